@@ -1,0 +1,25 @@
+//! The largest input that Relent reads. `docs/limits.md` lists the same figures.
+
+pub const SPEC_BYTES: usize = 16 << 20;
+pub const TRACE_BYTES: usize = 1 << 30;
+pub const SAVED_BYTES: usize = 1 << 30;
+/// Brackets and operators inside one another, in one formula.
+pub const NESTING: usize = 1_000;
+/// The same, once defines and predicates are expanded.
+pub const EXPANDED_NESTING: usize = 4_000;
+/// Bits of state, generated ones included.
+pub const BITS: usize = 16_000;
+/// Values of one integer type.
+pub const INTEGER_VALUES: i64 = 1 << 30;
+/// Magnitude of any intermediate integer.
+pub const INTEGER_MAGNITUDE: i64 = 1 << 60;
+/// Instances of one quantifier or parameterised constraint.
+pub const INSTANCES: usize = 100_000;
+/// Operators in a specification once everything is unrolled.
+pub const UNROLLED: usize = 5_000_000;
+/// States of a trigger's automaton, and the count in `{n,m}`.
+pub const REGEX_STATES: usize = 4_096;
+pub const TRACE_STEPS: usize = 10_000_000;
+/// One-step weakenings pooled for one family.
+pub const POOL: usize = 50_000;
+pub const TRACE_CELLS: usize = 250_000_000;
