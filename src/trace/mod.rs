@@ -1,0 +1,118 @@
+//! Observed runs, and the file formats that they come in.
+
+mod columns;
+mod facts;
+mod json;
+mod lines;
+mod table;
+mod waveform;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::lines::LineReader;
+use crate::error::Error;
+use crate::spectra::{Spec, Variable};
+
+/// A value's number in its variable's domain, or [`UNKNOWN`].
+pub type Cell = u32;
+pub const UNKNOWN: Cell = Cell::MAX;
+
+/// A finite run, or a lasso that repeats its last steps for ever. Any value may be unknown.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trace {
+    pub(crate) name: String,
+    width: usize,
+    /// Step by step, one cell for each variable of the specification.
+    cells: Vec<Cell>,
+    pub(crate) loop_start: Option<usize>,
+}
+
+/// The traces in one file, and what a reader should know about how they were read.
+#[derive(Debug)]
+pub struct Reading {
+    pub traces: Vec<Trace>,
+    pub notes: Vec<String>,
+}
+
+impl Trace {
+    /// Reads every trace in `text`, in any of the supported formats. `name` stands for the file in messages.
+    pub fn parse(spec: &Spec, name: &str, text: &str) -> Result<Vec<Self>, Error> {
+        Ok(read(spec.variables(), name, text, None)?.traces)
+    }
+
+    pub(crate) fn new(name: &str, width: usize) -> Self {
+        Self { name: name.to_owned(), width, cells: Vec::new(), loop_start: None }
+    }
+
+    pub(crate) fn of_steps(name: &str, steps: &[Vec<Cell>], loop_start: Option<usize>) -> Self {
+        Self { name: name.to_owned(), width: steps.first().map_or(1, Vec::len), cells: steps.concat(), loop_start }
+    }
+
+    pub(crate) fn push(&mut self, step: &[Cell]) {
+        self.cells.extend(step);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.cells.len() / self.width
+    }
+
+    pub(crate) fn step(&self, time: usize) -> &[Cell] {
+        &self.cells[time * self.width..][..self.width]
+    }
+
+    pub(crate) fn steps(&self) -> std::slice::ChunksExact<'_, Cell> {
+        self.cells.chunks_exact(self.width)
+    }
+
+    /// The step after `time`, if the trace says what it is.
+    pub(crate) fn after(&self, time: usize) -> Option<usize> {
+        if time + 1 < self.len() { Some(time + 1) } else { self.loop_start }
+    }
+
+    /// Whether this is a run over `variables`; a saved file may claim anything.
+    pub(crate) fn fits(&self, variables: &[Variable]) -> bool {
+        let is_value = |(&cell, variable): (&Cell, &Variable)| cell == UNKNOWN || cell < variable.domain.size();
+        self.width == variables.len()
+            && !self.cells.is_empty()
+            && self.cells.len().is_multiple_of(self.width)
+            && self.loop_start.is_none_or(|start| start < self.len())
+            && self.cells.iter().zip(variables.iter().cycle()).all(is_value)
+    }
+
+    /// As CSV that [`Trace::parse`] reads back. Names and values are identifiers and numerals, so none needs quoting.
+    pub(crate) fn to_csv(&self, variables: &[Variable]) -> String {
+        let mut text = variables.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>().join(",") + "\n";
+        for (time, step) in self.steps().enumerate() {
+            if self.loop_start == Some(time) {
+                text.push_str("#loop\n");
+            }
+            let shown = step.iter().zip(variables).map(|(&cell, variable)| variable.show(cell));
+            text += &(shown.collect::<Vec<_>>().join(",") + "\n");
+        }
+        text
+    }
+}
+
+impl Variable {
+    pub(crate) fn show(&self, cell: Cell) -> String {
+        if cell == UNKNOWN { "?".to_owned() } else { self.domain.show(cell) }
+    }
+}
+
+/// Recognises the format by its content. `clock` names the signal on whose rising edge a VCD file is sampled.
+pub fn read(variables: &[Variable], file: &str, text: &str, clock: Option<&str>) -> Result<Reading, Error> {
+    let mut columns = columns::Columns::new(variables, file);
+    let head = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !columns::is_comment(line)).take(20);
+    let traces = match head().next().and_then(|line| line.chars().next()) {
+        None => Vec::new(),
+        Some('$') => vec![waveform::read(&mut columns, text, clock)?],
+        _ if head().any(facts::is_fact) => facts::read(&mut columns, text)?,
+        _ if head().any(lines::is_log_entry) => vec![lines::read(&mut columns, text)?],
+        Some('[' | '{') => vec![json::read(&mut columns, text)?],
+        _ => vec![table::read(&mut columns, text)?],
+    };
+    if traces.is_empty() || traces.iter().any(|trace| trace.cells.is_empty()) {
+        return Err(Error::in_file(file, "the trace is empty: it has no steps"));
+    }
+    Ok(Reading { traces, notes: columns.finish()? })
+}
