@@ -1,0 +1,264 @@
+//! One circuit and one BDD manager, shared by every game of a search, so that each formula is compiled once.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::bdd::{Manager, Set, Var, next, now};
+use super::budget::{Budget, Stop, stoppable};
+use super::language::Language;
+use super::order::first_order;
+use crate::error::Error;
+use crate::spectra::ast::{Expr, Formula, Side};
+use crate::spectra::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
+use crate::spectra::{Meaning, Spec};
+use crate::trace::{Cell, UNKNOWN};
+
+/// A formula's meaning in an [`Arena`]. Formulas that make the same game have the same id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FormulaId(usize);
+
+pub struct Arena {
+    pub(super) circuit: Circuit,
+    pub(super) manager: Manager,
+    meanings: Vec<Meaning>,
+    ids: FxHashMap<Meaning, FormulaId>,
+    compiled: FxHashMap<Wire, Set>,
+    pub(super) languages: FxHashMap<Vec<FormulaId>, Rc<Language>>,
+    pub(super) inclusions: FxHashMap<(Vec<FormulaId>, FormulaId), bool>,
+}
+
+impl Arena {
+    /// An arena for `spec`, and the ids of its constraints.
+    pub fn new(spec: &Spec, budget: Budget) -> (Self, Vec<FormulaId>) {
+        let (circuit, meanings) = spec.lowered();
+        let mut arena = Self {
+            manager: Manager::new(first_order(circuit, meanings), budget),
+            circuit: circuit.clone(),
+            meanings: Vec::new(),
+            ids: FxHashMap::default(),
+            compiled: FxHashMap::default(),
+            languages: FxHashMap::default(),
+            inclusions: FxHashMap::default(),
+        };
+        let ids = meanings.iter().map(|meaning| arena.intern(meaning.clone())).collect();
+        (arena, ids)
+    }
+
+    fn intern(&mut self, meaning: Meaning) -> FormulaId {
+        self.manager.extend_to(self.circuit.is_input.len());
+        *self.ids.entry(meaning).or_insert_with_key(|meaning| {
+            self.meanings.push(meaning.clone());
+            FormulaId(self.meanings.len() - 1)
+        })
+    }
+
+    /// Adds another specification, whose variables are shared by name, and gives the ids of its constraints.
+    pub fn add_spec(&mut self, spec: &Spec) -> Result<Vec<FormulaId>, Error> {
+        let mut circuit = self.circuit.clone();
+        let meanings = spec.lower_into(&mut circuit)?;
+        if circuit.variables.len() > self.circuit.variables.len() {
+            self.languages.clear();
+        }
+        self.circuit = circuit;
+        self.manager.extend_to(self.circuit.is_input.len());
+        Ok(meanings.into_iter().map(|meaning| self.intern(meaning)).collect())
+    }
+
+    pub fn add(&mut self, spec: &Spec, side: Side, formula: &Formula) -> Result<FormulaId, Error> {
+        let meaning = spec.meaning(&mut self.circuit, side, formula);
+        self.manager.extend_to(self.circuit.is_input.len());
+        Ok(self.intern(meaning?))
+    }
+
+    /// The steps on which a Boolean expression holds.
+    pub fn condition(&mut self, spec: &Spec, expr: &Expr) -> Result<Set, Error> {
+        let lowered = spec.condition(&mut self.circuit, expr);
+        self.manager.extend_to(self.circuit.is_input.len());
+        Ok(self.set(lowered?.0))
+    }
+
+    /// Whether `set` speaks only of declared variables in the current step.
+    pub fn is_plain(&self, set: &Set) -> bool {
+        let declared = vars(self.layout(&[]).all_bits(), now);
+        set.support().iter().all(|var| declared.binary_search(var).is_ok())
+    }
+
+    /// The steps on which every variable is in range, now and next.
+    pub fn in_range(&mut self) -> Set {
+        let ranges = self.ranges(|_| true);
+        let now = self.manager.all(&ranges);
+        &now & &now.primed()
+    }
+
+    pub fn meaning(&self, id: FormulaId) -> &Meaning {
+        &self.meanings[id.0]
+    }
+
+    pub fn on_side(&self, ids: &[FormulaId], side: Side) -> Vec<FormulaId> {
+        ids.iter().copied().filter(|&id| self.meaning(id).side == side).collect()
+    }
+
+    pub fn variables(&self) -> &[Encoded] {
+        &self.circuit.variables
+    }
+
+    /// The declared variables that a formula reads, directly or through what it generates: now, and in the next step.
+    pub fn window(&self, id: FormulaId) -> [Vec<usize>; 2] {
+        let Meaning { initial, step, justice, generators, on_entry, .. } = self.meaning(id);
+        let generators = generators.iter().map(|&generator| &self.circuit.generators[generator]);
+        let rules = generators.flat_map(|generator| generator.initial.iter().chain(&generator.step));
+        let wires: Vec<Wire> =
+            rules.chain(justice).chain([initial]).chain((!on_entry).then_some(step)).copied().collect();
+        let gates: rustc_hash::FxHashSet<&Gate> =
+            self.circuit.cone(&wires, |_| false).into_iter().map(|gate| self.circuit.gate(gate)).collect();
+        [false, true].map(|next| {
+            let is_read = |&index: &usize| {
+                self.variables()[index].bits.iter().any(|&bit| gates.contains(&Gate::Bit { bit, next }))
+            };
+            (0..self.variables().len()).filter(is_read).collect()
+        })
+    }
+
+    pub fn set_budget(&self, budget: Budget) {
+        self.manager.set_budget(budget);
+    }
+
+    pub fn budget(&self) -> Budget {
+        self.manager.budget().clone()
+    }
+
+    pub fn check_limits(&self) {
+        self.manager.check_limits();
+    }
+
+    /// BDD steps so far: a measure of time that is the same on every run.
+    pub fn work(&self) -> u64 {
+        self.manager.work()
+    }
+
+    /// Runs optional work on `owner`, and gives it up after `steps` BDD steps.
+    pub fn with_effort<O: AsRef<Self>, T>(
+        owner: &mut O,
+        steps: Option<u64>,
+        work: impl FnOnce(&mut O) -> T,
+    ) -> Result<T, Stop> {
+        let manager = owner.as_ref().manager.clone();
+        manager.limit_work(steps);
+        let result = stoppable(|| work(owner));
+        manager.limit_work(None);
+        result
+    }
+
+    pub(super) fn set(&mut self, wire: Wire) -> Set {
+        self.sets(&[wire]).remove(0)
+    }
+
+    /// Compiles the wires together, so that a shared subformula is built once and dropped after its last use.
+    pub(super) fn sets(&mut self, wires: &[Wire]) -> Vec<Set> {
+        let wanted: Vec<Wire> = wires.iter().copied().filter(|wire| !self.compiled.contains_key(wire)).collect();
+        let cone = self.circuit.cone(&wanted, |_| false);
+        let mut uses = FxHashMap::<usize, usize>::default();
+        let operands = cone.iter().flat_map(|&gate| self.circuit.gate(gate).operands());
+        operands.chain(wanted.iter().copied()).for_each(|wire| *uses.entry(wire.gate()).or_default() += 1);
+        let mut built = FxHashMap::<usize, Set>::default();
+        let mut take = |built: &mut FxHashMap<usize, Set>, wire: Wire| {
+            let left = *uses.entry(wire.gate()).and_modify(|left| *left -= 1).or_default();
+            let set = if left == 0 { built.remove(&wire.gate()) } else { built.get(&wire.gate()).cloned() };
+            let set = set.expect("operands come first");
+            if wire.is_inverted() { !&set } else { set }
+        };
+        for gate in cone {
+            let set = match self.circuit.gate(gate) {
+                Gate::True => self.manager.constant(true),
+                &Gate::Bit { bit, next: is_next } => {
+                    self.manager.cube(&[(if is_next { next(bit) } else { now(bit) }, true)])
+                }
+                Gate::And(operands) => {
+                    self.manager.all(&operands.iter().map(|&wire| take(&mut built, wire)).collect::<Vec<_>>())
+                }
+                &Gate::Xor(a, b) => &take(&mut built, a) ^ &take(&mut built, b),
+            };
+            built.insert(gate, set);
+        }
+        self.compiled.extend(wanted.into_iter().map(|wire| (wire, take(&mut built, wire))));
+        wires.iter().map(|wire| self.compiled[wire].clone()).collect()
+    }
+
+    /// The wires as a list of small sets whose conjunction they are.
+    pub(super) fn conjuncts(&mut self, wires: &[Wire]) -> Vec<Set> {
+        self.sets(&wires.iter().flat_map(|&wire| self.circuit.conjuncts(wire)).collect::<Vec<_>>())
+    }
+
+    /// For each chosen variable with spare codes, the states in which it is in range.
+    pub(super) fn ranges(&mut self, is_chosen: impl Fn(&Encoded) -> bool) -> Vec<Set> {
+        self.conjuncts(
+            &self.variables().iter().filter(|v| is_chosen(v)).map(|encoded| encoded.in_range).collect::<Vec<_>>(),
+        )
+    }
+
+    pub(super) fn generators_of(&self, ids: &[FormulaId]) -> Vec<GeneratorId> {
+        self.circuit.reached(ids.iter().flat_map(|&id| self.meaning(id).generators.iter().copied()))
+    }
+
+    /// The state of a game or an automaton with these generators.
+    pub(super) fn layout(&self, generators: &[GeneratorId]) -> Layout {
+        let generated = generators.iter().flat_map(|&id| self.circuit.generators[id].bits.iter().copied()).collect();
+        Layout { variables: self.variables().into(), generated }
+    }
+}
+
+/// Which bits make up a state.
+#[derive(Clone)]
+pub struct Layout {
+    pub variables: Rc<[Encoded]>,
+    pub generated: Vec<Bit>,
+}
+
+/// Values for some variables.
+pub type Valuation = Vec<(Var, bool)>;
+
+impl Layout {
+    /// The bits of the inputs or of all that the system sets, in the order that canonical choices weigh them.
+    pub fn bits(&self, inputs: bool) -> impl Iterator<Item = Bit> {
+        let declared = self.variables.iter().filter(move |encoded| encoded.variable.is_input == inputs);
+        declared
+            .flat_map(|encoded| encoded.bits.iter().rev())
+            .chain(self.generated.iter().filter(move |_| !inputs))
+            .copied()
+    }
+
+    pub fn all_bits(&self) -> impl Iterator<Item = Bit> {
+        self.bits(true).chain(self.bits(false))
+    }
+
+    /// The declared variables' values; unknown where `valuation` leaves a bit out.
+    pub fn decode(&self, valuation: &[(Var, bool)]) -> Vec<Cell> {
+        let values: FxHashMap<Bit, bool> = valuation.iter().map(|&(var, value)| (var / 2, value)).collect();
+        let code =
+            |bits: &[Bit]| bits.iter().rev().try_fold(0, |code, bit| Some(2 * code + Cell::from(*values.get(bit)?)));
+        self.variables.iter().map(|encoded| code(&encoded.bits).unwrap_or(UNKNOWN)).collect()
+    }
+
+    /// The bits of the known cells, at the time that `var` picks.
+    pub fn encode(&self, cells: &[Cell], var: fn(Bit) -> Var) -> Valuation {
+        let known = self.variables.iter().zip(cells).filter(|(_, cell)| **cell != UNKNOWN);
+        known
+            .flat_map(|(encoded, &cell)| {
+                encoded.bits.iter().enumerate().map(move |(place, &bit)| (var(bit), cell >> place & 1 == 1))
+            })
+            .collect()
+    }
+}
+
+/// The variables of `bits` at one time, in ascending order.
+pub fn vars(bits: impl Iterator<Item = Bit>, var: fn(Bit) -> Var) -> Vec<Var> {
+    let mut vars: Vec<Var> = bits.map(var).collect();
+    vars.sort_unstable();
+    vars
+}
+
+/// A valuation of next variables as one of current variables.
+pub fn entered(valuation: &[(Var, bool)]) -> Valuation {
+    valuation.iter().map(|&(var, value)| (now(var / 2), value)).collect()
+}

@@ -1,0 +1,169 @@
+//! The game of a list of formulas: what each player may do, and what each must reach.
+
+use super::arena::{Arena, FormulaId, Layout, vars};
+use super::bdd::{Manager, Set, Var, next, now};
+use super::relation::Relation;
+use crate::spectra::ast::Side;
+use crate::spectra::circuit::Wire;
+
+/// Where a rule or a goal comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// Variables stay in range.
+    Types,
+    /// Past operators, patterns, monitors and counters follow their rules.
+    Generated,
+    /// The formula at this position in the game's list.
+    Formula(usize),
+    FairPlay,
+}
+
+/// A restriction on one player's first move and on every later one.
+#[derive(Clone)]
+pub struct Rule {
+    pub origin: Origin,
+    pub initial: Vec<Set>,
+    pub step: Vec<Set>,
+}
+
+/// All that solving needs of one player.
+#[derive(Clone)]
+pub struct Player<S = Set> {
+    pub initial: S,
+    /// Quantifies the player's own next variables.
+    pub moves: Relation<S>,
+    pub goals: Vec<S>,
+    pub own_now: Vec<Var>,
+}
+
+#[derive(Clone)]
+pub struct Board<S = Set> {
+    pub env: Player<S>,
+    pub sys: Player<S>,
+}
+
+/// What explaining a play needs of one player.
+#[derive(Clone, Default)]
+pub struct Duties {
+    pub rules: Vec<Rule>,
+    /// Each goal, with the position of its formula.
+    pub goals: Vec<(usize, Set)>,
+}
+
+#[derive(Clone)]
+pub struct Game {
+    pub(super) board: Board,
+    pub(super) env: Duties,
+    pub(super) sys: Duties,
+    pub(super) layout: Layout,
+    pub(super) manager: Manager,
+    pub(super) formulas: Vec<FormulaId>,
+}
+
+impl<S> Board<S> {
+    pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> Board<T> {
+        let player = |player: &Player<S>| Player {
+            initial: convert(&player.initial),
+            moves: player.moves.map(&convert),
+            goals: player.goals.iter().map(&convert).collect(),
+            own_now: player.own_now.clone(),
+        };
+        Board { env: player(&self.env), sys: player(&self.sys) }
+    }
+}
+
+impl Duties {
+    /// `so_far` has played by the first `known` rules already.
+    fn player(&self, manager: &Manager, (layout, inputs): (&Layout, bool), so_far: Option<(&Player, usize)>) -> Player {
+        let (earlier, rules) = (so_far.map(|pair| pair.0), &self.rules[so_far.map_or(0, |pair| pair.1)..]);
+        let steps =
+            earlier.iter().flat_map(|player| player.moves.clusters()).chain(rules.iter().flat_map(|rule| &rule.step));
+        let mut goals: Vec<Set> = self.goals.iter().map(|goal| goal.1.clone()).collect();
+        goals.extend(goals.is_empty().then(|| manager.constant(true)));
+        Player {
+            initial: manager
+                .all(rules.iter().flat_map(|rule| &rule.initial).chain(earlier.map(|player| &player.initial))),
+            moves: match earlier {
+                Some(player) if rules.is_empty() => player.moves.clone(),
+                _ => Relation::new(manager, steps, &vars(layout.bits(inputs), next)),
+            },
+            goals,
+            own_now: vars(layout.bits(inputs), now),
+        }
+    }
+}
+
+impl Arena {
+    /// The game of `formulas`, which are assumptions and guarantees in any order.
+    pub fn game(&mut self, formulas: &[FormulaId]) -> Game {
+        self.game_after(None, formulas)
+    }
+
+    /// `base` with more guarantees. This reuses its clusters.
+    pub fn extended(&mut self, base: &Game, guarantees: &[FormulaId]) -> Game {
+        self.game_after(Some(base), guarantees)
+    }
+
+    fn game_after(&mut self, base: Option<&Game>, added: &[FormulaId]) -> Game {
+        let earlier = base.map_or(&[][..], |base| &base.formulas);
+        let formulas = [earlier, added].concat();
+        let (known, generators) = (self.generators_of(earlier), self.generators_of(&formulas));
+        let fresh = generators.iter().filter(|id| !known.contains(id)).map(|&id| &self.circuit.generators[id]);
+        let (initial, step): (Vec<_>, Vec<_>) =
+            fresh.map(|generator| (generator.initial.clone(), generator.step.clone())).unzip();
+        let (initial, step) = (initial.concat(), step.concat());
+        let wires = added.iter().map(|&id| self.meaning(id)).flat_map(|meaning| [meaning.initial, meaning.step]);
+        self.conjuncts(&wires.chain(step.iter().copied()).collect::<Vec<Wire>>());
+
+        let [mut env, mut sys] = match base {
+            Some(base) => [base.env.clone(), base.sys.clone()],
+            None => [true, false].map(|inputs| {
+                let initial = self.ranges(|encoded| encoded.variable.is_input == inputs);
+                let types = Rule { origin: Origin::Types, step: initial.iter().map(Set::primed).collect(), initial };
+                Duties { rules: vec![types], goals: Vec::new() }
+            }),
+        };
+        sys.rules.push(Rule {
+            origin: Origin::Generated,
+            initial: self.conjuncts(&initial),
+            step: self.conjuncts(&step),
+        });
+        for (position, &id) in (earlier.len()..).zip(added) {
+            let meaning = self.meaning(id).clone();
+            let duties = if meaning.side == Side::Assumption { &mut env } else { &mut sys };
+            let (initial, step) = (self.conjuncts(&[meaning.initial]), self.conjuncts(&[meaning.step]));
+            duties.rules.push(Rule { origin: Origin::Formula(position), initial, step });
+            duties.goals.extend(self.sets(&meaning.justice).into_iter().map(|goal| (position, goal)));
+        }
+        let (layout, manager) = (self.layout(&generators), self.manager.clone());
+        let mut board = Board {
+            env: env.player(&manager, (&layout, true), base.map(|base| (&base.board.env, base.env.rules.len()))),
+            sys: sys.player(&manager, (&layout, false), base.map(|base| (&base.board.sys, base.sys.rules.len()))),
+        };
+        // The environment picks the value of any system variable that its initial formulas mention.
+        board.env.initial = board.env.initial.exists(&board.sys.own_now);
+        Game { board, env, sys, layout, manager, formulas }
+    }
+
+    /// `game` where the system may not doom the assumptions while it has a reply that does not.
+    /// `None` if that forbids nothing.
+    pub fn fair_play(&mut self, game: &Game) -> Option<Game> {
+        let language = self.language(&self.on_side(&game.formulas, Side::Assumption));
+        let (live, sys) = (language.live(), &game.board.sys);
+        let (starts, entered) = (live & &language.initial, live.primed());
+        let initial = &starts | &!&sys.initial.and_exists(&starts, &sys.own_now);
+        let could_spare = sys.moves.product(&entered);
+        let could_doom = sys.moves.product(&!&entered);
+        if sys.initial.is_subset(&initial) && game.board.env.moves.product(&(&could_spare & &could_doom)).is_empty() {
+            return None;
+        }
+        let mut fair = game.clone();
+        fair.sys.rules.push(Rule {
+            origin: Origin::FairPlay,
+            initial: vec![initial],
+            step: vec![&entered | &!&could_spare],
+        });
+        fair.board.sys = fair.sys.player(&game.manager, (&game.layout, false), Some((sys, game.sys.rules.len())));
+        Some(fair)
+    }
+}

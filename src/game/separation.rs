@@ -1,0 +1,50 @@
+//! Well-separation (Maoz and Ringert): can the system win just by making the environment break its assumptions?
+
+use serde::Serialize;
+
+use super::bdd::Set;
+use super::board::{Board, Game};
+use super::language::fixed_point;
+use super::solve::Solver;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Separation {
+    WellSeparated,
+    /// No first input satisfies the initial assumptions.
+    NoStart,
+    /// In some reachable state, the system can leave the environment without a legal move.
+    Safety,
+    /// In some reachable state, the system can keep a liveness assumption unmet.
+    Justice,
+}
+
+/// The states from which the system wins although its goal can never be met.
+fn sabotage(board: &Board) -> Set {
+    let manager = board.env.initial.manager();
+    let mut solver = Solver::new(board);
+    solver.approach(&manager.constant(false), &manager.constant(true), |_| {})
+}
+
+fn is_reachable(board: &Board, target: Set) -> bool {
+    let starts = &board.env.initial & &board.sys.initial;
+    let wider = |set: &Set| match set.intersects(&starts) {
+        true => set.clone(),
+        false => set | &board.env.moves.product(&board.sys.moves.product(&set.primed())),
+    };
+    fixed_point(target, wider).intersects(&starts)
+}
+
+impl Game {
+    pub fn separation(&self) -> Separation {
+        let mut board = self.board.clone();
+        if board.env.initial.is_empty() {
+            return Separation::NoStart;
+        }
+        if !is_reachable(&board, sabotage(&board)) {
+            return Separation::WellSeparated;
+        }
+        board.env.goals.clear();
+        if is_reachable(&board, sabotage(&board)) { Separation::Safety } else { Separation::Justice }
+    }
+}

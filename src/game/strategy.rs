@@ -1,0 +1,124 @@
+//! Either player's winning moves, one state at a time. Nothing here enumerates states.
+
+use rustc_hash::FxHashMap;
+
+use super::arena::{Valuation, vars};
+use super::bdd::{Set, Var, next, now};
+use super::board::{Duties, Game, Origin};
+use super::solve::{Solved, Solver};
+
+/// The state that a move leaves; `None` before the first step.
+pub type Position<'a> = Option<&'a Valuation>;
+
+impl Game {
+    /// Each rule as a condition on the next variables, once `inputs` are chosen.
+    pub(super) fn rules_at(&self, duties: &Duties, position: Position, inputs: &[(Var, bool)]) -> Vec<(Origin, Set)> {
+        let known = [position.map_or(&[][..], Vec::as_slice), inputs].concat();
+        let (cube, vars) = (self.manager.cube(&known), known.iter().map(|value| value.0).collect::<Vec<_>>());
+        let settle = |set: &Set| {
+            if position.is_some() { set.and_exists(&cube, &vars) } else { set.primed().and_exists(&cube, &vars) }
+        };
+        let rules = duties.rules.iter().map(|rule| {
+            let conjuncts = if position.is_some() { &rule.step } else { &rule.initial };
+            (rule.origin, self.manager.all(&conjuncts.iter().map(settle).collect::<Vec<_>>()))
+        });
+        rules.filter(|rule| !rule.1.is_full()).collect()
+    }
+
+    /// The moves that satisfy all `rules`.
+    pub(super) fn legal(&self, rules: &[(Origin, Set)]) -> Set {
+        self.manager.all(rules.iter().map(|rule| &rule.1))
+    }
+
+    pub(super) fn legal_inputs(&self, position: Position) -> Set {
+        self.legal(&self.rules_at(&self.env, position, &[])).exists(&vars(self.layout.bits(false), next))
+    }
+
+    /// The canonical choice among `moves` of the environment or of the system.
+    pub(super) fn choose(&self, moves: &Set, inputs: bool) -> Valuation {
+        moves.least(&self.layout.bits(inputs).map(next).collect::<Vec<_>>())
+    }
+
+    /// The legal inputs after which no reply enters `avoided`.
+    fn inputs_avoiding(&self, state: &Valuation, avoided: &Set) -> Set {
+        let answerable = self.board.sys.moves.product(&(&avoided.primed() & &self.manager.cube(state)));
+        &self.legal_inputs(Some(state)) - &answerable.exists(&vars(self.layout.all_bits(), now))
+    }
+}
+
+pub fn contains(set: &Set, state: &Valuation) -> bool {
+    set.evaluate(|var| state.iter().find(|value| value.0 == var).map(|value| value.1)) == Some(true)
+}
+
+/// What the environment is after in a state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aim {
+    /// To leave the system with fewer options, and in the end with no legal reply.
+    Corner,
+    /// To meet its own goal `fair` while the system's goal `starved` stays unmet.
+    Starve { starved: usize, fair: usize },
+}
+
+/// The ranks of both strategies, worked out when first needed.
+#[derive(Default)]
+pub struct Ranks {
+    /// By layer and assumption: the shrinking sets in which the system could still wait.
+    waiting: FxHashMap<(usize, usize), Vec<Set>>,
+    /// By goal: the growing sets from which the controller reaches it.
+    rings: FxHashMap<usize, Vec<Set>>,
+}
+
+impl Solved {
+    /// The environment's winning inputs in a state that the system has lost. `fair` is its memory: the goal it seeks.
+    pub(super) fn attack(&self, ranks: &mut Ranks, position: Position, fair: &mut usize) -> (Set, Aim) {
+        let (game, layers) = (&self.game, &self.layers);
+        let Some(state) = position else { return (game.board.lost_starts(self.winning()).primed(), Aim::Corner) };
+        let layer = layers.partition_point(|layer| contains(&layer.winning, state));
+        let (before, after) = (&layers[layer - 1].winning, &layers[layer].winning);
+        let sooner = game.inputs_avoiding(state, before);
+        let Some(starved) = layers[layer].goal.filter(|_| sooner.is_empty()) else { return (sooner, Aim::Corner) };
+        let goals = &game.board.env.goals;
+        let avoided = if contains(&goals[*fair], state) {
+            *fair = (*fair + 1) % goals.len();
+            after
+        } else {
+            let waiting = ranks.waiting.entry((layer, *fair)).or_insert_with(|| {
+                let (mut solver, mut sets) = (Solver::new(&game.board), vec![before.clone()]);
+                while sets[sets.len() - 1] != *after {
+                    sets.push(solver.wait(after, &goals[*fair], &sets[sets.len() - 1]));
+                }
+                sets
+            });
+            &waiting[waiting.partition_point(|set| contains(set, state)) - 1]
+        };
+        (game.inputs_avoiding(state, avoided), Aim::Starve { starved, fair: *fair })
+    }
+
+    /// Those of a lost system's `replies` that hold out longest.
+    pub(super) fn resist(&self, replies: &Set, inputs: &Valuation) -> Set {
+        let within = |layer: usize| replies & &self.layers[layer].winning.primed().given(inputs);
+        let layers: Vec<usize> = (0..self.layers.len()).collect();
+        within(layers.partition_point(|&layer| !within(layer).is_empty()).max(1) - 1)
+    }
+
+    /// The controller's best `replies` in a realisable game. `goal` is its memory: the guarantee that it seeks.
+    pub(super) fn control(
+        &self,
+        ranks: &mut Ranks,
+        position: Position,
+        (replies, inputs): (&Set, &Valuation),
+        goal: &mut usize,
+    ) -> Set {
+        let goals = &self.game.board.sys.goals;
+        if position.is_some_and(|state| contains(&goals[*goal], state)) {
+            *goal = (*goal + 1) % goals.len();
+        }
+        let rings = ranks.rings.entry(*goal).or_insert_with(|| {
+            let mut rings = Vec::new();
+            Solver::new(&self.game.board).approach(&goals[*goal], self.winning(), |ring| rings.push(ring.primed()));
+            rings
+        });
+        let nearest = rings.iter().map(|ring| replies & &ring.given(inputs)).find(|moves| !moves.is_empty());
+        nearest.unwrap_or_else(|| replies.clone())
+    }
+}
