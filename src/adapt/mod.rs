@@ -1,0 +1,48 @@
+//! Weakening, the search for adaptations, and the preference order among them.
+
+mod admit;
+mod breadth_first;
+mod certify;
+mod check;
+mod compare;
+mod decisions;
+mod diagnosis;
+mod dot;
+mod evaluate;
+mod exploration;
+mod families;
+mod inspect;
+mod oracle;
+mod order;
+mod outlook;
+mod piece;
+mod problem;
+mod record;
+mod recover;
+mod render;
+mod report;
+mod saved;
+mod scenario;
+mod search;
+mod shape;
+mod stress;
+mod watch;
+mod workshop;
+
+pub use self::admit::Condition;
+pub use self::check::{Checker, Explanation};
+pub use self::compare::{Comparison, Strength, Verification, Witness, compare, verify};
+pub use self::decisions::{Answer, Decisions, Scenario};
+pub use self::diagnosis::Diagnosis;
+pub use self::evaluate::{Evaluation, evaluate};
+pub use self::exploration::{Exploration, foul_warning};
+pub use self::inspect::Checklist;
+pub use self::oracle::Core;
+pub use self::order::{Hasse, Order, OrderBy};
+pub use self::outlook::{Completion, Outlook, Status};
+pub use self::problem::{Method, Options, Problem, Profile};
+pub use self::record::{NodeId, ROOT, Record};
+pub use self::search::{Search, Solution, Step};
+pub use self::stress::{Stress, Stressor};
+pub use self::watch::Watch;
+pub use self::workshop::Wording;

@@ -1,0 +1,180 @@
+//! Within a family, finds the maximal realisable sets of weakenings, one at a time.
+//!
+//! A node insists on some parts, and grows them greedily to a solution. Any other solution has a part that this one
+//! lacks, so each such part makes a child; a child leaves its elder siblings' parts to them (Lawler's partition).
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::piece::{Candidate, Literal, Part, Piece};
+use super::record::{Edge, NodeId, Task};
+use super::search::Search;
+use crate::game::Stop;
+use crate::limits;
+use crate::spectra::ast::Side;
+use crate::text::counted;
+
+/// How many of a family's hopeless weakenings are shown as nodes.
+const SHOWN_REFUTATIONS: usize = 4;
+
+impl Search {
+    /// Every weakening of the family's lost guarantees that says something new, the likeliest to be conservative first.
+    fn all_parts(&mut self, base: &Candidate) -> Vec<Part> {
+        let (problem, workshop, mut parts) = (self.problem(), &mut self.oracle.workshop, Vec::new());
+        for guarantee in problem.lost_on(base, Side::Guarantee) {
+            let shape = workshop.shape(guarantee);
+            let mut layer: BTreeSet<Piece> = shape.clauses().collect();
+            for depth in 0..=problem.options.depth {
+                parts.extend(layer.iter().map(|piece| (depth, (guarantee, piece.clone()))));
+                layer = layer
+                    .iter()
+                    .filter(|_| depth < problem.options.depth)
+                    .flat_map(|piece| shape.weakenings(piece))
+                    .collect();
+                if parts.len() + layer.len() > limits::POOL {
+                    Stop::MemoryLimit.raise();
+                }
+            }
+        }
+        let variables = problem.spec.variables();
+        parts.sort_by_key(|(depth, (guarantee, piece))| {
+            let reads_outputs = piece.guards.iter().any(|guard| !variables[guard.variable].is_input);
+            let rank = self.exploration.history.current.prefer.iter().position(|ranked| ranked == guarantee);
+            // Of parts that say the same the first is kept, and the guard `v != c` makes the plainest exception.
+            let is_plain =
+                |guard: &Literal| !guard.is_bound && (!guard.holds || variables[guard.variable].domain.size() == 2);
+            (
+                *depth,
+                reads_outputs,
+                piece.guards.iter().map(|guard| guard.when).max(),
+                rank.unwrap_or(usize::MAX),
+                !piece.guards.iter().all(is_plain),
+            )
+        });
+        let mut seen = BTreeSet::new();
+        let parts = parts.into_iter().map(|pair| pair.1);
+        parts
+            .filter(|part| !workshop.demands(base, part) && seen.insert(workshop.signature(&base.with([part]))))
+            .collect()
+    }
+
+    /// The parts worth trying in a family. The first call screens them, and records a few that fail on their own.
+    fn pool(&mut self, family: NodeId) -> Rc<[Part]> {
+        if let Some(known) = self.pools.get(&family) {
+            return known.clone();
+        }
+        let base = self.candidate(family);
+        self.recall_cores();
+        let given = self.record().node(family).family.as_ref().and_then(|family| family.pool.clone());
+        let mut parts = given.unwrap_or_else(|| self.all_parts(&base));
+        // Whole clauses that can stay make their own weakenings needless for now.
+        let clauses: Vec<Part> =
+            parts.iter().filter(|part| part.1.guards.is_empty() && !part.1.is_eventual).cloned().collect();
+        let with_clauses = self.grow(base.clone(), &clauses);
+        let is_doubtful = |part: &&Part| {
+            !part.1.is_eventual && part.1.guards.len() == 1 && !self.oracle.workshop.demands(&with_clauses, part)
+        };
+        let doubtful: Vec<Part> = parts.iter().filter(is_doubtful).cloned().collect();
+        self.oracle.screen(&base, &doubtful);
+        parts.retain(|part| self.oracle.inferred(&base.with([part])) != Some(false));
+        if self.record().children(family).is_empty() {
+            for part in doubtful.iter().filter(|part| !parts.contains(part)).take(SHOWN_REFUTATIONS) {
+                let id = self.insist(family, part, None);
+                self.settle(id, false);
+                self.node_mut(id).story = format!("#{id} is unrealisable: this weakening alone is still too strong.");
+            }
+        }
+        self.pools.entry(family).or_insert(parts.into()).clone()
+    }
+
+    /// A child of `parent` that demands `part` too.
+    fn insist(&mut self, parent: NodeId, part: &Part, task: Option<Task>) -> NodeId {
+        let workshop = &mut self.oracle.workshop;
+        let (operator, formulas) =
+            (workshop.shape(part.0).operator(&part.1), workshop.render(part.0, std::slice::from_ref(&part.1)));
+        let title = formulas.first().map(|formula| formula.0.to_string()).unwrap_or_default();
+        let candidate = workshop.normalised(self.exploration.record.node(parent).candidate.with([part]));
+        let node = self.draft(candidate, title, task);
+        self.attach(parent, Edge::new(operator), node)
+    }
+
+    /// Adds to a realisable candidate as many of `parts` as stay realisable, earlier ones first: in bulk, then by halves.
+    fn grow(&mut self, mut candidate: Candidate, parts: &[Part]) -> Candidate {
+        let mut chunks = vec![parts.to_vec()];
+        while let Some(mut chunk) = chunks.pop() {
+            chunk.retain(|part| {
+                !self.oracle.workshop.demands(&candidate, part)
+                    && self.oracle.inferred(&candidate.with([part])) != Some(false)
+            });
+            let larger = candidate.with(&chunk);
+            if chunk.is_empty() || self.oracle.is_realisable(&larger) {
+                candidate = larger;
+            } else if chunk.len() > 1 {
+                let later = chunk.split_off(chunk.len() / 2);
+                chunks.extend([later, chunk]);
+            }
+        }
+        candidate
+    }
+
+    pub(super) fn recover(&mut self, id: NodeId, family: NodeId, excluded: &[Part]) -> String {
+        let (pool, base) = (self.pool(family), self.candidate(id));
+        if !self.oracle.is_realisable(&base) {
+            self.settle(id, false);
+            return format!("#{id} is unrealisable: it asks for too much back.");
+        }
+        let (allowed, others): (Vec<Part>, Vec<Part>) = pool.iter().cloned().partition(|part| !excluded.contains(part));
+        let best = self.grow(base.clone(), &[&allowed[..], &others].concat());
+        let (solution, is_new) = self.solution_for(id, family, &best);
+        let mut excluded = excluded.to_vec();
+        for part in allowed {
+            if self.oracle.workshop.demands(&best, &part) {
+                continue;
+            }
+            let child = base.with([&part]);
+            let is_void = excluded.iter().any(|other| self.oracle.workshop.demands(&child, other));
+            if !is_void && self.oracle.inferred(&child) != Some(false) {
+                self.insist(id, &part, Some(Task::Recover { family, excluded: excluded.clone() }));
+            }
+            excluded.push(part);
+        }
+        self.settle(id, true);
+        match (is_new, best == base) {
+            (false, _) => format!("#{id} is realisable, and leads to the known solution #{solution}."),
+            (true, true) => format!("Nothing more can be won back in #{id}: it is a solution."),
+            (true, false) => {
+                let tried = counted(pool.len(), "promising weakening");
+                format!("Won back all that can hold together, out of {tried}: #{solution} is a solution.")
+            }
+        }
+    }
+
+    /// The node that holds the solution `best`, linked from `id`, and whether it is new.
+    fn solution_for(&mut self, id: NodeId, family: NodeId, best: &Candidate) -> (NodeId, bool) {
+        let tidy = self.oracle.workshop.tidied(best, Side::Guarantee);
+        let (signature, workshop) = (self.oracle.workshop.signature(&tidy), &mut self.oracle.workshop);
+        let is_same =
+            |node: &super::record::Node| node.adaptation.is_some() && workshop.signature(&node.candidate) == signature;
+        let known = self.exploration.record.nodes().map(|pair| pair.1).position(is_same);
+        if let Some(known) = known {
+            self.exploration.record.link(id, known, Edge::new("merge"));
+            return (known, known == id);
+        }
+        if tidy == self.candidate(id) {
+            self.certify(id, family);
+            return (id, true);
+        }
+        let adaptation = self.adaptation_of(&tidy, family);
+        let lost: Vec<usize> = self.problem().lost_on(&tidy, Side::Guarantee).collect();
+        let title = if lost.is_empty() {
+            self.exploration.cost_of(&lost)
+        } else {
+            format!("{} weakened", crate::text::listed(self.problem().spec.names(&lost)))
+        };
+        let node = self.draft(tidy, title, None);
+        let solution = self.attach(id, Edge::new("merge"), node);
+        self.enter(solution, adaptation);
+        self.settle(solution, true);
+        (solution, true)
+    }
+}

@@ -1,0 +1,107 @@
+//! `relent check`.
+
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::args::Check;
+use super::console::{Progress, print};
+use super::{Exit, Outcome, json, show};
+use crate::adapt::{Checker, Explanation, Options};
+use crate::game::{Separation, Stop};
+use crate::spectra::Spec;
+use crate::text::listed;
+
+fn gave_up(what: &str, stop: Stop) -> String {
+    format!("note: {what}: {stop}{}\n", if stop == Stop::EffortLimit { " (--thorough waits for it)" } else { "" })
+}
+
+fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, Stop>) -> String {
+    match explanation {
+        Ok(None) => String::new(),
+        Err(stop) => gave_up("no core or counter-play", *stop),
+        Ok(Some(Explanation { core, cut })) => {
+            let names = if core.guarantees.is_empty() {
+                "none; a monitor, counter or pattern gets stuck".to_owned()
+            } else {
+                listed(spec.names(&core.guarantees))
+            };
+            let caveat = cut.map(|stop| gave_up("the core may not be minimal", stop)).unwrap_or_default();
+            format!(
+                "Core: {names}\n{caveat}Counter-play:\n{}",
+                show::play(spec.variables(), &core.play, Some(&core.variables))
+            )
+        }
+    }
+}
+
+fn warnings_text(satisfiable: Result<bool, Stop>, separation: Result<Separation, Stop>) -> String {
+    let fault = match (satisfiable, separation) {
+        (Ok(false), _) | (_, Ok(Separation::NoStart)) => {
+            "the assumptions are unsatisfiable: no run keeps them, so a controller owes nothing"
+        }
+        (_, Ok(Separation::Safety)) => {
+            "not well-separated: the environment can be left with no legal move, which frees a controller from its duties"
+        }
+        (_, Ok(Separation::Justice)) => {
+            "not well-separated: a controller can keep a liveness assumption unmet, which frees it from its goals"
+        }
+        (_, Err(stop)) | (Err(stop), _) => return gave_up("well-separation is not decided", stop),
+        (Ok(true), Ok(Separation::WellSeparated)) => return String::new(),
+    };
+    format!("warning: {fault}\n")
+}
+
+pub fn run(args: &Check) -> Outcome {
+    let (problem, budget) = (Arc::new(args.inputs.read(Options::default())?), args.limits.start());
+    let (spec, mut checker) = (&problem.spec, Checker::new(problem.clone(), budget.clone(), args.thorough));
+    // Each finding is printed as soon as it is known.
+    let say = |text: String| if args.json { Ok(()) } else { print(&text) };
+
+    let diagnosis =
+        (!problem.traces.is_empty()).then(|| Progress::during(&budget, "following the trace", || checker.diagnose()));
+    let verdict = Progress::during(&budget, "solving the game", || checker.is_realisable());
+    let word = verdict.map_or("unknown", |is_realisable| if is_realisable { "realisable" } else { "unrealisable" });
+    say(verdict.map_or_else(|stop| format!("unknown: {stop}\n"), |_| format!("{word}\n")))?;
+    let mut result = json!({ "verdict": word, "stopped": verdict.err(), "warnings": spec.warnings() });
+
+    let admits = diagnosis.as_ref().map(|found| found.as_ref().map(|diagnosis| diagnosis.admits(&problem)));
+    result["admitted"] = json!(admits.and_then(Result::ok));
+    json::add_diagnosis(&mut result, &problem, diagnosis.as_ref().and_then(|found| found.as_ref().ok()));
+    match &diagnosis {
+        Some(Ok(diagnosis)) => {
+            let finding =
+                if diagnosis.admits(&problem) { "The assumptions admit" } else { "The assumptions do not admit" };
+            let sentences: String = diagnosis.sentences(&problem).into_iter().map(|line| line + "\n").collect();
+            say(format!("{finding} the trace{}.\n{sentences}", if problem.traces.len() > 1 { "s" } else { "" }))?;
+        }
+        Some(Err(stop)) => say(gave_up("the trace is not checked", *stop))?,
+        None => {}
+    }
+    if verdict.is_ok() && !args.verdict_only {
+        let separation = Progress::during(&budget, "checking well-separation", || checker.separation());
+        // A controller that cannot win by sabotage has runs that keep the assumptions.
+        let is_implied = verdict == Ok(true) && separation == Ok(Separation::WellSeparated);
+        let satisfiable = if is_implied {
+            Ok(true)
+        } else {
+            Progress::during(&budget, "checking the assumptions", || checker.has_satisfiable_assumptions())
+        };
+        (result["assumptions_satisfiable"], result["separation"]) = (json!(satisfiable.ok()), json!(separation.ok()));
+        let explanation = Progress::during(&budget, "looking for a core", || checker.explain());
+        if let Ok(Some(Explanation { core, cut })) = &explanation {
+            result["core"] = json::core(spec, core);
+            result["core"]["minimal"] = json!(cut.is_none());
+        }
+        say(explanation_text(spec, &explanation) + &warnings_text(satisfiable, separation))?;
+    }
+    result["games"] = json!(checker.games());
+    if args.json {
+        json::print(&result)?;
+    }
+    Ok(match (verdict, admits) {
+        (Ok(false), _) | (_, Some(Ok(false))) => Exit::No,
+        (Err(_), _) | (_, Some(Err(_))) => Exit::Limit,
+        _ => Exit::Yes,
+    })
+}

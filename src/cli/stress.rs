@@ -1,0 +1,69 @@
+//! `relent stress`.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::args;
+use super::console::{Progress, print};
+use super::{Exit, Outcome, adapt, json, read_spec};
+use crate::adapt::{Options, Problem, Stress, Stressor};
+use crate::files;
+use crate::spectra::ast::Side;
+
+pub fn run(args: &args::Stress) -> Outcome {
+    let spec = read_spec(&args.spec)?;
+    let problem =
+        Problem::new(spec.clone(), Vec::new(), args.steering.over(Options { variants: 1, ..Options::default() }))?;
+    let mut taken = BTreeSet::new();
+    let mut folder_of = |assumption: usize| {
+        let stem = files::safe_stem(&spec.constraints()[assumption].name);
+        let name = if taken.insert(stem.to_lowercase()) { stem } else { format!("{stem}.{assumption}") };
+        args.out.as_ref().map(|out| out.join(name))
+    };
+    let assumptions: Vec<(usize, Option<PathBuf>)> =
+        spec.side(Side::Assumption).map(|index| (index, folder_of(index))).collect();
+    for folder in assumptions.iter().filter_map(|pair| pair.1.as_ref()) {
+        adapt::check_folder(folder, args.force)?;
+        files::check_free(&folder.join("trace.csv"), args.force)?;
+    }
+    let say = |text: String| if args.json { Ok(()) } else { print(&text) };
+    let (budget, mut stressor) = (args.limits.start(), Stressor::new(problem));
+    let is_realisable = Progress::during(&budget, "solving the game", || stressor.is_realisable(&budget))
+        .unwrap_or_else(|stop| stop.raise());
+    if !is_realisable {
+        say("The specification is unrealisable as it stands; `relent adapt` with no trace degrades it.\n".to_owned())?;
+    } else if assumptions.is_empty() {
+        say("The specification has no assumptions to break.\n".to_owned())?;
+    }
+    let width = assumptions.iter().map(|pair| spec.constraints()[pair.0].name.chars().count()).max().unwrap_or(0);
+    let mut rows = Vec::new();
+    for (assumption, folder) in assumptions.iter().filter(|_| is_realisable) {
+        // The time limit is for each assumption, so that one hard case does not starve the rest.
+        let (name, budget) = (&spec.constraints()[*assumption].name, args.limits.on(budget.clone()));
+        let stress = Progress::during(&budget, &format!("breaking {name}"), || stressor.stress(*assumption, &budget))?;
+        let (kind, finding) = stress.summary(*assumption);
+        let mut row = json!({ "name": name, "outcome": kind, "finding": finding, "trace_file": null, "trace": null, "adaptation": null });
+        if let Stress::Broken(exploration) = &stress {
+            let (run, mut written) = (&exploration.problem.traces[0], Vec::new());
+            if let Some(folder) = folder {
+                files::write(&folder.join("trace.csv"), &run.to_csv(spec.variables()), args.force)?;
+                written = adapt::write_solutions(exploration, folder, args.force, &[&args.spec])?;
+                row["trace_file"] = json!(folder.join("trace.csv").to_string_lossy());
+            }
+            (row["trace"], row["adaptation"]) =
+                (json::run(spec.variables(), run), adapt::to_json(exploration, &exploration.outlook(), &written));
+        }
+        say(format!("{name:width$}  {finding}\n"))?;
+        rows.push(row);
+    }
+    if args.json {
+        json::print(&json!({ "realisable": is_realisable, "assumptions": rows }))?;
+    }
+    Ok(match rows.iter().all(|row| row["outcome"] == "unknown") {
+        _ if !is_realisable => Exit::No,
+        true if !rows.is_empty() => Exit::Limit,
+        _ => Exit::Yes,
+    })
+}

@@ -1,0 +1,118 @@
+//! `relent watch`.
+
+use std::io::{BufRead, Read};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::console::{Progress, cancel_on_signals};
+use super::{Exit, Outcome, adapt, args, json, read_spec};
+use crate::adapt::{Completion, Exploration, Options, Problem, Search, Watch};
+use crate::error::Error;
+use crate::game::Budget;
+use crate::trace::LineReader;
+use crate::{files, text};
+
+const INPUT: &str = "standard input";
+const LONGEST_LINE: u64 = 16 << 20;
+
+/// Lines come from another thread, so that a signal is noticed while none arrives.
+fn lines() -> Result<Receiver<Result<String, Error>>, Error> {
+    let (sender, receiver) = mpsc::sync_channel(1024);
+    let read = move || {
+        loop {
+            let mut bytes = Vec::new();
+            let line = match std::io::stdin().lock().take(LONGEST_LINE).read_until(b'\n', &mut bytes) {
+                Ok(0) => return,
+                Ok(length) if length as u64 == LONGEST_LINE => {
+                    Err(Error::in_file(INPUT, "a line is longer than 16 MiB"))
+                }
+                Ok(_) if bytes.contains(&0) => Err(Error::in_file(INPUT, "a live stream must be UTF-8 text")),
+                Ok(_) => text::decode(INPUT, bytes),
+                Err(cause) => Err(files::failure(Path::new(INPUT), "read it", &cause)),
+            };
+            if sender.send(line).is_err() {
+                return;
+            }
+        }
+    };
+    std::thread::Builder::new().spawn(read).map_err(|cause| files::failure(Path::new(INPUT), "read it", &cause))?;
+    Ok(receiver)
+}
+
+/// The first of `stem-1.extension`, `stem-2.extension`, .. that is free, so that no run replaces another's files.
+fn numbered(folder: &Path, stem: &str, extension: &str) -> PathBuf {
+    let mut paths = (1..).map(|number| folder.join(format!("{stem}-{number}.{extension}")));
+    paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+}
+
+/// Whether the priorities leave the first-ranked solution with a rival.
+fn is_real_choice(exploration: &Exploration) -> bool {
+    let (outlook, prefer) = (exploration.outlook(), &exploration.decisions().prefer);
+    let rank = |lost: &Vec<usize>| prefer.iter().map(|guarantee| lost.contains(guarantee)).collect::<Vec<_>>();
+    match &outlook.families[..] {
+        [(first, variants), rest @ ..] => {
+            variants.len() > 1 || rest.first().is_some_and(|(second, _)| rank(first) == rank(second))
+        }
+        [] => false,
+    }
+}
+
+/// Writes what the search found and carries on under it. Gives the event, and how to exit if it cannot carry on.
+fn settle(search: &Search, watch: &mut Watch, folder: &Path) -> Result<(Value, Option<Exit>), Error> {
+    let (exploration, outlook) = (&search.exploration, search.exploration.outlook());
+    let (spec, best) = (&exploration.problem.spec, outlook.solutions().first().copied());
+    let (stem, mut written) = (files::stem_of(spec), Vec::new());
+    if let Some((id, adaptation)) = best.and_then(|id| Some((id, exploration.record.adaptation(id)?))) {
+        written.push(numbered(folder, &format!("{stem}-adapted"), "spectra"));
+        files::write_solution(spec, &adaptation.text, &written[0], false)?;
+        watch.adopt(exploration, id)?;
+    }
+    let is_choice = is_real_choice(exploration);
+    let is_open = is_choice || best.is_none() || matches!(outlook.completion, Completion::Stopped(_));
+    let saved = is_open.then(|| numbered(folder, &format!("{stem}-choice"), "json"));
+    saved.iter().try_for_each(|path| files::write(path, &exploration.to_json(), false))?;
+    let event = json!({
+        "event": if best.is_some() { "adapted" } else { "failed" },
+        "step": watch.steps() - 1,
+        "file": written.first().map(|path| path.to_string_lossy()),
+        "choice": is_choice,
+        "exploration": saved.as_ref().map(|path| path.to_string_lossy()),
+        "adaptation": adapt::to_json(exploration, &outlook, &written),
+    });
+    Ok((event, best.is_none().then(|| adapt::exit_of(&outlook))))
+}
+
+pub fn run(args: &args::Watch) -> Outcome {
+    let (spec, options) = (read_spec(&args.spec)?, args.steering.over(Options { variants: 1, ..Options::default() }));
+    // Bad names and folders are refused now, not at the first violation.
+    Exploration::new(Problem::new(spec.clone(), Vec::new(), options.clone())?)?;
+    adapt::check_folder(&args.out, true)?;
+    let ending = Budget::default();
+    cancel_on_signals(&ending);
+    // Monitoring has no deadline, and a signal lets the adaptation at hand be written.
+    let mut watch = Watch::new(spec.clone(), options, Budget::default().with_memory_limit(args.limits.memory_limit));
+    let (lines, mut reader, mut adaptations) = (lines()?, LineReader::new(spec.variables(), INPUT), 0);
+    while ending.exhausted().is_none() {
+        let line = match lines.recv_timeout(Duration::from_millis(100)) {
+            Ok(line) => line?,
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => break,
+        };
+        let Some(step) = reader.read(line.trim_end_matches('\n'))? else { continue };
+        let Some(mut search) = watch.observe(step)? else { continue };
+        let budget = args.limits.on(ending.clone());
+        search.set_budget(budget.clone());
+        Progress::during(&budget, "adapting", || search.run());
+        let (event, failure) = settle(&search, &mut watch, &args.out)?;
+        let has_reader = json::print_line(&event)?;
+        if let Some(exit) = failure.or((!has_reader).then_some(Exit::Yes)) {
+            return Ok(exit);
+        }
+        adaptations += 1;
+    }
+    json::print_line(&json!({ "event": "end", "steps": watch.steps(), "adaptations": adaptations }))?;
+    Ok(Exit::Yes)
+}

@@ -1,0 +1,56 @@
+//! Adapts a GR(1) specification, written in Spectra, to a trace that broke its assumptions.
+//!
+//! The assumptions are weakened just enough to admit the trace, and the guarantees only as far as realisability
+//! demands. A [`Search`] does this one [`Step`] at a time, and does no I/O.
+//!
+//! ```
+//! use relent::{Completion, Options, Search, Spec, Trace};
+//!
+//! let spec = Spec::parse("door.spectra", "
+//!     module Door
+//!     env boolean fire;  env boolean night;  sys boolean locked;
+//!     asm quiet_nights: alw (!(fire & night));
+//!     gar escape: alw (fire -> !locked);
+//!     gar secure: alw (night -> locked);
+//! ")?;
+//! let traces = Trace::parse(&spec, "incident.csv", "fire,night\n0,1\n1,1\n")?;
+//!
+//! let mut search = Search::new(spec, traces, Options::default())?;
+//! while let Some(step) = search.step() {
+//!     println!("{}", step.sentence);
+//! }
+//!
+//! let solutions = search.solutions();
+//! assert_eq!(search.completion(), Completion::Complete);
+//! assert_eq!(solutions[0].gives_way, ["escape"]);
+//! assert_eq!(solutions[1].gives_way, ["secure"]);
+//! assert!(solutions[1].text.contains("alw (night & !fire -> locked)"));
+//! # Ok::<(), relent::Error>(())
+//! ```
+//!
+//! A [`Budget`] bounds time and memory, and cancels from another thread. It ends work by unwinding, so a program
+//! that uses one must not be built with `panic = "abort"`.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod adapt;
+mod cli;
+mod error;
+mod examples;
+mod files;
+mod game;
+mod limits;
+mod spectra;
+mod text;
+mod trace;
+mod tui;
+
+pub use adapt::{Completion, Method, Options, Profile, Search, Solution, Step};
+/// The `relent` binary's entry point. It is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as run_command_line;
+pub use error::Error;
+pub use game::{Budget, Stop};
+pub use spectra::Spec;
+pub use trace::Trace;

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    relent::run_command_line()
+}
