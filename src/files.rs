@@ -141,13 +141,6 @@ pub fn write_solution(spec: &Spec, text: &str, path: &Path, force: bool) -> Resu
     write(path, &with_import_paths(text, |import| relocated.get(import).cloned()), force)
 }
 
-/// `stem.extension`, or the first of `stem-2.extension`, `stem-3.extension`, .. that is not taken.
-pub fn free_name(stem: &str, extension: &str) -> String {
-    let numbered = (2..).map(|number| format!("{stem}-{number}.{extension}"));
-    let mut names = std::iter::once(format!("{stem}.{extension}")).chain(numbered);
-    names.find(|name| Path::new(name).symlink_metadata().is_err()).unwrap_or_default()
-}
-
 /// A user's name, cut down to what is safe in a file name.
 pub fn safe_stem(name: &str) -> String {
     let safe: String =

@@ -54,3 +54,6 @@ pub use error::Error;
 pub use game::{Budget, Stop};
 pub use spectra::Spec;
 pub use trace::Trace;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use tui::rig::Rig;

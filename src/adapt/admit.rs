@@ -74,7 +74,11 @@ impl Workshop {
                             .iter()
                             .all(|&(trace, time)| guards().any(|guard| guard.observed(trace, time) == Some(false)))
                 };
-                if admits { found.push(piece) } else { drop(frontier.insert(piece)) }
+                if admits {
+                    found.push(piece)
+                } else {
+                    frontier.insert(piece);
+                }
             }
             if frontier.len() > limits::POOL {
                 Stop::MemoryLimit.raise();

@@ -18,13 +18,8 @@ fn selections(options: &[Vec<Part>]) -> Vec<Vec<Part>> {
 impl Search {
     /// The operator and the formula of the first weakened part in `selection`.
     fn describe(&mut self, selection: &[Part]) -> (&'static str, String) {
-        let workshop = &mut self.oracle.workshop;
-        let weakened =
-            selection.iter().find(|(constraint, piece)| workshop.shape(*constraint).operator(piece) != "clause");
-        let Some((constraint, piece)) = weakened else { return ("drop", "what broke is dropped".to_owned()) };
-        let formulas = workshop.render(*constraint, std::slice::from_ref(piece));
-        let text = formulas.first().map_or("what broke is dropped".to_owned(), |formula| formula.0.to_string());
-        (workshop.shape(*constraint).operator(piece), text)
+        let mut described = selection.iter().map(|part| self.oracle.workshop.describe(part));
+        described.find(|(operator, _)| *operator != "clause").unwrap_or(("drop", "what broke is dropped".to_owned()))
     }
 
     /// The one-step weakenings of the assumptions that `dropped` lacks, each admitting the traces.

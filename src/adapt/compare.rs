@@ -53,6 +53,8 @@ impl Strength {
 pub struct Witness {
     pub run: Trace,
     pub breaks: String,
+    /// The variables that matter in it.
+    pub variables: Vec<usize>,
 }
 
 pub struct Comparison {
@@ -75,7 +77,8 @@ impl Comparison {
                 let [strong, weak] = [allowing, forbidding].map(|which| arena.on_side(specs[which].1, side));
                 let (run, position) = arena.distinguish(&strong, &weak)?;
                 let spec = specs[forbidding].0;
-                Some(Witness { run, breaks: spec.constraints()[spec.side(side).nth(position)?].name.clone() })
+                let breaks = spec.constraints()[spec.side(side).nth(position)?].name.clone();
+                Some(Witness { run, breaks, variables: arena.variables_of(&weak[position..=position]) })
             })
         });
         Self { witnesses, variables: arena.variables().iter().map(|encoded| encoded.variable.clone()).collect() }

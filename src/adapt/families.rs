@@ -55,7 +55,7 @@ impl Search {
         let core = self.record().cores[position].core.guarantees.clone();
         for &guarantee in &core {
             let title = format!("{} gives way", problem.spec.constraints()[guarantee].name);
-            self.reach(id, Edge::new("give way"), candidate.without([guarantee]), title, Task::Relax);
+            self.reach(id, Edge::new("drop"), candidate.without([guarantee]), title, Task::Relax);
         }
         self.node_mut(id).core = Some(position);
         self.settle(id, false);

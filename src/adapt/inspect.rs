@@ -16,7 +16,6 @@ use crate::spectra::parse_expression;
 /// The conditions in the weakened assumptions, and what the assumptions cost with the waived ones left out.
 #[derive(Clone, Debug)]
 pub struct Checklist {
-    pub waived: BTreeSet<Condition>,
     pub conditions: Vec<(Condition, String)>,
     /// Each assumption that gives way, and its new formulas.
     pub formulas: Vec<(usize, Vec<super::Wording>)>,
@@ -60,7 +59,8 @@ impl Search {
         let workshop = &mut self.oracle.workshop;
         let (strong, names, weak) = (workshop.ids(&strong), workshop.names(&weak), workshop.ids(&weak));
         let (run, position) = workshop.arena.distinguish(&strong, &weak)?;
-        Some(Witness { run, breaks: names[position].clone() })
+        let differing: Vec<_> = strong.into_iter().filter(|id| !weak.contains(id)).chain([weak[position]]).collect();
+        Some(Witness { run, breaks: names[position].clone(), variables: workshop.arena.variables_of(&differing) })
     }
 
     pub(crate) fn checklist(&mut self) -> Checklist {
@@ -93,6 +93,6 @@ impl Search {
             .filter(|(index, _)| workshop.side_of(*index) == Side::Assumption)
             .collect();
         let core = |search: &mut Self, candidate: &Candidate| search.oracle.core(candidate).map(|core| core.guarantees);
-        Checklist { waived, conditions, formulas, conflict: self.aside(|search| core(search, &reduced)) }
+        Checklist { conditions, formulas, conflict: self.aside(|search| core(search, &reduced)) }
     }
 }

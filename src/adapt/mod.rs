@@ -31,9 +31,9 @@ mod workshop;
 
 pub use self::admit::Condition;
 pub use self::check::{Checker, Explanation};
-pub use self::compare::{Comparison, Strength, Verification, Witness, compare, verify};
+pub use self::compare::{Comparison, Strength, Witness, compare, verify};
 pub use self::decisions::{Answer, Decisions, Scenario};
-pub use self::diagnosis::Diagnosis;
+pub use self::diagnosis::{Diagnosis, Violation};
 pub use self::evaluate::{Evaluation, evaluate};
 pub use self::exploration::{Exploration, foul_warning};
 pub use self::inspect::Checklist;

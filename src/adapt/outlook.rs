@@ -53,6 +53,8 @@ pub struct Outlook {
     /// The solutions that nothing displaces, by the guarantees that give way. The best come first.
     pub families: Vec<(Vec<usize>, Vec<NodeId>)>,
     pub completion: Completion,
+    /// Whether pruning has cut off anything that could matter.
+    pub is_pruned: bool,
     /// A core, by its position in the record, that lies within the kept guarantees.
     pub refusal: Option<usize>,
 }
@@ -276,7 +278,7 @@ impl Outlook {
             Some(false) => Status::Unrealisable,
             None => Status::Unknown,
         };
-        Self { statuses: record.nodes().map(status).collect(), queue, families, completion, refusal }
+        Self { statuses: record.nodes().map(status).collect(), queue, families, completion, is_pruned: is_cut, refusal }
     }
 
     /// Each family's best, then each family's second, and so on.

@@ -166,6 +166,19 @@ impl Record {
     }
 }
 
+#[cfg(any(test, feature = "bench"))]
+impl Record {
+    /// A graph of queued nodes that stand for nothing.
+    pub fn of_edges(nodes: usize, edges: &[(NodeId, NodeId)]) -> Self {
+        let mut record = Self::default();
+        (0..nodes).for_each(|_| {
+            _ = record.add(Node { title: "a node".to_owned(), task: Some(Task::Learn), ..Node::default() })
+        });
+        edges.iter().for_each(|&(from, to)| record.link(from, to, Edge::new("antecedent")));
+        record
+    }
+}
+
 impl Edge {
     pub fn new(operator: &str) -> Self {
         Self { operator: operator.to_owned(), waived: None }

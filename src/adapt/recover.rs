@@ -90,9 +90,7 @@ impl Search {
     /// A child of `parent` that demands `part` too.
     fn insist(&mut self, parent: NodeId, part: &Part, task: Option<Task>) -> NodeId {
         let workshop = &mut self.oracle.workshop;
-        let (operator, formulas) =
-            (workshop.shape(part.0).operator(&part.1), workshop.render(part.0, std::slice::from_ref(&part.1)));
-        let title = formulas.first().map(|formula| formula.0.to_string()).unwrap_or_default();
+        let (operator, title) = workshop.describe(part);
         let candidate = workshop.normalised(self.exploration.record.node(parent).candidate.with([part]));
         let node = self.draft(candidate, title, task);
         self.attach(parent, Edge::new(operator), node)

@@ -11,7 +11,7 @@ use super::piece::{Candidate, Literal, Part, Piece};
 use super::problem::Problem;
 use super::shape::{Form, Shape, is_response};
 use crate::game::{Arena, Budget, FormulaId, Set};
-use crate::spectra::ast::{Expr, Formula, Side};
+use crate::spectra::ast::{Expr, Formula, Kind, Side};
 
 /// A formula for people to read.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -231,6 +231,18 @@ impl Workshop {
     pub fn wording(&mut self, formula: &Formula) -> Wording {
         let is_response = formula.pattern().is_some_and(|name| self.is_response(name));
         Wording { formula: formula.to_string(), english: formula.in_english(is_response) }
+    }
+
+    /// The operator that gives a part, and a few words on what it demands.
+    pub fn describe(&mut self, (constraint, piece): &Part) -> (&'static str, String) {
+        let (shape, spec) = (self.shape(*constraint), &self.problem.spec);
+        let clause = (shape.triggers.len() > 1).then(|| shape.triggers[piece.clause].clone());
+        let condition =
+            Expr::all(clause.into_iter().chain(piece.guards.iter().map(|guard| guard.expr(spec.variables()))));
+        let (operator, mut words) = (shape.operator(piece), spec.constraints()[*constraint].name.clone());
+        words.extend((operator == "eventually").then_some(" eventually"));
+        words.extend((!matches!(condition.kind, Kind::Bool(true))).then(|| format!(" if {condition}")));
+        (operator, words)
     }
 
     /// What stands in place of each constraint that gives way.

@@ -10,7 +10,7 @@ use crate::adapt::{self, Comparison, Options, Strength, Witness};
 const SIDES: [&str; 2] = ["assumptions", "guarantees"];
 
 fn witness_text(comparison: &Comparison, side: usize, names: [&str; 2], allowing: usize) -> Option<String> {
-    let Witness { run, breaks } = comparison.witnesses[side][allowing].as_ref()?;
+    let Witness { run, breaks, .. } = comparison.witnesses[side][allowing].as_ref()?;
     let (allows, forbids) = (names[allowing], names[1 - allowing]);
     Some(format!(
         "\nThe {} of {allows} allow this run, and {breaks} of {forbids} forbids it:\n{}",

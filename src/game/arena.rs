@@ -120,6 +120,15 @@ impl Arena {
         })
     }
 
+    /// The declared variables that any of `ids` reads, in ascending order.
+    pub fn variables_of(&self, ids: &[FormulaId]) -> Vec<usize> {
+        ids.iter()
+            .flat_map(|&id| self.window(id).concat())
+            .collect::<std::collections::BTreeSet<_>>()
+            .into_iter()
+            .collect()
+    }
+
     pub fn set_budget(&self, budget: Budget) {
         self.manager.set_budget(budget);
     }

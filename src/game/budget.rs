@@ -15,8 +15,11 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Stop {
+    /// [`Budget::cancel`] was called.
     Cancelled,
+    /// The time limit was reached.
     TimeLimit,
+    /// The memory limit, or a limit on the size of a search, was reached.
     MemoryLimit,
     /// An optional piece of work outgrew what it was allowed.
     EffortLimit,

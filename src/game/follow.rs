@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::arena::{Arena, FormulaId, Layout, vars};
-use super::bdd::{Set, Var, next, now};
+use super::bdd::{Set, Var, now};
 use super::language::{Language, Safety, fixed_point};
 use super::relation::Relation;
 use crate::trace::{Cell, Trace, UNKNOWN};

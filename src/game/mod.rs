@@ -18,10 +18,9 @@ mod walk;
 
 pub use self::arena::{Arena, FormulaId};
 pub use self::bdd::Set;
-pub use self::board::Game;
 pub use self::budget::{Budget, Stop, stoppable};
 pub use self::follow::Follower;
-pub use self::play::{Cause, Ending, Moment, Play, Reply};
+pub use self::play::{Cause, Ending, Moment, Play};
 pub use self::separation::Separation;
 pub use self::slugs::to_slugs;
 pub use self::solve::{Solved, lose_on_safety};

@@ -1,10 +1,135 @@
+//! The explorer. This file owns the terminal and the threads; [`app::App`] is everything else.
+
+mod app;
+mod canvas;
+mod chrome;
+mod engine;
+mod explorer;
+mod keys;
+mod popups;
+mod prompt;
+#[cfg(any(test, feature = "bench"))]
+pub mod rig;
+mod saving;
+mod start;
+mod tabs;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use crossterm::event::{DisableMouseCapture, EnableMouseCapture, Event};
+use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+use signal_hook::consts::signal;
+
+use self::app::App;
+use self::engine::{Engine, Job, Response};
+use self::theme::Display;
 use crate::adapt::Exploration;
-pub const ENDING_SIGNALS: &[i32] = &[2];
+use crate::error::Error;
+use crate::game::Budget;
+
+#[cfg(unix)]
+pub const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
+#[cfg(not(unix))]
+pub const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
+
+const TICK: Duration = Duration::from_millis(100);
+const ENGINE_STACK: usize = 16 << 20;
+
 pub enum Start {
     Examples,
-    Saved(Box<Exploration>, std::path::PathBuf),
+    /// With notes on how its files were read.
     New(Box<Exploration>, Vec<String>),
+    Saved(Box<Exploration>, PathBuf),
 }
-pub fn run(_: Start, _: bool, _: Box<dyn Fn(crate::Budget) -> crate::Budget>) -> Result<(), crate::Error> {
+
+/// Puts the command line's limits on the budget of one job.
+pub type Limits = Box<dyn Fn(Budget) -> Budget>;
+
+enum Message {
+    Input(Event),
+    Engine(Response),
+}
+
+/// Best effort: after a hang-up there is no terminal left to restore.
+fn restore_terminal() {
+    let _ = crossterm::execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, crossterm::cursor::Show);
+    let _ = crossterm::terminal::disable_raw_mode();
+}
+
+pub fn run(start: Start, is_ascii: bool, limits: Limits) -> Result<(), Error> {
+    if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
+        return Err(needs_terminal());
+    }
+    let display =
+        Display { is_ascii, is_colourless: std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) };
+    let mut app = App::new(start, display, limits, PathBuf::new());
+    let is_ending = Arc::new(AtomicBool::new(false));
+    for &signal in ENDING_SIGNALS {
+        signal_hook::flag::register(signal, is_ending.clone())
+            .map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
+    }
+    crossterm::terminal::enable_raw_mode().map_err(|_| needs_terminal())?;
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        restore_terminal();
+        report_panic(panic);
+    }));
+    let outcome = drive(&mut app, &is_ending);
+    restore_terminal();
+    for farewell in app.close() {
+        let _ = writeln!(io::stderr(), "{}", crate::text::inert_lines(farewell));
+    }
+    outcome.map_err(|cause| Error::new(format!("the explorer stopped: {cause}")))
+}
+
+fn needs_terminal() -> Error {
+    Error::new("the explorer needs a terminal").with_help("without one, use `relent adapt SPEC TRACE --out DIR`")
+}
+
+fn spawn_engine(jobs: Receiver<Job>, messages: Sender<Message>) -> io::Result<JoinHandle<()>> {
+    thread::Builder::new().stack_size(ENGINE_STACK).spawn(move || {
+        let mut engine = Engine::default();
+        let _ = jobs.into_iter().try_for_each(|job| messages.send(Message::Engine(engine.work(job))));
+    })
+}
+
+fn drive(app: &mut App, is_ending: &AtomicBool) -> io::Result<()> {
+    crossterm::execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
+    // Its destructor would print, and so panic, on a terminal that has hung up.
+    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(io::stdout()))?);
+    let ((messages, inbox), (jobs, job_queue)) = (mpsc::channel(), mpsc::channel());
+    let engine = spawn_engine(job_queue, messages.clone())?;
+    // Reading never returns once the terminal has hung up, so it has a thread of its own.
+    thread::Builder::new().spawn(move || {
+        while crossterm::event::read().is_ok_and(|event| messages.send(Message::Input(event)).is_ok()) {}
+    })?;
+    let mut is_stale = true;
+    while !app.has_quit && !is_ending.load(Ordering::Relaxed) && io::stdout().is_terminal() {
+        if engine.is_finished() || app.next_job().is_some_and(|job| jobs.send(job).is_err()) {
+            return Err(io::Error::other("the engine failed"));
+        }
+        if is_stale || app.is_busy() {
+            terminal.draw(|frame| app.draw(frame.buffer_mut()))?;
+        }
+        let message = inbox.recv_timeout(TICK);
+        is_stale = message.is_ok();
+        match message {
+            Ok(Message::Input(event)) => app.handle(&event),
+            Ok(Message::Engine(response)) => app.receive(response),
+            Err(_) => {}
+        }
+    }
     Ok(())
 }

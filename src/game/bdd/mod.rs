@@ -17,7 +17,7 @@ use std::sync::Arc;
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
 
 use self::kernel::Operation;
-pub use self::manager::{Manager, Parcel, tune};
+pub use self::manager::{Manager, tune};
 use crate::spectra::circuit::Bit;
 
 /// Fixed, since the crate cannot mix diagrams with different counts and weakening adds bits.

@@ -1,0 +1,139 @@
+//! The lists that an exploration is picked from: the examples, or the assumptions of a specification with no trace.
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+use ratatui::text::Line;
+
+use super::canvas::{Canvas, Pane, inside};
+use super::engine::Request;
+use super::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
+use super::widgets::waveform::Waveform;
+use super::widgets::{fit, line};
+use crate::adapt::{Exploration, Options, Problem, Stress};
+use crate::examples::EXAMPLES;
+use crate::spectra::ast::Side;
+
+pub enum Menu {
+    Examples,
+    Stress(Box<StressTable>),
+}
+
+pub struct StressTable {
+    pub problem: Problem,
+    pub is_surveyed: bool,
+    assumptions: Vec<usize>,
+    /// For the first assumptions: the result, its kind and its words.
+    results: Vec<(Stress, (&'static str, String))>,
+}
+
+impl StressTable {
+    pub fn new(problem: Problem) -> Self {
+        Self {
+            assumptions: problem.spec.side(Side::Assumption).collect(),
+            problem,
+            is_surveyed: false,
+            results: Vec::new(),
+        }
+    }
+
+    pub fn next_request(&self) -> Option<Request> {
+        if self.is_surveyed {
+            return self.assumptions.get(self.results.len()).map(|&assumption| Request::Stress(assumption));
+        }
+        let options = Options { variants: 1, ..self.problem.options.clone() };
+        Some(Request::Survey(Problem { options, ..self.problem.clone() }.into()))
+    }
+
+    pub fn add(&mut self, stress: Stress) {
+        let summary = self.assumptions.get(self.results.len()).map(|&assumption| stress.summary(assumption));
+        self.results.extend(summary.map(|summary| (stress, summary)));
+    }
+
+    fn draw(&self, canvas: &mut Canvas, area: Rect) {
+        let (spec, rows) = (&self.problem.spec, self.assumptions.len());
+        let [table, detail] =
+            Layout::vertical([Length((rows as u16).saturating_add(3).min(area.height * 3 / 5)), Fill(1)]).areas(area);
+        let width = spec
+            .names(&self.assumptions)
+            .iter()
+            .map(String::len)
+            .max()
+            .unwrap_or(0)
+            .clamp(10, (usize::from(area.width) / 3).max(10))
+            + 2;
+        let header = [line(format!("  {}if it breaks", fit("assumption", width)), FAINT)];
+        canvas.list(Pane::Start, table, "What if an assumption breaks?", &header, rows, |row| {
+            let (sign, words) = match self.results.get(row).map(|result| &result.1) {
+                Some(("harmless", words)) => (span("✓ ", GOOD), span(words, PLAIN)),
+                Some(("costly" | "refused", words)) => (span("✗ ", BAD), span(words, PLAIN)),
+                Some((_, words)) => (span("· ", FAINT), span(words, FAINT)),
+                None => (span("○ ", FAINT), span("waiting…", FAINT)),
+            };
+            Line::from(vec![sign, span(fit(&spec.constraints()[self.assumptions[row]].name, width), PLAIN), words])
+        });
+        let row = canvas.cursors.get(Pane::Start).row;
+        let mut lines: Vec<Line> = self.results.get(row).map(|result| line(&result.1.1, PLAIN)).into_iter().collect();
+        lines
+            .extend(self.assumptions.is_empty().then(|| line("The specification has no assumptions to break.", PLAIN)));
+        if let Some((Stress::Broken(exploration), _)) = self.results.get(row) {
+            let violations = exploration.record.diagnosis.iter().flat_map(|diagnosis| &diagnosis.violations);
+            let marked: Vec<_> = violations
+                .filter(|found| found.constraint == self.assumptions[row])
+                .flat_map(|found| found.cells.clone())
+                .collect();
+            lines.insert(0, line(exploration.original(self.assumptions[row]).english, PLAIN.italic()));
+            let run = &exploration.problem.traces[0];
+            lines.extend(
+                Waveform { variables: spec.variables(), run, shown: None, marked: &marked, time: None }
+                    .lines(inside(detail).width.into()),
+            );
+        }
+        canvas.text(Pane::Note, detail, "A shortest run that breaks it", &lines);
+    }
+}
+
+impl Menu {
+    /// The exploration that a row opens, or why there is none.
+    pub fn open(&self, row: usize) -> Result<Exploration, String> {
+        match self {
+            Self::Examples => {
+                let (spec, traces) = EXAMPLES[row.min(EXAMPLES.len() - 1)].load().map_err(|error| error.to_string())?;
+                Problem::new(spec, traces, Options::default())
+                    .and_then(Exploration::new)
+                    .map_err(|error| error.to_string())
+            }
+            Self::Stress(table) => match table.results.get(row) {
+                Some((Stress::Broken(found), _)) => {
+                    let problem = Problem { traces: found.problem.traces.clone(), ..table.problem.clone() };
+                    Exploration::new(problem).map_err(|error| error.to_string())
+                }
+                _ => Err("There is no run to explore for this assumption.".to_owned()),
+            },
+        }
+    }
+
+    pub fn hint(&self) -> &'static str {
+        match self {
+            Self::Examples => {
+                "Pick an example with the arrows and Enter. For your own files: relent explore SPEC TRACE"
+            }
+            Self::Stress(_) => {
+                "Each assumption is broken in turn, to see what that costs. Enter explores the selected one."
+            }
+        }
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
+        if let Self::Stress(table) = self {
+            return table.draw(canvas, area);
+        }
+        let [about, list] = Layout::vertical([Length(7), Fill(1)]).areas(area);
+        let text = "A controller is built on assumptions about its world, and owes nothing once one breaks. Relent weakens the \
+            assumptions just enough to admit what happened, and the guarantees only as far as it must. Where there is more \
+            than one way, you choose.";
+        canvas.text(Pane::Note, about, "Welcome", &[line(text, PLAIN)]);
+        canvas.list(Pane::Start, list, "Examples", &[], EXAMPLES.len(), |row| {
+            Line::from(vec![span(fit(EXAMPLES[row].title, 18), STRONG), span(EXAMPLES[row].summary, PLAIN)])
+        });
+    }
+}

@@ -1,0 +1,80 @@
+//! Styles by role, and glyphs. Only the terminal's own palette is used, so light and dark both work,
+//! and nothing is told by colour alone.
+
+use ratatui::buffer::Buffer;
+use ratatui::style::{Color, Modifier, Style};
+use ratatui::text::Span;
+
+use crate::adapt::Status;
+use crate::text::inert;
+
+pub const PLAIN: Style = Style::new();
+pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);
+pub const FAINT: Style = Style::new().add_modifier(Modifier::DIM);
+pub const GOOD: Style = Style::new().fg(Color::Green);
+pub const BAD: Style = Style::new().fg(Color::Red);
+pub const ACCENT: Style = Style::new().fg(Color::Cyan);
+pub const KEYWORD: Style = Style::new().fg(Color::Magenta);
+pub const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
+pub const ADDED: Style = GOOD.add_modifier(Modifier::BOLD).add_modifier(Modifier::UNDERLINED);
+pub const REMOVED: Style = BAD.add_modifier(Modifier::BOLD).add_modifier(Modifier::UNDERLINED);
+
+/// Every piece of text reaches the screen through here.
+pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
+    Span::styled(inert(text.as_ref()).into_owned(), style)
+}
+
+pub fn glyph(status: Status) -> Span<'static> {
+    match status {
+        Status::Solution => span("★", GOOD.patch(STRONG)),
+        Status::Realisable => span("●", GOOD),
+        Status::Unrealisable => span("✗", BAD),
+        Status::Queued => span("○", ACCENT),
+        Status::Pruned => span("⊘", FAINT),
+        Status::Redundant => span("≈", FAINT),
+        Status::Unknown => span("?", KEYWORD),
+    }
+}
+
+/// What the terminal can show.
+#[derive(Clone, Copy, Default)]
+pub struct Display {
+    pub is_ascii: bool,
+    pub is_colourless: bool,
+}
+
+fn in_ascii(symbol: &str) -> &'static str {
+    match symbol {
+        "─" | "━" | "▔" => "-",
+        "│" | "┃" => "|",
+        "★" => "*",
+        "●" | "✓" => "+",
+        "✗" => "x",
+        "○" => "o",
+        "⊘" => "/",
+        "≈" => "=",
+        "▁" => "_",
+        "▸" | "▶" | "›" => ">",
+        "▾" | "↓" => "v",
+        "↑" => "^",
+        "‹" => "<",
+        "·" | "…" => ".",
+        "└" | "╰" => "`",
+        _ if symbol.starts_with(|c| ('\u{2500}'..='\u{257f}').contains(&c)) => "+",
+        _ => "?",
+    }
+}
+
+impl Display {
+    /// Brings a finished frame down to what the terminal can show.
+    pub fn adjust(self, buffer: &mut Buffer) {
+        for cell in &mut buffer.content {
+            if self.is_ascii && !cell.symbol().is_ascii() {
+                cell.set_symbol(in_ascii(cell.symbol()));
+            }
+            if self.is_colourless {
+                cell.set_fg(Color::Reset).set_bg(Color::Reset);
+            }
+        }
+    }
+}
