@@ -28,6 +28,24 @@ impl Workshop {
         self.arena.admits(&ids, traces)
     }
 
+    /// The steps at which the formulas break, one for each distinct neighbourhood.
+    fn windows<'t>(
+        &mut self,
+        ids: &[FormulaId],
+        context: &[FormulaId],
+        traces: &'t [Trace],
+    ) -> Vec<(&'t Trace, usize)> {
+        let (mut windows, mut seen) = (Vec::new(), FxHashSet::default());
+        for (&id, trace) in ids.iter().flat_map(|id| traces.iter().map(move |trace| (id, trace))) {
+            let around = |time: usize| {
+                [time.checked_sub(1), Some(time), trace.after(time)].map(|time| time.map(|time| trace.step(time)))
+            };
+            let steps = self.arena.violated_steps(context, id, trace);
+            windows.extend(steps.into_iter().filter(|&time| seen.insert(around(time))).map(|time| (trace, time)));
+        }
+        windows
+    }
+
     /// The weakenings of a violated piece, by at most `depth` steps, that admit the traces while `context` holds.
     /// A guard counts only if it was observed to be false wherever the piece broke.
     pub fn excusing(
@@ -37,21 +55,15 @@ impl Workshop {
         traces: &[Trace],
         depth: usize,
     ) -> Vec<Piece> {
-        let (shape, mut windows) = (self.shape(*constraint), Vec::new());
-        if !violated.is_eventual && shape.form != Form::Opaque {
-            let mut seen = FxHashSet::default();
-            for (id, trace) in self
-                .piece_ids(*constraint, violated)
-                .into_iter()
-                .flat_map(|id| traces.iter().map(move |trace| (id, trace)))
-            {
-                let around = |time: usize| {
-                    [time.checked_sub(1), Some(time), trace.after(time)].map(|time| time.map(|time| trace.step(time)))
-                };
-                let steps = self.arena.violated_steps(context, id, trace);
-                windows.extend(steps.into_iter().filter(|&time| seen.insert(around(time))).map(|time| (trace, time)));
-            }
-        }
+        let shape = self.shape(*constraint);
+        let ids = if violated.is_eventual || shape.form == Form::Opaque {
+            Vec::new()
+        } else {
+            self.piece_ids(*constraint, violated)
+        };
+        // The context matters only to a piece that does not break on its own.
+        let mut all_windows = [&[], context].into_iter().map(|context| self.windows(&ids, context, traces));
+        let windows = all_windows.find(|windows| !windows.is_empty()).unwrap_or_default();
         let (mut found, mut frontier) = (Vec::<Piece>::new(), BTreeSet::from([violated.clone()]));
         for _ in 0..depth {
             let is_within = |piece: &Piece, other: &Piece| {

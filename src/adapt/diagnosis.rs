@@ -69,8 +69,7 @@ impl Violation {
         let values = self.cells.chunk_by(|a, b| a.0 == b.0).map(|cells| {
             let variables =
                 cells.iter().map(|&(time, index)| (&problem.spec.variables()[index], trace.step(time)[index]));
-            let values: Vec<String> =
-                variables.map(|(variable, cell)| format!("{} = {}", variable.name, variable.show(cell))).collect();
+            let values: Vec<String> = variables.map(|(variable, cell)| variable.assignment(cell)).collect();
             values.join(", ") + &if cells[0].0 == step { String::new() } else { format!(" at step {}", cells[0].0) }
         });
         let values = values.collect::<Vec<_>>().join(", then ");

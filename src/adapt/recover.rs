@@ -5,9 +5,10 @@
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::piece::{Candidate, Literal, Part, Piece};
-use super::record::{Edge, NodeId, Task};
+use super::record::{Edge, KnownCore, NodeId, Task};
 use super::search::Search;
 use crate::game::Stop;
 use crate::limits;
@@ -18,8 +19,30 @@ use crate::text::counted;
 const SHOWN_REFUTATIONS: usize = 4;
 
 impl Search {
+    /// The one-step weakenings that admit a counter-play in which `guarantee` is the only one of `base`'s lost ones at fault.
+    fn excuses(&mut self, base: &Candidate, guarantee: usize) -> Vec<Part> {
+        let (problem, mut excuses) = (self.problem(), Vec::new());
+        let explains = |known: &&Arc<KnownCore>| {
+            problem.same_assumptions(&self.record().node(known.under).candidate, base)
+                && known.core.guarantees.iter().filter(|other| base.lost.contains_key(other)).eq([&guarantee])
+        };
+        let completions =
+            self.record().cores.iter().find(explains).map(|known| known.core.play.completions()).unwrap_or_default();
+        let workshop = &mut self.oracle.workshop;
+        for clause in workshop.shape(guarantee).clauses().map(|clause| (guarantee, clause)) {
+            if let Some(broken) =
+                completions.chunks(1).find(|completion| !workshop.piece_admits(&clause, &[], completion))
+            {
+                excuses.extend(workshop.excusing(&clause, &[], broken, 1).into_iter().map(|piece| (guarantee, piece)));
+            }
+        }
+        excuses
+    }
+
     /// Every weakening of the family's lost guarantees that says something new, the likeliest to be conservative first.
     fn all_parts(&mut self, base: &Candidate) -> Vec<Part> {
+        let excuses: BTreeSet<Part> =
+            self.problem().lost_on(base, Side::Guarantee).flat_map(|guarantee| self.excuses(base, guarantee)).collect();
         let (problem, workshop, mut parts) = (self.problem(), &mut self.oracle.workshop, Vec::new());
         for guarantee in problem.lost_on(base, Side::Guarantee) {
             let shape = workshop.shape(guarantee);
@@ -43,9 +66,14 @@ impl Search {
             // Of parts that say the same the first is kept, and the guard `v != c` makes the plainest exception.
             let is_plain =
                 |guard: &Literal| !guard.is_bound && (!guard.holds || variables[guard.variable].domain.size() == 2);
+            // Those that admit the counter-play come first: they tend to hold together, so they are won back in bulk.
+            let contradicts_play = !excuses.contains(&(*guarantee, piece.clone()));
+            // Initial formulas are kept together, since changing only them needs no new fixed point.
             (
                 *depth,
                 reads_outputs,
+                workshop.arena.is_initial(workshop.originals[*guarantee]),
+                contradicts_play,
                 piece.guards.iter().map(|guard| guard.when).max(),
                 rank.unwrap_or(usize::MAX),
                 !piece.guards.iter().all(is_plain),
@@ -100,9 +128,12 @@ impl Search {
     fn grow(&mut self, mut candidate: Candidate, parts: &[Part]) -> Candidate {
         let mut chunks = vec![parts.to_vec()];
         while let Some(mut chunk) = chunks.pop() {
+            // A part that would bring back a whole clause is usually known to fail, and would spoil its chunk.
             chunk.retain(|part| {
-                !self.oracle.workshop.demands(&candidate, part)
-                    && self.oracle.inferred(&candidate.with([part])) != Some(false)
+                let workshop = &mut self.oracle.workshop;
+                !workshop.demands(&candidate, part)
+                    && (!workshop.completes(&candidate, part)
+                        || self.oracle.inferred(&candidate.with([part])) != Some(false))
             });
             let larger = candidate.with(&chunk);
             if chunk.is_empty() || self.oracle.is_realisable(&larger) {

@@ -39,7 +39,7 @@ pub struct Workshop {
     literals: FxHashMap<Literal, Set>,
     covers: Vec<Cover>,
     versions: FxHashMap<(usize, Vec<Piece>), Version>,
-    versions_of: FxHashMap<usize, Vec<Version>>,
+    version_covering: FxHashMap<(usize, Vec<u64>), Version>,
     implications: FxHashMap<(Version, Version), bool>,
     pub(super) rendered: FxHashMap<(usize, Vec<Piece>), Rc<[(Formula, FormulaId)]>>,
 }
@@ -56,7 +56,7 @@ impl Workshop {
             literals: FxHashMap::default(),
             covers: Vec::new(),
             versions: FxHashMap::default(),
-            versions_of: FxHashMap::default(),
+            version_covering: FxHashMap::default(),
             implications: FxHashMap::default(),
             rendered: FxHashMap::default(),
         }
@@ -123,12 +123,14 @@ impl Workshop {
             return known;
         }
         let cover = self.cover(constraint, pieces);
-        let siblings = self.versions_of.entry(constraint).or_default();
-        let version = siblings.iter().copied().find(|&other| self.covers[other] == cover).unwrap_or_else(|| {
-            siblings.push(self.covers.len());
+        // After a reordering an equal cover may get a second version, which costs only a comparison.
+        let fingerprint = cover.iter().flatten().map(Set::fingerprint).collect();
+        let alike = self.version_covering.entry((constraint, fingerprint)).or_insert(self.covers.len());
+        if self.covers.get(*alike) != Some(&cover) {
+            *alike = self.covers.len();
             self.covers.push(cover);
-            self.covers.len() - 1
-        });
+        }
+        let version = *alike;
         *self.versions.entry(key).or_insert(version)
     }
 
@@ -173,7 +175,9 @@ impl Workshop {
                 (Some(&other), Side::Guarantee) => self.implies(version, other),
                 (other, _) => other == Some(&version),
             };
-        strong.iter().all(is_covered)
+        let loses_no_more = strong.len() <= weak.len() && strong.keys().all(|constraint| weak.contains_key(constraint));
+        loses_no_more
+            && strong.iter().all(is_covered)
             && weak
                 .keys()
                 .all(|constraint| self.side_of(*constraint) == Side::Guarantee || strong.contains_key(constraint))
@@ -185,6 +189,14 @@ impl Workshop {
         let (version, open) = (self.version(*constraint, pieces), self.anatomy(*constraint).1);
         self.guarded(&open[piece.clause], &piece.guards)
             .is_subset(&self.covers[version][piece.clause][usize::from(piece.is_eventual)])
+    }
+
+    /// Whether `part` is all that one of its clauses lacks in `candidate`.
+    pub fn completes(&mut self, candidate: &Candidate, (constraint, piece): &Part) -> bool {
+        let Some(pieces) = candidate.lost.get(constraint) else { return false };
+        let (version, open) = (self.version(*constraint, pieces), self.anatomy(*constraint).1);
+        let lacking = &open[piece.clause] - &self.covers[version][piece.clause][usize::from(piece.is_eventual)];
+        self.guarded(&lacking, &piece.guards) == lacking
     }
 
     /// The share of the open steps in which the guarantees no longer demand anything, summed over them.

@@ -17,7 +17,14 @@ pub fn run(args: &Adapt) -> Outcome {
     let problem = args.inputs.read(args.steering.over(Options::default()))?;
     let mut search = Search::resume(Exploration::new(problem)?);
     let extras: Vec<&PathBuf> = [&args.report, &args.dot, &args.order_dot, &args.save].into_iter().flatten().collect();
+    let inputs: Vec<&PathBuf> = args.inputs.traces.iter().chain([&args.inputs.spec]).collect();
     extras.iter().try_for_each(|path| files::check_free(path, args.force))?;
+    if let Some(path) = extras.iter().find(|path| inputs.iter().any(|input| files::is_same_file(input, path))) {
+        return Err(Error::in_file(
+            &path.to_string_lossy(),
+            "this file is an input, and is not replaced by a report or a graph",
+        ));
+    }
     args.out.iter().try_for_each(|folder| check_folder(folder, args.force))?;
 
     let budget = args.limits.start();
@@ -30,7 +37,6 @@ pub fn run(args: &Adapt) -> Outcome {
     drop(progress);
 
     let (exploration, outlook) = (&search.exploration, search.exploration.outlook());
-    let inputs: Vec<&PathBuf> = args.inputs.traces.iter().chain([&args.inputs.spec]).collect();
     let written = args
         .out
         .as_ref()

@@ -48,7 +48,10 @@ pub fn run(variables: &[Variable], run: &Trace, shown: Option<&[usize]>) -> Stri
 }
 
 pub fn play(variables: &[Variable], play: &Play, shown: Option<&[usize]>) -> String {
-    let mut text = run(variables, &play.run(), shown) + &format!("  {}\n", play.summary());
+    let mut text = run(variables, &play.run(), shown);
+    text.extend(
+        play.temptations(variables).into_iter().chain([play.summary()]).map(|sentence| format!("  {sentence}\n")),
+    );
     if let Ending::DeadEnd { replies, is_cut } = &play.ending {
         for reply in replies {
             text += &format!("    {}: breaks {}\n", reply.describe(variables, replies), listed(&reply.breaks));

@@ -8,6 +8,7 @@ use super::bdd::{Manager, Set, Var, next, now};
 use super::budget::{Budget, Stop, stoppable};
 use super::language::Language;
 use super::order::first_order;
+use super::relation::Plan;
 use crate::error::Error;
 use crate::spectra::ast::{Expr, Formula, Side};
 use crate::spectra::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
@@ -21,6 +22,7 @@ pub struct FormulaId(usize);
 pub struct Arena {
     pub(super) circuit: Circuit,
     pub(super) manager: Manager,
+    pub(super) plan: Rc<std::cell::Cell<Plan>>,
     meanings: Vec<Meaning>,
     ids: FxHashMap<Meaning, FormulaId>,
     compiled: FxHashMap<Wire, Set>,
@@ -35,6 +37,7 @@ impl Arena {
         let mut arena = Self {
             manager: Manager::new(first_order(circuit, meanings), budget),
             circuit: circuit.clone(),
+            plan: Rc::default(),
             meanings: Vec::new(),
             ids: FxHashMap::default(),
             compiled: FxHashMap::default(),
@@ -93,6 +96,12 @@ impl Arena {
 
     pub fn meaning(&self, id: FormulaId) -> &Meaning {
         &self.meanings[id.0]
+    }
+
+    /// Whether a formula constrains nothing but the first step.
+    pub fn is_initial(&self, id: FormulaId) -> bool {
+        let Meaning { step, justice, generators, .. } = self.meaning(id);
+        *step == Wire::TRUE && justice.is_empty() && generators.is_empty()
     }
 
     pub fn on_side(&self, ids: &[FormulaId], side: Side) -> Vec<FormulaId> {

@@ -1,8 +1,11 @@
 //! The game of a list of formulas: what each player may do, and what each must reach.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use super::arena::{Arena, FormulaId, Layout, vars};
 use super::bdd::{Manager, Set, Var, next, now};
-use super::relation::Relation;
+use super::relation::{Plan, Relation};
 use crate::spectra::ast::Side;
 use crate::spectra::circuit::Wire;
 
@@ -58,6 +61,8 @@ pub struct Game {
     pub(super) layout: Layout,
     pub(super) manager: Manager,
     pub(super) formulas: Vec<FormulaId>,
+    /// The best plan so far, shared by all games of one arena.
+    pub(super) plan: Rc<Cell<Plan>>,
 }
 
 impl<S> Board<S> {
@@ -73,23 +78,44 @@ impl<S> Board<S> {
 }
 
 impl Duties {
-    /// `so_far` has played by the first `known` rules already.
-    fn player(&self, manager: &Manager, (layout, inputs): (&Layout, bool), so_far: Option<(&Player, usize)>) -> Player {
-        let (earlier, rules) = (so_far.map(|pair| pair.0), &self.rules[so_far.map_or(0, |pair| pair.1)..]);
-        let steps =
-            earlier.iter().flat_map(|player| player.moves.clusters()).chain(rules.iter().flat_map(|rule| &rule.step));
+    fn steps(&self) -> impl Iterator<Item = &Set> {
+        self.rules.iter().flat_map(|rule| &rule.step)
+    }
+
+    /// A player that moves by `moves`. `so_far` has the first `known` rules in its initial condition already.
+    fn player(
+        &self,
+        manager: &Manager,
+        own_now: Vec<Var>,
+        moves: Relation,
+        so_far: Option<(&Player, usize)>,
+    ) -> Player {
+        let initial = self.rules[so_far.map_or(0, |pair| pair.1)..].iter().flat_map(|rule| &rule.initial);
         let mut goals: Vec<Set> = self.goals.iter().map(|goal| goal.1.clone()).collect();
         goals.extend(goals.is_empty().then(|| manager.constant(true)));
-        Player {
-            initial: manager
-                .all(rules.iter().flat_map(|rule| &rule.initial).chain(earlier.map(|player| &player.initial))),
-            moves: match earlier {
-                Some(player) if rules.is_empty() => player.moves.clone(),
-                _ => Relation::new(manager, steps, &vars(layout.bits(inputs), next)),
-            },
-            goals,
-            own_now: vars(layout.bits(inputs), now),
-        }
+        Player { initial: manager.all(initial.chain(so_far.map(|pair| &pair.0.initial))), moves, goals, own_now }
+    }
+}
+
+/// The system's relation under `plan`. It is right wherever the environment's move is legal.
+pub(super) fn replies(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], plan: Plan) -> Relation {
+    Relation::planned(
+        manager,
+        sys.steps().chain(env.steps().filter(|_| plan.knows_assumptions)),
+        &vars(layout.bits(false), next),
+        plan,
+    )
+}
+
+impl Game {
+    /// This game with more duties for the system. It keeps its clusters.
+    fn with_duties(&self, sys: Duties, layout: Layout, formulas: Vec<FormulaId>) -> Self {
+        let (known, manager) = (self.sys.rules.len(), &self.manager);
+        let steps = self.board.sys.moves.clusters().chain(sys.rules[known..].iter().flat_map(|rule| &rule.step));
+        let moves = Relation::planned(manager, steps, &vars(layout.bits(false), next), self.plan.get());
+        let player = sys.player(manager, vars(layout.bits(false), now), moves, Some((&self.board.sys, known)));
+        let board = Board { env: self.board.env.clone(), sys: player };
+        Self { board, env: self.env.clone(), sys, layout, formulas, manager: manager.clone(), plan: self.plan.clone() }
     }
 }
 
@@ -136,13 +162,18 @@ impl Arena {
             duties.goals.extend(self.sets(&meaning.justice).into_iter().map(|goal| (position, goal)));
         }
         let (layout, manager) = (self.layout(&generators), self.manager.clone());
+        if let Some(base) = base {
+            return base.with_duties(sys, layout, formulas);
+        }
+        let inputs = Relation::new(&manager, env.steps(), &vars(layout.bits(true), next));
+        let replies = replies(&manager, &layout, [&env, &sys], self.plan.get());
         let mut board = Board {
-            env: env.player(&manager, (&layout, true), base.map(|base| (&base.board.env, base.env.rules.len()))),
-            sys: sys.player(&manager, (&layout, false), base.map(|base| (&base.board.sys, base.sys.rules.len()))),
+            env: env.player(&manager, vars(layout.bits(true), now), inputs, None),
+            sys: sys.player(&manager, vars(layout.bits(false), now), replies, None),
         };
         // The environment picks the value of any system variable that its initial formulas mention.
         board.env.initial = board.env.initial.exists(&board.sys.own_now);
-        Game { board, env, sys, layout, manager, formulas }
+        Game { board, env, sys, layout, manager, formulas, plan: self.plan.clone() }
     }
 
     /// `game` where the system may not doom the assumptions while it has a reply that does not.
@@ -157,13 +188,12 @@ impl Arena {
         if sys.initial.is_subset(&initial) && game.board.env.moves.product(&(&could_spare & &could_doom)).is_empty() {
             return None;
         }
-        let mut fair = game.clone();
-        fair.sys.rules.push(Rule {
+        let mut duties = game.sys.clone();
+        duties.rules.push(Rule {
             origin: Origin::FairPlay,
             initial: vec![initial],
             step: vec![&entered | &!&could_spare],
         });
-        fair.board.sys = fair.sys.player(&game.manager, (&game.layout, false), Some((sys, game.sys.rules.len())));
-        Some(fair)
+        Some(game.with_duties(duties, game.layout.clone(), game.formulas.clone()))
     }
 }

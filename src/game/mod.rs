@@ -9,6 +9,7 @@ mod inclusion;
 mod language;
 mod order;
 mod play;
+mod predecessor;
 mod relation;
 mod separation;
 mod slugs;

@@ -25,7 +25,7 @@ pub fn first_order(circuit: &Circuit, meanings: &[Meaning]) -> Vec<Bit> {
     let mut positions: Vec<f64> = (0..groups.len()).map(|group| group as f64).collect();
     let mut order: Vec<usize> = (0..groups.len()).collect();
     let mut best = (span(&edges, &positions), order.clone());
-    for _ in 0..super::bdd::tune("ROUNDS", ROUNDS as u64) {
+    for _ in 0..ROUNDS {
         let mut pulls = vec![(0.0, 0.0); groups.len()];
         for edge in &edges {
             // A conjunct over many variables says little about where each belongs.

@@ -13,6 +13,7 @@ use crate::trace::{Cell, Trace, UNKNOWN};
 
 /// A dead end lists this many replies at most.
 const MOST_REPLIES: usize = 16;
+const FAIR_PLAY: &str = "fair play";
 
 /// A run in which the environment defeats the system.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,7 +65,7 @@ impl Reply {
     /// The outputs in which this reply differs from any of `all`.
     pub fn describe(&self, variables: &[Variable], all: &[Self]) -> String {
         let differs = |&index: &usize| all.iter().any(|other| other.values[index] != self.values[index]);
-        let value = |index: usize| format!("{} = {}", variables[index].name, variables[index].show(self.values[index]));
+        let value = |index: usize| variables[index].assignment(self.values[index]);
         let values: Vec<String> = (0..variables.len()).filter(differs).map(value).collect();
         if values.is_empty() { "any reply".to_owned() } else { values.join(", ") }
     }
@@ -106,6 +107,19 @@ impl Play {
         }
     }
 
+    /// The values that only fair play forces: where the system would rather doom the assumptions.
+    pub fn temptations(&self, variables: &[Variable]) -> Vec<String> {
+        let tempted = |(time, moment): (usize, &Moment)| {
+            let forced = (0..variables.len())
+                .filter(|&index| matches!(&moment.causes[index], Cause::Formula(name) if name == FAIR_PLAY));
+            let values: Vec<String> = forced.map(|index| variables[index].assignment(moment.values[index])).collect();
+            (!values.is_empty()).then(|| {
+                format!("At step {time}, fair play forces {}: anything else dooms the assumptions.", values.join(", "))
+            })
+        };
+        self.moments.iter().enumerate().filter_map(tempted).collect()
+    }
+
     /// How the environment wins, in one sentence.
     pub fn summary(&self) -> String {
         match &self.ending {
@@ -134,7 +148,7 @@ impl Narrator<'_> {
             Origin::Formula(position) => self.names[position].clone(),
             Origin::Types => "a variable's range".to_owned(),
             Origin::Generated => "the rules of a monitor, counter or pattern".to_owned(),
-            Origin::FairPlay => "fair play".to_owned(),
+            Origin::FairPlay => FAIR_PLAY.to_owned(),
         }
     }
 

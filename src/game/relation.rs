@@ -4,6 +4,32 @@ use rustc_hash::FxHashMap;
 
 use super::bdd::{Manager, Set, Var};
 
+/// One way to cluster a relation. Which is fastest differs tenfold between games, so the solver tries them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    cluster_nodes: usize,
+    is_top_down: bool,
+    /// Whether the system's relation includes the environment's, which rules out moves that need no answer.
+    pub knows_assumptions: bool,
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self { cluster_nodes: 1_000, is_top_down: false, knows_assumptions: false }
+    }
+}
+
+impl Plan {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let shapes = [150, 1_000, 5_000]
+            .into_iter()
+            .flat_map(|cluster_nodes| [false, true].map(|is_top_down| (cluster_nodes, is_top_down)));
+        shapes.flat_map(|(cluster_nodes, is_top_down)| {
+            [true, false].map(|knows_assumptions| Self { cluster_nodes, is_top_down, knows_assumptions })
+        })
+    }
+}
+
 #[derive(Clone)]
 pub struct Relation<S = Set> {
     clusters: Vec<(S, Vec<Var>)>,
@@ -12,11 +38,23 @@ pub struct Relation<S = Set> {
 impl Relation {
     /// The conjunction of `conjuncts`, ready for quantifying `vars`, which are in ascending order.
     pub fn new<'a>(manager: &Manager, conjuncts: impl IntoIterator<Item = &'a Set>, vars: &[Var]) -> Self {
-        let cluster_nodes = super::bdd::tune("C", 2000) as usize;
+        Self::planned(manager, conjuncts, vars, Plan::default())
+    }
+
+    pub fn planned<'a>(
+        manager: &Manager,
+        conjuncts: impl IntoIterator<Item = &'a Set>,
+        vars: &[Var],
+        plan: Plan,
+    ) -> Self {
+        let Plan { cluster_nodes, is_top_down, .. } = plan;
         let quantified = |set: &Set| set.support().into_iter().filter(|var| vars.binary_search(var).is_ok());
         let mut conjuncts: Vec<&Set> = conjuncts.into_iter().filter(|set| !set.is_full()).collect();
-        // Bottom up: once the conjuncts that reach no higher than a variable are in, it can go.
-        conjuncts.sort_by_cached_key(|set| std::cmp::Reverse(quantified(set).map(|var| manager.level_of(var)).min()));
+        // Once the conjuncts that reach no further than a variable are in, it can go.
+        conjuncts.sort_by_cached_key(|set| {
+            let levels = quantified(set).map(|var| manager.level_of(var));
+            levels.map(|level| if is_top_down { level } else { u32::MAX - 1 - level }).max().unwrap_or(u32::MAX)
+        });
         let mut sets = vec![manager.constant(true)];
         for conjunct in conjuncts {
             let last = sets.last_mut().expect("there is a cluster");
@@ -34,7 +72,15 @@ impl Relation {
 
     /// `exists vars. relation & set`.
     pub fn product(&self, set: &Set) -> Set {
-        self.clusters.iter().fold(set.clone(), |so_far, (cluster, vars)| so_far.and_exists(cluster, vars))
+        self.products(set).last().expect("there is a cluster")
+    }
+
+    /// The product, cluster by cluster.
+    pub fn products(&self, set: &Set) -> impl Iterator<Item = Set> {
+        self.clusters.iter().scan(set.clone(), |so_far, (cluster, vars)| {
+            *so_far = so_far.and_exists(cluster, vars);
+            Some(so_far.clone())
+        })
     }
 
     pub fn clusters(&self) -> impl Iterator<Item = &Set> {

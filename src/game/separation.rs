@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::bdd::Set;
 use super::board::{Board, Game};
 use super::language::fixed_point;
-use super::solve::Solver;
+use super::predecessor::Solver;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,12 +1,12 @@
 //! The GR(1) fixed point.
 
-use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::arena::vars;
 use super::bdd::{Manager, Set, now};
 use super::board::{Board, Game};
 use super::budget::stoppable;
+use super::predecessor::Solver;
 
 /// A game that takes fewer BDD steps is not worth a thread.
 const WORK_WORTH_A_THREAD: u64 = 20_000;
@@ -22,11 +22,8 @@ pub struct Solved {
     pub game: Game,
     pub is_realisable: bool,
     pub(super) layers: Vec<Layer>,
-}
-
-pub(super) struct Solver<'a> {
-    board: &'a Board,
-    recent: VecDeque<(Set, Set)>,
+    /// The goal on which a harder game last failed.
+    suspect: std::cell::Cell<usize>,
 }
 
 impl Board {
@@ -36,23 +33,7 @@ impl Board {
     }
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(board: &'a Board) -> Self {
-        Self { board, recent: VecDeque::new() }
-    }
-
-    /// The states from which the system can force the next state into `target`.
-    pub fn forced(&mut self, target: &Set) -> Set {
-        let known = self.recent.iter().position(|pair| pair.0 == *target).and_then(|at| self.recent.remove(at));
-        let pair = known.unwrap_or_else(|| {
-            let answerable = self.board.sys.moves.product(&target.primed());
-            (target.clone(), !&self.board.env.moves.product(&!&answerable))
-        });
-        self.recent.truncate(3);
-        self.recent.push_front(pair);
-        self.recent[0].1.clone()
-    }
-
+impl Solver<'_> {
     /// One round of waiting: the system is in `start`, or can stay in `staying` with the assumption `fair` unmet.
     pub fn wait(&mut self, start: &Set, fair: &Set, staying: &Set) -> Set {
         start | &(&(staying - fair) & &self.forced(staying))
@@ -105,9 +86,9 @@ impl<'a> Solver<'a> {
     }
 
     /// Adds rounds until every goal can be reached again and again. False once a start is lost.
-    fn meet_goals(&mut self, layers: &mut Vec<Layer>) -> bool {
+    fn meet_goals(&mut self, layers: &mut Vec<Layer>, first: usize) -> bool {
         let (goals, mut settled) = (&self.board.sys.goals, 0);
-        for (index, goal) in goals.iter().enumerate().cycle() {
+        for (index, goal) in goals.iter().enumerate().cycle().skip(first) {
             if !self.stay_safe(layers) {
                 return false;
             }
@@ -129,7 +110,7 @@ impl<'a> Solver<'a> {
 impl Game {
     pub fn solve(self) -> Solved {
         let everything = self.manager.constant(true);
-        self.solve_within(everything)
+        self.solve_within(everything, 0)
     }
 
     /// Starts from the winning states of `easier`, a realisable game that asks less of the system.
@@ -137,17 +118,34 @@ impl Game {
     pub fn solve_after(self, easier: &Solved) -> Solved {
         let foreign = easier.game.layout.generated.iter().filter(|bit| !self.layout.generated.contains(bit));
         let winning = easier.winning().exists(&vars(foreign.copied(), now));
-        self.solve_within(winning)
+        // Games that start from the same one tend to fail on the same goal.
+        let solved = self.solve_within(winning, easier.suspect.get());
+        let failed = solved.layers.iter().rev().find_map(|layer| layer.goal);
+        [easier, &solved].into_iter().for_each(|known| known.suspect.set(failed.unwrap_or(easier.suspect.get())));
+        solved
     }
 
-    fn solve_within(self, winning: Set) -> Solved {
+    /// Like `solve_after`, for a game that asks more than `easier` only of the first step. Its winning states are the same.
+    pub fn restart(self, easier: &Solved) -> Solved {
         self.manager.budget().count_games(1);
-        let mut layers = vec![Layer { winning, goal: None }];
-        let is_realisable = Solver::new(&self.board).meet_goals(&mut layers);
+        let is_realisable = self.board.lost_starts(easier.winning()).is_empty();
+        Solved {
+            game: self,
+            is_realisable,
+            layers: vec![Layer { winning: easier.winning().clone(), goal: None }],
+            suspect: easier.suspect.clone(),
+        }
+    }
+
+    fn solve_within(mut self, winning: Set, first_goal: usize) -> Solved {
+        self.manager.budget().count_games(1);
+        let (mut layers, mut solver) = (vec![Layer { winning, goal: None }], Solver::tuning(&self));
+        let is_realisable = solver.meet_goals(&mut layers, first_goal);
+        self.board.sys.moves = solver.into_replies();
         if is_realisable {
             layers.drain(..layers.len() - 1);
         }
-        Solved { game: self, is_realisable, layers }
+        Solved { game: self, is_realisable, layers, suspect: 0.into() }
     }
 }
 

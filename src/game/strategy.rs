@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use super::arena::{Valuation, vars};
 use super::bdd::{Set, Var, next, now};
 use super::board::{Duties, Game, Origin};
-use super::solve::{Solved, Solver};
+use super::predecessor::Solver;
+use super::solve::Solved;
 
 /// The state that a move leaves; `None` before the first step.
 pub type Position<'a> = Option<&'a Valuation>;

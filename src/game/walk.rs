@@ -1,11 +1,14 @@
 //! A game that a person plays: as the system against the counter-strategy, or as the environment against a controller.
 
+use rustc_hash::FxHashMap;
+
 use super::arena::{Valuation, entered, vars};
 use super::bdd::{Set, next};
 use super::board::Origin;
 use super::play::{Ending, Moment, Narrator};
+use super::predecessor::Solver;
 use super::solve::Solved;
-use super::strategy::{Aim, Ranks};
+use super::strategy::{Aim, Ranks, contains};
 use crate::trace::Cell;
 
 /// How many legal moves a view lists.
@@ -53,6 +56,12 @@ pub struct WalkView {
     pub move_count: f64,
     /// How the person has lost as the system. A loop may be played on.
     pub defeat: Option<Ending>,
+}
+
+/// `target`, then ever wider sets, each with the states that `before` gives for the last.
+fn rings(target: &Set, mut before: impl FnMut(&Set) -> Set) -> Vec<Set> {
+    let wider = |ring: &Set| Some(ring | &before(ring)).filter(|wider| wider != ring);
+    std::iter::successors(Some(target.clone()), wider).take(LONGEST_RUN).collect()
 }
 
 impl Walk {
@@ -125,25 +134,28 @@ impl Walk {
 
     /// Plays for the person, steering towards a state in `target`. False, with nothing played, if none is reached.
     pub fn run_until(&mut self, target: &Set) -> bool {
-        let (start, board) = (self.turns.len(), &self.solved.game.board);
-        let mut rings = vec![target.clone()];
-        while rings.len() < LONGEST_RUN {
-            let last = &rings[rings.len() - 1];
-            let wider = last | &board.env.moves.product(&board.sys.moves.product(&last.primed()));
-            if wider == *last {
-                break;
-            }
-            rings.push(wider);
-        }
+        let (start, board, winning) = (self.turns.len(), &self.solved.game.board, self.solved.winning().clone());
+        let hopeful = rings(target, |ring| board.env.moves.product(&board.sys.moves.product(&ring.primed())));
+        // Against a controller, the states from which every winning reply leads nearer.
+        let mut solver = Solver::new(board);
+        let certain = if self.solved.is_realisable {
+            rings(target, |ring| &winning - &solver.forced(&(&winning - ring)))
+        } else {
+            Vec::new()
+        };
+        let mut tried = FxHashMap::<_, Set>::default();
         for _ in 0..LONGEST_RUN {
             let (offer, game) = (self.offer(), &self.solved.game);
-            let position = self.turns.last().map(|turn| &turn.state);
+            let (position, outputs) = (self.turns.last().map(|turn| &turn.state), vars(game.layout.bits(false), next));
             let steps = &offer.legal & &game.legal(&game.rules_at(&game.sys, position, &offer.inputs));
-            let nearest =
-                rings.iter().map(|ring| &steps & &ring.primed().given(&offer.inputs)).find(|moves| !moves.is_empty());
-            let Some(moves) = nearest else { break };
+            let tried = tried.entry((position.cloned(), offer.memory)).or_insert_with(|| game.manager.constant(false));
+            let certain =
+                certain.iter().map(|ring| &offer.legal - &steps.and_exists(&(&winning - ring).primed(), &outputs));
+            let hopeful = hopeful.iter().map(|ring| &(&steps - tried) & &ring.primed().given(&offer.inputs));
+            let Some(moves) = certain.chain(hopeful).find(|moves| !moves.is_empty()) else { break };
+            *tried = &*tried | &game.manager.cube(&game.choose(&moves, self.solved.is_realisable));
             self.take(&moves, offer);
-            if super::strategy::contains(target, &self.turns[self.turns.len() - 1].state) {
+            if contains(target, &self.turns[self.turns.len() - 1].state) {
                 return true;
             }
         }

@@ -94,6 +94,11 @@ impl Trace {
 }
 
 impl Variable {
+    /// `pump = true`.
+    pub(crate) fn assignment(&self, cell: Cell) -> String {
+        format!("{} = {}", self.name, self.show(cell))
+    }
+
     pub(crate) fn show(&self, cell: Cell) -> String {
         if cell == UNKNOWN { "?".to_owned() } else { self.domain.show(cell) }
     }

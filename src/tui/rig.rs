@@ -41,7 +41,9 @@ impl Rig {
         ))
     }
 
-    pub fn draw(&mut self) {
+    /// Handles the event and draws, with the engine at rest.
+    pub fn press(&mut self, event: &Event) {
+        self.app.handle(event);
         self.buffer.reset();
         self.app.draw(&mut self.buffer);
     }
@@ -55,6 +57,6 @@ impl Rig {
         while let Some(job) = self.app.next_job() {
             self.app.receive(self.engine.work(job));
         }
-        self.draw();
+        self.press(&Event::FocusGained);
     }
 }

@@ -11,73 +11,77 @@ pub enum Operation<'a> {
     AndNot,
     Xor,
     AndExists(&'a [Var]),
+    /// Whether `And` would give anything.
     Intersects,
+    /// Whether `AndNot` would.
+    Escapes,
 }
 
 /// Steps between two calls of the watchdog.
 const POLL_INTERVAL: u64 = 1 << 13;
-/// A memo that fills this many slots starts afresh, which costs time but bounds memory.
 const MOST_MEMO_SLOTS: usize = 1 << 23;
 
 #[inline(always)]
 pub fn slot(a: u32, b: u32, slots: usize) -> usize {
-    ((u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32).wrapping_mul(slots as u64) as usize
-        >> 32
+    ((u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 37) as usize & (slots - 1)
 }
 
 /// Empties `table` and gives it `slots` slots. False if the system has no memory for them.
-fn refill<T: Copy + Default>(table: &mut Vec<T>, slots: usize) -> bool {
+fn refill(table: &mut Vec<u32>, slots: usize) -> bool {
     table.clear();
     let fits = table.try_reserve_exact(slots).is_ok();
-    table.resize(if fits { slots } else { 64 }, T::default());
+    table.resize(if fits { slots } else { 64 }, 0);
     fits
 }
 
-/// Results by pair of operands, in open addressing. The pair (0, 0) marks a free slot.
+/// Results by pair of operands. It forgets on a collision, and is kept small enough to stay in the processor's cache.
+/// It is never cleared: each operation offsets its first operands past those of all earlier ones.
 #[derive(Default)]
 struct Memo {
-    slots: Vec<[u32; 3]>,
-    spare: Vec<[u32; 3]>,
-    filled: usize,
+    table: Vec<[u32; 3]>,
+    /// How many slots this operation uses.
+    slots: usize,
+    offset: u32,
+    misses: usize,
 }
 
 impl Memo {
-    fn reset(&mut self, slots: usize) -> bool {
-        self.filled = 0;
-        refill(&mut self.slots, slots.min(MOST_MEMO_SLOTS))
+    /// `used` bounds the first operands of the previous operation.
+    fn restart(&mut self, used: usize, slots: usize) {
+        self.offset += used as u32;
+        if self.offset > u32::MAX / 2 {
+            (self.offset, self.table) = (0, Vec::new());
+        }
+        (self.slots, self.misses) = (slots.min(1 << 16), 0);
+        self.table.resize(self.table.len().max(self.slots), [0; 3]);
     }
 
     #[inline(always)]
-    fn find(&self, a: u32, b: u32) -> Result<u32, usize> {
-        let mut at = slot(a, b, self.slots.len());
-        loop {
-            match self.slots[at] {
-                [x, y, result] if x == a && y == b => return Ok(result),
-                [0, 0, _] => return Err(at),
-                _ => at = (at + 1) & (self.slots.len() - 1),
-            }
-        }
+    fn find(&self, a: u32, b: u32) -> Option<u32> {
+        let [x, y, result] = self.table[slot(a, b, self.slots)];
+        (x == a + self.offset && y == b).then_some(result)
     }
 
     #[inline(always)]
-    fn insert(&mut self, a: u32, b: u32, result: u32) -> bool {
-        if let Err(at) = self.find(a, b) {
-            self.slots[at] = [a, b, result];
-            self.filled += 1;
+    fn insert(&mut self, a: u32, b: u32, result: u32) {
+        self.table[slot(a, b, self.slots)] = [a + self.offset, b, result];
+        self.misses += 1;
+        if self.misses > 2 * self.slots {
+            self.grow();
         }
-        self.filled * 2 < self.slots.len() || self.grow()
     }
 
+    /// With both halves alike, every entry is found under one more bit of its hash.
     #[cold]
-    fn grow(&mut self) -> bool {
-        let slots = self.slots.len();
-        if slots >= MOST_MEMO_SLOTS {
-            return self.reset(slots);
+    fn grow(&mut self) {
+        let missing = (2 * self.slots).saturating_sub(self.table.len());
+        if self.slots < MOST_MEMO_SLOTS && self.table.try_reserve_exact(missing).is_ok() {
+            self.table.resize(self.table.len() + missing, [0; 3]);
+            self.table.copy_within(..self.slots, self.slots);
+            self.slots *= 2;
+        } else {
+            self.misses = 0;
         }
-        let old = std::mem::replace(&mut self.slots, std::mem::take(&mut self.spare));
-        let fits = self.reset(slots * 4) && old.iter().all(|&[a, b, result]| a | b == 0 || self.insert(a, b, result));
-        self.spare = old;
-        fits
     }
 }
 
@@ -88,6 +92,8 @@ pub struct Kernel {
     unique: Vec<u32>,
     pairs: Memo,
     unions: Memo,
+    /// The size of the last left operand.
+    last_size: usize,
     places: Vec<u32>,
     quantified: Vec<bool>,
 }
@@ -125,13 +131,14 @@ impl Kernel {
         watchdog: Watchdog,
     ) -> (Result<Bdd, Abandoned>, u64) {
         let slots = (2 * (left.size() + right.size())).next_power_of_two().max(64);
+        self.pairs.restart(std::mem::replace(&mut self.last_size, left.size()), 2 * slots);
+        self.unions.restart(self.nodes.len(), slots);
         self.nodes.clear();
         self.nodes.extend(TERMINALS);
         self.quantified.clear();
         self.quantified.resize(levels.iter().max().map_or(0, |&last| last as usize + 1), false);
         levels.iter().for_each(|&level| self.quantified[level as usize] = true);
-        let unions = if levels.is_empty() { 64 } else { slots };
-        if !(refill(&mut self.unique, slots) && self.pairs.reset(2 * slots) && self.unions.reset(unions)) {
+        if !refill(&mut self.unique, slots) {
             return (Err(Abandoned::OutOfMemory), 0);
         }
         let mut run = Run { tables: self, left, right, watchdog, steps: 0, abandoned: None };
@@ -142,7 +149,8 @@ impl Kernel {
             Operation::AndNot => run.combine::<AND_NOT>(f, g),
             Operation::Xor => run.combine::<XOR>(f, g),
             Operation::AndExists(_) => run.product(f, g),
-            Operation::Intersects => run.intersects(f, g).into(),
+            Operation::Intersects => run.overlaps(f, g, 1).into(),
+            Operation::Escapes => run.overlaps(f, g, 0).into(),
         };
         let Run { steps, abandoned, .. } = run;
         let result = match abandoned {
@@ -158,7 +166,7 @@ impl Kernel {
     }
 
     fn bytes(&self) -> usize {
-        let memos = [&self.pairs, &self.unions].map(|memo| memo.slots.capacity() + memo.spare.capacity());
+        let memos = [&self.pairs, &self.unions].map(|memo| memo.table.capacity());
         // The result is copied twice on its way out.
         12 * (3 * self.nodes.len() + memos[0] + memos[1]) + 4 * (self.unique.capacity() + self.places.capacity())
     }
@@ -204,13 +212,6 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    fn needs_memory(&mut self, granted: bool) {
-        if !granted {
-            self.abandoned = Some(Abandoned::OutOfMemory);
-        }
-    }
-
-    #[inline(always)]
     fn node(&mut self, level: u32, low: u32, high: u32) -> u32 {
         if low == high || self.abandoned.is_some() {
             return low;
@@ -222,8 +223,9 @@ impl Run<'_> {
         let index = self.tables.nodes.len();
         self.tables.unique[at] = index as u32;
         self.tables.nodes.push([level, low, high]);
-        let granted = index * 2 < self.tables.unique.len() || self.tables.grow_unique();
-        self.needs_memory(granted);
+        if index * 3 > self.tables.unique.len() && !self.tables.grow_unique() {
+            self.abandoned = Some(Abandoned::OutOfMemory);
+        }
         index as u32
     }
 
@@ -234,8 +236,7 @@ impl Run<'_> {
 
     #[inline(always)]
     fn remember(&mut self, f: u32, g: u32, result: u32) -> u32 {
-        let granted = self.tables.pairs.insert(f, g, result);
-        self.needs_memory(granted);
+        self.tables.pairs.insert(f, g, result);
         result
     }
 
@@ -248,9 +249,9 @@ impl Run<'_> {
             return value(0, g);
         }
         match self.tables.pairs.find(f, g) {
-            Ok(result) => result,
-            Err(_) if !self.may_go_on() => 0,
-            Err(_) => {
+            Some(result) => result,
+            None if !self.may_go_on() => 0,
+            None => {
                 let (level, x, y) = self.operands(f, g);
                 let high = self.combine::<TABLE>(x[1], y[1]);
                 let low = self.combine::<TABLE>(x[0], y[0]);
@@ -260,16 +261,20 @@ impl Run<'_> {
         }
     }
 
-    fn intersects(&mut self, f: u32, g: u32) -> bool {
+    /// Whether `f` is true anywhere that `g` has the value `wanted`.
+    fn overlaps(&mut self, f: u32, g: u32, wanted: u32) -> bool {
         if f < 2 || g < 2 {
-            return f != 0 && g != 0;
+            return f != 0 && g != 1 - wanted;
         }
-        if self.tables.pairs.find(f, g).is_ok() || !self.may_go_on() {
+        if self.tables.pairs.find(f, g).is_some() || !self.may_go_on() {
             return false;
         }
         let (_, x, y) = self.operands(f, g);
-        self.remember(f, g, 0);
-        self.intersects(x[0], y[0]) || self.intersects(x[1], y[1])
+        let overlaps = self.overlaps(x[0], y[0], wanted) || self.overlaps(x[1], y[1], wanted);
+        if !overlaps {
+            self.remember(f, g, 0);
+        }
+        overlaps
     }
 
     #[inline(always)]
@@ -277,7 +282,7 @@ impl Run<'_> {
         if f == 0 || g == 0 || f | g == 1 {
             return f.min(g);
         }
-        self.tables.pairs.find(f, g).unwrap_or_else(|_| self.new_product(f, g))
+        self.tables.pairs.find(f, g).unwrap_or_else(|| self.new_product(f, g))
     }
 
     fn new_product(&mut self, f: u32, g: u32) -> u32 {
@@ -306,7 +311,7 @@ impl Run<'_> {
         match (a.min(b), a.max(b)) {
             (1, _) => 1,
             (a, b) if a == 0 || a == b => b,
-            (a, b) => self.tables.unions.find(a, b).unwrap_or_else(|_| self.new_union(a, b)),
+            (a, b) => self.tables.unions.find(a, b).unwrap_or_else(|| self.new_union(a, b)),
         }
     }
 
@@ -317,8 +322,7 @@ impl Run<'_> {
         let (level, x, y) = split((a, self.tables.nodes[a as usize]), (b, self.tables.nodes[b as usize]));
         let (low, high) = (self.union(x[0], y[0]), self.union(x[1], y[1]));
         let result = self.node(level, low, high);
-        let granted = self.tables.unions.insert(a, b, result);
-        self.needs_memory(granted);
+        self.tables.unions.insert(a, b, result);
         result
     }
 }

@@ -7,15 +7,13 @@ use std::sync::Arc;
 use super::kernel::{Abandoned, Kernel, Operation};
 use super::sift::Forest;
 use super::{Bdd, Handle, Set, TERMINALS, Var, diagram_of};
-use crate::game::budget::{Budget, Stop};
+use crate::game::budget::{Budget, Stop, stoppable};
 use crate::spectra::circuit::Bit;
-
-pub fn tune(name: &str, default: u64) -> u64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// What an operation costs besides its steps.
 const STEPS_PER_CALL: u64 = 16;
+/// Fewer live nodes than this never call for sifting by their number alone.
+const FEW_NODES: usize = 20_000;
 const BYTES_PER_NODE: usize = 12;
 /// Sifting holds a shared copy of all nodes, a hash table over it and the new diagrams.
 const SIFTING_BYTES_PER_NODE: usize = 80;
@@ -61,6 +59,7 @@ struct Shared {
     handles: RefCell<Vec<Weak<Handle>>>,
     live_nodes: Cell<usize>,
     work: Cell<u64>,
+    calls: Cell<u32>,
     work_limit: Cell<u64>,
     schedule: Cell<Option<Schedule>>,
     budget: RefCell<Budget>,
@@ -73,11 +72,7 @@ pub struct Parcel(Arc<Bdd>);
 impl Manager {
     /// `bits` is the first order, from top to bottom.
     pub fn new(bits: Vec<Bit>, budget: Budget) -> Self {
-        Self::scheduled(
-            Order::new(bits),
-            budget,
-            Some(Schedule { nodes: tune("N0", 20_000) as usize, patience: tune("P0", 4), since: 0 }),
-        )
+        Self::scheduled(Order::new(bits), budget, Some(Schedule { nodes: FEW_NODES, patience: 1, since: 0 }))
     }
 
     fn scheduled(order: Order, budget: Budget, schedule: Option<Schedule>) -> Self {
@@ -87,6 +82,7 @@ impl Manager {
             handles: RefCell::default(),
             live_nodes: 0.into(),
             work: 0.into(),
+            calls: 0.into(),
             work_limit: u64::MAX.into(),
             schedule: schedule.into(),
             budget: budget.into(),
@@ -142,6 +138,17 @@ impl Manager {
     /// Stops whatever runs past `steps` more steps; `None` lifts the limit.
     pub fn limit_work(&self, steps: Option<u64>) {
         self.0.work_limit.set(steps.map_or(u64::MAX, |steps| self.work().saturating_add(steps)));
+    }
+
+    /// Runs `work` in the present order, and gives it up after `steps` steps. Gives its result and its cost.
+    pub fn trial<T>(&self, steps: u64, work: impl FnOnce() -> T) -> Option<(T, u64)> {
+        let (start, schedule, limit) = (self.work(), self.0.schedule.take(), self.0.work_limit.get());
+        self.0.work_limit.set(limit.min(start + steps));
+        // Any other reason to stop still holds at the next operation.
+        let result = stoppable(work).ok();
+        self.0.work_limit.set(limit);
+        self.0.schedule.set(schedule);
+        result.map(|result| (result, self.work() - start))
     }
 
     pub fn constant(&self, value: bool) -> Set {
@@ -207,7 +214,7 @@ impl Manager {
         self.0.schedule.get().is_some_and(|schedule| {
             let nodes = self.0.live_nodes.get();
             let cost = (nodes.max(2_000) * self.order().bits.len().max(20)) as u64;
-            nodes > schedule.nodes || self.work() + steps - schedule.since > schedule.patience.saturating_mul(cost) / 4
+            nodes > schedule.nodes || self.work() + steps - schedule.since > schedule.patience.saturating_mul(cost)
         })
     }
 
@@ -222,7 +229,12 @@ impl Manager {
         }
         let mut may_sift = true;
         loop {
-            self.check_limits();
+            // Reading the clock would cost as much as a small operation.
+            if self.0.calls.replace(self.0.calls.get().wrapping_add(1)).is_multiple_of(16)
+                || self.work() > self.0.work_limit.get()
+            {
+                self.check_limits();
+            }
             if may_sift && self.is_sifting_due(0) {
                 self.sift();
                 may_sift = false;
@@ -245,7 +257,9 @@ impl Manager {
                 (Ok(diagram), _) => return self.adopt(diagram.into()),
                 (Err(Abandoned::ByWatchdog), None) => {}
                 (Err(_), stop) => {
-                    *kernel = Kernel::default();
+                    if stop.is_none_or(|stop| stop == Stop::MemoryLimit) {
+                        *kernel = Kernel::default();
+                    }
                     stop.unwrap_or(Stop::MemoryLimit).raise();
                 }
             }
@@ -256,17 +270,11 @@ impl Manager {
         let Some(schedule) = self.0.schedule.get() else { return };
         let bytes = SIFTING_BYTES_PER_NODE * self.0.live_nodes.get();
         let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
-        let t = std::time::Instant::now();
-        let live = self.0.live_nodes.get();
         let (before, after) = if has_room { self.reorder() } else { (1, 1) };
-        if tune("V", 0) > 0 {
-            eprintln!("sift live {live} shared {before} -> {after} in {:?}, work {}", t.elapsed(), self.work());
-        }
         let has_paid = after * 10 < before * 8;
         self.0.schedule.set(Some(Schedule {
-            nodes: (self.0.live_nodes.get() * if has_paid { tune("G1", 3) } else { tune("G2", 6) } as usize)
-                .max(tune("N0", 20_000) as usize),
-            patience: if has_paid { tune("P1", 4) } else { schedule.patience.saturating_mul(tune("P2", 4)) },
+            nodes: (self.0.live_nodes.get() * if has_paid { 3 } else { 6 }).max(FEW_NODES),
+            patience: if has_paid { 1 } else { schedule.patience.saturating_mul(4) },
             since: self.work(),
         }));
     }

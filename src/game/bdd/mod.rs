@@ -17,7 +17,7 @@ use std::sync::Arc;
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
 
 use self::kernel::Operation;
-pub use self::manager::{Manager, tune};
+pub use self::manager::Manager;
 use crate::spectra::circuit::Bit;
 
 /// Fixed, since the crate cannot mix diagrams with different counts and weakening adds bits.
@@ -137,7 +137,7 @@ impl Set {
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
-        !self.intersects(&!other)
+        self.manager().apply(Operation::Escapes, self, other).is_empty()
     }
 
     /// This set where the variables have the given values, as a function of the rest.
@@ -163,8 +163,8 @@ impl Set {
     /// The variables that the set depends on, in ascending order.
     pub fn support(&self) -> Vec<Var> {
         let (diagram, order) = (self.diagram(), self.manager().order());
-        let mut vars: Vec<Var> =
-            diagram.support_set().iter().map(|level| order.var_at(level.to_index() as u32)).collect();
+        let levels: rustc_hash::FxHashSet<u32> = nodes_of(&diagram).skip(2).map(|node| node[0]).collect();
+        let mut vars: Vec<Var> = levels.into_iter().map(|level| order.var_at(level)).collect();
         vars.sort_unstable();
         vars
     }
@@ -263,15 +263,18 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..50 {
             let (a, b) = (random_set(&manager, &mut random), random_set(&manager, &mut random));
-            let (x, y) = (a.diagram(), b.diagram());
-            assert_eq!(*(&a & &b).diagram(), x.and(&y));
-            assert_eq!(*(&a | &b).diagram(), x.or(&y));
-            assert_eq!(*(&a - &b).diagram(), x.and_not(&y));
-            assert_eq!(
-                *a.and_exists(&b, &[1, 4, 9]).diagram(),
-                x.and(&y).exists(&[1, 4, 9].map(BddVariable::from_index))
+            let results = [&a & &b, &a | &b, &a - &b, a.and_exists(&b, &[1, 4, 9])];
+            // Read only now, since any operation may reorder.
+            let (x, y, quantified) = (
+                a.diagram(),
+                b.diagram(),
+                [1, 4, 9].map(|var| BddVariable::from_index(manager.level_of(var) as usize)),
             );
-            assert_eq!(a.intersects(&b), !x.and(&y).is_false());
+            assert_eq!(
+                results.map(|set| (*set.diagram()).clone()),
+                [x.and(&y), x.or(&y), x.and_not(&y), x.and(&y).exists(&quantified)]
+            );
+            assert_eq!((a.intersects(&b), a.is_subset(&b)), (!x.and(&y).is_false(), x.and_not(&y).is_false()));
         }
     }
 

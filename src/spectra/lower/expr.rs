@@ -163,7 +163,12 @@ impl Lowering<'_> {
             }
             context.locals.push((parameter.name.text.clone(), bound));
         }
-        self.expand((name, span), context, |this| this.boolean(body))
+        let key = (file.name.as_str(), name.to_owned(), context.locals.iter().map(|local| local.1.clone()).collect());
+        let known = self.calls.get(&key).cloned();
+        let result = known
+            .map_or_else(|| self.apart(|this| this.expand((name, span), context, |this| this.boolean(body))), Ok)?;
+        self.mentions.add(&result.1);
+        Ok(self.calls.entry(key).or_insert(result).0)
     }
 
     pub(super) fn check_arity(&self, name: &str, wanted: usize, given: usize, span: &Span) -> Result<(), Error> {

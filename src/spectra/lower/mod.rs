@@ -22,7 +22,7 @@ use crate::limits;
 use crate::text::nearest;
 
 /// What an expression mentions. Spectra decides several things on the syntax, so this survives simplification.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 struct Mentions {
     next: bool,
     system: bool,
@@ -69,6 +69,8 @@ pub struct Lowering<'a> {
     mentions: Mentions,
     /// Variables, monitors and defines met so far, by file and name.
     globals: FxHashMap<(&'a str, String), Bound>,
+    /// Calls of predicates met so far, so that one which calls another twice does not double the work.
+    calls: FxHashMap<(&'a str, String, Vec<Bound>), (Wire, Mentions)>,
     expanding: Vec<String>,
     depth: usize,
     steps: usize,
@@ -84,6 +86,7 @@ impl<'a> Lowering<'a> {
             context,
             mentions,
             globals: FxHashMap::default(),
+            calls: FxHashMap::default(),
             expanding: Vec::new(),
             depth: 0,
             steps: 0,

@@ -44,7 +44,7 @@ pub fn moment_lines(variables: &[Variable], moment: &Moment, shown: &[usize]) ->
             Cause::Strategy => "the system's best choice".to_owned(),
             Cause::Chosen => "your choice".to_owned(),
         };
-        let value = format!("  {} = {}", variables[index].name, variables[index].show(moment.values[index]));
+        let value = format!("  {}", variables[index].assignment(moment.values[index]));
         lines.push(Line::from(vec![span(value, PLAIN), span(format!(": {reason}"), FAINT)]));
     }
     lines
@@ -187,7 +187,8 @@ impl Explorer {
 
         let moment = &play.moments[time];
         let is_stuck = time == last && matches!(play.ending, Ending::DeadEnd { .. });
-        let mut lines = if time == last { ending_lines(variables, &play.ending) } else { Vec::new() };
+        let mut lines: Vec<Line> = play.temptations(variables).iter().map(|sentence| line(sentence, STRONG)).collect();
+        lines.extend(if time == last { ending_lines(variables, &play.ending) } else { Vec::new() });
         lines.push(line(
             if is_stuck {
                 "✓ The assumptions hold.".to_owned()

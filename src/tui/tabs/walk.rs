@@ -150,11 +150,7 @@ impl Explorer {
                     && (view.moves.len() == 1 || view.moves.iter().any(|legal| legal[*index] != view.moves[0][*index]))
             };
             for legal in &view.moves {
-                let values = rows
-                    .iter()
-                    .copied()
-                    .filter(varies)
-                    .map(|index| format!("{} = {}", variables[index].name, variables[index].show(legal[index])));
+                let values = rows.iter().copied().filter(varies).map(|index| variables[index].assignment(legal[index]));
                 let is_drafted = *legal == walk.draft;
                 lines.push(line(
                     format!("{} {}", if is_drafted { '▸' } else { ' ' }, values.collect::<Vec<_>>().join(", ")),

@@ -1,0 +1,89 @@
+//! The controllable predecessor, on which nearly all solving time is spent.
+
+use std::collections::VecDeque;
+
+use super::bdd::Set;
+use super::board::{Board, Game, replies};
+use super::relation::{Plan, Relation};
+
+/// Plans are first compared once a game has taken this many BDD steps.
+const FIRST_TUNING: u64 = 1_500_000;
+
+pub struct Solver<'a> {
+    pub board: &'a Board,
+    replies: Relation,
+    /// The last few targets, each with its predecessor.
+    recent: VecDeque<(Set, Set)>,
+    /// The largest intermediate results of the last product. They are kept only so that sifting sees them.
+    sample: Vec<Set>,
+    /// The game to re-plan, the work when solving began, and the work at which to re-plan next.
+    tuning: Option<(&'a Game, u64, u64)>,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(board: &'a Board) -> Self {
+        Self { board, replies: board.sys.moves.clone(), recent: VecDeque::new(), sample: Vec::new(), tuning: None }
+    }
+
+    /// A solver that looks for a better plan whenever its time has quadrupled.
+    pub fn tuning(game: &'a Game) -> Self {
+        let start = game.manager.work();
+        Self { tuning: Some((game, start, start + FIRST_TUNING)), ..Self::new(&game.board) }
+    }
+
+    pub fn into_replies(self) -> Relation {
+        self.replies
+    }
+
+    /// The states from which the system can force the next state into `target`.
+    pub fn forced(&mut self, target: &Set) -> Set {
+        let known = self.recent.iter().position(|pair| pair.0 == *target).and_then(|at| self.recent.remove(at));
+        let pair = known.unwrap_or_else(|| {
+            let (manager, mut products) = (target.manager(), Vec::new());
+            let start = manager.work();
+            for product in self.replies.products(&target.primed()) {
+                products.sort_by_key(Set::size);
+                products.drain(..products.len().saturating_sub(1));
+                products.push(product);
+            }
+            let forced = self.unless_unanswered(&products[products.len() - 1]);
+            self.sample = products;
+            self.tune(target, manager.work() - start);
+            (target.clone(), forced)
+        });
+        self.recent.truncate(3);
+        self.recent.push_front(pair);
+        self.recent[0].1.clone()
+    }
+
+    fn unless_unanswered(&self, answerable: &Set) -> Set {
+        !&self.board.env.moves.product(&!answerable)
+    }
+
+    /// Races the plans on `target`, whose predecessor has just taken `cost` steps. A plan is dropped once it is behind.
+    fn tune(&mut self, target: &Set, cost: u64) {
+        let manager = target.manager();
+        let Some((game, start, _)) = self.tuning.filter(|tuning| manager.work() >= tuning.2.max(tuning.1 + 2 * cost))
+        else {
+            return;
+        };
+        let race = |replies: &Relation, steps| {
+            manager.trial(steps, || self.unless_unanswered(&replies.product(&target.primed()))).map(|won| won.1)
+        };
+        let (mut best, mut winner) = (race(&self.replies, cost).unwrap_or(cost), None);
+        for plan in Plan::all() {
+            let built =
+                manager.trial(2 * cost + 100_000, || replies(manager, &game.layout, [&game.env, &game.sys], plan));
+            if let Some((replies, _)) = built
+                && let Some(cost) = race(&replies, best).filter(|&cost| cost < best)
+            {
+                (best, winner) = (cost, Some((plan, replies)));
+            }
+        }
+        if let Some((plan, replies)) = winner {
+            game.plan.set(plan);
+            self.replies = replies;
+        }
+        self.tuning = Some((game, start, start + 4 * (manager.work() - start)));
+    }
+}
