@@ -1,6 +1,6 @@
 //! The largest input that Relent reads. `docs/limits.md` lists the same figures.
 
-pub const SPEC_BYTES: usize = 16 << 20;
+pub const SPEC_BYTES: usize = 4 << 20;
 pub const TRACE_BYTES: usize = 1 << 30;
 pub const SAVED_BYTES: usize = 1 << 30;
 /// Brackets and operators inside one another, in one formula.
@@ -16,7 +16,7 @@ pub const INTEGER_MAGNITUDE: i64 = 1 << 60;
 /// Instances of one quantifier or parameterised constraint.
 pub const INSTANCES: usize = 100_000;
 /// Operators in a specification once everything is unrolled.
-pub const UNROLLED: usize = 5_000_000;
+pub const UNROLLED: usize = 2_000_000;
 /// States of a trigger's automaton, and the count in `{n,m}`.
 pub const REGEX_STATES: usize = 4_096;
 pub const TRACE_STEPS: usize = 10_000_000;

@@ -112,12 +112,17 @@ impl Oracle {
                 let is_easier = |recent: &&Recent| {
                     recent.solved.is_realisable && self.workshop.asks_as_much(&signature, &recent.signature)
                 };
-                let easier =
-                    self.recent.iter().find(is_easier).filter(|_| !wants_play).map(|recent| recent.solved.clone());
+                let easier = self.recent.iter().find(is_easier).filter(|_| !wants_play);
                 let game = self.workshop.arena.game(&ids);
                 self.games += 1;
-                let solved =
-                    easier.as_ref().map_or_else(|| game.clone().solve(), |easier| game.clone().solve_after(easier));
+                let dynamics = |ids: &[FormulaId]| {
+                    ids.iter().copied().filter(|&id| !self.workshop.arena.is_initial(id)).collect::<Vec<_>>()
+                };
+                let solved = match easier {
+                    None => game.solve(),
+                    Some(easier) if dynamics(&easier.ids) == dynamics(&ids) => game.restart(&easier.solved),
+                    Some(easier) => game.solve_after(&easier.solved),
+                };
                 Recent { signature, ids, solved: solved.into(), has_play: easier.is_none() }
             });
         let solved = recent.solved.clone();

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::piece::{Candidate, Literal, Piece};
 use super::shape::{Form, Shape};
-use super::workshop::Workshop;
+use super::workshop::{Rendered, Workshop};
 use crate::game::{FormulaId, Set, Stop};
 use crate::spectra::ast::{Binary, Expr, Formula, Kind, Temporal};
 use crate::spectra::{RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN};
@@ -14,7 +14,7 @@ type Demand = (usize, Vec<Vec<Literal>>);
 
 impl Workshop {
     /// At most two formulas: what is demanded at once, and what is demanded eventually.
-    pub fn render(&mut self, constraint: usize, pieces: &[Piece]) -> Rc<[(Formula, FormulaId)]> {
+    pub fn render(&mut self, constraint: usize, pieces: &[Piece]) -> Rendered {
         if pieces.is_empty() {
             return Rc::new([]);
         }
@@ -43,7 +43,7 @@ impl Workshop {
             let own = pieces.iter().filter(|piece| piece.clause == clause && piece.is_eventual == is_eventual);
             let mut guards: Vec<(&[Literal], Set)> =
                 own.map(|piece| (&piece.guards[..], self.guarded(open, &piece.guards))).collect();
-            let all = guards.iter().fold(open - open, |all, guard| &all | &guard.1);
+            let all = guards.iter().fold(self.arena.nothing(), |all, guard| &all | &guard.1);
             if guards.is_empty()
                 || all.is_empty() && !open.is_empty()
                 || is_eventual && all.is_subset(&cover[clause][0])
@@ -62,9 +62,9 @@ impl Workshop {
                     breadth.map(|(is_unequal, is_bound)| 2 * u8::from(is_unequal) + u8::from(is_bound)),
                 )
             });
-            let mut later = vec![open - open];
+            let mut later = vec![self.arena.nothing()];
             guards.iter().rev().for_each(|guard| later.push(&later[later.len() - 1] | &guard.1));
-            let (mut needed, mut so_far) = (Vec::new(), open - open);
+            let (mut needed, mut so_far) = (Vec::new(), self.arena.nothing());
             for ((literals, set), later) in guards.iter().zip(later.iter().rev().skip(1)) {
                 if !set.is_subset(&(&so_far | later)) {
                     so_far = &so_far | set;

@@ -26,6 +26,9 @@ type Cover = Vec<[Set; 2]>;
 /// What is left of one constraint. Lists of pieces with the same cover share one version.
 pub type Version = usize;
 
+/// The formulas that stand for some pieces, with their meanings.
+pub type Rendered = Rc<[(Formula, FormulaId)]>;
+
 /// The version of each constraint that gives way.
 pub type Signature = BTreeMap<usize, Version>;
 
@@ -41,7 +44,7 @@ pub struct Workshop {
     versions: FxHashMap<(usize, Vec<Piece>), Version>,
     version_covering: FxHashMap<(usize, Vec<u64>), Version>,
     implications: FxHashMap<(Version, Version), bool>,
-    pub(super) rendered: FxHashMap<(usize, Vec<Piece>), Rc<[(Formula, FormulaId)]>>,
+    pub(super) rendered: FxHashMap<(usize, Vec<Piece>), Rendered>,
 }
 
 impl Workshop {
@@ -108,7 +111,7 @@ impl Workshop {
 
     pub(super) fn cover(&mut self, constraint: usize, pieces: &[Piece]) -> Cover {
         let open = self.anatomy(constraint).1;
-        let mut cover: Cover = open.iter().map(|open| [open - open, open - open]).collect();
+        let mut cover: Cover = open.iter().map(|_| [self.arena.nothing(), self.arena.nothing()]).collect();
         for piece in pieces {
             let demanded = self.guarded(&open[piece.clause], &piece.guards);
             // What is demanded at once is demanded eventually too.
@@ -123,7 +126,6 @@ impl Workshop {
             return known;
         }
         let cover = self.cover(constraint, pieces);
-        // After a reordering an equal cover may get a second version, which costs only a comparison.
         let fingerprint = cover.iter().flatten().map(Set::fingerprint).collect();
         let alike = self.version_covering.entry((constraint, fingerprint)).or_insert(self.covers.len());
         if self.covers.get(*alike) != Some(&cover) {

@@ -81,6 +81,10 @@ impl Arena {
         Ok(self.set(lowered?.0))
     }
 
+    pub fn nothing(&self) -> Set {
+        self.manager.constant(false)
+    }
+
     /// Whether `set` speaks only of declared variables in the current step.
     pub fn is_plain(&self, set: &Set) -> bool {
         let declared = vars(self.layout(&[]).all_bits(), now);

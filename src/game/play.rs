@@ -242,7 +242,8 @@ impl Solved {
             let first_visit = *visited.entry((state.clone(), fair)).or_insert(moments.len());
             let (attacks, aim) = self.attack(&mut ranks, position, &mut fair);
             if let (Aim::Starve { starved, .. }, true) = (aim, first_visit < moments.len()) {
-                moments.pop();
+                // The loop's first step is explained as it comes round again, and not as it was first entered.
+                moments.swap_remove(first_visit - 1);
                 let starved = narrator.goal_name(&game.sys, starved).cloned().unwrap_or_default();
                 return Play { moments, ending: Ending::Loop { start: first_visit - 1, starved } };
             }

@@ -164,9 +164,9 @@ impl App {
     pub fn handle(&mut self, event: &Event) {
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
-                if !self.explorer.as_mut().is_some_and(|explorer| explorer.type_key(*key)) {
-                    keys::action(&self.scopes(), *key).into_iter().for_each(|action| self.act(action));
-                }
+                let is_typed = self.explorer.as_mut().is_some_and(|explorer| explorer.type_key(*key));
+                let action = if is_typed { None } else { keys::action(&self.scopes(), *key) };
+                action.into_iter().for_each(|action| self.act(action));
             }
             Event::Mouse(mouse) => self.point(*mouse),
             _ => {}
@@ -226,7 +226,7 @@ impl App {
             {
                 self.flight.iter().for_each(|flight| flight.budget.cancel());
                 explorer.is_running = false;
-                explorer.commands.clear();
+                explorer.commands.retain(|request| matches!(request, Request::Open(_)));
             }
             (Action::Back, _, Some(_)) if is_plain => drop(self.close()),
             (_, Some(explorer), _) => explorer.act(action, &mut self.cursors),

@@ -101,7 +101,7 @@ fn needs_terminal() -> Error {
 fn spawn_engine(jobs: Receiver<Job>, messages: Sender<Message>) -> io::Result<JoinHandle<()>> {
     thread::Builder::new().stack_size(ENGINE_STACK).spawn(move || {
         let mut engine = Engine::default();
-        let _ = jobs.into_iter().try_for_each(|job| messages.send(Message::Engine(engine.work(job))));
+        while jobs.recv().is_ok_and(|job| messages.send(Message::Engine(engine.work(job))).is_ok()) {}
     })
 }
 

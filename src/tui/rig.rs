@@ -11,6 +11,7 @@ use super::app::App;
 use super::engine::Engine;
 use super::theme::Display;
 
+/// An explorer, its engine and a screen in memory.
 pub struct Rig {
     pub(super) app: App,
     engine: Engine,

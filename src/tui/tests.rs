@@ -1,1 +1,333 @@
+use std::path::Path;
 
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::style::{Color, Modifier};
+
+use super::Start;
+use super::explorer::Explorer;
+use super::keys::BINDINGS;
+use super::rig::Rig;
+use super::theme::Display;
+use crate::adapt::{Completion, Exploration, Method, Options, Problem, Profile, Status};
+use crate::examples::EXAMPLES;
+use crate::spectra::Spec;
+use crate::trace::Trace;
+
+const SMALL: (u16, u16) = (80, 24);
+const MINEPUMP: usize = 0;
+const ARBITER: usize = 1;
+const ROVER: usize = 5;
+
+fn key(name: &str) -> Event {
+    let named = [
+        KeyCode::Enter,
+        KeyCode::Esc,
+        KeyCode::Tab,
+        KeyCode::Backspace,
+        KeyCode::Up,
+        KeyCode::Down,
+        KeyCode::Left,
+        KeyCode::Right,
+        KeyCode::PageUp,
+        KeyCode::PageDown,
+        KeyCode::Home,
+        KeyCode::End,
+    ];
+    let letter = KeyCode::Char(name.chars().last().unwrap());
+    Event::Key(match name {
+        "Space" => KeyCode::Char(' ').into(),
+        "Shift-Tab" => KeyCode::BackTab.into(),
+        _ if name.starts_with("Ctrl-") => KeyEvent::new(letter, KeyModifiers::CONTROL),
+        _ => named.into_iter().find(|code| format!("{code:?}") == name).unwrap_or(letter).into(),
+    })
+}
+
+fn exploring(spec: Spec, traces: Vec<Trace>, options: Options) -> Start {
+    Start::New(Exploration::new(Problem::new(spec, traces, options).unwrap()).unwrap().into(), Vec::new())
+}
+
+fn example(index: usize, options: Options) -> Start {
+    let (spec, traces) = EXAMPLES[index].load().unwrap();
+    exploring(spec, traces, options)
+}
+
+fn stress_table(index: usize) -> Start {
+    exploring(EXAMPLES[index].load().unwrap().0, Vec::new(), Options::default())
+}
+
+struct Session {
+    rig: Rig,
+    folder: tempfile::TempDir,
+}
+
+impl Session {
+    fn on(start: Start, size: (u16, u16), display: Display) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let mut rig = Rig::new(start, display, folder.path(), size);
+        rig.send(&Event::FocusGained);
+        Self { rig, folder }
+    }
+
+    fn new(index: usize) -> Self {
+        Self::on(example(index, Options::default()), SMALL, Display::default())
+    }
+
+    fn press(&mut self, keys: &str) -> &mut Self {
+        keys.split_whitespace().for_each(|name| self.rig.send(&key(name)));
+        self
+    }
+
+    fn screen(&self) -> String {
+        let rows = self.rig.buffer.content.chunks(self.rig.buffer.area.width.into());
+        rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n").collect()
+    }
+
+    #[track_caller]
+    fn shows(&mut self, words: &str) -> &mut Self {
+        assert!(self.screen().contains(words), "no {words:?} in:\n{}", self.screen());
+        self
+    }
+
+    fn explorer(&self) -> &Explorer {
+        self.rig.app.explorer.as_ref().unwrap()
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.folder.path().join(name)).unwrap()
+    }
+}
+
+#[test]
+fn each_view_at_both_sizes() {
+    let usual = |index| move || example(index, Options::default());
+    let views: [(&str, &dyn Fn() -> Start, &str); 13] = [
+        ("examples", &|| Start::Examples, ""),
+        ("stress", &|| stress_table(MINEPUMP), "j j"),
+        ("problem", &usual(ROVER), ""),
+        ("search", &usual(MINEPUMP), "Space Space Space Space"),
+        ("dead_end", &usual(MINEPUMP), "Space Space 3"),
+        ("loop", &|| example(ARBITER, Options { method: Method::Trivial, ..Options::default() }), "r 3"),
+        ("walk", &usual(ROVER), "r 4 P Enter m m Enter"),
+        ("choose", &usual(MINEPUMP), "r 4 z j j Enter"),
+        ("compare", &usual(MINEPUMP), "r 4 m j m"),
+        ("question", &usual(MINEPUMP), "r 4 a"),
+        ("priorities", &usual(ROVER), "p j Space j +"),
+        ("preview", &usual(MINEPUMP), "r 4 v G"),
+        ("help", &usual(MINEPUMP), "2 ?"),
+    ];
+    for (name, start, keys) in views {
+        for size in [SMALL, (160, 48)] {
+            insta::assert_snapshot!(
+                format!("{name}_{}x{}", size.0, size.1),
+                Session::on(start(), size, Display::default()).press(keys).screen()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_violation_is_marked_with_and_without_colour() {
+    for is_colourless in [false, true] {
+        let session =
+            Session::on(example(MINEPUMP, Options::default()), SMALL, Display { is_ascii: true, is_colourless });
+        let cells = &session.rig.buffer.content;
+        let marked: Vec<_> = cells
+            .iter()
+            .filter(|cell| cell.symbol() == "1" && cell.modifier.contains(Modifier::REVERSED))
+            .skip(2)
+            .map(|cell| cell.fg)
+            .collect();
+        assert_eq!(marked, [if is_colourless { Color::Reset } else { Color::Red }; 2]);
+        assert!(session.screen().is_ascii() && session.screen().contains("x asm assumption2"));
+        assert_eq!(cells.iter().all(|cell| cell.fg == Color::Reset), is_colourless);
+    }
+}
+
+#[test]
+fn dropping_a_condition_shows_its_cost_and_can_be_undone() {
+    let mut session = Session::new(ARBITER);
+    session.shows("Cost: none").press("r 1 G Enter").shows("[ ] it still holds").shows("✗ Cost");
+    assert_ne!(session.press("r").explorer().outlook.families[0].0, Vec::<usize>::new());
+    assert_eq!(session.press("u").explorer().outlook.families[0].0, Vec::<usize>::new());
+}
+
+#[test]
+fn the_queue_follows_promotions_and_priorities() {
+    let mut session = Session::new(ROVER);
+    assert_eq!(session.press("Space Space").explorer().outlook.queue, [2, 3, 4]);
+    assert_eq!(session.press("G +").explorer().outlook.queue, [4, 2, 3]);
+    assert_eq!(session.press("k k -").explorer().outlook.queue, [4, 3, 2]);
+    assert_eq!(session.press("u u p j + Esc").explorer().outlook.queue, [3, 4, 2]);
+    assert_eq!(session.press("p j Space Esc").explorer().outlook.queue, [4, 2]);
+    session.press("p j Space k k Space Esc r").shows("cannot hold together").press("3").shows("A dead end");
+}
+
+#[test]
+fn pruning_spares_what_another_route_reaches() {
+    let text = "module M env boolean p; sys boolean a; sys boolean b; gar one: alw a; gar two: alw !a; gar three: alw a & b; gar four: alw !b & !a;";
+    let mut session = Session::on(
+        exploring(
+            Spec::parse("m", text).unwrap(),
+            Vec::new(),
+            Options { method: Method::BreadthFirst, ..Options::default() },
+        ),
+        SMALL,
+        Display::default(),
+    );
+    let record = session
+        .press("Space Space Space Space Space Space Space Space Space Space Space Space")
+        .explorer()
+        .exploration
+        .record
+        .clone();
+    let (shared, only) =
+        ((0..record.len()).find(|&id| record.parents(id).len() == 2).unwrap(), |id| record.parents(id).len() == 1);
+    let parent = record.parents(shared)[0].0;
+    let digits: Vec<String> = parent.to_string().chars().map(String::from).collect();
+    let statuses = &session.press(&format!("/ {} Enter x", digits.join(" "))).explorer().outlook.statuses;
+    assert!(statuses[parent] == Status::Pruned && statuses[shared] != Status::Pruned);
+    assert!(
+        record.children(parent).iter().filter(|child| only(child.0)).all(|child| statuses[child.0] == Status::Pruned)
+    );
+}
+
+#[test]
+fn the_graph_folds_filters_and_finds() {
+    let mut session = Session::new(MINEPUMP);
+    let all = session.press("r").explorer().search.rows.len();
+    assert_eq!(session.press("f f").explorer().search.rows.len(), 8);
+    assert_eq!(session.press("f f / g i v e s Enter").explorer().selected, 2);
+    assert!(session.press("z").shows("folded").explorer().search.rows.len() < all);
+    assert_eq!(session.press("n").explorer().selected, 3);
+    assert_eq!(session.press("Backspace").explorer().selected, 1);
+}
+
+#[test]
+fn one_answer_separates_minepumps_families_and_is_recorded() {
+    for (answer, lost) in [("y", "guarantee1"), ("n", "guarantee2")] {
+        let mut session = Session::new(MINEPUMP);
+        session.press("r 4 a").shows("highwater is true and methane is true; next, pump is false.");
+        session
+            .press(answer)
+            .shows(&format!("One family is left: {lost} gives way"))
+            .press("u")
+            .shows("2 families are left");
+        session.press(answer).press("Enter R Enter D Enter");
+        assert!(session.read("minepump-decision.md").contains("next, pump is false\": "));
+        assert!(session.read("minepump-order.dot").starts_with("digraph preference"));
+        let saved = Exploration::from_json("", &session.read("minepump-autosave.json")).unwrap();
+        assert_eq!(
+            (
+                saved.decisions().answers.len(),
+                saved.problem.spec.names(&saved.gives_way(saved.decisions().chosen.unwrap()))
+            ),
+            (1, vec![lost.to_owned()])
+        );
+    }
+}
+
+#[test]
+fn a_controller_answers_the_persons_inputs() {
+    let mut session = Session::new(MINEPUMP);
+    session
+        .press("r 4 P Space Enter")
+        .shows("it breaks initial_assumption")
+        .press("t p u m p & ! h i g h w a t e r Enter w Enter");
+    assert!(
+        session.read("minepump-walk.csv").ends_with("true,false,false\nfalse,false,true\n"),
+        "{}",
+        session.read("minepump-walk.csv")
+    );
+    session.press("Backspace").shows("Your move in step 2").press("t z Enter").shows("unknown variable `z`");
+}
+
+#[test]
+fn a_file_is_replaced_only_after_a_yes() {
+    let mut session = Session::new(MINEPUMP);
+    std::fs::write(session.folder.path().join("f"), "mine").unwrap();
+    assert_eq!(session.press("r 4 w f Enter").shows("That file exists").press("Enter").read("f"), "mine");
+    assert!(session.press("Enter y").read("f").contains("module Minepump"));
+}
+
+#[test]
+fn a_foul_is_warned_of_and_has_its_play() {
+    let mut session = Session::on(
+        example(MINEPUMP, Options { profile: Profile::Paper, ..Options::default() }),
+        SMALL,
+        Display::default(),
+    );
+    session
+        .press("r 4")
+        .shows("only by making the assumptions fail")
+        .press("Up 3")
+        .shows("At step 1, fair play forces pump = false");
+}
+
+#[test]
+fn the_stress_table_opens_an_exploration_and_takes_it_back() {
+    Session::on(stress_table(MINEPUMP), SMALL, Display::default())
+        .press("G Enter r")
+        .shows("2 families")
+        .press("Esc")
+        .shows("costs guarantee1, or guarantee2");
+}
+
+#[test]
+fn a_version_1_file_opens_whole_and_goes_on() {
+    let text = include_str!("../../tests/fixtures/exploration-v1.json");
+    let saved = Exploration::from_json("v1", text).unwrap();
+    let decisions = saved.decisions();
+    assert_eq!(
+        (decisions.pruned.len(), decisions.prefer.len(), decisions.answers.len(), decisions.chosen.is_some()),
+        (1, 1, 1, true)
+    );
+    let mut session = Session::on(Start::Saved(saved.into(), Path::new("v1.json").into()), SMALL, Display::default());
+    let outlook = &session.shows("incomplete: pruned").press("u u u u r").explorer().outlook;
+    assert_eq!((outlook.completion, outlook.families.len(), outlook.solutions().len()), (Completion::Complete, 2, 4));
+}
+
+#[test]
+fn random_keys_at_random_sizes_never_panic() {
+    // No key may name a path outside the session's folder.
+    let names: Vec<&str> =
+        BINDINGS.iter().flat_map(|binding| binding.keys.split(' ')).chain(["Space", "r", "Enter", "4", "é"]).collect();
+    let factor: u64 = std::env::var("RELENT_CASES").map_or(1, |factor| factor.parse().unwrap());
+    let mut frames = 0;
+    for seed in 0..24 * factor {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (index, method) = (
+            random.usize(..EXAMPLES.len()),
+            [Method::Guided, Method::Trivial, Method::BreadthFirst][random.usize(..3)],
+        );
+        let start = match seed % 6 {
+            0 => Start::Examples,
+            1 => stress_table(index),
+            _ => example(
+                if method == Method::BreadthFirst { index % 5 } else { index },
+                Options { method, ..Options::default() },
+            ),
+        };
+        let mut session = Session::on(start, SMALL, Display { is_ascii: random.bool(), is_colourless: false });
+        for _ in 0..300 {
+            let (kinds, name) = (
+                [MouseEventKind::Down(MouseButton::Left), MouseEventKind::ScrollDown, MouseEventKind::ScrollUp],
+                names[random.usize(..names.len())],
+            );
+            let is_typing = session.rig.app.explorer.as_ref().is_some_and(|explorer| explorer.scopes().is_empty());
+            session.rig.send(&match random.u8(..20) {
+                0 => Event::Resize(random.u16(0..200), random.u16(0..60)),
+                1 => Event::Resize(random.u16(60..90), random.u16(16..26)),
+                2 | 3 => Event::Mouse(MouseEvent {
+                    kind: kinds[random.usize(..3)],
+                    column: random.u16(..90),
+                    row: random.u16(..26),
+                    modifiers: KeyModifiers::NONE,
+                }),
+                roll if is_typing && (roll > 12 || name == "/") => key("Enter"),
+                _ => key(name),
+            });
+            frames += usize::from(session.rig.buffer.content.iter().any(|cell| cell.symbol() != " "));
+        }
+    }
+    assert!(frames > 6_000);
+}

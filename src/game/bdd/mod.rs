@@ -118,9 +118,16 @@ impl Set {
         self.0.diagram.borrow().is_true()
     }
 
-    /// Equal for equal sets, until the next reordering.
+    /// Equal for equal sets, in any order: the function's polynomial at a fixed point, modulo a prime.
     pub fn fingerprint(&self) -> u64 {
-        rustc_hash::FxBuildHasher.hash_one(&**self.0.diagram.borrow())
+        const PRIME: u128 = (1 << 61) - 1;
+        let (diagram, order, mut values) = (self.diagram(), self.manager().order(), vec![0, 1]);
+        for [level, low, high] in nodes_of(&diagram).skip(2) {
+            let weight =
+                u128::from(rustc_hash::FxBuildHasher.hash_one((order.var_at(level) as u64 + 7).pow(3))) % PRIME;
+            values.push((values[low as usize] * (PRIME + 1 - weight) + values[high as usize] * weight) % PRIME);
+        }
+        values[diagram.size() - 1] as u64
     }
 
     /// `exists vars. self & other`, without building the conjunction.
@@ -251,7 +258,7 @@ mod tests {
     fn random_set(manager: &Manager, random: &mut fastrand::Rng) -> Set {
         let mut cube = || {
             manager.cube(
-                &(0..16).filter_map(|var| (random.u8(..3) == 0).then(|| (var, random.bool()))).collect::<Vec<_>>(),
+                &(0..16).filter_map(|var| Some((var, *[false, true].get(random.usize(..6))?))).collect::<Vec<_>>(),
             )
         };
         (0..12).fold(manager.constant(false), |all, _| &all ^ &cube())
@@ -288,7 +295,9 @@ mod tests {
     fn reordering_tames_a_bad_order_and_keeps_every_set() {
         let manager = Manager::new((0..80).collect(), Budget::default());
         let bystander = random_set(&manager, &mut fastrand::Rng::with_seed(2));
+        let fingerprint = bystander.fingerprint();
         let equal = halves_equal(&manager, 40);
+        assert_eq!(bystander.fingerprint(), fingerprint);
         assert_eq!(equal.density(), 0.5f64.powi(40));
         assert!(bystander == random_set(&manager, &mut fastrand::Rng::with_seed(2)));
     }

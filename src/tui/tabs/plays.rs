@@ -193,7 +193,7 @@ impl Explorer {
             if is_stuck {
                 "✓ The assumptions hold.".to_owned()
             } else {
-                format!("✓ The assumptions hold so far, as do {held}.")
+                format!("✓ Unbroken in this step: the assumptions, {held}.")
             },
             GOOD,
         ));

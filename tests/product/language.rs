@@ -1,0 +1,164 @@
+//! The meaning of Spectra, its errors, and what is written back.
+
+use crate::support::{Lab, families, formulas, violated};
+
+const HEAD: &str = "module M env boolean p; env boolean q; sys boolean r;\n";
+
+/// Whether each is realisable.
+const VERDICTS: &[(bool, &str)] = &[
+    (true, "asm G q; gar G q;"),
+    (false, "asm G q; gar alw q;"),
+    (true, "asm always q; gar always q;"),
+    (false, "asm alw q & (r -> r); gar alw q;"),
+    (false, "asm GF false; gar G p;"),
+    (true, "asm trans r; gar alwEv p & !p;"),
+    (false, "gar PREV(!p) | PREV(p);"),
+    (true, "gar alw r <-> PREV(q); gar G next(r) = q;"),
+    (true, "gar alw (O q) | !(p S q); gar alw (H p) -> p;"),
+    (false, "gar alw (p T q) <-> (p S q);"),
+    (true, "gar p & !p -> q <-> r & !r;"),
+    (false, "gar r | !r xor q | !q xor true;"),
+    (false, "gar GF p & next(!p);"),
+    (true, "env {LO, MID, HI} e; gar alw e != LO -> (e in {MID, HI});"),
+    (false, "sys Int(2..4) n; gar G next(n) > n;"),
+    (true, "sys Int(2..4) n; gar alw !(n <= 1);"),
+    (true, "sys Int(0..9) n; gar n = 8 & n mod 2 + 3 = 3;"),
+    (true, "sys Int(0..3)[3] v; gar v.min = 1 & v.max = 3 & v.sum = 6 & v.prod = 6 & v[0] = 2;"),
+    (true, "env Int(0..2) i; sys boolean[3] v; gar alw v[i] & !v.all & v.any;"),
+    (true, "define N := 4; t[2] := {5, 7}; sys Int(0..(N * 2))[(N / 2)] v; gar forall i in Int(0..1). v[i] = t[i];"),
+    (true, "type Way = {UP, DOWN}; env Way w; sys Way v; predicate same(Way a, Way b): a = b; gar alw same(w, v);"),
+    (true, "env {LO, HI} e; sys {LO, HI} f; define ordered := e <= f; gar alw ordered; gar alw f = HI;"),
+    (false, "sys Int(0..2) n; gar GF forall i in Int(0..2). n = i;"),
+    (true, "sys Int(0..2) n; gar visit{Int(0..2) i}: GF n = i;"),
+    (true, "monitor boolean seen { !seen; G next(seen) = (seen | p); } gar alw seen -> O p;"),
+    (false, "monitor boolean stuck { G p; } gar GF stuck | true;"),
+    (true, "monitor boolean stuck { G p; } gar GF r;"),
+    (false, "counter c(0..3) { c = 0; inc: p; } gar alw c >= 0;"),
+    (true, "counter c(1..3) { c = 3; dec: p; underflow: modulo; } gar G c = 1 & p -> next(c = 3);"),
+    (true, "pattern later(a) { var boolean v; G next(v) = a; GF v; } asm later(p); gar GF p;"),
+    (false, "pattern ever(a) { G a; } asm ever(p);"),
+    (true, "gar trig [true]*[p] |=> [true]{0,2}[r][!r];"),
+    (false, "gar alw !r; gar trig [true]*[p][q] |=> [true]*[r];"),
+    (true, "regexp both := [r] & ~[!r]; gar GF regexp(both [!r]);"),
+    (false, "gar alw r; gar G regexp([r][!r]);"),
+    (true, "gar GE p & !p;"),
+    (true, "gar G (p -> F r); gar alw !PREV(r) | r = TRUE | !r; gar G F !r;"),
+    (true, "env boolean exists; gar alw r = exists;"),
+];
+
+#[test]
+fn each_construct_has_its_verdict_before_and_after_printing() {
+    let lab = Lab::new();
+    for (is_realisable, body) in VERDICTS {
+        let code = i32::from(!is_realisable);
+        assert_eq!(lab.write("s", format!("{HEAD}{body}")).run("check s").code, code, "{body}");
+        let printed = lab.run("export s --format spectra").out;
+        assert_eq!(lab.write("printed", &printed).run("check printed").code, code, "{printed}");
+        assert_eq!(lab.json("compare s printed")["preference"], "equivalent", "{printed}");
+    }
+}
+
+#[test]
+fn errors_name_the_line_and_the_cause() {
+    let lab = Lab::new();
+    for (body, cause) in [
+        ("gar alw p &;", "syntax error: expected a formula, found `;`"),
+        ("gar alw p && q;", "Spectra writes a single `&`"),
+        ("env boolean water; gar alw watr;", "did you mean `water`?"),
+        ("gar G next(next(r));", "`next` cannot stand inside `next`"),
+        ("asm G p -> next(r);", "cannot use `next` on a system variable"),
+        ("asm p & r;", "cannot mention a system variable"),
+        ("gar r & next(r);", "an initial formula cannot use `next`"),
+        ("gar GF r | next(p);", "a `GF` formula cannot use `next`"),
+        ("sys Int(1..3) n; gar n = 4;", "4 is outside the range 1..3"),
+        ("sys Int(0..3) n; gar 4 mod n = 0;", "the divisor could be 0"),
+        ("sys {ON, OFF} e; sys {IDLE} f; gar e = IDLE;", "`IDLE` is not a value of `e`"),
+        ("sys boolean[2] v; gar v[2];", "this index can be 2"),
+        ("gar r + 1 = 2;", "expected an integer, found a Boolean"),
+        ("gar q: GF r;", "`q` is declared twice"),
+        ("weight cost: 3 r;", "weights are not supported"),
+        ("gar G p & F(r);", "`F` is read only in the forms"),
+        ("gar GF pRespondsToS(p, r);", "must be the whole constraint"),
+        ("define unused := missing;", "unknown variable `missing`"),
+    ] {
+        lab.write("s", format!("{HEAD}{body}")).run("check s").says(2, cause).says(2, "s:2:").says(2, "^");
+    }
+    lab.write("s", "module M").run("check s").says(2, "declares no variables");
+}
+
+#[test]
+fn warnings_stand_apart_from_the_verdict() {
+    let lab = Lab::new();
+    for (body, warning) in [
+        ("gar GE r;", "not enforced"),
+        ("asm alw p; asm GF !p;", "the assumptions are unsatisfiable"),
+        ("asm G r -> next(p); asm G r -> next(!p);", "no legal move"),
+        ("asm GF r;", "keep a liveness assumption unmet"),
+        ("asm G next(p | r);", "no clear meaning"),
+    ] {
+        lab.write("s", format!("{HEAD}{body}")).run("check s").says(0, "realisable").says(0, warning);
+    }
+    assert_eq!(lab.run("check minepump.spectra").out, "realisable\n");
+}
+
+#[test]
+fn what_only_relent_reads_is_written_as_spectra() {
+    let lab = Lab::new();
+    let spec = "env boolean exists; env boolean q; sys boolean r;\nassumption -- calm\n\tG(q = FALSE); // why\nguarantee -- live\n\tG(exists -> F(r));\ngar alw !PREV(r) | r = TRUE;\n";
+    lab.write("s", spec).write("t", "exists,q\n0,1\n1,0\n").run("adapt s t --out out").says(0, "all guarantees kept");
+    insta::assert_snapshot!(lab.read("out/solution-1.spectra"));
+    lab.run("verify s t out/solution-1.spectra").says(0, "an adaptation");
+}
+
+#[test]
+fn a_response_is_never_written_with_a_pattern_that_means_something_else() {
+    let lab = Lab::new();
+    lab.write("s", format!("{HEAD}pattern pRespondsToS(a, b) {{ GF a; }}\nasm calm: alw p -> q;"))
+        .write("t", "p,q\n1,0\n");
+    assert_eq!(formulas(&lab.json("adapt s t --out out")["solutions"][0]), ["relentRespondsTo(p, q)"]);
+    lab.run("verify s t out/solution-1.spectra").says(0, "an adaptation");
+}
+
+#[test]
+fn one_instance_is_weakened_without_the_rest() {
+    let lab = Lab::new();
+    lab.write("t", "req[0],req[1],req[2],busy\n0,1,0,1\n");
+    for statement in ["asm idle: alw forall i in Int(0..2). !req[i];", "asm idle{Int(0..2) i}: alw !req[i];"] {
+        let result = lab
+            .write("s", format!("module M env boolean[3] req; env boolean busy;\n{statement}\n"))
+            .json("adapt s t --out out --force");
+        assert_eq!(violated(&result), ["idle[1]"]);
+        assert!(lab.read("out/solution-1.spectra").contains("i != 1 -> !req[i]"));
+        lab.run("verify s t out/solution-1.spectra").says(0, "an adaptation");
+        lab.write("other", "req[0],req[1],req[2],busy\n1,0,0,1\n")
+            .run("check out/solution-1.spectra other")
+            .says(1, "idle[0]");
+    }
+}
+
+#[test]
+fn imports_resolve_from_where_the_solution_is_written() {
+    let lab = Lab::new();
+    lab.write("lib/rules.spectra", "module Rules type Level = Int(0..9); predicate low(Level l): l < 4; pattern never(a) { var boolean hit; !hit; G next(hit) = (hit | a); GF !hit; }");
+    lab.write("in/s", "import \"../lib/rules.spectra\"\nmodule M env Level level; env boolean fault;\nasm calm: alw low(level);\nasm sound: never(fault);\n");
+    let result = lab.write("t", "level,fault\n2,0\n7,1\n").json("adapt in/s t --out deep/er/out");
+    assert_eq!(
+        (families(&result), formulas(&result["solutions"][0])),
+        (vec![String::new()], vec!["alw (low(level) | (level = 7 & fault))".to_owned(), "GF (low(level))".to_owned()])
+    );
+    let text = lab.read("deep/er/out/solution-1.spectra");
+    assert!(
+        text.starts_with("import \"../../../lib/rules.spectra\"")
+            && text.contains("// dropped: asm sound: never(fault);"),
+        "{text}"
+    );
+    lab.run("verify in/s t deep/er/out/solution-1.spectra").says(0, "an adaptation");
+    lab.write("s", "import \"gone\" module M env Level level;")
+        .run("check s")
+        .says(2, "the imported file \"gone\" was not found");
+}
+
+#[test]
+fn the_game_is_exported_for_slugs() {
+    insta::assert_snapshot!(Lab::new().run("export minepump.spectra --format slugs").out);
+}

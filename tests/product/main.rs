@@ -1,0 +1,14 @@
+//! Tests of the product from outside: the real binary, on files in a scratch folder.
+
+mod decisions;
+mod examples;
+mod explicit;
+mod language;
+mod method;
+mod properties;
+mod reference_data;
+mod robustness;
+mod support;
+#[cfg(unix)]
+mod terminal;
+mod traces;

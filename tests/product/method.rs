@@ -1,0 +1,122 @@
+//! The cases that the paper leaves open.
+
+use serde_json::json;
+
+use crate::support::{Lab, conflicts, families, formulas, items, strings, violated};
+
+const HEAD: &str = "module M env boolean p; env boolean q; env boolean u; sys boolean r;\n";
+
+/// The new formulas of the first solution, which must verify.
+#[track_caller]
+fn adapted(body: &str, trace: &str, flags: &str) -> Vec<String> {
+    let lab = Lab::new();
+    let result =
+        lab.write("s", format!("{HEAD}{body}")).write("t", trace).json(&format!("adapt s t --out out {flags}"));
+    lab.run("verify s t out/solution-1.spectra").says(0, "an adaptation");
+    formulas(&result["solutions"][0])
+}
+
+#[test]
+fn an_initial_assumption_takes_a_disjunct() {
+    assert_eq!(adapted("asm !p;", "p,q,u\n1,0,1\n", ""), ["!p | (!q & u)"]);
+}
+
+#[test]
+fn a_lasso_turns_justice_into_a_response() {
+    assert_eq!(adapted("asm GF p;", "p,q,u\n0,1,1\nloop\n0,0,1\n0,0,0\n", ""), Vec::<String>::new());
+    assert_eq!(adapted("asm GF p;", "p,q,u\n1,1,1\nloop\n0,0,1\n0,0,0\n", ""), ["pRespondsToS(q, p)"]);
+}
+
+#[test]
+fn no_exception_rests_on_a_value_that_was_not_observed() {
+    assert_eq!(adapted("asm alw p;", "p,q\n0,1\n", ""), ["alw (p | q)", "GF (p)"]);
+    assert_eq!(adapted("asm G p & next(q | !q);", "p,q,u\n0,1,1\n", "")[0], "G ((p & next(q | !q)) | (q & u))");
+}
+
+#[test]
+fn only_the_violated_disjunct_of_an_antecedent_is_weakened() {
+    assert_eq!(
+        adapted("asm alw p | q -> next(u);", "p,q,u\n1,0,0\n0,0,0\n", "--ignore u")[0],
+        "alw ((p & (q | next(p) | next(q))) | q -> next(u))"
+    );
+}
+
+#[test]
+fn assumptions_that_conflict_only_together_are_weakened() {
+    let body = "asm rise: alw p -> next(q); asm fall: alw p -> next(!q);";
+    assert_eq!(adapted(body, "p,q,u\n1,0,1\n", ""), ["alw (p -> next(!q) | (!q & u))", "pRespondsToS(p, next(!q))"]);
+    let lab = Lab::new();
+    let result = lab.write("s", format!("{HEAD}{body}")).write("t", "p\n1\n").json("adapt s t --dot graph.dot");
+    assert_eq!(
+        (violated(&result), &result["conflicting_assumptions"], &result["complete"]),
+        (vec![], &json!(["rise", "fall"]), &json!(true))
+    );
+    assert!(lab.read("graph.dot").contains("queued\\nrise admits the trace"));
+}
+
+#[test]
+fn ignore_history_and_depth_shape_the_exception() {
+    let trace = "p,q,u\n1,1,1\n0,1,0\n1,0,0\n0,0,1\n";
+    assert_eq!(adapted("asm alw p;", "p,q,u\n0,1,0\n", "--ignore q"), ["alw (p | !u)", "GF (p)"]);
+    assert_eq!(adapted("asm alw p;", trace, ""), ["GF (p)"]);
+    assert_eq!(adapted("asm alw p;", trace, "--history"), ["alw (p | PREV(p))"]);
+    assert_eq!(adapted("asm alw p;", trace, "--depth 2"), ["alw (p | ((q | u) & (!q | !u)))", "GF (p)"]);
+    let choice = "asm alw !(p & q & u); gar on: alw p -> r; gar off: alw q & u -> !r;";
+    assert_eq!(adapted(choice, "p,q,u\n1,1,1\n", "--keep off")[1], "alw (p -> r | (q & u))");
+    Lab::new().run("adapt minepump.spectra minepump.csv --ignore methan").says(2, "did you mean `methane`?");
+}
+
+#[test]
+fn with_no_trace_the_guarantees_of_an_unrealisable_specification_give_way() {
+    let lab = Lab::new();
+    lab.write("s", format!("{HEAD}gar on: alw p -> r; gar off: alw q -> !r;"));
+    for method in ["guided", "trivial", "breadth-first"] {
+        assert_eq!(families(&lab.json(&format!("adapt s --method {method} --out {method}")))[..2], ["on", "off"]);
+        lab.run(&format!("check {method}/solution-1.spectra")).says(0, "realisable");
+    }
+    lab.run("adapt minepump.spectra").says(1, "Nothing to adapt");
+}
+
+#[test]
+fn ten_rounds_stay_compact_and_admit_every_trace() {
+    let lab = Lab::new();
+    lab.write(
+        "round0/solution-1.spectra",
+        "module M env boolean ok; env boolean[4] v; sys boolean r;\nasm fine: alw ok;\ngar follow: alw r <-> ok;\n",
+    );
+    let mut traces = String::new();
+    for round in 1..=10 {
+        let cells: Vec<String> = (0..4).map(|place| ((round - 1) >> place & 1).to_string()).collect();
+        lab.write(&format!("t{round}"), format!("ok,v[0],v[1],v[2],v[3]\n0,{}\n", cells.join(",")));
+        lab.run(&format!("adapt round{}/solution-1.spectra t{round} --out round{round}", round - 1))
+            .says(0, "all guarantees kept");
+        traces += &format!("t{round} ");
+    }
+    lab.run(&format!("verify round0/solution-1.spectra {traces}round10/solution-1.spectra")).says(0, "an adaptation");
+    let text = lab.read("round10/solution-1.spectra");
+    let assumptions: Vec<&str> = text.lines().filter(|line| line.starts_with("asm")).collect();
+    assert_eq!(assumptions, ["asm fine: alw (ok | !v[3] | (!v[1] & !v[2]));", "asm fine_eventually: GF (ok);"]);
+    assert_eq!(
+        formulas(&lab.json("adapt round0/solution-1.spectra t1 t2 t3")["solutions"][0]),
+        ["alw (ok | (!v[2] & !v[3]))", "GF (ok)"]
+    );
+}
+
+#[test]
+fn the_result_says_which_limit_ended_it() {
+    let lab = Lab::new();
+    for (flags, solutions, completion) in
+        [("--variants 1", 2, "variants"), ("--max-solutions 1", 1, "max_solutions"), ("", 4, "complete")]
+    {
+        let result = lab.json(&format!("adapt minepump.spectra minepump.csv {flags}"));
+        assert_eq!((items(&result["solutions"]).len(), &result["completion"]), (solutions, &json!(completion)));
+    }
+    let (spec, trace) = conflicts(10);
+    let run = lab
+        .write("s", spec)
+        .write("t", trace)
+        .run("adapt s t --method trivial --max-solutions 2000 --time-limit 1 --out out --json");
+    assert_eq!((run.code, &run.json()["completion"]), (0, &json!("time_limit")));
+    assert_eq!(lab.names("out").len(), items(&run.json()["solutions"]).len());
+    assert_eq!(strings(&run.json()["solutions"][0]["gives_way"]).len(), 10);
+}

@@ -1,0 +1,201 @@
+//! The real binary in a pseudo-terminal.
+
+use std::io::{Read, Write};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+use crate::support::{BINARY, HARD, Lab};
+
+/// Only a hung program waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+struct Terminal {
+    child: Box<dyn Child + Send + Sync>,
+    master: Box<dyn MasterPty + Send>,
+    keyboard: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    screen: vt100::Parser,
+}
+
+impl Terminal {
+    fn start(lab: &Lab, arguments: &str) -> Self {
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = CommandBuilder::new(BINARY);
+        command.args(arguments.split_whitespace());
+        command.cwd(lab.path(""));
+        command.env("TERM", "xterm-256color");
+        let (child, (sender, output)) = (pair.slave.spawn_command(command).unwrap(), mpsc::channel());
+        let (mut reader, mut chunk) = (pair.master.try_clone_reader().unwrap(), [0; 4096]);
+        std::thread::spawn(move || {
+            while reader
+                .read(&mut chunk)
+                .is_ok_and(|length| length > 0 && sender.send(chunk[..length].to_vec()).is_ok())
+            {}
+        });
+        let mut terminal = Self {
+            child,
+            keyboard: pair.master.take_writer().unwrap(),
+            master: pair.master,
+            output,
+            screen: vt100::Parser::default(),
+        };
+        terminal.press("", "q quit");
+        terminal
+    }
+
+    /// Types `keys`, and waits until the screen has `words`, on one line or wrapped.
+    #[track_caller]
+    fn press(&mut self, keys: &str, words: &str) -> &mut Self {
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+        while !self.screen.screen().contents().split_whitespace().collect::<Vec<_>>().join(" ").contains(words) {
+            let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
+                panic!("no {words:?} in:\n{}", self.screen.screen().contents())
+            };
+            self.screen.process(&bytes);
+        }
+        self
+    }
+
+    /// Waits for the end, and checks that the terminal is as it was.
+    fn ends_cleanly(&mut self) {
+        while let Ok(bytes) = self.output.recv_timeout(PATIENCE) {
+            self.screen.process(&bytes);
+        }
+        let screen = self.screen.screen();
+        assert!(self.child.wait().unwrap().success() && !screen.alternate_screen() && !screen.hide_cursor());
+        assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+        assert!(format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON"));
+    }
+
+    fn signal(&mut self, lab: &Lab, name: &str) -> &mut Self {
+        lab.shell(&format!("kill -{name} {}", self.child.process_id().unwrap()));
+        self
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+    }
+}
+
+const MINEPUMP: &str = "explore minepump.spectra minepump.csv";
+
+#[test]
+fn a_newcomer_goes_from_the_start_to_a_written_solution() {
+    let lab = Lab::new();
+    let mut terminal = Terminal::start(&lab, "");
+    terminal
+        .press("\r", "assumption2 breaks at step 1")
+        .press(" ", "Weakened assumption2")
+        .press(" ", "Queue (2)")
+        .press("r", "Done");
+    terminal
+        .press("4", "[original]")
+        .press("j\r", "Chose S2")
+        .press("w", "minepump-adapted.spectra")
+        .press("\r", "Wrote")
+        .press("q", "")
+        .ends_cleanly();
+    assert!(lab.read("minepump-adapted.spectra").contains("alw (methane & !highwater -> next(!pump))"));
+    lab.run("verify minepump.spectra minepump.csv minepump-adapted.spectra").says(0, "an adaptation");
+}
+
+#[test]
+fn pruning_is_undone_and_redone() {
+    let lab = Lab::new();
+    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    terminal
+        .press("  ", "Queue (2)")
+        .press("jx", "Queue (1)")
+        .press("r", "2 solutions in 1 family")
+        .press("", "incomplete: pruned");
+    terminal
+        .press("u", "Undid: prune #2")
+        .press("U", "Redid")
+        .press("ur", "4 solutions in 2 families")
+        .press("\x03", "")
+        .ends_cleanly();
+}
+
+#[test]
+fn a_killed_exploration_resumes_to_the_same_result() {
+    let lab = Lab::new();
+    lab.run("adapt minepump.spectra minepump.csv --prefer guarantee1 --out batch").says(0, "4 solutions");
+    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    terminal
+        .press("  ", "Queue (2)")
+        .press("s", "minepump-exploration.json")
+        .press("\r", "Saved")
+        .press("pj+", "first: guarantee1")
+        .signal(&lab, "KILL");
+    std::fs::remove_file(lab.path("minepump.spectra")).unwrap();
+    let mut terminal = Terminal::start(&lab, "explore minepump-exploration.json");
+    terminal
+        .press("", "Queue (2)")
+        .press("r", "4 solutions in 2 families")
+        .press("4\r", "Chose S1 (guarantee2 gives way)")
+        .press("wbest\r", "Wrote best");
+    assert_eq!(lab.read("best"), lab.read("batch/solution-1.spectra"));
+}
+
+#[test]
+fn signals_restore_the_terminal_and_lose_no_decision() {
+    for signal in ["TERM", "HUP"] {
+        let lab = Lab::new();
+        Terminal::start(&lab, MINEPUMP)
+            .press("  ", "Queue (2)")
+            .press("jx", "Pruned #2")
+            .signal(&lab, signal)
+            .ends_cleanly();
+        Terminal::start(&lab, "explore minepump-autosave.json")
+            .press("", "incomplete: pruned")
+            .press("u", "Undid: prune #2");
+    }
+}
+
+#[test]
+fn the_counter_strategy_wins_and_the_walk_is_saved() {
+    let lab = Lab::new();
+    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    terminal
+        .press("  ", "Queue (2)")
+        .press("3\r", "You are the system")
+        .press(" \r", "it breaks initial_guarantee")
+        .press(" \r", "move in step 1");
+    terminal
+        .press("\r", "You lost")
+        .press("", "pump = true: breaks guarantee2")
+        .press("w\r", "Wrote minepump-walk.csv");
+    assert_eq!(
+        lab.read("minepump-walk.csv"),
+        "highwater,methane,pump\nfalse,false,false\ntrue,true,false\nfalse,false,?\n"
+    );
+}
+
+#[test]
+fn keys_answer_during_a_long_game_which_can_be_cancelled() {
+    let lab = Lab::new();
+    lab.write("s", HARD.replace("gar alw p * q = n;", "pattern ever(a) { GF a; } gar GF p * q = n;"))
+        .write("t", "n\n7\n");
+    let mut terminal = Terminal::start(&lab, "explore s t --memory-limit 900");
+    terminal
+        .press("", "c cancels")
+        .press("?", "Help")
+        .press("?2", "Graph")
+        .press("c", "cancelled")
+        .press("q", "")
+        .ends_cleanly();
+}
+
+#[test]
+fn the_screen_follows_a_resize_and_a_click() {
+    let lab = Lab::new();
+    let mut terminal = Terminal::start(&lab, &format!("{MINEPUMP} --ascii"));
+    terminal.press("\x1b[<0;23;1M", "Queue (1)");
+    assert!(terminal.screen.screen().contents().is_ascii());
+    terminal.master.resize(PtySize { rows: 10, cols: 50, ..PtySize::default() }).unwrap();
+    terminal.press("", "needs 60x16");
+}
