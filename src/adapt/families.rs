@@ -53,8 +53,9 @@ impl Search {
         let Some(position) = self.find_core(id) else { return self.found_family(id) };
         self.original_is_realisable();
         let core = self.record().cores[position].core.guarantees.clone();
+        let too = if self.lost_guarantees(&candidate).is_empty() { "" } else { " too" };
         for &guarantee in &core {
-            let title = format!("{} gives way", problem.spec.constraints()[guarantee].name);
+            let title = format!("{} gives way{too}", problem.spec.constraints()[guarantee].name);
             self.reach(id, Edge::new("drop"), candidate.without([guarantee]), title, Task::Relax);
         }
         self.node_mut(id).core = Some(position);

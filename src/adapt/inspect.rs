@@ -75,11 +75,11 @@ impl Search {
             let exception = |guard: &super::piece::Literal| {
                 (
                     (constraint, Some(guard.variable)),
-                    format!("excused only when {}", guard.negated().expr(problem.spec.variables()).in_english()),
+                    format!("only when {}", guard.negated().expr(problem.spec.variables()).in_english()),
                 )
             };
             let eventual =
-                (!demands[1].is_empty()).then(|| ((constraint, None), "it still holds sooner or later".to_owned()));
+                (!demands[1].is_empty()).then(|| ((constraint, None), "only until it holds again".to_owned()));
             for condition in guards.map(exception).chain(eventual) {
                 if conditions.iter().all(|known| known.0 != condition.0) {
                     conditions.push(condition);

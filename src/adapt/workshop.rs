@@ -11,7 +11,7 @@ use super::piece::{Candidate, Literal, Part, Piece};
 use super::problem::Problem;
 use super::shape::{Form, Shape, is_response};
 use crate::game::{Arena, Budget, FormulaId, Set};
-use crate::spectra::ast::{Expr, Formula, Kind, Side};
+use crate::spectra::ast::{Expr, Formula, Side};
 
 /// A formula for people to read.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -250,12 +250,11 @@ impl Workshop {
     /// The operator that gives a part, and a few words on what it demands.
     pub fn describe(&mut self, (constraint, piece): &Part) -> (&'static str, String) {
         let (shape, spec) = (self.shape(*constraint), &self.problem.spec);
-        let clause = (shape.triggers.len() > 1).then(|| shape.triggers[piece.clause].clone());
-        let condition =
-            Expr::all(clause.into_iter().chain(piece.guards.iter().map(|guard| guard.expr(spec.variables()))));
+        let condition = Expr::all(piece.guards.iter().map(|guard| guard.expr(spec.variables())));
         let (operator, mut words) = (shape.operator(piece), spec.constraints()[*constraint].name.clone());
+        words.extend((shape.triggers.len() > 1).then(|| format!(" (case {})", piece.clause + 1)));
         words.extend((operator == "eventually").then_some(" eventually"));
-        words.extend((!matches!(condition.kind, Kind::Bool(true))).then(|| format!(" if {condition}")));
+        words.extend((!piece.guards.is_empty()).then(|| format!(" if {condition}")));
         (operator, words)
     }
 

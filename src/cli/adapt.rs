@@ -191,7 +191,10 @@ fn to_text(exploration: &Exploration, outlook: &Outlook, written: &[PathBuf]) ->
         if let (Some(warning), Some(foul)) =
             (exploration.foul_warning(id), record.adaptation(id).and_then(|a| a.foul.as_ref()))
         {
-            text += &format!("  warning: {warning}\n{}", show::play(variables, foul, None));
+            text += &format!(
+                "  warning: {warning}\n{}",
+                show::play(variables, foul, Some(&foul.steered().collect::<Vec<_>>()))
+            );
         }
         text.extend(written.get(position).map(|path| format!("  written to {}\n", show::path(path))));
     }

@@ -67,7 +67,7 @@ impl Reply {
         let differs = |&index: &usize| all.iter().any(|other| other.values[index] != self.values[index]);
         let value = |index: usize| variables[index].assignment(self.values[index]);
         let values: Vec<String> = (0..variables.len()).filter(differs).map(value).collect();
-        if values.is_empty() { "any reply".to_owned() } else { values.join(", ") }
+        if values.is_empty() { "the best reply".to_owned() } else { values.join(", ") }
     }
 }
 
@@ -90,11 +90,13 @@ impl Play {
         Trace::of_steps("play", &steps, if let Ending::Loop { start, .. } = self.ending { Some(start) } else { None })
     }
 
-    /// The variables that either strategy cares about, or that change.
+    /// The variables that either strategy or fair play cares about, or that change.
     pub fn steered(&self) -> impl Iterator<Item = usize> {
         let first = &self.moments[0].values;
         let matters = move |moment: &Moment, index: usize| {
-            moment.causes[index] == Cause::Strategy || ![first[index], UNKNOWN].contains(&moment.values[index])
+            ![first[index], UNKNOWN].contains(&moment.values[index])
+                || moment.causes[index] == Cause::Strategy
+                || matches!(&moment.causes[index], Cause::Formula(name) if name == FAIR_PLAY)
         };
         (0..first.len()).filter(move |&index| self.moments.iter().any(|moment| matters(moment, index)))
     }

@@ -7,7 +7,7 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
     let compound = |text: String| if nested { format!("({text})") } else { text };
     let list = |operands: Vec<&Expr>, all: bool| {
         let phrases: Vec<String> = operands.iter().map(|operand| say(operand, holds, true)).collect();
-        compound(phrases.join(if all == holds { " and " } else { " or " }))
+        compound(if all == holds { grouped(phrases).join(" and ") } else { phrases.join(" or ") })
     };
     let denied = |text: String| if holds { compound(text) } else { format!("it is not so that ({text})") };
     stacker::maybe_grow(64 << 10, 1 << 20, || match &expr.kind {
@@ -52,6 +52,21 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
         }
         _ => format!("{expr} is {holds}"),
     })
+}
+
+/// Gathers three or more phrases such as `a is false` into `a, b and c are all false`.
+fn grouped(mut phrases: Vec<String>) -> Vec<String> {
+    for value in [true, false] {
+        let subject = |phrase: &String| {
+            phrase.strip_suffix(&format!(" is {value}")).filter(|name| !name.contains(' ')).map(str::to_owned)
+        };
+        let subjects: Vec<String> = phrases.iter().filter_map(subject).collect();
+        if subjects.len() >= 3 {
+            phrases.retain(|phrase| subject(phrase).is_none());
+            phrases.push(format!("{} are all {value}", crate::text::listed(subjects)));
+        }
+    }
+    phrases
 }
 
 fn noun(expr: &Expr) -> String {
@@ -113,6 +128,10 @@ mod tests {
         assert_eq!(
             read(Temporal::Justice, "!(level > 3 | motor = FWD)"),
             "Again and again, level is at most 3 and motor is not FWD."
+        );
+        assert_eq!(
+            read(Temporal::Initially, "!a & !b & up & !c"),
+            "At the start, up is true and a, b and c are all false."
         );
         assert_eq!(
             read(Temporal::Initially, "pRespondsToS(a, !b)"),

@@ -31,7 +31,10 @@ pub struct Columns<'a> {
 }
 
 pub fn is_comment(line: &str) -> bool {
-    ["#", "%", "//", "--"].iter().any(|mark| line.starts_with(mark)) && !is_loop_marker(line)
+    // `#DIV/0!`, `#NAME?` and `#N/A` are a spreadsheet's cells.
+    let word = line.split([',', ';', '\t', ' ']).next().unwrap_or_default();
+    let is_cell = word == "#N/A" || word.ends_with(['!', '?']) && !word.contains(char::is_lowercase);
+    ["#", "%", "//", "--"].iter().any(|mark| line.starts_with(mark)) && !is_loop_marker(line) && !is_cell
 }
 
 /// `loop` alone on a line, in any of the ways that people decorate it.
@@ -53,10 +56,13 @@ fn truth(text: &str) -> Option<bool> {
     }
 }
 
-/// Spreadsheets write 3 as `3.0` or `3,00`. Three zeros could be thousands, and are refused.
+/// Spreadsheets write 3 as `3.0`, `3,00` or `3E+00`. Three zeros could be thousands, and are refused.
 fn whole_number(text: &str) -> Option<i64> {
     match text.split_once(['.', ',']) {
         Some((whole, zeros)) if zeros.len() != 3 && zeros.bytes().all(|digit| digit == b'0') => whole.parse().ok(),
+        _ if text.contains(['e', 'E']) => {
+            text.parse().ok().filter(|n: &f64| n.fract() == 0.0 && n.abs() < 1e15).map(|n| n as i64)
+        }
         _ => text.parse().ok(),
     }
 }
@@ -137,7 +143,7 @@ impl<'a> Columns<'a> {
         };
         match code {
             Some(code) => Ok(code),
-            None if ["", "?", "-", "na", "n/a", "nan", "null"].iter().any(|gap| gap.eq_ignore_ascii_case(text)) => {
+            None if ["", "?", "#n/a", "na", "n/a", "nan", "null"].iter().any(|gap| gap.eq_ignore_ascii_case(text)) => {
                 Ok(UNKNOWN)
             }
             None => Err(self.error(line, format!("{} is not a value of `{name}`, which is {domain}", quoted(text)))),

@@ -66,15 +66,15 @@ impl Layout {
             let line =
                 first_line + position.0 - 1 + text[position.1..].bytes().take_while(|&byte| byte == b'\n').count();
             let cells = || cells(&record, self.delimiter);
-            let Some(first) = cells().find(|cell| !cell.is_empty()) else {
+            if cells().all(str::is_empty) {
                 blank_line = blank_line.or((record.len() > 1 && rows.trace.len() > 0).then_some(line));
                 continue;
-            };
+            }
             if cells().filter(|cell| !cell.is_empty() && *cell != "#").take(2).map(is_loop_marker).eq([true])
                 && !self.has_value(columns, "loop")
             {
                 rows.mark_loop(columns, line)?;
-            } else if !is_comment(clean(&record[0])) || first.starts_with("#N/A") {
+            } else if !is_comment(clean(&record[0])) {
                 self.check_width(columns, cells(), line)?;
                 cells().zip(&self.columns).try_for_each(|(cell, column)| rows.field(columns, *column, cell, line))?;
                 rows.end_step(columns, line)?;

@@ -146,7 +146,7 @@ fn the_violation_is_marked_with_and_without_colour() {
 #[test]
 fn dropping_a_condition_shows_its_cost_and_can_be_undone() {
     let mut session = Session::new(ARBITER);
-    session.shows("Cost: none").press("r 1 G Enter").shows("[ ] it still holds").shows("✗ Cost");
+    session.shows("Cost: none").press("r 1 G Enter").shows("[ ] only until it holds").shows("✗ Cost");
     assert_ne!(session.press("r").explorer().outlook.families[0].0, Vec::<usize>::new());
     assert_eq!(session.press("u").explorer().outlook.families[0].0, Vec::<usize>::new());
 }

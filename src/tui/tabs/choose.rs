@@ -145,7 +145,7 @@ impl Explorer {
         let room = usize::from(inside(area).width).saturating_sub(NAME_WIDTH + LABELS_WIDTH);
         let share = room / guarantees.len().max(1);
         let longest = spec.names(&guarantees).iter().map(String::len).max().unwrap_or(0);
-        // Where names do not fit, columns are numbered; the pane below names those that the selected solution changes.
+        // Where names do not fit, columns are numbered, and each row names those that it changes.
         let is_worded = share >= (longest + 1).clamp(9, 14);
         let width = if is_worded { share.min(longest.max(8) + 2) } else { 3 };
         let skipped = &mut canvas.cursors.of(Pane::Matrix).column;
@@ -199,6 +199,7 @@ impl Explorer {
             let labels =
                 self.exploration.record.adaptation(id).map_or([false; 2], |a| [a.foul.is_none(), a.is_conservative]);
             text.extend(labels.map(|holds| if holds { span("yes  ", GOOD) } else { span("no   ", BAD) }));
+            text.extend((!is_worded).then(|| span(format!("   {}", crate::text::listed(spec.names(lost))), FAINT)));
             if remaining.contains(&id) { text } else { text.patch_style(FAINT.crossed_out()) }
         });
     }

@@ -152,8 +152,8 @@ impl Explorer {
         canvas.list(Pane::PlayList, list, "Plays", &[], nodes.len(), |index| self.node_line(nodes[index]));
         let foul = self.exploration.record.adaptation(id).and_then(|adaptation| adaptation.foul.as_ref());
         let (play, matter, held) = match (self.core_of(id), foul) {
-            (Some(Ok(core)), _) => (&core.play, Some(&core.variables[..]), listed(spec.names(&core.guarantees))),
-            (_, Some(foul)) => (foul, None, "the guarantees".to_owned()),
+            (Some(Ok(core)), _) => (&core.play, core.variables.clone(), listed(spec.names(&core.guarantees))),
+            (_, Some(foul)) => (foul, foul.steered().collect(), "the guarantees".to_owned()),
             (waiting, _) => {
                 return canvas.text(
                     Pane::Wave,
@@ -172,7 +172,7 @@ impl Explorer {
         let waveform = Waveform {
             variables,
             run: &run,
-            shown: matter.filter(|_| !self.plays.shows_all),
+            shown: Some(&matter[..]).filter(|_| !self.plays.shows_all),
             marked: &marked,
             time: Some(time),
         };

@@ -174,6 +174,9 @@ impl Explorer {
                 match conflict.as_ref().map(|core| spec.names(core)) {
                     None => line("✓ Cost: none. Every guarantee is kept.", GOOD),
                     Some(names) if names.len() == 1 => line(format!("✗ Cost: {} must give way.", names[0]), BAD),
+                    Some(names) if names.len() > 3 => {
+                        line(format!("✗ Cost: {} guarantees cannot hold together.", names.len()), BAD)
+                    }
                     Some(names) => line(format!("✗ Cost: {} cannot hold together.", listed(names)), BAD),
                 }
             }
@@ -181,7 +184,7 @@ impl Explorer {
         let mut header = wrap(&[[cost].as_slice(), &formulas].concat(), width);
         header.truncate(usize::from(inside(area).height).saturating_sub(conditions.len().min(3)));
         let is_shared = conditions.iter().any(|condition| condition.0.0 != conditions[0].0.0);
-        canvas.list(Pane::Checklist, area, "How the assumption gives way", &header, conditions.len(), |index| {
+        canvas.list(Pane::Checklist, area, "The assumption is excused", &header, conditions.len(), |index| {
             let (condition, text) = &conditions[index];
             let owner = if is_shared { format!(" ({})", spec.constraints()[condition.0].name) } else { String::new() };
             Line::from(vec![

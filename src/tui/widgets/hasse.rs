@@ -80,7 +80,10 @@ fn wiring(stops: &[Stop], layer: &[usize], width: usize) -> Vec<Vec<char>> {
         true => glyphs[usize::from(joint | UP | DOWN)],
         false => glyphs[usize::from(joint)],
     };
-    joints.iter().zip(&passing).map(|(joints, passing)| joints.iter().zip(passing).map(glyph).collect()).collect()
+    let mut rows: Vec<Vec<char>> =
+        joints.iter().zip(&passing).map(|(joints, passing)| joints.iter().zip(passing).map(glyph).collect()).collect();
+    rows.dedup();
+    rows
 }
 
 /// `labels` has the text of each box.
@@ -91,19 +94,32 @@ pub fn diagram(hasse: &Hasse, labels: &[String]) -> Diagram {
         (0..depth).map(|layer| (0..stops.len()).filter(|&stop| stops[stop].layer == layer).collect()).collect();
     let span_of =
         |layer: &[usize], stops: &[Stop]| layer.iter().map(|&stop| stops[stop].label.len() + 1).sum::<usize>();
-    let width = layers.iter().map(|layer| span_of(layer, &stops)).max().unwrap_or(0);
+    let mut width = layers.iter().map(|layer| span_of(layer, &stops)).max().unwrap_or(0);
     for layer in &mut layers {
         // Each goes near the middle of what is above it, which spares crossings.
         layer.sort_by_key(|stop| {
             let above: Vec<usize> =
                 stops.iter().filter(|upper| upper.below.contains(stop)).map(|upper| upper.centre).collect();
-            (above.iter().sum::<usize>() / above.len().max(1), stops[*stop].below.first().copied())
+            (
+                above.iter().sum::<usize>() / above.len().max(1),
+                stops[*stop].below.first().copied().unwrap_or(usize::MAX),
+            )
         });
         let mut left = (width - span_of(layer, &stops)) / 2;
-        for &stop in layer.iter() {
-            stops[stop].centre = left + stops[stop].label.len() / 2;
-            left += stops[stop].label.len() + 1;
+        // An only child goes straight under its only parent, if there is room.
+        let parent_of =
+            |stop: usize| match stops.iter().filter(|upper| upper.below.contains(&stop)).collect::<Vec<_>>()[..] {
+                [parent] if parent.below.len() == 1 => Some(parent.centre),
+                _ => None,
+            };
+        let wishes: Vec<Option<usize>> = layer.iter().map(|&stop| parent_of(stop)).collect();
+        left = if wishes.iter().all(Option::is_some) { 0 } else { left };
+        for (&stop, wish) in layer.iter().zip(wishes) {
+            let length = stops[stop].label.len();
+            stops[stop].centre = (left + length / 2).max(wish.unwrap_or(0));
+            left = stops[stop].centre - length / 2 + length + 1;
         }
+        width = width.max(left);
     }
     let mut diagram = Diagram { rows: Vec::new(), places: vec![(0, 0..0); labels.len()] };
     for layer in &layers {
