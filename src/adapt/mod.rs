@@ -11,6 +11,7 @@ mod dot;
 mod evaluate;
 mod exploration;
 mod families;
+mod grow;
 mod inspect;
 mod oracle;
 mod order;

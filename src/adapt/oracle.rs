@@ -36,6 +36,8 @@ pub struct Oracle {
     pub workshop: Workshop,
     /// Games solved so far, of every kind.
     pub games: usize,
+    /// The liveness guarantees that winning something back has been seen to break.
+    pub(super) endangered: Vec<usize>,
     /// The weakest unrealisable candidates seen, and the strongest realisable ones.
     frontiers: [Vec<Signature>; 2],
     by_game: FxHashMap<Vec<FormulaId>, bool>,
@@ -60,6 +62,7 @@ impl Oracle {
         Self {
             workshop,
             games: 0,
+            endangered: Vec::new(),
             frontiers: Default::default(),
             by_game: FxHashMap::default(),
             recent: VecDeque::new(),
@@ -113,15 +116,10 @@ impl Oracle {
                     recent.solved.is_realisable && self.workshop.asks_as_much(&signature, &recent.signature)
                 };
                 let easier = self.recent.iter().find(is_easier).filter(|_| !wants_play);
-                let game = self.workshop.arena.game(&ids);
                 self.games += 1;
-                let dynamics = |ids: &[FormulaId]| {
-                    ids.iter().copied().filter(|&id| !self.workshop.arena.is_initial(id)).collect::<Vec<_>>()
-                };
                 let solved = match easier {
-                    None => game.solve(),
-                    Some(easier) if dynamics(&easier.ids) == dynamics(&ids) => game.restart(&easier.solved),
-                    Some(easier) => game.solve_after(&easier.solved),
+                    None => self.workshop.arena.game(&ids).solve(),
+                    Some(easier) => self.workshop.arena.solve_after(&ids, &easier.solved),
                 };
                 Recent { signature, ids, solved: solved.into(), has_play: easier.is_none() }
             });

@@ -3,7 +3,7 @@
 //! A node insists on some parts, and grows them greedily to a solution. Any other solution has a part that this one
 //! lacks, so each such part makes a child; a child leaves its elder siblings' parts to them (Lawler's partition).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ use crate::text::counted;
 
 /// How many of a family's hopeless weakenings are shown as nodes.
 const SHOWN_REFUTATIONS: usize = 4;
+const LARGE_POOL: usize = 64;
 
 impl Search {
     /// The one-step weakenings that admit a counter-play in which `guarantee` is the only one of `base`'s lost ones at fault.
@@ -98,12 +99,25 @@ impl Search {
         // Whole clauses that can stay make their own weakenings needless for now.
         let clauses: Vec<Part> =
             parts.iter().filter(|part| part.1.guards.is_empty() && !part.1.is_eventual).cloned().collect();
-        let with_clauses = self.grow(base.clone(), &clauses);
+        let with_clauses = self.oracle.grow(base.clone(), &[clauses]);
         let is_doubtful = |part: &&Part| {
             !part.1.is_eventual && part.1.guards.len() == 1 && !self.oracle.workshop.demands(&with_clauses, part)
         };
         let doubtful: Vec<Part> = parts.iter().filter(is_doubtful).cloned().collect();
-        self.oracle.screen(&base, &doubtful);
+        // In a large pool, a guard whose opposite survives is rarely wanted: the two together are the whole clause.
+        let (first, second) = doubtful.split_at(if doubtful.len() > LARGE_POOL { 0 } else { doubtful.len() });
+        self.oracle.screen(&base, first);
+        let opposite = |(guarantee, piece): &Part| {
+            (*guarantee, Piece { guards: vec![piece.guards[0].negated()], ..piece.clone() })
+        };
+        let (mut leading, mut trailing): (Vec<Part>, Vec<Part>) = second
+            .iter()
+            .cloned()
+            .partition(|part| second.iter().find(|other| *other == part || **other == opposite(part)) == Some(part));
+        leading.retain(|(guarantee, piece)| self.precedent(*guarantee).is_none_or(|kept| !kept.contains(piece)));
+        self.oracle.screen(&base, &leading);
+        trailing.retain(|part| self.oracle.inferred(&base.with([&opposite(part)])) == Some(false));
+        self.oracle.screen(&base, &trailing);
         parts.retain(|part| self.oracle.inferred(&base.with([part])) != Some(false));
         if self.record().children(family).is_empty() {
             for part in doubtful.iter().filter(|part| !parts.contains(part)).take(SHOWN_REFUTATIONS) {
@@ -124,26 +138,30 @@ impl Search {
         self.attach(parent, Edge::new(operator), node)
     }
 
-    /// Adds to a realisable candidate as many of `parts` as stay realisable, earlier ones first: in bulk, then by halves.
-    fn grow(&mut self, mut candidate: Candidate, parts: &[Part]) -> Candidate {
-        let mut chunks = vec![parts.to_vec()];
-        while let Some(mut chunk) = chunks.pop() {
-            // A part that would bring back a whole clause is usually known to fail, and would spoil its chunk.
-            chunk.retain(|part| {
-                let workshop = &mut self.oracle.workshop;
-                !workshop.demands(&candidate, part)
-                    && (!workshop.completes(&candidate, part)
-                        || self.oracle.inferred(&candidate.with([part])) != Some(false))
-            });
-            let larger = candidate.with(&chunk);
-            if chunk.is_empty() || self.oracle.is_realisable(&larger) {
-                candidate = larger;
-            } else if chunk.len() > 1 {
-                let later = chunk.split_off(chunk.len() / 2);
-                chunks.extend([later, chunk]);
-            }
+    /// What the last solution that weakened `guarantee` kept of it.
+    fn precedent(&self, guarantee: usize) -> Option<&Vec<Piece>> {
+        let solutions = self.record().nodes().filter(|(_, node)| node.adaptation.is_some());
+        solutions.filter_map(|(_, node)| node.candidate.lost.get(&guarantee)).last()
+    }
+
+    /// Families that share a guarantee tend to win back the same of it. In a large pool, that is tried first and in
+    /// bulk, and what was left out before is tried last and singly.
+    fn batches(&self, base: &Candidate, pool: &[Part]) -> Vec<Vec<Part>> {
+        if pool.len() <= LARGE_POOL / 2 {
+            return vec![pool.to_vec()];
         }
-        candidate
+        let precedents: BTreeMap<usize, &Vec<Piece>> =
+            base.lost.keys().filter_map(|&lost| Some((lost, self.precedent(lost)?))).collect();
+        let fate_of = |part: &Part| precedents.get(&part.0).map(|kept| kept.contains(&part.1));
+        let [kept, new, left_out] = [Some(true), None, Some(false)]
+            .map(|fate| pool.iter().filter(|part| fate_of(part) == fate).cloned().collect::<Vec<_>>());
+        let by_guarantee = |parts: &[Part]| {
+            base.lost
+                .keys()
+                .map(|lost| parts.iter().filter(|part| part.0 == *lost).cloned().collect())
+                .collect::<Vec<_>>()
+        };
+        by_guarantee(&kept).into_iter().chain([new]).chain(left_out.into_iter().map(|part| vec![part])).collect()
     }
 
     pub(super) fn recover(&mut self, id: NodeId, family: NodeId, excluded: &[Part]) -> String {
@@ -153,7 +171,8 @@ impl Search {
             return format!("#{id} is unrealisable: it asks for too much back.");
         }
         let (allowed, others): (Vec<Part>, Vec<Part>) = pool.iter().cloned().partition(|part| !excluded.contains(part));
-        let best = self.grow(base.clone(), &[&allowed[..], &others].concat());
+        let batches = if id == family { self.batches(&base, &pool) } else { vec![[&allowed[..], &others].concat()] };
+        let best = self.oracle.grow(base.clone(), &batches);
         let (solution, is_new) = self.solution_for(id, family, &best);
         let mut excluded = excluded.to_vec();
         for part in allowed {

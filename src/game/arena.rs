@@ -15,6 +15,9 @@ use crate::spectra::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
 use crate::spectra::{Meaning, Spec};
 use crate::trace::{Cell, UNKNOWN};
 
+/// How many sets of passing weakenings are kept. More would mislead sifting.
+const MOST_COMPILED: usize = 200;
+
 /// A formula's meaning in an [`Arena`]. Formulas that make the same game have the same id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FormulaId(usize);
@@ -23,9 +26,12 @@ pub struct Arena {
     pub(super) circuit: Circuit,
     pub(super) manager: Manager,
     pub(super) plan: Rc<std::cell::Cell<Plan>>,
+    pub(super) planned_at: Rc<std::cell::Cell<u64>>,
     meanings: Vec<Meaning>,
     ids: FxHashMap<Meaning, FormulaId>,
     compiled: FxHashMap<Wire, Set>,
+    /// The gates of the first specification, whose sets are kept for good.
+    original_gates: usize,
     pub(super) languages: FxHashMap<Vec<FormulaId>, Rc<Language>>,
     pub(super) inclusions: FxHashMap<(Vec<FormulaId>, FormulaId), bool>,
 }
@@ -38,9 +44,11 @@ impl Arena {
             manager: Manager::new(first_order(circuit, meanings), budget),
             circuit: circuit.clone(),
             plan: Rc::default(),
+            planned_at: Rc::default(),
             meanings: Vec::new(),
             ids: FxHashMap::default(),
             compiled: FxHashMap::default(),
+            original_gates: circuit.size(),
             languages: FxHashMap::default(),
             inclusions: FxHashMap::default(),
         };
@@ -178,6 +186,9 @@ impl Arena {
 
     /// Compiles the wires together, so that a shared subformula is built once and dropped after its last use.
     pub(super) fn sets(&mut self, wires: &[Wire]) -> Vec<Set> {
+        if self.compiled.len() > self.original_gates + MOST_COMPILED {
+            self.compiled.retain(|wire, _| wire.gate() < self.original_gates);
+        }
         let wanted: Vec<Wire> = wires.iter().copied().filter(|wire| !self.compiled.contains_key(wire)).collect();
         let cone = self.circuit.cone(&wanted, |_| false);
         let mut uses = FxHashMap::<usize, usize>::default();

@@ -63,6 +63,8 @@ pub struct Game {
     pub(super) formulas: Vec<FormulaId>,
     /// The best plan so far, shared by all games of one arena.
     pub(super) plan: Rc<Cell<Plan>>,
+    /// The work at which plans were last compared, likewise shared.
+    pub(super) planned_at: Rc<Cell<u64>>,
 }
 
 impl<S> Board<S> {
@@ -115,7 +117,16 @@ impl Game {
         let moves = Relation::planned(manager, steps, &vars(layout.bits(false), next), self.plan.get());
         let player = sys.player(manager, vars(layout.bits(false), now), moves, Some((&self.board.sys, known)));
         let board = Board { env: self.board.env.clone(), sys: player };
-        Self { board, env: self.env.clone(), sys, layout, formulas, manager: manager.clone(), plan: self.plan.clone() }
+        Self {
+            board,
+            env: self.env.clone(),
+            sys,
+            layout,
+            formulas,
+            manager: manager.clone(),
+            plan: self.plan.clone(),
+            planned_at: self.planned_at.clone(),
+        }
     }
 }
 
@@ -173,7 +184,16 @@ impl Arena {
         };
         // The environment picks the value of any system variable that its initial formulas mention.
         board.env.initial = board.env.initial.exists(&board.sys.own_now);
-        Game { board, env, sys, layout, manager, formulas, plan: self.plan.clone() }
+        Game {
+            board,
+            env,
+            sys,
+            layout,
+            manager,
+            formulas,
+            plan: self.plan.clone(),
+            planned_at: self.planned_at.clone(),
+        }
     }
 
     /// `game` where the system may not doom the assumptions while it has a reply that does not.

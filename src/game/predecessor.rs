@@ -8,6 +8,8 @@ use super::relation::{Plan, Relation};
 
 /// Plans are first compared once a game has taken this many BDD steps.
 const FIRST_TUNING: u64 = 1_500_000;
+/// In a run of short games, they are compared again after this many.
+const PLAN_LIFETIME: u64 = 30_000_000;
 
 pub struct Solver<'a> {
     pub board: &'a Board,
@@ -26,9 +28,14 @@ impl<'a> Solver<'a> {
     }
 
     /// A solver that looks for a better plan whenever its time has quadrupled.
-    pub fn tuning(game: &'a Game) -> Self {
+    /// A game that `is_one_of_many` looks at once, if the plan has long been in use.
+    pub fn tuning(game: &'a Game, is_one_of_many: bool) -> Self {
         let start = game.manager.work();
-        Self { tuning: Some((game, start, start + FIRST_TUNING)), ..Self::new(&game.board) }
+        let is_overdue = is_one_of_many && start > game.planned_at.get() + PLAN_LIFETIME;
+        Self {
+            tuning: Some((game, start, start + if is_overdue { 0 } else { FIRST_TUNING })),
+            ..Self::new(&game.board)
+        }
     }
 
     pub fn into_replies(self) -> Relation {
@@ -84,6 +91,7 @@ impl<'a> Solver<'a> {
             game.plan.set(plan);
             self.replies = replies;
         }
+        game.planned_at.set(manager.work());
         self.tuning = Some((game, start, start + 4 * (manager.work() - start)));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::arena::vars;
+use super::arena::{Arena, FormulaId, vars};
 use super::bdd::{Manager, Set, now};
 use super::board::{Board, Game};
 use super::budget::stoppable;
@@ -126,7 +126,7 @@ impl Game {
     }
 
     /// Like `solve_after`, for a game that asks more than `easier` only of the first step. Its winning states are the same.
-    pub fn restart(self, easier: &Solved) -> Solved {
+    fn restart(self, easier: &Solved) -> Solved {
         self.manager.budget().count_games(1);
         let is_realisable = self.board.lost_starts(easier.winning()).is_empty();
         Solved {
@@ -139,7 +139,8 @@ impl Game {
 
     fn solve_within(mut self, winning: Set, first_goal: usize) -> Solved {
         self.manager.budget().count_games(1);
-        let (mut layers, mut solver) = (vec![Layer { winning, goal: None }], Solver::tuning(&self));
+        let mut solver = Solver::tuning(&self, !winning.is_full());
+        let mut layers = vec![Layer { winning, goal: None }];
         let is_realisable = solver.meet_goals(&mut layers, first_goal);
         self.board.sys.moves = solver.into_replies();
         if is_realisable {
@@ -149,7 +150,22 @@ impl Game {
     }
 }
 
+impl Arena {
+    /// Solves the game of `formulas`, which ask more of the system than `easier`, a realisable game.
+    pub fn solve_after(&mut self, formulas: &[FormulaId], easier: &Solved) -> Solved {
+        let game = self.game(formulas);
+        let dynamics =
+            |game: &Game| game.formulas.iter().copied().filter(|&id| !self.is_initial(id)).collect::<Vec<_>>();
+        if dynamics(&game) == dynamics(&easier.game) { game.restart(easier) } else { game.solve_after(easier) }
+    }
+}
+
 impl Solved {
+    /// The positions of the formulas whose goals cost winning states, the last to do so first.
+    pub fn goals_at_fault(&self) -> impl Iterator<Item = usize> {
+        self.layers.iter().rev().filter_map(|layer| Some(self.game.sys.goals.get(layer.goal?)?.0))
+    }
+
     pub(super) fn winning(&self) -> &Set {
         &self.layers[self.layers.len() - 1].winning
     }

@@ -120,3 +120,20 @@ fn the_result_says_which_limit_ended_it() {
     assert_eq!(lab.names("out").len(), items(&run.json()["solutions"]).len());
     assert_eq!(strings(&run.json()["solutions"][0]["gives_way"]).len(), 10);
 }
+
+/// Large pools and many goals take shortcuts, which must change no result.
+#[test]
+fn idle_variables_and_goals_change_no_solution() {
+    let lab = Lab::new();
+    let plain = lab.read("minepump.spectra") + "gar busy: GF pump | methane;\n";
+    let inputs: String = (0..20).map(|i| format!("env boolean idle{i};\n")).collect();
+    let goals: String = (0..4).map(|i| format!("sys boolean lamp{i}; gar GF lamp{i} xor idle{i};\n")).collect();
+    lab.write("plain", &plain).write("padded", plain + &inputs + &goals);
+    let [plain, padded] = ["plain", "padded --ignore lamp0,lamp1,lamp2,lamp3"].map(|spec| {
+        let result = lab.json(&format!("adapt --jobs 2 {spec} minepump.csv"));
+        assert_eq!(result["complete"], true);
+        items(&result["solutions"]).iter().map(formulas).collect::<std::collections::BTreeSet<_>>()
+    });
+    assert!(plain.len() >= 2);
+    assert_eq!(plain, padded);
+}
