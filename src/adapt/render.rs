@@ -124,8 +124,13 @@ impl Workshop {
 
     fn eventual(&mut self, constraint: usize, shape: &Shape, demands: &[Demand]) -> (Formula, FormulaId) {
         let (trigger, problem) = (self.trigger(shape, demands), self.problem.clone());
-        if matches!(trigger.kind, Kind::Bool(true)) && !shape.uses_next {
-            return self.lowered(constraint, Formula::Plain(Temporal::Justice, shape.duty.clone()));
+        let justice = Formula::Plain(Temporal::Justice, shape.duty.clone());
+        // Spectra refuses `next` under `GF`, even inside `PREV`, but takes it in a pattern's argument.
+        if matches!(trigger.kind, Kind::Bool(true))
+            && !shape.uses_next
+            && let Ok(id) = self.arena.add(&problem.spec, self.side_of(constraint), &justice)
+        {
+            return (justice, id);
         }
         let usual = if self.is_response(RESPONSE_PATTERN) { RESPONSE_PATTERN } else { SPARE_RESPONSE_PATTERN };
         let own = problem.spec.constraints()[constraint].formula.pattern().filter(|name| problem.spec.is_pattern(name));

@@ -86,7 +86,7 @@ impl Arena {
     pub fn condition(&mut self, spec: &Spec, expr: &Expr) -> Result<Set, Error> {
         let lowered = spec.condition(&mut self.circuit, expr);
         self.manager.extend_to(self.circuit.is_input.len());
-        Ok(self.set(lowered?.0))
+        Ok(self.set(lowered?))
     }
 
     pub fn nothing(&self) -> Set {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::ast::*;
-use super::circuit::{Circuit, GeneratorId, Wire};
+use super::circuit::{Circuit, Wire};
 use super::lower::{Lowering, Meaning};
 use super::scope::{File, Scope};
 use super::variable::Variable;
@@ -143,7 +143,7 @@ impl Spec {
         Lowering::new(&self.scope, circuit).formula(side, formula, &(0..0))
     }
 
-    pub(crate) fn condition(&self, circuit: &mut Circuit, expr: &Expr) -> Result<(Wire, Vec<GeneratorId>), Error> {
+    pub(crate) fn condition(&self, circuit: &mut Circuit, expr: &Expr) -> Result<Wire, Error> {
         Lowering::new(&self.scope, circuit).condition(expr)
     }
 

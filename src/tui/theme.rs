@@ -45,7 +45,7 @@ pub struct Display {
 
 fn in_ascii(symbol: &str) -> &'static str {
     match symbol {
-        "─" | "━" | "▔" => "-",
+        "─" | "━" => "-",
         "│" | "┃" => "|",
         "★" => "*",
         "●" | "✓" => "+",

@@ -22,6 +22,12 @@ fn an_initial_assumption_takes_a_disjunct() {
 }
 
 #[test]
+fn a_formula_that_gf_may_not_hold_becomes_a_response() {
+    let after = adapted("asm G p <-> PREV(next(q) = q);", "p,q,u\n1,0,0\n", "");
+    assert_eq!(after[1], "pRespondsToS(true, p <-> PREV(next(q) = q))");
+}
+
+#[test]
 fn a_lasso_turns_justice_into_a_response() {
     assert_eq!(adapted("asm GF p;", "p,q,u\n0,1,1\nloop\n0,0,1\n0,0,0\n", ""), Vec::<String>::new());
     assert_eq!(adapted("asm GF p;", "p,q,u\n1,1,1\nloop\n0,0,1\n0,0,0\n", ""), ["pRespondsToS(q, p)"]);

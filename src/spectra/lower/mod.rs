@@ -282,9 +282,10 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// A Boolean expression on its own: its wire, and the generators that it reads.
-    pub fn condition(&mut self, expr: &Expr) -> Result<(Wire, Vec<GeneratorId>), Error> {
-        let (wire, mentions) = self.apart(|this| this.boolean(expr))?;
-        Ok((wire, mentions.generators.into_iter().collect()))
+    /// The wire of a Boolean expression on its own.
+    pub fn condition(&mut self, expr: &Expr) -> Result<Wire, Error> {
+        // It may be a part of a formula, cut off from the operand that excused an impossible comparison.
+        self.context.decided = true;
+        self.boolean(expr)
     }
 }

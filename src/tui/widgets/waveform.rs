@@ -44,7 +44,7 @@ impl Waveform<'_> {
         let (variable, value) = (&self.variables[index], self.run.step(time)[index]);
         match (&variable.domain, value) {
             (_, UNKNOWN) => format!("{:^width$}", "?"),
-            (Domain::Boolean, 1) => format!("{:▔^width$}", 1),
+            (Domain::Boolean, 1) => format!("{:━^width$}", 1),
             (Domain::Boolean, _) => format!("{:▁^width$}", 0),
             _ => {
                 let has_changed = time == 0 || self.run.step(time - 1)[index] != value;
