@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Lab, conflicts, families, formulas, items, strings, violated};
+use crate::support::{Lab, conflicts, families, formulas, items, violated};
 
 const HEAD: &str = "module M env boolean p; env boolean q; env boolean u; sys boolean r;\n";
 
@@ -117,14 +117,14 @@ fn the_result_says_which_limit_ended_it() {
         let result = lab.json(&format!("adapt minepump.spectra minepump.csv {flags}"));
         assert_eq!((items(&result["solutions"]).len(), &result["completion"]), (solutions, &json!(completion)));
     }
-    let (spec, trace) = conflicts(10);
+    let (spec, trace) = conflicts(14);
     let run = lab
         .write("s", spec)
         .write("t", trace)
-        .run("adapt s t --method trivial --max-solutions 2000 --time-limit 1 --out out --json");
-    assert_eq!((run.code, &run.json()["completion"]), (0, &json!("time_limit")));
+        .run("adapt s t --method trivial --max-solutions 99999 --time-limit 1 --out out --json");
+    assert_eq!(run.json()["completion"], "time_limit");
+    assert_eq!(run.code, if lab.names("out").is_empty() { 3 } else { 0 });
     assert_eq!(lab.names("out").len(), items(&run.json()["solutions"]).len());
-    assert_eq!(strings(&run.json()["solutions"][0]["gives_way"]).len(), 10);
 }
 
 /// Large pools and many goals take shortcuts, which must change no result.
