@@ -23,7 +23,7 @@ fn an_initial_assumption_takes_a_disjunct() {
 
 #[test]
 fn a_formula_that_gf_may_not_hold_becomes_a_response() {
-    let after = adapted("asm G p <-> PREV(next(q) = q);", "p,q,u\n1,0,0\n", "");
+    let after = adapted("asm G p <-> PREV(next(q) = q);", "p\n1\n", "");
     assert_eq!(after[1], "pRespondsToS(true, p <-> PREV(next(q) = q))");
 }
 
