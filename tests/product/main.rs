@@ -7,6 +7,7 @@ mod language;
 mod method;
 mod properties;
 mod reference_data;
+mod released;
 mod robustness;
 mod support;
 #[cfg(unix)]
