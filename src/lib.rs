@@ -34,26 +34,35 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-mod adapt;
+mod analysis;
+mod base;
+mod bdd;
 mod cli;
-mod error;
-mod examples;
 mod files;
 mod game;
-mod limits;
-mod spectra;
-mod text;
+mod library;
+mod monitor;
+mod oracle;
+mod present;
+mod record;
+mod saved;
+mod search;
+mod spec;
+mod symbolic;
+mod syntax;
 mod trace;
 mod tui;
+mod weaken;
 
-pub use adapt::{Completion, Method, Options, Profile, Search, Solution, Step};
+pub use base::{Budget, Error, Stop};
 /// The `relent` binary's entry point. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use error::Error;
-pub use game::{Budget, Stop};
-pub use spectra::Spec;
+pub use library::{Search, Solution, Step};
+pub use record::Completion;
+pub use spec::Spec;
 pub use trace::Trace;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use tui::rig::Rig;
+pub use weaken::{Method, Options, Profile};

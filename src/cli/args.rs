@@ -6,8 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::adapt::{Method, Options, Profile};
-use crate::game::Budget;
+use crate::base::{Budget, Tuning};
+use crate::weaken::{Method, Options, Profile};
 
 /// Adapt a GR(1) specification to the trace that broke its assumptions.
 ///
@@ -100,6 +100,12 @@ fn at_least_one() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=1_000_000_000)
 }
 
+/// A parser for the names in `choices`.
+fn named<T: Copy + Default + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let value = |name: String| choices.iter().find(|choice| choice.0 == name).map_or(T::default(), |choice| choice.1);
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(value)
+}
+
 fn seconds(text: &str) -> Result<Duration, String> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a number of seconds, such as 30 or 0.5".to_owned())
@@ -138,7 +144,10 @@ pub struct Limits {
 impl Limits {
     /// `budget` under these limits, with the time counted from now.
     pub fn on(&self, budget: Budget) -> Budget {
-        let budget = budget.with_memory_limit(self.memory_limit);
+        let mut budget = budget.with_memory_limit(self.memory_limit);
+        if std::env::var_os("RELENT_TUNING").is_some_and(|tuning| tuning == "minimal") {
+            budget.tuning = Tuning::MINIMAL;
+        }
         let budget = self.jobs.into_iter().fold(budget, Budget::with_jobs);
         self.time_limit.into_iter().fold(budget, Budget::with_time_limit)
     }
@@ -148,11 +157,7 @@ impl Limits {
 #[command(next_help_heading = "Search")]
 pub struct Steering {
     /// How to search [default: guided; for `evaluate`, breadth-first]
-    #[arg(long, value_parser = PossibleValuesParser::new(["guided", "trivial", "breadth-first"]).map(|name| match name.as_str() {
-        "guided" => Method::Guided,
-        "trivial" => Method::Trivial,
-        _ => Method::BreadthFirst,
-    }))]
+    #[arg(long, value_parser = named(&Method::NAMED))]
     method: Option<Method>,
     /// What an assumption's exception may mention: inputs, or as in the paper outputs too [default: default; for `evaluate`, paper]
     #[arg(long, value_parser = PossibleValuesParser::new(["default", "paper"]).map(|name| if name == "paper" { Profile::Paper } else { Profile::Default }))]

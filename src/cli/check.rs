@@ -5,12 +5,14 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::args::Check;
-use super::console::{Progress, print};
-use super::{Exit, Outcome, json, show};
-use crate::adapt::{Checker, Explanation, Options};
-use crate::game::{Separation, Stop};
-use crate::spectra::Spec;
-use crate::text::listed;
+use super::console::{Progress, print, print_json};
+use super::{Exit, Outcome};
+use crate::analysis::{Checker, Explanation};
+use crate::base::{Stop, listed};
+use crate::game::Separation;
+use crate::present::{json, tables};
+use crate::spec::Spec;
+use crate::weaken::Options;
 
 fn gave_up(what: &str, stop: Stop) -> String {
     format!("note: {what}: {stop}{}\n", if stop == Stop::EffortLimit { " (--thorough waits for it)" } else { "" })
@@ -29,7 +31,7 @@ fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, Stop>
             let caveat = cut.map(|stop| gave_up("the core may not be minimal", stop)).unwrap_or_default();
             format!(
                 "Core: {names}\n{caveat}Counter-play:\n{}",
-                show::play(spec.variables(), &core.play, Some(&core.variables))
+                tables::play(spec.variables(), &core.play, Some(&core.variables))
             )
         }
     }
@@ -97,7 +99,7 @@ pub fn run(args: &Check) -> Outcome {
     }
     result["games"] = json!(checker.games());
     if args.json {
-        json::print(&result)?;
+        print_json(&result)?;
     }
     Ok(match (verdict, admits) {
         (Ok(false), _) | (_, Some(Ok(false))) => Exit::No,

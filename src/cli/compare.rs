@@ -3,9 +3,13 @@
 use serde_json::{Value, json};
 
 use super::args::{Compare, Verify};
-use super::console::{Progress, print};
-use super::{Exit, Outcome, json, read_problem, read_spec, show};
-use crate::adapt::{self, Comparison, Options, Strength, Witness};
+use super::console::{Progress, print, print_json};
+use super::{Exit, Outcome, read_problem, read_spec};
+use crate::analysis;
+use crate::analysis::{Comparison, Strength, Witness};
+use crate::base::inert;
+use crate::present::{foul_warning, json, tables};
+use crate::weaken::Options;
 
 const SIDES: [&str; 2] = ["assumptions", "guarantees"];
 
@@ -15,13 +19,13 @@ fn witness_text(comparison: &Comparison, side: usize, names: [&str; 2], allowing
     Some(format!(
         "\nThe {} of {allows} allow this run, and {breaks} of {forbids} forbids it:\n{}",
         SIDES[side],
-        show::run(&comparison.variables, run, None)
+        tables::run(&comparison.variables, run, None)
     ))
 }
 
 pub fn compare(args: &Compare) -> Outcome {
     let (a, b, budget) = (read_spec(&args.a)?, read_spec(&args.b)?, args.limits.start());
-    let comparison = Progress::during(&budget, "comparing", || adapt::compare(&a, &b, budget.clone()))?;
+    let comparison = Progress::during(&budget, "comparing", || analysis::compare(&a, &b, budget.clone()))?;
     let sides = comparison.sides();
     let (preference, sentence) = match Strength::combined(sides) {
         Strength::Equivalent => ("equivalent", "equivalent"),
@@ -36,10 +40,10 @@ pub fn compare(args: &Compare) -> Outcome {
                 comparison.witnesses[side].each_ref().map(|found| found.as_ref().map_or(Value::Null, witness));
             json!({ "order": sides[side], "only_a": only_a, "only_b": only_b })
         };
-        json::print(&json!({ "assumptions": side(0), "guarantees": side(1), "preference": preference }))?;
+        print_json(&json!({ "assumptions": side(0), "guarantees": side(1), "preference": preference }))?;
         return Ok(Exit::Yes);
     }
-    let mut text = format!("A: {}\nB: {}\n", show::path(&args.a), show::path(&args.b));
+    let mut text = format!("A: {}\nB: {}\n", tables::path(&args.a), tables::path(&args.b));
     for (name, strength) in SIDES.into_iter().zip(sides) {
         let is_strict = matches!(strength, Strength::Stronger | Strength::Weaker);
         text += &format!("{name}: {}\n", if is_strict { format!("A is {}", strength.word()) } else { strength.word() });
@@ -58,12 +62,12 @@ pub fn verify(args: &Verify) -> Outcome {
     let problem = read_problem(&args.spec, &args.traces, &args.sampling, Options::default())?;
     let (solution, budget) = (read_spec(&args.solution)?, args.limits.start());
     let found = Progress::during(&budget, "verifying", || {
-        adapt::verify(&problem.spec, &problem.traces, &solution, budget.clone())
+        analysis::verify(&problem.spec, &problem.traces, &solution, budget.clone())
     })?;
     let (conditions, variables) = (found.conditions(), problem.spec.variables());
     let (is_adaptation, fair_play) = (conditions == [true; 4], found.defeat.is_none().then_some(found.foul.is_none()));
     if args.json {
-        json::print(&json!({
+        print_json(&json!({
             "adaptation": is_adaptation,
             "admits_traces": conditions[0],
             "assumptions_strictly_weaker": conditions[1],
@@ -87,19 +91,21 @@ pub fn verify(args: &Verify) -> Outcome {
             vec![holds.map_or("-", |holds| if holds { "yes" } else { "no" }).to_owned(), claim.to_owned()]
         };
         let rows: Vec<_> = conditions.map(Some).into_iter().zip(claims).chain(labels).map(row).collect();
-        let mut text = format!("{}an adaptation\n{}", if is_adaptation { "" } else { "not " }, show::table(&rows));
+        let mut text = format!("{}an adaptation\n{}", if is_adaptation { "" } else { "not " }, tables::table(&rows));
         text.extend(found.ruled_out.map(|(position, time)| {
             let trace = &problem.traces[position];
             let place = if time < trace.len() { format!("at step {time}") } else { "as its loop repeats".to_owned() };
-            format!("\n{} is ruled out {place}.\n", crate::text::inert(&trace.name))
+            format!("\n{} is ruled out {place}.\n", inert(&trace.name))
         }));
         text.extend(
             (0..2).filter_map(|side| witness_text(&found.comparison, side, ["the original", "the solution"], 0)),
         );
-        text.extend(found.defeat.iter().map(|play| format!("\nCounter-play:\n{}", show::play(variables, play, None))));
-        let warning = adapt::foul_warning(found.original_fouls);
+        text.extend(
+            found.defeat.iter().map(|play| format!("\nCounter-play:\n{}", tables::play(variables, play, None))),
+        );
+        let warning = foul_warning(found.original_fouls);
         text.extend(found.foul.iter().map(|play| {
-            format!("\nwarning: {warning}\nIf it must play fair, it loses:\n{}", show::play(variables, play, None))
+            format!("\nwarning: {warning}\nIf it must play fair, it loses:\n{}", tables::play(variables, play, None))
         }));
         print(&text)?;
     }

@@ -6,15 +6,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crate::error::Error;
-use crate::game::Budget;
-use crate::text::{counted, inert_lines};
+use serde_json::Value;
+
+use crate::base::{Budget, Error, counted, inert, inert_lines};
+use crate::files::failure;
+use crate::tui::ENDING_SIGNALS;
 
 /// Whether the reader is still there. One that has gone away is no error: files are still written.
 pub fn send(bytes: &[u8]) -> Result<bool, Error> {
     match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(false),
-        Err(cause) => Err(crate::files::failure("standard output".as_ref(), "write to it", &cause)),
+        Err(cause) => Err(failure("standard output".as_ref(), "write to it", &cause)),
         Ok(()) => Ok(true),
     }
 }
@@ -33,7 +35,7 @@ pub fn note(text: &str) {
 
 pub fn cancel_on_signals(budget: &Budget) {
     // Without a handler the process just dies, and atomic writes leave nothing half done.
-    for &signal in crate::tui::ENDING_SIGNALS {
+    for &signal in ENDING_SIGNALS {
         let _ = signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, budget.switch().clone());
         let _ = signal_hook::flag::register(signal, budget.switch().clone());
     }
@@ -97,4 +99,21 @@ impl Drop for Progress {
             let _ = thread.join();
         }
     }
+}
+
+/// JSON escapes only the ASCII controls; the others that act on a terminal are escaped here.
+fn emit_json(text: &str) -> Result<bool, Error> {
+    let is_safe = |c: char| (c.is_ascii() && c != '\x7f') || inert(c.encode_utf8(&mut [0; 4])).starts_with(c);
+    let escaped: String =
+        text.chars().map(|c| if is_safe(c) { c.to_string() } else { format!("\\u{:04x}", c as u32) }).collect();
+    send((escaped + "\n").as_bytes())
+}
+
+pub fn print_json(value: &Value) -> Result<(), Error> {
+    emit_json(&format!("{value:#}")).map(drop)
+}
+
+/// On one line. False if the reader has gone away.
+pub fn print_json_line(value: &Value) -> Result<bool, Error> {
+    emit_json(&value.to_string())
 }

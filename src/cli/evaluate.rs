@@ -3,13 +3,16 @@
 use serde_json::{Value, json};
 
 use super::args::Evaluate;
-use super::console::{Progress, print};
-use super::{Exit, Outcome, json, read_problem, show};
-use crate::adapt::{
-    Completion, Evaluation, Exploration, Method, Options, Problem, Profile, ROOT, Search, Strength, evaluate,
-};
-use crate::error::Error;
-use crate::examples::{EXAMPLES, PAPER_CASES};
+use super::console::{Progress, print, print_json};
+use super::{Exit, Outcome, read_problem};
+use crate::analysis::{Evaluation, Item, Matchup, Strength, evaluate};
+use crate::base::{Error, listed};
+use crate::files::{EXAMPLES, Example, PAPER_CASES, stem_of};
+use crate::present::tables;
+use crate::record::{Completion, Exploration, ROOT};
+use crate::search::Search;
+use crate::spec::Spec;
+use crate::weaken::{Method, Options, Problem, Profile};
 
 fn problems(args: &Evaluate) -> Result<Vec<(String, Problem)>, Error> {
     let options =
@@ -20,16 +23,26 @@ fn problems(args: &Evaluate) -> Result<Vec<(String, Problem)>, Error> {
     }
     if let Some(spec) = &args.spec {
         let problem = read_problem(spec, &args.traces, &args.sampling, options)?;
-        return Ok(vec![(crate::files::stem_of(&problem.spec), problem)]);
+        return Ok(vec![(stem_of(&problem.spec), problem)]);
     }
-    let load = |example: &crate::examples::Example| {
+    let load = |example: &Example| {
         let (spec, traces) = example.load()?;
         Ok((example.title.to_owned(), Problem::new(spec, traces, options.clone())?))
     };
     EXAMPLES[..PAPER_CASES].iter().map(load).collect()
 }
 
-fn tables(cases: &[(String, Evaluation)]) -> String {
+struct Case {
+    name: String,
+    spec: Spec,
+    found: Evaluation,
+}
+
+fn description(spec: &Spec, matchup: &Matchup) -> String {
+    format!("drops {}", listed(spec.names(&matchup.dropped)))
+}
+
+fn tables(cases: &[Case]) -> String {
     let header = |names: &[&str]| vec![names.iter().map(|name| (*name).to_owned()).collect::<Vec<_>>()];
     let mut counts = header(&["case", "trivial", "learned", "outcome"]);
     let mut orders = header(&["case", "trivial degradation", "assumptions", "guarantees", "preferred"]);
@@ -49,9 +62,11 @@ fn tables(cases: &[(String, Evaluation)]) -> String {
         Strength::Weaker => ">",
         Strength::Incomparable => "||",
     };
-    for (name, found) in cases {
+    for Case { name, spec, found } in cases {
         let outcome = if found.meets_criterion {
             "each trivial one has a preferred learned one"
+        } else if found.trivial.is_empty() {
+            "there is nothing to compare"
         } else {
             "some trivial one has no preferred learned one"
         };
@@ -75,7 +90,7 @@ fn tables(cases: &[(String, Evaluation)]) -> String {
                 Strength::Weaker => "trivial",
                 Strength::Equivalent | Strength::Incomparable => "neither",
             };
-            orders.push(vec![name.clone(), matchup.description.clone(), chain(0), chain(1), winner.to_owned()]);
+            orders.push(vec![name.clone(), description(spec, matchup), chain(0), chain(1), winner.to_owned()]);
         }
         let figures = [
             found.explored_unrealisable,
@@ -88,7 +103,7 @@ fn tables(cases: &[(String, Evaluation)]) -> String {
         ];
         sizes.push([name.clone()].into_iter().chain(figures.map(|figure| figure.to_string())).collect());
     }
-    let [counts, orders, sizes] = [counts, orders, sizes].map(|rows| show::table(&rows));
+    let [counts, orders, sizes] = [counts, orders, sizes].map(|rows| tables::table(&rows));
     format!(
         "Solutions\n{counts}\nOrder (< is stronger, || is incomparable)\n{orders}\nSpecifications explored\n{sizes}"
     )
@@ -102,21 +117,25 @@ pub fn run(args: &Evaluate) -> Outcome {
         let found = Progress::during(&budget, &name, || evaluate(&mut search));
         if let Some(reason) = &search.exploration.record.node(ROOT).redundant {
             if args.json {
-                json::print(&json!({ "cases": [] }))?
+                print_json(&json!({ "cases": [] }))?
             } else {
                 print(&format!("{reason}\n"))?
             }
             return Ok(Exit::No);
         }
-        cases.push((name, found));
+        cases.push(Case { name, spec: search.problem().spec.clone(), found });
     }
-    let named = |(name, found): &(String, Evaluation)| {
+    let named = |Case { name, spec, found }: &Case| {
         let mut case = json!(found);
         case["name"] = json!(name);
+        for (position, matchup) in found.trivial.iter().enumerate() {
+            case["trivial"][position]["description"] = json!(description(spec, matchup));
+            case["trivial"][position]["solution"] = json!(matchup.solution.as_ref().map(Item::label));
+        }
         case
     };
     if args.json {
-        json::print(&json!({ "cases": cases.iter().map(named).collect::<Value>() }))?
+        print_json(&json!({ "cases": cases.iter().map(named).collect::<Value>() }))?
     } else {
         print(&tables(&cases))?
     }

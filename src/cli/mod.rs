@@ -6,8 +6,6 @@ mod check;
 mod compare;
 mod console;
 mod evaluate;
-mod json;
-mod show;
 mod stress;
 mod watch;
 
@@ -17,13 +15,17 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, Explore, Format, Inputs, Limits};
-use self::console::{note, print, print_verbatim};
-use crate::adapt::{Exploration, Options, Problem};
-use crate::error::Error;
-use crate::examples::EXAMPLES;
-use crate::game::{Budget, Stop, stoppable};
-use crate::tui::{self, Start};
-use crate::{files, limits};
+use self::console::{note, print, print_json_line, print_verbatim};
+use crate::base::{Budget, Error, Stop, inert, limits, stoppable};
+use crate::files::EXAMPLES;
+use crate::present::{json, tables};
+use crate::record::Exploration;
+use crate::saved::{from_saved, is_saved};
+use crate::spec::Spec;
+use crate::syntax::{printed, to_slugs};
+use crate::tui::Start;
+use crate::weaken::{Options, Problem};
+use crate::{files, tui};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Exit {
@@ -53,7 +55,7 @@ pub fn main() -> ExitCode {
         note(&error.to_string());
         if wants_json {
             // If standard output is what failed, there is nowhere left to say so.
-            let _ = json::print_line(&json::error(&error));
+            let _ = print_json_line(&json::error(&error));
         }
         Exit::BadInput
     }) as u8)
@@ -61,7 +63,7 @@ pub fn main() -> ExitCode {
 
 fn unknown(stop: Stop, wants_json: bool) -> Outcome {
     if wants_json {
-        json::print_line(&serde_json::json!({ "unknown": stop })).map(drop)?
+        print_json_line(&serde_json::json!({ "unknown": stop })).map(drop)?
     } else {
         print(&format!("unknown: {stop}\n"))?
     }
@@ -82,8 +84,8 @@ fn dispatch(cli: Cli) -> Outcome {
         Some(Command::Export(args)) => {
             let spec = read_spec(&args.spec)?;
             print(&match args.format {
-                Format::Slugs => crate::game::to_slugs(&spec)?,
-                Format::Spectra => spec.printed(),
+                Format::Slugs => to_slugs(&spec)?,
+                Format::Spectra => printed(&spec),
             })?;
         }
         Some(Command::Examples { dir, force }) => write_examples(&dir, force)?,
@@ -122,17 +124,17 @@ fn write_examples(folder: &Path, force: bool) -> Result<(), Error> {
     });
     all.clone().try_for_each(|(path, _)| files::check_free(&path, force))?;
     all.into_iter().try_for_each(|(path, text)| {
-        files::write(&path, text, force).and_then(|()| print(&format!("{}\n", show::path(&path))))
+        files::write(&path, text, force).and_then(|()| print(&format!("{}\n", tables::path(&path))))
     })
 }
 
 fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result<(), Error> {
     let text = files::read_text(&inputs.spec, limits::SAVED_BYTES)?;
-    let start = if Exploration::is_saved(&text) {
+    let start = if is_saved(&text) {
         if !inputs.traces.is_empty() || steering.over(Options::default()) != Options::default() {
             return Err(Error::new("a saved exploration has its own traces and search options"));
         }
-        Start::Saved(Box::new(Exploration::from_json(&inputs.spec.to_string_lossy(), &text)?), inputs.spec)
+        Start::Saved(Box::new(from_saved(&inputs.spec.to_string_lossy(), &text)?), inputs.spec)
     } else {
         let spec = files::parse_spec(&inputs.spec, &text)?;
         let reading = files::read_traces(&spec, &inputs.traces, inputs.sampling.clock.as_deref())?;
@@ -146,7 +148,7 @@ fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result
 }
 
 /// Reads a specification and prints its warnings.
-fn read_spec(path: &Path) -> Result<crate::spectra::Spec, Error> {
+fn read_spec(path: &Path) -> Result<Spec, Error> {
     let spec = files::read_spec(path)?;
     spec.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
     Ok(spec)
@@ -161,7 +163,7 @@ fn read_problem(
 ) -> Result<Problem, Error> {
     let spec = read_spec(spec)?;
     let reading = files::read_traces(&spec, traces, sampling.clock.as_deref())?;
-    reading.notes.iter().for_each(|text| note(&format!("note: {}", crate::text::inert(text))));
+    reading.notes.iter().for_each(|text| note(&format!("note: {}", inert(text))));
     Problem::new(spec, reading.traces, options)
 }
 

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::args;
-use super::console::{Progress, print};
-use super::{Exit, Outcome, adapt, json, read_spec};
-use crate::adapt::{Options, Problem, Stress, Stressor};
+use super::console::{Progress, print, print_json};
+use super::{Exit, Outcome, adapt, args, read_spec};
+use crate::analysis::{Harm, Stress, Stressor};
 use crate::files;
-use crate::spectra::ast::Side;
+use crate::present::json;
+use crate::spec::ast::Side;
+use crate::weaken::{Options, Problem};
 
 pub fn run(args: &args::Stress) -> Outcome {
     let spec = read_spec(&args.spec)?;
@@ -38,7 +39,7 @@ pub fn run(args: &args::Stress) -> Outcome {
         say("The specification has no assumptions to break.\n".to_owned())?;
     }
     let width = assumptions.iter().map(|pair| spec.constraints()[pair.0].name.chars().count()).max().unwrap_or(0);
-    let mut rows = Vec::new();
+    let (mut rows, mut is_any_known) = (Vec::new(), false);
     for (assumption, folder) in assumptions.iter().filter(|_| is_realisable) {
         // The time limit is for each assumption, so that one hard case does not starve the rest.
         let (name, budget) = (&spec.constraints()[*assumption].name, args.limits.on(budget.clone()));
@@ -53,15 +54,16 @@ pub fn run(args: &args::Stress) -> Outcome {
                 row["trace_file"] = json!(folder.join("trace.csv").to_string_lossy());
             }
             (row["trace"], row["adaptation"]) =
-                (json::run(spec.variables(), run), adapt::to_json(exploration, &exploration.outlook(), &written));
+                (json::run(spec.variables(), run), json::adaptation(exploration, &exploration.view(), &written));
         }
         say(format!("{name:width$}  {finding}\n"))?;
         rows.push(row);
+        is_any_known |= kind != Harm::Unknown;
     }
     if args.json {
-        json::print(&json!({ "realisable": is_realisable, "assumptions": rows }))?;
+        print_json(&json!({ "realisable": is_realisable, "assumptions": rows }))?;
     }
-    Ok(match rows.iter().all(|row| row["outcome"] == "unknown") {
+    Ok(match !is_any_known {
         _ if !is_realisable => Exit::No,
         true if !rows.is_empty() => Exit::Limit,
         _ => Exit::Yes,

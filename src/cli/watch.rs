@@ -7,13 +7,18 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::console::{Progress, cancel_on_signals};
-use super::{Exit, Outcome, adapt, args, json, read_spec};
-use crate::adapt::{Completion, Exploration, Options, Problem, Search, Watch};
-use crate::error::Error;
-use crate::game::Budget;
+use super::console::{Progress, cancel_on_signals, print_json_line};
+use super::{Exit, Outcome, adapt, args, read_spec};
+use crate::base::{Budget, Error};
+use crate::files;
+use crate::files::decode;
+use crate::monitor::Watch;
+use crate::present::json;
+use crate::record::{Completion, Exploration, RankedFamily};
+use crate::saved::to_saved;
+use crate::search::Search;
 use crate::trace::LineReader;
-use crate::{files, text};
+use crate::weaken::{Options, Problem};
 
 const INPUT: &str = "standard input";
 const LONGEST_LINE: u64 = 16 << 20;
@@ -30,7 +35,7 @@ fn lines() -> Result<Receiver<Result<String, Error>>, Error> {
                     Err(Error::in_file(INPUT, "a line is longer than 16 MiB"))
                 }
                 Ok(_) if bytes.contains(&0) => Err(Error::in_file(INPUT, "a live stream must be UTF-8 text")),
-                Ok(_) => text::decode(INPUT, bytes),
+                Ok(_) => decode(INPUT, bytes),
                 Err(cause) => Err(files::failure(Path::new(INPUT), "read it", &cause)),
             };
             if sender.send(line).is_err() {
@@ -42,28 +47,24 @@ fn lines() -> Result<Receiver<Result<String, Error>>, Error> {
     Ok(receiver)
 }
 
-/// The first of `stem-1.extension`, `stem-2.extension`, .. that is free, so that no run replaces another's files.
+/// A new file for each event, so that no run replaces another's.
 fn numbered(folder: &Path, stem: &str, extension: &str) -> PathBuf {
-    let mut paths = (1..).map(|number| folder.join(format!("{stem}-{number}.{extension}")));
-    paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+    folder.join(files::free_name(folder, |number| format!("{stem}-{number}.{extension}")))
 }
 
 /// Whether the priorities leave the first-ranked solution with a rival.
 fn is_real_choice(exploration: &Exploration) -> bool {
-    let (outlook, prefer) = (exploration.outlook(), &exploration.decisions().prefer);
-    let rank = |lost: &Vec<usize>| prefer.iter().map(|guarantee| lost.contains(guarantee)).collect::<Vec<_>>();
-    match &outlook.families[..] {
-        [(first, variants), rest @ ..] => {
-            variants.len() > 1 || rest.first().is_some_and(|(second, _)| rank(first) == rank(second))
-        }
+    let rank = |family: &RankedFamily| exploration.decisions().ranked_losses(&family.gives_way);
+    match &exploration.view().families[..] {
+        [first, rest @ ..] => first.members.len() > 1 || rest.first().is_some_and(|second| rank(first) == rank(second)),
         [] => false,
     }
 }
 
 /// Writes what the search found and carries on under it. Gives the event, and how to exit if it cannot carry on.
 fn settle(search: &Search, watch: &mut Watch, folder: &Path) -> Result<(Value, Option<Exit>), Error> {
-    let (exploration, outlook) = (&search.exploration, search.exploration.outlook());
-    let (spec, best) = (&exploration.problem.spec, outlook.solutions().first().copied());
+    let (exploration, view) = (&search.exploration, search.exploration.view());
+    let (spec, best) = (&exploration.problem.spec, view.solutions().first().copied());
     let (stem, mut written) = (files::stem_of(spec), Vec::new());
     if let Some((id, adaptation)) = best.and_then(|id| Some((id, exploration.record.adaptation(id)?))) {
         written.push(numbered(folder, &format!("{stem}-adapted"), "spectra"));
@@ -71,18 +72,18 @@ fn settle(search: &Search, watch: &mut Watch, folder: &Path) -> Result<(Value, O
         watch.adopt(exploration, id)?;
     }
     let is_choice = is_real_choice(exploration);
-    let is_open = is_choice || best.is_none() || matches!(outlook.completion, Completion::Stopped(_));
+    let is_open = is_choice || best.is_none() || matches!(view.completion, Completion::Stopped(_));
     let saved = is_open.then(|| numbered(folder, &format!("{stem}-choice"), "json"));
-    saved.iter().try_for_each(|path| files::write(path, &exploration.to_json(), false))?;
+    saved.iter().try_for_each(|path| files::write(path, &to_saved(exploration), false))?;
     let event = json!({
         "event": if best.is_some() { "adapted" } else { "failed" },
         "step": watch.steps() - 1,
         "file": written.first().map(|path| path.to_string_lossy()),
         "choice": is_choice,
         "exploration": saved.as_ref().map(|path| path.to_string_lossy()),
-        "adaptation": adapt::to_json(exploration, &outlook, &written),
+        "adaptation": json::adaptation(exploration, &view, &written),
     });
-    Ok((event, best.is_none().then(|| adapt::exit_of(&outlook))))
+    Ok((event, best.is_none().then(|| adapt::exit_of(&view))))
 }
 
 pub fn run(args: &args::Watch) -> Outcome {
@@ -107,12 +108,12 @@ pub fn run(args: &args::Watch) -> Outcome {
         search.set_budget(budget.clone());
         Progress::during(&budget, "adapting", || search.run());
         let (event, failure) = settle(&search, &mut watch, &args.out)?;
-        let has_reader = json::print_line(&event)?;
+        let has_reader = print_json_line(&event)?;
         if let Some(exit) = failure.or((!has_reader).then_some(Exit::Yes)) {
             return Ok(exit);
         }
         adaptations += 1;
     }
-    json::print_line(&json!({ "event": "end", "steps": watch.steps(), "adaptations": adaptations }))?;
+    print_json_line(&json!({ "event": "end", "steps": watch.steps(), "adaptations": adaptations }))?;
     Ok(Exit::Yes)
 }

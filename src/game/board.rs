@@ -3,11 +3,10 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::arena::{Arena, FormulaId, Layout, vars};
-use super::bdd::{Manager, Set, Var, next, now};
-use super::relation::{Plan, Relation};
-use crate::spectra::ast::Side;
-use crate::spectra::circuit::Wire;
+use crate::bdd::{Manager, Set, Var, next, now};
+use crate::spec::ast::Side;
+use crate::spec::circuit::Wire;
+use crate::symbolic::{FormulaId, FormulaStore, Layout, Plan, Relation, vars};
 
 /// Where a rule or a goal comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,16 +54,16 @@ pub struct Duties {
 
 #[derive(Clone)]
 pub struct Game {
-    pub(super) board: Board,
-    pub(super) env: Duties,
-    pub(super) sys: Duties,
-    pub(super) layout: Layout,
-    pub(super) manager: Manager,
-    pub(super) formulas: Vec<FormulaId>,
-    /// The best plan so far, shared by all games of one arena.
-    pub(super) plan: Rc<Cell<Plan>>,
+    pub board: Board,
+    pub env: Duties,
+    pub sys: Duties,
+    pub layout: Layout,
+    pub manager: Manager,
+    pub formulas: Vec<FormulaId>,
+    /// The best plan so far, shared by all games of one store.
+    pub plan: Rc<Cell<Plan>>,
     /// The work at which plans were last compared, likewise shared.
-    pub(super) planned_at: Rc<Cell<u64>>,
+    pub planned_at: Rc<Cell<u64>>,
 }
 
 impl<S> Board<S> {
@@ -100,7 +99,7 @@ impl Duties {
 }
 
 /// The system's relation under `plan`. It is right wherever the environment's move is legal.
-pub(super) fn replies(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], plan: Plan) -> Relation {
+pub fn replies(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], plan: Plan) -> Relation {
     Relation::planned(
         manager,
         sys.steps().chain(env.steps().filter(|_| plan.knows_assumptions)),
@@ -130,54 +129,54 @@ impl Game {
     }
 }
 
-impl Arena {
+impl Game {
     /// The game of `formulas`, which are assumptions and guarantees in any order.
-    pub fn game(&mut self, formulas: &[FormulaId]) -> Game {
-        self.game_after(None, formulas)
+    pub fn new(store: &mut FormulaStore, formulas: &[FormulaId]) -> Game {
+        Self::after(store, None, formulas)
     }
 
-    /// `base` with more guarantees. This reuses its clusters.
-    pub fn extended(&mut self, base: &Game, guarantees: &[FormulaId]) -> Game {
-        self.game_after(Some(base), guarantees)
+    /// This game with more guarantees. This reuses its clusters.
+    pub fn extended(&self, store: &mut FormulaStore, guarantees: &[FormulaId]) -> Game {
+        Self::after(store, Some(self), guarantees)
     }
 
-    fn game_after(&mut self, base: Option<&Game>, added: &[FormulaId]) -> Game {
+    fn after(store: &mut FormulaStore, base: Option<&Game>, added: &[FormulaId]) -> Game {
         let earlier = base.map_or(&[][..], |base| &base.formulas);
         let formulas = [earlier, added].concat();
-        let (known, generators) = (self.generators_of(earlier), self.generators_of(&formulas));
-        let fresh = generators.iter().filter(|id| !known.contains(id)).map(|&id| &self.circuit.generators[id]);
+        let (known, generators) = (store.generators_of(earlier), store.generators_of(&formulas));
+        let fresh = generators.iter().filter(|id| !known.contains(id)).map(|&id| &store.circuit.generators[id]);
         let (initial, step): (Vec<_>, Vec<_>) =
             fresh.map(|generator| (generator.initial.clone(), generator.step.clone())).unzip();
         let (initial, step) = (initial.concat(), step.concat());
-        let wires = added.iter().map(|&id| self.meaning(id)).flat_map(|meaning| [meaning.initial, meaning.step]);
-        self.conjuncts(&wires.chain(step.iter().copied()).collect::<Vec<Wire>>());
+        let wires = added.iter().map(|&id| store.meaning(id)).flat_map(|meaning| [meaning.initial, meaning.step]);
+        store.conjuncts(&wires.chain(step.iter().copied()).collect::<Vec<Wire>>());
 
         let [mut env, mut sys] = match base {
             Some(base) => [base.env.clone(), base.sys.clone()],
             None => [true, false].map(|inputs| {
-                let initial = self.ranges(|encoded| encoded.variable.is_input == inputs);
+                let initial = store.ranges(|encoded| encoded.variable.is_input == inputs);
                 let types = Rule { origin: Origin::Types, step: initial.iter().map(Set::primed).collect(), initial };
                 Duties { rules: vec![types], goals: Vec::new() }
             }),
         };
         sys.rules.push(Rule {
             origin: Origin::Generated,
-            initial: self.conjuncts(&initial),
-            step: self.conjuncts(&step),
+            initial: store.conjuncts(&initial),
+            step: store.conjuncts(&step),
         });
         for (position, &id) in (earlier.len()..).zip(added) {
-            let meaning = self.meaning(id).clone();
+            let meaning = store.meaning(id).clone();
             let duties = if meaning.side == Side::Assumption { &mut env } else { &mut sys };
-            let (initial, step) = (self.conjuncts(&[meaning.initial]), self.conjuncts(&[meaning.step]));
+            let (initial, step) = (store.conjuncts(&[meaning.initial]), store.conjuncts(&[meaning.step]));
             duties.rules.push(Rule { origin: Origin::Formula(position), initial, step });
-            duties.goals.extend(self.sets(&meaning.justice).into_iter().map(|goal| (position, goal)));
+            duties.goals.extend(store.sets(&meaning.justice).into_iter().map(|goal| (position, goal)));
         }
-        let (layout, manager) = (self.layout(&generators), self.manager.clone());
+        let (layout, manager) = (store.layout(&generators), store.manager.clone());
         if let Some(base) = base {
             return base.with_duties(sys, layout, formulas);
         }
         let inputs = Relation::new(&manager, env.steps(), &vars(layout.bits(true), next));
-        let replies = replies(&manager, &layout, [&env, &sys], self.plan.get());
+        let replies = replies(&manager, &layout, [&env, &sys], store.plan.get());
         let mut board = Board {
             env: env.player(&manager, vars(layout.bits(true), now), inputs, None),
             sys: sys.player(&manager, vars(layout.bits(false), now), replies, None),
@@ -191,29 +190,29 @@ impl Arena {
             layout,
             manager,
             formulas,
-            plan: self.plan.clone(),
-            planned_at: self.planned_at.clone(),
+            plan: store.plan.clone(),
+            planned_at: store.planned_at.clone(),
         }
     }
 
-    /// `game` where the system may not doom the assumptions while it has a reply that does not.
+    /// This game where the system may not doom the assumptions while it has a reply that does not.
     /// `None` if that forbids nothing.
-    pub fn fair_play(&mut self, game: &Game) -> Option<Game> {
-        let language = self.language(&self.on_side(&game.formulas, Side::Assumption));
-        let (live, sys) = (language.live(), &game.board.sys);
+    pub fn fair_play(&self, store: &mut FormulaStore) -> Option<Game> {
+        let language = store.language(&store.on_side(&self.formulas, Side::Assumption));
+        let (live, sys) = (language.live(), &self.board.sys);
         let (starts, entered) = (live & &language.initial, live.primed());
         let initial = &starts | &!&sys.initial.and_exists(&starts, &sys.own_now);
         let could_spare = sys.moves.product(&entered);
         let could_doom = sys.moves.product(&!&entered);
-        if sys.initial.is_subset(&initial) && game.board.env.moves.product(&(&could_spare & &could_doom)).is_empty() {
+        if sys.initial.is_subset(&initial) && self.board.env.moves.product(&(&could_spare & &could_doom)).is_empty() {
             return None;
         }
-        let mut duties = game.sys.clone();
+        let mut duties = self.sys.clone();
         duties.rules.push(Rule {
             origin: Origin::FairPlay,
             initial: vec![initial],
             step: vec![&entered | &!&could_spare],
         });
-        Some(game.with_duties(duties, game.layout.clone(), game.formulas.clone()))
+        Some(self.with_duties(duties, self.layout.clone(), self.formulas.clone()))
     }
 }

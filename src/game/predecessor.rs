@@ -2,14 +2,9 @@
 
 use std::collections::VecDeque;
 
-use super::bdd::Set;
 use super::board::{Board, Game, replies};
-use super::relation::{Plan, Relation};
-
-/// Plans are first compared once a game has taken this many BDD steps.
-const FIRST_TUNING: u64 = 1_500_000;
-/// In a run of short games, they are compared again after this many.
-const PLAN_LIFETIME: u64 = 30_000_000;
+use crate::bdd::Set;
+use crate::symbolic::{Plan, Relation};
 
 pub struct Solver<'a> {
     pub board: &'a Board,
@@ -31,9 +26,9 @@ impl<'a> Solver<'a> {
     /// A game that `is_one_of_many` looks at once, if the plan has long been in use.
     pub fn tuning(game: &'a Game, is_one_of_many: bool) -> Self {
         let start = game.manager.work();
-        let is_overdue = is_one_of_many && start > game.planned_at.get() + PLAN_LIFETIME;
+        let is_overdue = is_one_of_many && start > game.planned_at.get() + game.manager.tuning().plan_lifetime;
         Self {
-            tuning: Some((game, start, start + if is_overdue { 0 } else { FIRST_TUNING })),
+            tuning: Some((game, start, start + if is_overdue { 0 } else { game.manager.tuning().first_planning })),
             ..Self::new(&game.board)
         }
     }

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::bdd::Set;
 use super::board::{Board, Game};
-use super::language::fixed_point;
 use super::predecessor::Solver;
+use crate::bdd::Set;
+use crate::symbolic::fixed_point;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

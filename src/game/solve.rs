@@ -1,15 +1,9 @@
 //! The GR(1) fixed point.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use super::arena::{Arena, FormulaId, vars};
-use super::bdd::{Manager, Set, now};
 use super::board::{Board, Game};
-use super::budget::stoppable;
 use super::predecessor::Solver;
-
-/// A game that takes fewer BDD steps is not worth a thread.
-const WORK_WORTH_A_THREAD: u64 = 20_000;
+use crate::bdd::{Set, now};
+use crate::symbolic::{FormulaId, FormulaStore, vars};
 
 /// The states still winning after one round, and the goal that the round tested; none for a round of safety.
 pub struct Layer {
@@ -21,7 +15,7 @@ pub struct Layer {
 pub struct Solved {
     pub game: Game,
     pub is_realisable: bool,
-    pub(super) layers: Vec<Layer>,
+    pub layers: Vec<Layer>,
     /// The goal on which a harder game last failed.
     suspect: std::cell::Cell<usize>,
 }
@@ -71,7 +65,7 @@ impl Solver<'_> {
     }
 
     /// Adds rounds until the system can stay safe for ever. False once a start is lost.
-    fn stay_safe(&mut self, layers: &mut Vec<Layer>) -> bool {
+    pub fn stay_safe(&mut self, layers: &mut Vec<Layer>) -> bool {
         loop {
             let winning = &layers[layers.len() - 1].winning;
             if !self.board.lost_starts(winning).is_empty() {
@@ -113,6 +107,13 @@ impl Game {
         self.solve_within(everything, 0)
     }
 
+    /// Whether the system wins without ever leaving `states`. A yes is right whatever they are.
+    pub fn is_won_within(self, states: &Set) -> bool {
+        let foreign = states.support().into_iter().filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
+        let states = states.exists(&foreign.collect::<Vec<_>>());
+        self.solve_within(states, 0).is_realisable
+    }
+
     /// Starts from the winning states of `easier`, a realisable game that asks less of the system.
     /// The result has a verdict, but a counter-play only if it is solved afresh.
     pub fn solve_after(self, easier: &Solved) -> Solved {
@@ -150,62 +151,21 @@ impl Game {
     }
 }
 
-impl Arena {
-    /// Solves the game of `formulas`, which ask more of the system than `easier`, a realisable game.
-    pub fn solve_after(&mut self, formulas: &[FormulaId], easier: &Solved) -> Solved {
-        let game = self.game(formulas);
-        let dynamics =
-            |game: &Game| game.formulas.iter().copied().filter(|&id| !self.is_initial(id)).collect::<Vec<_>>();
-        if dynamics(&game) == dynamics(&easier.game) { game.restart(easier) } else { game.solve_after(easier) }
-    }
-}
-
 impl Solved {
     /// The positions of the formulas whose goals cost winning states, the last to do so first.
     pub fn goals_at_fault(&self) -> impl Iterator<Item = usize> {
         self.layers.iter().rev().filter_map(|layer| Some(self.game.sys.goals.get(layer.goal?)?.0))
     }
 
-    pub(super) fn winning(&self) -> &Set {
+    /// Solves the game of `formulas`, which ask more of the system than this one, which is realisable.
+    pub fn harder(&self, store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
+        let game = Game::new(store, formulas);
+        let dynamics =
+            |game: &Game| game.formulas.iter().copied().filter(|&id| !store.is_initial(id)).collect::<Vec<_>>();
+        if dynamics(&game) == dynamics(&self.game) { game.restart(self) } else { game.solve_after(self) }
+    }
+
+    pub fn winning(&self) -> &Set {
         &self.layers[self.layers.len() - 1].winning
     }
-}
-
-/// For each of `games`, which all ask more than `easier`, whether the system cannot even stay among its
-/// winning states. That is cheap, proves the game unrealisable, and runs on all threads.
-pub fn lose_on_safety(games: &[Game], easier: &Solved) -> Vec<bool> {
-    let is_lost = |board: &Board, winning: Set| !Solver::new(board).stay_safe(&mut vec![Layer { winning, goal: None }]);
-    let manager = &easier.game.manager;
-    let jobs = manager.budget().jobs;
-    manager.budget().count_games(games.len());
-    let (mut verdicts, mut work) = (Vec::new(), 0);
-    while verdicts.len() < games.len() && (jobs == 1 || work < WORK_WORTH_A_THREAD) {
-        let before = manager.work();
-        verdicts.push(is_lost(&games[verdicts.len()].board, easier.winning().clone()));
-        work = manager.work() - before;
-    }
-    let boards: Vec<_> = games.iter().map(|game| game.board.map(Manager::pack)).collect();
-    let (winning, new_manager, taken) =
-        (Manager::pack(easier.winning()), manager.helpers(), AtomicUsize::new(verdicts.len()));
-    let help = || {
-        let manager = new_manager();
-        let tasks =
-            std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed)).take_while(|&task| task < boards.len());
-        let solve =
-            |task: usize| (task, is_lost(&boards[task].map(|parcel| manager.unpack(parcel)), manager.unpack(&winning)));
-        stoppable(|| tasks.map(solve).collect::<Vec<_>>())
-    };
-    let results = std::thread::scope(|scope| {
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, help).ok();
-        let helpers: Vec<_> = (1..jobs.min(games.len() - verdicts.len())).filter_map(spawn).collect();
-        let own = help();
-        let joined =
-            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        joined.chain([own]).collect::<Vec<_>>()
-    });
-    verdicts.resize(games.len(), false);
-    for (task, verdict) in results.into_iter().flat_map(|result| result.unwrap_or_else(|stop| stop.raise())) {
-        verdicts[task] = verdict;
-    }
-    verdicts
 }

@@ -2,18 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::arena::{Valuation, vars};
-use super::bdd::{Set, Var, next, now};
 use super::board::{Duties, Game, Origin};
 use super::predecessor::Solver;
 use super::solve::Solved;
+use crate::bdd::{Set, Var, next, now};
+use crate::symbolic::{Valuation, contains, vars};
 
 /// The state that a move leaves; `None` before the first step.
 pub type Position<'a> = Option<&'a Valuation>;
 
 impl Game {
     /// Each rule as a condition on the next variables, once `inputs` are chosen.
-    pub(super) fn rules_at(&self, duties: &Duties, position: Position, inputs: &[(Var, bool)]) -> Vec<(Origin, Set)> {
+    pub fn rules_at(&self, duties: &Duties, position: Position, inputs: &[(Var, bool)]) -> Vec<(Origin, Set)> {
         let known = [position.map_or(&[][..], Vec::as_slice), inputs].concat();
         let (cube, vars) = (self.manager.cube(&known), known.iter().map(|value| value.0).collect::<Vec<_>>());
         let settle = |set: &Set| {
@@ -27,16 +27,16 @@ impl Game {
     }
 
     /// The moves that satisfy all `rules`.
-    pub(super) fn legal(&self, rules: &[(Origin, Set)]) -> Set {
+    pub fn legal(&self, rules: &[(Origin, Set)]) -> Set {
         self.manager.all(rules.iter().map(|rule| &rule.1))
     }
 
-    pub(super) fn legal_inputs(&self, position: Position) -> Set {
+    pub fn legal_inputs(&self, position: Position) -> Set {
         self.legal(&self.rules_at(&self.env, position, &[])).exists(&vars(self.layout.bits(false), next))
     }
 
     /// The canonical choice among `moves` of the environment or of the system.
-    pub(super) fn choose(&self, moves: &Set, inputs: bool) -> Valuation {
+    pub fn choose(&self, moves: &Set, inputs: bool) -> Valuation {
         moves.least(&self.layout.bits(inputs).map(next).collect::<Vec<_>>())
     }
 
@@ -45,10 +45,6 @@ impl Game {
         let answerable = self.board.sys.moves.product(&(&avoided.primed() & &self.manager.cube(state)));
         &self.legal_inputs(Some(state)) - &answerable.exists(&vars(self.layout.all_bits(), now))
     }
-}
-
-pub fn contains(set: &Set, state: &Valuation) -> bool {
-    set.evaluate(|var| state.iter().find(|value| value.0 == var).map(|value| value.1)) == Some(true)
 }
 
 /// What the environment is after in a state.
@@ -71,7 +67,7 @@ pub struct Ranks {
 
 impl Solved {
     /// The environment's winning inputs in a state that the system has lost. `fair` is its memory: the goal it seeks.
-    pub(super) fn attack(&self, ranks: &mut Ranks, position: Position, fair: &mut usize) -> (Set, Aim) {
+    pub fn attack(&self, ranks: &mut Ranks, position: Position, fair: &mut usize) -> (Set, Aim) {
         let (game, layers) = (&self.game, &self.layers);
         let Some(state) = position else { return (game.board.lost_starts(self.winning()).primed(), Aim::Corner) };
         let layer = layers.partition_point(|layer| contains(&layer.winning, state));
@@ -96,14 +92,14 @@ impl Solved {
     }
 
     /// Those of a lost system's `replies` that hold out longest.
-    pub(super) fn resist(&self, replies: &Set, inputs: &Valuation) -> Set {
+    pub fn resist(&self, replies: &Set, inputs: &Valuation) -> Set {
         let within = |layer: usize| replies & &self.layers[layer].winning.primed().given(inputs);
         let layers: Vec<usize> = (0..self.layers.len()).collect();
         within(layers.partition_point(|&layer| !within(layer).is_empty()).max(1) - 1)
     }
 
     /// The controller's best `replies` in a realisable game. `goal` is its memory: the guarantee that it seeks.
-    pub(super) fn control(
+    pub fn control(
         &self,
         ranks: &mut Ranks,
         position: Position,

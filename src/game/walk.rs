@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::arena::{Valuation, entered, vars};
-use super::bdd::{Set, next};
 use super::board::Origin;
-use super::play::{Ending, Moment, Narrator};
+use super::narrator::Narrator;
+use super::play::{Aims, Ending, Moment, Obligation};
 use super::predecessor::Solver;
 use super::solve::Solved;
-use super::strategy::{Aim, Ranks, contains};
+use super::strategy::{Aim, Ranks};
+use crate::bdd::{Set, next};
+use crate::symbolic::{Valuation, contains, entered, vars};
 use crate::trace::Cell;
 
 /// How many legal moves a view lists.
@@ -88,7 +89,7 @@ impl Walk {
     }
 
     /// Plays the person's values in `cells`, or names the formulas that they break.
-    pub fn play(&mut self, cells: &[Cell]) -> Result<(), Vec<String>> {
+    pub fn play(&mut self, cells: &[Cell]) -> Result<(), Vec<Obligation>> {
         let (offer, game) = (self.offer(), &self.solved.game);
         let own = vars(game.layout.bits(self.role() == Role::Environment), next);
         let mut wanted = game.layout.encode(cells, next);
@@ -122,7 +123,7 @@ impl Walk {
         narrator.explain(&mut moment, false, &sys_rules, best.as_ref());
         match (attack, narrator.goal_name(&game.sys, memory)) {
             (Some((_, aim)), _) => narrator.state_aim(&mut moment, aim),
-            (None, Some(goal)) => moment.sys_goal = format!("meet {goal}"),
+            (None, Some(goal)) => moment.aims = Aims::Seek(goal.clone()),
             (None, None) => {}
         }
         self.turns.push(Turn { state: entered(&chosen), memory, moment });

@@ -3,10 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Trace, UNKNOWN};
-use crate::error::Error;
-use crate::limits;
-use crate::spectra::{Domain, Variable};
-use crate::text::{listed, nearest, quoted};
+use crate::base::{Error, limits, listed, nearest, quoted};
+use crate::spec::{Domain, Variable};
 
 /// What a name in a trace file stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]

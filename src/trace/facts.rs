@@ -2,8 +2,7 @@
 
 use super::columns::{Column, Columns, check_length, is_comment};
 use super::{Trace, UNKNOWN};
-use crate::error::Error;
-use crate::text::quoted;
+use crate::base::{Error, quoted};
 
 pub fn is_fact(line: &str) -> bool {
     line.trim_start_matches("not_").strip_prefix("holds_at").is_some_and(|rest| rest.trim_start().starts_with('('))

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::Trace;
 use super::columns::{Column, Columns, Rows, is_loop_marker};
-use crate::error::Error;
+use crate::base::Error;
 
 /// An object's entries, unparsed. A map would lose a repeated key, and with it a contradiction.
 struct Entries<'a>(Vec<(String, &'a RawValue)>);

@@ -3,9 +3,8 @@
 use super::columns::{Columns, Rows, clean, is_comment, is_loop_marker};
 use super::table::{Layout, header_score};
 use super::{Cell, Trace, json};
-use crate::error::Error;
-use crate::spectra::Variable;
-use crate::text::quoted;
+use crate::base::{Error, counted, quoted};
+use crate::spec::Variable;
 
 /// What stands between `<` and `>`; a logger may put its own words around it.
 fn entry(line: &str) -> Option<&str> {
@@ -46,10 +45,8 @@ pub fn read(columns: &mut Columns, text: &str) -> Result<Trace, Error> {
         }
     }
     if let Some(first) = skipped.first() {
-        columns.note(format!(
-            "skipped {} without a step, the first being line {first}",
-            crate::text::counted(skipped.len(), "line")
-        ));
+        columns
+            .note(format!("skipped {} without a step, the first being line {first}", counted(skipped.len(), "line")));
     }
     rows.finish(columns)
 }

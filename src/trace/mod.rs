@@ -7,23 +7,21 @@ mod lines;
 mod table;
 mod waveform;
 
-use serde::{Deserialize, Serialize};
-
 pub use self::lines::LineReader;
-use crate::error::Error;
-use crate::spectra::{Spec, Variable};
+use crate::base::Error;
+use crate::spec::{Spec, Variable};
 
 /// A value's number in its variable's domain, or [`UNKNOWN`].
 pub type Cell = u32;
 pub const UNKNOWN: Cell = Cell::MAX;
 
 /// A finite run, or a lasso that repeats its last steps for ever. Any value may be unknown.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Trace {
     pub(crate) name: String,
-    width: usize,
+    pub(crate) width: usize,
     /// Step by step, one cell for each variable of the specification.
-    cells: Vec<Cell>,
+    pub(crate) cells: Vec<Cell>,
     pub(crate) loop_start: Option<usize>,
 }
 

@@ -2,7 +2,7 @@
 
 use super::Trace;
 use super::columns::{Column, Columns, Rows, clean, is_comment, is_loop_marker};
-use crate::error::Error;
+use crate::base::Error;
 
 /// How far down a title may push the header.
 const HEADER_SEARCH_LINES: usize = 50;

@@ -5,9 +5,8 @@ use vcd::{Command, IdCode, ReferenceIndex, ScopeItem, Value};
 
 use super::Trace;
 use super::columns::{Column, Columns, Rows};
-use crate::error::Error;
-use crate::spectra::Domain;
-use crate::text::{nearest, quoted};
+use crate::base::{Error, limits, nearest, quoted};
+use crate::spec::Domain;
 
 /// How deep scopes may nest; the parser recurses into each.
 const MOST_SCOPES: usize = 200;
@@ -40,7 +39,7 @@ fn taps(columns: &mut Columns, signal: &vcd::Var) -> Result<Vec<Tap>, Error> {
                 Some(ReferenceIndex::Range(left, right)) => (i64::from(left), i64::from(right)),
                 _ => (i64::from(signal.size) - 1, 0),
             };
-            let bits = 0..(signal.size as usize).min(crate::limits::BITS);
+            let bits = 0..(signal.size as usize).min(limits::BITS);
             bits.map(|bit| (element(right + bit as i64 * (left - right).signum()), Some(bit))).collect()
         }
         Some(ReferenceIndex::BitSelect(_)) if !columns.matches(name).is_empty() => {

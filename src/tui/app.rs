@@ -11,16 +11,17 @@ use ratatui::layout::{Layout, Position};
 use super::canvas::{Canvas, Cursors, Pane, Target, Targets};
 use super::engine::{Job, Request, Response};
 use super::explorer::Explorer;
-use super::keys::{self, Action, Scope};
+use super::keys::{Action, Scope};
 use super::popups::draw_window;
 use super::saving::Saving;
 use super::start::{Menu, StressTable};
 use super::theme::{Display, PLAIN};
 use super::widgets::{line, wrap};
-use super::{Limits, Start, chrome};
-use crate::adapt::{Exploration, Stress};
+use super::{Limits, Start, chrome, keys};
+use crate::analysis::Stress;
+use crate::base::Budget;
 use crate::files;
-use crate::game::Budget;
+use crate::record::Exploration;
 
 const SMALLEST: (u16, u16) = (60, 16);
 /// Work that lasts longer than this is announced.
@@ -97,7 +98,7 @@ impl App {
     /// Stops the engine and saves. Gives what the person should be told afterwards.
     pub fn close(&mut self) -> &[String] {
         self.interrupt();
-        self.farewells.extend(self.explorer.take().and_then(|mut explorer| explorer.close()));
+        self.farewells.extend(self.explorer.take().and_then(|mut explorer| explorer.session.close()));
         &self.farewells
     }
 
@@ -118,7 +119,7 @@ impl App {
             Some(Flight { request: request.clone(), budget: budget.clone(), since: Instant::now(), is_wanted: true });
         Some(Job {
             request,
-            decisions: self.explorer.as_ref().map(|explorer| explorer.exploration.decisions().clone()),
+            decisions: self.explorer.as_ref().map(|explorer| explorer.session.exploration.decisions().clone()),
             budget,
         })
     }
@@ -127,7 +128,10 @@ impl App {
         let Some(Flight { request, is_wanted, .. }) = self.flight.take() else { return };
         match (&mut self.explorer, &mut self.menu, response) {
             _ if !is_wanted => {}
-            (Some(explorer), _, response) => explorer.receive(request, response),
+            (Some(explorer), _, response) => {
+                explorer.receive(request, response);
+                explorer.settle(&mut self.cursors);
+            }
             (None, Some((Menu::Stress(table), _)), response) => match (response, request) {
                 (Response::Survey(false), _) => {
                     let exploration = Exploration::new(table.problem.clone());
@@ -143,15 +147,15 @@ impl App {
     }
 
     fn screen_scopes(&self) -> Vec<Scope> {
-        self.explorer.as_ref().map_or(vec![Scope::Start, Scope::Everywhere], Explorer::scopes)
+        self.explorer.as_ref().map_or(vec![Scope::START, Scope::EVERYWHERE], Explorer::scopes)
     }
 
     fn scopes(&self) -> Vec<Scope> {
-        if self.shows_help { vec![Scope::Popup, Scope::Everywhere] } else { self.screen_scopes() }
+        if self.shows_help { vec![Scope::POPUP, Scope::EVERYWHERE] } else { self.screen_scopes() }
     }
 
     fn focus(&self) -> Pane {
-        if self.shows_help { Pane::Popup } else { self.explorer.as_ref().map_or(Pane::Start, Explorer::focused) }
+        if self.shows_help { Pane::POPUP } else { self.explorer.as_ref().map_or(Pane::START, Explorer::focused) }
     }
 
     fn cursors(&mut self) -> &mut Cursors {
@@ -171,19 +175,22 @@ impl App {
             Event::Mouse(mouse) => self.point(*mouse),
             _ => {}
         }
+        self.explorer.iter_mut().for_each(|explorer| explorer.settle(&mut self.cursors));
         // What the person asks for goes before what a view would merely like to know.
         let is_asking = matches!(&self.flight, Some(Flight { request: Request::Ask(_), .. }));
-        if is_asking && self.explorer.as_ref().is_some_and(|explorer| !explorer.commands.is_empty()) {
+        if is_asking && self.explorer.as_ref().is_some_and(|explorer| !explorer.session.commands.is_empty()) {
             self.interrupt();
         }
     }
 
     fn point(&mut self, mouse: MouseEvent) {
         let (focus, target) = (self.focus(), self.targets.at(Position::new(mouse.column, mouse.row)));
-        let is_modal = matches!(focus, Pane::Popup | Pane::Priorities);
+        let is_modal = matches!(focus, Pane::POPUP | Pane::PRIORITIES);
         let pane = match (target, mouse.kind) {
             (Some(Target::Action(action)), MouseEventKind::Down(MouseButton::Left))
-                if keys::in_scopes(&self.scopes()).any(|binding| binding.action == action) =>
+                if keys::in_scopes(&self.scopes()).any(|binding| {
+                    binding.action == if let Action::Tab(_) = action { Action::TabByNumber } else { action }
+                }) =>
             {
                 return self.act(action);
             }
@@ -206,31 +213,28 @@ impl App {
         }
         if let Some(explorer) = self.explorer.as_mut().filter(|explorer| explorer.panes().contains(&pane)) {
             explorer.focus = pane;
-            explorer.cursor_moved(pane, &mut self.cursors);
+            explorer.cursor_moved(pane, &self.cursors);
         }
     }
 
     fn act(&mut self, action: Action) {
         self.message = None;
-        let (focus, is_plain) = (
-            self.focus(),
-            self.explorer.as_ref().is_some_and(|explorer| explorer.popups.is_empty() && !explorer.is_walking()),
-        );
+        let (focus, is_plain) = (self.focus(), self.explorer.as_ref().is_some_and(Explorer::is_plain));
         match (action, &mut self.explorer, &mut self.menu) {
             (Action::Quit, ..) => self.has_quit = true,
-            (Action::Help, ..) => (self.shows_help, self.cursors().of(Pane::Popup).row) = (true, 0),
+            (Action::Help, ..) => (self.shows_help, self.cursors().of(Pane::POPUP).row) = (true, 0),
             (Action::Back, ..) if self.shows_help => self.shows_help = false,
             _ if self.shows_help => drop(self.cursors().shift(focus, action)),
             (Action::Cancel | Action::Back, Some(explorer), _)
                 if (action == Action::Cancel || is_plain) && self.flight.is_some() =>
             {
                 self.flight.iter().for_each(|flight| flight.budget.cancel());
-                explorer.is_running = false;
-                explorer.commands.retain(|request| matches!(request, Request::Open(_)));
+                explorer.session.is_running = false;
+                explorer.session.commands.retain(|request| matches!(request, Request::Open(_)));
             }
             (Action::Back, _, Some(_)) if is_plain => drop(self.close()),
             (_, Some(explorer), _) => explorer.act(action, &mut self.cursors),
-            (Action::Select, None, Some((menu, cursors))) => match menu.open(cursors.get(Pane::Start).row) {
+            (Action::Select, None, Some((menu, cursors))) => match menu.open(cursors.get(Pane::START).row) {
                 Ok(exploration) => self.open(exploration, None, Vec::new()),
                 Err(reason) => self.message = Some(reason),
             },
@@ -257,7 +261,7 @@ impl App {
             let words = self
                 .message
                 .as_deref()
-                .or(explorer.map(|explorer| explorer.sentence.as_str()))
+                .or(explorer.map(|explorer| explorer.session.sentence.as_str()))
                 .or(menu.map(Menu::hint));
             canvas.lines(sentence, wrap(&[line(format!(" {}", words.unwrap_or_default()), PLAIN)], area.width.into()));
             let waited = self.flight.as_ref().map(|flight| flight.since.elapsed()).filter(|waited| *waited > PATIENCE);
@@ -265,10 +269,11 @@ impl App {
                 format!("solving, {} s{}", waited.as_secs(), if explorer.is_some() { " (c cancels)" } else { "" })
             });
             chrome::draw_tabs(&mut canvas, tabs, explorer);
-            chrome::draw_status(&mut canvas, status, explorer, busy);
-            chrome::draw_keys(&mut canvas, bar, &scopes);
+            chrome::draw_status(&mut canvas, status, explorer.map(|explorer| &explorer.session), busy);
+            chrome::draw_keys(&mut canvas, bar, &scopes, !self.shows_help && explorer.is_some_and(Explorer::drives));
             if self.shows_help {
-                draw_window(&mut canvas, body, "Help", &chrome::help(&screen_scopes));
+                let about = explorer.map_or("Pick what to explore.", |explorer| explorer.tab().about());
+                draw_window(&mut canvas, body, "Help", &chrome::help(about, &screen_scopes));
             }
         }
         self.targets = canvas.targets;

@@ -10,28 +10,16 @@ use super::keys::Action;
 use super::theme::{ACCENT, FAINT, PLAIN, SELECTED, STRONG, span};
 use super::widgets::wrap;
 
+/// Known by its name, which no other pane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Pane {
-    Start,
-    Spec,
-    Trace,
-    Checklist,
-    Queue,
-    Graph,
-    Node,
-    PlayList,
-    Wave,
-    Moment,
-    Walk,
-    Moves,
-    Matrix,
-    Order,
-    Solution,
-    Rival,
-    Popup,
-    Priorities,
+pub struct Pane(pub &'static str);
+
+impl Pane {
+    pub const START: Self = Self("start");
+    pub const POPUP: Self = Self("popup");
+    pub const PRIORITIES: Self = Self("priorities");
     /// Text that takes no focus.
-    Note,
+    pub const NOTE: Self = Self("note");
 }
 
 #[derive(Clone, Copy, Debug, Default)]

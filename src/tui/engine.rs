@@ -2,12 +2,18 @@
 
 use std::time::{Duration, Instant};
 
-use crate::adapt::{
-    Checklist, Condition, Core, Decisions, Exploration, NodeId, Order, Problem, Record, Scenario, Search, Step, Stress,
-    Stressor, Witness,
+use crate::analysis::{
+    Checklist, Order, Stress, Stressor, Witness, checklist, explain, judge, preference_order, question, start_walk,
+    states_where, witness,
 };
-use crate::game::{Budget, Stop, Walk, WalkView, stoppable};
+use crate::base::{Budget, Stop, listed, stoppable};
+use crate::game::{Walk, WalkView};
+use crate::oracle::Core;
+use crate::record::{Decisions, Exploration, NodeId, Record, Scenario};
+use crate::search::{Search, Step};
+use crate::syntax::parse_expression;
 use crate::trace::Cell;
+use crate::weaken::{Problem, Waiver};
 
 /// How long a running search steps before it reports.
 const SLICE: Duration = Duration::from_millis(80);
@@ -16,7 +22,7 @@ const SLICE: Duration = Duration::from_millis(80);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Query {
     Explain(NodeId),
-    Checklist(Vec<Condition>),
+    Checklist(Vec<Waiver>),
     Order(Vec<NodeId>),
     Witness(NodeId, NodeId),
     Question(Vec<NodeId>),
@@ -121,25 +127,25 @@ impl Engine {
         let mut scenarios: Vec<Scenario> =
             search.exploration.decisions().answers.iter().map(|answer| answer.scenario.clone()).collect();
         // The step is reported even if a limit leaves some solution unjudged.
-        let _ = stoppable(|| scenarios.iter_mut().for_each(|scenario| search.judge(scenario)));
+        let _ = stoppable(|| scenarios.iter_mut().for_each(|scenario| judge(search, scenario)));
         Some(Response::Progress(search.exploration.record.clone(), step, scenarios))
     }
 }
 
 fn answer(search: &mut Search, query: &Query) -> Reply {
     match query {
-        Query::Explain(node) => Reply::Explain(search.explain(*node)),
-        Query::Checklist(_) => Reply::Checklist(search.checklist()),
-        Query::Order(_) => Reply::Order(search.order()),
-        Query::Witness(allowing, forbidding) => Reply::Witness(search.witness(*allowing, *forbidding)),
-        Query::Question(remaining) => Reply::Question(search.question(remaining)),
+        Query::Explain(node) => Reply::Explain(explain(search, *node)),
+        Query::Checklist(_) => Reply::Checklist(checklist(search)),
+        Query::Order(_) => Reply::Order(preference_order(search)),
+        Query::Witness(allowing, forbidding) => Reply::Witness(witness(search, *allowing, *forbidding)),
+        Query::Question(remaining) => Reply::Question(question(search, remaining)),
     }
 }
 
 fn walk(search: &mut Search, walk: &mut Option<Walk>, step: Move) -> Option<Response> {
     let complaint = match step {
         Move::Start(node) => {
-            *walk = Some(search.walk(node));
+            *walk = Some(start_walk(search, node));
             None
         }
         Move::Back => {
@@ -150,8 +156,8 @@ fn walk(search: &mut Search, walk: &mut Option<Walk>, step: Move) -> Option<Resp
             .as_mut()?
             .play(&cells)
             .err()
-            .map(|broken| format!("That move is not legal: it breaks {}.", crate::text::listed(broken))),
-        Move::Until(text) => match search.states_where(&text) {
+            .map(|broken| format!("That move is not legal: it breaks {}.", listed(broken))),
+        Move::Until(text) => match parse_expression("expression", &text).and_then(|expr| states_where(search, &expr)) {
             Ok(target) => (!walk.as_mut()?.run_until(&target))
                 .then(|| format!("Found no way to make `{text}` hold against this opponent.")),
             Err(error) => Some(format!("Cannot read that: {}.", error.message())),

@@ -5,22 +5,9 @@ use std::sync::LazyLock;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use serde::Deserialize;
 
-/// Where a binding applies. The innermost active scope wins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Scope {
-    Start,
-    Problem,
-    Search,
-    Plays,
-    Walk,
-    Choose,
-    Question,
-    Priorities,
-    Popup,
-    Explorer,
-    Everywhere,
-}
+/// Where a binding applies, by its title in the key table. The innermost active scope wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scope(pub &'static str);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -29,7 +16,6 @@ pub enum Action {
     Back,
     Baseline,
     Cancel,
-    ChooseTab,
     Down,
     Expand,
     ExportDot,
@@ -54,11 +40,9 @@ pub enum Action {
     PageDown,
     PageUp,
     Parent,
-    PlaysTab,
     Preview,
     PreviousPane,
     Priorities,
-    ProblemTab,
     Prune,
     Quit,
     Raise,
@@ -68,10 +52,14 @@ pub enum Action {
     Run,
     RunUntil,
     Save,
-    SearchTab,
     Select,
     Step,
     StepBack,
+    /// Shows the tab at this position.
+    #[serde(skip)]
+    Tab(usize),
+    /// Stands in the table for `Tab`, whose position is in the key.
+    TabByNumber,
     Toggle,
     Undo,
     Up,
@@ -82,7 +70,7 @@ pub enum Action {
 
 #[derive(Debug, Deserialize)]
 pub struct Binding {
-    pub scope: Scope,
+    pub scope: String,
     /// Separated by spaces; the first stands in the key bar.
     pub keys: String,
     pub action: Action,
@@ -98,21 +86,12 @@ pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
 });
 
 impl Scope {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Start => "Lists of examples and of assumptions",
-            Self::Problem => "Problem",
-            Self::Search => "Search",
-            Self::Plays => "Plays",
-            Self::Walk => "Playing yourself",
-            Self::Choose => "Choose",
-            Self::Question => "Choosing by example",
-            Self::Priorities => "Priorities",
-            Self::Popup => "Any window",
-            Self::Explorer => "Any tab",
-            Self::Everywhere => "Everywhere",
-        }
-    }
+    pub const START: Self = Self("Lists of examples and of assumptions");
+    pub const QUESTION: Self = Self("Choosing by example");
+    pub const PRIORITIES: Self = Self("Priorities");
+    pub const POPUP: Self = Self("Any window");
+    pub const EXPLORER: Self = Self("Any tab");
+    pub const EVERYWHERE: Self = Self("Everywhere");
 }
 
 impl Binding {
@@ -133,7 +112,7 @@ fn name_of(key: KeyEvent) -> String {
 }
 
 pub fn in_scopes(scopes: &[Scope]) -> impl Iterator<Item = &'static Binding> {
-    scopes.iter().flat_map(|scope| BINDINGS.iter().filter(move |binding| binding.scope == *scope))
+    scopes.iter().flat_map(|scope| BINDINGS.iter().filter(move |binding| binding.scope == scope.0))
 }
 
 fn bound(scopes: &[Scope], name: &str) -> Option<&'static Binding> {
@@ -141,7 +120,11 @@ fn bound(scopes: &[Scope], name: &str) -> Option<&'static Binding> {
 }
 
 pub fn action(scopes: &[Scope], key: KeyEvent) -> Option<Action> {
-    bound(scopes, &name_of(key)).map(|binding| binding.action)
+    let name = name_of(key);
+    match bound(scopes, &name)?.action {
+        Action::TabByNumber => Some(Action::Tab(name.parse::<usize>().ok()?.checked_sub(1)?)),
+        action => Some(action),
+    }
 }
 
 /// The bindings for the key bar: those with a label whose key no inner scope has taken.
@@ -159,7 +142,11 @@ mod tests {
     fn no_key_is_bound_twice_in_one_scope() {
         for binding in BINDINGS.iter() {
             for key in binding.keys.split(' ') {
-                assert!(std::ptr::eq(bound(&[binding.scope], key).unwrap(), binding), "{key} in {:?}", binding.scope);
+                assert!(
+                    std::ptr::eq(bound(&[Scope(&binding.scope)], key).unwrap(), binding),
+                    "{key} in {:?}",
+                    binding.scope
+                );
             }
         }
     }
@@ -170,7 +157,7 @@ mod tests {
         let mut table = "| Where | Keys | What they do |\n|---|---|---|\n".to_owned();
         for group in BINDINGS.chunk_by(|a, b| a.scope == b.scope) {
             for (position, binding) in group.iter().enumerate() {
-                let place = if position == 0 { binding.scope.title() } else { "" };
+                let place = if position == 0 { &binding.scope } else { "" };
                 table += &format!("| {place} | `{}` | {} |\n", binding.keys.replace(' ', "` `"), binding.help);
             }
         }

@@ -7,10 +7,10 @@ mod engine;
 mod explorer;
 mod keys;
 mod popups;
-mod prompt;
 #[cfg(any(test, feature = "bench"))]
 pub mod rig;
 mod saving;
+mod session;
 mod start;
 mod tabs;
 #[cfg(test)]
@@ -35,9 +35,8 @@ use signal_hook::consts::signal;
 use self::app::App;
 use self::engine::{Engine, Job, Response};
 use self::theme::Display;
-use crate::adapt::Exploration;
-use crate::error::Error;
-use crate::game::Budget;
+use crate::base::{Budget, Error, inert_lines};
+use crate::record::Exploration;
 
 #[cfg(unix)]
 pub const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
@@ -89,7 +88,7 @@ pub fn run(start: Start, is_ascii: bool, limits: Limits) -> Result<(), Error> {
     let outcome = drive(&mut app, &is_ending);
     restore_terminal();
     for farewell in app.close() {
-        let _ = writeln!(io::stderr(), "{}", crate::text::inert_lines(farewell));
+        let _ = writeln!(io::stderr(), "{}", inert_lines(farewell));
     }
     outcome.map_err(|cause| Error::new(format!("the explorer stopped: {cause}")))
 }

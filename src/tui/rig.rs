@@ -10,6 +10,8 @@ use super::Start;
 use super::app::App;
 use super::engine::Engine;
 use super::theme::Display;
+use crate::base::Error;
+use crate::files::EXAMPLES;
 
 /// An explorer, its engine and a screen in memory.
 pub struct Rig {
@@ -26,9 +28,10 @@ impl Rig {
 
     /// The Search tab over a made-up graph of `nodes` nodes, with merges.
     #[cfg(feature = "bench")]
-    pub fn with_graph(nodes: usize) -> Result<Self, crate::Error> {
-        use crate::adapt::{Exploration, Options, Problem, Record};
-        let (spec, traces) = crate::examples::EXAMPLES[0].load()?;
+    pub fn with_graph(nodes: usize) -> Result<Self, Error> {
+        use crate::record::{Exploration, Record};
+        use crate::weaken::{Options, Problem};
+        let (spec, traces) = EXAMPLES[0].load()?;
         let mut exploration = Exploration::new(Problem::new(spec, traces, Options::default())?)?;
         let merges = (8..nodes).step_by(5).map(|node| (node - 1, node));
         exploration.record =

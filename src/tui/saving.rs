@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::explorer::Explorer;
-use crate::error::Error;
+use super::session::Session;
+use crate::base::Error;
 use crate::files;
+use crate::saved::to_saved;
 
 const SUFFIX: &str = "-autosave";
 /// Progress of the search, unlike a decision, is saved at most this often.
@@ -39,21 +40,22 @@ impl Saving {
         self.folder.join(path)
     }
 
-    fn numbered(stem: &str, extension: &str) -> impl Iterator<Item = PathBuf> {
-        (1..).map(move |number| {
-            if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") }.into()
-        })
+    fn numbered(stem: &str, extension: &str, number: usize) -> String {
+        if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") }
     }
 
     /// `stem.extension`, or the first of `stem-2.extension`, `stem-3.extension`, .. that is not taken.
     pub fn free_path(&self, stem: &str, extension: &str) -> PathBuf {
-        Self::numbered(stem, extension).find(|name| self.resolve(name).symlink_metadata().is_err()).unwrap_or_default()
+        files::free_name(&self.folder, |number| Self::numbered(stem, extension, number)).into()
     }
 
     /// A pointer to what an earlier run saved automatically.
     pub fn earlier(&self) -> Option<String> {
         let stem = format!("{}{SUFFIX}", self.stem);
-        let latest = Self::numbered(&stem, "json").take_while(|name| self.resolve(name).is_file()).last();
+        let latest = (1..)
+            .map(|number| PathBuf::from(Self::numbered(&stem, "json", number)))
+            .take_while(|name| self.resolve(name).is_file())
+            .last();
         latest.filter(|_| self.target.is_none()).map(|name| format!("Earlier decisions are in {}.", name.display()))
     }
 
@@ -83,9 +85,9 @@ impl Saving {
     }
 }
 
-impl Explorer {
+impl Session {
     pub fn autosave(&mut self) {
-        if let Err(error) = self.saving.write(&self.exploration.to_json()) {
+        if let Err(error) = self.saving.write(&to_saved(&self.exploration)) {
             self.sentence += &format!(" Not saved ({}); s saves elsewhere.", error.message());
         }
     }
@@ -103,7 +105,7 @@ impl Explorer {
     pub fn close(&mut self) -> Option<String> {
         let has_decisions = !self.exploration.history.done.is_empty() && self.saving.named.is_none();
         let is_due = self.saving.is_behind && (self.saving.target.is_some() || has_decisions);
-        match is_due.then(|| self.saving.write(&self.exploration.to_json())) {
+        match is_due.then(|| self.saving.write(&to_saved(&self.exploration))) {
             Some(Err(error)) => Some(error.to_string()),
             _ => self.saving.target.as_ref().map(|path| format!("To resume: relent explore {}", path.display())),
         }

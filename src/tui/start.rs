@@ -9,9 +9,11 @@ use super::engine::Request;
 use super::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
 use super::widgets::waveform::Waveform;
 use super::widgets::{fit, line};
-use crate::adapt::{Exploration, Options, Problem, Stress};
-use crate::examples::EXAMPLES;
-use crate::spectra::ast::Side;
+use crate::analysis::{Harm, Stress};
+use crate::files::EXAMPLES;
+use crate::record::Exploration;
+use crate::spec::ast::Side;
+use crate::weaken::{Options, Problem};
 
 pub enum Menu {
     Examples,
@@ -23,7 +25,7 @@ pub struct StressTable {
     pub is_surveyed: bool,
     assumptions: Vec<usize>,
     /// For the first assumptions: the result, its kind and its words.
-    results: Vec<(Stress, (&'static str, String))>,
+    results: Vec<(Stress, (Harm, String))>,
 }
 
 impl StressTable {
@@ -62,16 +64,16 @@ impl StressTable {
             .clamp(10, (usize::from(area.width) / 3).max(10))
             + 2;
         let header = [line(format!("  {}if it breaks", fit("assumption", width)), FAINT)];
-        canvas.list(Pane::Start, table, "What if an assumption breaks?", &header, rows, |row| {
+        canvas.list(Pane::START, table, "What if an assumption breaks?", &header, rows, |row| {
             let (sign, words) = match self.results.get(row).map(|result| &result.1) {
-                Some(("harmless", words)) => (span("✓ ", GOOD), span(words, PLAIN)),
-                Some(("costly" | "refused", words)) => (span("✗ ", BAD), span(words, PLAIN)),
+                Some((Harm::Harmless, words)) => (span("✓ ", GOOD), span(words, PLAIN)),
+                Some((Harm::Costly | Harm::Refused, words)) => (span("✗ ", BAD), span(words, PLAIN)),
                 Some((_, words)) => (span("· ", FAINT), span(words, FAINT)),
                 None => (span("○ ", FAINT), span("waiting…", FAINT)),
             };
             Line::from(vec![sign, span(fit(&spec.constraints()[self.assumptions[row]].name, width), PLAIN), words])
         });
-        let row = canvas.cursors.get(Pane::Start).row;
+        let row = canvas.cursors.get(Pane::START).row;
         let mut lines: Vec<Line> = self.results.get(row).map(|result| line(&result.1.1, PLAIN)).into_iter().collect();
         lines
             .extend(self.assumptions.is_empty().then(|| line("The specification has no assumptions to break.", PLAIN)));
@@ -88,7 +90,7 @@ impl StressTable {
                     .lines(inside(detail).width.into()),
             );
         }
-        canvas.text(Pane::Note, detail, "A shortest run that breaks it", &lines);
+        canvas.text(Pane::NOTE, detail, "A shortest run that breaks it", &lines);
     }
 }
 
@@ -131,8 +133,8 @@ impl Menu {
         let text = "A controller is built on assumptions about its world, and owes nothing once one breaks. Relent weakens the \
             assumptions just enough to admit what happened, and the guarantees only as far as it must. Where there is more \
             than one way, you choose.";
-        canvas.text(Pane::Note, about, "Welcome", &[line(text, PLAIN)]);
-        canvas.list(Pane::Start, list, "Examples", &[], EXAMPLES.len(), |row| {
+        canvas.text(Pane::NOTE, about, "Welcome", &[line(text, PLAIN)]);
+        canvas.list(Pane::START, list, "Examples", &[], EXAMPLES.len(), |row| {
             Line::from(vec![span(fit(EXAMPLES[row].title, 18), STRONG), span(EXAMPLES[row].summary, PLAIN)])
         });
     }

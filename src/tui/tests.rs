@@ -2,16 +2,21 @@ use std::path::Path;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::style::{Color, Modifier};
+use serde_json::{Value, json};
 
 use super::Start;
-use super::explorer::Explorer;
+use super::session::Session;
+use super::theme::Display;
+use crate::record::{Completion, Exploration, Status};
+use crate::saved::from_saved;
+use crate::spec::Spec;
+use crate::trace::Trace;
+use crate::weaken::{Method, Options, Problem, Profile};
+#[rustfmt::skip]
+use crate::saved::sealed;
 use super::keys::BINDINGS;
 use super::rig::Rig;
-use super::theme::Display;
-use crate::adapt::{Completion, Exploration, Method, Options, Problem, Profile, Status};
-use crate::examples::EXAMPLES;
-use crate::spectra::Spec;
-use crate::trace::Trace;
+use crate::files::EXAMPLES;
 
 const SMALL: (u16, u16) = (80, 24);
 const MINEPUMP: usize = 0;
@@ -55,12 +60,12 @@ fn stress_table(index: usize) -> Start {
     exploring(EXAMPLES[index].load().unwrap().0, Vec::new(), Options::default())
 }
 
-struct Session {
+struct Visit {
     rig: Rig,
     folder: tempfile::TempDir,
 }
 
-impl Session {
+impl Visit {
     fn on(start: Start, size: (u16, u16), display: Display) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let mut rig = Rig::new(start, display, folder.path(), size);
@@ -88,8 +93,8 @@ impl Session {
         self
     }
 
-    fn explorer(&self) -> &Explorer {
-        self.rig.app.explorer.as_ref().unwrap()
+    fn state(&self) -> &Session {
+        &self.rig.app.explorer.as_ref().unwrap().session
     }
 
     fn read(&self, name: &str) -> String {
@@ -119,7 +124,7 @@ fn each_view_at_both_sizes() {
         for size in [SMALL, (160, 48)] {
             insta::assert_snapshot!(
                 format!("{name}_{}x{}", size.0, size.1),
-                Session::on(start(), size, Display::default()).press(keys).screen()
+                Visit::on(start(), size, Display::default()).press(keys).screen()
             );
         }
     }
@@ -129,7 +134,7 @@ fn each_view_at_both_sizes() {
 fn the_violation_is_marked_with_and_without_colour() {
     for is_colourless in [false, true] {
         let session =
-            Session::on(example(MINEPUMP, Options::default()), SMALL, Display { is_ascii: true, is_colourless });
+            Visit::on(example(MINEPUMP, Options::default()), SMALL, Display { is_ascii: true, is_colourless });
         let cells = &session.rig.buffer.content;
         let marked: Vec<_> = cells
             .iter()
@@ -145,27 +150,27 @@ fn the_violation_is_marked_with_and_without_colour() {
 
 #[test]
 fn dropping_a_condition_shows_its_cost_and_can_be_undone() {
-    let mut session = Session::new(ARBITER);
+    let mut session = Visit::new(ARBITER);
     session.shows("Cost: none").press("r 1 G Enter").shows("[ ] only until it holds").shows("✗ Cost");
-    assert_ne!(session.press("r").explorer().outlook.families[0].0, Vec::<usize>::new());
-    assert_eq!(session.press("u").explorer().outlook.families[0].0, Vec::<usize>::new());
+    assert_ne!(session.press("r").state().view.families[0].gives_way, Vec::<usize>::new());
+    assert_eq!(session.press("u").state().view.families[0].gives_way, Vec::<usize>::new());
 }
 
 #[test]
 fn the_queue_follows_promotions_and_priorities() {
-    let mut session = Session::new(ROVER);
-    assert_eq!(session.press("Space Space").explorer().outlook.queue, [2, 3, 4]);
-    assert_eq!(session.press("G +").explorer().outlook.queue, [4, 2, 3]);
-    assert_eq!(session.press("k k -").explorer().outlook.queue, [4, 3, 2]);
-    assert_eq!(session.press("u u p j + Esc").explorer().outlook.queue, [3, 4, 2]);
-    assert_eq!(session.press("p j Space Esc").explorer().outlook.queue, [4, 2]);
+    let mut session = Visit::new(ROVER);
+    assert_eq!(session.press("Space Space").state().view.queue, [2, 3, 4]);
+    assert_eq!(session.press("G +").state().view.queue, [4, 2, 3]);
+    assert_eq!(session.press("k k -").state().view.queue, [4, 3, 2]);
+    assert_eq!(session.press("u u p j + Esc").state().view.queue, [3, 4, 2]);
+    assert_eq!(session.press("p j Space Esc").state().view.queue, [4, 2]);
     session.press("p j Space k k Space Esc r").shows("cannot hold together").press("3").shows("A dead end");
 }
 
 #[test]
 fn pruning_spares_what_another_route_reaches() {
     let text = "module M env boolean p; sys boolean a; sys boolean b; gar one: alw a; gar two: alw !a; gar three: alw a & b; gar four: alw !b & !a;";
-    let mut session = Session::on(
+    let mut session = Visit::on(
         exploring(
             Spec::parse("m", text).unwrap(),
             Vec::new(),
@@ -176,7 +181,7 @@ fn pruning_spares_what_another_route_reaches() {
     );
     let record = session
         .press("Space Space Space Space Space Space Space Space Space Space Space Space")
-        .explorer()
+        .state()
         .exploration
         .record
         .clone();
@@ -184,7 +189,7 @@ fn pruning_spares_what_another_route_reaches() {
         ((0..record.len()).find(|&id| record.parents(id).len() == 2).unwrap(), |id| record.parents(id).len() == 1);
     let parent = record.parents(shared)[0].0;
     let digits: Vec<String> = parent.to_string().chars().map(String::from).collect();
-    let statuses = &session.press(&format!("/ {} Enter x", digits.join(" "))).explorer().outlook.statuses;
+    let statuses = &session.press(&format!("/ {} Enter x", digits.join(" "))).state().view.statuses;
     assert!(statuses[parent] == Status::Pruned && statuses[shared] != Status::Pruned);
     assert!(
         record.children(parent).iter().filter(|child| only(child.0)).all(|child| statuses[child.0] == Status::Pruned)
@@ -193,19 +198,20 @@ fn pruning_spares_what_another_route_reaches() {
 
 #[test]
 fn the_graph_folds_filters_and_finds() {
-    let mut session = Session::new(MINEPUMP);
-    let all = session.press("r").explorer().search.rows.len();
-    assert_eq!(session.press("f f").explorer().search.rows.len(), 8);
-    assert_eq!(session.press("f f / g i v e s Enter").explorer().selected, 2);
-    assert!(session.press("z").shows("folded").explorer().search.rows.len() < all);
-    assert_eq!(session.press("n").explorer().selected, 3);
-    assert_eq!(session.press("Backspace").explorer().selected, 1);
+    let mut session = Visit::new(MINEPUMP);
+    let rows = |session: &mut Visit| session.screen().matches("] ").count();
+    let all = rows(session.press("r"));
+    assert!(rows(session.press("f f")) < all);
+    assert_eq!(session.press("f f / g i v e s Enter").state().selected, 2);
+    assert!(!session.press("z").shows("folded").screen().contains("#4 "));
+    assert_eq!(session.press("n").state().selected, 3);
+    assert_eq!(session.press("Backspace").state().selected, 1);
 }
 
 #[test]
 fn one_answer_separates_minepumps_families_and_is_recorded() {
     for (answer, lost) in [("y", "guarantee1"), ("n", "guarantee2")] {
-        let mut session = Session::new(MINEPUMP);
+        let mut session = Visit::new(MINEPUMP);
         session.press("r 4 a").shows("highwater is true and methane is true; next, pump is false.");
         session
             .press(answer)
@@ -215,7 +221,7 @@ fn one_answer_separates_minepumps_families_and_is_recorded() {
         session.press(answer).press("Enter R Enter D Enter");
         assert!(session.read("minepump-decision.md").contains("next, pump is false\": "));
         assert!(session.read("minepump-order.dot").starts_with("digraph preference"));
-        let saved = Exploration::from_json("", &session.read("minepump-autosave.json")).unwrap();
+        let saved = from_saved("", &session.read("minepump-autosave.json")).unwrap();
         assert_eq!(
             (
                 saved.decisions().answers.len(),
@@ -228,7 +234,7 @@ fn one_answer_separates_minepumps_families_and_is_recorded() {
 
 #[test]
 fn a_controller_answers_the_persons_inputs() {
-    let mut session = Session::new(MINEPUMP);
+    let mut session = Visit::new(MINEPUMP);
     session
         .press("r 4 P Space Enter")
         .shows("it breaks initial_assumption")
@@ -243,7 +249,7 @@ fn a_controller_answers_the_persons_inputs() {
 
 #[test]
 fn a_file_is_replaced_only_after_a_yes() {
-    let mut session = Session::new(MINEPUMP);
+    let mut session = Visit::new(MINEPUMP);
     std::fs::write(session.folder.path().join("f"), "mine").unwrap();
     assert_eq!(session.press("r 4 w f Enter").shows("That file exists").press("Enter").read("f"), "mine");
     assert!(session.press("Enter y").read("f").contains("module Minepump"));
@@ -251,7 +257,7 @@ fn a_file_is_replaced_only_after_a_yes() {
 
 #[test]
 fn a_foul_is_warned_of_and_has_its_play() {
-    let mut session = Session::on(
+    let mut session = Visit::on(
         example(MINEPUMP, Options { profile: Profile::Paper, ..Options::default() }),
         SMALL,
         Display::default(),
@@ -265,7 +271,7 @@ fn a_foul_is_warned_of_and_has_its_play() {
 
 #[test]
 fn the_stress_table_opens_an_exploration_and_takes_it_back() {
-    Session::on(stress_table(MINEPUMP), SMALL, Display::default())
+    Visit::on(stress_table(MINEPUMP), SMALL, Display::default())
         .press("G Enter r")
         .shows("2 families")
         .press("Esc")
@@ -275,15 +281,15 @@ fn the_stress_table_opens_an_exploration_and_takes_it_back() {
 #[test]
 fn a_version_1_file_opens_whole_and_goes_on() {
     let text = include_str!("../../tests/fixtures/exploration-v1.json");
-    let saved = Exploration::from_json("v1", text).unwrap();
+    let saved = from_saved("v1", text).unwrap();
     let decisions = saved.decisions();
     assert_eq!(
         (decisions.pruned.len(), decisions.prefer.len(), decisions.answers.len(), decisions.chosen.is_some()),
         (1, 1, 1, true)
     );
-    let mut session = Session::on(Start::Saved(saved.into(), Path::new("v1.json").into()), SMALL, Display::default());
-    let outlook = &session.shows("incomplete: pruned").press("u u u u r").explorer().outlook;
-    assert_eq!((outlook.completion, outlook.families.len(), outlook.solutions().len()), (Completion::Complete, 2, 4));
+    let mut session = Visit::on(Start::Saved(saved.into(), Path::new("v1.json").into()), SMALL, Display::default());
+    let view = &session.shows("incomplete: pruned").press("u u u u r").state().view;
+    assert_eq!((view.completion, view.families.len(), view.solutions().len()), (Completion::Complete, 2, 4));
 }
 
 #[test]
@@ -307,7 +313,7 @@ fn random_keys_at_random_sizes_never_panic() {
                 Options { method, ..Options::default() },
             ),
         };
-        let mut session = Session::on(start, SMALL, Display { is_ascii: random.bool(), is_colourless: false });
+        let mut session = Visit::on(start, SMALL, Display { is_ascii: random.bool(), is_colourless: false });
         for _ in 0..300 {
             let (kinds, name) = (
                 [MouseEventKind::Down(MouseButton::Left), MouseEventKind::ScrollDown, MouseEventKind::ScrollUp],
@@ -330,4 +336,36 @@ fn random_keys_at_random_sizes_never_panic() {
         }
     }
     assert!(frames > 6_000);
+}
+
+/// The places of all numbers in `value`, as JSON pointers.
+fn numbers(value: &Value, pointer: String) -> Vec<String> {
+    match value {
+        Value::Number(_) => vec![pointer],
+        Value::Array(items) => {
+            items.iter().enumerate().flat_map(|(at, item)| numbers(item, format!("{pointer}/{at}"))).collect()
+        }
+        Value::Object(fields) => {
+            fields.iter().flat_map(|(key, item)| numbers(item, format!("{pointer}/{key}"))).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn a_wrong_number_under_a_right_checksum_is_refused_or_harmless() {
+    let saved: Value = serde_json::from_str(include_str!("../../tests/fixtures/exploration-v1.json")).unwrap();
+    let (places, mut refused) = (numbers(&saved["contents"], String::new()), 0);
+    for (position, place) in places.iter().enumerate() {
+        let mut contents = saved["contents"].clone();
+        *contents.pointer_mut(place).unwrap() = json!([2, 7, 1000][position % 3]);
+        match from_saved("damaged", &sealed(contents)) {
+            Ok(opened) => {
+                let start = Start::Saved(opened.into(), "damaged".into());
+                Visit::on(start, SMALL, Display::default()).press("1 2 G 3 4 u u u u r 3 j 4 a Esc R Enter");
+            }
+            Err(error) => refused += usize::from(error.message().contains("damaged")),
+        }
+    }
+    assert!(refused > 100 && refused < places.len(), "{refused} of {}", places.len());
 }

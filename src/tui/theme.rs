@@ -5,8 +5,8 @@ use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::Span;
 
-use crate::adapt::Status;
-use crate::text::inert;
+use crate::base::inert;
+use crate::record::Status;
 
 pub const PLAIN: Style = Style::new();
 pub const STRONG: Style = Style::new().add_modifier(Modifier::BOLD);

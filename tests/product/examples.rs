@@ -153,3 +153,13 @@ fn every_command_has_an_example_a_completion_and_a_manual_section() {
     lab.run("examples fresh").says(0, "fresh/minepump.spectra");
     assert_eq!(lab.names("fresh").len(), project("specs").read_dir().unwrap().count());
 }
+
+#[test]
+fn evaluate_keeps_guarantees_in_its_baseline_and_needs_something_to_compare() {
+    let lab = Lab::new();
+    let case =
+        |keep: &str| lab.json(&format!("evaluate minepump.spectra minepump.csv --keep {keep}"))["cases"][0].take();
+    let trivial = case("guarantee2")["trivial"].take();
+    assert_eq!((items(&trivial).len(), &trivial[0]["description"]), (1, &json!("drops assumption2 and guarantee1")));
+    assert_eq!(case("guarantee1,guarantee2")["meets_criterion"], false);
+}

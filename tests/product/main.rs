@@ -4,6 +4,8 @@ mod decisions;
 mod examples;
 mod explicit;
 mod language;
+mod layers;
+mod library;
 mod method;
 mod properties;
 mod reference_data;

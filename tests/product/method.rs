@@ -117,14 +117,19 @@ fn the_result_says_which_limit_ended_it() {
         let result = lab.json(&format!("adapt minepump.spectra minepump.csv {flags}"));
         assert_eq!((items(&result["solutions"]).len(), &result["completion"]), (solutions, &json!(completion)));
     }
-    let (spec, trace) = conflicts(14);
-    let run = lab
-        .write("s", spec)
-        .write("t", trace)
-        .run("adapt s t --method trivial --max-solutions 99999 --time-limit 1 --out out --json");
-    assert_eq!(run.json()["completion"], "time_limit");
-    assert_eq!(run.code, if lab.names("out").is_empty() { 3 } else { 0 });
-    assert_eq!(lab.names("out").len(), items(&run.json()["solutions"]).len());
+}
+
+#[test]
+fn what_was_found_before_the_time_limit_is_written() {
+    let (lab, (spec, trace)) = (Lab::new(), conflicts(16));
+    lab.write("s", spec).write("t", trace);
+    let attempt = |seconds| {
+        lab.run(&format!("adapt s t --method trivial --max-solutions 99999 --time-limit {seconds} --out out --json"))
+    };
+    // A slow machine gets longer, but none gets through the 65,536 families.
+    let run = [1, 4, 16, 64].into_iter().map(attempt).find(|run| run.code != 3).unwrap();
+    assert_eq!((run.code, &run.json()["completion"]), (0, &json!("time_limit")));
+    assert!(!lab.names("out").is_empty() && lab.names("out").len() == items(&run.json()["solutions"]).len());
 }
 
 /// Large pools and many goals take shortcuts, which must change no result.

@@ -131,7 +131,7 @@ fn verdicts_cores_and_plays_agree_with_the_oracle() {
         let mut random = Rng::with_seed(seed);
         let lines = random_spec(&mut random, seed as usize % 4, 2 + seed as usize % 3);
         let (formulas, context) = (parsed(&lines), text_of(&lines));
-        let result = lab.write("s", &context).json("check s");
+        let result = lab.write("s", &context).seeded_json(seed, "check s");
         assert_eq!(result["verdict"] == "realisable", is_realisable(&formulas, false), "{context}");
         if result["verdict"] == "realisable" {
             seen[0] += 1;
@@ -163,7 +163,7 @@ fn inclusion_and_its_witnesses_agree_with_the_oracle() {
             .for_each(|line| line.2 = random_formula(&mut random, line.1));
         second.retain(|_| random.u8(..5) > 0);
         let context = text_of(&first) + &text_of(&second);
-        let result = lab.write("a", text_of(&first)).write("b", text_of(&second)).json("compare a b");
+        let result = lab.write("a", text_of(&first)).write("b", text_of(&second)).seeded_json(seed, "compare a b");
         for (key, is_assumed) in [("assumptions", true), ("guarantees", false)] {
             let [a, b] = [&first, &second].map(|lines| side(&parsed(lines), is_assumed));
             for (witness, allowing, forbidding) in [(&result[key]["only_a"], &a, &b), (&result[key]["only_b"], &b, &a)]
@@ -315,12 +315,10 @@ fn guided_solutions_are_tight_complete_and_undominated() {
     for seed in cases(60) {
         let problem = random_problem(&mut Rng::with_seed(seed));
         let (context, original) = (problem.write(&lab), parsed(&problem.lines));
-        let result = lab.json("adapt s t --max-solutions 1000");
-        assert_eq!(
-            (&result["complete"], &result),
-            (&Value::Bool(true), &lab.json("adapt s t --max-solutions 1000 --jobs 1")),
-            "{context}"
-        );
+        let result = lab.seeded_json(seed, "adapt s t --max-solutions 1000");
+        let [alone, shared] =
+            [1, 3].map(|jobs| lab.strained_json(&format!("adapt s t --max-solutions 1000 --jobs {jobs}")));
+        assert_eq!((&result["complete"], alone), (&Value::Bool(true), shared), "{context}");
         let solutions = problem.checked(&result, &context);
         for (position, solution) in solutions.iter().enumerate() {
             for lost in original.iter().filter(|formula| !solution.contains(formula)) {
@@ -371,14 +369,14 @@ fn the_other_methods_give_adaptations_and_minimal_corrections() {
     for seed in cases(25) {
         let problem = random_problem(&mut Rng::with_seed(1_000_000 + seed));
         let context = problem.write(&lab);
-        let trivial = lab.json("adapt s t --method trivial");
+        let trivial = lab.seeded_json(seed, "adapt s t --method trivial");
         problem.checked(&trivial, &context);
         let expected = corrections(&without(&parsed(&problem.lines), &problem.violated));
         assert!(families(&trivial).iter().all(|family| expected.contains(family)), "{context}");
         assert!(families(&trivial).is_sorted_by_key(|family| family.matches('+').count()), "{context}");
-        problem.checked(&lab.json("adapt s t --profile paper --max-solutions 1000"), &context);
+        problem.checked(&lab.seeded_json(seed, "adapt s t --profile paper --max-solutions 1000"), &context);
         if problem.lines.len() <= 4 {
-            problem.checked(&lab.json("adapt s t --method breadth-first --max-solutions 1000"), &context);
+            problem.checked(&lab.seeded_json(seed, "adapt s t --method breadth-first --max-solutions 1000"), &context);
         }
     }
 }

@@ -183,7 +183,6 @@ fn mutated_files_never_crash_the_readers() {
         ("check rover.spectra f", r#"{"steps": [{"battery": 5, "in": {"horn": [true]}}, {"motor": "FWD"}], "loop": 1}"#.to_owned()),
         ("check rover.spectra f --clock c", "$scope module t $end $var wire 3 b battery [2:0] $end $var wire 1 k c $end $upscope $end $enddefinitions $end #0 b101 b 0k #1 1k\n".to_owned()),
         ("check rover.spectra f", "<battery:5, motor:STOP, Zn:0>\nloop\n<battery:0, horn:true>\n".to_owned()),
-        ("explore f", std::fs::read_to_string(project("tests/fixtures/exploration-v1.json")).unwrap()),
     ];
     let (mut random, mut refused) = (fastrand::Rng::with_seed(7), 0);
     let rounds = 40 * std::env::var("RELENT_CASES").map_or(1, |factor| factor.parse().unwrap());

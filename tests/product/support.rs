@@ -96,6 +96,16 @@ impl Lab {
         self.run(&format!("{arguments} --json")).json()
     }
 
+    /// The same, with every threshold at its minimum, so that small problems meet threads, sifting and re-planning.
+    pub fn strained_json(&self, arguments: &str) -> Value {
+        Run::from(self.command(&format!("{arguments} --json")).env("RELENT_TUNING", "minimal").output().unwrap()).json()
+    }
+
+    /// Odd seeds run with every threshold at its minimum.
+    pub fn seeded_json(&self, seed: u64, arguments: &str) -> Value {
+        if seed % 2 == 1 { self.strained_json(arguments) } else { self.json(arguments) }
+    }
+
     /// Runs a shell line in which `relent` is the binary.
     pub fn shell(&self, line: &str) -> Run {
         let path = format!("{}:{}", PathBuf::from(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());

@@ -1,4 +1,4 @@
-//! The four tabs. Each file has one tab's state, keys and drawing.
+//! The tabs. Each file has one tab's state, keys and drawing.
 
 mod choose;
 mod plays;
@@ -6,43 +6,64 @@ mod problem;
 mod search;
 mod walk;
 
-pub use self::choose::ChooseView;
-pub use self::plays::PlaysView;
-pub use self::problem::ProblemView;
-pub use self::search::SearchView;
-pub use self::walk::WalkState;
-use super::canvas::Pane;
+use ratatui::layout::Rect;
+
+use self::choose::ChooseTab;
+use self::plays::PlaysTab;
+pub use self::problem::ProblemTab;
+pub use self::search::SearchTab;
+use super::canvas::{Canvas, Cursors, Pane};
+use super::engine::{Move, Query};
 use super::keys::{Action, Scope};
+use super::session::Session;
+use crate::game::WalkView;
+use crate::record::NodeId;
 
 /// From this many columns on, panes stand side by side.
-const WIDE: u16 = 130;
+pub const WIDE: u16 = 130;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tab {
-    Problem,
-    Search,
-    Plays,
-    Choose,
-}
+pub trait Tab {
+    fn name(&self) -> &'static str;
 
-impl Tab {
-    pub const ALL: [Self; 4] = [Self::Problem, Self::Search, Self::Plays, Self::Choose];
+    /// What the help says of it.
+    fn about(&self) -> &'static str;
 
-    pub fn scope(self) -> Scope {
-        [Scope::Problem, Scope::Search, Scope::Plays, Scope::Choose][self as usize]
-    }
-
-    pub fn action(self) -> Action {
-        [Action::ProblemTab, Action::SearchTab, Action::PlaysTab, Action::ChooseTab][self as usize]
+    fn scope(&self) -> Scope {
+        Scope(self.name())
     }
 
     /// The first has the focus when the tab opens.
-    pub fn panes(self) -> &'static [Pane] {
-        match self {
-            Self::Problem => &[Pane::Checklist, Pane::Spec, Pane::Trace],
-            Self::Search => &[Pane::Graph, Pane::Node, Pane::Queue],
-            Self::Plays => &[Pane::PlayList, Pane::Wave, Pane::Moment],
-            Self::Choose => &[Pane::Matrix, Pane::Order, Pane::Solution],
-        }
+    fn panes(&self, session: &Session) -> &'static [Pane];
+
+    /// Lays out what follows from the record and the decisions, so that drawing need not.
+    fn refresh(&mut self, _: &Session) {}
+
+    /// What the engine must answer for the tab to be drawn.
+    fn queries(&self, session: &Session) -> Vec<Query>;
+
+    /// False if the tab has no use for `action`.
+    fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool;
+
+    /// Takes the line of text that the tab asked for.
+    fn enter(&mut self, _: String, _: &mut Session) {}
+
+    /// Takes the walk as it stands after `step`.
+    fn walked(&mut self, _: &WalkView, _step: &Move, _: &mut Session) {}
+
+    /// The node under the cursor of `pane`, if it lists nodes.
+    fn node_at(&self, _: Pane, _: &Session, _: &Cursors) -> Option<NodeId> {
+        None
     }
+
+    fn draw(&mut self, session: &Session, canvas: &mut Canvas, area: Rect);
+}
+
+/// `notes` say how the files were read.
+pub fn all_tabs(notes: Vec<String>) -> Vec<Box<dyn Tab>> {
+    vec![
+        Box::new(ProblemTab::new(notes)),
+        Box::<SearchTab>::default(),
+        Box::<PlaysTab>::default(),
+        Box::<ChooseTab>::default(),
+    ]
 }

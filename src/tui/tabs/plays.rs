@@ -4,139 +4,125 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
-use super::WIDE;
-use crate::adapt::{Core, NodeId, Status};
-use crate::game::{Cause, Ending, Moment, Play};
-use crate::spectra::Variable;
-use crate::text::listed;
+use super::walk::WalkState;
+use super::{Tab, WIDE};
+use crate::base::listed;
+use crate::game::{Ending, WalkView};
+use crate::record::NodeId;
 use crate::trace::UNKNOWN;
 use crate::tui::canvas::{Canvas, Cursors, Pane};
-use crate::tui::engine::{Move, Query, Reply, Request};
-use crate::tui::explorer::Explorer;
-use crate::tui::keys::Action;
-use crate::tui::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
-use crate::tui::widgets::line;
+use crate::tui::engine::{Move, Query, Request};
+use crate::tui::keys::{Action, Scope};
+use crate::tui::session::{Intent, Session};
+use crate::tui::theme::{FAINT, GOOD, PLAIN, STRONG};
 use crate::tui::widgets::waveform::Waveform;
+use crate::tui::widgets::{ending_lines, line, moment_lines};
+
+const PLAY_LIST: Pane = Pane("play_list");
+const WAVE: Pane = Pane("wave");
+const MOMENT: Pane = Pane("moment");
 
 #[derive(Default)]
-pub struct PlaysView {
+pub struct PlaysTab {
     /// The nodes that have a play, in ascending order.
-    pub nodes: Vec<NodeId>,
+    nodes: Vec<NodeId>,
     shows_all: bool,
     /// The node whose play the step cursor is in.
     timed: Option<NodeId>,
+    /// The game that the person is playing, which takes the place of the plays.
+    walk: Option<WalkState>,
 }
 
-/// Each player's goal in a step, and why each value is what it is.
-pub fn moment_lines(variables: &[Variable], moment: &Moment, shown: &[usize]) -> Vec<Line<'static>> {
-    let mut lines = vec![Line::from(vec![
-        span("Environment's goal: ", STRONG),
-        span(format!("{}.  ", moment.env_goal), PLAIN),
-        span("System's goal: ", STRONG),
-        span(format!("{}.", moment.sys_goal), PLAIN),
-    ])];
-    for &index in shown.iter().filter(|&&index| moment.values[index] != UNKNOWN) {
-        let reason = match &moment.causes[index] {
-            Cause::Free => "any value would do".to_owned(),
-            Cause::Formula(name) => format!("forced by {name}"),
-            Cause::Several => "forced by several formulas together".to_owned(),
-            Cause::Strategy if variables[index].is_input => "the environment's strategy".to_owned(),
-            Cause::Strategy => "the system's best choice".to_owned(),
-            Cause::Chosen => "your choice".to_owned(),
-        };
-        let value = format!("  {}", variables[index].assignment(moment.values[index]));
-        lines.push(Line::from(vec![span(value, PLAIN), span(format!(": {reason}"), FAINT)]));
-    }
-    lines
-}
-
-pub fn ending_lines(variables: &[Variable], ending: &Ending) -> Vec<Line<'static>> {
-    match ending {
-        Ending::Loop { start, starved } => {
-            vec![line(format!("✗ From step {start} this repeats for ever, and {starved} is never met."), BAD)]
-        }
-        Ending::DeadEnd { replies, is_cut } => {
-            let replies = replies.iter().map(|reply| {
-                line(format!("  {}: breaks {}", reply.describe(variables, replies), listed(&reply.breaks)), PLAIN)
-            });
-            [line("✗ A dead end. Every reply breaks something:", BAD)]
-                .into_iter()
-                .chain(replies)
-                .chain(is_cut.then(|| line("  and more", FAINT)))
-                .collect()
-        }
-    }
-}
-
-impl Explorer {
-    pub fn list_plays(&mut self) {
-        let record = &self.exploration.record;
-        let has_play = |&id: &NodeId| {
-            record.node(id).is_realisable == Some(false) || record.adaptation(id).is_some_and(|a| a.foul.is_some())
-        };
-        self.plays.nodes =
-            (0..record.len()).filter(|&id| self.outlook.statuses[id] != Status::Pruned).filter(has_play).collect();
-    }
+impl PlaysTab {
+    pub const NAME: &str = "Plays";
 
     /// The selected node if it has a play; else the one that refutes the kept guarantees, or the first.
-    pub fn shown_play(&self) -> Option<NodeId> {
-        let nodes = &self.plays.nodes;
-        let refuted = self
-            .outlook
+    fn shown_play(&self, session: &Session) -> Option<NodeId> {
+        let nodes = &self.nodes;
+        let refuted = session
+            .view
             .refusal
-            .and_then(|core| nodes.iter().find(|&&id| self.exploration.record.node(id).core == Some(core)));
-        nodes.binary_search(&self.selected).ok().map(|place| &nodes[place]).or(refuted).or(nodes.first()).copied()
+            .and_then(|core| nodes.iter().find(|&&id| session.exploration.record.node(id).core == Some(core)));
+        nodes.binary_search(&session.selected).ok().map(|place| &nodes[place]).or(refuted).or(nodes.first()).copied()
+    }
+}
+
+impl Tab for PlaysTab {
+    fn name(&self) -> &'static str {
+        Self::NAME
     }
 
-    /// The question to ask about an unrealisable node whose core the search did not need.
-    pub fn explanation_query(&self, id: NodeId) -> Option<Query> {
-        let node = self.exploration.record.node(id);
-        (node.is_realisable == Some(false) && node.core.is_none()).then_some(Query::Explain(id))
+    fn about(&self) -> &'static str {
+        "A counter-play shows how the environment, within its assumptions, defeats every controller. \
+            If you doubt it, play the system yourself."
     }
 
-    pub fn core_of(&self, id: NodeId) -> Option<Result<&Core, String>> {
-        match self.explanation_query(id).map(|query| self.reply(&query)) {
-            Some(Ok(Reply::Explain(core))) => core.as_ref().map(Ok),
-            Some(Err(waiting)) => Some(Err(waiting)),
-            _ => self.exploration.record.core_of(id).map(Ok),
-        }
+    fn scope(&self) -> Scope {
+        if self.walk.is_some() { WalkState::SCOPE } else { Scope(Self::NAME) }
     }
 
-    pub fn play_lines(&self, play: &Play, shown: Option<&[usize]>, width: usize) -> Vec<Line<'static>> {
-        Waveform {
-            variables: self.exploration.problem.spec.variables(),
-            run: &play.run(),
-            shown,
-            marked: &[],
-            time: None,
-        }
-        .lines(width)
+    fn panes(&self, _: &Session) -> &'static [Pane] {
+        if self.walk.is_some() { WalkState::PANES } else { &[PLAY_LIST, WAVE, MOMENT] }
     }
 
-    pub fn act_on_plays(&mut self, action: Action, cursors: &mut Cursors) -> bool {
-        match action {
-            Action::Left | Action::Right => return cursors.shift(Pane::Wave, action),
-            Action::Hide => self.plays.shows_all ^= true,
-            Action::Walk => {
-                self.commands.push_back(Request::Walk(Move::Start(self.shown_play().unwrap_or(self.selected))))
+    fn refresh(&mut self, session: &Session) {
+        self.nodes = (0..session.exploration.record.len()).filter(|&id| session.has_play(id)).collect();
+    }
+
+    fn queries(&self, session: &Session) -> Vec<Query> {
+        self.shown_play(session).and_then(|node| session.explanation_query(node)).into_iter().collect()
+    }
+
+    fn enter(&mut self, condition: String, session: &mut Session) {
+        session.commands.push_back(Request::Walk(Move::Until(condition)));
+    }
+
+    fn walked(&mut self, view: &WalkView, step: &Move, session: &mut Session) {
+        let started = if let Move::Start(node) = step { Some(*node) } else { None };
+        session.intents.extend(started.map(|_| Intent::Show(Self::NAME)));
+        let node = started.or(self.walk.as_ref().map(|walk| walk.node));
+        self.walk = node.map(|node| WalkState::new(node, view.clone(), started.is_some(), session));
+    }
+
+    fn node_at(&self, pane: Pane, _: &Session, cursors: &Cursors) -> Option<NodeId> {
+        self.nodes.get(cursors.get(pane).row).copied().filter(|_| pane == PLAY_LIST)
+    }
+
+    fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool {
+        if let Some(walk) = &mut self.walk {
+            if action != Action::Back {
+                return walk.act(session, action, cursors);
             }
+            self.walk = None;
+            session.say("Stopped playing.");
+            return true;
+        }
+        match action {
+            Action::Left | Action::Right => return cursors.shift(WAVE, action),
+            Action::Hide => self.shows_all ^= true,
+            Action::Walk => session
+                .commands
+                .push_back(Request::Walk(Move::Start(self.shown_play(session).unwrap_or(session.selected)))),
             _ => return false,
         }
         true
     }
 
-    pub fn draw_plays(&mut self, canvas: &mut Canvas, area: Rect) {
-        let Some(id) = self.shown_play() else {
+    fn draw(&mut self, session: &Session, canvas: &mut Canvas, area: Rect) {
+        if let Some(walk) = &mut self.walk {
+            return walk.draw(session, canvas, area);
+        }
+        let Some(id) = self.shown_play(session) else {
             let text = [
                 "No counter-play yet.",
                 "",
                 "When a candidate is unrealisable, the environment has a way to win. This tab shows it step by step.",
                 "Space takes a step of the search. Enter lets you play the selected node's game yourself.",
             ];
-            return canvas.text(Pane::PlayList, area, "Plays", &text.map(|text| line(text, PLAIN)));
+            return canvas.text(PLAY_LIST, area, "Plays", &text.map(|text| line(text, PLAIN)));
         };
-        if self.plays.timed.replace(id) != Some(id) {
-            canvas.cursors.of(Pane::Wave).column = usize::MAX / 2;
+        if self.timed.replace(id) != Some(id) {
+            canvas.cursors.of(WAVE).column = usize::MAX / 2;
         }
         let [list, wave, step] = if area.width >= WIDE {
             let [list, rest] = Layout::horizontal([Fill(1), Fill(2)]).areas(area);
@@ -147,16 +133,16 @@ impl Explorer {
             let [list, wave] = Layout::horizontal([Length(area.width * 7 / 20), Fill(1)]).areas(top);
             [list, wave, step]
         };
-        let (nodes, spec) = (&self.plays.nodes, &self.exploration.problem.spec);
-        canvas.cursors.of(Pane::PlayList).row = nodes.binary_search(&id).unwrap_or(0);
-        canvas.list(Pane::PlayList, list, "Plays", &[], nodes.len(), |index| self.node_line(nodes[index]));
-        let foul = self.exploration.record.adaptation(id).and_then(|adaptation| adaptation.foul.as_ref());
-        let (play, matter, held) = match (self.core_of(id), foul) {
+        let (nodes, spec) = (&self.nodes, &session.exploration.problem.spec);
+        canvas.cursors.of(PLAY_LIST).row = nodes.binary_search(&id).unwrap_or(0);
+        canvas.list(PLAY_LIST, list, "Plays", &[], nodes.len(), |index| session.node_line(nodes[index]));
+        let foul = session.exploration.record.adaptation(id).and_then(|adaptation| adaptation.foul.as_ref());
+        let (play, matter, held) = match (session.core_of(id), foul) {
             (Some(Ok(core)), _) => (&core.play, core.variables.clone(), listed(spec.names(&core.guarantees))),
             (_, Some(foul)) => (foul, foul.steered().collect(), "the guarantees".to_owned()),
             (waiting, _) => {
                 return canvas.text(
-                    Pane::Wave,
+                    WAVE,
                     wave,
                     "Play",
                     &[line(waiting.and_then(Result::err).unwrap_or_default(), FAINT)],
@@ -164,7 +150,7 @@ impl Explorer {
             }
         };
         let last = play.moments.len() - 1;
-        let time = &mut canvas.cursors.of(Pane::Wave).column;
+        let time = &mut canvas.cursors.of(WAVE).column;
         *time = (*time).min(last);
         let (time, run, variables) = (*time, play.run(), spec.variables());
         let marked: Vec<_> =
@@ -172,7 +158,7 @@ impl Explorer {
         let waveform = Waveform {
             variables,
             run: &run,
-            shown: Some(&matter[..]).filter(|_| !self.plays.shows_all),
+            shown: Some(&matter[..]).filter(|_| !self.shows_all),
             marked: &marked,
             time: Some(time),
         };
@@ -180,7 +166,7 @@ impl Explorer {
         let title = if foul.is_some() { "If the system must play fair" } else { "How the environment wins" };
         waveform.draw(
             canvas,
-            Pane::Wave,
+            WAVE,
             wave,
             &if hidden > 0 { format!("{title} ({hidden} hidden)") } else { title.to_owned() },
         );
@@ -202,6 +188,6 @@ impl Explorer {
                 .then(|| line(format!("  Waiting to be met: {}.", listed(&moment.waiting)), PLAIN)),
         );
         lines.extend(moment_lines(variables, moment, &waveform.order()));
-        canvas.text(Pane::Moment, step, &format!("Step {time} of {last} (Left and Right move in time)"), &lines);
+        canvas.text(MOMENT, step, &format!("Step {time} of {last} (Left and Right move in time)"), &lines);
     }
 }

@@ -4,9 +4,10 @@ use ratatui::text::{Line, Span};
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
 use super::line;
-use crate::adapt::{Exploration, NodeId, Wording};
-use crate::spectra::is_keyword;
+use crate::record::{Exploration, NodeId};
+use crate::spec::is_keyword;
 use crate::tui::theme::{ADDED, BAD, FAINT, GOOD, KEYWORD, PLAIN, REMOVED, STRONG, span};
+use crate::weaken::Wording;
 
 /// Names, runs of spaces, arrows, and single other characters.
 fn words(text: &str) -> Vec<&str> {

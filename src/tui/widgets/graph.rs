@@ -3,7 +3,7 @@
 //! A node's children all branch from one lane under it, and a merge joins several lanes on its row. Commit-graph
 //! renderers open a lane for each edge, which a node with a hundred children cannot afford.
 
-use crate::adapt::{NodeId, ROOT, Record};
+use crate::record::{NodeId, ROOT, Record};
 
 /// Edges beyond this many lanes are not drawn; their rows name the parent instead.
 const MOST_LANES: usize = 12;

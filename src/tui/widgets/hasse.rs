@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::adapt::Hasse;
+use crate::analysis::Hasse;
 
 const UP: u8 = 1;
 const DOWN: u8 = 2;

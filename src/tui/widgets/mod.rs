@@ -3,12 +3,15 @@
 pub mod formula;
 pub mod graph;
 pub mod hasse;
+mod moment;
 pub mod waveform;
 
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use unicode_truncate::UnicodeTruncateStr;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+pub use self::moment::{ending_lines, moment_lines};
 use super::theme::span;
 
 pub fn line(text: impl AsRef<str>, style: Style) -> Line<'static> {
@@ -17,17 +20,10 @@ pub fn line(text: impl AsRef<str>, style: Style) -> Line<'static> {
 
 /// `text` in exactly `width` columns.
 pub fn fit(text: &str, width: usize) -> String {
-    let mut fitted = text.to_owned();
-    if text.width() > width {
-        let mut used = 0;
-        let fits = |c: &char| {
-            used += c.width().unwrap_or(0);
-            used < width
-        };
-        fitted = text.chars().take_while(fits).chain((width > 0).then_some('…')).collect();
-    }
-    let padding = " ".repeat(width.saturating_sub(fitted.width()));
-    fitted + &padding
+    let is_cut = text.width() > width && width > 0;
+    let (start, used) = text.unicode_truncate(width - usize::from(is_cut));
+    let ellipsis = if is_cut { "…" } else { "" };
+    format!("{start}{ellipsis}{}", " ".repeat(width - used - ellipsis.width()))
 }
 
 /// Breaks lines at spaces, or anywhere in a word too long to fit. Continued rows keep the line's indentation.

@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use super::fit;
-use crate::spectra::{Domain, Variable};
+use crate::spec::{Domain, Variable};
 use crate::trace::{Trace, UNKNOWN};
 use crate::tui::canvas::{Canvas, Pane, Target, inside};
 use crate::tui::theme::{ACCENT, BAD, FAINT, PLAIN, SELECTED, STRONG, span};
@@ -35,9 +35,7 @@ pub struct Drawn {
 impl Waveform<'_> {
     /// The variable on each row.
     pub fn order(&self) -> Vec<usize> {
-        let mut order = self.shown.map_or_else(|| (0..self.variables.len()).collect(), <[usize]>::to_vec);
-        order.sort_by_key(|&index| !self.variables[index].is_input);
-        order
+        inputs_first(self.variables, self.shown)
     }
 
     fn cell(&self, time: usize, index: usize, width: usize) -> String {
@@ -154,4 +152,11 @@ impl Waveform<'_> {
             );
         }
     }
+}
+
+/// `None` shows all variables.
+pub fn inputs_first(variables: &[Variable], shown: Option<&[usize]>) -> Vec<usize> {
+    let mut order = shown.map_or_else(|| (0..variables.len()).collect(), <[usize]>::to_vec);
+    order.sort_by_key(|&index| !variables[index].is_input);
+    order
 }

@@ -1,0 +1,94 @@
+//! Questions that a person asks about a node. None of them changes the record.
+
+use std::collections::BTreeSet;
+
+use super::compare::Witness;
+use crate::base::{Error, stoppable};
+use crate::bdd::Set;
+use crate::game::{Game, Walk};
+use crate::oracle::Core;
+use crate::record::NodeId;
+use crate::search::Search;
+use crate::spec::ast::{Expr, Kind, Side, Unary};
+use crate::weaken::{Candidate, Literal, Waiver, Wording};
+
+/// The conditions in the weakened assumptions, and what the assumptions cost with the waived ones left out.
+#[derive(Clone, Debug)]
+pub struct Checklist {
+    /// Each with what it asks of the faulty step, if it is about that.
+    pub conditions: Vec<(Waiver, Option<Expr>)>,
+    /// Each assumption that gives way, and its new formulas.
+    pub formulas: Vec<(usize, Vec<Wording>)>,
+    /// Guarantees that cannot all hold any more; `None` if every guarantee can.
+    pub conflict: Option<Vec<usize>>,
+}
+
+/// Asks the oracle without counting the games as the search's.
+fn aside<T>(search: &mut Search, question: impl FnOnce(&mut Search) -> T) -> T {
+    let answer = stoppable(|| question(search));
+    search.oracle.games = search.record().games;
+    answer.unwrap_or_else(|stop| stop.raise())
+}
+
+/// A core of an unrealisable node, with its play.
+pub fn explain(search: &mut Search, id: NodeId) -> Option<Core> {
+    search.record().core_of(id).cloned().or_else(|| aside(search, |search| search.oracle.core(&search.candidate(id))))
+}
+
+pub fn start_walk(search: &mut Search, id: NodeId) -> Walk {
+    let (candidate, weakener) = (search.candidate(id), &mut search.oracle.weakener);
+    let ids = weakener.ids(&candidate);
+    Walk::new(Game::new(&mut weakener.store, &ids).solve(), weakener.names(&candidate))
+}
+
+/// The states in which a typed expression over the variables holds.
+pub fn states_where(search: &mut Search, expr: &Expr) -> Result<Set, Error> {
+    let weakener = search.weakener();
+    let states = weakener.store.condition(&weakener.problem.spec, expr)?;
+    if expr.walk().any(|part| matches!(part.kind, Kind::Unary(Unary::Next, _))) || !weakener.store.is_plain(&states) {
+        return Err(Error::new("the expression may speak of the variables in one step only"));
+    }
+    Ok(states)
+}
+
+/// A shortest run that the solution `allowing` allows and the solution `forbidding` forbids.
+pub fn witness(search: &mut Search, allowing: NodeId, forbidding: NodeId) -> Option<Witness> {
+    let (strong, weak) = (search.candidate(allowing), search.candidate(forbidding));
+    let weakener = &mut search.oracle.weakener;
+    let (strong, names, weak) = (weakener.ids(&strong), weakener.names(&weak), weakener.ids(&weak));
+    let (run, position) = weakener.store.distinguish(&strong, &weak)?;
+    let differing: Vec<_> = strong.into_iter().filter(|id| !weak.contains(id)).chain([weak[position]]).collect();
+    Some(Witness { run, breaks: names[position].clone(), variables: weakener.store.variables_of(&differing) })
+}
+
+pub fn checklist(search: &mut Search) -> Checklist {
+    let (problem, waived) = (search.problem(), search.exploration.decisions().waived.clone());
+    let (violated, weakener) = (search.diagnosis().violated(&problem), &mut search.oracle.weakener);
+    let dropped = weakener.droppings(&violated).into_iter().next().unwrap_or_default();
+    let [full, reduced] = [&BTreeSet::new(), &waived].map(|waived| weakener.merged_assumptions(&dropped, waived));
+    let mut conditions: Vec<(Waiver, Option<Expr>)> = Vec::new();
+    for (&constraint, clauses) in full.weakened.iter().chain(&reduced.weakened) {
+        let demands = [false, true].map(|is_eventual| weakener.demands_of(constraint, clauses, is_eventual));
+        let guards = demands.iter().flatten().flat_map(|demand| demand.1.iter().flatten());
+        let exception = |guard: &Literal| {
+            (
+                Waiver::Variable { assumption: constraint, variable: guard.variable },
+                Some(guard.negated().expr(problem.spec.variables())),
+            )
+        };
+        let eventual = (!demands[1].is_empty()).then(|| (Waiver::Eventually { assumption: constraint }, None));
+        for condition in guards.map(exception).chain(eventual) {
+            if conditions.iter().all(|known| known.0 != condition.0) {
+                conditions.push(condition);
+            }
+        }
+    }
+    conditions.sort_by_key(|(condition, _)| condition.assumption());
+    let formulas = weakener
+        .wordings(&reduced)
+        .into_iter()
+        .filter(|(index, _)| weakener.side_of(*index) == Side::Assumption)
+        .collect();
+    let core = |search: &mut Search, candidate: &Candidate| search.oracle.core(candidate).map(|core| core.guarantees);
+    Checklist { conditions, formulas, conflict: aside(search, |search| core(search, &reduced)) }
+}

@@ -1,0 +1,17 @@
+//! Questions about specifications and solutions that are no part of a search.
+
+mod check;
+mod compare;
+mod evaluate;
+mod inspect;
+mod preference;
+mod scenario;
+mod stress;
+
+pub use self::check::{Checker, Explanation};
+pub use self::compare::{Comparison, Strength, Witness, compare, verify};
+pub use self::evaluate::{Evaluation, Matchup, evaluate};
+pub use self::inspect::{Checklist, checklist, explain, start_walk, states_where, witness};
+pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
+pub use self::scenario::{judge, question};
+pub use self::stress::{Harm, Stress, Stressor};

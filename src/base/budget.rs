@@ -1,0 +1,128 @@
+//! Limits on long work, and how it is abandoned.
+//!
+//! A limit unwinds the stack to the nearest [`stoppable`], so that no half-computed set can be taken for an answer.
+
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::tuning::Tuning;
+
+/// Why work ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// [`Budget::cancel`] was called.
+    Cancelled,
+    /// The time limit was reached.
+    TimeLimit,
+    /// The memory limit, or a limit on the size of a search, was reached.
+    MemoryLimit,
+    /// An optional piece of work outgrew what it was allowed.
+    EffortLimit,
+    /// A weakened formula would pass a limit on the size of a specification.
+    SizeLimit,
+}
+
+/// How much time, memory and how many threads the engine may use. Clones share one cancel switch.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    cancelled: Arc<AtomicBool>,
+    games: Arc<AtomicUsize>,
+    deadline: Option<Instant>,
+    pub(crate) memory_bytes: usize,
+    pub(crate) jobs: usize,
+    pub(crate) tuning: Tuning,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        let jobs = std::thread::available_parallelism().map_or(1, usize::from);
+        Self {
+            cancelled: Arc::default(),
+            games: Arc::default(),
+            deadline: None,
+            memory_bytes: usize::MAX,
+            jobs,
+            tuning: Tuning::USUAL,
+        }
+    }
+}
+
+impl Budget {
+    /// Stops work once this much time has passed, counted from now.
+    #[must_use]
+    pub fn with_time_limit(self, limit: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(limit), ..self }
+    }
+
+    /// Stops work when its decision diagrams would need more than this many bytes.
+    #[must_use]
+    pub fn with_memory_limit(self, memory_bytes: usize) -> Self {
+        Self { memory_bytes, ..self }
+    }
+
+    /// Solves independent games on this many threads. The result does not depend on it.
+    #[must_use]
+    pub fn with_jobs(self, jobs: usize) -> Self {
+        Self { jobs: jobs.max(1), ..self }
+    }
+
+    /// Stops the work that runs under this budget, from any thread.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn switch(&self) -> &Arc<AtomicBool> {
+        &self.cancelled
+    }
+
+    /// Games started under this budget, for a progress display on another thread.
+    pub(crate) fn games(&self) -> usize {
+        self.games.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn count_games(&self, count: usize) {
+        self.games.fetch_add(count, Ordering::Relaxed);
+    }
+
+    pub(crate) fn exhausted(&self) -> Option<Stop> {
+        if self.cancelled.load(Ordering::Relaxed) {
+            return Some(Stop::Cancelled);
+        }
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Stop::TimeLimit)
+    }
+}
+
+impl Stop {
+    /// Unlike a panic, this prints nothing.
+    pub(crate) fn raise(self) -> ! {
+        resume_unwind(Box::new(self))
+    }
+}
+
+pub fn stoppable<T>(work: impl FnOnce() -> T) -> Result<T, Stop> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|cause| match cause.downcast::<Stop>() {
+        Ok(stop) => *stop,
+        Err(panic) => resume_unwind(panic),
+    })
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Cancelled => "it was cancelled",
+            Self::TimeLimit => "the time limit was reached",
+            Self::MemoryLimit => "the memory limit was reached",
+            Self::SizeLimit => "a weakened formula would pass a limit on the size of a specification",
+            Self::EffortLimit => "it would take long",
+        })
+    }
+}
+
+impl std::error::Error for Stop {}

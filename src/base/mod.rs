@@ -1,0 +1,14 @@
+//! What every layer uses: errors, inert text, limits and budgets.
+
+mod bisect;
+mod budget;
+mod error;
+pub mod limits;
+mod text;
+mod tuning;
+
+pub use self::bisect::take_by_halves;
+pub use self::budget::{Budget, Stop, stoppable};
+pub use self::error::{Error, line_of};
+pub use self::text::{counted, inert, inert_lines, listed, nearest, quoted};
+pub use self::tuning::Tuning;

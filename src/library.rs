@@ -1,0 +1,83 @@
+//! The search as programs see it: the engine's outcomes, with their words.
+
+use crate::base::{Budget, Error, Stop};
+use crate::record::{Completion, Exploration, NodeId};
+use crate::spec::Spec;
+use crate::trace::Trace;
+use crate::weaken::{Options, Problem};
+
+/// A search for adaptations, taken one step at a time.
+pub struct Search(crate::search::Search);
+
+/// What one step did.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// What happened and why, in plain words.
+    pub sentence: String,
+    /// The limit that cut the step short, if one did. Its candidate is then unknown.
+    pub stopped: Option<Stop>,
+}
+
+/// An adapted specification.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The user's file with the changed formulas rewritten.
+    pub text: String,
+    /// The names of the guarantees that give way.
+    pub gives_way: Vec<String>,
+    /// Whether it is realisable without the controller dooming the assumptions.
+    pub fair_play: bool,
+    /// Whether its guarantees imply the old ones while the old assumptions hold.
+    pub conservative: bool,
+}
+
+impl Search {
+    /// Prepares a search; no game is solved yet. It fails if `options` names something that `spec` lacks.
+    pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
+        crate::search::Search::new(Problem::new(spec, traces, options)?).map(Self)
+    }
+
+    /// Sets the limits for all later steps. Steps that earlier limits cut short are tried again.
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.0.set_budget(budget);
+        self.0.exploration.record.requeue_stopped();
+    }
+
+    /// Expands the first candidate in the queue. `None` once there is none, or the solutions are at their limit.
+    pub fn step(&mut self) -> Option<Step> {
+        let step = self.0.step()?;
+        Some(Step { sentence: self.0.exploration.story(step.node), stopped: step.stopped })
+    }
+
+    /// Steps until nothing is left or a limit is reached.
+    pub fn run(&mut self) -> Completion {
+        self.0.run()
+    }
+
+    /// Whether the solutions so far are all that there are.
+    pub fn completion(&self) -> Completion {
+        self.0.exploration.view().completion
+    }
+
+    /// The solutions so far, each family's best first.
+    pub fn solutions(&self) -> Vec<Solution> {
+        let Exploration { problem, record, .. } = &self.0.exploration;
+        let solution = |id: NodeId| {
+            let adaptation = record.adaptation(id)?;
+            Some(Solution {
+                text: adaptation.text.clone(),
+                gives_way: problem.spec.names(&self.0.exploration.gives_way(id)),
+                fair_play: adaptation.foul.is_none(),
+                conservative: adaptation.is_conservative,
+            })
+        };
+        self.0.exploration.view().solutions().into_iter().filter_map(solution).collect()
+    }
+
+    /// How many games have been solved.
+    pub fn games(&self) -> usize {
+        self.0.exploration.record.games
+    }
+}

@@ -1,0 +1,5 @@
+//! Following a running system, and adapting when it breaks an assumption.
+
+mod watch;
+
+pub use self::watch::Watch;

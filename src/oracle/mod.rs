@@ -1,0 +1,8 @@
+//! Is a candidate realisable? If not, which guarantees are at fault, and how much of them can stay?
+
+mod cores;
+mod grow;
+mod verdicts;
+
+pub use self::cores::Core;
+pub use self::verdicts::Oracle;

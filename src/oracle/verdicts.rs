@@ -1,0 +1,154 @@
+//! Decides realisability with as few games as it can: by monotonicity, by the cache of games, and from warm starts.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::game::{Game, Play, Solved, lose_on_safety};
+use crate::symbolic::{FormulaId, FormulaStore};
+use crate::weaken::{Candidate, Signature, Weakener, Weakening};
+
+/// How many solved games are kept for their winning states and plays.
+const RECENT_GAMES: usize = 6;
+
+struct Recent {
+    signature: Signature,
+    ids: Vec<FormulaId>,
+    solved: Rc<Solved>,
+    has_play: bool,
+}
+
+pub struct Oracle {
+    pub weakener: Weakener,
+    /// Games solved so far, of every kind.
+    pub games: usize,
+    /// The liveness guarantees that winning something back has been seen to break.
+    pub endangered: Vec<usize>,
+    /// The weakest unrealisable candidates seen, and the strongest realisable ones.
+    frontiers: [Vec<Signature>; 2],
+    by_game: FxHashMap<Vec<FormulaId>, bool>,
+    recent: VecDeque<Recent>,
+}
+
+impl AsRef<FormulaStore> for Oracle {
+    fn as_ref(&self) -> &FormulaStore {
+        &self.weakener.store
+    }
+}
+
+fn game_key(ids: &[FormulaId]) -> Vec<FormulaId> {
+    let mut key = ids.to_vec();
+    key.sort_unstable();
+    key.dedup();
+    key
+}
+
+impl Oracle {
+    pub fn new(weakener: Weakener) -> Self {
+        Self {
+            weakener,
+            games: 0,
+            endangered: Vec::new(),
+            frontiers: Default::default(),
+            by_game: FxHashMap::default(),
+            recent: VecDeque::new(),
+        }
+    }
+
+    /// Whether `known`, with this verdict, settles `other`.
+    fn settles(weakener: &mut Weakener, verdict: bool, known: &Signature, other: &Signature) -> bool {
+        if verdict { weakener.asks_as_much(known, other) } else { weakener.asks_as_much(other, known) }
+    }
+
+    /// The verdict, if it follows from earlier ones.
+    pub fn inferred(&mut self, candidate: &Candidate) -> Option<bool> {
+        let (signature, weakener) = (self.weakener.signature(candidate), &mut self.weakener);
+        [false, true].into_iter().find(|&verdict| {
+            self.frontiers[usize::from(verdict)].iter().any(|known| Self::settles(weakener, verdict, known, &signature))
+        })
+    }
+
+    pub fn learn(&mut self, candidate: &Candidate, verdict: bool) {
+        if self.inferred(candidate).is_none() {
+            let (signature, frontier) = (self.weakener.signature(candidate), &mut self.frontiers[usize::from(verdict)]);
+            frontier.retain(|known| !Self::settles(&mut self.weakener, verdict, &signature, known));
+            frontier.push(signature);
+        }
+    }
+
+    pub fn is_realisable(&mut self, candidate: &Candidate) -> bool {
+        self.inferred(candidate)
+            .or_else(|| self.by_game.get(&game_key(&self.weakener.ids(candidate))).copied())
+            .unwrap_or_else(|| self.solved(candidate, false).is_realisable)
+    }
+
+    /// The solved game. If it is unrealisable and `wants_play`, it is solved from scratch so that it has a counter-play.
+    pub fn solved(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
+        let (signature, ids) = (self.weakener.signature(candidate), self.weakener.ids(candidate));
+        let is_same =
+            |recent: &Recent| recent.ids == ids && (recent.has_play || recent.solved.is_realisable || !wants_play);
+        let recent =
+            self.recent.iter().position(is_same).and_then(|place| self.recent.remove(place)).unwrap_or_else(|| {
+                let is_easier = |recent: &&Recent| {
+                    recent.solved.is_realisable && self.weakener.asks_as_much(&signature, &recent.signature)
+                };
+                let easier = self.recent.iter().find(is_easier).filter(|_| !wants_play);
+                self.games += 1;
+                let solved = match easier {
+                    None => Game::new(&mut self.weakener.store, &ids).solve(),
+                    Some(easier) => easier.solved.harder(&mut self.weakener.store, &ids),
+                };
+                Recent { signature, ids, solved: solved.into(), has_play: easier.is_none() }
+            });
+        let solved = recent.solved.clone();
+        self.by_game.insert(game_key(&recent.ids), solved.is_realisable);
+        self.learn(candidate, solved.is_realisable);
+        // A run of refutations must not push out the realisable game that they all start from.
+        let alike: Vec<usize> =
+            (0..self.recent.len()).filter(|&at| self.recent[at].solved.is_realisable == solved.is_realisable).collect();
+        if let Some(&oldest) = alike.get(RECENT_GAMES / 2 - 1) {
+            self.recent.remove(oldest);
+        }
+        self.recent.push_front(recent);
+        solved
+    }
+
+    /// The counter-play, if the candidate is unrealisable.
+    pub fn counter_play(&mut self, candidate: &Candidate) -> Option<Play> {
+        let solved = self.solved(candidate, true);
+        (!solved.is_realisable).then(|| solved.counter_play(&self.weakener.names(candidate)))
+    }
+
+    /// Tries each weakening alone on top of the realisable `base`, on safety only, and remembers those that already fail.
+    pub fn screen(&mut self, base: &Candidate, weakenings: &[Weakening]) {
+        for batch in weakenings.chunks(self.weakener.store.tuning().screening_batch) {
+            let open: Vec<&Weakening> =
+                batch.iter().filter(|weakening| self.inferred(&base.with([*weakening])).is_none()).collect();
+            if open.is_empty() {
+                continue;
+            }
+            let easier = self.solved(base, false);
+            let harder = |weakening: &&Weakening| {
+                let ids = self.weakener.ids_of(weakening);
+                easier.game.extended(&mut self.weakener.store, &ids)
+            };
+            let games: Vec<_> = open.iter().map(harder).collect();
+            self.games += games.len();
+            for (weakening, _) in open.into_iter().zip(lose_on_safety(&games, &easier)).filter(|pair| pair.1) {
+                self.learn(&base.with([weakening]), false);
+            }
+        }
+    }
+
+    /// A play that the system loses if it must play fair, or `None` if this realisable game needs no foul.
+    pub fn foul_play(&mut self, solved: &Solved, names: &[String]) -> Option<Play> {
+        let fair = solved.game.fair_play(&mut self.weakener.store)?;
+        self.games += 1;
+        if fair.clone().solve_after(solved).is_realisable {
+            return None;
+        }
+        self.games += 1;
+        Some(fair.solve().counter_play(names))
+    }
+}

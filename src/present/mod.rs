@@ -1,0 +1,16 @@
+//! Outcomes in words: sentences, tables, JSON, reports and graphs.
+
+mod adaptation;
+mod diagnosis;
+mod dot;
+mod events;
+pub mod json;
+mod plays;
+mod report;
+mod solutions;
+mod stress;
+pub mod tables;
+
+pub use self::adaptation::adaptation_text;
+pub use self::dot::graph_dot;
+pub use self::solutions::foul_warning;

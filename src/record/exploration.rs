@@ -1,0 +1,72 @@
+//! A problem with what has been found and decided: the value that views, reports and saved files are made from.
+
+use std::sync::Arc;
+
+use super::decisions::{Decisions, History};
+use super::graph::{Node, NodeId, Record};
+use super::view::SearchView;
+use crate::base::Error;
+use crate::spec::Constraint;
+use crate::weaken::{Problem, Wording};
+
+#[derive(Clone, Debug)]
+pub struct Exploration {
+    pub problem: Arc<Problem>,
+    pub record: Record,
+    pub history: History,
+}
+
+/// One formula of the original, and what stands in its place.
+pub struct Change<'a> {
+    pub constraint: &'a Constraint,
+    pub before: Wording,
+    pub after: &'a [Wording],
+}
+
+impl Exploration {
+    pub fn new(problem: Problem) -> Result<Self, Error> {
+        let options = &problem.options;
+        let current = Decisions {
+            keep: problem.guarantees(&options.keep)?.into_iter().collect(),
+            prefer: problem.guarantees(&options.prefer)?,
+            variants: options.variants,
+            max_solutions: options.max_solutions,
+            ..Decisions::default()
+        };
+        let mut record = Record::default();
+        record.add(Node::default());
+        Ok(Self { problem: problem.into(), record, history: History { current, ..History::default() } })
+    }
+
+    pub fn decisions(&self) -> &Decisions {
+        &self.history.current
+    }
+
+    pub fn view(&self) -> SearchView {
+        SearchView::new(self)
+    }
+
+    pub fn original(&self, constraint: usize) -> Wording {
+        let formula = &self.problem.spec.constraints()[constraint].formula;
+        match &self.record.diagnosis {
+            Some(diagnosis) => diagnosis.wordings[constraint].clone(),
+            None => Wording { formula: formula.to_string(), english: formula.in_english(false) },
+        }
+    }
+
+    /// How a node differs from the original, assumptions first.
+    pub fn changes(&self, id: NodeId) -> Vec<Change<'_>> {
+        let constraints = self.problem.spec.constraints();
+        let formulas = self.record.node(id).formulas.iter();
+        let mut changes: Vec<Change> = formulas
+            .map(|(&index, after)| Change { constraint: &constraints[index], before: self.original(index), after })
+            .collect();
+        changes.sort_by_key(|change| change.constraint.side);
+        changes
+    }
+
+    /// The guarantees that give way in a node.
+    pub fn gives_way(&self, id: NodeId) -> Vec<usize> {
+        self.problem.gives_way(&self.record.node(id).candidate)
+    }
+}

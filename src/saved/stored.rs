@@ -1,0 +1,227 @@
+//! The contents of a saved file, field for field. No type here is the engine's, so renaming one there is safe.
+//!
+//! Every release must open every earlier version: these types may gain variants, and fields that have defaults.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+/// A constraint, and what is still demanded of it.
+pub type Weakening = (usize, Piece);
+/// An assumption, and the variable that is waived, or none for its eventual form.
+pub type Waiver = (usize, Option<usize>);
+
+#[derive(Serialize, Deserialize)]
+pub struct Contents {
+    pub spec: Source,
+    pub traces: Vec<Trace>,
+    pub options: Options,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<(usize, usize, Edge)>,
+    pub cores: Vec<KnownCore>,
+    pub diagnosis: Option<Diagnosis>,
+    pub original_fouls: Option<bool>,
+    pub games: usize,
+    pub steps: usize,
+    pub history: History,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    pub imports: BTreeMap<String, String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Trace {
+    pub name: String,
+    pub width: usize,
+    pub cells: Vec<u32>,
+    pub loop_start: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Options {
+    pub method: String,
+    pub profile: String,
+    pub depth: usize,
+    pub history: bool,
+    pub ignore: Vec<String>,
+    pub keep: Vec<String>,
+    pub prefer: Vec<String>,
+    pub variants: usize,
+    pub max_solutions: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Node {
+    pub candidate: BTreeMap<usize, Vec<Piece>>,
+    pub title: String,
+    pub formulas: BTreeMap<usize, Vec<Wording>>,
+    pub is_realisable: Option<bool>,
+    pub task: Option<Task>,
+    pub is_offered: bool,
+    pub stopped: Option<String>,
+    pub redundant: Option<String>,
+    pub rejected: Option<String>,
+    pub core: Option<usize>,
+    pub family: Option<Family>,
+    pub adaptation: Option<Adaptation>,
+    pub story: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Piece {
+    pub clause: usize,
+    pub is_eventual: bool,
+    pub guards: Vec<Literal>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Literal {
+    pub when: String,
+    pub variable: usize,
+    pub is_bound: bool,
+    pub value: u32,
+    pub holds: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Wording {
+    pub formula: String,
+    pub english: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Task {
+    Relax,
+    Recover { family: usize, excluded: Vec<Weakening> },
+    Check,
+    MergeAssumptions,
+    Learn,
+    MergeGuarantees,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Family {
+    pub games: usize,
+    pub pool: Option<Vec<Weakening>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Adaptation {
+    pub text: String,
+    pub family: usize,
+    pub foul: Option<Play>,
+    pub is_conservative: bool,
+    pub loss: u64,
+    pub matched_by: BTreeSet<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Edge {
+    pub operator: String,
+    pub waived: Option<BTreeSet<Waiver>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct KnownCore {
+    pub under: usize,
+    pub core: Core,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Core {
+    pub guarantees: Vec<usize>,
+    pub play: Play,
+    pub variables: Vec<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Play {
+    pub moments: Vec<Moment>,
+    pub ending: Ending,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Moment {
+    pub values: Vec<u32>,
+    pub causes: Vec<Cause>,
+    pub waiting: Vec<String>,
+    pub env_goal: String,
+    pub sys_goal: String,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    Free,
+    Formula(String),
+    Several,
+    Strategy,
+    Chosen,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    DeadEnd { replies: Vec<Reply>, is_cut: bool },
+    Loop { start: usize, starved: String },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Reply {
+    pub values: Vec<u32>,
+    pub breaks: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Diagnosis {
+    pub violations: Vec<Violation>,
+    pub conflict: Vec<usize>,
+    pub wordings: Vec<Wording>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Violation {
+    pub constraint: usize,
+    pub trace: usize,
+    pub step: Option<usize>,
+    pub cells: Vec<(usize, usize)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct History {
+    pub current: Decisions,
+    pub done: Vec<(String, Decisions)>,
+    pub undone: Vec<(String, Decisions)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Decisions {
+    pub pruned: BTreeSet<usize>,
+    pub places: BTreeMap<usize, i64>,
+    pub keep: BTreeSet<usize>,
+    pub prefer: Vec<usize>,
+    pub waived: BTreeSet<Waiver>,
+    pub variants: usize,
+    pub max_solutions: usize,
+    pub answers: Vec<Answer>,
+    pub chosen: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Answer {
+    pub scenario: Scenario,
+    pub is_acceptable: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Scenario {
+    pub run: Trace,
+    pub variables: Vec<usize>,
+    pub english: String,
+    pub allowed: BTreeMap<usize, bool>,
+}

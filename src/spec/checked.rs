@@ -1,0 +1,261 @@
+//! A checked specification: its variables, and its constraints one instance at a time.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::ast::*;
+use super::circuit::{Circuit, Wire};
+use super::language::Syntax;
+use super::lower::{Lowering, Meaning};
+use super::scope::{File, Scope};
+use super::variable::Variable;
+use crate::base::{Error, limits};
+
+/// A `forall` with more instances than this stays one constraint.
+const MOST_SPLIT_INSTANCES: usize = 2_000;
+
+/// A specification's text with that of its imports: all that is needed to read it again.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    pub imports: BTreeMap<String, String>,
+}
+
+/// An assumption or guarantee, or one instance of a quantified or parameterised one.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    /// Unique: `name`, `name[2]` for an instance, `gar@14` for an unnamed formula on line 14.
+    pub name: String,
+    pub side: Side,
+    pub formula: Formula,
+    pub line: usize,
+    pub statement: usize,
+    /// The values of the statement's parameters and leading `forall`s.
+    pub binding: Vec<(String, Expr)>,
+}
+
+/// A GR(1) specification in Spectra, parsed and checked.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub(crate) syntax: &'static dyn Syntax,
+    pub(crate) scope: Arc<Scope>,
+    source: Arc<Source>,
+    constraints: Arc<[Constraint]>,
+    variables: Arc<[Variable]>,
+    lowered: Arc<(Circuit, Vec<Meaning>)>,
+}
+
+impl Spec {
+    /// Checks the names and types of a parsed file.
+    pub(crate) fn new(syntax: &'static dyn Syntax, source: Source, scope: Scope) -> Result<Self, Error> {
+        let mut circuit = Circuit::default();
+        let (constraints, meanings) = lower_all(&scope, &mut circuit)?;
+        if circuit.variables.is_empty() {
+            return Err(Error::in_file(&source.name, "the specification declares no variables"));
+        }
+        Ok(Self {
+            syntax,
+            scope: Arc::new(scope),
+            source: Arc::new(source),
+            constraints: constraints.into(),
+            variables: circuit.variables.iter().map(|encoded| encoded.variable.clone()).collect(),
+            lowered: Arc::new((circuit, meanings)),
+        })
+    }
+
+    /// The user's file with each constraint in `changes` replaced by its formulas; none drops it.
+    pub(crate) fn rewritten(&self, changes: &BTreeMap<usize, Vec<Formula>>) -> String {
+        self.syntax.rewrite(self, changes)
+    }
+
+    /// Reads another text with the same imports.
+    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Error> {
+        self.syntax.read(name, text, &mut |path| Ok(self.source.imports.get(path).cloned()))
+    }
+
+    pub(crate) fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub(crate) fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    pub(crate) fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// The positions of one side's constraints.
+    pub(crate) fn side(&self, side: Side) -> impl Iterator<Item = usize> {
+        (0..self.constraints.len()).filter(move |&index| self.constraints[index].side == side)
+    }
+
+    pub(crate) fn names<'a>(&self, constraints: impl IntoIterator<Item = &'a usize>) -> Vec<String> {
+        constraints.into_iter().map(|&index| self.constraints[index].name.clone()).collect()
+    }
+
+    /// The first and last line of a constraint's statement.
+    pub(crate) fn lines_of(&self, constraint: usize) -> std::ops::RangeInclusive<usize> {
+        let Constraint { line, statement, .. } = self.constraints[constraint];
+        line..=line
+            + self.source.text[self.scope.main.document.statements[statement].span.clone()].matches('\n').count()
+    }
+
+    /// A circuit that holds this specification alone, and its constraints' meanings there.
+    pub(crate) fn lowered(&self) -> &(Circuit, Vec<Meaning>) {
+        &self.lowered
+    }
+
+    /// Adds this specification to a circuit, sharing the variables that have the same names.
+    pub(crate) fn lower_into(&self, circuit: &mut Circuit) -> Result<Vec<Meaning>, Error> {
+        Ok(lower_all(&self.scope, circuit)?.1)
+    }
+
+    /// The meaning of a new formula over this specification's names.
+    pub(crate) fn meaning(&self, circuit: &mut Circuit, side: Side, formula: &Formula) -> Result<Meaning, Error> {
+        Lowering::new(&self.scope, circuit).formula(side, formula, &(0..0))
+    }
+
+    pub(crate) fn condition(&self, circuit: &mut Circuit, expr: &Expr) -> Result<Wire, Error> {
+        Lowering::new(&self.scope, circuit).condition(expr)
+    }
+
+    /// Whether `name` is declared here or in an import.
+    pub(crate) fn declares(&self, name: &str) -> bool {
+        self.scope.declared(&self.scope.main, name).is_some()
+    }
+
+    pub(crate) fn is_pattern(&self, name: &str) -> bool {
+        self.scope.pattern(name).is_some()
+    }
+
+    /// A specification of two guarantees: an instance of the pattern `name`, and a response with the same arguments.
+    pub(crate) fn probe_of_response(&self, name: &str) -> Option<Self> {
+        let named = |text: &str| Name { text: text.to_owned(), span: 0..0 };
+        let input = Definition::Variable(Owner::Env, TypeExpr { base: BaseType::Boolean, sizes: Vec::new() });
+        let pattern = Definition::Pattern(self.scope.pattern(name)?.1.clone());
+        let [a, b] = ["a", "b"].map(Expr::name);
+        let formulas = [Formula::instance("probed", vec![a.clone(), b.clone()]), Formula::Response(a, b)];
+        let document = Document {
+            definitions: vec![(named("a"), input.clone()), (named("b"), input), (named("probed"), pattern)],
+            statements: formulas.map(|formula| Statement::new(Side::Guarantee, formula)).into(),
+            ..Document::default()
+        };
+        let main = File::new("", "", document).ok()?.into();
+        let scope =
+            Scope { main, imports: Vec::new(), missing_imports: Vec::new(), built_in: self.scope.built_in.clone() };
+        Self::new(self.syntax, Source::default(), scope).ok()
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let warning = |(constraint, meaning): (&Constraint, &Meaning)| {
+            let fault = match constraint.formula {
+                Formula::Existential(_) => "is a `GE` guarantee, which is not enforced",
+                _ if meaning.looks_too_far => {
+                    "reads next values that are not chosen yet, so it has no clear meaning in Spectra; \
+                     it is taken to hold if it does for some such values"
+                }
+                _ => return None,
+            };
+            Some(format!("{} (line {}) {fault}", constraint.name, constraint.line))
+        };
+        self.constraints.iter().zip(&self.lowered.1).filter_map(warning).collect()
+    }
+}
+
+fn lower_all(scope: &Scope, circuit: &mut Circuit) -> Result<(Vec<Constraint>, Vec<Meaning>), Error> {
+    let mut lowering = Lowering::new(scope, circuit);
+    lowering.declare_variables()?;
+    let (mut constraints, mut meanings) = (Vec::new(), Vec::new());
+    let (mut line, mut counted_to) = (1, 0);
+    let mut times_named = FxHashMap::<String, usize>::default();
+    let statements = &scope.main.document.statements;
+    // Labels are unique already, and keep their names against any comment.
+    times_named.extend(statements.iter().filter_map(|s| Some((s.label.as_ref()?.text.clone(), 1))));
+    for (index, statement) in statements.iter().enumerate() {
+        line += scope.main.text[counted_to..statement.span.start].matches('\n').count();
+        counted_to = statement.span.start;
+        let short = if statement.side == Side::Assumption { "asm" } else { "gar" };
+        let name = statement.label.as_ref().map(|label| label.text.clone()).unwrap_or_else(|| {
+            let name = statement.comment_name.clone().unwrap_or_else(|| format!("{short}@{line}"));
+            match *times_named.entry(name.clone()).and_modify(|times| *times += 1).or_insert(1) {
+                1 => name,
+                times => format!("{name}#{times}"),
+            }
+        });
+        let (side, formula) = (statement.side, statement.formula.clone());
+        let whole = Constraint { name, side, formula, line, statement: index, binding: Vec::new() };
+        for instance in instances(whole, statement, &scope.main, &mut lowering)? {
+            let meaning = lowering.formula(side, &instance.formula, &statement.formula_span)?;
+            let is_vacuous = [meaning.initial, meaning.step] == [Wire::TRUE; 2]
+                && meaning.justice.is_empty()
+                && meaning.generators.is_empty();
+            if instance.binding.is_empty() || !is_vacuous {
+                constraints.push(instance);
+                meanings.push(meaning);
+            }
+        }
+    }
+    lowering.check_defines()?;
+    Ok((constraints, meanings))
+}
+
+/// One constraint for each value of the statement's parameters, and of the `forall`s that lead a safety formula.
+fn instances(
+    whole: Constraint,
+    statement: &Statement,
+    file: &File,
+    lowering: &mut Lowering,
+) -> Result<Vec<Constraint>, Error> {
+    let mut all = vec![whole];
+    for parameter in &statement.parameters {
+        let domain = lowering.range_of(parameter)?;
+        let count = all.len() * domain.size() as usize;
+        if count > limits::INSTANCES || count * statement.span.len() > 4 * limits::UNROLLED {
+            return Err(file.error(&parameter.name.span, "this constraint has too many instances to unroll"));
+        }
+        let values = || (0..domain.size()).map(|code| domain.constant(code));
+        all = all.iter().flat_map(|c| values().map(|value| c.with(&parameter.name.text, value))).collect();
+    }
+    loop {
+        let mut split = Vec::new();
+        for constraint in &all {
+            let Formula::Plain(temporal, Expr { kind: Kind::Quantified { universal: true, binder, body }, .. }) =
+                &constraint.formula
+            else {
+                return Ok(all);
+            };
+            let domain = lowering.range_of(binder)?;
+            let count = split.len() + domain.size() as usize;
+            let is_shadowing = constraint.binding.iter().any(|(name, _)| *name == binder.name.text);
+            if *temporal == Temporal::Justice
+                || is_shadowing
+                || count > MOST_SPLIT_INSTANCES
+                || count * statement.span.len() > limits::UNROLLED
+            {
+                return Ok(all);
+            }
+            let inner = Constraint { formula: Formula::Plain(*temporal, (**body).clone()), ..constraint.clone() };
+            split.extend((0..domain.size()).map(|code| inner.with(&binder.name.text, domain.constant(code))));
+        }
+        all = split;
+    }
+}
+
+impl Constraint {
+    fn with(&self, variable: &str, value: Expr) -> Self {
+        let mut instance = self.clone();
+        instance.formula.substitute(variable, &value);
+        instance.name = format!("{}[{value}]", self.name);
+        instance.binding.push((variable.to_owned(), value));
+        instance
+    }
+
+    /// The statement's name, which all its instances share.
+    pub fn stem(&self) -> &str {
+        self.name.split('[').next().unwrap_or_default()
+    }
+}

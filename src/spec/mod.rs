@@ -1,0 +1,18 @@
+//! A specification in any syntax: its tree, its names, and its meaning as a circuit.
+
+pub mod ast;
+mod checked;
+pub mod circuit;
+mod english;
+mod language;
+mod lower;
+mod print;
+mod scope;
+mod variable;
+
+pub use self::checked::{Constraint, Source, Spec};
+pub use self::language::{Importer, Syntax};
+pub use self::lower::Meaning;
+pub use self::print::is_keyword;
+pub use self::scope::{File, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Scope};
+pub use self::variable::{Domain, Variable};

@@ -1,0 +1,235 @@
+//! Follows a trace through formulas, in constant time per step.
+//!
+//! A conjunct whose variables are all known is read off its diagram. The others leave a residue over the unknown
+//! and generated variables; residues and the sets of states that they lead to are numbered and remembered.
+
+use rustc_hash::FxHashMap;
+
+use super::language::{Language, Safety, fixed_point};
+use super::layout::{Layout, vars};
+use super::relation::Relation;
+use super::store::{FormulaId, FormulaStore};
+use crate::bdd::{Set, Var, now};
+use crate::trace::{Cell, Trace, UNKNOWN};
+
+/// Generated variables get this many rounds of a loop to settle, when violations are located.
+const LOOP_ROUNDS: usize = 3;
+
+struct Conjunct {
+    set: Set,
+    support: Vec<Var>,
+}
+
+/// The conjuncts for the first step and for later ones, all over the step's variables as `next`.
+type Conjuncts = [Vec<Conjunct>; 2];
+
+fn conjuncts(safety: &Safety) -> Conjuncts {
+    let conjunct = |set: Set| Conjunct { support: set.support(), set };
+    [
+        safety.initial.iter().map(Set::primed).map(conjunct).collect(),
+        safety.steps.iter().cloned().map(conjunct).collect(),
+    ]
+}
+
+#[derive(Default)]
+struct Memory {
+    sets: Vec<Set>,
+    numbers: FxHashMap<u64, usize>,
+    residues: FxHashMap<Vec<usize>, usize>,
+    successors: FxHashMap<Vec<usize>, usize>,
+}
+
+impl Memory {
+    fn number(&mut self, set: Set) -> usize {
+        match self.numbers.get(&set.fingerprint()) {
+            Some(&number) if self.sets[number] == set => number,
+            _ => {
+                self.numbers.insert(set.fingerprint(), self.sets.len());
+                self.sets.push(set);
+                self.sets.len() - 1
+            }
+        }
+    }
+}
+
+pub struct Follower {
+    /// Always enforced, then enforced where possible.
+    parts: [Conjuncts; 2],
+    layout: Layout,
+    /// For each bit of a declared variable, the variable and the bit's place.
+    places: Vec<Option<(usize, usize)>>,
+    previous: Vec<Cell>,
+    /// What the previous step leaves open: its unknown and generated variables.
+    open: Set,
+    open_number: Option<usize>,
+    memory: Memory,
+    most_remembered: usize,
+    keys: [Vec<usize>; 2],
+}
+
+impl Follower {
+    fn new(language: &Language, firm: &Safety, soft: &Safety) -> Self {
+        let layout = language.layout.clone();
+        let mut places = vec![None; layout.all_bits().max().map_or(0, |last| last + 1)];
+        for (index, encoded) in layout.variables.iter().enumerate() {
+            encoded.bits.iter().enumerate().for_each(|(place, &bit)| places[bit] = Some((index, place)));
+        }
+        let (parts, open) = ([conjuncts(firm), conjuncts(soft)], language.initial.manager().constant(true));
+        Self {
+            most_remembered: open.manager().tuning().most_remembered,
+            parts,
+            layout,
+            places,
+            previous: Vec::new(),
+            open,
+            open_number: None,
+            memory: Memory::default(),
+            keys: Default::default(),
+        }
+    }
+
+    /// Takes a step if the formulas can still hold after it; otherwise stays as it was.
+    pub fn advance(&mut self, step: &[Cell]) -> bool {
+        self.advance_within(step, 2)
+    }
+
+    fn advance_within(&mut self, step: &[Cell], parts: usize) -> bool {
+        if self.memory.residues.len() + self.memory.successors.len() > self.most_remembered {
+            (self.memory, self.open_number) = (Memory::default(), None);
+        }
+        let Self { memory, places, previous, keys: [residues, key], .. } = self;
+        let value = |var: Var| {
+            let (index, place) = places[var / 2]?;
+            let cell = if var % 2 == 1 { step } else { &previous[..] }.get(index).filter(|&&cell| cell != UNKNOWN)?;
+            Some(cell >> place & 1 == 1)
+        };
+        let phase = usize::from(!previous.is_empty());
+        residues.clear();
+        residues.push(*self.open_number.get_or_insert_with(|| memory.number(self.open.clone())));
+        for (index, conjunct) in self.parts[..parts].iter().flat_map(|part| &part[phase]).enumerate() {
+            match conjunct.set.evaluate(value) {
+                Some(true) => {}
+                Some(false) => return false,
+                None => {
+                    key.clear();
+                    key.extend(
+                        [phase, index]
+                            .into_iter()
+                            .chain(conjunct.support.iter().map(|&var| value(var).map_or(2, usize::from))),
+                    );
+                    residues.push(memory.residues.get(key).copied().unwrap_or_else(|| {
+                        let known: Vec<_> =
+                            conjunct.support.iter().filter_map(|&var| Some((var, value(var)?))).collect();
+                        let number = memory.number(conjunct.set.given(&known));
+                        *memory.residues.entry(key.clone()).or_insert(number)
+                    }));
+                }
+            }
+        }
+        let number = memory.successors.get(residues).copied().unwrap_or_else(|| {
+            let sets = residues[1..].iter().map(|&number| &memory.sets[number]);
+            let forward = Relation::new(self.open.manager(), sets, &vars(self.layout.all_bits(), now));
+            let number = memory.number(forward.product(&self.open).unprimed());
+            *memory.successors.entry(residues.clone()).or_insert(number)
+        });
+        if memory.sets[number].is_empty() {
+            return false;
+        }
+        (self.open, self.open_number) = (memory.sets[number].clone(), Some(number));
+        step.clone_into(&mut self.previous);
+        true
+    }
+
+    /// The states that the steps so far can have led to.
+    fn states(&self) -> Set {
+        &self.open & &self.open.manager().cube(&self.layout.encode(&self.previous, now))
+    }
+
+    fn poll(&self, time: usize) {
+        if time.is_multiple_of(1 << 12) {
+            self.open.manager().check_limits();
+        }
+    }
+}
+
+impl Language {
+    /// The states at the loop's start from which the loop can repeat for ever, meeting every goal.
+    fn repeating(&self, trace: &Trace, start: usize) -> Set {
+        let manager = self.initial.manager();
+        let (nothing, everything) = (manager.constant(false), manager.constant(true));
+        // The states from which one round ends in `plain`, or meets `goal` and ends in `met`.
+        let round = |plain: &Set, met: &Set, goal: &Set| {
+            let (mut plain, mut met) = (plain.clone(), met.clone());
+            for time in (start..trace.len()).rev() {
+                let here = manager.cube(&self.layout.encode(trace.step(time), now));
+                met = self.sources(&(&here & &met.primed()));
+                plain = &self.sources(&(&here & &plain.primed())) | &(&met & goal);
+            }
+            plain
+        };
+        fixed_point(everything.clone(), |states| {
+            let goals = self.goals.iter().chain([&everything]);
+            goals.fold(states.clone(), |states, goal| {
+                &states & &fixed_point(nothing.clone(), |near| round(near, &states, goal))
+            })
+        })
+    }
+}
+
+impl FormulaStore {
+    /// A follower that refuses the first step after which no run can satisfy `formulas`.
+    pub fn follower(&mut self, formulas: &[FormulaId]) -> Follower {
+        let language = self.language(formulas);
+        let live = Safety { initial: vec![language.live().clone()], steps: vec![language.live().primed()] };
+        Follower::new(&language, &language.safety, &live)
+    }
+
+    /// The step at which `formulas` rule the trace out; its length if only its repeating for ever does.
+    pub fn ruled_out_at(&mut self, formulas: &[FormulaId], trace: &Trace) -> Option<usize> {
+        let mut follower = self.follower(formulas);
+        let mut at_loop = None;
+        for (time, step) in trace.steps().enumerate() {
+            follower.poll(time);
+            if !follower.advance(step) {
+                return Some(time);
+            }
+            if trace.loop_start == Some(time) {
+                at_loop = Some((follower.states(), time));
+            }
+        }
+        let (states, start) = at_loop?;
+        (!states.intersects(&self.language(formulas).repeating(trace, start))).then_some(trace.len())
+    }
+
+    /// Whether each trace is the start of a run that satisfies `formulas`, or for a lasso, is such a run.
+    pub fn admits(&mut self, formulas: &[FormulaId], traces: &[Trace]) -> bool {
+        traces.iter().all(|trace| self.ruled_out_at(formulas, trace).is_none())
+    }
+
+    /// The steps at which the safety formula `id` must be excused for the trace to go on while `context` holds.
+    /// Each is the step that the formula calls "now".
+    pub fn violated_steps(&mut self, context: &[FormulaId], id: FormulaId, trace: &Trace) -> Vec<usize> {
+        let language = self.observed_language(context, &[id]);
+        let (mut firm, live) = (language.safety.clone(), self.language(context).live().clone());
+        firm.add(Safety { steps: vec![live.primed()], initial: vec![live] });
+        let mut follower = Follower::new(&language, &firm, &self.demands(id));
+        let on_entry = self.meaning(id).on_entry;
+        let length = trace.len() + trace.loop_start.map_or(0, |start| LOOP_ROUNDS * (trace.len() - start));
+        let (mut violated, mut previous) = (Vec::new(), 0);
+        for time in std::iter::successors(Some(0), |&time| trace.after(time)).take(length) {
+            follower.poll(time);
+            if !follower.advance(trace.step(time)) {
+                violated.push(if on_entry { time } else { previous });
+                follower.advance_within(trace.step(time), 1);
+            }
+            previous = time;
+        }
+        if trace.loop_start.is_none() && !follower.states().intersects(self.language(&[context, &[id]].concat()).live())
+        {
+            violated.push(previous);
+        }
+        violated.sort_unstable();
+        violated.dedup();
+        violated
+    }
+}

@@ -1,0 +1,15 @@
+//! Formulas as sets and automata: compiling, inclusion, and following a trace.
+
+mod follow;
+mod inclusion;
+mod language;
+mod layout;
+mod relation;
+mod store;
+mod variable_order;
+
+pub use self::follow::Follower;
+pub use self::language::fixed_point;
+pub use self::layout::{Layout, Valuation, contains, entered, vars};
+pub use self::relation::{Plan, Relation};
+pub use self::store::{FormulaId, FormulaStore};

@@ -1,0 +1,148 @@
+//! What a search is asked to do.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::candidate::Candidate;
+use crate::base::{Error, listed, nearest, quoted};
+use crate::spec::Spec;
+use crate::spec::ast::Side;
+use crate::trace::Trace;
+
+/// How weakenings are searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Merges early, and gives tight solutions in families.
+    #[default]
+    Guided,
+    /// Drops whole formulas: the paper's baseline.
+    Trivial,
+    /// The paper's own algorithm.
+    BreadthFirst,
+}
+
+impl Method {
+    pub(crate) const NAMED: [(&str, Self); 3] =
+        [("guided", Self::Guided), ("trivial", Self::Trivial), ("breadth-first", Self::BreadthFirst)];
+}
+
+/// What an assumption's exception may mention.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Profile {
+    /// Inputs only, so that the controller cannot veto it.
+    #[default]
+    Default,
+    /// Inputs and current outputs, as in the paper.
+    Paper,
+}
+
+/// Settings of a search. Start from `Options::default()` and change the fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Options {
+    /// How weakenings are searched for.
+    pub method: Method,
+    /// What an assumption's exception may mention.
+    pub profile: Profile,
+    /// How many weakening steps one conjunct may take.
+    pub depth: usize,
+    /// Whether exceptions may look one step back.
+    pub history: bool,
+    /// Variables that no exception mentions.
+    pub ignore: Vec<String>,
+    /// Guarantees that must not be weakened.
+    pub keep: Vec<String>,
+    /// Guarantees, the most important first.
+    pub prefer: Vec<String>,
+    /// The most solutions in one family.
+    pub variants: usize,
+    /// The most solutions in all.
+    pub max_solutions: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            profile: Profile::default(),
+            depth: 1,
+            history: false,
+            ignore: Vec::new(),
+            keep: Vec::new(),
+            prefer: Vec::new(),
+            variants: 1_000_000_000,
+            max_solutions: 20,
+        }
+    }
+}
+
+/// A specification and the traces to admit. With no trace, the guarantees of an unrealisable one give way.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub spec: Spec,
+    pub traces: Vec<Trace>,
+    pub options: Options,
+    /// The variables that `options.ignore` names.
+    pub ignored: BTreeSet<usize>,
+}
+
+impl Problem {
+    pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
+        if let Some(trace) = traces.iter().find(|trace| !trace.fits(spec.variables())) {
+            return Err(Error::in_file(&trace.name, "the trace is not over the variables of the specification"));
+        }
+        let variables: Vec<_> = spec.variables().iter().map(|variable| variable.name.as_str()).enumerate().collect();
+        let ignored = resolve(&options.ignore, &variables, "variable")?.into_iter().collect();
+        Ok(Self { spec, traces, options, ignored })
+    }
+
+    /// The guarantees with these names, in the order named.
+    pub fn guarantees(&self, names: &[String]) -> Result<Vec<usize>, Error> {
+        let constraints = self.spec.constraints();
+        let known: Vec<_> =
+            self.spec.side(Side::Guarantee).map(|index| (index, constraints[index].name.as_str())).collect();
+        resolve(names, &known, "guarantee")
+    }
+}
+
+/// A name without its index stands for every element or instance.
+fn resolve(names: &[String], known: &[(usize, &str)], what: &str) -> Result<Vec<usize>, Error> {
+    let mut found = Vec::new();
+    for name in names {
+        let is_named = |other: &str| {
+            other.strip_prefix(name.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+        };
+        let matches: Vec<usize> = known.iter().filter(|pair| is_named(pair.1)).map(|pair| pair.0).collect();
+        if matches.is_empty() {
+            let all = || known.iter().map(|pair| pair.1);
+            let error = Error::new(format!("there is no {what} {}", quoted(name)));
+            let choices = format!("the {what}s include {}", listed(all().take(8)));
+            return Err(error.with_help(choices).suggesting(nearest(name, all())));
+        }
+        found.extend(matches.into_iter().filter(|index| !found.contains(index)).collect::<Vec<_>>());
+    }
+    Ok(found)
+}
+
+impl Problem {
+    /// The constraints of one side that give way in `candidate`.
+    pub fn weakened_on<'a>(&'a self, candidate: &'a Candidate, side: Side) -> impl Iterator<Item = usize> {
+        candidate.weakened.keys().copied().filter(move |&constraint| self.spec.constraints()[constraint].side == side)
+    }
+
+    /// The guarantees that give way in `candidate`.
+    pub fn gives_way(&self, candidate: &Candidate) -> Vec<usize> {
+        self.weakened_on(candidate, Side::Guarantee).collect()
+    }
+
+    pub fn same_assumptions(&self, a: &Candidate, b: &Candidate) -> bool {
+        let left =
+            |candidate| self.weakened_on(candidate, Side::Assumption).map(|index| (index, &candidate.weakened[&index]));
+        left(a).eq(left(b))
+    }
+}
