@@ -65,4 +65,4 @@ pub use trace::Trace;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use tui::rig::Rig;
-pub use weaken::{Method, Options, Profile};
+pub use weaken::{Form, Method, Options, Profile};

@@ -10,7 +10,7 @@ use crate::oracle::Core;
 use crate::record::NodeId;
 use crate::search::Search;
 use crate::spec::ast::{Expr, Kind, Side, Unary};
-use crate::weaken::{Candidate, Literal, Waiver, Wording};
+use crate::weaken::{Candidate, Literal, Manner, Waiver, Wording};
 
 /// The conditions in the weakened assumptions, and what the assumptions cost with the waived ones left out.
 #[derive(Clone, Debug)]
@@ -68,15 +68,22 @@ pub fn checklist(search: &mut Search) -> Checklist {
     let [full, reduced] = [&BTreeSet::new(), &waived].map(|waived| weakener.merged_assumptions(&dropped, waived));
     let mut conditions: Vec<(Waiver, Option<Expr>)> = Vec::new();
     for (&constraint, clauses) in full.weakened.iter().chain(&reduced.weakened) {
-        let demands = [false, true].map(|is_eventual| weakener.demands_of(constraint, clauses, is_eventual));
-        let guards = demands.iter().flatten().flat_map(|demand| demand.1.iter().flatten());
+        let remnants = weakener.remnants(constraint, clauses);
+        let guards = remnants
+            .iter()
+            .flat_map(|remnant| &remnant.demands)
+            .flat_map(|demand| &demand.clauses)
+            .flat_map(|clause| &clause.guards);
         let exception = |guard: &Literal| {
             (
                 Waiver::Variable { assumption: constraint, variable: guard.variable },
                 Some(guard.negated().expr(problem.spec.variables())),
             )
         };
-        let eventual = (!demands[1].is_empty()).then(|| (Waiver::Eventually { assumption: constraint }, None));
+        let eventual = remnants
+            .iter()
+            .any(|remnant| remnant.manner != Manner::AtOnce)
+            .then(|| (Waiver::Eventually { assumption: constraint }, None));
         for condition in guards.map(exception).chain(eventual) {
             if conditions.iter().all(|known| known.0 != condition.0) {
                 conditions.push(condition);
@@ -91,4 +98,16 @@ pub fn checklist(search: &mut Search) -> Checklist {
         .collect();
     let core = |search: &mut Search, candidate: &Candidate| search.oracle.core(candidate).map(|core| core.guarantees);
     Checklist { conditions, formulas, conflict: aside(search, |search| core(search, &reduced)) }
+}
+
+/// An exception with more conditions than this is too long for a person to sign.
+pub const LONGEST_READABLE: usize = 4;
+
+/// Whether the tight exceptions of the assumptions are too long to read.
+pub fn has_long_exceptions(search: &mut Search) -> bool {
+    let violated = search.diagnosis().violated(&search.problem());
+    let weakener = search.weakener();
+    let dropped = weakener.droppings(&violated).into_iter().next().unwrap_or_default();
+    let merged = weakener.merged_assumptions(&dropped, &BTreeSet::new());
+    weakener.longest_exception(&merged) > LONGEST_READABLE
 }

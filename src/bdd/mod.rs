@@ -18,10 +18,9 @@ use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
 
 use self::kernel::Operation;
 pub use self::manager::Manager;
-use crate::base::limits;
 
 /// Fixed, since the crate cannot mix diagrams with different counts and weakening adds bits.
-const LEVELS: u16 = 2 * limits::BITS as u16 + 2;
+const LEVELS: u16 = u16::MAX - 2;
 
 pub type Var = usize;
 /// A bit of state, which has two variables.

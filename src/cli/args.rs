@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::base::{Budget, Tuning};
-use crate::weaken::{Method, Options, Profile};
+use crate::weaken::{Form, Method, Options, Profile};
 
 /// Adapt a GR(1) specification to the trace that broke its assumptions.
 ///
@@ -162,6 +162,9 @@ pub struct Steering {
     /// What an assumption's exception may mention: inputs, or as in the paper outputs too [default: default; for `evaluate`, paper]
     #[arg(long, value_parser = PossibleValuesParser::new(["default", "paper"]).map(|name| if name == "paper" { Profile::Paper } else { Profile::Default }))]
     profile: Option<Profile>,
+    /// Tight solutions excuse only what was seen; plain ones excuse the fault, as a person would [default: tight; for `run`, plain]
+    #[arg(long, value_parser = named(&[("tight", Form::Tight), ("plain", Form::Plain)]))]
+    pub form: Option<Form>,
     /// Weaken one conjunct by up to this many steps
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = RangedU64ValueParser::<usize>::new().range(1..=16))]
     depth: usize,
@@ -188,8 +191,11 @@ pub struct Steering {
 impl Steering {
     /// `defaults`, with what the command line changes.
     pub fn over(&self, defaults: Options) -> Options {
+        let method =
+            self.method.unwrap_or(if self.form == Some(Form::Plain) { Method::Guided } else { defaults.method });
         Options {
-            method: self.method.unwrap_or(defaults.method),
+            method,
+            form: self.form.unwrap_or(if method == Method::Guided { defaults.form } else { Form::Tight }),
             profile: self.profile.unwrap_or(defaults.profile),
             depth: self.depth,
             history: self.history,

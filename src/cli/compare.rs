@@ -8,7 +8,7 @@ use super::{Exit, Outcome, read_problem, read_spec};
 use crate::analysis;
 use crate::analysis::{Comparison, Strength, Witness};
 use crate::base::inert;
-use crate::present::{foul_warning, json, tables};
+use crate::present::{json, tables};
 use crate::weaken::Options;
 
 const SIDES: [&str; 2] = ["assumptions", "guarantees"];
@@ -103,8 +103,8 @@ pub fn verify(args: &Verify) -> Outcome {
         text.extend(
             found.defeat.iter().map(|play| format!("\nCounter-play:\n{}", tables::play(variables, play, None))),
         );
-        let warning = foul_warning(found.original_fouls);
         text.extend(found.foul.iter().map(|play| {
+            let warning = play.foul_warning(variables, found.original_fouls);
             format!("\nwarning: {warning}\nIf it must play fair, it loses:\n{}", tables::play(variables, play, None))
         }));
         print(&text)?;

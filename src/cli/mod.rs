@@ -23,7 +23,7 @@ use crate::record::Exploration;
 use crate::saved::{from_saved, is_saved};
 use crate::spec::Spec;
 use crate::syntax::{printed, to_slugs};
-use crate::tui::Start;
+use crate::tui::{Settings, Start};
 use crate::weaken::{Options, Problem};
 use crate::{files, tui};
 
@@ -72,7 +72,7 @@ fn unknown(stop: Stop, wants_json: bool) -> Outcome {
 
 fn dispatch(cli: Cli) -> Outcome {
     match cli.command {
-        None => tui::run(Start::Examples, cli.ascii, Box::new(|budget| budget.with_memory_limit(4 << 30)))?,
+        None => tui::run(Start::Examples, Settings { is_ascii: cli.ascii, ..Settings::default() })?,
         Some(Command::Explore(args)) => explore(args, cli.ascii)?,
         Some(Command::Adapt(args)) => return adapt::run(&args),
         Some(Command::Check(args)) => return check::run(&args),
@@ -144,7 +144,14 @@ fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result
             notes,
         )
     };
-    tui::run(start, ascii, Box::new(move |budget| limits.on(budget)))
+    tui::run(
+        start,
+        Settings {
+            is_ascii: ascii,
+            may_pick_form: steering.form.is_none(),
+            limits: Box::new(move |budget| limits.on(budget)),
+        },
+    )
 }
 
 /// Reads a specification and prints its warnings.

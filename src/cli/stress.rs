@@ -44,9 +44,10 @@ pub fn run(args: &args::Stress) -> Outcome {
         // The time limit is for each assumption, so that one hard case does not starve the rest.
         let (name, budget) = (&spec.constraints()[*assumption].name, args.limits.on(budget.clone()));
         let stress = Progress::during(&budget, &format!("breaking {name}"), || stressor.stress(*assumption, &budget))?;
-        let (kind, finding) = stress.summary(*assumption);
+        let (kind, finding) = (stress.harm(), stress.finding(*assumption));
         let mut row = json!({ "name": name, "outcome": kind, "finding": finding, "trace_file": null, "trace": null, "adaptation": null });
-        if let Stress::Broken(exploration) = &stress {
+        if let Stress::Broken(breakage) = &stress {
+            let exploration = &breakage.exploration;
             let (run, mut written) = (&exploration.problem.traces[0], Vec::new());
             if let Some(folder) = folder {
                 files::write(&folder.join("trace.csv"), &run.to_csv(spec.variables()), args.force)?;

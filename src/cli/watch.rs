@@ -17,6 +17,7 @@ use crate::present::json;
 use crate::record::{Completion, Exploration, RankedFamily};
 use crate::saved::to_saved;
 use crate::search::Search;
+use crate::spec::ast::Side;
 use crate::trace::LineReader;
 use crate::weaken::{Options, Problem};
 
@@ -77,7 +78,7 @@ fn settle(search: &Search, watch: &mut Watch, folder: &Path) -> Result<(Value, O
     saved.iter().try_for_each(|path| files::write(path, &to_saved(exploration), false))?;
     let event = json!({
         "event": if best.is_some() { "adapted" } else { "failed" },
-        "step": watch.steps() - 1,
+        "step": watch.log.steps - 1,
         "file": written.first().map(|path| path.to_string_lossy()),
         "choice": is_choice,
         "exploration": saved.as_ref().map(|path| path.to_string_lossy()),
@@ -89,12 +90,14 @@ fn settle(search: &Search, watch: &mut Watch, folder: &Path) -> Result<(Value, O
 pub fn run(args: &args::Watch) -> Outcome {
     let (spec, options) = (read_spec(&args.spec)?, args.steering.over(Options { variants: 1, ..Options::default() }));
     // Bad names and folders are refused now, not at the first violation.
-    Exploration::new(Problem::new(spec.clone(), Vec::new(), options.clone())?)?;
+    let problem = Problem::new(spec.clone(), Vec::new(), options)?;
+    Exploration::new(problem.clone())?;
     adapt::check_folder(&args.out, true)?;
     let ending = Budget::default();
     cancel_on_signals(&ending);
     // Monitoring has no deadline, and a signal lets the adaptation at hand be written.
-    let mut watch = Watch::new(spec.clone(), options, Budget::default().with_memory_limit(args.limits.memory_limit));
+    let mut watch =
+        Watch::new(problem, &[Side::Assumption], Budget::default().with_memory_limit(args.limits.memory_limit));
     let (lines, mut reader, mut adaptations) = (lines()?, LineReader::new(spec.variables(), INPUT), 0);
     while ending.exhausted().is_none() {
         let line = match lines.recv_timeout(Duration::from_millis(100)) {
@@ -103,7 +106,10 @@ pub fn run(args: &args::Watch) -> Outcome {
             Err(RecvTimeoutError::Disconnected) => break,
         };
         let Some(step) = reader.read(line.trim_end_matches('\n'))? else { continue };
-        let Some(mut search) = watch.observe(step)? else { continue };
+        if watch.observe(step) {
+            continue;
+        }
+        let mut search = watch.search(watch.log.traces())?;
         let budget = args.limits.on(ending.clone());
         search.set_budget(budget.clone());
         Progress::during(&budget, "adapting", || search.run());
@@ -114,6 +120,6 @@ pub fn run(args: &args::Watch) -> Outcome {
         }
         adaptations += 1;
     }
-    print_json_line(&json!({ "event": "end", "steps": watch.steps(), "adaptations": adaptations }))?;
+    print_json_line(&json!({ "event": "end", "steps": watch.log.steps, "adaptations": adaptations }))?;
     Ok(Exit::Yes)
 }

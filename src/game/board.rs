@@ -18,6 +18,8 @@ pub enum Origin {
     /// The formula at this position in the game's list.
     Formula(usize),
     FairPlay,
+    /// Notes that the system has denied the environment a chance to meet a goal.
+    Denial,
 }
 
 /// A restriction on one player's first move and on every later one.
@@ -110,7 +112,7 @@ pub fn replies(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], pla
 
 impl Game {
     /// This game with more duties for the system. It keeps its clusters.
-    fn with_duties(&self, sys: Duties, layout: Layout, formulas: Vec<FormulaId>) -> Self {
+    pub fn with_duties(&self, sys: Duties, layout: Layout, formulas: Vec<FormulaId>) -> Self {
         let (known, manager) = (self.sys.rules.len(), &self.manager);
         let steps = self.board.sys.moves.clusters().chain(sys.rules[known..].iter().flat_map(|rule| &rule.step));
         let moves = Relation::planned(manager, steps, &vars(layout.bits(false), next), self.plan.get());
@@ -193,26 +195,5 @@ impl Game {
             plan: store.plan.clone(),
             planned_at: store.planned_at.clone(),
         }
-    }
-
-    /// This game where the system may not doom the assumptions while it has a reply that does not.
-    /// `None` if that forbids nothing.
-    pub fn fair_play(&self, store: &mut FormulaStore) -> Option<Game> {
-        let language = store.language(&store.on_side(&self.formulas, Side::Assumption));
-        let (live, sys) = (language.live(), &self.board.sys);
-        let (starts, entered) = (live & &language.initial, live.primed());
-        let initial = &starts | &!&sys.initial.and_exists(&starts, &sys.own_now);
-        let could_spare = sys.moves.product(&entered);
-        let could_doom = sys.moves.product(&!&entered);
-        if sys.initial.is_subset(&initial) && self.board.env.moves.product(&(&could_spare & &could_doom)).is_empty() {
-            return None;
-        }
-        let mut duties = self.sys.clone();
-        duties.rules.push(Rule {
-            origin: Origin::FairPlay,
-            initial: vec![initial],
-            step: vec![&entered | &!&could_spare],
-        });
-        Some(self.with_duties(duties, self.layout.clone(), self.formulas.clone()))
     }
 }

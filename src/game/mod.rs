@@ -1,6 +1,7 @@
 //! GR(1) games: solving them, and playing either side.
 
 mod board;
+mod fair_play;
 mod narrator;
 mod play;
 mod predecessor;
@@ -11,7 +12,8 @@ mod strategy;
 mod walk;
 
 pub use self::board::Game;
-pub use self::play::{Aims, Cause, Ending, Moment, Obligation, Play, Reply};
+pub use self::fair_play::fair_game;
+pub use self::play::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
 pub use self::screen::lose_on_safety;
 pub use self::separation::Separation;
 pub use self::solve::Solved;

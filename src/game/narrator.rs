@@ -1,9 +1,10 @@
 //! Explains the steps of a game, and draws the counter-play.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::board::{Duties, Game, Origin};
-use super::play::{Aims, Cause, Ending, Moment, Obligation, Play, Reply};
+use super::play::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
 use super::solve::Solved;
 use super::strategy::{Aim, Position, Ranks};
 use crate::bdd::{Set, next};
@@ -24,7 +25,7 @@ impl Narrator<'_> {
         match origin {
             Origin::Formula(position) => Obligation::Formula(self.names[position].clone()),
             Origin::Types => Obligation::Ranges,
-            Origin::Generated => Obligation::Generated,
+            Origin::Generated | Origin::Denial => Obligation::Generated,
             Origin::FairPlay => Obligation::FairPlay,
         }
     }
@@ -89,7 +90,7 @@ impl Narrator<'_> {
         let (types, rules): (Vec<_>, Vec<_>) = rules.iter().cloned().partition(|rule| rule.0 == Origin::Types);
         let mut unexplored = self.game.legal(&types);
         // Generated variables follow their rules wherever they can.
-        for rule in rules.iter().filter(|rule| rule.0 == Origin::Generated) {
+        for rule in rules.iter().filter(|rule| matches!(rule.0, Origin::Generated | Origin::Denial)) {
             unexplored = if unexplored.intersects(&rule.1) { &unexplored & &rule.1 } else { unexplored };
         }
         let mut replies = Vec::new();
@@ -113,7 +114,7 @@ impl Solved {
         let (game, narrator) = (&self.game, Narrator { game: &self.game, names });
         let (mut ranks, mut fair, mut moments) = (Ranks::default(), 0, Vec::new());
         let mut state: Option<Valuation> = None;
-        let mut visited = FxHashMap::default();
+        let (mut visited, mut foul) = (FxHashMap::default(), None);
         loop {
             let position: Position = state.as_ref();
             let first_visit = *visited.entry((state.clone(), fair)).or_insert(moments.len());
@@ -122,11 +123,18 @@ impl Solved {
                 // The loop's first step is explained as it comes round again, and not as it was first entered.
                 moments.swap_remove(first_visit - 1);
                 let starved = narrator.goal_name(&game.sys, starved).cloned().unwrap_or_default();
-                return Play { moments, ending: Ending::Loop { start: first_visit - 1, starved } };
+                return Play { moments, foul, ending: Ending::Loop { start: first_visit - 1, starved } };
             }
             let inputs = game.choose(&attacks, true);
             let rules = game.rules_at(&game.sys, position, &inputs);
             let replies = game.legal(&rules);
+            if foul.is_none() && rules.iter().any(|rule| rule.0 == Origin::FairPlay) {
+                let unfair = rules.iter().filter(|rule| rule.0 != Origin::FairPlay).cloned().collect_vec();
+                foul = Some(&game.legal(&unfair) - &replies).filter(|dooming| !dooming.is_empty()).map(|dooming| {
+                    let values = game.layout.decode(&[inputs.clone(), game.choose(&dooming, false)].concat());
+                    Foul { victims: Vec::new(), reply: Some((moments.len(), values)) }
+                });
+            }
             let best = (!replies.is_empty()).then(|| self.resist(&replies, &inputs));
             let chosen = [inputs.clone(), best.iter().flat_map(|best| game.choose(best, false)).collect()].concat();
             let mut moment = narrator.moment(&chosen);
@@ -134,7 +142,7 @@ impl Solved {
             narrator.explain(&mut moment, true, &game.rules_at(&game.env, position, &[]), Some(&attacks));
             if best.is_none() {
                 moments.push(moment);
-                return Play { moments, ending: narrator.dead_end(&inputs, &rules) };
+                return Play { moments, foul, ending: narrator.dead_end(&inputs, &rules) };
             }
             narrator.explain(&mut moment, false, &rules, best.as_ref());
             moments.push(moment);

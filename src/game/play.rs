@@ -7,6 +7,16 @@ use crate::trace::{Cell, Trace, UNKNOWN};
 pub struct Play {
     pub moments: Vec<Moment>,
     pub ending: Ending,
+    /// How a system that need not play fair would get out of it.
+    pub foul: Option<Foul>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Foul {
+    /// The assumptions that it would make fail; none if they fail only together.
+    pub victims: Vec<String>,
+    /// The step, and the values in it, that would doom them. Without one, it would keep them unmet for ever.
+    pub reply: Option<(usize, Vec<Cell>)>,
 }
 
 /// One step. In a dead end, the outputs of the last step are unknown.

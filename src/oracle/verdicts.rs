@@ -3,10 +3,13 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::game::{Game, Play, Solved, lose_on_safety};
+use crate::game::{Foul, Game, Play, Solved, fair_game, lose_on_safety};
+use crate::spec::ast::Side;
 use crate::symbolic::{FormulaId, FormulaStore};
+use crate::trace::{Cell, Trace};
 use crate::weaken::{Candidate, Signature, Weakener, Weakening};
 
 /// How many solved games are kept for their winning states and plays.
@@ -28,6 +31,8 @@ pub struct Oracle {
     /// The weakest unrealisable candidates seen, and the strongest realisable ones.
     frontiers: [Vec<Signature>; 2],
     by_game: FxHashMap<Vec<FormulaId>, bool>,
+    /// The games that are known to need no foul.
+    fair_games: FxHashSet<Vec<FormulaId>>,
     recent: VecDeque<Recent>,
 }
 
@@ -52,6 +57,7 @@ impl Oracle {
             endangered: Vec::new(),
             frontiers: Default::default(),
             by_game: FxHashMap::default(),
+            fair_games: FxHashSet::default(),
             recent: VecDeque::new(),
         }
     }
@@ -141,14 +147,40 @@ impl Oracle {
         }
     }
 
+    /// The game of fair play, if the realisable game `solved` is won only by a foul.
+    fn lost_if_fair(&mut self, solved: &Solved) -> Option<Game> {
+        let key = game_key(&solved.game.formulas);
+        let fair =
+            (!self.fair_games.contains(&key)).then(|| fair_game(&mut self.weakener.store, &solved.game)).flatten();
+        self.games += usize::from(fair.is_some());
+        let lost = fair.filter(|fair| !fair.clone().solve_after(solved).is_realisable);
+        self.fair_games.extend(lost.is_none().then_some(key));
+        lost
+    }
+
+    /// Whether `candidate` is realisable with no foul.
+    pub fn is_fair(&mut self, candidate: &Candidate) -> bool {
+        self.is_realisable(candidate) && {
+            let solved = self.solved(candidate, false);
+            self.lost_if_fair(&solved).is_none()
+        }
+    }
+
     /// A play that the system loses if it must play fair, or `None` if this realisable game needs no foul.
     pub fn foul_play(&mut self, solved: &Solved, names: &[String]) -> Option<Play> {
-        let fair = solved.game.fair_play(&mut self.weakener.store)?;
+        let mut play = self.lost_if_fair(solved)?.solve().counter_play(names);
         self.games += 1;
-        if fair.clone().solve_after(solved).is_realisable {
-            return None;
+        let (reply, mut run) = (play.foul.take().and_then(|foul| foul.reply), play.run());
+        if let Some((time, values)) = &reply {
+            let steps = run.steps().take(*time).chain([&values[..]]).map(<[Cell]>::to_vec).collect_vec();
+            run = Trace::of_steps("foul", &steps, None);
         }
-        self.games += 1;
-        Some(fair.solve().counter_play(names))
+        let store = &mut self.weakener.store;
+        let is_victim = |&(&id, _): &(&FormulaId, &String)| {
+            store.meaning(id).side == Side::Assumption && !store.admits(&[id], std::slice::from_ref(&run))
+        };
+        let victims =
+            solved.game.formulas.iter().zip(names).filter(is_victim).map(|(_, name)| name.clone()).dedup().collect();
+        Some(Play { foul: Some(Foul { victims, reply }), ..play })
     }
 }

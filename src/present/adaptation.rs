@@ -1,10 +1,15 @@
 //! The outcome of a search, as text.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use itertools::Itertools;
+
 use super::tables;
+use crate::analysis::LONGEST_READABLE;
 use crate::base::{counted, listed};
-use crate::record::{Exploration, ROOT, SearchView};
+use crate::record::{Completion, Exploration, ROOT, SearchView};
+use crate::weaken::Form;
 
 pub fn adaptation_text(exploration: &Exploration, view: &SearchView, written: &[PathBuf]) -> String {
     let Exploration { problem, record, .. } = exploration;
@@ -28,12 +33,9 @@ pub fn adaptation_text(exploration: &Exploration, view: &SearchView, written: &[
         return text + "Counter-play:\n" + &tables::play(variables, &core.play, Some(&core.variables));
     }
     for (position, &id) in solutions.iter().enumerate() {
-        text += &format!(
-            "\nSolution {}: {} ({})\n",
-            position + 1,
-            exploration.cost_of(&exploration.gives_way(id)),
-            exploration.labels(id)
-        );
+        text +=
+            &format!("\nSolution {}: {} ({})\n", position + 1, exploration.cost_with_reach(id), exploration.labels(id));
+        let mut defined = BTreeSet::new();
         for change in exploration.changes(id) {
             text += &format!(
                 "  {} {}\n    before: {}\n",
@@ -46,6 +48,12 @@ pub fn adaptation_text(exploration: &Exploration, view: &SearchView, written: &[
                     .map(|wording| format!("    after:  {}\n            {}\n", wording.formula, wording.english)),
             );
             text.extend(change.after.is_empty().then_some("    after:  dropped\n"));
+            let is_needless =
+                change.after.is_empty() && problem.options.form == Form::Plain && exploration.gives_way(id).is_empty();
+            text.extend(is_needless.then_some("            No guarantee needs it.\n"));
+            let defines =
+                change.after.iter().flat_map(|wording| &wording.defines).filter(|define| defined.insert(*define));
+            text.extend(defines.map(|define| format!("    where:  {define}\n")));
         }
         if let (Some(warning), Some(foul)) =
             (exploration.foul_warning(id), record.adaptation(id).and_then(|a| a.foul.as_ref()))
@@ -58,5 +66,26 @@ pub fn adaptation_text(exploration: &Exploration, view: &SearchView, written: &[
         text.extend(written.get(position).map(|path| format!("  written to {}\n", tables::path(path))));
     }
     let (found, families) = (counted(solutions.len(), "solution"), counted(view.families.len(), "family"));
-    text + &format!("\n{found} in {families}, {}. {}\n", counted(record.games, "game"), view.completion.explanation())
+    text + &format!(
+        "\n{found} in {families}, {}. {}\n",
+        counted(record.games, "game"),
+        exploration.completeness(view.completion)
+    ) + closing_advice(exploration, view)
+}
+
+fn closing_advice(exploration: &Exploration, view: &SearchView) -> &'static str {
+    let solutions = view.solutions().into_iter().filter_map(|id| exploration.record.adaptation(id)).collect_vec();
+    let is_long = solutions.iter().any(|solution| solution.longest_exception > LONGEST_READABLE);
+    let is_never_conservative = view.completion == Completion::Complete
+        && !solutions.is_empty()
+        && !solutions.iter().any(|solution| solution.is_conservative);
+    match exploration.problem.options.form {
+        Form::Tight if is_long && exploration.problem.goes_beyond_paper() => {
+            "These exceptions cover only what was seen; `--form plain` gives short ones that cover the fault.\n"
+        }
+        Form::Plain if is_never_conservative => {
+            "No conservative solution of this form exists: each lets a guarantee go even where the old assumptions hold.\n"
+        }
+        _ => "",
+    }
 }

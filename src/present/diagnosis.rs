@@ -1,13 +1,23 @@
 //! What a trace breaks, in words.
 
-use crate::base::listed;
-use crate::spec::ast::Side;
-use crate::weaken::{Diagnosis, Problem, Violation};
+use itertools::Itertools;
+
+use crate::base::{counted, listed};
+use crate::spec::ast::{Expr, Side};
+use crate::trace::Trace;
+use crate::weaken::{Diagnosis, LikelyCause, Problem, Violation};
 
 impl Diagnosis {
     /// One sentence for each finding.
     pub fn sentences(&self, problem: &Problem) -> Vec<String> {
-        let describe = |side| self.on(problem, side).map(|violation| violation.sentence(problem));
+        let describe = |side| {
+            let violations = self.on(problem, side).collect_vec();
+            let groups = violations.chunk_by(|a, b| a.constraint == b.constraint).collect_vec();
+            let untold = groups.iter().skip(MOST_TOLD).map(|group| &group[0].constraint).collect_vec();
+            let rest = (!untold.is_empty()).then(|| format!("Broken too: {}.", listed(problem.spec.names(untold))));
+            groups.iter().take(MOST_TOLD).map(|group| sentence(problem, group)).chain(rest).collect_vec().into_iter()
+        };
+        let causes = self.causes.iter().map(|cause| cause.sentence(problem));
         let conflict = (!self.conflict.is_empty()).then(|| {
             format!("The assumptions {} rule the trace out only together.", listed(problem.spec.names(&self.conflict)))
         });
@@ -15,23 +25,68 @@ impl Diagnosis {
             "A controller owes nothing once an assumption breaks, so broken guarantees do not bind the result."
                 .to_owned()
         });
-        describe(Side::Assumption).chain(conflict).chain(describe(Side::Guarantee)).chain(excuse).collect()
+        describe(Side::Assumption)
+            .chain(causes)
+            .chain(conflict)
+            .chain(describe(Side::Guarantee))
+            .chain(excuse)
+            .collect()
     }
 }
 
-impl Violation {
+/// Further broken formulas of one side are only named.
+const MOST_TOLD: usize = 6;
+
+/// `group` has the violations of one formula, in the order of the traces.
+fn sentence(problem: &Problem, group: &[&Violation]) -> String {
+    let (first, last) = (group[0], group[group.len() - 1]);
+    let (constraint, trace) = (&problem.spec.constraints()[first.constraint], &problem.traces[first.trace]);
+    let place = |trace: &Trace| {
+        if problem.traces.iter().all(|other| other.name == trace.name) {
+            String::new()
+        } else {
+            format!(" of {}", trace.name)
+        }
+    };
+    let subject = format!("The {} {}", constraint.side, constraint.name);
+    let Some(step) = first.step else {
+        return format!("{subject} breaks as the loop{} repeats for ever.", place(trace));
+    };
+    let values = first.cells.chunk_by(|a, b| a.0 == b.0).map(|cells| {
+        let values = cells
+            .iter()
+            .map(|&(time, index)| problem.spec.variables()[index].assignment(trace.step(time)[index]))
+            .join(", ");
+        if cells[0].0 == step { values } else { format!("{values} at step {}", trace.number(cells[0].0)) }
+    });
+    let values = values.collect_vec().join(", then ");
+    let (repeats, last_trace) =
+        (group.iter().map(|found| found.repeats + 1).sum::<usize>() - 1, &problem.traces[last.trace]);
+    let latest = last
+        .last_step
+        .or(last.step)
+        .map(|time| format!(", last at step {}{}", last_trace.number(time), place(last_trace)));
+    let again = if repeats == 0 {
+        String::new()
+    } else {
+        format!(" (and {}{})", counted(repeats, "more time"), latest.unwrap_or_default())
+    };
+    format!(
+        "{subject} breaks at step {}{}{}{values}{again}.",
+        trace.number(step),
+        place(trace),
+        if values.is_empty() { "" } else { ": " }
+    )
+}
+
+impl LikelyCause {
     pub fn sentence(&self, problem: &Problem) -> String {
-        let (constraint, trace) = (&problem.spec.constraints()[self.constraint], &problem.traces[self.trace]);
-        let place = if problem.traces.len() > 1 { format!(" of {}", trace.name) } else { String::new() };
-        let subject = format!("The {} {}", constraint.side, constraint.name);
-        let Some(step) = self.step else { return format!("{subject} breaks as the loop{place} repeats for ever.") };
-        let values = self.cells.chunk_by(|a, b| a.0 == b.0).map(|cells| {
-            let variables =
-                cells.iter().map(|&(time, index)| (&problem.spec.variables()[index], trace.step(time)[index]));
-            let values: Vec<String> = variables.map(|(variable, cell)| variable.assignment(cell)).collect();
-            values.join(", ") + &if cells[0].0 == step { String::new() } else { format!(" at step {}", cells[0].0) }
-        });
-        let values = values.collect::<Vec<_>>().join(", then ");
-        format!("{subject} breaks at step {step}{place}{}{values}.", if values.is_empty() { "" } else { ": " })
+        let (spec, share) = (&problem.spec, (200 * self.others_alike / self.others.max(1)).div_ceil(2));
+        let condition = Expr::all(self.literals.iter().map(|literal| literal.expr(spec.variables())));
+        let name = &spec.constraints()[self.assumption].name;
+        format!(
+            "Likely cause: all {} breaks of {name} had `{condition}`; {share}% of the other steps did.",
+            self.breaks
+        )
     }
 }

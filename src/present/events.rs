@@ -16,6 +16,7 @@ impl Operator {
         ("drop", Self::Drop),
         ("eventually", Self::Eventually),
         ("exception", Self::Exception),
+        ("excuse", Self::Excuse),
         ("merge", Self::Merge),
         ("restore", Self::Restore),
     ];
@@ -83,9 +84,14 @@ impl Exploration {
                 let mut words = self.named(&[*constraint]);
                 words.extend(has_cases.then(|| format!(" (case {})", clause.case + 1)));
                 words.extend((*operator == Operator::Eventually).then_some(" eventually"));
+                words.extend(clause.excuse.as_ref().map(|excuse| format!(", except {}", excuse.reach.in_words())));
                 words.extend((!clause.guards.is_empty()).then(|| format!(" if {condition}")));
                 words
             }
+            Title::Excused { guarantee, reach } => {
+                format!("{} gives way {}", self.named(&[*guarantee]), reach.in_words())
+            }
+            Title::LikelyCause => "excused only for the likely cause".to_owned(),
             Title::BrokenDropped => "what broke is dropped".to_owned(),
             Title::MostPreferred => "all that is most preferred".to_owned(),
             Title::Saved(words) => words.clone(),
@@ -125,6 +131,10 @@ impl Exploration {
                 cost => format!("#{id} is realisable if {cost}; next, win back as much of that as possible."),
             },
             Event::TooStrongAlone => format!("#{id} is unrealisable: this weakening alone is still too strong."),
+            Event::NeedsMoreAfterFault => format!(
+                "#{id} is realisable, but not if its guarantees are owed until the fault: then more must give way."
+            ),
+            Event::Phrased { solution } => format!("#{solution} is a solution: {}.", self.cost_with_reach(*solution)),
             Event::AsksTooMuch => format!("#{id} is unrealisable: it asks for too much back."),
             Event::LeadsTo(solution) => format!("#{id} is realisable, and leads to the known solution #{solution}."),
             Event::NothingToWinBack => format!("Nothing more can be won back in #{id}: it is a solution."),

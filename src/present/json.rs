@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use crate::base::Error;
@@ -11,7 +12,7 @@ use crate::record::{Completion, Exploration, NodeId, ROOT, RankedFamily, SearchV
 use crate::spec::ast::Side;
 use crate::spec::{Domain, Spec, Variable};
 use crate::trace::{Cell, Trace, UNKNOWN};
-use crate::weaken::{Diagnosis, Problem};
+use crate::weaken::{Diagnosis, LikelyCause, Problem};
 
 pub fn error(error: &Error) -> Value {
     json!({ "error": { "message": error.message(), "file": error.file(), "line": error.line() } })
@@ -42,6 +43,9 @@ pub fn run(variables: &[Variable], run: &Trace) -> Value {
 
 pub fn play(variables: &[Variable], play: &Play) -> Value {
     let mut value = run(variables, &play.run());
+    if let Some(foul) = &play.foul {
+        value["dooms"] = json!(foul.victims);
+    }
     (value["starved"], value["replies"]) = match &play.ending {
         Ending::Loop { starved, .. } => (json!(starved), json!([])),
         Ending::DeadEnd { replies, .. } => (
@@ -67,12 +71,24 @@ pub fn add_diagnosis(into: &mut Value, problem: &Problem, diagnosis: Option<&Dia
             let (constraint, trace) = (&problem.spec.constraints()[violation.constraint], &problem.traces[violation.trace]);
             let cells = violation.cells.iter().map(|&(time, index)| {
                 let variable = &problem.spec.variables()[index];
-                json!({ "step": time, "variable": variable.name, "value": value(variable, trace.step(time)[index]) })
+                json!({ "step": trace.number(time), "variable": variable.name, "value": value(variable, trace.step(time)[index]) })
             });
-            json!({ "name": constraint.name, "line": constraint.line, "trace": trace.name, "step": violation.step, "values": cells.collect::<Value>() })
+            json!({ "name": constraint.name, "line": constraint.line, "trace": trace.name, "step": violation.step.map(|time| trace.number(time)),
+"values": cells.collect::<Value>(), "repeats": violation.repeats, "last_step": violation.last_step.map(|time| trace.number(time)),
+})
         });
         into[key] = violations.collect();
     }
+    let cause = |cause: &LikelyCause| {
+        json!({
+            "assumption": problem.spec.constraints()[cause.assumption].name,
+            "literals": cause.literals.iter().map(|literal| literal.expr(problem.spec.variables()).to_string()).collect::<Value>(),
+            "breaks": cause.breaks,
+            "other_steps": cause.others,
+            "other_steps_alike": cause.others_alike,
+        })
+    };
+    into["likely_causes"] = diagnosis.causes.iter().map(cause).collect();
     into["conflicting_assumptions"] = json!(problem.spec.names(&diagnosis.conflict));
 }
 
@@ -84,6 +100,7 @@ pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&std::path::
             "side": change.constraint.side,
             "before": change.before.formula,
             "after": change.after.iter().map(|wording| &wording.formula).collect::<Vec<_>>(),
+            "defines": change.after.iter().flat_map(|wording| &wording.defines).unique().collect::<Vec<_>>(),
             "before_english": change.before.english,
             "after_english": change.after.iter().map(|wording| &wording.english).collect::<Vec<_>>(),
         })
@@ -112,6 +129,7 @@ pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathB
         "completion": view.completion,
         "method": problem.options.method,
         "profile": problem.options.profile,
+        "form": problem.options.form,
         "games": record.games,
         "nodes": record.len(),
     });

@@ -13,4 +13,3 @@ pub mod tables;
 
 pub use self::adaptation::adaptation_text;
 pub use self::dot::graph_dot;
-pub use self::solutions::foul_warning;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::base::listed;
-use crate::game::{Aims, Cause, Ending, Moment, Obligation, Play, Reply};
+use crate::game::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
 use crate::spec::Variable;
 
 impl fmt::Display for Obligation {
@@ -56,6 +56,25 @@ impl Play {
             })
         };
         self.moments.iter().enumerate().filter_map(tempted).collect()
+    }
+
+    /// What a controller would do to get out of this play, and to which assumption.
+    pub fn foul_warning(&self, variables: &[Variable], original_fouls: bool) -> String {
+        let deed = self.foul.as_ref().map(|Foul { victims, reply }| {
+            let victims = if victims.is_empty() { "the assumptions".to_owned() } else { listed(victims) };
+            let Some((time, values)) = reply else { return format!(" It would keep {victims} unmet for ever.") };
+            let fair = self.moments.get(*time).map(|moment| &moment.values);
+            let differs =
+                |&index: &usize| !variables[index].is_input && fair.is_none_or(|fair| fair[index] != values[index]);
+            let outputs =
+                listed((0..variables.len()).filter(differs).map(|index| variables[index].assignment(values[index])));
+            format!(" At step {time} it would set {outputs}, after which {victims} cannot hold.")
+        });
+        let origin = if original_fouls { " The original has this fault already." } else { "" };
+        format!(
+            "The controller can win only by making the assumptions fail, which frees it from all duty.{}{origin}",
+            deed.unwrap_or_default()
+        )
     }
 
     /// How the environment wins, in one sentence.

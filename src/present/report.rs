@@ -14,6 +14,9 @@ fn plain(text: &str) -> String {
     let escaped = characters.iter().enumerate().map(|(at, &c)| match c {
         '_' if is_letter(at.checked_sub(1)) && is_letter(Some(at + 1)) => c.to_string(),
         '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '#' | '~' | '$' | '!' => format!("\\{c}"),
+        '.' | ')' if at > 0 && characters[..at].iter().all(|c| c.is_ascii_digit() || *c == ' ') => format!("\\{c}"),
+        '-' | '+' | '=' if characters[..at].iter().all(|c| *c == ' ') => format!("\\{c}"),
+        ' ' if at == 0 => "&#32;".to_owned(),
         ':' if characters.get(at + 1) == Some(&'/') => "\\:".to_owned(),
         _ => c.to_string(),
     });
@@ -42,7 +45,10 @@ impl Exploration {
         let mut text = format!("{}: {}", plain(&trace.name), counted(trace.len(), "step"));
         text.extend(trace.loop_start.map(|start| format!(", repeating for ever from step {start}")));
         text += ".\n\n";
-        text += &row(["step".to_owned()].into_iter().chain(times.clone().map(|time| time.to_string())).collect());
+        text += &row(["step".to_owned()]
+            .into_iter()
+            .chain(times.clone().map(|time| trace.number(time).to_string()))
+            .collect());
         text += &row(vec!["---".to_owned(); times.len() + 1]);
         for (index, variable) in variables.iter().enumerate() {
             let cells = times.clone().map(|time| plain(&variable.show(trace.step(time)[index])));
@@ -52,11 +58,8 @@ impl Exploration {
     }
 
     fn alternative(&self, number: usize, id: NodeId) -> String {
-        let mut text = format!(
-            "### Solution {number}: {}\n\nLabels: {}.",
-            plain(&self.cost_of(&self.gives_way(id))),
-            self.labels(id)
-        );
+        let mut text =
+            format!("### Solution {number}: {}\n\nLabels: {}.", plain(&self.cost_with_reach(id)), self.labels(id));
         text.extend(self.foul_warning(id).map(|warning| format!(" **Warning.** {warning}")));
         text += "\n\n";
         for change in self.changes(id) {
@@ -64,6 +67,7 @@ impl Exploration {
             let after = change.after.iter().map(|wording| ("now", wording));
             for (when, wording) in [("was", &change.before)].into_iter().chain(after) {
                 text += &format!("  - {when}: {} {}\n", plain(&wording.english), code(&wording.formula));
+                text.extend(wording.defines.iter().map(|define| format!("    - where {}\n", code(define))));
             }
             text.extend(change.after.is_empty().then_some("  - now: dropped\n"));
         }
@@ -89,7 +93,8 @@ impl Exploration {
         sections
             .extend(["## What broke\n".to_owned(), findings.unwrap_or_else(|| "No formula is violated.\n".to_owned())]);
         let effort = format!("{} in {}.", counted(solutions.len(), "solution"), counted(self.record.games, "game"));
-        sections.extend(["## The alternatives\n".to_owned(), format!("{effort} {}\n", view.completion.explanation())]);
+        sections
+            .extend(["## The alternatives\n".to_owned(), format!("{effort} {}\n", self.completeness(view.completion))]);
         sections.extend((1..).zip(&solutions).map(|(number, &id)| self.alternative(number, id)));
 
         let names = |constraints: Vec<&usize>| plain(&listed(problem.spec.names(constraints)));
@@ -126,7 +131,7 @@ impl Exploration {
                 "Its text was parsed again, and the checks below were made on what was read.",
                 "Its assumptions admit every trace.",
                 "It is realisable.",
-                "Each changed formula is a weakening of the original's, by construction.",
+                "Its assumptions and its guarantees are implied by the original's.",
             ];
             sections.extend(["## Checks that every solution passed\n".to_owned(), bullets(checks.map(str::to_owned))]);
         }

@@ -1,8 +1,11 @@
 //! Solutions in words.
 
+use itertools::Itertools;
+
 use crate::analysis::Item;
-use crate::base::listed;
+use crate::base::{counted, listed};
 use crate::record::{Completion, Exploration, NodeId};
+use crate::weaken::{Form, Method, Reach};
 
 impl Exploration {
     /// `guarantee2 gives way`, for the guarantees of a family.
@@ -11,6 +14,25 @@ impl Exploration {
             0 => "all guarantees kept".to_owned(),
             count => format!("{} give{} way", listed(self.problem.spec.names(lost)), if count == 1 { "s" } else { "" }),
         }
+    }
+
+    /// The cost of a solution, with how long it lasts if that is the same for all that gives way.
+    pub fn cost_with_reach(&self, id: NodeId) -> String {
+        let (candidate, gives_way) = (&self.record.node(id).candidate, self.gives_way(id));
+        let reaches =
+            gives_way.iter().map(|&guarantee| candidate.excuse_of(guarantee).map(|excuse| excuse.reach.in_words()));
+        match reaches.dedup().exactly_one() {
+            Ok(Some(words)) if self.problem.options.form == Form::Plain => {
+                format!("{} {words}", self.cost_of(&gives_way))
+            }
+            _ => self.cost_of(&gives_way),
+        }
+    }
+
+    /// Whether the search is complete, and if it is, in what.
+    pub fn completeness(&self, completion: Completion) -> String {
+        let is_by_family = completion == Completion::Complete && self.problem.options.method != Method::BreadthFirst;
+        completion.explanation() + if is_by_family { " Every minimal family is covered." } else { "" }
     }
 
     /// The two labels of a solution.
@@ -22,13 +44,9 @@ impl Exploration {
 
     /// The warning for a solution that fails fair play.
     pub fn foul_warning(&self, id: NodeId) -> Option<String> {
-        self.record.adaptation(id)?.foul.as_ref().map(|_| foul_warning(self.record.original_fouls == Some(true)))
+        let play = self.record.adaptation(id)?.foul.as_ref()?;
+        Some(play.foul_warning(self.problem.spec.variables(), self.record.original_fouls == Some(true)))
     }
-}
-
-pub fn foul_warning(original_fouls: bool) -> String {
-    let origin = if original_fouls { " The original has this fault already." } else { "" };
-    format!("The controller can win only by making the assumptions fail, which frees it from all duty.{origin}")
 }
 
 impl Completion {
@@ -60,6 +78,17 @@ impl Item {
             Self::Original => "the original".to_owned(),
             Self::Solution { node, .. } => exploration.cost_of(&exploration.gives_way(*node)),
             Self::Trivial { dropped, .. } => format!("trivial: drops {}", exploration.named(dropped)),
+        }
+    }
+}
+
+impl Reach {
+    pub fn in_words(self) -> String {
+        match self {
+            Self::Step | Self::Entering => "in the faulty step alone".to_owned(),
+            Self::Within(0) => "on both sides of the faulty step".to_owned(),
+            Self::Within(steps) => format!("within {} of a fault", counted(steps, "step")),
+            Self::Ever => "from the first fault on".to_owned(),
         }
     }
 }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::graph::{Node, NodeId, Task};
-use super::ranking::RankedFamily;
+use super::ranking::{RankedFamily, Sacrifice};
 use super::scene::Scene;
 use crate::spec::ast::Side;
 
@@ -23,6 +23,7 @@ enum Stage {
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Cost {
     ranked_losses: Vec<bool>,
+    sacrifice: Sacrifice,
     count: usize,
 }
 
@@ -66,7 +67,11 @@ impl Agenda {
                     let depth = Reverse(node.candidate.weakenings().count());
                     Priority { place, stage, round, cost: least_cost(scene, origin), depth }
                 }
-                Some(Task::FindFamily) => {
+                Some(Task::Phrase { is_last_resort }) => {
+                    let stage = if *is_last_resort { Stage::Variants } else { Stage::FirstSolution };
+                    Priority { stage, cost: least_cost(scene, node), ..usual }
+                }
+                Some(Task::FindFamily | Task::FindExcused) => {
                     let depth = Reverse(node.candidate.weakened.len());
                     Priority { stage: Stage::FindingFamilies, cost: least_cost(scene, node), depth, ..usual }
                 }
@@ -102,5 +107,5 @@ fn least_cost(scene: &Scene, node: &Node) -> Cost {
             count += 1;
         }
     }
-    Cost { ranked_losses, count }
+    Cost { ranked_losses, sacrifice: Sacrifice::of(scene.problem, &scene.problem.gives_way(&node.candidate)), count }
 }

@@ -2,7 +2,7 @@
 
 use super::graph::NodeId;
 use crate::base::{Error, Stop};
-use crate::weaken::{Operator, Weakening};
+use crate::weaken::{Operator, Reach, Weakening};
 
 /// How a node differs from its parent.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,6 +25,11 @@ pub enum Title {
         operator: Operator,
         has_cases: bool,
     },
+    Excused {
+        guarantee: usize,
+        reach: Reach,
+    },
+    LikelyCause,
     BrokenDropped,
     MostPreferred,
     Saved(String),
@@ -50,6 +55,10 @@ pub enum Event {
         is_solution: bool,
     },
     TooStrongAlone,
+    NeedsMoreAfterFault,
+    Phrased {
+        solution: NodeId,
+    },
     AsksTooMuch,
     LeadsTo(NodeId),
     NothingToWinBack,

@@ -7,7 +7,7 @@ use super::graph::{Node, NodeId, Record};
 use super::view::SearchView;
 use crate::base::Error;
 use crate::spec::Constraint;
-use crate::weaken::{Problem, Wording};
+use crate::weaken::{Form, Method, Problem, Wording};
 
 #[derive(Clone, Debug)]
 pub struct Exploration {
@@ -42,6 +42,17 @@ impl Exploration {
         &self.history.current
     }
 
+    /// A new exploration of the same problem, with the same priorities, if its method has another form.
+    pub fn in_other_form(&self) -> Option<Self> {
+        let mut problem = Some((*self.problem).clone()).filter(|problem| problem.options.method == Method::Guided)?;
+        problem.options.form = if problem.options.form == Form::Tight { Form::Plain } else { Form::Tight };
+        let mut other = Self::new(problem).ok()?;
+        other.record.diagnosis.clone_from(&self.record.diagnosis);
+        other.history.current.keep.clone_from(&self.decisions().keep);
+        other.history.current.prefer.clone_from(&self.decisions().prefer);
+        Some(other)
+    }
+
     pub fn view(&self) -> SearchView {
         SearchView::new(self)
     }
@@ -50,7 +61,7 @@ impl Exploration {
         let formula = &self.problem.spec.constraints()[constraint].formula;
         match &self.record.diagnosis {
             Some(diagnosis) => diagnosis.wordings[constraint].clone(),
-            None => Wording { formula: formula.to_string(), english: formula.in_english(false) },
+            None => Wording { formula: formula.to_string(), english: formula.in_english(false), defines: Vec::new() },
         }
     }
 

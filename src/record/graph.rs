@@ -27,6 +27,10 @@ pub enum Task {
     /// Win back as much as possible of the guarantees that give way in `family`.
     /// Solutions that have one of the `excluded` weakenings are other nodes' business.
     WinBack { family: NodeId, excluded: Vec<Weakening> },
+    /// Like `FindFamily`, where guarantees give way only from the first fault on.
+    FindExcused,
+    /// Narrow the excuses of a family, and widen its assumptions. One that `is_last_resort` is not conservative.
+    Phrase { is_last_resort: bool },
     /// Check one weakening of the assumptions.
     Check,
     /// Conjoin the weakenings of the assumptions.
@@ -56,6 +60,8 @@ pub struct Adaptation {
     pub is_conservative: bool,
     /// How many behaviours the guarantees lose, in billionths of all steps.
     pub loss: u64,
+    /// The most conditions that it adds to one formula.
+    pub longest_exception: usize,
     /// The other solutions that are at least as preferred.
     pub matched_by: BTreeSet<NodeId>,
 }

@@ -3,7 +3,7 @@
 use super::decisions::Decisions;
 use super::exploration::Exploration;
 use super::graph::{Node, NodeId, ROOT, Record};
-use crate::weaken::{Problem, Profile};
+use crate::weaken::{Form, Problem, Profile};
 
 pub struct Scene<'a> {
     pub problem: &'a Problem,
@@ -61,7 +61,9 @@ impl<'a> Scene<'a> {
         let (Some(better), Some(worse)) = (self.record.adaptation(a), self.record.adaptation(b)) else { return false };
         let may = self.problem.options.profile == Profile::Paper || better.foul.is_none() || worse.foul.is_some();
         let wins_tie = (better.foul.is_some(), a) < (worse.foul.is_some(), b);
-        may && worse.matched_by.contains(&a) && (wins_tie || !better.matched_by.contains(&b))
+        // A plain solution assumes little on purpose, so one that assumes more does not displace it.
+        let is_rival = self.problem.options.form == Form::Tight || better.matched_by.contains(&b);
+        may && is_rival && worse.matched_by.contains(&a) && (wins_tie || !better.matched_by.contains(&b))
     }
 
     /// Whether it is a solution that another makes needless.

@@ -8,7 +8,7 @@ use crate::oracle::Core;
 use crate::record::{Decisions, Exploration, Node, ROOT, Record, Scenario, Task};
 use crate::spec::ast::Side;
 use crate::trace::{Cell, Trace};
-use crate::weaken::{Diagnosis, Problem, Violation, Weakener, Weakening};
+use crate::weaken::{Diagnosis, GuardedClause, LikelyCause, Problem, Violation, Weakener, Weakening, has_fault};
 
 const DEEPEST: usize = 1 << 16;
 /// Counting on from a larger figure could overflow.
@@ -27,6 +27,9 @@ pub fn is_coherent(Exploration { problem, record, history }: &Exploration) -> bo
         && record.node(ROOT).task.is_none()
         && record.games.max(record.steps) < LARGEST_COUNT
         && problem.options.depth < DEEPEST
+        && problem.traces.iter().flat_map(|trace| &trace.excerpt).all(|excerpt| {
+            excerpt.first_step < LARGEST_COUNT && excerpt.memory.iter().map(|known| known.0).all_unique()
+        })
         && record.nodes().all(|(_, node)| inspector.node(node))
         && record.cores.iter().all(|known| known.under < record.len() && inspector.core(&known.core))
         && record.diagnosis.iter().all(|diagnosis| inspector.diagnosis(diagnosis))
@@ -50,7 +53,11 @@ impl Inspector<'_> {
     }
 
     fn weakening(&mut self, Weakening { constraint, clause }: &Weakening) -> bool {
-        *constraint < self.problem.spec.constraints().len() && self.weakener.shape(*constraint).has(clause)
+        let faults = clause.excuse.iter().flat_map(|excuse| &excuse.faults);
+        *constraint < self.problem.spec.constraints().len()
+            && self.are_on(Side::Assumption, faults.clone())
+            && faults.clone().all(|&index| has_fault(&self.problem.spec, index))
+            && self.weakener.shape(*constraint).has(clause)
     }
 
     fn node(&mut self, node: &Node) -> bool {
@@ -74,7 +81,7 @@ impl Inspector<'_> {
         self.are_on(Side::Guarantee, &core.guarantees) && self.are_variables(&core.variables) && self.play(&core.play)
     }
 
-    fn play(&self, Play { moments, ending }: &Play) -> bool {
+    fn play(&self, Play { moments, ending, foul }: &Play) -> bool {
         let ends_well = match ending {
             Ending::Loop { start, .. } => *start < moments.len(),
             Ending::DeadEnd { replies, .. } => {
@@ -82,18 +89,28 @@ impl Inspector<'_> {
             }
         };
         ends_well
+            && foul.iter().flat_map(|foul| &foul.reply).all(|reply| self.is_step(&reply.1))
             && moments.iter().all(|moment| self.is_step(&moment.values) && moment.causes.len() == moment.values.len())
     }
 
-    fn diagnosis(&self, diagnosis: &Diagnosis) -> bool {
+    fn diagnosis(&mut self, diagnosis: &Diagnosis) -> bool {
         let constraints = self.problem.spec.constraints().len();
+        let mut is_sayable = |cause: &LikelyCause| {
+            let clause = GuardedClause { guards: cause.literals.clone(), ..GuardedClause::whole(0, false) };
+            cause.others_alike <= cause.others
+                && cause.others < LARGEST_COUNT / 200
+                && self.weakening(&clause.of(cause.assumption))
+        };
+        let has_sound_causes = diagnosis.causes.iter().all(&mut is_sayable);
         let is_located = |violation: &Violation| {
             let Some(trace) = self.problem.traces.get(violation.trace) else { return false };
             violation.constraint < constraints
-                && violation.step.is_none_or(|step| step < trace.len())
+                && violation.step.iter().chain(&violation.last_step).all(|&step| step < trace.len())
+                && violation.repeats < trace.len()
                 && violation.cells.iter().all(|&(time, variable)| time < trace.len() && self.are_variables(&[variable]))
         };
-        diagnosis.wordings.len() == constraints
+        has_sound_causes
+            && diagnosis.wordings.len() == constraints
             && self.are_on(Side::Assumption, &diagnosis.conflict)
             && diagnosis.violations.iter().all(is_located)
     }

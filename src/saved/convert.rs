@@ -4,17 +4,17 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::stored;
 use crate::base::Stop;
-use crate::game::{Aims, Cause, Ending, Moment, Obligation, Play, Reply};
+use crate::game::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
 use crate::oracle::Core;
 use crate::record::{
     Adaptation, Answer, Decisions, Edge, Event, Exploration, Family, History, KnownCore, Node, NodeId, Redundancy,
     Rejection, Scenario, Task, Title,
 };
 use crate::spec::Source;
-use crate::trace::Trace;
+use crate::trace::{Excerpt, Trace};
 use crate::weaken::{
-    Candidate, Diagnosis, GuardedClause, Literal, Method, Operator, Options, Profile, Violation, Waiver, Weakening,
-    When, Wording,
+    Candidate, Diagnosis, Excuse, Form, GuardedClause, LikelyCause, Literal, Method, Operator, Options, Profile, Reach,
+    Violation, Waiver, Weakening, When, Wording,
 };
 
 /// A value that a saved file holds as `S`.
@@ -74,6 +74,7 @@ kept_as_they_are!(bool, u32, u64, i64, usize, String);
 kept_as_words! {
     Method { Guided "guided", Trivial "trivial", BreadthFirst "breadth-first" }
     Profile { Default "default", Paper "paper" }
+    Form { Tight "tight", Plain "plain" }
     When { Now "now", Next "next", Before "before" }
     Stop {
         Cancelled "cancelled", TimeLimit "time_limit", MemoryLimit "memory_limit", EffortLimit "effort_limit",
@@ -81,25 +82,29 @@ kept_as_words! {
     }
     Operator {
         Antecedent "antecedent", AsIs "as is", Clause "clause", Consequent "consequent", Drop "drop",
-        Eventually "eventually", Exception "exception", Merge "merge", Restore "restore"
+        Eventually "eventually", Exception "exception", Excuse "excuse", Merge "merge", Restore "restore"
     }
 }
 
 kept_by_field! {
     Source { name, text, imports }
-    Trace { name, width, cells, loop_start }
-    Options { method, profile, depth, history, ignore, keep, prefer, variants, max_solutions }
+    Trace { name, width, cells, loop_start, excerpt }
+    Options { method, profile, form, depth, history, ignore, keep, prefer, variants, max_solutions }
     Literal { when, variable, is_bound, value, holds }
-    Wording { formula, english }
+    Wording { formula, english, defines }
     Family { games, pool }
-    Adaptation { text, family, foul, is_conservative, loss, matched_by }
+    Excerpt { first_step, memory }
+    Excuse { faults, reach }
+    Foul { victims, reply }
+    LikelyCause { assumption, literals, breaks, others, others_alike }
+    Adaptation { text, family, foul, is_conservative, loss, matched_by, longest_exception }
     Edge { operator, waived }
     KnownCore { under, core }
     Core { guarantees, play, variables }
-    Play { moments, ending }
+    Play { moments, ending, foul }
     Reply { values, breaks }
-    Diagnosis { violations, conflict, wordings }
-    Violation { constraint, trace, step, cells }
+    Diagnosis { violations, conflict, wordings, causes }
+    Violation { constraint, trace, step, cells, repeats, last_step }
     History { current, done, undone }
     Decisions { pruned, places, keep, prefer, waived, variants, max_solutions, answers, chosen }
     Answer { scenario, is_acceptable }
@@ -158,11 +163,21 @@ impl<K: Clone, S, T: Kept<S>> Kept<(K, S)> for (K, T) {
 
 impl Kept<stored::Piece> for GuardedClause {
     fn store(&self) -> stored::Piece {
-        stored::Piece { clause: self.case, is_eventual: self.is_eventual, guards: self.guards.store() }
+        stored::Piece {
+            clause: self.case,
+            is_eventual: self.is_eventual,
+            guards: self.guards.store(),
+            excuse: self.excuse.store(),
+        }
     }
 
     fn load(piece: stored::Piece) -> Option<Self> {
-        Some(Self { case: piece.clause, is_eventual: piece.is_eventual, guards: Kept::load(piece.guards)? })
+        Some(Self {
+            case: piece.clause,
+            is_eventual: piece.is_eventual,
+            guards: Kept::load(piece.guards)?,
+            excuse: Kept::load(piece.excuse)?,
+        })
     }
 }
 
@@ -194,6 +209,8 @@ impl Kept<stored::Task> for Task {
         match self {
             Self::FindFamily => stored::Task::Relax,
             Self::WinBack { family, excluded } => stored::Task::Recover { family: *family, excluded: excluded.store() },
+            Self::FindExcused => stored::Task::FindExcused,
+            Self::Phrase { is_last_resort } => stored::Task::Phrase { is_last_resort: *is_last_resort },
             Self::Check => stored::Task::Check,
             Self::MergeAssumptions => stored::Task::MergeAssumptions,
             Self::Learn => stored::Task::Learn,
@@ -205,6 +222,8 @@ impl Kept<stored::Task> for Task {
         Some(match task {
             stored::Task::Relax => Self::FindFamily,
             stored::Task::Recover { family, excluded } => Self::WinBack { family, excluded: Kept::load(excluded)? },
+            stored::Task::FindExcused => Self::FindExcused,
+            stored::Task::Phrase { is_last_resort } => Self::Phrase { is_last_resort },
             stored::Task::Check => Self::Check,
             stored::Task::MergeAssumptions => Self::MergeAssumptions,
             stored::Task::Learn => Self::Learn,
@@ -322,4 +341,30 @@ pub fn load_node(node: stored::Node) -> Option<Node> {
         is_offered: node.is_offered,
         core: node.core,
     })
+}
+
+impl Kept<Option<String>> for Form {
+    fn store(&self) -> Option<String> {
+        Some(Kept::<String>::store(self))
+    }
+
+    fn load(word: Option<String>) -> Option<Self> {
+        word.map_or(Some(Self::Tight), Kept::<String>::load)
+    }
+}
+
+impl Kept<String> for Reach {
+    fn store(&self) -> String {
+        match self {
+            Self::Step => "step".to_owned(),
+            Self::Entering => "entering".to_owned(),
+            Self::Within(steps) => steps.to_string(),
+            Self::Ever => "ever".to_owned(),
+        }
+    }
+
+    fn load(word: String) -> Option<Self> {
+        let named = [Self::Step, Self::Entering, Self::Ever].into_iter().find(|reach| reach.store() == word);
+        named.or(word.parse().ok().map(Self::Within))
+    }
 }

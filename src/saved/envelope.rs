@@ -13,7 +13,7 @@ use crate::spec::{Source, Spec};
 use crate::weaken::{Diagnosis, Options, Problem};
 
 const FORMAT: &str = "relent-exploration";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 /// Of the contents with sorted keys and no spaces, so that reformatting the file does not damage it.
 fn checksum(contents: &mut Value) -> String {
@@ -55,7 +55,7 @@ pub fn from_saved(file: &str, text: &str) -> Result<Exploration, Error> {
         |cause: &dyn std::fmt::Display| Error::in_file(file, format!("this saved exploration is damaged: {cause}"));
     let mut saved: Value = serde_json::from_str(text).map_err(|error| damaged(&error))?;
     match (saved["format"].as_str(), saved["version"].as_u64()) {
-        (Some(FORMAT), Some(VERSION)) => {}
+        (Some(FORMAT), Some(1..=VERSION)) => {}
         (Some(FORMAT), Some(newer)) if newer > VERSION => {
             let message =
                 format!("a newer Relent saved this, in format version {newer}; this one reads up to {VERSION}");

@@ -1,6 +1,7 @@
 //! The contents of a saved file, field for field. No type here is the engine's, so renaming one there is safe.
 //!
 //! Every release must open every earlier version: these types may gain variants, and fields that have defaults.
+//! Those with defaults are the ones that version 1 lacks.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -39,6 +40,8 @@ pub struct Trace {
     pub width: usize,
     pub cells: Vec<u32>,
     pub loop_start: Option<usize>,
+    #[serde(default)]
+    pub excerpt: Option<Excerpt>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,6 +55,8 @@ pub struct Options {
     pub prefer: Vec<String>,
     pub variants: usize,
     pub max_solutions: usize,
+    #[serde(default)]
+    pub form: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,6 +81,8 @@ pub struct Piece {
     pub clause: usize,
     pub is_eventual: bool,
     pub guards: Vec<Literal>,
+    #[serde(default)]
+    pub excuse: Option<Excuse>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,12 +98,16 @@ pub struct Literal {
 pub struct Wording {
     pub formula: String,
     pub english: String,
+    #[serde(default)]
+    pub defines: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Task {
     Relax,
+    FindExcused,
+    Phrase { is_last_resort: bool },
     Recover { family: usize, excluded: Vec<Weakening> },
     Check,
     MergeAssumptions,
@@ -118,6 +129,8 @@ pub struct Adaptation {
     pub is_conservative: bool,
     pub loss: u64,
     pub matched_by: BTreeSet<usize>,
+    #[serde(default)]
+    pub longest_exception: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -143,6 +156,8 @@ pub struct Core {
 pub struct Play {
     pub moments: Vec<Moment>,
     pub ending: Ending,
+    #[serde(default)]
+    pub foul: Option<Foul>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -182,6 +197,8 @@ pub struct Diagnosis {
     pub violations: Vec<Violation>,
     pub conflict: Vec<usize>,
     pub wordings: Vec<Wording>,
+    #[serde(default)]
+    pub causes: Vec<LikelyCause>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -190,6 +207,10 @@ pub struct Violation {
     pub trace: usize,
     pub step: Option<usize>,
     pub cells: Vec<(usize, usize)>,
+    #[serde(default)]
+    pub repeats: usize,
+    #[serde(default)]
+    pub last_step: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -224,4 +245,31 @@ pub struct Scenario {
     pub variables: Vec<usize>,
     pub english: String,
     pub allowed: BTreeMap<usize, bool>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Excerpt {
+    pub first_step: usize,
+    pub memory: Vec<(usize, bool)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Excuse {
+    pub faults: Vec<usize>,
+    pub reach: String,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Foul {
+    pub victims: Vec<String>,
+    pub reply: Option<(usize, Vec<u32>)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct LikelyCause {
+    pub assumption: usize,
+    pub literals: Vec<Literal>,
+    pub breaks: usize,
+    pub others: usize,
+    pub others_alike: usize,
 }

@@ -23,9 +23,10 @@ impl Strategy for BreadthFirst {
         match task {
             Task::Check => check_hypothesis(search, id),
             Task::MergeAssumptions => merge_assumptions(search, id),
-            Task::Learn | Task::FindFamily => learn(search, id),
+
             Task::MergeGuarantees => merge_guarantees(search, id),
             Task::WinBack { family, excluded } => win_back(search, id, family, &excluded),
+            _ => learn(search, id),
         }
     }
 }

@@ -5,6 +5,7 @@ mod certify;
 mod families;
 mod guided;
 mod machine;
+mod plain;
 mod pool;
 mod solutions;
 mod strategy;

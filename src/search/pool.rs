@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::machine::Search;
 use crate::base::{Stop, limits};
+use crate::oracle::narrowest;
 use crate::record::{KnownCore, NodeId, Record};
 use crate::weaken::{Candidate, GuardedClause, Literal, Weakening, When};
 
@@ -16,6 +17,8 @@ pub struct Pool {
     pub promising: Vec<Weakening>,
     /// Those that were seen to fail on their own.
     pub refuted: Vec<Weakening>,
+    /// Those that give way only near the fault, which hold together and keep a solution conservative.
+    pub near_fault: Vec<Weakening>,
 }
 
 /// Smaller is tried first, and earlier fields weigh more.
@@ -92,6 +95,21 @@ fn all_weakenings(search: &mut Search, base: &Candidate) -> Vec<Weakening> {
     all.into_iter().map(|(_, weakening)| weakening).filter(is_new).collect()
 }
 
+/// The narrowest excuses of a family. One that says the same as a weakening of `known` is given as that, which is shorter.
+fn near_fault(search: &mut Search, base: &Candidate, known: &[Weakening]) -> Vec<Weakening> {
+    let excused = narrowest(&mut search.oracle, base).candidate;
+    let mut signature = |weakening: &Weakening| search.weakener().signature(&base.with([weakening]));
+    let shortest = |excused: Weakening| {
+        let own = signature(&excused);
+        known
+            .iter()
+            .find(|other| other.constraint == excused.constraint && signature(other) == own)
+            .cloned()
+            .unwrap_or(excused)
+    };
+    excused.weakenings().filter(|weakening| weakening.clause.excuse.is_some()).map(shortest).collect()
+}
+
 /// What the last solution that weakened `guarantee` kept of it.
 fn precedent(record: &Record, guarantee: usize) -> Option<&Vec<GuardedClause>> {
     record.solutions().filter_map(|(_, node)| node.candidate.weakened.get(&guarantee)).last()
@@ -125,6 +143,9 @@ impl Pool {
         search.recall_cores();
         let given = search.record().node(family).family.as_ref().and_then(|family| family.pool.clone());
         let mut promising = given.unwrap_or_else(|| all_weakenings(search, &base));
+        let near_fault =
+            if search.problem().goes_beyond_paper() { near_fault(search, &base, &promising) } else { Vec::new() };
+        promising = near_fault.iter().cloned().chain(promising).unique().collect();
         // Whole clauses that can stay make their own weakenings needless for now.
         let whole = promising.iter().filter(|weakening| weakening.clause.distance() == 0).cloned().collect();
         let with_whole = search.oracle.grow(base.clone(), &[whole]);
@@ -139,14 +160,14 @@ impl Pool {
         }
         promising.retain(|weakening| search.oracle.inferred(&base.with([weakening])) != Some(false));
         refuted.retain(|weakening| !promising.contains(weakening));
-        search.pools.entry(family).or_insert(Self { promising, refuted }.into()).clone()
+        search.pools.entry(family).or_insert(Self { promising, refuted, near_fault }.into()).clone()
     }
 
     /// Families that share a guarantee tend to win back the same of it. In a large pool, that is tried first and in
     /// bulk, and what was left out before is tried last and singly.
     pub fn batches(&self, search: &Search, base: &Candidate) -> Vec<Vec<Weakening>> {
         if self.promising.len() <= search.oracle.weakener.store.tuning().led_by_precedent {
-            return vec![self.promising.clone()];
+            return vec![self.near_fault.clone(), self.promising.clone()];
         }
         let precedents: BTreeMap<usize, &Vec<GuardedClause>> = base
             .weakened
@@ -159,9 +180,9 @@ impl Pool {
             .map(|fate| self.promising.iter().filter(|weakening| fate_of(weakening) == fate).cloned().collect_vec());
         let kept_of =
             |&constraint| kept.iter().filter(|weakening| weakening.constraint == constraint).cloned().collect();
-        base.weakened
-            .keys()
-            .map(kept_of)
+        [self.near_fault.clone()]
+            .into_iter()
+            .chain(base.weakened.keys().map(kept_of))
             .chain([new])
             .chain(left_out.into_iter().map(|weakening| vec![weakening]))
             .collect()

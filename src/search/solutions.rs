@@ -33,7 +33,9 @@ pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
             matched.matched_by.insert(id);
         }
     }
-    search.node_mut(id).adaptation = Some(Adaptation { text, family, foul, is_conservative, loss, matched_by });
+    let longest_exception = search.weakener().longest_exception(&candidate);
+    search.node_mut(id).adaptation =
+        Some(Adaptation { longest_exception, text, family, foul, is_conservative, loss, matched_by });
 }
 
 /// Whether the original wins only by a foul; worked out once.

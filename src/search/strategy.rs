@@ -5,9 +5,10 @@ use itertools::Itertools;
 use super::breadth_first::BreadthFirst;
 use super::guided::Guided;
 use super::machine::Search;
+use super::plain::Plain;
 use super::trivial::Trivial;
 use crate::record::{Edge, Event, Node, NodeId, ROOT, Redundancy, Task, Title};
-use crate::weaken::{Candidate, Method, Operator, Options};
+use crate::weaken::{Candidate, Form, Method, Operator, Options};
 
 /// A child of the root, with the operator that leads to it.
 pub struct Seed {
@@ -24,6 +25,7 @@ pub trait Strategy {
 
 pub fn strategy_of(options: &Options) -> &'static dyn Strategy {
     match options.method {
+        Method::Guided if options.form == Form::Plain => &Plain,
         Method::Guided => &Guided,
         Method::Trivial => &Trivial,
         Method::BreadthFirst => &BreadthFirst,

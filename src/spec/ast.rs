@@ -29,10 +29,22 @@ pub enum Kind {
     Binary(Binary, Box<Expr>, Box<Expr>),
     And(Vec<Expr>),
     Or(Vec<Expr>),
-    Quantified { universal: bool, binder: Box<Binder>, body: Box<Expr> },
-    In { negated: bool, subject: Box<Expr>, members: Vec<(Expr, Option<Expr>)> },
+    Quantified {
+        universal: bool,
+        binder: Box<Binder>,
+        body: Box<Expr>,
+    },
+    In {
+        negated: bool,
+        subject: Box<Expr>,
+        members: Vec<(Expr, Option<Expr>)>,
+    },
     Reduce(Reduction, Box<Expr>),
     Table(Vec<Expr>),
+    /// A condition that a weakening introduces, and that the written file defines under this name.
+    Defined(String, Box<Expr>),
+    /// An expression as the user spelled it.
+    Spelled(String, Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -301,9 +313,40 @@ impl Expr {
         }
     }
 
+    /// The opposite, as a person would write it.
+    pub fn negated(&self) -> Self {
+        let compared = |operator, a: &Self, b: &Self| Self::binary(operator, a.clone(), b.clone());
+        match &self.kind {
+            Kind::Bool(value) => Self::new(Kind::Bool(!value)),
+            Kind::Unary(Unary::Not, operand) => (**operand).clone(),
+            Kind::Unary(Unary::Next, operand) => Self::unary(Unary::Next, operand.negated()),
+            Kind::And(operands) => Self::any(operands.iter().map(Self::negated)),
+            Kind::Or(operands) => Self::all(operands.iter().map(Self::negated)),
+            Kind::Binary(Binary::Implies, a, b) => Self::all([(**a).clone(), b.negated()]),
+            Kind::Binary(Binary::Eq, a, b) if matches!(b.kind, Kind::Bool(_)) => compared(Binary::Eq, a, &b.negated()),
+            Kind::Binary(Binary::Eq, a, b) => compared(Binary::Ne, a, b),
+            Kind::Binary(Binary::Ne, a, b) => compared(Binary::Eq, a, b),
+            Kind::Binary(Binary::Lt, a, b) => compared(Binary::Ge, a, b),
+            Kind::Binary(Binary::Le, a, b) => compared(Binary::Gt, a, b),
+            Kind::Binary(Binary::Gt, a, b) => compared(Binary::Le, a, b),
+            Kind::Binary(Binary::Ge, a, b) => compared(Binary::Lt, a, b),
+            _ => Self::unary(Unary::Not, self.clone()),
+        }
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Self> {
+        match &mut self.kind {
+            Kind::Bool(_) | Kind::Int(_) | Kind::Name(_) | Kind::Defined(..) | Kind::Spelled(..) => Vec::new(),
+            Kind::Index(a, b) | Kind::Binary(_, a, b) => vec![a, b],
+            Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => all.iter_mut().collect(),
+            Kind::Unary(_, a) | Kind::Reduce(_, a) | Kind::In { subject: a, .. } => vec![a],
+            Kind::Quantified { body, .. } => vec![body],
+        }
+    }
+
     pub fn operands(&self) -> Vec<&Self> {
         match &self.kind {
-            Kind::Bool(_) | Kind::Int(_) | Kind::Name(_) => Vec::new(),
+            Kind::Bool(_) | Kind::Int(_) | Kind::Name(_) | Kind::Defined(..) | Kind::Spelled(..) => Vec::new(),
             Kind::Index(a, b) | Kind::Binary(_, a, b) => vec![a, b],
             Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => all.iter().collect(),
             Kind::Unary(_, a) | Kind::Reduce(_, a) | Kind::In { subject: a, .. } => vec![a],
@@ -321,23 +364,16 @@ impl Expr {
     pub fn substitute(&mut self, name: &str, value: &Self) {
         let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
-            if matches!(&expr.kind, Kind::Name(found) if found == name) {
-                expr.kind = value.kind.clone();
-                continue;
-            }
             match &mut expr.kind {
-                Kind::Bool(_) | Kind::Int(_) | Kind::Name(_) => {}
-                Kind::Index(a, b) | Kind::Binary(_, a, b) => pending.extend([&mut **a, &mut **b]),
-                Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => pending.extend(all),
-                Kind::Unary(_, a) | Kind::Reduce(_, a) | Kind::In { subject: a, .. } => pending.push(a),
-                Kind::Quantified { binder, body, .. } => {
-                    if binder.name.text != name {
-                        pending.push(body);
-                    }
+                Kind::Name(found) if found == name => expr.kind = value.kind.clone(),
+                Kind::Quantified { .. } => {
+                    let Kind::Quantified { binder, body, .. } = &mut expr.kind else { continue };
+                    pending.extend((binder.name.text != name).then_some(&mut **body));
                     if let BaseType::Range(low, high) = &mut binder.ty.base {
                         pending.extend([low, high]);
                     }
                 }
+                _ => pending.extend(expr.operands_mut()),
             }
         }
     }
@@ -356,6 +392,17 @@ impl Formula {
         }
     }
 
+    /// Its expressions, those in regular expressions included.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Plain(_, expr) => vec![expr],
+            Self::Response(trigger, reply) => vec![trigger, reply],
+            Self::Trigger(cause, effect) => [cause.steps(), effect.steps()].concat(),
+            Self::Repeated(_, regex) => regex.steps(),
+            Self::Existential(_) => Vec::new(),
+        }
+    }
+
     pub fn substitute(&mut self, name: &str, value: &Expr) {
         match self {
             Self::Plain(_, expr) => expr.substitute(name, value),
@@ -368,6 +415,15 @@ impl Formula {
 }
 
 impl Regex {
+    fn steps(&self) -> Vec<&Expr> {
+        match self {
+            Self::Step(expr) => vec![expr],
+            Self::Constant(_) | Self::EmptyWord | Self::Named(_) => Vec::new(),
+            Self::Complement(inner) | Self::Repeat(inner, ..) => inner.steps(),
+            Self::Sequence(a, b) | Self::Union(a, b) | Self::Intersection(a, b) => [a.steps(), b.steps()].concat(),
+        }
+    }
+
     fn substitute(&mut self, name: &str, value: &Expr) {
         match self {
             Self::Step(expr) => expr.substitute(name, value),

@@ -132,22 +132,24 @@ impl Spec {
         self.scope.pattern(name).is_some()
     }
 
-    /// A specification of two guarantees: an instance of the pattern `name`, and a response with the same arguments.
-    pub(crate) fn probe_of_response(&self, name: &str) -> Option<Self> {
-        let named = |text: &str| Name { text: text.to_owned(), span: 0..0 };
+    /// A specification with no constraint, in which the pattern `name` is `probed`, and some inputs to give it.
+    pub(crate) fn probe(&self, name: &str, inputs: usize) -> Option<(Self, Vec<Expr>)> {
+        let named = |text: String| Name { text, span: 0..0 };
+        let names = || (0..inputs).map(|position| format!("input{position}"));
         let input = Definition::Variable(Owner::Env, TypeExpr { base: BaseType::Boolean, sizes: Vec::new() });
-        let pattern = Definition::Pattern(self.scope.pattern(name)?.1.clone());
-        let [a, b] = ["a", "b"].map(Expr::name);
-        let formulas = [Formula::instance("probed", vec![a.clone(), b.clone()]), Formula::Response(a, b)];
-        let document = Document {
-            definitions: vec![(named("a"), input.clone()), (named("b"), input), (named("probed"), pattern)],
-            statements: formulas.map(|formula| Statement::new(Side::Guarantee, formula)).into(),
-            ..Document::default()
-        };
-        let main = File::new("", "", document).ok()?.into();
+        let pattern = (named("probed".to_owned()), Definition::Pattern(self.scope.pattern(name)?.1.clone()));
+        let definitions = names().map(|name| (named(name), input.clone())).chain([pattern]).collect();
+        let main = File::new("", "", Document { definitions, ..Document::default() }).ok()?.into();
         let scope =
             Scope { main, imports: Vec::new(), missing_imports: Vec::new(), built_in: self.scope.built_in.clone() };
-        Self::new(self.syntax, Source::default(), scope).ok()
+        Some((Self::new(self.syntax, Source::default(), scope).ok()?, names().map(|name| Expr::name(&name)).collect()))
+    }
+
+    /// Whether `name` is taken, by a declaration or a constraint.
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.declares(name)
+            || self.scope.main.has_enum_value(name)
+            || self.constraints.iter().any(|other| other.stem() == name)
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {

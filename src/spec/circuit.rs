@@ -128,6 +128,16 @@ impl Circuit {
         self.variable_named.get(name).copied()
     }
 
+    /// A system bit with no rules, the same for the same `number`.
+    pub fn spare_bit(&mut self, number: usize) -> Bit {
+        let id = *self.generator_keyed.entry((format!("spare {number}"), Vec::new())).or_insert_with(|| {
+            self.generators.push(Generator { bits: vec![self.is_input.len()], ..Generator::default() });
+            self.is_input.push(false);
+            self.generators.len() - 1
+        });
+        self.generators[id].bits[0]
+    }
+
     fn intern(&mut self, gate: Gate) -> Wire {
         *self.known.entry(gate).or_insert_with_key(|gate| {
             self.gates.push(gate.clone());

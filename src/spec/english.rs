@@ -13,6 +13,13 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
     let denied = |text: String| if holds { compound(text) } else { format!("it is not so that ({text})") };
     stacker::maybe_grow(64 << 10, 1 << 20, || match &expr.kind {
         Kind::Bool(value) => (*value == holds).to_string(),
+        Kind::Defined(name, _) => {
+            if holds {
+                name.clone()
+            } else {
+                format!("not {name}")
+            }
+        }
         Kind::Unary(Unary::Not, operand) => say(operand, !holds, nested),
         Kind::And(_) => list(expr.conjuncts(), true),
         Kind::Or(_) => list(expr.disjuncts(), false),

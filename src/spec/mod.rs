@@ -7,6 +7,7 @@ mod english;
 mod language;
 mod lower;
 mod print;
+mod role;
 mod scope;
 mod variable;
 
@@ -14,5 +15,6 @@ pub use self::checked::{Constraint, Source, Spec};
 pub use self::language::{Importer, Syntax};
 pub use self::lower::Meaning;
 pub use self::print::is_keyword;
+pub use self::role::Purpose;
 pub use self::scope::{File, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Scope};
 pub use self::variable::{Domain, Variable};

@@ -57,6 +57,7 @@ impl Expr {
         match &self.kind {
             Kind::Quantified { .. } | Kind::In { .. } => Tightness::Quantifier,
             Kind::Binary(operator, ..) => operator.tightness(),
+            Kind::Spelled(_, expr) => expr.tightness(),
             Kind::Or(_) => Tightness::Or,
             Kind::And(_) => Tightness::And,
             Kind::Unary(Unary::Prev | Unary::Once | Unary::Historically, _) => Tightness::Past,
@@ -69,6 +70,11 @@ impl Expr {
     fn inside(&self, context: Tightness) -> impl Display {
         fmt::from_fn(move |f| if self.tightness() > context { self.fmt(f) } else { write!(f, "({self})") })
     }
+
+    /// Spectra takes a quantifier without brackets only at the top of a constraint or a definition.
+    fn unquantified(&self) -> impl Display {
+        self.inside(Tightness::Quantifier)
+    }
 }
 
 impl Display for Expr {
@@ -76,9 +82,12 @@ impl Display for Expr {
         stacker::maybe_grow(64 << 10, 1 << 20, || match &self.kind {
             Kind::Bool(value) => value.fmt(f),
             Kind::Int(value) => value.fmt(f),
-            Kind::Name(name) => f.write_str(&escaped(name)),
+            Kind::Name(name) | Kind::Defined(name, _) => f.write_str(&escaped(name)),
+            Kind::Spelled(text, _) => f.write_str(text),
             Kind::Index(array, index) => write!(f, "{}[{index}]", array.inside(Tightness::Not)),
-            Kind::Call(name, arguments) => write!(f, "{}({})", escaped(name), joined(arguments, ", ")),
+            Kind::Call(name, arguments) => {
+                write!(f, "{}({})", escaped(name), joined(arguments.iter().map(Expr::unquantified), ", "))
+            }
             Kind::Unary(Unary::Not, operand) => write!(f, "!{}", operand.inside(Tightness::Not)),
             Kind::Unary(Unary::Negate, operand) => write!(f, "-{}", operand.inside(Tightness::Not)),
             Kind::Unary(Unary::Next, operand) => write!(f, "next({operand})"),
@@ -147,17 +156,17 @@ impl Display for Binder {
 impl Display for Regex {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         stacker::maybe_grow(64 << 10, 1 << 20, || match self {
-            Self::Step(expr) => write!(f, "[{expr}]"),
+            Self::Step(expr) => write!(f, "[{}]", expr.unquantified()),
             Self::Constant(value) => write!(f, "({value})"),
             Self::EmptyWord => f.write_str("()"),
-            Self::Named(name) => write!(f, "({name})"),
+            Self::Named(name) => name.fmt(f),
             Self::Complement(inner) => write!(f, "(~{inner})"),
             Self::Repeat(inner, least, most) => match (&least.kind, most) {
                 (Kind::Int(0), None) => write!(f, "({inner}*)"),
                 (_, None) => write!(f, "({inner}{{{least},}})"),
                 (_, Some(most)) => write!(f, "({inner}{{{least},{most}}})"),
             },
-            Self::Sequence(a, b) => write!(f, "({a}{b})"),
+            Self::Sequence(a, b) => write!(f, "({a} {b})"),
             Self::Union(a, b) => write!(f, "({a} | {b})"),
             Self::Intersection(a, b) => write!(f, "({a} & {b})"),
         })
@@ -206,7 +215,11 @@ impl Statement {
 }
 
 fn block(lines: &[(Temporal, Expr)]) -> String {
-    joined(lines.iter().map(|(temporal, expr)| format!("  {};\n", line(*temporal, expr))), "")
+    let text = |(temporal, expr): &(Temporal, Expr)| match temporal {
+        Temporal::Initially => expr.unquantified().to_string(),
+        _ => line(*temporal, expr),
+    };
+    lines.iter().map(|line| format!("  {};\n", text(line))).collect()
 }
 
 impl Definition {
@@ -219,7 +232,9 @@ impl Definition {
             Self::Predicate(parameters, body) => format!("predicate {name}({}): {body};", joined(parameters, ", ")),
             Self::Pattern(Pattern { parameters, variables, lines }) => {
                 let variables = joined(variables.iter().map(|variable| format!("  var {variable};\n")), "");
-                format!("pattern {name}({}) {{\n{variables}{}}}", joined(parameters, ", "), block(lines))
+                let parameters =
+                    if parameters.is_empty() { String::new() } else { format!("({})", joined(parameters, ", ")) };
+                format!("pattern {name}{parameters} {{\n{variables}{}}}", block(lines))
             }
             Self::Monitor(TypeExpr { base: BaseType::Range(low, high), .. }, lines, Some(counting)) => {
                 let events =

@@ -3,6 +3,7 @@
 //! A conjunct whose variables are all known is read off its diagram. The others leave a residue over the unknown
 //! and generated variables; residues and the sets of states that they lead to are numbered and remembered.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::language::{Language, Safety, fixed_point};
@@ -52,6 +53,14 @@ impl Memory {
     }
 }
 
+/// A place in a run, to go on from later.
+#[derive(Clone)]
+pub struct Mark {
+    /// What the last step leaves open: its unknown and generated variables.
+    pub open: Set,
+    pub previous: Vec<Cell>,
+}
+
 pub struct Follower {
     /// Always enforced, then enforced where possible.
     parts: [Conjuncts; 2],
@@ -70,10 +79,7 @@ pub struct Follower {
 impl Follower {
     fn new(language: &Language, firm: &Safety, soft: &Safety) -> Self {
         let layout = language.layout.clone();
-        let mut places = vec![None; layout.all_bits().max().map_or(0, |last| last + 1)];
-        for (index, encoded) in layout.variables.iter().enumerate() {
-            encoded.bits.iter().enumerate().for_each(|(place, &bit)| places[bit] = Some((index, place)));
-        }
+        let places = layout.places();
         let (parts, open) = ([conjuncts(firm), conjuncts(soft)], language.initial.manager().constant(true));
         Self {
             most_remembered: open.manager().tuning().most_remembered,
@@ -91,6 +97,36 @@ impl Follower {
     /// Takes a step if the formulas can still hold after it; otherwise stays as it was.
     pub fn advance(&mut self, step: &[Cell]) -> bool {
         self.advance_within(step, 2)
+    }
+
+    /// Takes the step `time` of `trace` as `advance` does. An excerpt's first step is taken as given.
+    pub fn enter(&mut self, trace: &Trace, time: usize) -> bool {
+        match &trace.excerpt {
+            Some(excerpt) if self.previous.is_empty() => {
+                let known = excerpt.memory.iter().filter(|(bit, _)| self.layout.generated.contains(bit));
+                let open = self.open.manager().cube(&known.map(|&(bit, value)| (now(bit), value)).collect_vec());
+                self.restore(Mark { open, previous: trace.step(time).to_vec() });
+                true
+            }
+            _ => self.advance(trace.step(time)),
+        }
+    }
+
+    /// Takes a step even if it breaks what is enforced only where possible, and says whether it does.
+    pub fn is_broken_by(&mut self, step: &[Cell]) -> bool {
+        let is_broken = !self.advance(step);
+        if is_broken {
+            self.advance_within(step, 1);
+        }
+        is_broken
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { open: self.open.clone(), previous: self.previous.clone() }
+    }
+
+    pub fn restore(&mut self, mark: Mark) {
+        (self.open, self.previous, self.open_number) = (mark.open, mark.previous, None);
     }
 
     fn advance_within(&mut self, step: &[Cell], parts: usize) -> bool {
@@ -141,7 +177,7 @@ impl Follower {
     }
 
     /// The states that the steps so far can have led to.
-    fn states(&self) -> Set {
+    pub fn states(&self) -> Set {
         &self.open & &self.open.manager().cube(&self.layout.encode(&self.previous, now))
     }
 
@@ -184,13 +220,27 @@ impl FormulaStore {
         Follower::new(&language, &language.safety, &live)
     }
 
+    /// A follower that enforces `context`, and the safety formula `id` only where possible.
+    pub fn sentinel(&mut self, context: &[FormulaId], id: FormulaId) -> Follower {
+        let language = self.observed_language(context, &[id]);
+        let (mut firm, live) = (language.safety.clone(), self.language(context).live().clone());
+        firm.add(Safety { steps: vec![live.primed()], initial: vec![live] });
+        Follower::new(&language, &firm, &self.demands(id))
+    }
+
+    /// A follower that enforces `formulas`, and keeps track of the generated variables of `observed`.
+    pub fn observer(&mut self, formulas: &[FormulaId], observed: &[FormulaId]) -> Follower {
+        let language = self.observed_language(formulas, observed);
+        Follower::new(&language, &language.safety, &Safety::default())
+    }
+
     /// The step at which `formulas` rule the trace out; its length if only its repeating for ever does.
     pub fn ruled_out_at(&mut self, formulas: &[FormulaId], trace: &Trace) -> Option<usize> {
         let mut follower = self.follower(formulas);
         let mut at_loop = None;
-        for (time, step) in trace.steps().enumerate() {
+        for time in 0..trace.len() {
             follower.poll(time);
-            if !follower.advance(step) {
+            if !follower.enter(trace, time) {
                 return Some(time);
             }
             if trace.loop_start == Some(time) {
@@ -209,16 +259,13 @@ impl FormulaStore {
     /// The steps at which the safety formula `id` must be excused for the trace to go on while `context` holds.
     /// Each is the step that the formula calls "now".
     pub fn violated_steps(&mut self, context: &[FormulaId], id: FormulaId, trace: &Trace) -> Vec<usize> {
-        let language = self.observed_language(context, &[id]);
-        let (mut firm, live) = (language.safety.clone(), self.language(context).live().clone());
-        firm.add(Safety { steps: vec![live.primed()], initial: vec![live] });
-        let mut follower = Follower::new(&language, &firm, &self.demands(id));
+        let mut follower = self.sentinel(context, id);
         let on_entry = self.meaning(id).on_entry;
         let length = trace.len() + trace.loop_start.map_or(0, |start| LOOP_ROUNDS * (trace.len() - start));
         let (mut violated, mut previous) = (Vec::new(), 0);
         for time in std::iter::successors(Some(0), |&time| trace.after(time)).take(length) {
             follower.poll(time);
-            if !follower.advance(trace.step(time)) {
+            if !follower.enter(trace, time) {
                 violated.push(if on_entry { time } else { previous });
                 follower.advance_within(trace.step(time), 1);
             }

@@ -2,17 +2,20 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::language::Language;
 use super::layout::{Valuation, contains, entered};
 use super::store::{FormulaId, FormulaStore};
 use crate::bdd::{Set, next, now};
-use crate::trace::Trace;
+use crate::trace::{Cell, Trace};
 
 /// A way for a run of one language to break a formula.
 struct Breach {
     language: Rc<Language>,
     /// The states that are 0, at most 1, at most 2, .. steps from where it begins. The last holds a first state.
     rings: Vec<Set>,
+    start: Set,
     end: End,
 }
 
@@ -85,8 +88,7 @@ impl Breach {
     fn run(&self) -> Trace {
         let language = &self.language;
         let (outermost, inner) = self.rings.split_last().expect("there is a ring");
-        let mut run =
-            vec![(outermost & &language.initial).least(&language.layout.all_bits().map(now).collect::<Vec<_>>())];
+        let mut run = vec![(outermost & &self.start).least(&language.layout.all_bits().map(now).collect::<Vec<_>>())];
         inner.iter().rev().for_each(|ring| language.step_into(&mut run, &ring.primed()));
         let mut loop_start = None;
         match &self.end {
@@ -113,8 +115,8 @@ impl FormulaStore {
                 })
     }
 
-    /// The quickest way for a run of `strong` to break `weak`; a finite one if there is any.
-    fn breach(&mut self, strong: &[FormulaId], weak: FormulaId) -> Option<Breach> {
+    /// The quickest way for a run of `strong` to break `weak`, from the start or `after` some states; a finite one if there is any.
+    fn breach(&mut self, strong: &[FormulaId], weak: FormulaId, after: Option<&Set>) -> Option<Breach> {
         if self.plainly_implies(strong, weak) {
             return None;
         }
@@ -124,18 +126,24 @@ impl FormulaStore {
         let language = if is_watched { plain } else { Rc::new(self.observed_language(strong, &[weak])) };
         let demands = self.demands(weak);
         let bad_start = &live - &self.manager.all(&demands.initial);
-        if bad_start.intersects(&language.initial) {
-            return Some(Breach { language, rings: vec![bad_start], end: End::Here });
+        let start = after.unwrap_or(&language.initial).clone();
+        if after.is_none() && bad_start.intersects(&start) {
+            return Some(Breach { language, start, rings: vec![bad_start], end: End::Here });
         }
         let allowed = self.manager.all(&demands.steps);
         let bad_steps = &live.primed() - &allowed;
-        if let Some(rings) = language.rings(language.sources(&bad_steps), &live, &language.initial) {
+        if let Some(rings) = language.rings(language.sources(&bad_steps), &live, &start) {
             let looks_ahead = allowed.support().iter().any(|var| var % 2 == 1);
-            return Some(Breach { language, rings, end: if looks_ahead { End::Step(bad_steps) } else { End::Here } });
+            return Some(Breach {
+                language,
+                start,
+                rings,
+                end: if looks_ahead { End::Step(bad_steps) } else { End::Here },
+            });
         }
         self.sets(&self.meaning(weak).justice.clone()).iter().find_map(|goal| {
-            let rings = language.rings(language.live_within(&live - goal), &live, &language.initial)?;
-            Some(Breach { language: language.clone(), rings, end: End::Loop })
+            let rings = language.rings(language.live_within(&live - goal), &live, &start)?;
+            Some(Breach { language: language.clone(), start: start.clone(), rings, end: End::Loop })
         })
     }
 
@@ -143,7 +151,7 @@ impl FormulaStore {
     pub fn implies(&mut self, strong: &[FormulaId], weak: &[FormulaId]) -> bool {
         weak.iter().filter(|id| !strong.contains(id)).all(|&id| {
             let key = (strong.to_vec(), id);
-            let holds = self.inclusions.get(&key).copied().unwrap_or_else(|| self.breach(strong, id).is_none());
+            let holds = self.inclusions.get(&key).copied().unwrap_or_else(|| self.breach(strong, id, None).is_none());
             self.inclusions.insert(key, holds);
             holds
         })
@@ -152,8 +160,23 @@ impl FormulaStore {
     /// A shortest run that `strong` allows and `weak` forbids, and the position in `weak` of the formula that it breaks.
     /// A finite run can go on within `strong`; it is preferred to a lasso.
     pub fn distinguish(&mut self, strong: &[FormulaId], weak: &[FormulaId]) -> Option<(Trace, usize)> {
-        let runs =
-            weak.iter().enumerate().filter_map(|(position, &id)| Some((self.breach(strong, id)?.run(), position)));
+        let runs = weak
+            .iter()
+            .enumerate()
+            .filter_map(|(position, &id)| Some((self.breach(strong, id, None)?.run(), position)));
         runs.min_by_key(|(run, _)| (run.loop_start.is_some(), run.len()))
+    }
+
+    /// The finite run `prefix` of `strong`, taken on by as few steps as it takes to break one of `weak`.
+    pub fn prolonged(&mut self, prefix: &Trace, strong: &[FormulaId], weak: &[FormulaId]) -> Option<Trace> {
+        let prolong = |&id: &FormulaId| {
+            let mut follower = self.observer(strong, &[id]);
+            let after = prefix.steps().all(|step| follower.advance(step)).then(|| follower.states())?;
+            let rest = self.breach(strong, id, Some(&after))?.run();
+            let joint = prefix.len() - 1;
+            let steps = prefix.steps().take(joint).chain(rest.steps()).map(<[Cell]>::to_vec).collect_vec();
+            Some(Trace::of_steps("run", &steps, rest.loop_start.map(|start| joint + start)))
+        };
+        weak.iter().filter_map(prolong).min_by_key(|run| (run.loop_start.is_some(), run.len()))
     }
 }

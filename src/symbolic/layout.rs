@@ -32,6 +32,15 @@ impl Layout {
         self.bits(true).chain(self.bits(false))
     }
 
+    /// For each bit of a declared variable, the variable and the bit's place in it.
+    pub fn places(&self) -> Vec<Option<(usize, usize)>> {
+        let mut places = vec![None; self.all_bits().max().map_or(0, |last| last + 1)];
+        for (index, encoded) in self.variables.iter().enumerate() {
+            encoded.bits.iter().enumerate().for_each(|(place, &bit)| places[bit] = Some((index, place)));
+        }
+        places
+    }
+
     /// The declared variables' values; unknown where `valuation` leaves a bit out.
     pub fn decode(&self, valuation: &[(Var, bool)]) -> Vec<Cell> {
         let values: FxHashMap<Bit, bool> = valuation.iter().map(|&(var, value)| (var / 2, value)).collect();

@@ -9,7 +9,7 @@ mod store;
 mod variable_order;
 
 pub use self::follow::Follower;
-pub use self::language::fixed_point;
+pub use self::language::{Language, fixed_point};
 pub use self::layout::{Layout, Valuation, contains, entered, vars};
 pub use self::relation::{Plan, Relation};
 pub use self::store::{FormulaId, FormulaStore};

@@ -12,7 +12,7 @@ use super::variable_order::first_order;
 use crate::base::{Budget, Error, Stop, Tuning, stoppable};
 use crate::bdd::{Manager, Set, next, now};
 use crate::spec::ast::{Expr, Formula, Side};
-use crate::spec::circuit::{Circuit, Encoded, Gate, GeneratorId, Wire};
+use crate::spec::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
 use crate::spec::{Meaning, Spec};
 
 /// A formula's meaning in a [`FormulaStore`]. Formulas that make the same game have the same id.
@@ -103,6 +103,13 @@ impl FormulaStore {
 
     pub fn nothing(&self) -> Set {
         self.manager.constant(false)
+    }
+
+    /// A generated bit that no formula reads, the same for the same `number`.
+    pub fn spare_bit(&mut self, number: usize) -> Bit {
+        let bit = self.circuit.spare_bit(number);
+        self.manager.extend_to(self.circuit.is_input.len());
+        bit
     }
 
     /// Whether `set` speaks only of declared variables in the current step.

@@ -5,7 +5,7 @@ mod spectra;
 
 pub use self::slugs::to_slugs;
 use self::spectra::Spectra;
-pub use self::spectra::{legal, parse_expression, printed, with_import_paths};
+pub use self::spectra::{parse_expression, printed, with_import_paths};
 use crate::base::Error;
 use crate::spec::{Spec, Syntax};
 

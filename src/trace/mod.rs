@@ -23,6 +23,16 @@ pub struct Trace {
     /// Step by step, one cell for each variable of the specification.
     pub(crate) cells: Vec<Cell>,
     pub(crate) loop_start: Option<usize>,
+    pub(crate) excerpt: Option<Excerpt>,
+}
+
+/// Marks a trace as a stretch from the middle of a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Excerpt {
+    /// The number of its first step in the run.
+    pub first_step: usize,
+    /// What is known of the specification's generated bits in that step.
+    pub memory: Vec<(usize, bool)>,
 }
 
 /// The traces in one file, and what a reader should know about how they were read.
@@ -39,11 +49,17 @@ impl Trace {
     }
 
     pub(crate) fn new(name: &str, width: usize) -> Self {
-        Self { name: name.to_owned(), width, cells: Vec::new(), loop_start: None }
+        Self { name: name.to_owned(), width, cells: Vec::new(), loop_start: None, excerpt: None }
     }
 
     pub(crate) fn of_steps(name: &str, steps: &[Vec<Cell>], loop_start: Option<usize>) -> Self {
-        Self { name: name.to_owned(), width: steps.first().map_or(1, Vec::len), cells: steps.concat(), loop_start }
+        Self {
+            name: name.to_owned(),
+            width: steps.first().map_or(1, Vec::len),
+            cells: steps.concat(),
+            loop_start,
+            excerpt: None,
+        }
     }
 
     pub(crate) fn push(&mut self, step: &[Cell]) {
@@ -65,6 +81,11 @@ impl Trace {
     /// The step after `time`, if the trace says what it is.
     pub(crate) fn after(&self, time: usize) -> Option<usize> {
         if time + 1 < self.len() { Some(time + 1) } else { self.loop_start }
+    }
+
+    /// The number that step `time` has in the whole run.
+    pub(crate) fn number(&self, time: usize) -> usize {
+        time + self.excerpt.as_ref().map_or(0, |excerpt| excerpt.first_step)
     }
 
     /// Whether this is a run over `variables`; a saved file may claim anything.

@@ -17,11 +17,12 @@ use super::saving::Saving;
 use super::start::{Menu, StressTable};
 use super::theme::{Display, PLAIN};
 use super::widgets::{line, wrap};
-use super::{Limits, Start, chrome, keys};
+use super::{Settings, Start, chrome, keys};
 use crate::analysis::Stress;
 use crate::base::Budget;
 use crate::files;
 use crate::record::Exploration;
+use crate::weaken::Form;
 
 const SMALLEST: (u16, u16) = (60, 16);
 /// Work that lasts longer than this is announced.
@@ -38,11 +39,13 @@ struct Flight {
 
 pub struct App {
     display: Display,
-    limits: Limits,
+    settings: Settings,
     /// Where files with relative names go.
     folder: PathBuf,
     menu: Option<(Menu, Cursors)>,
     pub(super) explorer: Option<Explorer>,
+    /// The same problem in the other form, once the person has switched.
+    twin: Option<Explorer>,
     cursors: Cursors,
     targets: Targets,
     flight: Option<Flight>,
@@ -54,11 +57,12 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(start: Start, display: Display, limits: Limits, folder: PathBuf) -> Self {
+    pub fn new(start: Start, display: Display, settings: Settings, folder: PathBuf) -> Self {
         let (cursors, targets, farewells) = Default::default();
         let mut app = Self {
             display,
-            limits,
+            settings,
+            twin: None,
             folder,
             menu: None,
             explorer: None,
@@ -85,7 +89,30 @@ impl App {
     fn open(&mut self, exploration: Exploration, resumed: Option<PathBuf>, notes: Vec<String>) {
         self.interrupt();
         let saving = Saving::new(self.folder.clone(), files::stem_of(&exploration.problem.spec), resumed);
-        (self.explorer, self.cursors) = (Some(Explorer::new(exploration, saving, notes)), Cursors::default());
+        let is_fresh = exploration.record.steps == 0 && exploration.history.done.is_empty();
+        let is_tight = exploration.problem.goes_beyond_paper() && exploration.problem.options.form == Form::Tight;
+        let mut explorer = Explorer::new(exploration, saving, notes);
+        explorer
+            .session
+            .commands
+            .extend((self.settings.may_pick_form && is_fresh && is_tight).then_some(Request::Measure));
+        (self.explorer, self.cursors) = (Some(explorer), Cursors::default());
+    }
+
+    /// Turns to the same problem in the other form, with the same priorities. Each form keeps its own search.
+    fn switch_form(&mut self) {
+        let Some(explorer) = &mut self.explorer else { return };
+        let Some(other) = explorer.session.exploration.in_other_form() else {
+            return explorer.session.say("Only the guided method has two forms.");
+        };
+        let (left, decided) = (self.explorer.take(), other.decisions().clone());
+        self.interrupt();
+        match self.twin.take() {
+            Some(twin) => (self.explorer, self.cursors) = (Some(twin), Cursors::default()),
+            None => self.open(other, None, Vec::new()),
+        }
+        self.twin = left;
+        self.explorer.iter_mut().for_each(|explorer| explorer.session.take_over(&decided));
     }
 
     fn interrupt(&mut self) {
@@ -98,7 +125,8 @@ impl App {
     /// Stops the engine and saves. Gives what the person should be told afterwards.
     pub fn close(&mut self) -> &[String] {
         self.interrupt();
-        self.farewells.extend(self.explorer.take().and_then(|mut explorer| explorer.session.close()));
+        let explorers = [self.twin.take(), self.explorer.take()].into_iter().flatten();
+        self.farewells.extend(explorers.filter_map(|mut explorer| explorer.session.close()));
         &self.farewells
     }
 
@@ -114,7 +142,7 @@ impl App {
             (None, Some((Menu::Stress(table), _))) => table.next_request(),
             _ => None,
         }?;
-        let budget = (self.limits)(Budget::default());
+        let budget = (self.settings.limits)(Budget::default());
         self.flight =
             Some(Flight { request: request.clone(), budget: budget.clone(), since: Instant::now(), is_wanted: true });
         Some(Job {
@@ -233,6 +261,7 @@ impl App {
                 explorer.session.commands.retain(|request| matches!(request, Request::Open(_)));
             }
             (Action::Back, _, Some(_)) if is_plain => drop(self.close()),
+            (Action::SwitchForm, ..) => self.switch_form(),
             (_, Some(explorer), _) => explorer.act(action, &mut self.cursors),
             (Action::Select, None, Some((menu, cursors))) => match menu.open(cursors.get(Pane::START).row) {
                 Ok(exploration) => self.open(exploration, None, Vec::new()),

@@ -13,6 +13,7 @@ use super::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, SELECTED, STRONG, glyph, spa
 use super::widgets::{fit, line};
 use crate::base::counted;
 use crate::record::{Completion, Status};
+use crate::weaken::Form;
 
 /// Draws `parts` from left to right for as long as they fit; a click on one does its action.
 fn buttons(canvas: &mut Canvas, mut area: Rect, parts: impl IntoIterator<Item = (Line<'static>, Option<Action>)>) {
@@ -30,6 +31,7 @@ pub fn draw_tabs(canvas: &mut Canvas, area: Rect, explorer: Option<&Explorer>) {
             let style = if position == explorer.shown { SELECTED.patch(STRONG) } else { PLAIN };
             (line(format!(" {} {} ", position + 1, tab.name()), style), Some(Action::Tab(position)))
         };
+        let form = if explorer.session.exploration.problem.options.form == Form::Plain { ", plain" } else { "" };
         let name = std::path::Path::new(&explorer.session.exploration.problem.spec.source().name)
             .file_name()
             .unwrap_or_default()
@@ -40,7 +42,7 @@ pub fn draw_tabs(canvas: &mut Canvas, area: Rect, explorer: Option<&Explorer>) {
             .map(Box::as_ref)
             .enumerate()
             .map(tab)
-            .chain([(line(format!("  {name}"), FAINT), None)])
+            .chain([(line(format!("  {name}{form}"), FAINT), None)])
             .collect::<Vec<_>>()
     });
     buttons(canvas, area, [(line(" relent ", ACCENT.patch(STRONG)), None)].into_iter().chain(tabs));

@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use crate::analysis::{
-    Checklist, Order, Stress, Stressor, Witness, checklist, explain, judge, preference_order, question, start_walk,
-    states_where, witness,
+    Checklist, Order, Stress, Stressor, Witness, checklist, explain, has_long_exceptions, judge, preference_order,
+    question, start_walk, states_where, witness,
 };
 use crate::base::{Budget, Stop, listed, stoppable};
 use crate::game::{Walk, WalkView};
@@ -47,6 +47,8 @@ pub enum Move {
 #[derive(Clone)]
 pub enum Request {
     Open(Box<Exploration>),
+    /// Would tight solutions be too long to read?
+    Measure,
     Step,
     Run,
     Expand(NodeId),
@@ -70,6 +72,7 @@ pub enum Response {
     /// The walk as it stands, and why a move was not made.
     Walk(Box<WalkView>, Option<String>),
     Survey(bool),
+    IsLong(bool),
     Stress(Stress),
     Stopped(Stop),
 }
@@ -108,6 +111,7 @@ impl Engine {
         let step = match request {
             Request::Ask(query) => return Some(Response::Reply(query.clone(), answer(search, &query).into())),
             Request::Walk(step) => return walk(search, &mut self.walk, step),
+            Request::Measure => return Some(Response::IsLong(has_long_exceptions(search))),
             Request::Step => search.step(),
             Request::Expand(node) => Some(search.expand(node)),
             Request::Run => {

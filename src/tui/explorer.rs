@@ -82,6 +82,7 @@ impl Explorer {
                     session.after_step(is_watched, step);
                 }
             }
+            (Response::IsLong(true), _) => session.turn_plain(),
             (Response::Reply(query, reply), _) => drop(session.replies.insert(query, Ok(*reply))),
             (Response::Walk(_, Some(complaint)), _) => session.say(complaint),
             (Response::Walk(view, None), Request::Walk(step)) => {

@@ -55,6 +55,7 @@ pub enum Action {
     Select,
     Step,
     StepBack,
+    SwitchForm,
     /// Shows the tab at this position.
     #[serde(skip)]
     Tab(usize),

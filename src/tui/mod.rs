@@ -53,8 +53,19 @@ pub enum Start {
     Saved(Box<Exploration>, PathBuf),
 }
 
-/// Puts the command line's limits on the budget of one job.
-pub type Limits = Box<dyn Fn(Budget) -> Budget>;
+pub struct Settings {
+    pub is_ascii: bool,
+    /// Whether a new exploration turns to plain solutions if the tight ones would be long.
+    pub may_pick_form: bool,
+    /// Puts the command line's limits on the budget of one job.
+    pub limits: Box<dyn Fn(Budget) -> Budget>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { is_ascii: false, may_pick_form: true, limits: Box::new(|budget| budget.with_memory_limit(4 << 30)) }
+    }
+}
 
 enum Message {
     Input(Event),
@@ -67,13 +78,15 @@ fn restore_terminal() {
     let _ = crossterm::terminal::disable_raw_mode();
 }
 
-pub fn run(start: Start, is_ascii: bool, limits: Limits) -> Result<(), Error> {
+pub fn run(start: Start, settings: Settings) -> Result<(), Error> {
     if !io::stdout().is_terminal() || std::env::var_os("TERM").is_some_and(|term| term == "dumb") {
         return Err(needs_terminal());
     }
-    let display =
-        Display { is_ascii, is_colourless: std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) };
-    let mut app = App::new(start, display, limits, PathBuf::new());
+    let display = Display {
+        is_ascii: settings.is_ascii,
+        is_colourless: std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()),
+    };
+    let mut app = App::new(start, display, settings, PathBuf::new());
     let is_ending = Arc::new(AtomicBool::new(false));
     for &signal in ENDING_SIGNALS {
         signal_hook::flag::register(signal, is_ending.clone())

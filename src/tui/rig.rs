@@ -6,10 +6,10 @@ use crossterm::event::Event;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::Start;
 use super::app::App;
 use super::engine::Engine;
 use super::theme::Display;
+use super::{Settings, Start};
 use crate::base::Error;
 use crate::files::EXAMPLES;
 
@@ -22,7 +22,7 @@ pub struct Rig {
 
 impl Rig {
     pub(super) fn new(start: Start, display: Display, folder: &Path, (width, height): (u16, u16)) -> Self {
-        let app = App::new(start, display, Box::new(|budget| budget), folder.to_owned());
+        let app = App::new(start, display, Settings::default(), folder.to_owned());
         Self { app, engine: Engine::default(), buffer: Buffer::empty(Rect::new(0, 0, width, height)) }
     }
 

@@ -16,6 +16,7 @@ use crate::record::{
     Completion, Decisions, Exploration, NodeId, ROOT, Record, Redundancy, Scenario, SearchView, Status,
 };
 use crate::search::Step;
+use crate::weaken::Form;
 
 /// What a tab asks of the explorer around it.
 pub enum Intent {
@@ -66,6 +67,29 @@ impl Session {
 
     pub fn open(&mut self, popup: Popup) {
         self.intents.push(Intent::Open(popup));
+    }
+
+    /// Makes this the session that the engine works for, with the priorities of `decided`.
+    pub fn take_over(&mut self, decided: &Decisions) {
+        let current = &mut self.exploration.history.current;
+        (current.keep, current.prefer) = (decided.keep.clone(), decided.prefer.clone());
+        self.commands = [Request::Open(self.exploration.clone().into())].into();
+        self.refresh();
+        self.say(match self.exploration.problem.options.form {
+            Form::Tight => "Tight solutions excuse only what was seen. T switches back.",
+            Form::Plain => "Plain solutions excuse the fault, as widely as is free. T switches back.",
+        });
+    }
+
+    /// Before any step is taken, turns from tight solutions to plain ones.
+    pub fn turn_plain(&mut self) {
+        let Some(plain) = self.exploration.in_other_form() else { return };
+        self.exploration = Exploration { history: self.exploration.history.clone(), ..plain };
+        self.commands.push_front(Request::Open(self.exploration.clone().into()));
+        self.refresh();
+        self.say(
+            "The tight exceptions would be long, so these are plain solutions; T switches. Space takes a step, r runs.",
+        );
     }
 
     /// Works out again all that follows from the record and the decisions, so that drawing need not.

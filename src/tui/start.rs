@@ -47,7 +47,8 @@ impl StressTable {
     }
 
     pub fn add(&mut self, stress: Stress) {
-        let summary = self.assumptions.get(self.results.len()).map(|&assumption| stress.summary(assumption));
+        let summary =
+            self.assumptions.get(self.results.len()).map(|&assumption| (stress.harm(), stress.finding(assumption)));
         self.results.extend(summary.map(|summary| (stress, summary)));
     }
 
@@ -77,7 +78,8 @@ impl StressTable {
         let mut lines: Vec<Line> = self.results.get(row).map(|result| line(&result.1.1, PLAIN)).into_iter().collect();
         lines
             .extend(self.assumptions.is_empty().then(|| line("The specification has no assumptions to break.", PLAIN)));
-        if let Some((Stress::Broken(exploration), _)) = self.results.get(row) {
+        if let Some((Stress::Broken(breakage), _)) = self.results.get(row) {
+            let exploration = &breakage.exploration;
             let violations = exploration.record.diagnosis.iter().flat_map(|diagnosis| &diagnosis.violations);
             let marked: Vec<_> = violations
                 .filter(|found| found.constraint == self.assumptions[row])
@@ -90,7 +92,7 @@ impl StressTable {
                     .lines(inside(detail).width.into()),
             );
         }
-        canvas.text(Pane::NOTE, detail, "A shortest run that breaks it", &lines);
+        canvas.text(Pane::NOTE, detail, "A run that breaks it", &lines);
     }
 }
 
@@ -106,7 +108,7 @@ impl Menu {
             }
             Self::Stress(table) => match table.results.get(row) {
                 Some((Stress::Broken(found), _)) => {
-                    let problem = Problem { traces: found.problem.traces.clone(), ..table.problem.clone() };
+                    let problem = Problem { traces: found.exploration.problem.traces.clone(), ..table.problem.clone() };
                     Exploration::new(problem).map_err(|error| error.to_string())
                 }
                 _ => Err("There is no run to explore for this assumption.".to_owned()),

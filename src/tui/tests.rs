@@ -5,18 +5,19 @@ use ratatui::style::{Color, Modifier};
 use serde_json::{Value, json};
 
 use super::Start;
+use super::keys::BINDINGS;
+use super::rig::Rig;
 use super::session::Session;
 use super::theme::Display;
+use crate::files::EXAMPLES;
 use crate::record::{Completion, Exploration, Status};
-use crate::saved::from_saved;
+use crate::saved::{from_saved, to_saved};
 use crate::spec::Spec;
 use crate::trace::Trace;
 use crate::weaken::{Method, Options, Problem, Profile};
+
 #[rustfmt::skip]
 use crate::saved::sealed;
-use super::keys::BINDINGS;
-use super::rig::Rig;
-use crate::files::EXAMPLES;
 
 const SMALL: (u16, u16) = (80, 24);
 const MINEPUMP: usize = 0;
@@ -368,4 +369,22 @@ fn a_wrong_number_under_a_right_checksum_is_refused_or_harmless() {
         }
     }
     assert!(refused > 100 && refused < places.len(), "{refused} of {}", places.len());
+}
+
+#[test]
+fn each_form_keeps_its_own_search_and_both_keep_the_priorities() {
+    let mut session = Visit::new(MINEPUMP);
+    session.press("p j Space Esc r").shows("2 solutions").press("T").shows(", plain");
+    session.press("Space Space").shows("Queue (1)").press("s Enter r 4").shows("unless highwater is true too");
+    session.press("T").shows("2 solutions").press("T").shows("1 solution");
+    let saved = from_saved("", &session.read("minepump-exploration.json")).unwrap();
+    assert_eq!(to_saved(&saved), to_saved(&session.state().exploration));
+}
+
+#[test]
+fn long_exceptions_open_as_plain_solutions() {
+    let spec = Spec::parse("s", "module M env boolean ok; env boolean[5] v; asm fine: alw ok;").unwrap();
+    let traces = Trace::parse(&spec, "t", "ok,v_0,v_1,v_2,v_3,v_4\n0,1,1,1,1,1\n").unwrap();
+    let mut session = Visit::on(exploring(spec, traces, Options::default()), SMALL, Display::default());
+    session.shows("these are plain solutions").press("r 4").shows("Nothing of it is demanded");
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashSet;
 
 use super::candidate::{Candidate, GuardedClause, Weakening};
-use super::shape::Mode;
+use super::simplify::simplified;
 use super::weakener::Weakener;
 use crate::base::{Stop, limits, take_by_halves};
 use crate::spec::ast::Side;
@@ -65,7 +65,7 @@ impl Weakener {
         depth: usize,
     ) -> Vec<GuardedClause> {
         let shape = self.shape(*constraint);
-        let ids = if violated.is_eventual || shape.mode == Mode::Opaque {
+        let ids = if violated.is_eventual || !shape.is_stepwise() {
             Vec::new()
         } else {
             self.ids_of(&violated.clone().of(*constraint))
@@ -86,7 +86,7 @@ impl Weakener {
             for clause in weaker {
                 self.store.check_limits();
                 let guards = || clause.guards.iter().filter(|guard| !violated.guards.contains(guard));
-                let admits = if clause.is_eventual {
+                let admits = if clause.is_eventual || !shape.is_stepwise() {
                     let is_observed = |trace: &Trace| {
                         guards().all(|guard| (0..trace.len()).all(|time| guard.observed(trace, time).is_some()))
                     };
@@ -197,6 +197,7 @@ impl Weakener {
         let mut weakenings = self.assumption_options(dropped, waived).concat();
         weakenings.sort_by_key(|weakening| weakening.clause.distance().min(1));
         let merged = self.with_admitted(dropped.clone(), &weakenings);
-        self.tidied(&merged, Side::Assumption)
+        let tidy = self.tidied(&merged, Side::Assumption);
+        if self.problem.goes_beyond_paper() { simplified(self, tidy) } else { tidy }
     }
 }

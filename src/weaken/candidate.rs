@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
+use super::fault::Excuse;
 use crate::spec::ast::{Binary, Expr, Unary};
 use crate::spec::{Domain, Variable};
 use crate::trace::{Cell, Trace, UNKNOWN};
@@ -30,6 +33,8 @@ pub struct GuardedClause {
     pub case: usize,
     pub is_eventual: bool,
     pub guards: Vec<Literal>,
+    /// The faults near which it is not demanded.
+    pub excuse: Option<Excuse>,
 }
 
 /// What is still demanded of one constraint that gives way.
@@ -72,7 +77,7 @@ impl Literal {
         let time = match self.when {
             When::Now => time,
             When::Next => trace.after(time)?,
-            When::Before if time == 0 => return Some(!self.holds),
+            When::Before if time == 0 => return trace.excerpt.is_none().then_some(!self.holds),
             When::Before => time - 1,
         };
         let cell = Some(trace.step(time)[self.variable]).filter(|&cell| cell != UNKNOWN)?;
@@ -82,7 +87,7 @@ impl Literal {
 
 impl GuardedClause {
     pub fn whole(case: usize, is_eventual: bool) -> Self {
-        Self { case, is_eventual, guards: Vec::new() }
+        Self { case, is_eventual, guards: Vec::new(), excuse: None }
     }
 
     pub fn of(self, constraint: usize) -> Weakening {
@@ -91,7 +96,7 @@ impl GuardedClause {
 
     /// How many operators it is away from a whole clause that is demanded at once.
     pub fn distance(&self) -> usize {
-        self.guards.len() + usize::from(self.is_eventual)
+        self.guards.len() + usize::from(self.is_eventual) + usize::from(self.excuse.is_some())
     }
 
     pub fn guarded(&self, literal: Literal) -> Self {
@@ -115,6 +120,18 @@ impl Candidate {
         let mut candidate = self.clone();
         candidate.weakened.remove(&constraint);
         candidate
+    }
+
+    /// With `clauses` as all that is left of `constraint`.
+    pub fn replacing(&self, constraint: usize, clauses: impl IntoIterator<Item = GuardedClause>) -> Self {
+        let mut candidate = self.clone();
+        candidate.weakened.insert(constraint, clauses.into_iter().sorted().collect());
+        candidate
+    }
+
+    /// Near which faults `guarantee` gives way, if that is known.
+    pub fn excuse_of(&self, guarantee: usize) -> Option<&Excuse> {
+        self.weakened.get(&guarantee)?.iter().find_map(|clause| clause.excuse.as_ref())
     }
 
     /// With these clauses demanded too.
@@ -148,6 +165,8 @@ pub enum Operator {
     Drop,
     Eventually,
     Exception,
+    /// A guarantee gives way near a fault.
+    Excuse,
     Merge,
     Restore,
 }

@@ -5,12 +5,33 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::candidate::{Candidate, GuardedClause, Weakening};
+use super::shape::Mode;
 use super::weakener::Weakener;
 use crate::bdd::Set;
 use crate::spec::ast::Side;
 
-/// For each clause, the steps that trigger it without meeting it and in which it is still demanded: at once, and eventually.
-pub type Cover = Vec<[Set; 2]>;
+/// For each case, the steps in which it is still demanded in each [`Manner`], of those that trigger it without meeting it.
+/// A reply can be excused in any step, so for that manner all steps count.
+pub type Cover = Vec<[Set; 3]>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Manner {
+    AtOnce,
+    Eventually,
+    EventuallyOrExcused,
+}
+
+impl Manner {
+    pub const ALL: [Self; 3] = [Self::AtOnce, Self::Eventually, Self::EventuallyOrExcused];
+
+    pub fn of(clause: &GuardedClause) -> Self {
+        match (clause.is_eventual, &clause.excuse) {
+            (false, _) => Self::AtOnce,
+            (true, None) => Self::Eventually,
+            (true, Some(_)) => Self::EventuallyOrExcused,
+        }
+    }
+}
 
 /// What is left of one constraint. Lists of clauses with the same cover share one version.
 pub type Version = usize;
@@ -30,15 +51,37 @@ pub struct Versions {
 }
 
 impl Weakener {
+    /// The steps that matter to a clause.
+    pub fn ground(&mut self, constraint: usize, case: usize, manner: Manner) -> Set {
+        if manner == Manner::EventuallyOrExcused {
+            self.store.in_range()
+        } else {
+            self.open_steps(constraint)[case].clone()
+        }
+    }
+
     pub fn cover(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Cover {
         let open = self.open_steps(constraint);
-        let mut cover: Cover = open.iter().map(|_| [self.store.nothing(), self.store.nothing()]).collect();
+        let mut cover: Cover = open.iter().map(|_| Manner::ALL.map(|_| self.store.nothing())).collect();
         for clause in clauses {
-            let demanded = self.guarded(&open[clause.case], &clause.guards);
+            let (manner, sets) = (Manner::of(clause), &mut cover[clause.case]);
+            let ground = self.ground(constraint, clause.case, manner);
+            let demanded = self.guarded(&ground, constraint, clause);
             // What is demanded at once is demanded eventually too.
-            cover[clause.case][usize::from(clause.is_eventual)..].iter_mut().for_each(|set| *set = &*set | &demanded);
+            let implied = if manner == Manner::AtOnce { 2 } else { 1 };
+            sets[manner as usize..][..implied].iter_mut().for_each(|set| *set = &*set | &demanded);
+        }
+        if self.shape(constraint).mode == Mode::Liveness {
+            let whole = cover.iter_mut().zip(&*open).filter(|(sets, open)| sets[Manner::Eventually as usize] == **open);
+            whole.for_each(|(sets, _)| sets[Manner::EventuallyOrExcused as usize] = self.store.in_range());
         }
         cover
+    }
+
+    /// The steps that matter to a weakening, and in which `clauses` do not demand it.
+    fn lacking(&mut self, clauses: &[GuardedClause], Weakening { constraint, clause }: &Weakening) -> Set {
+        let (version, manner) = (self.version(*constraint, clauses), Manner::of(clause));
+        &self.ground(*constraint, clause.case, manner) - &self.versions.covers[version][clause.case][manner as usize]
     }
 
     fn version(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Version {
@@ -108,19 +151,17 @@ impl Weakener {
     }
 
     /// Whether `candidate` plainly demands `weakening` already.
-    pub fn demands(&mut self, candidate: &Candidate, Weakening { constraint, clause }: &Weakening) -> bool {
-        let Some(clauses) = candidate.weakened.get(constraint) else { return true };
-        let (version, open) = (self.version(*constraint, clauses), self.open_steps(*constraint));
-        self.guarded(&open[clause.case], &clause.guards)
-            .is_subset(&self.versions.covers[version][clause.case][usize::from(clause.is_eventual)])
+    pub fn demands(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
+        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else { return true };
+        let lacking = self.lacking(clauses, weakening);
+        self.guarded(&lacking, weakening.constraint, &weakening.clause).is_empty()
     }
 
-    /// Whether `weakening` is all that one of its clauses lacks in `candidate`.
-    pub fn completes(&mut self, candidate: &Candidate, Weakening { constraint, clause }: &Weakening) -> bool {
-        let Some(clauses) = candidate.weakened.get(constraint) else { return false };
-        let (version, open) = (self.version(*constraint, clauses), self.open_steps(*constraint));
-        let lacking = &open[clause.case] - &self.versions.covers[version][clause.case][usize::from(clause.is_eventual)];
-        self.guarded(&lacking, &clause.guards) == lacking
+    /// Whether `weakening` is all that one of its cases lacks in `candidate`.
+    pub fn completes(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
+        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else { return false };
+        let lacking = self.lacking(clauses, weakening);
+        self.guarded(&lacking, weakening.constraint, &weakening.clause) == lacking
     }
 
     /// The share of the open steps in which the guarantees no longer demand anything, summed over them.
@@ -128,8 +169,10 @@ impl Weakener {
         let mut loss = 0.0;
         for (&constraint, clauses) in &candidate.weakened {
             let (open, cover) = (self.open_steps(constraint), self.cover(constraint, clauses));
-            let lost =
-                open.iter().zip(&cover).flat_map(|(open, kept)| kept.iter().map(move |kept| (open - kept).density()));
+            let lost = open
+                .iter()
+                .zip(&cover)
+                .flat_map(|(open, kept)| kept[..2].iter().map(move |kept| (open - kept).density()));
             loss += if self.side_of(constraint) == Side::Guarantee { lost.sum() } else { 0.0 };
         }
         (loss * 1e9) as u64

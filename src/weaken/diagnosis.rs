@@ -1,10 +1,15 @@
 //! What the traces break, at which step and on which values.
 
+use itertools::Itertools;
+
 use super::candidate::Candidate;
+use super::cause::{LikelyCause, likely_cause};
 use super::problem::Problem;
 use super::weakener::{Weakener, Wording};
+use crate::base::take_by_halves;
 use crate::spec::ast::Side;
-use crate::trace::UNKNOWN;
+use crate::symbolic::{FormulaId, FormulaStore};
+use crate::trace::{Cell, Trace, UNKNOWN};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
@@ -14,6 +19,9 @@ pub struct Violation {
     pub step: Option<usize>,
     /// The observed cells that the formula reads there, as step and variable.
     pub cells: Vec<(usize, usize)>,
+    /// How often it breaks again in this trace, and the last step at which it does.
+    pub repeats: usize,
+    pub last_step: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +32,7 @@ pub struct Diagnosis {
     pub conflict: Vec<usize>,
     /// Every constraint of the original.
     pub wordings: Vec<Wording>,
+    pub causes: Vec<LikelyCause>,
 }
 
 impl Diagnosis {
@@ -44,25 +53,64 @@ impl Diagnosis {
     }
 }
 
+/// How many steps before a violation are searched for the values that a past operator remembers.
+const LOOK_BACK: usize = 64;
+
+/// A minimal set of the recent cells of `variables` that, up to `step`, rule the trace out.
+fn culpable_cells(store: &mut FormulaStore, id: FormulaId, trace: &Trace, step: usize) -> Vec<(usize, usize)> {
+    let (first, mut follower) = (step.saturating_sub(LOOK_BACK), store.follower(&[id]));
+    let first = if trace.excerpt.is_some() { first.max(1) } else { first };
+    (0..first).for_each(|time| _ = follower.enter(trace, time));
+    let (start, variables) = (follower.mark(), store.variables_of(&[id]));
+    let mut cells = (first..=step)
+        .cartesian_product(variables)
+        .filter(|&(time, index)| trace.step(time)[index] != UNKNOWN)
+        .collect_vec();
+    take_by_halves(vec![cells.clone()], |needless| {
+        let rest = cells.iter().copied().filter(|cell| !needless.contains(cell)).collect_vec();
+        let blanked = |time: usize| {
+            let value = |(index, &cell): (usize, &Cell)| if rest.contains(&(time, index)) { cell } else { UNKNOWN };
+            trace.step(time).iter().enumerate().map(value).collect_vec()
+        };
+        follower.restore(start.clone());
+        let is_ruled_out = !(first..=step).all(|time| follower.advance(&blanked(time)));
+        is_ruled_out.then(|| cells = rest).is_some()
+    });
+    cells
+}
+
+/// How the trace at `position` breaks `constraint`, and the steps at which it does if those can be pointed at.
+fn violation(weakener: &mut Weakener, constraint: usize, position: usize) -> Option<(Violation, Vec<usize>)> {
+    let (id, trace, store) = (weakener.originals[constraint], &weakener.problem.traces[position], &mut weakener.store);
+    let ruled_out = Some(store.ruled_out_at(&[id], trace)?).filter(|&time| time < trace.len());
+    let (meaning, [now, next]) = (store.meaning(id).clone(), store.window(id));
+    let breaks = if meaning.justice.is_empty() { store.violated_steps(&[], id, trace) } else { Vec::new() };
+    let mut cells = Vec::new();
+    if let Some(step) = ruled_out.filter(|_| !meaning.generators.is_empty()) {
+        cells = culpable_cells(store, id, trace, step);
+    } else if let Some(time) = breaks.first().copied().or(ruled_out) {
+        cells.extend(now.into_iter().map(|variable| (time, variable)));
+        cells.extend(next.into_iter().filter_map(|variable| Some((trace.after(time)?, variable))));
+        cells.retain(|&(time, variable)| trace.step(time)[variable] != UNKNOWN);
+    }
+    let seen_at = |&time: &usize| trace.after(time).filter(|_| meaning.uses_next).unwrap_or(time);
+    let (step, repeats) = (ruled_out.or(breaks.first().map(seen_at)), breaks.len().saturating_sub(1));
+    let last_step = breaks.last().map(seen_at).filter(|_| repeats > 0);
+    Some((Violation { constraint, trace: position, step, cells, repeats, last_step }, breaks))
+}
+
 pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
     let (problem, mut diagnosis) = (weakener.problem.clone(), Diagnosis::default());
-    for (constraint, id) in weakener.originals.clone().into_iter().enumerate() {
-        diagnosis.wordings.push(weakener.wording(&problem.spec.constraints()[constraint].formula));
-        for (position, trace) in problem.traces.iter().enumerate() {
-            let Some(time) = weakener.store.ruled_out_at(&[id], trace) else { continue };
-            let (step, [now, next]) = (Some(time).filter(|&time| time < trace.len()), weakener.store.window(id));
-            let is_plain = weakener.store.meaning(id).justice.is_empty();
-            let broken = is_plain.then(|| weakener.store.violated_steps(&[], id, trace).first().copied()).flatten();
-            let mut cells = Vec::new();
-            if let Some(time) = broken.or(step) {
-                cells.extend(now.into_iter().map(|variable| (time, variable)));
-                cells.extend(next.into_iter().filter_map(|variable| Some((trace.after(time)?, variable))));
-            }
-            cells.retain(|&(time, variable)| trace.step(time)[variable] != UNKNOWN);
-            let step = step
-                .or(broken
-                    .map(|time| trace.after(time).filter(|_| weakener.store.meaning(id).uses_next).unwrap_or(time)));
-            diagnosis.violations.push(Violation { constraint, trace: position, step, cells });
+    for (constraint, original) in problem.spec.constraints().iter().enumerate() {
+        diagnosis.wordings.push(weakener.wording(&original.formula));
+        let mut breaks = Vec::new();
+        for position in 0..problem.traces.len() {
+            let (found, steps) = violation(weakener, constraint, position).unzip();
+            diagnosis.violations.extend(found);
+            breaks.push(steps.unwrap_or_default());
+        }
+        if original.side == Side::Assumption {
+            diagnosis.causes.extend(likely_cause(weakener, constraint, &breaks));
         }
     }
     if !problem.traces.is_empty() {

@@ -41,6 +41,18 @@ pub enum Profile {
     Paper,
 }
 
+/// What solutions are to look like.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Form {
+    /// Excuses only what was seen, and keeps all that can be kept.
+    #[default]
+    Tight,
+    /// Excuses the fault as widely as is free, and lets guarantees give way only near it.
+    Plain,
+}
+
 /// Settings of a search. Start from `Options::default()` and change the fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -49,6 +61,9 @@ pub struct Options {
     pub method: Method,
     /// What an assumption's exception may mention.
     pub profile: Profile,
+    /// What solutions are to look like. [`Form::Plain`] needs [`Method::Guided`].
+    #[serde(default)]
+    pub form: Form,
     /// How many weakening steps one conjunct may take.
     pub depth: usize,
     /// Whether exceptions may look one step back.
@@ -70,6 +85,7 @@ impl Default for Options {
         Self {
             method: Method::default(),
             profile: Profile::default(),
+            form: Form::default(),
             depth: 1,
             history: false,
             ignore: Vec::new(),
@@ -95,6 +111,10 @@ impl Problem {
     pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
         if let Some(trace) = traces.iter().find(|trace| !trace.fits(spec.variables())) {
             return Err(Error::in_file(&trace.name, "the trace is not over the variables of the specification"));
+        }
+        if options.form == Form::Plain && options.method != Method::Guided {
+            return Err(Error::new("only the guided method gives plain solutions")
+                .with_help("use `--form tight` with this method"));
         }
         let variables: Vec<_> = spec.variables().iter().map(|variable| variable.name.as_str()).enumerate().collect();
         let ignored = resolve(&options.ignore, &variables, "variable")?.into_iter().collect();
@@ -138,6 +158,12 @@ impl Problem {
     /// The guarantees that give way in `candidate`.
     pub fn gives_way(&self, candidate: &Candidate) -> Vec<usize> {
         self.weakened_on(candidate, Side::Guarantee).collect()
+    }
+
+    /// Whether the search may go beyond the paper's operators, and rank and print as a person would.
+    pub fn goes_beyond_paper(&self) -> bool {
+        self.options.method == Method::Guided && self.options.profile != Profile::Paper
+            || self.options.form == Form::Plain
     }
 
     pub fn same_assumptions(&self, a: &Candidate, b: &Candidate) -> bool {

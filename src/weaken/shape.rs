@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::candidate::{GuardedClause, Literal, Operator, When};
+use super::fault::{Excuse, LONGEST_REACH, Reach};
+use super::patterns::{Easing, easings};
 use super::problem::{Problem, Profile};
-use crate::base::Budget;
 use crate::spec::ast::{Binary, Expr, Formula, Kind, Side, Temporal};
-use crate::spec::{Constraint, Domain, Spec};
+use crate::spec::{Constraint, Domain};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::{Cell, UNKNOWN};
 
@@ -19,6 +20,10 @@ pub enum Mode {
     Invariant(Temporal),
     /// A justice formula or a response.
     Liveness,
+    /// An instance of another pattern, which takes its exception in its arguments.
+    Pattern,
+    /// A trigger, which can give way only from a fault on: to end an effect early could start the next too soon.
+    Trigger,
     /// No operator fits: it is kept or dropped whole.
     Opaque,
 }
@@ -30,15 +35,9 @@ pub struct Shape {
     pub duty: Expr,
     pub uses_next: bool,
     pub on_entry: bool,
+    pub easings: Vec<Easing>,
     /// What a guard may say.
     pub literals: Vec<Literal>,
-}
-
-/// Whether the pattern `name` means `G(first -> F second)`, whatever automaton it uses for that.
-pub fn is_response(spec: &Spec, name: &str, budget: Budget) -> bool {
-    let Some(probe) = spec.probe_of_response(name) else { return false };
-    let (mut store, ids) = FormulaStore::new(&probe, budget);
-    store.implies(&ids[..1], &ids[1..]) && store.implies(&ids[1..], &ids[..1])
 }
 
 impl Shape {
@@ -48,7 +47,7 @@ impl Shape {
         (constraint, id): (&Constraint, FormulaId),
         is_response: bool,
     ) -> Self {
-        let always = Expr::all([]);
+        let (always, never, mut ways_in) = (Expr::all([]), Expr::any([]), None);
         let (mut mode, trigger, duty) = match &constraint.formula {
             Formula::Response(trigger, reply) => (Mode::Liveness, trigger, reply),
             Formula::Plain(Temporal::Initially, Expr { kind: Kind::Call(name, arguments), .. })
@@ -56,7 +55,13 @@ impl Shape {
             {
                 match &arguments[..] {
                     [trigger, reply] if is_response => (Mode::Liveness, trigger, reply),
-                    _ => (Mode::Opaque, &always, &always),
+                    _ => {
+                        ways_in = problem
+                            .goes_beyond_paper()
+                            .then(|| easings(&problem.spec, name, arguments.len(), constraint.side, store.budget()))
+                            .flatten();
+                        (if ways_in.is_some() { Mode::Pattern } else { Mode::Opaque }, &always, &never)
+                    }
                 }
             }
             Formula::Plain(Temporal::Justice, goal) => (Mode::Liveness, &always, goal),
@@ -67,7 +72,8 @@ impl Shape {
                     _ => (mode, &always, body),
                 }
             }
-            _ => (Mode::Opaque, &always, &always),
+            Formula::Trigger(..) | Formula::Repeated(..) => (Mode::Trigger, &always, &never),
+            Formula::Existential(_) => (Mode::Opaque, &always, &never),
         };
         let meaning = store.meaning(id).clone();
         if let (Formula::Plain(temporal, body), Mode::Initial | Mode::Invariant(_)) = (&constraint.formula, mode) {
@@ -86,6 +92,7 @@ impl Shape {
             duty: duty.clone(),
             uses_next,
             on_entry,
+            easings: ways_in.unwrap_or_default(),
             literals,
         }
     }
@@ -96,12 +103,40 @@ impl Shape {
         (0..self.triggers.len()).map(move |case| GuardedClause::whole(case, is_eventual))
     }
 
+    /// Whether the formula is weakened by guards on the steps that break it, which can be pointed at.
+    pub fn is_stepwise(&self) -> bool {
+        matches!(self.mode, Mode::Initial | Mode::Invariant(_))
+    }
+
+    pub fn looks_ahead(&self) -> bool {
+        self.uses_next && matches!(self.mode, Mode::Invariant(_))
+    }
+
+    /// How far from a fault the formula can give way, the narrowest first.
+    pub fn reaches(&self) -> Vec<Reach> {
+        let near = match self.mode {
+            Mode::Opaque => return Vec::new(),
+            Mode::Initial => return vec![Reach::Step],
+            Mode::Trigger => return vec![Reach::Ever],
+            _ if self.looks_ahead() => vec![Reach::Step, Reach::Entering, Reach::Within(0)],
+            _ => vec![Reach::Step],
+        };
+        near.into_iter().chain((1..=LONGEST_REACH).map(Reach::Within)).chain([Reach::Ever]).collect()
+    }
+
+    /// The whole formula, but for `excuse`.
+    pub fn excused(&self, excuse: &Excuse) -> Vec<GuardedClause> {
+        self.clauses().map(|clause| GuardedClause { excuse: Some(excuse.clone()), ..clause }).collect()
+    }
+
     /// Whether the operators can give `clause`.
     pub fn has(&self, clause: &GuardedClause) -> bool {
+        let may_be_excused = clause.excuse.as_ref().is_none_or(|excuse| self.reaches().contains(&excuse.reach));
         let may_be_timed_so =
             matches!(self.mode, Mode::Invariant(_)) || clause.is_eventual == (self.mode == Mode::Liveness);
         clause.case < self.triggers.len()
             && may_be_timed_so
+            && may_be_excused
             && clause.guards.iter().all(|guard| self.literals.contains(guard))
     }
 
@@ -117,20 +152,23 @@ impl Shape {
         clauses
     }
 
-    /// Whether `guards` read better as an exception after the duty than as a condition on the trigger.
-    pub fn puts_in_consequent(&self, case: usize, guards: &[Vec<Literal>]) -> bool {
-        let looks_ahead = guards.iter().flatten().any(|literal| literal.when == When::Next);
-        matches!(self.triggers[case].kind, Kind::Bool(true)) || guards.len() > 1 || looks_ahead
+    /// Whether the conditions of one case read better as an exception after the duty than on the trigger.
+    pub fn puts_in_consequent(&self, clauses: &[GuardedClause]) -> bool {
+        let is_late = |clause: &GuardedClause| {
+            clause.excuse.is_some() || clause.guards.iter().any(|guard| guard.when == When::Next)
+        };
+        matches!(self.triggers[clauses[0].case].kind, Kind::Bool(true))
+            || clauses.len() > 1
+            || clauses.iter().any(is_late)
     }
 
     /// The paper's name for the operator that gives `clause`.
     pub fn operator(&self, clause: &GuardedClause) -> Operator {
         match () {
+            () if clause.excuse.is_some() => Operator::Excuse,
             () if clause.is_eventual && self.mode != Mode::Liveness => Operator::Eventually,
             () if clause.guards.is_empty() => Operator::Clause,
-            () if !clause.is_eventual && self.puts_in_consequent(clause.case, std::slice::from_ref(&clause.guards)) => {
-                Operator::Consequent
-            }
+            () if !clause.is_eventual && self.puts_in_consequent(std::slice::from_ref(clause)) => Operator::Consequent,
             () => Operator::Antecedent,
         }
     }
@@ -138,7 +176,7 @@ impl Shape {
 
 fn literals(problem: &Problem, constraint: &Constraint, mode: Mode, uses_next: bool) -> Vec<Literal> {
     let times = [
-        (When::Now, mode != Mode::Opaque),
+        (When::Now, !matches!(mode, Mode::Opaque | Mode::Trigger)),
         (When::Next, uses_next && matches!(mode, Mode::Invariant(_))),
         (When::Before, problem.options.history && matches!(mode, Mode::Invariant(_) | Mode::Liveness)),
     ];

@@ -1,21 +1,85 @@
 //! Merges the clauses of one constraint into the formulas that a person reads, and that the game is built from.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use super::candidate::{Candidate, GuardedClause, Literal};
+use super::coverage::Manner;
+use super::patterns::with_exception;
 use super::shape::{Mode, Shape};
 use super::weakener::{Rendered, Weakener};
 use crate::base::Stop;
 use crate::bdd::Set;
 use crate::spec::ast::{Binary, Expr, Formula, Kind, Side, Temporal};
-use crate::spec::{RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN};
+use crate::spec::{RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Spec};
 use crate::symbolic::FormulaId;
 
-/// A clause's position, and the guards under any one of which it is demanded. One empty guard demands it whole.
-type Demand = (usize, Vec<Vec<Literal>>);
+/// One case of a formula, demanded wherever any of `clauses` is. With none it is demanded whole.
+pub struct Demand {
+    pub case: usize,
+    pub clauses: Vec<GuardedClause>,
+}
+
+/// What is left of a formula in one manner.
+pub struct Remnant {
+    pub manner: Manner,
+    pub demands: Vec<Demand>,
+}
+
+impl Demand {
+    /// Where the case is demanded.
+    fn condition(&self, spec: &Spec, shape: &Shape) -> Expr {
+        let holds = |clause: &GuardedClause| {
+            let unexcused = clause.excuse.iter().map(|excuse| excuse.expr(spec, shape.looks_ahead()).negated());
+            Expr::all(clause.guards.iter().map(|guard| guard.expr(spec.variables())).chain(unexcused))
+        };
+        if self.clauses.is_empty() { Expr::all([]) } else { Expr::any(self.clauses.iter().map(holds)) }
+    }
+
+    /// Where it is not.
+    pub fn exception(&self, spec: &Spec, shape: &Shape) -> Expr {
+        let fails = |clause: &GuardedClause| {
+            let excused = clause.excuse.iter().map(|excuse| excuse.expr(spec, shape.looks_ahead()));
+            Expr::any(clause.guards.iter().map(|guard| guard.negated().expr(spec.variables())).chain(excused))
+        };
+        Expr::all(self.clauses.iter().map(fails))
+    }
+}
+
+impl Remnant {
+    /// The one demand that stands for all, if every case has the same excuse or there is but one.
+    pub fn uniform(&self) -> Option<&Demand> {
+        let excuse =
+            |demand: &Demand| demand.clauses.iter().exactly_one().ok().and_then(|clause| clause.excuse.clone());
+        let first = self.demands.first()?;
+        let is_shared = excuse(first).is_some() && self.demands.iter().all(|other| excuse(other) == excuse(first));
+        Some(first).filter(|first| !first.clauses.is_empty() && (self.demands.len() == 1 || is_shared))
+    }
+
+    /// When the duty is owed, if no exception follows it.
+    pub fn trigger(&self, spec: &Spec, shape: &Shape) -> Expr {
+        Expr::any(
+            self.demands
+                .iter()
+                .map(|demand| Expr::all([shape.triggers[demand.case].clone(), demand.condition(spec, shape)])),
+        )
+    }
+
+    fn bare_trigger(&self, shape: &Shape) -> Expr {
+        Expr::any(self.demands.iter().map(|demand| shape.triggers[demand.case].clone()))
+    }
+}
+
+/// Long and narrow guards come first and so go first: the exception then reads `level = 3`, and lists no other values.
+fn narrowness(clause: &GuardedClause) -> (Reverse<usize>, Option<u8>) {
+    let breadth = |literal: &Literal| 2 * u8::from(!literal.is_bound && !literal.holds) + u8::from(literal.is_bound);
+    (Reverse(clause.guards.len() + 2 * clause.excuse.iter().count()), clause.guards.first().map(breadth))
+}
 
 impl Weakener {
-    /// At most two formulas: what is demanded at once, and what is demanded eventually.
+    /// A formula for each of [`Self::remnants`].
     pub fn render(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Rendered {
         if clauses.is_empty() {
             return Rc::new([]);
@@ -24,67 +88,56 @@ impl Weakener {
         if let Some(known) = self.rendered.get(&key) {
             return known.clone();
         }
-        let original = &self.problem.spec.constraints()[constraint];
-        let mut formulas = vec![(original.formula.clone(), self.originals[constraint])];
+        let mut formulas =
+            vec![(self.problem.spec.constraints()[constraint].formula.clone(), self.originals[constraint])];
         if !self.is_whole(constraint, clauses) {
-            let shape = self.shape(constraint);
-            let [at_once, eventually] =
-                [false, true].map(|is_eventual| self.demands_of(constraint, clauses, is_eventual));
-            formulas.clear();
-            formulas.extend((!at_once.is_empty()).then(|| self.immediate(constraint, &shape, &at_once)));
-            formulas.extend((!eventually.is_empty()).then(|| self.eventual(constraint, &shape, &eventually)));
+            let (shape, remnants) = (self.shape(constraint), self.remnants(constraint, clauses));
+            let express = |remnant: &Remnant| match remnant.manner {
+                Manner::AtOnce => self.immediate(constraint, &shape, remnant),
+                _ => self.eventual(constraint, &shape, remnant),
+            };
+            formulas = remnants.iter().map(express).collect();
         }
         self.rendered.entry(key).or_insert(formulas.into()).clone()
     }
 
-    /// The clauses that the clauses of one kind demand, without the guards that change nothing.
-    pub fn demands_of(&mut self, constraint: usize, clauses: &[GuardedClause], is_eventual: bool) -> Vec<Demand> {
-        let (open, cover) = (self.open_steps(constraint), self.cover(constraint, clauses));
-        let mut demands = Vec::new();
-        for (case, open) in open.iter().enumerate() {
-            let own = clauses.iter().filter(|clause| clause.case == case && clause.is_eventual == is_eventual);
-            let mut guards: Vec<(&[Literal], Set)> =
-                own.map(|clause| (&clause.guards[..], self.guarded(open, &clause.guards))).collect();
-            let all = guards.iter().fold(self.store.nothing(), |all, guard| &all | &guard.1);
-            if guards.is_empty() || all.is_empty() && !open.is_empty() || is_eventual && all.is_subset(&cover[case][0])
-            {
-                continue;
-            }
-            if all == *open {
-                demands.push((case, vec![Vec::new()]));
-                continue;
-            }
-            // Long and narrow guards go first, so that the exception reads `level = 3` and not as a list of other values.
-            guards.sort_by_key(|(literals, _)| {
-                let breadth = literals.first().map(|literal| (!literal.is_bound && !literal.holds, literal.is_bound));
-                (
-                    std::cmp::Reverse(literals.len()),
-                    breadth.map(|(is_unequal, is_bound)| 2 * u8::from(is_unequal) + u8::from(is_bound)),
-                )
-            });
-            let mut later = vec![self.store.nothing()];
-            guards.iter().rev().for_each(|guard| later.push(&later[later.len() - 1] | &guard.1));
-            let (mut needed, mut so_far) = (Vec::new(), self.store.nothing());
-            for ((literals, set), later) in guards.iter().zip(later.iter().rev().skip(1)) {
-                if !set.is_subset(&(&so_far | later)) {
-                    so_far = &so_far | set;
-                    needed.push(literals.to_vec());
-                }
-            }
-            needed.sort();
-            demands.push((case, needed));
-        }
-        demands
+    /// What `clauses` demand in each manner, without those that change nothing.
+    pub fn remnants(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Vec<Remnant> {
+        let cover = self.cover(constraint, clauses);
+        let remnant = |manner| {
+            let demand = |(case, covered): (usize, &[Set; 3])| {
+                let own = clauses.iter().filter(|clause| clause.case == case && Manner::of(clause) == manner);
+                self.demand(constraint, &own.sorted_by_key(|clause| narrowness(clause)).collect_vec(), covered)
+            };
+            Remnant { manner, demands: cover.iter().enumerate().filter_map(demand).collect() }
+        };
+        Manner::ALL.map(remnant).into_iter().filter(|remnant| !remnant.demands.is_empty()).collect()
     }
 
-    fn trigger(&self, shape: &Shape, demands: &[Demand]) -> Expr {
-        let variables = self.problem.spec.variables();
-        let guard = |literals: &Vec<Literal>| Expr::all(literals.iter().map(|literal| literal.expr(variables)));
-        Expr::any(
-            demands
-                .iter()
-                .map(|(case, guards)| Expr::all([shape.triggers[*case].clone(), Expr::any(guards.iter().map(guard))])),
-        )
+    /// `clauses` are of one case and one manner, and `covered` is what all of that case's cover.
+    fn demand(&mut self, constraint: usize, clauses: &[&GuardedClause], covered: &[Set; 3]) -> Option<Demand> {
+        let (case, manner) = (clauses.first()?.case, Manner::of(clauses[0]));
+        let ground = self.ground(constraint, case, manner);
+        let sets = clauses.iter().map(|clause| self.guarded(&ground, constraint, clause)).collect_vec();
+        let mut later = vec![self.store.nothing()];
+        sets.iter().rev().for_each(|set| later.push(&later[later.len() - 1] | set));
+        let all = &later[sets.len()];
+        let adds_nothing = match manner {
+            Manner::AtOnce => all.is_empty() && !ground.is_empty(),
+            Manner::Eventually => all.is_subset(&covered[Manner::AtOnce as usize]),
+            Manner::EventuallyOrExcused => {
+                all.is_empty() || covered[Manner::Eventually as usize] == self.open_steps(constraint)[case]
+            }
+        };
+        let (mut needed, mut so_far) = (Vec::new(), self.store.nothing());
+        for ((clause, set), later) in clauses.iter().zip(&sets).zip(later.iter().rev().skip(1)) {
+            if *all != ground && !set.is_subset(&(&so_far | later)) {
+                so_far = &so_far | set;
+                needed.push((*clause).clone());
+            }
+        }
+        needed.sort();
+        (!adds_nothing).then_some(Demand { case, clauses: needed })
     }
 
     fn lowered(&mut self, constraint: usize, formula: Formula) -> (Formula, FormulaId) {
@@ -93,25 +146,27 @@ impl Weakener {
         (formula, id.unwrap_or_else(|_| Stop::SizeLimit.raise()))
     }
 
-    fn immediate(&mut self, constraint: usize, shape: &Shape, demands: &[Demand]) -> (Formula, FormulaId) {
-        let (trigger, duty) = match demands {
-            [(case, guards)] if !guards[0].is_empty() && shape.puts_in_consequent(*case, guards) => {
-                let variables = self.problem.spec.variables();
-                let unguarded = |literals: &Vec<Literal>| {
-                    Expr::any(literals.iter().map(|literal| literal.negated().expr(variables)))
-                };
-                let exception = Expr::all(guards.iter().map(unguarded));
+    fn immediate(&mut self, constraint: usize, shape: &Shape, remnant: &Remnant) -> (Formula, FormulaId) {
+        let spec = &self.problem.clone().spec;
+        let (trigger, duty) = match remnant.uniform() {
+            Some(demand) if !shape.is_stepwise() => {
+                let original = &spec.constraints()[constraint].formula;
+                return self
+                    .lowered(constraint, with_exception(original, &shape.easings, &demand.exception(spec, shape)));
+            }
+            Some(demand) if shape.puts_in_consequent(&demand.clauses) => {
+                let exception = demand.exception(spec, shape);
                 // An exception from an earlier round may lie inside this one.
                 let (excepted, in_range) = (self.set(&exception), self.store.in_range());
                 let kept = shape.duty.disjuncts().into_iter().enumerate();
                 let kept = kept
                     .filter(|(place, disjunct)| *place == 0 || !(&self.set(disjunct) & &in_range).is_subset(&excepted));
                 (
-                    shape.triggers[*case].clone(),
-                    Expr::any(kept.map(|pair| pair.1.clone()).chain([exception]).collect::<Vec<_>>()),
+                    remnant.bare_trigger(shape),
+                    Expr::any(kept.map(|pair| pair.1.clone()).chain([exception]).collect_vec()),
                 )
             }
-            _ => (self.trigger(shape, demands), shape.duty.clone()),
+            _ => (remnant.trigger(spec, shape), shape.duty.clone()),
         };
         let body =
             if let Kind::Bool(true) = trigger.kind { duty } else { Expr::binary(Binary::Implies, trigger, duty) };
@@ -122,35 +177,55 @@ impl Weakener {
         if bites_earlier { self.lowered(constraint, Formula::Plain(Temporal::Trans, body)) } else { rendered }
     }
 
-    fn eventual(&mut self, constraint: usize, shape: &Shape, demands: &[Demand]) -> (Formula, FormulaId) {
-        let (trigger, problem) = (self.trigger(shape, demands), self.problem.clone());
-        let justice = Formula::Plain(Temporal::Justice, shape.duty.clone());
+    fn eventual(&mut self, constraint: usize, shape: &Shape, remnant: &Remnant) -> (Formula, FormulaId) {
+        let spec = &self.problem.clone().spec;
+        let (trigger, reply) = match remnant.demands.iter().find(|demand| !demand.clauses.is_empty()) {
+            Some(demand) if remnant.manner == Manner::EventuallyOrExcused => {
+                (remnant.bare_trigger(shape), Expr::any([shape.duty.clone(), demand.exception(spec, shape)]))
+            }
+            _ => (remnant.trigger(spec, shape), shape.duty.clone()),
+        };
+        let justice = Formula::Plain(Temporal::Justice, reply.clone());
         // Spectra refuses `next` under `GF`, even inside `PREV`, but takes it in a pattern's argument.
         if matches!(trigger.kind, Kind::Bool(true))
             && !shape.uses_next
-            && let Ok(id) = self.store.add(&problem.spec, self.side_of(constraint), &justice)
+            && let Ok(id) = self.store.add(spec, self.side_of(constraint), &justice)
         {
             return (justice, id);
         }
         let usual = if self.is_response(RESPONSE_PATTERN) { RESPONSE_PATTERN } else { SPARE_RESPONSE_PATTERN };
-        let own = problem.spec.constraints()[constraint].formula.pattern().filter(|name| problem.spec.is_pattern(name));
-        self.lowered(constraint, Formula::instance(own.unwrap_or(usual), vec![trigger, shape.duty.clone()]))
+        let own = spec.constraints()[constraint].formula.pattern().filter(|name| spec.is_pattern(name));
+        self.lowered(constraint, Formula::instance(own.unwrap_or(usual), vec![trigger, reply]))
     }
 
     /// `candidate` without the eventual forms that the rest of their side implies. That changes no play's outcome.
     pub fn tidied(&mut self, candidate: &Candidate, side: Side) -> Candidate {
         let mut tidy = self.normalised(candidate.clone());
         for (constraint, clauses) in tidy.weakened.clone() {
-            if self.side_of(constraint) != side || !clauses.iter().any(|clause| clause.is_eventual) {
+            if self.side_of(constraint) != side
+                || !clauses.iter().any(|clause| Manner::of(clause) == Manner::Eventually)
+            {
                 continue;
             }
             let mut plainer = tidy.clone();
-            plainer.weakened.insert(constraint, clauses.into_iter().filter(|clause| !clause.is_eventual).collect());
+            plainer.weakened.insert(
+                constraint,
+                clauses.into_iter().filter(|clause| Manner::of(clause) != Manner::Eventually).collect(),
+            );
             let (strong, weak) = (self.ids_on(&plainer, side), self.ids_on(&tidy, side));
             if self.store.implies(&strong, &weak) {
                 tidy = plainer;
             }
         }
         tidy
+    }
+
+    /// The most conditions that `candidate` adds to any one formula.
+    pub fn longest_exception(&mut self, candidate: &Candidate) -> usize {
+        let remnants = candidate.weakened.iter().flat_map(|(&constraint, clauses)| self.remnants(constraint, clauses));
+        let conditions = |remnant: Remnant| {
+            remnant.demands.iter().flat_map(|demand| &demand.clauses).map(|clause| clause.guards.len()).sum()
+        };
+        remnants.map(conditions).max().unwrap_or(0)
     }
 }

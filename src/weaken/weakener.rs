@@ -8,8 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::candidate::{Candidate, GuardedClause, Literal, Weakening};
 use super::coverage::Versions;
+use super::fault::{Excuse, LONGEST_REACH, Reach};
+use super::patterns::is_response;
 use super::problem::Problem;
-use super::shape::{Mode, Shape, is_response};
+use super::shape::{Mode, Shape};
+use super::wording::worded;
 use crate::base::{Budget, Stop};
 use crate::bdd::Set;
 use crate::spec::ast::{Expr, Formula, Side};
@@ -20,6 +23,8 @@ use crate::symbolic::{FormulaId, FormulaStore};
 pub struct Wording {
     pub formula: String,
     pub english: String,
+    /// The conditions that it introduces, as `name := condition`.
+    pub defines: Vec<String>,
 }
 
 /// The formulas that stand for some clauses, with their meanings.
@@ -91,15 +96,24 @@ impl Weakener {
         self.open_steps.entry(constraint).or_insert(open).clone()
     }
 
-    /// The part of `open` in which all the guards hold.
-    pub fn guarded(&mut self, open: &Set, guards: &[Literal]) -> Set {
-        guards.iter().fold(open.clone(), |set, literal| {
+    /// The part of `open` in which a clause of `constraint` is demanded.
+    pub fn guarded(&mut self, open: &Set, constraint: usize, clause: &GuardedClause) -> Set {
+        let mut demanded = open.clone();
+        for literal in &clause.guards {
             if !self.literals.contains_key(literal) {
                 let holds = self.set(&literal.expr(self.problem.spec.variables()));
                 self.literals.insert(*literal, holds);
             }
-            &set & &self.literals[literal]
-        })
+            demanded = &demanded & &self.literals[literal];
+        }
+        let Some(excuse) = &clause.excuse else { return demanded };
+        // The bits of past operators are free in a set, so what `ONCE` implies of them is spelled out.
+        let implied =
+            (excuse.reach == Reach::Ever).then(|| Excuse { reach: Reach::Within(LONGEST_REACH), ..excuse.clone() });
+        let looks_ahead = self.shape(constraint).looks_ahead();
+        let excused =
+            Expr::any(implied.iter().chain([excuse]).map(|excuse| excuse.expr(&self.problem.spec, looks_ahead)));
+        &demanded - &self.set(&excused)
     }
 
     /// The formulas of `candidate`, each with the position of the constraint that it comes from.
@@ -157,7 +171,7 @@ impl Weakener {
 
     pub fn wording(&mut self, formula: &Formula) -> Wording {
         let is_response = formula.pattern().is_some_and(|name| self.is_response(name));
-        Wording { formula: formula.to_string(), english: formula.in_english(is_response) }
+        Wording { formula: formula.to_string(), english: formula.in_english(is_response), defines: Vec::new() }
     }
 
     /// The formulas that stand for one weakening on its own.
@@ -170,9 +184,10 @@ impl Weakener {
 
     /// What stands in place of each constraint that gives way.
     pub fn wordings(&mut self, candidate: &Candidate) -> BTreeMap<usize, Vec<Wording>> {
-        let mut worded = |constraint, clauses| {
-            self.render(constraint, clauses).iter().map(|formula| self.wording(&formula.0)).collect()
-        };
-        candidate.weakened.iter().map(|(&constraint, clauses)| (constraint, worded(constraint, clauses))).collect()
+        candidate
+            .weakened
+            .iter()
+            .map(|(&constraint, clauses)| (constraint, worded(self, constraint, clauses)))
+            .collect()
     }
 }

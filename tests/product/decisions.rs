@@ -71,7 +71,7 @@ fn watch_adapts_at_each_violation_and_admits_the_whole_log() {
     let events = events(&run.out);
     let broken: Vec<_> = events[..3]
         .iter()
-        .map(|event| (event["step"].as_u64().unwrap(), violated(&event["adaptation"]).join(",")))
+        .map(|event| (event["step"].as_u64().unwrap(), violated(&event["adaptation"]).pop().unwrap()))
         .collect();
     assert_eq!(
         broken,
@@ -95,12 +95,12 @@ fn watch_saves_a_real_choice_and_stops_at_a_refusal() {
 }
 
 #[test]
-fn priorities_follow_unnamed_guarantees_as_their_lines_move() {
+fn priorities_name_the_lines_of_the_original() {
     let lab = Lab::new();
     lab.write("s", "module M env boolean p; env boolean q; sys boolean r;\nasm !p;\nasm alw !(p & q);\ngar alw p -> r;\ngar alw q -> !r;\n");
     let events = events(&lab.feed("watch s --keep gar@5", "p,q\n1,0\n1,1\n").out);
     let changes = &events[1]["adaptation"]["solutions"][0]["changes"];
-    assert_eq!((families(&events[1]["adaptation"]).len(), &changes[1]["before"]), (1, &json!("alw (p -> r)")));
+    assert_eq!((families(&events[1]["adaptation"]).len(), &changes[2]["before"]), (1, &json!("alw (p -> r)")));
 }
 
 #[test]

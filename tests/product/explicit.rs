@@ -12,6 +12,7 @@ pub enum Expr {
     Not(Box<Expr>),
     Next(Box<Expr>),
     Prev(Box<Expr>),
+    Once(Box<Expr>),
     /// `&`, `|`, `>` for implication or `=` for equivalence.
     Binary(char, Box<Expr>, Box<Expr>),
 }
@@ -48,7 +49,9 @@ impl Parser<'_> {
     }
 
     fn atom(&mut self) -> Expr {
-        for (token, wrap) in [("!", Expr::Not as fn(_) -> _), ("next", Expr::Next), ("PREV", Expr::Prev)] {
+        for (token, wrap) in
+            [("!", Expr::Not as fn(_) -> _), ("next", Expr::Next), ("PREV", Expr::Prev), ("ONCE", Expr::Once)]
+        {
             if self.eat(token) {
                 return wrap(self.atom().into());
             }
@@ -84,24 +87,31 @@ impl Expr {
     fn parts(&self) -> Vec<&Self> {
         let inner = match self {
             Self::Const(_) | Self::Var(_) => Vec::new(),
-            Self::Not(e) | Self::Next(e) | Self::Prev(e) => e.parts(),
+            Self::Not(e) | Self::Next(e) | Self::Prev(e) | Self::Once(e) => e.parts(),
             Self::Binary(_, a, b) => [a.parts(), b.parts()].concat(),
         };
         [inner, vec![self]].concat()
     }
 
     pub fn uses_next(&self) -> bool {
-        self.parts().iter().any(|part| matches!(part, Self::Next(_)))
+        match self {
+            Self::Next(_) => true,
+            Self::Not(inner) => inner.uses_next(),
+            Self::Binary(_, a, b) => a.uses_next() || b.uses_next(),
+            _ => false,
+        }
     }
 
     fn reads_system(&self) -> bool {
-        self.parts().iter().any(|part| matches!(part, Self::Prev(_) | Self::Var(INPUTS..)))
+        self.parts().iter().any(|part| matches!(part, Self::Prev(_) | Self::Once(_) | Self::Var(INPUTS..)))
     }
 }
 
 #[derive(PartialEq)]
 enum Monitor {
     Previous(Expr),
+    /// Whether it held in any earlier step.
+    Earlier(Expr),
     Owed(Expr, Expr),
 }
 
@@ -141,10 +151,11 @@ impl World {
                 }
                 Body::Initial(e) | Body::Trans(e) | Body::Always(e) | Body::Justice(e) => (vec![e], None),
             };
-            let past = exprs
-                .into_iter()
-                .flat_map(Expr::parts)
-                .filter_map(|e| if let Expr::Prev(e) = e { Some(Monitor::Previous((**e).clone())) } else { None });
+            let past = exprs.into_iter().flat_map(Expr::parts).filter_map(|e| match e {
+                Expr::Prev(e) => Some(Monitor::Previous((**e).clone())),
+                Expr::Once(e) => Some(Monitor::Earlier((**e).clone())),
+                _ => None,
+            });
             for monitor in past.chain(own) {
                 if !world.monitors.contains(&monitor) {
                     world.monitors.push(monitor);
@@ -155,12 +166,14 @@ impl World {
             let holds = |expr| world.holds(expr, state, letter);
             let bits = world.monitors.iter().enumerate().map(|(place, monitor)| match monitor {
                 Monitor::Previous(expr) => usize::from(holds(expr)) << place,
+                Monitor::Earlier(expr) => usize::from((state / LETTERS) >> place & 1 == 1 || holds(expr)) << place,
                 Monitor::Owed(trigger, reply) => {
                     usize::from(((state / LETTERS) >> place & 1 == 1 || holds(trigger)) && !holds(reply)) << place
                 }
             });
             letter + LETTERS * bits.sum::<usize>()
         };
+        // `next` may read a monitor, and a monitor's own rule reads only letters.
         world.successors = (0..LETTERS << world.monitors.len())
             .map(|state| std::array::from_fn(|letter| successor(state, letter)))
             .collect();
@@ -176,8 +189,9 @@ impl World {
             Expr::Const(value) => *value,
             Expr::Var(index) => state >> index & 1 == 1,
             Expr::Not(inner) => !self.holds(inner, state, next),
-            Expr::Next(inner) => self.holds(inner, next, 0),
+            Expr::Next(inner) => self.holds(inner, self.successors.get(state).map_or(next, |row| row[next]), 0),
             Expr::Prev(inner) => self.bit(&Monitor::Previous((**inner).clone()), state),
+            Expr::Once(inner) => self.holds(inner, state, 0) || self.bit(&Monitor::Earlier((**inner).clone()), state),
             Expr::Binary(operator, a, b) => match (operator, self.holds(a, state, next), self.holds(b, state, next)) {
                 ('&', a, b) => a && b,
                 ('|', a, b) => a || b,
@@ -251,12 +265,33 @@ pub fn side(formulas: &[Formula], is_assumed: bool) -> Vec<Formula> {
     formulas.iter().filter(|formula| formula.is_assumed == is_assumed).cloned().collect()
 }
 
-/// With `must_play_fair`, the system may not doom the assumptions while it has a reply that does not.
+/// With `must_play_fair`, the system may not doom the assumptions while it has a reply that does not, and
+/// gains nothing by a step that denies the environment a goal.
 pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
     let world = World::new(formulas);
     let (env, mut sys) = (world.duty(&side(formulas, true)), world.duty(&side(formulas, false)));
+    // For each of the environment's goals, the steps that do not count as leaving it unmet.
+    let mut denials = vec![vec![[false; LETTERS]; sys.step.len()]; env.goals.len()];
     if must_play_fair {
         let live = world.live(&env, world.states(|_| true));
+        let can_enter = |state: usize, inputs: usize, target: &States| {
+            replies(inputs).any(|letter| sys.step[state][letter] && target[world.after(state, letter)])
+        };
+        let forced = |state: usize, target: &States| {
+            (0..1 << INPUTS).all(|inputs| !env.step[state][inputs] || can_enter(state, inputs, target))
+        };
+        for (goal, denials) in env.goals.iter().zip(&mut denials) {
+            let starving =
+                fixed_point(world.states(|s| live[s] && !goal[s]), |x| world.states(|s| x[s] && forced(s, x)));
+            let relenting = fixed_point(world.states(|s| live[s] && !starving[s]), |x| {
+                world.states(|s| x[s] || live[s] && forced(s, x))
+            });
+            for (state, row) in denials.iter_mut().enumerate() {
+                *row = std::array::from_fn(|letter| {
+                    starving[world.after(state, letter)] && can_enter(state, letter, &relenting)
+                });
+            }
+        }
         let fair = |legal: [bool; LETTERS], spares: &dyn Fn(usize) -> bool| {
             std::array::from_fn(|letter| {
                 legal[letter] && (spares(letter) || !replies(letter).any(|other| legal[other] && spares(other)))
@@ -280,10 +315,17 @@ pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
         let approach = |goal: &States| {
             fixed_point(world.states(|_| false), |y| {
                 let start = world.states(|s| goal[s] && forced(s, z) || forced(s, y));
-                let wait = |fair: &States| {
-                    fixed_point(world.states(|_| true), |x| world.states(|s| start[s] || !fair[s] && forced(s, x)))
+                let wait = |(fair, denials): (&States, &Vec<[bool; LETTERS]>)| {
+                    let waits = |state: usize, x: &States| {
+                        let will_do = |letter: usize| {
+                            let entered = world.after(state, letter);
+                            sys.step[state][letter] && if denials[state][letter] { start[entered] } else { x[entered] }
+                        };
+                        (0..1 << INPUTS).all(|inputs| !env.step[state][inputs] || replies(inputs).any(will_do))
+                    };
+                    fixed_point(world.states(|_| true), |x| world.states(|s| start[s] || !fair[s] && waits(s, x)))
                 };
-                let all: Vec<States> = env.goals.iter().map(wait).collect();
+                let all: Vec<States> = env.goals.iter().zip(&denials).map(wait).collect();
                 world.states(|s| all.iter().any(|x| x[s]))
             })
         };

@@ -144,12 +144,18 @@ fn imports_resolve_from_where_the_solution_is_written() {
     let result = lab.write("t", "level,fault\n2,0\n7,1\n").json("adapt in/s t --out deep/er/out");
     assert_eq!(
         (families(&result), formulas(&result["solutions"][0])),
-        (vec![String::new()], vec!["alw (low(level) | (level = 7 & fault))".to_owned(), "GF (low(level))".to_owned()])
+        (
+            vec![String::new()],
+            vec![
+                "alw (low(level) | (level = 7 & fault))".to_owned(),
+                "GF (low(level))".to_owned(),
+                "never(fault & (level != 7 | !fault))".to_owned()
+            ]
+        )
     );
     let text = lab.read("deep/er/out/solution-1.spectra");
     assert!(
-        text.starts_with("import \"../../../lib/rules.spectra\"")
-            && text.contains("// dropped: asm sound: never(fault);"),
+        text.starts_with("import \"../../../lib/rules.spectra\"") && text.contains("// was: never(fault)"),
         "{text}"
     );
     lab.run("verify in/s t deep/er/out/solution-1.spectra").says(0, "an adaptation");

@@ -21,7 +21,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("record", &["oracle"]),
     ("search", &["record"]),
     ("analysis", &["search"]),
-    ("monitor", &["search", "syntax"]),
+    ("monitor", &["search"]),
     ("present", &["analysis", "monitor"]),
     ("saved", &["present"]),
     ("library", &["present"]),

@@ -7,6 +7,7 @@ mod language;
 mod layers;
 mod library;
 mod method;
+mod plain;
 mod properties;
 mod reference_data;
 mod released;

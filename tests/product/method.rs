@@ -43,7 +43,7 @@ fn no_exception_rests_on_a_value_that_was_not_observed() {
 fn only_the_violated_disjunct_of_an_antecedent_is_weakened() {
     assert_eq!(
         adapted("asm alw p | q -> next(u);", "p,q,u\n1,0,0\n0,0,0\n", "--ignore u")[0],
-        "alw ((p & (q | next(p) | next(q))) | q -> next(u))"
+        "alw ((p & (next(p) | next(q))) | q -> next(u))"
     );
 }
 

@@ -210,14 +210,17 @@ fn one_step_weakenings(formula: &Formula) -> Vec<Formula> {
 }
 
 fn applied(original: &[Formula], solution: &Value) -> Vec<Formula> {
-    let replace =
-        |formula: &Formula| match items(&solution["changes"]).iter().find(|change| change["name"] == *formula.name) {
-            Some(change) => strings(&change["after"])
-                .iter()
-                .map(|text| Formula { body: Body::parse(text), ..formula.clone() })
-                .collect(),
-            None => vec![formula.clone()],
+    let replace = |formula: &Formula| {
+        let Some(change) = items(&solution["changes"]).iter().find(|change| change["name"] == *formula.name) else {
+            return vec![formula.clone()];
         };
+        let expand = |text: String, define: &String| {
+            let (name, body) = define.split_once(" := ").unwrap();
+            text.replace(name, &format!("({body})"))
+        };
+        let body = |text: String| Body::parse(&strings(&change["defines"]).iter().rev().fold(text, expand));
+        strings(&change["after"]).into_iter().map(|text| Formula { body: body(text), ..formula.clone() }).collect()
+    };
     original.iter().flat_map(replace).collect()
 }
 
@@ -297,7 +300,7 @@ impl Problem {
             assert_eq!(labels["conservative"], implies(&premises, &side(&original, false)), "{context}{labels}");
         }
         let reduced = without(&original, &self.violated);
-        for dropped in corrections(&reduced) {
+        for dropped in corrections(&reduced).into_iter().filter(|_| result["form"] == "tight") {
             let trivial = without(&reduced, &dropped.split('+').map(String::from).collect::<Vec<_>>());
             assert!(solutions.iter().any(|solution| is_as_preferred(solution, &trivial)), "{context}{dropped}");
         }
@@ -418,4 +421,46 @@ fn arithmetic_is_exact() {
         );
         assert_eq!(lab.write("s", &spec).run("check s").code, 0, "{spec}");
     }
+}
+
+#[test]
+fn plain_solutions_are_adaptations_and_conservative_after_a_fault_of_safety() {
+    let (lab, mut excused) = (Lab::new(), 0);
+    for seed in cases(50) {
+        let problem = random_problem(&mut Rng::with_seed(2_000_000 + seed));
+        let context = problem.write(&lab);
+        let result = lab.seeded_json(seed, "adapt s t --form plain");
+        assert!(!problem.checked(&result, &context).is_empty() && result["complete"] == true, "{context}");
+        let is_liveness = |formula: &Formula| matches!(formula.body, Body::Justice(_) | Body::Response(..));
+        if !parsed(&problem.lines)
+            .iter()
+            .any(|formula| problem.violated.contains(&formula.name) && is_liveness(formula))
+        {
+            assert!(items(&result["solutions"]).iter().any(|solution| solution["conservative"] == true), "{context}");
+            excused += usize::from(families(&result) != [""]);
+        }
+    }
+    assert!(excused >= 10, "{excused}");
+}
+
+#[test]
+fn stress_calls_an_assumption_harmless_only_if_it_is_not_needed() {
+    let (lab, mut costly) = (Lab::new(), 0);
+    for seed in cases(40) {
+        let problem = random_problem(&mut Rng::with_seed(3_000_000 + seed));
+        let (context, formulas) = (problem.write(&lab), parsed(&problem.lines));
+        let result = lab.seeded_json(seed, if seed % 4 < 2 { "stress s" } else { "stress s --form plain" });
+        for row in items(&result["assumptions"]) {
+            let name = [row["name"].as_str().unwrap().to_owned()];
+            assert_eq!(row["outcome"] == "costly", !is_realisable(&without(&formulas, &name), false), "{context}{row}");
+            if row["outcome"] == "costly" {
+                let ((letters, loop_start), own) =
+                    (run_of(&row["trace"]), formulas.iter().find(|formula| formula.name == name[0]));
+                assert!(!admits(&[own.unwrap().clone()], &letters, loop_start), "{context}{row}");
+                assert!(!families(&row["adaptation"]).contains(&String::new()), "{context}{row}");
+                costly += 1;
+            }
+        }
+    }
+    assert!(costly >= 30, "{costly}");
 }

@@ -138,7 +138,7 @@ fn a_damaged_or_newer_saved_file_is_refused_and_left_alone() {
     for (text, reason) in [
         (saved[..saved.len() / 2].to_owned(), "damaged"),
         (saved.replacen("guarantee1", "guarantee9", 1), "do not match its checksum"),
-        (saved.replacen("\"version\": 1", "\"version\": 2", 1), "a newer Relent"),
+        (saved.replacen("\"version\": 1", "\"version\": 9", 1), "a newer Relent"),
         ("{}".to_owned(), "neither a specification nor a saved exploration"),
     ] {
         lab.write("f", &text).run("explore f").says(2, reason);

@@ -37,6 +37,7 @@ impl Lowering<'_> {
             Kind::Bool(value) => Value::Bool(Wire::constant(*value)),
             Kind::Int(value) => Value::Int(Integer::constant(*value)),
             Kind::Name(name) => self.lookup(name, &expr.span)?,
+            Kind::Defined(_, body) | Kind::Spelled(_, body) => self.value(body)?,
             Kind::Index(array, index) => self.element(array, index)?,
             Kind::Call(name, arguments) => Value::Bool(self.call(name, arguments, &expr.span)?),
             Kind::Unary(Unary::Not, operand) => Value::Bool(!self.boolean(operand)?),

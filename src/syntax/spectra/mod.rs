@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 pub use self::parse::{parse_document, parse_expression};
 use self::rewrite::rewritten;
-pub use self::rewrite::{legal, printed, with_import_paths};
+pub use self::rewrite::{printed, with_import_paths};
 use crate::base::Error;
 use crate::spec::ast::*;
 use crate::spec::{File, Importer, Scope, Source, Spec, Syntax};

@@ -44,6 +44,8 @@ struct Rewriter<'a> {
     edits: Vec<Edit>,
     taken_names: BTreeSet<String>,
     patterns_used: BTreeSet<String>,
+    /// The conditions that have been given a `define`.
+    defined: BTreeSet<String>,
 }
 
 impl Rewriter<'_> {
@@ -62,13 +64,18 @@ impl Rewriter<'_> {
             }
             return;
         }
+        let formulas = instances.iter().filter_map(|pair| pair.1).flatten();
+        formulas.flat_map(Formula::expressions).for_each(|expr| self.define(expr, statement.span.start));
         let is_whole = changed[0].binding.is_empty();
         let mut in_place = if is_whole { None } else { self.except(statement, &changed) };
         let (is_guarded, mut added) = (in_place.is_some(), Vec::new());
         for (constraint, replacement) in instances {
             let unchanged = if is_guarded { &[] } else { std::slice::from_ref(&constraint.formula) };
             for (position, formula) in replacement.map_or(unchanged, Vec::as_slice).iter().enumerate() {
-                let formula = self.legal(formula);
+                let mut formula = self.legal(formula);
+                if let (Formula::Plain(_, body), true) = (&mut formula, is_whole) {
+                    self.respell(body, &statement.formula_span);
+                }
                 if is_whole && position == 0 {
                     in_place = Some(formula);
                 } else {
@@ -96,6 +103,42 @@ impl Rewriter<'_> {
         let others = Expr::all(changed.iter().map(|instance| Expr::any(instance.binding.iter().map(differs))));
         *body = Expr::binary(Binary::Implies, others, body.clone());
         Some(Formula::Plain(*temporal, guarded))
+    }
+
+    /// Defines the conditions that `expr` names for the first time, above the statement at `start` and its comments.
+    fn define(&mut self, expr: &Expr, start: usize) {
+        for part in expr.walk() {
+            if let Kind::Defined(name, body) = &part.kind
+                && self.defined.insert(name.clone())
+            {
+                self.define(body, start);
+                let (lead, mut at) = (self.text[..start].rsplit('\n').next().unwrap_or_default(), start);
+                let is_comment = |line: &&str| {
+                    ["//", "--"].iter().any(|mark| line.trim_start().starts_with(mark)) && !line.contains("*/")
+                };
+                if lead.trim().is_empty() {
+                    let comments = self.text[..start - lead.len()].split_inclusive('\n').rev().take_while(is_comment);
+                    at -= lead.len() + comments.map(str::len).sum::<usize>();
+                }
+                self.edits.push((at..at, format!("define {name} := {body};\n\n")));
+            }
+        }
+    }
+
+    /// Gives the simple parts of `expr` that come from the formula at `within` the spelling that they have there.
+    fn respell(&self, expr: &mut Expr, within: &Span) {
+        let span = expr.span.clone();
+        let is_own = !span.is_empty() && within.start <= span.start && span.end <= within.end;
+        let is_simple = matches!(&expr.kind, Kind::Binary(operator, ..) if operator.tightness() == Tightness::Compare);
+        let mut respellings = self.spec.scope.main.document.respellings.iter();
+        match self.text.get(span.clone()).filter(|_| is_own && is_simple) {
+            Some(text)
+                if !text.contains(['(', ')', '/', '\n']) && !respellings.any(|edit| span.contains(&edit.0.start)) =>
+            {
+                expr.kind = Kind::Spelled(text.to_owned(), Box::new(expr.clone()));
+            }
+            _ => expr.operands_mut().into_iter().for_each(|operand| self.respell(operand, within)),
+        }
     }
 
     /// A further statement, named in the manner of `beside`.
@@ -140,7 +183,11 @@ impl Rewriter<'_> {
                 .and_then(|path| Some(path.span.end + self.text[path.span.end..].find('\n')? + 1));
             self.edits.insert(0, (starts.unwrap_or(0)..starts.unwrap_or(0), "module Unnamed\n".to_owned()));
         }
-        self.edits.extend(document.respellings.iter().cloned());
+        // A formula that is written afresh needs no respelling, not even a bracket at its very end.
+        let replaced: Vec<Span> =
+            self.edits.iter().map(|edit| edit.0.clone()).filter(|span| !span.is_empty()).collect();
+        let is_covered = |span: &Span| replaced.iter().any(|outer| outer.start <= span.start && span.end <= outer.end);
+        self.edits.extend(document.respellings.iter().filter(|edit| !is_covered(&edit.0)).cloned());
         let mut text = apply(self.text, self.edits);
         if !text.ends_with('\n') {
             text.push('\n');
@@ -159,7 +206,14 @@ impl Rewriter<'_> {
 pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String {
     let taken_names = spec.constraints().iter().map(|constraint| constraint.stem().to_owned()).collect();
     let text = &spec.source().text;
-    let mut rewriter = Rewriter { spec: spec, text, edits: Vec::new(), taken_names, patterns_used: BTreeSet::new() };
+    let mut rewriter = Rewriter {
+        spec: spec,
+        text,
+        edits: Vec::new(),
+        taken_names,
+        patterns_used: BTreeSet::new(),
+        defined: BTreeSet::new(),
+    };
     let mut first = 0;
     for instances in spec.constraints().chunk_by(|a, b| a.statement == b.statement) {
         let replacements: Vec<_> = (first..).zip(instances).map(|(index, c)| (c, changes.get(&index))).collect();

@@ -251,12 +251,7 @@ impl ChooseTab {
             }
             lines = if area.height < 16 { [evidence, lines] } else { [lines, evidence] }.concat();
         }
-        canvas.text(
-            pane,
-            area,
-            &format!("{}: {}", session.label(id), session.exploration.cost_of(&session.exploration.gives_way(id))),
-            &lines,
-        );
+        canvas.text(pane, area, &format!("{}: {}", session.label(id), session.exploration.cost_with_reach(id)), &lines);
     }
 }
 

@@ -16,7 +16,7 @@ use crate::tui::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
 use crate::tui::widgets::formula::highlighted;
 use crate::tui::widgets::waveform::Waveform;
 use crate::tui::widgets::{line, wrap};
-use crate::weaken::{Violation, Waiver};
+use crate::weaken::{Form, Violation, Waiver};
 
 const SPEC: Pane = Pane("spec");
 const TRACE: Pane = Pane("trace");
@@ -154,18 +154,29 @@ impl ProblemTab {
         let mut header = wrap(&[[cost].as_slice(), &formulas].concat(), width);
         header.truncate(usize::from(inside(area).height).saturating_sub(conditions.len().min(3)));
         let is_shared = conditions.iter().any(|condition| condition.0.assumption() != conditions[0].0.assumption());
-        canvas.list(CHECKLIST, area, "The assumption is excused", &header, conditions.len(), |index| {
-            let (condition, text) = (&conditions[index].0, condition_text(&conditions[index].1));
-            let owner = if is_shared {
-                format!(" ({})", spec.constraints()[condition.assumption()].name)
+        canvas.list(
+            CHECKLIST,
+            area,
+            if session.exploration.problem.options.form == Form::Plain {
+                "Excused at least"
             } else {
-                String::new()
-            };
-            Line::from(vec![
-                span(format!("[{}] {text}", if waived.contains(condition) { ' ' } else { 'x' }), PLAIN),
-                span(owner, FAINT),
-            ])
-        });
+                "The assumption is excused"
+            },
+            &header,
+            conditions.len(),
+            |index| {
+                let (condition, text) = (&conditions[index].0, condition_text(&conditions[index].1));
+                let owner = if is_shared {
+                    format!(" ({})", spec.constraints()[condition.assumption()].name)
+                } else {
+                    String::new()
+                };
+                Line::from(vec![
+                    span(format!("[{}] {text}", if waived.contains(condition) { ' ' } else { 'x' }), PLAIN),
+                    span(owner, FAINT),
+                ])
+            },
+        );
     }
 }
 

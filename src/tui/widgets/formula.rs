@@ -1,5 +1,6 @@
 //! Spectra text with highlighting, and word-level differences between formulas.
 
+use itertools::Itertools;
 use ratatui::text::{Line, Span};
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
@@ -77,6 +78,12 @@ fn changed(before: &[Wording], after: &[Wording]) -> Vec<Line<'static>> {
                 .flat_map(|wording| [new.clone(), line(format!("  {}", wording.english), PLAIN.italic())]),
         );
     }
+    added.extend(
+        come.iter()
+            .flat_map(|wording| &wording.defines)
+            .unique()
+            .map(|define| line(format!("  where {define}"), FAINT)),
+    );
     added.extend(after.is_empty().then(|| line("  Nothing of it is demanded.", PLAIN.italic())));
     [removed, added].concat()
 }
