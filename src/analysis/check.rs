@@ -25,6 +25,8 @@ pub struct Explanation {
     pub core: Core,
     /// Why the core may hold more guarantees than it needs.
     pub cut: Option<Stop>,
+    /// The assumptions that the play has broken by its end, though the game has not yet seen it.
+    pub broken: Vec<usize>,
 }
 
 impl Checker {
@@ -56,10 +58,16 @@ impl Checker {
             oracle.counter_play(&oracle.only(&original, &guarantees))
         });
         let cut = shrunk.as_ref().err().copied();
-        Ok(Some(Explanation {
-            core: self.oracle.explained(&original, guarantees, shrunk.ok().flatten().unwrap_or(play)),
-            cut,
-        }))
+        let core = self.oracle.explained(&original, guarantees, shrunk.ok().flatten().unwrap_or(play));
+        let broken = self.bounded(effort, |Oracle { weakener, .. }| {
+            let (run, assumptions) = ([core.play.run()], weakener.problem.spec.side(Side::Assumption));
+            let is_broken = |&index: &usize| {
+                let id = weakener.originals[index];
+                weakener.store.meaning(id).justice.is_empty() && !weakener.store.admits(&[id], &run)
+            };
+            assumptions.filter(is_broken).collect()
+        });
+        Ok(Some(Explanation { core, cut, broken: broken.unwrap_or_default() }))
     }
 
     pub fn has_satisfiable_assumptions(&mut self) -> Result<bool, Stop> {

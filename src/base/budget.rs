@@ -78,6 +78,7 @@ impl Budget {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    #[cfg(not(unix))]
     pub(crate) fn switch(&self) -> &Arc<AtomicBool> {
         &self.cancelled
     }

@@ -2,6 +2,10 @@
 
 pub const SPEC_BYTES: usize = 4 << 20;
 pub const TRACE_BYTES: usize = 1 << 30;
+/// One line or record of a trace.
+pub const LINE_BYTES: usize = 16 << 20;
+/// Distinct names in a trace that are not those of variables.
+pub const FOREIGN_NAMES: usize = 200_000;
 pub const SAVED_BYTES: usize = 1 << 30;
 /// Brackets and operators inside one another, in one formula.
 pub const NESTING: usize = 1_000;

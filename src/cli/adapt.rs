@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use super::args::Adapt;
 use super::console::{Progress, note, print, print_json};
 use super::{Exit, Outcome};
@@ -17,16 +19,14 @@ use crate::weaken::Options;
 pub fn run(args: &Adapt) -> Outcome {
     let problem = args.inputs.read(args.steering.over(Options::default()))?;
     let mut search = Search::new(problem)?;
-    let extras: Vec<&PathBuf> = [&args.report, &args.dot, &args.order_dot, &args.save].into_iter().flatten().collect();
-    let inputs: Vec<&PathBuf> = args.inputs.traces.iter().chain([&args.inputs.spec]).collect();
-    extras.iter().try_for_each(|path| files::check_free(path, args.force))?;
-    if let Some(path) = extras.iter().find(|path| inputs.iter().any(|input| files::is_same_file(input, path))) {
-        return Err(Error::in_file(
-            &path.to_string_lossy(),
-            "this file is an input, and is not replaced by a report or a graph",
-        ));
-    }
-    args.out.iter().try_for_each(|folder| check_folder(folder, args.force))?;
+    let extras = [&args.report, &args.dot, &args.order_dot, &args.save]
+        .into_iter()
+        .flatten()
+        .map(PathBuf::as_path)
+        .collect_vec();
+    let inputs = [files::sources_of(&search.problem().spec), args.inputs.traces.clone()].concat();
+    files::check_outputs(&extras, &inputs, args.force)?;
+    args.out.iter().try_for_each(|folder| files::check_solutions(folder, &extras, &inputs, args.force))?;
 
     let budget = args.limits.start();
     search.set_budget(budget.clone());
@@ -41,7 +41,7 @@ pub fn run(args: &Adapt) -> Outcome {
     let written = args
         .out
         .as_ref()
-        .map(|folder| write_solutions(exploration, folder, args.force, &inputs))
+        .map(|folder| write_solutions(exploration, folder, args.force))
         .transpose()?
         .unwrap_or_default();
     let makers: [fn(&Exploration) -> String; 3] = [Exploration::to_report, graph_dot, to_saved];
@@ -65,42 +65,19 @@ pub fn exit_of(view: &SearchView) -> Exit {
     view.answer().map_or(Exit::Limit, |is_solved| if is_solved { Exit::Yes } else { Exit::No })
 }
 
-fn earlier_solutions(folder: &Path) -> Vec<PathBuf> {
-    let is_solution = |path: &PathBuf| {
-        let number =
-            path.file_name().and_then(|name| name.to_str()?.strip_prefix("solution-")?.strip_suffix(".spectra"));
-        number.is_some_and(|number| number.parse::<usize>().is_ok())
-    };
-    let mut found: Vec<PathBuf> =
-        folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(is_solution).collect();
-    found.sort();
-    found
-}
-
-/// Refuses, before any work is done, a folder that solutions cannot be written to.
-pub fn check_folder(folder: &Path, force: bool) -> Result<(), Error> {
-    if folder.exists() && !folder.is_dir() {
-        return Err(Error::in_file(&folder.to_string_lossy(), "this is a file, not a folder to write to"));
-    }
-    earlier_solutions(folder).iter().try_for_each(|path| files::check_free(path, force))
-}
-
 /// Writes the solutions, and then removes what is left of an earlier run, so that the folder holds one result.
-pub fn write_solutions(
-    exploration: &Exploration,
-    folder: &Path,
-    force: bool,
-    inputs: &[&PathBuf],
-) -> Result<Vec<PathBuf>, Error> {
+pub fn write_solutions(exploration: &Exploration, folder: &Path, force: bool) -> Result<Vec<PathBuf>, Error> {
     let mut written = Vec::new();
     for adaptation in exploration.view().solutions().into_iter().filter_map(|id| exploration.record.adaptation(id)) {
         let path = folder.join(format!("solution-{}.spectra", written.len() + 1));
         files::write_solution(&exploration.problem.spec, &adaptation.text, &path, force)?;
         written.push(path);
     }
-    let is_stale =
-        |path: &PathBuf| !written.contains(path) && !inputs.iter().any(|input| files::is_same_file(input, path));
-    for path in earlier_solutions(folder).into_iter().filter(|path| force && !written.is_empty() && is_stale(path)) {
+
+    for path in files::earlier_solutions(folder)
+        .into_iter()
+        .filter(|path| force && !written.is_empty() && !written.contains(path))
+    {
         std::fs::remove_file(&path).map_err(|cause| files::failure(&path, "remove it", &cause))?;
     }
     Ok(written)

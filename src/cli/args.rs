@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::base::{Budget, Tuning};
+use crate::trace::ReadOptions;
 use crate::weaken::{Form, Method, Options, Profile};
 
 /// Adapt a GR(1) specification to the trace that broke its assumptions.
@@ -82,7 +83,7 @@ pub enum Command {
 pub struct Inputs {
     /// A Spectra file
     pub spec: PathBuf,
-    /// Traces: CSV, TSV, holds_at facts, JSON, VCD or a controller log; `-` is standard input
+    /// Traces: tables, JSON, VCD, controller logs and more, known by their content; `-` is standard input
     #[arg(value_name = "TRACE")]
     pub traces: Vec<PathBuf>,
     #[command(flatten)]
@@ -90,10 +91,40 @@ pub struct Inputs {
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Reading logs")]
 pub struct Sampling {
+    /// Say which variable a name in the log is; `NAME=-` ignores the name
+    #[arg(long, value_name = "NAME=VARIABLE", value_parser = assignment)]
+    column: Vec<(String, String)>,
+    /// Take a value that is blank or left out as unchanged, and not as unknown
+    #[arg(long)]
+    hold: bool,
+    /// Take each row as one step, whatever its time
+    #[arg(long)]
+    untimed: bool,
     /// Sample a VCD trace at the rising edges of this signal
     #[arg(long, value_name = "SIGNAL")]
-    pub clock: Option<String>,
+    clock: Option<String>,
+    /// Take the signals of a VCD trace from this scope
+    #[arg(long, value_name = "SCOPE")]
+    scope: Option<String>,
+}
+
+impl Sampling {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            columns: self.column.clone(),
+            holds: self.hold,
+            is_untimed: self.untimed,
+            clock: self.clock.clone(),
+            scope: self.scope.clone(),
+        }
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let sides = text.rsplit_once('=').map(|(name, variable)| (name.trim().to_owned(), variable.trim().to_owned()));
+    sides.ok_or_else(|| "expected a name in the log and a variable, such as water_mark=high".to_owned())
 }
 
 fn at_least_one() -> RangedU64ValueParser<usize> {
@@ -220,8 +251,6 @@ pub struct Explore {
 
 #[derive(Args)]
 pub struct Adapt {
-    #[command(flatten)]
-    pub inputs: Inputs,
     /// Write solution-1.spectra, solution-2.spectra, ... here; without it nothing is written
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -244,6 +273,8 @@ pub struct Adapt {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
+    pub inputs: Inputs,
+    #[command(flatten)]
     pub steering: Steering,
     #[command(flatten)]
     pub limits: Limits,
@@ -251,8 +282,6 @@ pub struct Adapt {
 
 #[derive(Args)]
 pub struct Check {
-    #[command(flatten)]
-    pub inputs: Inputs,
     /// Skip the core, the counter-play and the warnings about the assumptions
     #[arg(long, conflicts_with = "thorough")]
     pub verdict_only: bool,
@@ -262,6 +291,8 @@ pub struct Check {
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub inputs: Inputs,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -288,11 +319,11 @@ pub struct Verify {
     pub traces: Vec<PathBuf>,
     /// The adapted Spectra file
     pub solution: PathBuf,
-    #[command(flatten)]
-    pub sampling: Sampling,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub sampling: Sampling,
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -327,6 +358,8 @@ pub struct Watch {
     #[arg(long, hide = true)]
     pub json: bool,
     #[command(flatten)]
+    pub sampling: Sampling,
+    #[command(flatten)]
     pub steering: Steering,
     #[command(flatten)]
     pub limits: Limits,
@@ -340,11 +373,11 @@ pub struct Evaluate {
     /// Its traces
     #[arg(value_name = "TRACE")]
     pub traces: Vec<PathBuf>,
-    #[command(flatten)]
-    pub sampling: Sampling,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub sampling: Sampling,
     #[command(flatten)]
     pub steering: Steering,
     #[command(flatten)]

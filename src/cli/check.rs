@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde_json::json;
 
 use super::args::Check;
@@ -10,19 +11,34 @@ use super::{Exit, Outcome};
 use crate::analysis::{Checker, Explanation};
 use crate::base::{Stop, listed};
 use crate::game::Separation;
-use crate::present::{json, tables};
+use crate::present::{json, tables, unchecked_sentence};
 use crate::spec::Spec;
+use crate::spec::ast::{Formula, Temporal};
 use crate::weaken::Options;
 
 fn gave_up(what: &str, stop: Stop) -> String {
     format!("note: {what}: {stop}{}\n", if stop == Stop::EffortLimit { " (--thorough waits for it)" } else { "" })
 }
 
+fn late_assumption_text(spec: &Spec, assumption: usize) -> String {
+    let constraint = &spec.constraints()[assumption];
+    let reads_inputs_only = spec.variables_of(assumption).iter().all(|&index| spec.variables()[index].is_input);
+    let meaning = &spec.lowered().1[assumption];
+    let is_late = matches!(constraint.formula, Formula::Plain(Temporal::Trans, _))
+        && !meaning.uses_next
+        && meaning.generators.is_empty();
+    let reason = match is_late && reads_inputs_only {
+        true => "`G` tests a state only when it is left; `alw` in its place rules this play out",
+        false => "The game finds that out only later, and the system must reply first",
+    };
+    format!("note: the counter-play ends in a step that breaks the assumption {}. {reason}.\n", constraint.name)
+}
+
 fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, Stop>) -> String {
     match explanation {
         Ok(None) => String::new(),
         Err(stop) => gave_up("no core or counter-play", *stop),
-        Ok(Some(Explanation { core, cut })) => {
+        Ok(Some(Explanation { core, cut, broken })) => {
             let names = if core.guarantees.is_empty() {
                 "none; a monitor, counter or pattern gets stuck".to_owned()
             } else {
@@ -30,15 +46,25 @@ fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, Stop>
             };
             let caveat = cut.map(|stop| gave_up("the core may not be minimal", stop)).unwrap_or_default();
             format!(
-                "Core: {names}\n{caveat}Counter-play:\n{}",
-                tables::play(spec.variables(), &core.play, Some(&core.variables))
+                "Core: {names}\n{caveat}Counter-play:\n{}{}",
+                tables::play(spec.variables(), &core.play, Some(&core.variables)),
+                broken.iter().map(|&assumption| late_assumption_text(spec, assumption)).join("")
             )
         }
     }
 }
 
-fn warnings_text(satisfiable: Result<bool, Stop>, separation: Result<Separation, Stop>) -> String {
+fn warnings_text(is_realisable: bool, satisfiable: Result<bool, Stop>, separation: Result<Separation, Stop>) -> String {
     let fault = match (satisfiable, separation) {
+        (Ok(false), _) if !is_realisable => {
+            "the assumptions are unsatisfiable, yet initial and safety guarantees bind even if a liveness assumption can never be met, and until a safety one breaks"
+        }
+        (_, Ok(Separation::Safety)) if !is_realisable => {
+            "not well-separated: the environment can be left with no legal move"
+        }
+        (_, Ok(Separation::Justice)) if !is_realisable => {
+            "not well-separated: a controller can keep a liveness assumption unmet"
+        }
         (Ok(false), _) | (_, Ok(Separation::NoStart)) => {
             "the assumptions are unsatisfiable: no run keeps them, so a controller owes nothing"
         }
@@ -75,7 +101,12 @@ pub fn run(args: &Check) -> Outcome {
             let finding =
                 if diagnosis.admits(&problem) { "The assumptions admit" } else { "The assumptions do not admit" };
             let sentences: String = diagnosis.sentences(&problem).into_iter().map(|line| line + "\n").collect();
-            say(format!("{finding} the trace{}.\n{sentences}", if problem.traces.len() > 1 { "s" } else { "" }))?;
+            let caveat = unchecked_sentence(spec, &problem.seen()).filter(|_| diagnosis.admits(&problem));
+            let ending = caveat.map_or(".".to_owned(), |sentence| format!(", but {sentence}"));
+            say(format!(
+                "{finding} the trace{}{ending}\n{sentences}",
+                if problem.traces.len() > 1 { "s" } else { "" }
+            ))?;
         }
         Some(Err(stop)) => say(gave_up("the trace is not checked", *stop))?,
         None => {}
@@ -91,11 +122,12 @@ pub fn run(args: &Check) -> Outcome {
         };
         (result["assumptions_satisfiable"], result["separation"]) = (json!(satisfiable.ok()), json!(separation.ok()));
         let explanation = Progress::during(&budget, "looking for a core", || checker.explain());
-        if let Ok(Some(Explanation { core, cut })) = &explanation {
+        if let Ok(Some(Explanation { core, cut, broken })) = &explanation {
             result["core"] = json::core(spec, core);
+            result["core"]["breaks_assumptions"] = json!(spec.names(broken));
             result["core"]["minimal"] = json!(cut.is_none());
         }
-        say(explanation_text(spec, &explanation) + &warnings_text(satisfiable, separation))?;
+        say(explanation_text(spec, &explanation) + &warnings_text(verdict == Ok(true), satisfiable, separation))?;
     }
     result["games"] = json!(checker.games());
     if args.json {

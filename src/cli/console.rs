@@ -10,7 +10,6 @@ use serde_json::Value;
 
 use crate::base::{Budget, Error, counted, inert, inert_lines};
 use crate::files::failure;
-use crate::tui::ENDING_SIGNALS;
 
 /// Whether the reader is still there. One that has gone away is no error: files are still written.
 pub fn send(bytes: &[u8]) -> Result<bool, Error> {
@@ -31,14 +30,6 @@ pub fn print(text: &str) -> Result<(), Error> {
 
 pub fn note(text: &str) {
     let _ = writeln!(io::stderr(), "{}", inert_lines(text));
-}
-
-pub fn cancel_on_signals(budget: &Budget) {
-    // Without a handler the process just dies, and atomic writes leave nothing half done.
-    for &signal in ENDING_SIGNALS {
-        let _ = signal_hook::flag::register_conditional_shutdown(signal, 128 + signal, budget.switch().clone());
-        let _ = signal_hook::flag::register(signal, budget.switch().clone());
-    }
 }
 
 /// Makes a write past `ulimit -f` fail like any other, so that its draft is removed.

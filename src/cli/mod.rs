@@ -6,6 +6,8 @@ mod check;
 mod compare;
 mod console;
 mod evaluate;
+mod signals;
+mod stream;
 mod stress;
 mod watch;
 
@@ -16,6 +18,7 @@ use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command, Explore, Format, Inputs, Limits};
 use self::console::{note, print, print_json_line, print_verbatim};
+use self::signals::{cancelled_by_signals, handle_signals};
 use crate::base::{Budget, Error, Stop, inert, limits, stoppable};
 use crate::files::EXAMPLES;
 use crate::present::{json, tables};
@@ -50,6 +53,9 @@ pub fn main() -> ExitCode {
         Some(Command::Evaluate(args)) => args.json,
         other => matches!(other, Some(Command::Watch(_))),
     };
+    if !matches!(cli.command, None | Some(Command::Explore(_) | Command::Examples { .. })) {
+        handle_signals(move || drop(unknown(Stop::Cancelled, wants_json)));
+    }
     let outcome = stoppable(|| dispatch(cli)).unwrap_or_else(|stop| unknown(stop, wants_json));
     ExitCode::from(outcome.unwrap_or_else(|error| {
         note(&error.to_string());
@@ -137,7 +143,7 @@ fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result
         Start::Saved(Box::new(from_saved(&inputs.spec.to_string_lossy(), &text)?), inputs.spec)
     } else {
         let spec = files::parse_spec(&inputs.spec, &text)?;
-        let reading = files::read_traces(&spec, &inputs.traces, inputs.sampling.clock.as_deref())?;
+        let reading = files::read_traces(&spec, &inputs.traces, &inputs.sampling.options())?;
         let notes = [spec.warnings(), reading.notes].concat();
         Start::New(
             Box::new(Exploration::new(Problem::new(spec, reading.traces, steering.over(Options::default()))?)?),
@@ -169,7 +175,7 @@ fn read_problem(
     options: Options,
 ) -> Result<Problem, Error> {
     let spec = read_spec(spec)?;
-    let reading = files::read_traces(&spec, traces, sampling.clock.as_deref())?;
+    let reading = files::read_traces(&spec, traces, &sampling.options())?;
     reading.notes.iter().for_each(|text| note(&format!("note: {}", inert(text))));
     Problem::new(spec, reading.traces, options)
 }
@@ -183,8 +189,6 @@ impl Inputs {
 impl Limits {
     /// Starts the clock, and lets Ctrl-C and termination end the work in good order.
     fn start(&self) -> Budget {
-        let budget = self.on(Budget::default());
-        console::cancel_on_signals(&budget);
-        budget
+        self.on(cancelled_by_signals())
     }
 }

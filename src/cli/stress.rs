@@ -26,8 +26,8 @@ pub fn run(args: &args::Stress) -> Outcome {
     let assumptions: Vec<(usize, Option<PathBuf>)> =
         spec.side(Side::Assumption).map(|index| (index, folder_of(index))).collect();
     for folder in assumptions.iter().filter_map(|pair| pair.1.as_ref()) {
-        adapt::check_folder(folder, args.force)?;
-        files::check_free(&folder.join("trace.csv"), args.force)?;
+        files::check_solutions(folder, &[], &files::sources_of(&spec), args.force)?;
+        files::check_outputs(&[&folder.join("trace.csv")], &files::sources_of(&spec), args.force)?;
     }
     let say = |text: String| if args.json { Ok(()) } else { print(&text) };
     let (budget, mut stressor) = (args.limits.start(), Stressor::new(problem));
@@ -51,7 +51,7 @@ pub fn run(args: &args::Stress) -> Outcome {
             let (run, mut written) = (&exploration.problem.traces[0], Vec::new());
             if let Some(folder) = folder {
                 files::write(&folder.join("trace.csv"), &run.to_csv(spec.variables()), args.force)?;
-                written = adapt::write_solutions(exploration, folder, args.force, &[&args.spec])?;
+                written = adapt::write_solutions(exploration, folder, args.force)?;
                 row["trace_file"] = json!(folder.join("trace.csv").to_string_lossy());
             }
             (row["trace"], row["adaptation"]) =

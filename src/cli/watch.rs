@@ -1,52 +1,23 @@
 //! `relent watch`.
 
-use std::io::{BufRead, Read};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::console::{Progress, cancel_on_signals, print_json_line};
+use super::console::{Progress, note, print_json_line};
+use super::signals::cancelled_by_signals;
+use super::stream::{INPUT, Stream};
 use super::{Exit, Outcome, adapt, args, read_spec};
-use crate::base::{Budget, Error};
+use crate::base::{Budget, Error, inert};
 use crate::files;
-use crate::files::decode;
 use crate::monitor::Watch;
-use crate::present::json;
+use crate::present::{json, unchecked_sentence};
 use crate::record::{Completion, Exploration, RankedFamily};
 use crate::saved::to_saved;
 use crate::search::Search;
 use crate::spec::ast::Side;
-use crate::trace::LineReader;
+use crate::trace::{Pace, Reader};
 use crate::weaken::{Options, Problem};
-
-const INPUT: &str = "standard input";
-const LONGEST_LINE: u64 = 16 << 20;
-
-/// Lines come from another thread, so that a signal is noticed while none arrives.
-fn lines() -> Result<Receiver<Result<String, Error>>, Error> {
-    let (sender, receiver) = mpsc::sync_channel(1024);
-    let read = move || {
-        loop {
-            let mut bytes = Vec::new();
-            let line = match std::io::stdin().lock().take(LONGEST_LINE).read_until(b'\n', &mut bytes) {
-                Ok(0) => return,
-                Ok(length) if length as u64 == LONGEST_LINE => {
-                    Err(Error::in_file(INPUT, "a line is longer than 16 MiB"))
-                }
-                Ok(_) if bytes.contains(&0) => Err(Error::in_file(INPUT, "a live stream must be UTF-8 text")),
-                Ok(_) => decode(INPUT, bytes),
-                Err(cause) => Err(files::failure(Path::new(INPUT), "read it", &cause)),
-            };
-            if sender.send(line).is_err() {
-                return;
-            }
-        }
-    };
-    std::thread::Builder::new().spawn(read).map_err(|cause| files::failure(Path::new(INPUT), "read it", &cause))?;
-    Ok(receiver)
-}
 
 /// A new file for each event, so that no run replaces another's.
 fn numbered(folder: &Path, stem: &str, extension: &str) -> PathBuf {
@@ -92,33 +63,41 @@ pub fn run(args: &args::Watch) -> Outcome {
     // Bad names and folders are refused now, not at the first violation.
     let problem = Problem::new(spec.clone(), Vec::new(), options)?;
     Exploration::new(problem.clone())?;
-    adapt::check_folder(&args.out, true)?;
-    let ending = Budget::default();
-    cancel_on_signals(&ending);
+    files::check_writable(&args.out)?;
+    let ending = cancelled_by_signals();
     // Monitoring has no deadline, and a signal lets the adaptation at hand be written.
     let mut watch =
         Watch::new(problem, &[Side::Assumption], Budget::default().with_memory_limit(args.limits.memory_limit));
-    let (lines, mut reader, mut adaptations) = (lines()?, LineReader::new(spec.variables(), INPUT), 0);
-    while ending.exhausted().is_none() {
-        let line = match lines.recv_timeout(Duration::from_millis(100)) {
-            Ok(line) => line?,
-            Err(RecvTimeoutError::Timeout) => continue,
-            Err(RecvTimeoutError::Disconnected) => break,
+    let mut reader = Reader::new(spec.variables(), INPUT, args.sampling.options(), Pace::Live)?;
+    let (mut stream, mut adaptations, mut is_checked, mut is_over) = (Stream::open()?, 0, false, false);
+    while !is_over {
+        let text = stream.next(&ending)?;
+        is_over = text.is_none();
+        // The steps before a bad line are still watched.
+        let outcome = match text {
+            Some(text) => reader.feed(&text),
+            None if ending.exhausted().is_none() => reader.finish(),
+            None => Ok(()),
         };
-        let Some(step) = reader.read(line.trim_end_matches('\n'))? else { continue };
-        if watch.observe(step) {
-            continue;
+        reader.take_notes().iter().for_each(|text| note(&format!("note: {}", inert(text))));
+        if let Some(named) = reader.named().filter(|_| !std::mem::replace(&mut is_checked, true)) {
+            unchecked_sentence(&spec, named).into_iter().for_each(|sentence| note(&format!("warning: {sentence}")));
         }
-        let mut search = watch.search(watch.log.traces())?;
-        let budget = args.limits.on(ending.clone());
-        search.set_budget(budget.clone());
-        Progress::during(&budget, "adapting", || search.run());
-        let (event, failure) = settle(&search, &mut watch, &args.out)?;
-        let has_reader = print_json_line(&event)?;
-        if let Some(exit) = failure.or((!has_reader).then_some(Exit::Yes)) {
-            return Ok(exit);
+        for step in reader.take_steps().chunks(spec.variables().len()) {
+            if ending.exhausted().is_some() || watch.observe(step) {
+                continue;
+            }
+            let (mut search, budget) = (watch.search(watch.log.traces())?, args.limits.on(ending.clone()));
+            search.set_budget(budget.clone());
+            Progress::during(&budget, "adapting", || search.run());
+            let (event, failure) = settle(&search, &mut watch, &args.out)?;
+            let has_reader = print_json_line(&event)?;
+            if let Some(exit) = failure.or((!has_reader).then_some(Exit::Yes)) {
+                return Ok(exit);
+            }
+            adaptations += 1;
         }
-        adaptations += 1;
+        outcome?;
     }
     print_json_line(&json!({ "event": "end", "steps": watch.log.steps, "adaptations": adaptations }))?;
     Ok(Exit::Yes)

@@ -4,12 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::decode::decode;
+use super::decode::{Decoder, decode};
 use crate::base::{Error, inert, limits};
 use crate::spec::Spec;
 use crate::syntax::with_import_paths;
-use crate::trace;
-use crate::trace::Reading;
+use crate::trace::{Pace, ReadOptions, Reader, Trace};
 
 /// The name of standard input among paths.
 pub const STDIN: &str = "-";
@@ -26,28 +25,45 @@ fn name_of(path: &Path) -> String {
     if path == Path::new(STDIN) { "standard input".to_owned() } else { path.to_string_lossy().into_owned() }
 }
 
-pub fn read_text(path: &Path, most_bytes: usize) -> Result<String, Error> {
-    let name = name_of(path);
-    let too_large = || Error::in_file(&name, format!("the file is larger than the limit of {} MiB", most_bytes >> 20));
-    let source: Box<dyn Read> = match fs::metadata(path) {
+fn open_within(path: &Path, most_bytes: usize) -> Result<Box<dyn Read>, Error> {
+    Ok(match fs::metadata(path) {
         _ if path == Path::new(STDIN) => Box::new(io::stdin()),
-        Ok(found) if found.is_dir() => return Err(Error::in_file(&name, "this is a directory, not a file")),
-        Ok(found) if found.len() > most_bytes as u64 => return Err(too_large()),
+        Ok(found) if found.is_dir() => return Err(Error::in_file(&name_of(path), "this is a directory, not a file")),
+        Ok(found) if found.len() > most_bytes as u64 => return Err(too_large(path, most_bytes)),
         _ => Box::new(File::open(path).map_err(|cause| failure(path, "read it", &cause))?),
-    };
-    let (mut source, mut bytes) = (source.take(most_bytes as u64 + 1), Vec::new());
+    })
+}
+
+fn too_large(path: &Path, most_bytes: usize) -> Error {
+    Error::in_file(&name_of(path), format!("the file is larger than the limit of {} MiB", most_bytes >> 20))
+}
+
+pub fn read_text(path: &Path, most_bytes: usize) -> Result<String, Error> {
+    let (mut source, mut bytes) = (open_within(path, most_bytes)?.take(most_bytes as u64 + 1), Vec::new());
     // A binary file is known by its start, however long it is.
     (&mut source).take(1 << 16).read_to_end(&mut bytes).map_err(|cause| failure(path, "read it", &cause))?;
     if !bytes.windows(4).any(|four| four == [0; 4]) {
         source.read_to_end(&mut bytes).map_err(|cause| failure(path, "read it", &cause))?;
     }
     if bytes.len() > most_bytes {
-        return Err(too_large());
+        return Err(too_large(path, most_bytes));
     }
-    decode(&name, bytes)
+    decode(&name_of(path), bytes)
 }
 
-fn folder_of(path: &Path) -> &Path {
+/// The next piece of a stream, as soon as there is any; empty at its end.
+pub fn read_piece(source: &mut dyn Read, path: &Path) -> Result<Vec<u8>, Error> {
+    let mut piece = vec![0; 1 << 16];
+    loop {
+        match source.read(&mut piece) {
+            Ok(length) => return Ok(piece[..length].to_vec()),
+            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+            Err(cause) => return Err(failure(path, "read it", &cause)),
+        }
+    }
+}
+
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
@@ -63,18 +79,34 @@ pub fn read_spec(path: &Path) -> Result<Spec, Error> {
     parse_spec(path, &read_text(path, limits::SPEC_BYTES)?)
 }
 
-pub fn read_traces(spec: &Spec, paths: &[PathBuf], clock: Option<&str>) -> Result<Reading, Error> {
-    let mut all = Reading { traces: Vec::new(), notes: Vec::new() };
-    for path in paths {
-        let reading = trace::read(spec.variables(), &name_of(path), &read_text(path, limits::TRACE_BYTES)?, clock)?;
-        all.traces.extend(reading.traces);
-        all.notes.extend(reading.notes);
-    }
-    Ok(all)
+/// Traces, and what a user should know about how they were read.
+#[derive(Default)]
+pub struct Reading {
+    pub traces: Vec<Trace>,
+    pub notes: Vec<String>,
 }
 
-pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+pub fn read_traces(spec: &Spec, paths: &[PathBuf], options: &ReadOptions) -> Result<Reading, Error> {
+    let mut all = Reading::default();
+    for path in paths {
+        let (name, mut source, mut decoder) =
+            (name_of(path), open_within(path, limits::TRACE_BYTES)?, Decoder::default());
+        let (mut reader, mut length) = (Reader::new(spec.variables(), &name, options.clone(), Pace::Whole)?, 0);
+        loop {
+            let piece = read_piece(&mut source, path)?;
+            reader.feed(&decoder.feed(&name, &piece)?)?;
+            length += piece.len();
+            if length > limits::TRACE_BYTES {
+                return Err(too_large(path, limits::TRACE_BYTES));
+            } else if piece.is_empty() {
+                break;
+            }
+        }
+        reader.finish()?;
+        all.notes.extend(reader.take_notes());
+        all.traces.extend(reader.into_traces());
+    }
+    Ok(all)
 }
 
 /// Refuses a path that is taken, unless `force` is set.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
+use super::diagnosis::unchecked_sentence;
 use super::tables;
 use crate::analysis::LONGEST_READABLE;
 use crate::base::{counted, listed};
@@ -17,7 +18,8 @@ pub fn adaptation_text(exploration: &Exploration, view: &SearchView, written: &[
     let mut text: String =
         record.diagnosis.iter().flat_map(|diagnosis| diagnosis.sentences(problem)).map(|line| line + "\n").collect();
     if let Some(reason) = &record.node(ROOT).redundant {
-        return format!("{text}{reason}\n");
+        let caveat = unchecked_sentence(&problem.spec, &problem.seen()).map(|sentence| format!("But {sentence}\n"));
+        return format!("{text}{reason}\n{}", caveat.unwrap_or_default());
     }
     if record.node(ROOT).is_realisable == Some(false) {
         text += "The original specification is unrealisable.\n";

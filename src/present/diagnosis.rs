@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::base::{counted, listed};
+use crate::spec::Spec;
 use crate::spec::ast::{Expr, Side};
 use crate::trace::Trace;
 use crate::weaken::{Diagnosis, LikelyCause, Problem, Violation};
@@ -89,4 +90,26 @@ impl LikelyCause {
             self.breaks
         )
     }
+}
+
+/// Which assumptions a log cannot be held to in full, given the variables that it has values for.
+pub fn unchecked_sentence(spec: &Spec, seen: &[bool]) -> Option<String> {
+    let unchecked = spec.unchecked(seen);
+    let variables = unchecked.iter().flat_map(|&index| spec.variables_of(index)).filter(|&index| !seen[index]).unique();
+    let some = |names: Vec<String>| {
+        if names.len() > MOST_TOLD {
+            format!("{} and {} more", names[..MOST_TOLD].join(", "), names.len() - MOST_TOLD)
+        } else {
+            listed(names)
+        }
+    };
+    let variables = some(variables.map(|index| spec.variables()[index].name.clone()).collect());
+    let is_blind =
+        spec.side(Side::Assumption).all(|index| spec.variables_of(index).iter().all(|&variable| !seen[variable]));
+    let subject = if is_blind {
+        "no assumption can be monitored".to_owned()
+    } else {
+        format!("{} cannot be checked in full", some(spec.names(&unchecked)))
+    };
+    (!unchecked.is_empty()).then(|| format!("{subject}: there are no values for {variables}."))
 }

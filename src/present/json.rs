@@ -88,6 +88,7 @@ pub fn add_diagnosis(into: &mut Value, problem: &Problem, diagnosis: Option<&Dia
             "other_steps_alike": cause.others_alike,
         })
     };
+    into["unchecked_assumptions"] = json!(problem.spec.names(&problem.spec.unchecked(&problem.seen())));
     into["likely_causes"] = diagnosis.causes.iter().map(cause).collect();
     into["conflicting_assumptions"] = json!(problem.spec.names(&diagnosis.conflict));
 }

@@ -143,6 +143,7 @@ impl Exploration {
 mod tests {
     #[test]
     fn markup_is_escaped() {
+        assert_eq!(["1. x.csv", "- x", "v1.2"].map(super::plain), ["1\\. x.csv", "\\- x", "v1.2"]);
         assert_eq!(super::plain("a_b _c_ <b>[x](http://y)|\n"), "a_b \\_c\\_ \\<b\\>\\[x\\](http\\://y)\\|\u{fffd}");
     }
 }

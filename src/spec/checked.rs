@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::ast::*;
-use super::circuit::{Circuit, Wire};
+use super::circuit::{Circuit, Encoded, Wire};
 use super::language::Syntax;
 use super::lower::{Lowering, Meaning};
 use super::scope::{File, Scope};
@@ -109,6 +110,29 @@ impl Spec {
         &self.lowered
     }
 
+    /// The declared variables that a constraint reads, directly or through what it generates.
+    pub(crate) fn variables_of(&self, constraint: usize) -> Vec<usize> {
+        let (circuit, meaning) = (&self.lowered.0, &self.lowered.1[constraint]);
+        let rules = meaning
+            .generators
+            .iter()
+            .flat_map(|&id| circuit.generators[id].initial.iter().chain(&circuit.generators[id].step));
+        let bits = circuit
+            .support(&rules.chain(&meaning.justice).chain([&meaning.initial, &meaning.step]).copied().collect_vec());
+        circuit
+            .variables
+            .iter()
+            .positions(|encoded| encoded.bits.iter().any(|bit| bits.binary_search(bit).is_ok()))
+            .collect()
+    }
+
+    /// The assumptions that read a variable which is not `seen`.
+    pub(crate) fn unchecked(&self, seen: &[bool]) -> Vec<usize> {
+        self.side(Side::Assumption)
+            .filter(|&index| self.variables_of(index).iter().any(|&variable| !seen[variable]))
+            .collect()
+    }
+
     /// Adds this specification to a circuit, sharing the variables that have the same names.
     pub(crate) fn lower_into(&self, circuit: &mut Circuit) -> Result<Vec<Meaning>, Error> {
         Ok(lower_all(&self.scope, circuit)?.1)
@@ -152,6 +176,13 @@ impl Spec {
             || self.constraints.iter().any(|other| other.stem() == name)
     }
 
+    fn first_output(&self, wire: Wire) -> Option<&str> {
+        let (circuit, bits) = (&self.lowered.0, self.lowered.0.support(&[wire]));
+        let is_read =
+            |encoded: &&Encoded| !encoded.variable.is_input && encoded.bits.iter().any(|bit| bits.contains(bit));
+        circuit.variables.iter().find(is_read).map(|encoded| encoded.variable.name.as_str())
+    }
+
     pub(crate) fn warnings(&self) -> Vec<String> {
         let warning = |(constraint, meaning): (&Constraint, &Meaning)| {
             let fault = match constraint.formula {
@@ -159,6 +190,12 @@ impl Spec {
                 _ if meaning.looks_too_far => {
                     "reads next values that are not chosen yet, so it has no clear meaning in Spectra; \
                      it is taken to hold if it does for some such values"
+                }
+                _ if constraint.side == Side::Assumption
+                    && !meaning.on_entry
+                    && let Some(output) = self.first_output(meaning.initial) =>
+                {
+                    &format!("is an initial assumption, which does not bind the output {output}; a guarantee would")
                 }
                 _ => return None,
             };

@@ -4,53 +4,29 @@
 //! and generated variables; residues and the sets of states that they lead to are numbered and remembered.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::language::{Language, Safety, fixed_point};
+use super::language::{Language, Safety};
+use super::lasso::repeating;
 use super::layout::{Layout, vars};
 use super::relation::Relation;
+use super::residue::{Conjunct, Memory, Residue, Window};
 use super::store::{FormulaId, FormulaStore};
-use crate::bdd::{Set, Var, now};
-use crate::trace::{Cell, Trace, UNKNOWN};
+use crate::bdd::{Set, now};
+use crate::trace::{Cell, Trace};
 
 /// Generated variables get this many rounds of a loop to settle, when violations are located.
 const LOOP_ROUNDS: usize = 3;
-
-struct Conjunct {
-    set: Set,
-    support: Vec<Var>,
-}
+/// In a long loop, they get one round and this many steps.
+const SETTLING_STEPS: usize = 1_000;
 
 /// The conjuncts for the first step and for later ones, all over the step's variables as `next`.
 type Conjuncts = [Vec<Conjunct>; 2];
 
 fn conjuncts(safety: &Safety) -> Conjuncts {
-    let conjunct = |set: Set| Conjunct { support: set.support(), set };
     [
-        safety.initial.iter().map(Set::primed).map(conjunct).collect(),
-        safety.steps.iter().cloned().map(conjunct).collect(),
+        safety.initial.iter().map(Set::primed).map(Conjunct::new).collect(),
+        safety.steps.iter().cloned().map(Conjunct::new).collect(),
     ]
-}
-
-#[derive(Default)]
-struct Memory {
-    sets: Vec<Set>,
-    numbers: FxHashMap<u64, usize>,
-    residues: FxHashMap<Vec<usize>, usize>,
-    successors: FxHashMap<Vec<usize>, usize>,
-}
-
-impl Memory {
-    fn number(&mut self, set: Set) -> usize {
-        match self.numbers.get(&set.fingerprint()) {
-            Some(&number) if self.sets[number] == set => number,
-            _ => {
-                self.numbers.insert(set.fingerprint(), self.sets.len());
-                self.sets.push(set);
-                self.sets.len() - 1
-            }
-        }
-    }
 }
 
 /// A place in a run, to go on from later.
@@ -73,7 +49,7 @@ pub struct Follower {
     open_number: Option<usize>,
     memory: Memory,
     most_remembered: usize,
-    keys: [Vec<usize>; 2],
+    residues: Vec<usize>,
 }
 
 impl Follower {
@@ -90,7 +66,7 @@ impl Follower {
             open,
             open_number: None,
             memory: Memory::default(),
-            keys: Default::default(),
+            residues: Vec::new(),
         }
     }
 
@@ -130,36 +106,19 @@ impl Follower {
     }
 
     fn advance_within(&mut self, step: &[Cell], parts: usize) -> bool {
-        if self.memory.residues.len() + self.memory.successors.len() > self.most_remembered {
+        if self.memory.size() > self.most_remembered {
             (self.memory, self.open_number) = (Memory::default(), None);
         }
-        let Self { memory, places, previous, keys: [residues, key], .. } = self;
-        let value = |var: Var| {
-            let (index, place) = places[var / 2]?;
-            let cell = if var % 2 == 1 { step } else { &previous[..] }.get(index).filter(|&&cell| cell != UNKNOWN)?;
-            Some(cell >> place & 1 == 1)
-        };
+        let Self { memory, places, previous, residues, .. } = self;
+        let window = Window { places, steps: [previous, step] };
         let phase = usize::from(!previous.is_empty());
         residues.clear();
         residues.push(*self.open_number.get_or_insert_with(|| memory.number(self.open.clone())));
         for (index, conjunct) in self.parts[..parts].iter().flat_map(|part| &part[phase]).enumerate() {
-            match conjunct.set.evaluate(value) {
-                Some(true) => {}
-                Some(false) => return false,
-                None => {
-                    key.clear();
-                    key.extend(
-                        [phase, index]
-                            .into_iter()
-                            .chain(conjunct.support.iter().map(|&var| value(var).map_or(2, usize::from))),
-                    );
-                    residues.push(memory.residues.get(key).copied().unwrap_or_else(|| {
-                        let known: Vec<_> =
-                            conjunct.support.iter().filter_map(|&var| Some((var, value(var)?))).collect();
-                        let number = memory.number(conjunct.set.given(&known));
-                        *memory.residues.entry(key.clone()).or_insert(number)
-                    }));
-                }
+            match memory.residue(2 * index + phase, conjunct, &window) {
+                Residue::Decided(true) => {}
+                Residue::Decided(false) => return false,
+                Residue::Open(number) => residues.push(number),
             }
         }
         let number = memory.successors.get(residues).copied().unwrap_or_else(|| {
@@ -185,30 +144,6 @@ impl Follower {
         if time.is_multiple_of(1 << 12) {
             self.open.manager().check_limits();
         }
-    }
-}
-
-impl Language {
-    /// The states at the loop's start from which the loop can repeat for ever, meeting every goal.
-    fn repeating(&self, trace: &Trace, start: usize) -> Set {
-        let manager = self.initial.manager();
-        let (nothing, everything) = (manager.constant(false), manager.constant(true));
-        // The states from which one round ends in `plain`, or meets `goal` and ends in `met`.
-        let round = |plain: &Set, met: &Set, goal: &Set| {
-            let (mut plain, mut met) = (plain.clone(), met.clone());
-            for time in (start..trace.len()).rev() {
-                let here = manager.cube(&self.layout.encode(trace.step(time), now));
-                met = self.sources(&(&here & &met.primed()));
-                plain = &self.sources(&(&here & &plain.primed())) | &(&met & goal);
-            }
-            plain
-        };
-        fixed_point(everything.clone(), |states| {
-            let goals = self.goals.iter().chain([&everything]);
-            goals.fold(states.clone(), |states, goal| {
-                &states & &fixed_point(nothing.clone(), |near| round(near, &states, goal))
-            })
-        })
     }
 }
 
@@ -248,7 +183,7 @@ impl FormulaStore {
             }
         }
         let (states, start) = at_loop?;
-        (!states.intersects(&self.language(formulas).repeating(trace, start))).then_some(trace.len())
+        (!states.intersects(&repeating(&self.language(formulas), trace, start))).then_some(trace.len())
     }
 
     /// Whether each trace is the start of a run that satisfies `formulas`, or for a lasso, is such a run.
@@ -261,7 +196,11 @@ impl FormulaStore {
     pub fn violated_steps(&mut self, context: &[FormulaId], id: FormulaId, trace: &Trace) -> Vec<usize> {
         let mut follower = self.sentinel(context, id);
         let on_entry = self.meaning(id).on_entry;
-        let length = trace.len() + trace.loop_start.map_or(0, |start| LOOP_ROUNDS * (trace.len() - start));
+        let has_memory = !self.generators_of(&[context, &[id]].concat()).is_empty();
+        let again = |start: usize| {
+            if has_memory { (LOOP_ROUNDS * (trace.len() - start)).min(trace.len() - start + SETTLING_STEPS) } else { 1 }
+        };
+        let length = trace.len() + trace.loop_start.map_or(0, again);
         let (mut violated, mut previous) = (Vec::new(), 0);
         for time in std::iter::successors(Some(0), |&time| trace.after(time)).take(length) {
             follower.poll(time);

@@ -3,8 +3,10 @@
 mod follow;
 mod inclusion;
 mod language;
+mod lasso;
 mod layout;
 mod relation;
+mod residue;
 mod store;
 mod variable_order;
 

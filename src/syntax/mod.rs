@@ -24,3 +24,6 @@ impl Spec {
         Spectra.read(name, text, &mut import)
     }
 }
+
+/// What the files of specifications end in.
+pub const EXTENSIONS: [&str; 3] = ["spectra", "structuredslugs", "slugsin"];

@@ -1,13 +1,8 @@
 //! Observed runs, and the file formats that they come in.
 
-mod columns;
-mod facts;
-mod json;
-mod lines;
-mod table;
-mod waveform;
+mod read;
 
-pub use self::lines::LineReader;
+pub use self::read::{Pace, ReadOptions, Reader};
 use crate::base::Error;
 use crate::spec::{Spec, Variable};
 
@@ -35,17 +30,13 @@ pub struct Excerpt {
     pub memory: Vec<(usize, bool)>,
 }
 
-/// The traces in one file, and what a reader should know about how they were read.
-#[derive(Debug)]
-pub struct Reading {
-    pub traces: Vec<Trace>,
-    pub notes: Vec<String>,
-}
-
 impl Trace {
     /// Reads every trace in `text`, in any of the supported formats. `name` stands for the file in messages.
     pub fn parse(spec: &Spec, name: &str, text: &str) -> Result<Vec<Self>, Error> {
-        Ok(read(spec.variables(), name, text, None)?.traces)
+        let mut reader = Reader::new(spec.variables(), name, ReadOptions::default(), Pace::Whole)?;
+        reader.feed(text)?;
+        reader.finish()?;
+        Ok(reader.into_traces())
     }
 
     pub(crate) fn new(name: &str, width: usize) -> Self {
@@ -121,22 +112,4 @@ impl Variable {
     pub(crate) fn show(&self, cell: Cell) -> String {
         if cell == UNKNOWN { "?".to_owned() } else { self.domain.show(cell) }
     }
-}
-
-/// Recognises the format by its content. `clock` names the signal on whose rising edge a VCD file is sampled.
-pub fn read(variables: &[Variable], file: &str, text: &str, clock: Option<&str>) -> Result<Reading, Error> {
-    let mut columns = columns::Columns::new(variables, file);
-    let head = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !columns::is_comment(line)).take(20);
-    let traces = match head().next().and_then(|line| line.chars().next()) {
-        None => Vec::new(),
-        Some('$') => vec![waveform::read(&mut columns, text, clock)?],
-        _ if head().any(facts::is_fact) => facts::read(&mut columns, text)?,
-        _ if head().any(lines::is_log_entry) => vec![lines::read(&mut columns, text)?],
-        Some('[' | '{') => vec![json::read(&mut columns, text)?],
-        _ => vec![table::read(&mut columns, text)?],
-    };
-    if traces.is_empty() || traces.iter().any(|trace| trace.cells.is_empty()) {
-        return Err(Error::in_file(file, "the trace is empty: it has no steps"));
-    }
-    Ok(Reading { traces, notes: columns.finish()? })
 }

@@ -18,6 +18,7 @@ mod tests;
 mod theme;
 mod widgets;
 
+use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -39,9 +40,9 @@ use crate::base::{Budget, Error, inert_lines};
 use crate::record::Exploration;
 
 #[cfg(unix)]
-pub const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
+const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
 #[cfg(not(unix))]
-pub const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
+const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
 
 const TICK: Duration = Duration::from_millis(100);
 const ENGINE_STACK: usize = 16 << 20;
@@ -88,7 +89,7 @@ pub fn run(start: Start, settings: Settings) -> Result<(), Error> {
     };
     let mut app = App::new(start, display, settings, PathBuf::new());
     let is_ending = Arc::new(AtomicBool::new(false));
-    for &signal in ENDING_SIGNALS {
+    for signal in ending_signals() {
         signal_hook::flag::register(signal, is_ending.clone())
             .map_err(|cause| Error::new(format!("cannot handle signals: {cause}")))?;
     }
@@ -144,4 +145,11 @@ fn drive(app: &mut App, is_ending: &AtomicBool) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// The signals that end the process, but for those that it was told to ignore, as `nohup` does with a hang-up.
+pub fn ending_signals() -> Vec<i32> {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ENDING_SIGNALS.iter().copied().filter(|signal| mask.is_none_or(|mask| mask >> (signal - 1) & 1 == 0)).collect()
 }

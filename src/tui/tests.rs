@@ -375,7 +375,7 @@ fn a_wrong_number_under_a_right_checksum_is_refused_or_harmless() {
 fn each_form_keeps_its_own_search_and_both_keep_the_priorities() {
     let mut session = Visit::new(MINEPUMP);
     session.press("p j Space Esc r").shows("2 solutions").press("T").shows(", plain");
-    session.press("Space Space").shows("Queue (1)").press("s Enter r 4").shows("unless highwater is true too");
+    session.press("Space Space").shows("Queue (1)").press("s Enter r 4").shows("in the faulty step alone");
     session.press("T").shows("2 solutions").press("T").shows("1 solution");
     let saved = from_saved("", &session.read("minepump-exploration.json")).unwrap();
     assert_eq!(to_saved(&saved), to_saved(&session.state().exploration));

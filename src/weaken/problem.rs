@@ -8,7 +8,7 @@ use super::candidate::Candidate;
 use crate::base::{Error, listed, nearest, quoted};
 use crate::spec::Spec;
 use crate::spec::ast::Side;
-use crate::trace::Trace;
+use crate::trace::{Trace, UNKNOWN};
 
 /// How weakenings are searched for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -158,6 +158,12 @@ impl Problem {
     /// The guarantees that give way in `candidate`.
     pub fn gives_way(&self, candidate: &Candidate) -> Vec<usize> {
         self.weakened_on(candidate, Side::Guarantee).collect()
+    }
+
+    /// For each variable, whether every trace has a value for it somewhere.
+    pub fn seen(&self) -> Vec<bool> {
+        let is_seen = |index: usize| self.traces.iter().all(|trace| trace.steps().any(|step| step[index] != UNKNOWN));
+        (0..self.spec.variables().len()).map(is_seen).collect()
     }
 
     /// Whether the search may go beyond the paper's operators, and rank and print as a person would.

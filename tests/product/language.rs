@@ -43,6 +43,8 @@ const VERDICTS: &[(bool, &str)] = &[
     (false, "gar alw r; gar G regexp([r][!r]);"),
     (true, "gar GE p & !p;"),
     (true, "gar G (p -> F r); gar alw !PREV(r) | r = TRUE | !r; gar G F !r;"),
+    (true, "gar G r in {true}; regexp c := [p]; e := [r]; gar trig c |=> e;"),
+    (true, "pattern bare { var boolean v; GF v; } gar bare(); gar pRespondsToS(p, (exists i in Int(0..1). r));"),
     (true, "env boolean exists; gar alw r = exists;"),
 ];
 
@@ -70,6 +72,8 @@ fn errors_name_the_line_and_the_cause() {
         ("asm p & r;", "cannot mention a system variable"),
         ("gar r & next(r);", "an initial formula cannot use `next`"),
         ("gar GF r | next(p);", "a `GF` formula cannot use `next`"),
+        ("gar GF next(r);", "a `GF` formula cannot use `next`"),
+        ("env {0, 1} gear;", "an enum of numerals"),
         ("sys Int(1..3) n; gar n = 4;", "4 is outside the range 1..3"),
         ("sys Int(0..3) n; gar 4 mod n = 0;", "the divisor could be 0"),
         ("sys {ON, OFF} e; sys {IDLE} f; gar e = IDLE;", "`IDLE` is not a value of `e`"),
@@ -93,6 +97,7 @@ fn warnings_stand_apart_from_the_verdict() {
         ("gar GE r;", "not enforced"),
         ("asm alw p; asm GF !p;", "the assumptions are unsatisfiable"),
         ("asm G r -> next(p); asm G r -> next(!p);", "no legal move"),
+        ("asm !r;", "does not bind the output r"),
         ("asm GF r;", "keep a liveness assumption unmet"),
         ("asm G next(p | r);", "no clear meaning"),
     ] {
@@ -167,4 +172,28 @@ fn imports_resolve_from_where_the_solution_is_written() {
 #[test]
 fn the_game_is_exported_for_slugs() {
     insta::assert_snapshot!(Lab::new().run("export minepump.spectra --format slugs").out);
+}
+
+#[test]
+fn an_unrealisable_verdict_is_never_explained_misleadingly() {
+    let lab = Lab::new();
+    lab.write("s", format!("{HEAD}asm apart: G !(p & q); gar alw p -> r; gar alw q -> !r;"));
+    lab.run("check s").says(1, "ends in a step that breaks the assumption apart").says(1, "`alw` in its place");
+    let run = lab.write("s", format!("{HEAD}asm GF false; gar G r <-> next(p);")).run("check s");
+    assert!(!run.says(1, "safety guarantees bind").out.contains("owes nothing"));
+}
+
+#[test]
+fn only_what_spectras_grammar_allows_is_written() {
+    let lab = Lab::new();
+    let body =
+        "pattern bare { GF true; } regexp c := [p]; gar trig c |=> c c; gar pRespondsToS(p, exists i in Int(0..1). r);";
+    let printed = lab.write("s", format!("{HEAD}{body}")).run("export s --format spectra");
+    printed.says(0, "pattern bare {").says(0, "trig c |=> (c c)").says(0, "(p, (exists i in Int(0..1). r))");
+    lab.write("s", format!("{HEAD}asm once: G p -> !PREV(p);"))
+        .write("t", "p,q\n1,1\n1,0\n")
+        .run("adapt s t")
+        .says(0, "1 solution");
+    let chain: String = (0..1_500).map(|at| format!("d{at} := !d{};", at + 1)).collect();
+    lab.write("s", format!("{HEAD}define {chain} d1500 := r; gar d0;")).run("check s").says(0, "realisable");
 }

@@ -68,7 +68,7 @@ fn ignore_history_and_depth_shape_the_exception() {
     assert_eq!(adapted("asm alw p;", trace, "--history"), ["alw (p | PREV(p))"]);
     assert_eq!(adapted("asm alw p;", trace, "--depth 2"), ["alw (p | ((q | u) & (!q | !u)))", "GF (p)"]);
     let choice = "asm alw !(p & q & u); gar on: alw p -> r; gar off: alw q & u -> !r;";
-    assert_eq!(adapted(choice, "p,q,u\n1,1,1\n", "--keep off")[1], "alw (p -> r | (q & u))");
+    assert_eq!(adapted(choice, "p,q,u\n1,1,1\n", "--keep off")[1], "alw (p -> r | asm_2_broken)");
     Lab::new().run("adapt minepump.spectra minepump.csv --ignore methan").says(2, "did you mean `methane`?");
 }
 

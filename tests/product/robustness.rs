@@ -209,3 +209,42 @@ fn mutated_files_never_crash_the_readers() {
     }
     assert!(refused > rounds && refused < rounds * samples.len());
 }
+
+#[test]
+fn no_output_replaces_an_input_or_another_output() {
+    let lab = Lab::new();
+    let original = lab.read("minepump.spectra");
+    lab.write("o/solution-1.spectra", &original)
+        .write("lib", "module L")
+        .write("s", format!("import \"lib\"\n{original}"));
+    lab.run("adapt o/solution-1.spectra minepump.csv --out o --force").says(2, "is an input");
+    lab.run("adapt s minepump.csv --report ./lib --force").says(2, "is an input");
+    lab.run("adapt s minepump.csv --report x --dot o/../x").says(2, "two outputs");
+    lab.run("adapt s minepump.csv --out new --save new/solution-2.spectra").says(2, "two outputs");
+    lab.feed("watch s --out lib/inside", "").says(2, "not a folder");
+    assert_eq!((lab.read("o/solution-1.spectra"), lab.read("lib")), (original, "module L".to_owned()));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn ignored_signals_stay_ignored_and_a_signal_while_reading_gives_status_3() {
+    let lab = Lab::new();
+    // The writer gets past the pipe's capacity only once the reader is at work.
+    let signalled = |signal: &str| {
+        let feed = "(echo highwater; yes 0 | head -n 200000; kill -SIGNAL $(cat pid); kill -SIGNAL $(cat pid); sleep 0.3; echo 1)";
+        let check = "sh -c 'trap \"\" HUP; echo $$ > pid; exec relent check minepump.spectra -'";
+        lab.shell(&format!("{} | {check}", feed.replace("SIGNAL", signal)))
+    };
+    signalled("HUP").says(0, "admit the trace");
+    signalled("TERM").says(3, "unknown: it was cancelled");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn endless_input_is_refused_or_followed_in_little_memory() {
+    let lab = Lab::new();
+    lab.write("s", "module M env boolean[1000] r; asm alw !r[0];");
+    lab.shell("ulimit -v 500000; yes '{\"r[0]\":0}' | relent check s -").says(2, "does not fit in memory");
+    lab.shell("ulimit -v 500000; yes | tr -d '\\n' | relent watch s").says(2, "a line is longer");
+    lab.shell("ulimit -v 500000; yes '{\"r[0]\":0}' | head -n 150000 | relent watch s").says(0, "\"steps\":150000");
+}

@@ -29,7 +29,8 @@ impl Lowering<'_> {
     }
 
     fn value(&mut self, expr: &Expr) -> Result<Value, Error> {
-        self.descend(&expr.span, |this| this.operator(expr))
+        let is_operator = !matches!(expr.kind, Kind::Name(_));
+        self.recurse(&expr.span, is_operator.into(), |this| this.operator(expr))
     }
 
     fn operator(&mut self, expr: &Expr) -> Result<Value, Error> {

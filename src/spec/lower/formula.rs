@@ -108,7 +108,7 @@ impl Lowering<'_> {
             (Side::Assumption, Temporal::Trans | Temporal::Always) => {
                 (find(&|e| is_system(next_of(e))), "an assumption cannot use `next` on a system variable")
             }
-            (_, Temporal::Justice) if is_seen => {
+            (_, Temporal::Justice) if is_seen || next_of(expr).is_some() => {
                 (find(&|e| next_of(e).is_some()), "a `GF` formula cannot use `next` on a variable")
             }
             _ => (None, ""),

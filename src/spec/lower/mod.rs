@@ -122,16 +122,25 @@ impl<'a> Lowering<'a> {
 
     /// Recurses, within the limits on depth and on total size.
     fn descend<T>(&mut self, span: &Span, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        self.recurse(span, 1, work)
+    }
+
+    fn recurse<T>(
+        &mut self,
+        span: &Span,
+        operators: usize,
+        work: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.steps += 1;
         if self.steps.max(self.circuit.size()) > limits::UNROLLED {
             return Err(self.error(span, format!("the specification unrolls to over {} operators", limits::UNROLLED)));
         }
-        if self.depth >= limits::EXPANDED_NESTING {
+        if (self.depth + operators).max(self.expanding.len()) > limits::EXPANDED_NESTING {
             return Err(self.error(span, format!("definitions nest more than {} deep", limits::EXPANDED_NESTING)));
         }
-        self.depth += 1;
+        self.depth += operators;
         let result = stacker::maybe_grow(128 << 10, 2 << 20, || work(self));
-        self.depth -= 1;
+        self.depth -= operators;
         result
     }
 
@@ -148,7 +157,7 @@ impl<'a> Lowering<'a> {
             return Err(self.error(span, format!("`{name}` is defined in terms of itself")).with_help(cycle));
         }
         self.expanding.push(name.to_owned());
-        let result = self.descend(span, |this| this.within(context, work));
+        let result = self.recurse(span, 0, |this| this.within(context, work));
         self.expanding.pop();
         result
     }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use itertools::Itertools;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 use tui_input::Input;
@@ -131,6 +132,9 @@ impl Prompt {
 
 fn write_content(session: &mut Session, content: &Content, path: &Path, force: bool) -> Result<(), Error> {
     let (exploration, name) = (&session.exploration, path.to_string_lossy());
+    let traces = exploration.problem.traces.iter().map(|trace| PathBuf::from(&trace.name));
+    let inputs = files::sources_of(&exploration.problem.spec).into_iter().chain(traces).collect_vec();
+    files::check_not_input(path, &inputs)?;
     match *content {
         Content::Text(ref text) => files::write(path, text, force)?,
         Content::Solution(id) => {

@@ -7,6 +7,7 @@ use ratatui::text::Line;
 use super::{Tab, WIDE};
 use crate::analysis::Checklist;
 use crate::base::listed;
+use crate::present::unchecked_sentence;
 use crate::spec::ast::{Expr, Side};
 use crate::tui::canvas::{Canvas, Cursors, Pane, inside};
 use crate::tui::engine::{Query, Reply};
@@ -234,7 +235,12 @@ impl Tab for ProblemTab {
                 vec![line("The specification is unrealisable as it stands.", PLAIN)]
             }
             Some(diagnosis) if diagnosis.admits(&problem) => {
-                vec![line("The trace violates no assumption, so there is nothing to adapt.", GOOD)]
+                let caveat = unchecked_sentence(&problem.spec, &problem.seen())
+                    .map(|sentence| line(format!("But {sentence}"), BAD));
+                [line("The trace violates no assumption, so there is nothing to adapt.", GOOD)]
+                    .into_iter()
+                    .chain(caveat)
+                    .collect()
             }
             Some(diagnosis) => diagnosis.sentences(&problem).iter().map(|sentence| line(sentence, PLAIN)).collect(),
         };

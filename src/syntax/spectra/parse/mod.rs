@@ -107,6 +107,11 @@ impl<'a> Reader<'a> {
         let base = match first.as_rule() {
             Rule::boolean => BaseType::Boolean,
             Rule::range => self.range(&first)?,
+            Rule::enumeration if let Some(numeral) = children(&first, Rule::number).next() => {
+                return Err(self
+                    .error(span(&numeral), "an enum of numerals is not supported")
+                    .with_help("write a range, such as `Int(0..2)`"));
+            }
             Rule::enumeration => BaseType::Enum(first.into_inner().map(|value| self.name(&value)).collect()),
             _ => BaseType::Named(self.name(&first)),
         };
@@ -130,6 +135,7 @@ impl<'a> Reader<'a> {
                 self.document.statements.push(statement);
             }
             Rule::defines => children(&node, Rule::define).try_for_each(|define| self.item(define))?,
+            Rule::regexps => children(&node, Rule::regexp).try_for_each(|regexp| self.item(regexp))?,
             Rule::weight => {
                 let error = self.error(span(&child(&node, Rule::kw_weight)), "weights are not supported");
                 return Err(error.with_help("a `weight` needs an energy bound that the file does not give"));
