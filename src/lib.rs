@@ -38,6 +38,7 @@ mod analysis;
 mod base;
 mod bdd;
 mod cli;
+mod controller;
 mod files;
 mod game;
 mod library;
@@ -58,7 +59,7 @@ pub use base::{Budget, Error, Stop};
 /// The `relent` binary's entry point. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use library::{Search, Solution, Step};
+pub use library::{Controller, Refusal, Reply, Search, Solution, Step, Value};
 pub use record::Completion;
 pub use spec::Spec;
 pub use trace::Trace;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::base::{Budget, Error};
+use crate::controller::resumes;
 use crate::game::{Game, Play};
 use crate::oracle::Oracle;
 use crate::spec::ast::Side;
@@ -101,6 +102,7 @@ pub struct Verification {
     pub foul: Option<Play>,
     pub original_fouls: bool,
     pub is_conservative: bool,
+    pub is_resumable: Option<bool>,
 }
 
 impl Verification {
@@ -127,10 +129,12 @@ pub fn verify(spec: &Spec, traces: &[Trace], solution: &Spec, budget: Budget) ->
     let comparison = Comparison::new(store, [(spec, &old), (solution, &new)]);
     let premises = [store.on_side(&old, Side::Assumption), store.on_side(&new, Side::Guarantee)].concat();
     let is_conservative = store.implies(&premises, &store.on_side(&old, Side::Guarantee));
+    let mut is_resumable = None;
     let mut judge = |spec: &Spec, ids: &[FormulaId]| {
         let names: Vec<String> = spec.constraints().iter().map(|constraint| constraint.name.clone()).collect();
         let solved = Game::new(&mut oracle.weakener.store, ids).solve();
         if solved.is_realisable {
+            is_resumable = is_resumable.or_else(|| resumes(&mut oracle.weakener.store, &solved, traces));
             (None, oracle.foul_play(&solved, &names))
         } else {
             (Some(solved.counter_play(&names)), None)
@@ -138,5 +142,5 @@ pub fn verify(spec: &Spec, traces: &[Trace], solution: &Spec, budget: Budget) ->
     };
     let (defeat, foul) = judge(solution, &new);
     let original_fouls = foul.is_some() && judge(spec, &old).1.is_some();
-    Ok(Verification { ruled_out, comparison, defeat, foul, original_fouls, is_conservative })
+    Ok(Verification { ruled_out, comparison, defeat, foul, original_fouls, is_conservative, is_resumable })
 }

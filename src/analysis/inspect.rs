@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::compare::Witness;
 use crate::base::{Error, stoppable};
 use crate::bdd::Set;
-use crate::game::{Game, Walk};
+use crate::controller::Walk;
+use crate::game::Game;
 use crate::oracle::Core;
 use crate::record::NodeId;
 use crate::search::Search;
@@ -24,7 +25,7 @@ pub struct Checklist {
 }
 
 /// Asks the oracle without counting the games as the search's.
-fn aside<T>(search: &mut Search, question: impl FnOnce(&mut Search) -> T) -> T {
+pub fn aside<T>(search: &mut Search, question: impl FnOnce(&mut Search) -> T) -> T {
     let answer = stoppable(|| question(search));
     search.oracle.games = search.record().games;
     answer.unwrap_or_else(|stop| stop.raise())
@@ -38,7 +39,8 @@ pub fn explain(search: &mut Search, id: NodeId) -> Option<Core> {
 pub fn start_walk(search: &mut Search, id: NodeId) -> Walk {
     let (candidate, weakener) = (search.candidate(id), &mut search.oracle.weakener);
     let ids = weakener.ids(&candidate);
-    Walk::new(Game::new(&mut weakener.store, &ids).solve(), weakener.names(&candidate))
+    let (solved, names) = (Game::new(&mut weakener.store, &ids).solve(), weakener.names(&candidate));
+    Walk::new(&mut weakener.store, solved, names)
 }
 
 /// The states in which a typed expression over the variables holds.

@@ -5,6 +5,7 @@ mod compare;
 mod evaluate;
 mod inspect;
 mod preference;
+mod replay;
 mod scenario;
 mod stress;
 
@@ -15,5 +16,6 @@ pub use self::inspect::{
     Checklist, LONGEST_READABLE, checklist, explain, has_long_exceptions, start_walk, states_where, witness,
 };
 pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
+pub use self::replay::{Replay, replay};
 pub use self::scenario::{judge, question};
 pub use self::stress::{Breakage, Harm, Stress, Stressor};

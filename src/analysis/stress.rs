@@ -66,6 +66,11 @@ impl Stressor {
         })
     }
 
+    pub fn breaking_run_within(&mut self, assumption: usize, budget: &Budget) -> Option<Trace> {
+        self.store.set_budget(budget.clone());
+        self.breaking_run(assumption)
+    }
+
     fn search_for(&self, assumption: usize, mut run: Trace, budget: &Budget) -> Result<Search, Error> {
         run.name = format!("the run that breaks {}", self.problem.spec.constraints()[assumption].name);
         let mut search = Search::new(Problem { traces: vec![run], ..self.problem.clone() })?;

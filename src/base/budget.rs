@@ -78,6 +78,10 @@ impl Budget {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    pub(crate) fn without_deadline(&self) -> Self {
+        Self { deadline: None, ..self.clone() }
+    }
+
     #[cfg(not(unix))]
     pub(crate) fn switch(&self) -> &Arc<AtomicBool> {
         &self.cancelled

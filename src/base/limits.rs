@@ -1,6 +1,6 @@
 //! The largest input that Relent reads. `docs/limits.md` lists the same figures.
 
-pub const SPEC_BYTES: usize = 4 << 20;
+pub const SPEC_BYTES: usize = 32 << 20;
 pub const TRACE_BYTES: usize = 1 << 30;
 /// One line or record of a trace.
 pub const LINE_BYTES: usize = 16 << 20;
@@ -27,3 +27,6 @@ pub const TRACE_STEPS: usize = 10_000_000;
 /// One-step weakenings pooled for one family.
 pub const POOL: usize = 50_000;
 pub const TRACE_CELLS: usize = 250_000_000;
+
+/// Transitions of a strategy that is written out state by state.
+pub const EXPLICIT_MOVES: usize = 2_000_000;

@@ -1,17 +1,26 @@
 //! The variable order, the register of live sets, and the meter on time and memory.
 
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
-use super::kernel::{Abandoned, Kernel, Operation};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::kernel::{Operation, Quantified, Watchdog, run_operation};
+use super::set::{Handle, Set};
 use super::sift::Forest;
-use super::{Bdd, Bit, Handle, Set, TERMINALS, Var, diagram_of};
+use super::table::{Edge, FALSE, TRUE, Table};
+use super::{Bdd, Bit, Var, diagram_of, edge_of, plain_nodes};
 use crate::base::{Budget, Stop, Tuning, stoppable};
 
 /// What an operation costs besides its steps.
 const STEPS_PER_CALL: u64 = 16;
-const BYTES_PER_NODE: usize = 12;
+/// The table is collected at this size at least, once it has been collected a few times.
+const ROOMY_TABLE: usize = 1 << 20;
+/// A set that no operation has used through this many collections leaves the table.
+const MOST_IDLENESS: u8 = 4;
+const MOST_QUANTIFIERS: usize = 1 << 12;
 /// Sifting holds a shared copy of all nodes, a hash table over it and the new diagrams.
 const SIFTING_BYTES_PER_NODE: usize = 80;
 
@@ -52,8 +61,15 @@ pub struct Manager(Rc<Shared>);
 
 struct Shared {
     order: RefCell<Order>,
-    kernel: RefCell<Kernel>,
+    table: RefCell<Table>,
+    /// The size at which the table is next collected.
+    room: Cell<usize>,
+    is_settled: Cell<bool>,
+    quantifiers: RefCell<FxHashMap<Vec<Var>, Quantified>>,
+    fixed: RefCell<Fixed>,
+    resting_nodes: Cell<usize>,
     handles: RefCell<Vec<Weak<Handle>>>,
+    /// As of the last collection.
     live_nodes: Cell<usize>,
     work: Cell<u64>,
     calls: Cell<u32>,
@@ -64,7 +80,25 @@ struct Shared {
 
 /// A set on its way to another thread.
 #[derive(Clone)]
-pub struct Parcel(Arc<Bdd>);
+pub struct Parcel(pub(super) Arc<Bdd>);
+
+#[derive(Clone, Copy)]
+pub enum Request<'a> {
+    And,
+    Xor,
+    AndExists(&'a [Var]),
+    Intersects,
+    Shift { is_next: bool },
+    Given(&'a [(Var, bool)]),
+}
+
+/// The values that were last put in, by level too, and the table's walk that has noted the results.
+#[derive(Default)]
+struct Fixed {
+    values: Vec<(Var, bool)>,
+    by_level: Vec<Option<bool>>,
+    walk: Option<u32>,
+}
 
 impl Manager {
     /// `bits` is the first order, from top to bottom.
@@ -75,7 +109,12 @@ impl Manager {
     fn scheduled(order: Order, budget: Budget, schedule: Option<Schedule>) -> Self {
         Self(Rc::new(Shared {
             order: order.into(),
-            kernel: RefCell::default(),
+            table: RefCell::default(),
+            room: 0.into(),
+            is_settled: false.into(),
+            quantifiers: RefCell::default(),
+            fixed: RefCell::default(),
+            resting_nodes: 0.into(),
             handles: RefCell::default(),
             live_nodes: 0.into(),
             work: 0.into(),
@@ -95,17 +134,28 @@ impl Manager {
     /// Makes managers for other threads, which can open the parcels packed before the next operation here.
     pub fn helpers(&self) -> impl Fn() -> Self + Sync + use<> {
         let (order, mut budget) = (self.order().clone(), self.budget().clone());
-        budget.memory_bytes =
-            budget.memory_bytes.saturating_sub(BYTES_PER_NODE * self.0.live_nodes.get()) / budget.jobs;
+        budget.memory_bytes = budget.memory_bytes.saturating_sub(self.table().bytes()) / budget.jobs;
         move || Self::scheduled(order.clone(), budget.clone(), None)
     }
 
     pub fn pack(set: &Set) -> Parcel {
-        Parcel(set.diagram())
+        let edge = set.edge();
+        Parcel(diagram_of(&set.manager().table(), edge).into())
     }
 
     pub fn unpack(&self, parcel: &Parcel) -> Set {
-        self.adopt(parcel.0.clone())
+        let edge = edge_of(&mut self.table(), &parcel.0);
+        self.adopt(edge)
+    }
+
+    pub(super) fn table(&self) -> RefMut<'_, Table> {
+        self.0.table.borrow_mut()
+    }
+
+    pub(super) fn wake(&self, handle: &Handle) {
+        if let Some(diagram) = handle.resting.take() {
+            handle.edge.set(edge_of(&mut self.table(), &diagram));
+        }
     }
 
     pub(super) fn order(&self) -> Ref<'_, Order> {
@@ -158,18 +208,29 @@ impl Manager {
         result.map(|result| (result, self.work() - start))
     }
 
+    /// Empties the cache, so that work which is to be compared starts level.
+    pub fn forget(&self) {
+        self.table().forget();
+    }
+
+    /// From now on there are only small operations, which must not pause: no sifting, and a table that is soon collected.
+    pub fn settle(&self) {
+        self.0.schedule.set(None);
+        self.0.is_settled.set(true);
+    }
+
     pub fn constant(&self, value: bool) -> Set {
-        self.adopt(diagram_of(TERMINALS.into_iter().take(1 + usize::from(value))).into())
+        self.adopt(value.into())
     }
 
     /// The conjunction of literals on distinct variables.
     pub fn cube(&self, values: &[(Var, bool)]) -> Set {
         let mut literals: Vec<(u32, bool)> = values.iter().map(|&(var, value)| (self.level_of(var), value)).collect();
         literals.sort_unstable_by(|a, b| b.cmp(a));
-        let nodes = (1..)
-            .zip(literals)
-            .map(|(below, (level, value))| if value { [level, 0, below] } else { [level, below, 0] });
-        self.adopt(diagram_of(TERMINALS.into_iter().chain(nodes)).into())
+        let literal = |below: Edge, (level, value)| {
+            if value { self.table().node(level, FALSE, below) } else { self.table().node(level, below, FALSE) }
+        };
+        self.adopt(literals.into_iter().fold(TRUE, literal))
     }
 
     /// The conjunction, built as a balanced tree so that a long one stays cheap.
@@ -184,9 +245,13 @@ impl Manager {
         layer.pop().unwrap_or_else(|| self.constant(true))
     }
 
-    pub(super) fn adopt(&self, diagram: Arc<Bdd>) -> Set {
-        self.0.live_nodes.update(|nodes| nodes + diagram.size());
-        let handle = Rc::new(Handle { diagram: diagram.into(), manager: self.clone() });
+    pub(super) fn adopt(&self, edge: Edge) -> Set {
+        let handle = Rc::new(Handle {
+            edge: edge.into(),
+            resting: RefCell::default(),
+            idleness: 0.into(),
+            manager: self.clone(),
+        });
         let mut handles = self.0.handles.borrow_mut();
         if handles.len() == handles.capacity() {
             handles.retain(|handle| handle.strong_count() > 0);
@@ -197,14 +262,10 @@ impl Manager {
         Set(handle)
     }
 
-    pub(super) fn release(&self, nodes: usize) {
-        self.0.live_nodes.update(|live| live - nodes);
-    }
-
     fn reason_to_stop(&self, steps: u64, bytes: usize) -> Option<Stop> {
         let budget = self.budget();
         match budget.exhausted() {
-            None if bytes + BYTES_PER_NODE * self.0.live_nodes.get() > budget.memory_bytes => Some(Stop::MemoryLimit),
+            None if bytes + 12 * self.0.resting_nodes.get() > budget.memory_bytes => Some(Stop::MemoryLimit),
             None if self.work() + steps > self.0.work_limit.get() => Some(Stop::EffortLimit),
             stop => stop,
         }
@@ -228,16 +289,52 @@ impl Manager {
         })
     }
 
-    pub(super) fn apply(&self, operation: Operation, left: &Set, right: &Set) -> Set {
-        match operation {
-            Operation::And | Operation::AndNot if left.is_empty() => return left.clone(),
-            Operation::And if left.is_full() || right.is_empty() => return right.clone(),
-            Operation::And if right.is_full() => return left.clone(),
-            Operation::Or | Operation::AndNot if right.is_empty() => return left.clone(),
-            Operation::Or if left.is_empty() => return right.clone(),
-            _ => {}
-        }
-        let mut may_sift = true;
+    /// Runs the kernel once. `None` if the watchdog stopped it, or memory ran out.
+    fn attempt(&self, request: Request, operands: [Edge; 2], watchdog: Watchdog) -> Option<Edge> {
+        let (mut quantifiers, mut fixed, mut table) =
+            (self.0.quantifiers.borrow_mut(), self.0.fixed.borrow_mut(), self.table());
+        let order = self.order();
+        let depth =
+            |vars: &mut dyn Iterator<Item = Var>| vars.map(|var| order.level_of(var) as usize + 1).max().unwrap_or(0);
+        let operation = match request {
+            Request::And => Operation::And,
+            Request::Xor => Operation::Xor,
+            Request::Intersects => Operation::Intersects,
+            Request::Shift { is_next } => Operation::Shift { is_next },
+            Request::AndExists(vars) => {
+                if !quantifiers.contains_key(vars) {
+                    if quantifiers.len() >= MOST_QUANTIFIERS {
+                        quantifiers.clear();
+                        table.forget();
+                    }
+                    let mut quantified = Quantified {
+                        number: quantifiers.len() as u32,
+                        levels: vec![false; depth(&mut vars.iter().copied())],
+                    };
+                    vars.iter().for_each(|&var| quantified.levels[order.level_of(var) as usize] = true);
+                    quantifiers.insert(vars.to_vec(), quantified);
+                }
+                Operation::AndExists(&quantifiers[vars])
+            }
+            Request::Given(values) => {
+                if fixed.walk != Some(table.walk()) || fixed.values != values {
+                    let mut by_level = vec![None; depth(&mut values.iter().map(|value| value.0))];
+                    values.iter().for_each(|&(var, value)| by_level[order.level_of(var) as usize] = Some(value));
+                    *fixed = Fixed { values: values.to_vec(), by_level, walk: Some(table.start_walk()) };
+                }
+                Operation::Given(&fixed.by_level)
+            }
+        };
+        // The kernel recurses once for each level.
+        let stack = 1024 * (order.bits.len() + 64);
+        let (result, steps) =
+            stacker::maybe_grow(stack, 2 * stack, || run_operation(&mut table, operation, operands, watchdog));
+        self.0.work.update(|work| work + steps + STEPS_PER_CALL);
+        result
+    }
+
+    pub(super) fn apply(&self, request: Request, left: &Set, right: &Set) -> Set {
+        let (mut may_sift, mut may_collect) = (true, true);
         loop {
             // Reading the clock would cost as much as a small operation.
             if self.0.calls.replace(self.0.calls.get().wrapping_add(1)).is_multiple_of(16)
@@ -245,40 +342,69 @@ impl Manager {
             {
                 self.check_limits();
             }
-            if may_sift && self.is_sifting_due(0) {
-                self.sift();
-                may_sift = false;
+            if self.table().size() > self.0.room.get().max(self.tuning().few_nodes)
+                || may_sift && self.is_sifting_due(0)
+            {
+                self.collect();
+                if may_sift && self.is_sifting_due(0) {
+                    self.sift();
+                    may_sift = false;
+                }
             }
-            let vars = if let Operation::AndExists(vars) = operation { vars } else { &[] };
-            let levels: Vec<u32> = vars.iter().map(|&var| self.level_of(var)).collect();
             let mut stop = None;
             let mut watchdog = |steps, bytes| {
                 stop = stop.or(self.reason_to_stop(steps, bytes));
                 // An operation that runs away is tried again in a better order, once.
                 stop.is_none() && !(may_sift && steps > 1 << 18 && self.is_sifting_due(steps))
             };
-            let (operands, mut kernel) = ((&*left.diagram(), &*right.diagram()), self.0.kernel.borrow_mut());
-            // The kernel recurses once for each level.
-            let stack = 512 * (self.order().bits.len() + 128);
-            let (result, steps) =
-                stacker::maybe_grow(stack, 2 * stack, || kernel.apply(operation, &levels, operands, &mut watchdog));
-            self.0.work.update(|work| work + steps + STEPS_PER_CALL);
-            match (result, stop) {
-                (Ok(diagram), _) => return self.adopt(diagram.into()),
-                (Err(Abandoned::ByWatchdog), None) => {}
-                (Err(_), stop) => {
-                    if stop.is_none_or(|stop| stop == Stop::MemoryLimit) {
-                        *kernel = Kernel::default();
-                    }
-                    stop.unwrap_or(Stop::MemoryLimit).raise();
+            if let Some(result) = self.attempt(request, [left.edge(), right.edge()], &mut watchdog) {
+                return self.adopt(result);
+            }
+            let stop = stop.or(self.table().is_full.then_some(Stop::MemoryLimit));
+            if stop.is_none_or(|stop| stop == Stop::MemoryLimit) {
+                self.collect();
+            }
+            match stop {
+                None => {
+                    self.sift();
+                    may_sift = false;
                 }
+                Some(Stop::MemoryLimit) if std::mem::take(&mut may_collect) => {}
+                Some(stop) => stop.raise(),
             }
         }
     }
 
+    fn handles(&self) -> Vec<Rc<Handle>> {
+        self.0.handles.borrow().iter().filter_map(Weak::upgrade).collect()
+    }
+
+    /// Puts idle sets to rest, and frees the nodes that the others do not need.
+    pub(super) fn collect(&self) {
+        let (handles, mut table) = (self.handles(), self.table());
+        for handle in handles.iter().filter(|handle| handle.edge.get() > TRUE) {
+            handle.idleness.update(|idleness| idleness + 1);
+            if handle.idleness.get() > MOST_IDLENESS {
+                handle.resting.replace(Some(diagram_of(&table, handle.edge.replace(FALSE)).into()));
+            }
+        }
+        let mut roots = handles.iter().map(|handle| handle.edge.get()).collect_vec();
+        self.0.work.update(|work| work + table.size() as u64 / 4);
+        table.collect(&mut roots);
+        handles.iter().zip(roots).for_each(|(handle, root)| handle.edge.set(root));
+        self.0
+            .resting_nodes
+            .set(handles.iter().filter_map(|handle| Some(handle.resting.borrow().as_ref()?.size())).sum());
+        self.0.live_nodes.set(table.size());
+        let roomy = if self.0.is_settled.get() { ROOMY_TABLE / 8 } else { ROOMY_TABLE }
+            .min(64 * self.tuning().few_nodes)
+            .min(self.budget().memory_bytes / 128);
+        self.0.room.update(|room| (3 * table.size()).max((2 * room.max(self.tuning().few_nodes)).min(roomy)));
+    }
+
     fn sift(&self) {
         let Some(schedule) = self.0.schedule.get() else { return };
-        let bytes = SIFTING_BYTES_PER_NODE * self.0.live_nodes.get();
+        let bytes = SIFTING_BYTES_PER_NODE * (self.0.live_nodes.get() + self.0.resting_nodes.get());
         let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
         let (before, after) = if has_room { self.reorder() } else { (1, 1) };
         let has_paid = after * 10 < before * 8;
@@ -289,24 +415,26 @@ impl Manager {
         }));
     }
 
-    /// Sifts, and gives the number of shared nodes before and after.
+    /// Sifts, and gives the number of nodes before and after.
     fn reorder(&self) -> (usize, usize) {
-        let handles: Vec<Rc<Handle>> = self.0.handles.borrow().iter().filter_map(Weak::upgrade).collect();
-        let diagrams: Vec<Arc<Bdd>> = handles.iter().map(|handle| handle.diagram.borrow().clone()).collect();
-        let mut forest = Forest::new(diagrams.iter().map(|diagram| &**diagram), self.order().bits.len());
-        drop(diagrams);
+        let handles = self.handles();
+        handles.iter().for_each(|handle| self.wake(handle));
+        let (nodes, roots) = plain_nodes(&self.table(), &handles.iter().map(|handle| handle.edge.get()).collect_vec());
+        let mut forest = Forest::new(nodes, roots, self.order().bits.len());
         let before = forest.size();
         // With thousands of bits, a whole pass would cost far more than the work that it is meant to save.
         let allowance = 200_000_000 + 16 * self.work();
         forest.sift(|work| work < allowance && self.budget().exhausted().is_none());
         self.0.work.update(|work| work + forest.work / 8);
-        let after = forest.size();
-        let (old_positions, diagrams) = forest.finish();
+        let (after, mut table) = (forest.size(), self.table());
+        table.collect(&mut []);
+        table.forget();
+        let (old_positions, roots) = forest.finish(&mut table);
         self.0.order.replace_with(|old| Order::new(old_positions.iter().map(|&position| old.bits[position]).collect()));
-        for (handle, diagram) in handles.iter().zip(diagrams) {
-            self.0.live_nodes.update(|nodes| nodes + diagram.size() - handle.diagram.borrow().size());
-            handle.diagram.replace(diagram.into());
-        }
+        self.0.quantifiers.borrow_mut().clear();
+        handles.iter().zip(roots).for_each(|(handle, root)| handle.edge.set(root));
+        self.0.live_nodes.set(table.size());
+        self.0.resting_nodes.set(0);
         (before, after)
     }
 }

@@ -1,16 +1,16 @@
 //! Rudell's sifting: moves each bit through the order, and leaves it where all diagrams together are smallest.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 
-use super::kernel::slot;
-use super::{Bdd, LEVELS, Node, TERMINALS, extract, nodes_of};
+use super::PlainNode;
+use super::table::{Edge, FALSE, TRUE, Table, slot};
 
 /// A bit stops moving in one direction once the diagrams have grown by this fraction.
 const GROWTH_DIVISOR: usize = 5;
 
 /// All diagrams in one shared store. A node's first field is its variable, named by the level that it came from.
 pub struct Forest {
-    nodes: Vec<Node>,
+    nodes: Vec<PlainNode>,
     references: Vec<u32>,
     free: Vec<u32>,
     roots: Vec<u32>,
@@ -25,24 +25,13 @@ pub struct Forest {
 }
 
 impl Forest {
-    pub fn new<'a>(diagrams: impl Iterator<Item = &'a Bdd>, bits: usize) -> Self {
-        let (mut nodes, mut references, mut roots) = (TERMINALS.to_vec(), vec![1, 1], Vec::new());
-        let (mut members, mut known) = (vec![Vec::new(); 2 * bits], FxHashMap::default());
-        for diagram in diagrams {
-            let mut shared = vec![0, 1];
-            for [level, low, high] in nodes_of(diagram).skip(2) {
-                let node = [level, shared[low as usize], shared[high as usize]];
-                shared.push(*known.entry(node).or_insert_with(|| {
-                    node[1..].iter().for_each(|&child| references[child as usize] += 1);
-                    members[level as usize].push(nodes.len() as u32);
-                    references.push(0);
-                    nodes.push(node);
-                    nodes.len() as u32 - 1
-                }));
-            }
-            roots.push(shared[diagram.size() - 1]);
-            references[shared[diagram.size() - 1] as usize] += 1;
+    pub fn new(nodes: Vec<PlainNode>, roots: Vec<u32>, bits: usize) -> Self {
+        let (mut references, mut members) = (vec![0; nodes.len()], vec![Vec::new(); 2 * bits]);
+        for (index, &[level, low, high]) in (0..).zip(&nodes).skip(2) {
+            members[level as usize].push(index);
+            [low, high].into_iter().for_each(|child| references[child as usize] += 1);
         }
+        roots.iter().for_each(|&root| references[root as usize] += 1);
         let order = (0..bits)
             .filter(|bit| members[2 * bit..][..2].iter().any(|all| !all.is_empty()))
             .map(|bit| bit as u32)
@@ -144,8 +133,8 @@ impl Forest {
         });
     }
 
-    fn place_of(&self, node: Node) -> usize {
-        let mut at = slot(node[1], node[2], self.table.len());
+    fn place_of(&self, node: PlainNode) -> usize {
+        let mut at = slot([0, node[1], node[2]], self.table.len());
         while self.table[at] != 0 && self.nodes[self.table[at] as usize] != node {
             at = (at + 1) & (self.table.len() - 1);
         }
@@ -153,7 +142,7 @@ impl Forest {
     }
 
     /// Finds or makes a node, and counts one more reference to it.
-    fn node(&mut self, node: Node) -> u32 {
+    fn node(&mut self, node: PlainNode) -> u32 {
         let mut index = node[1];
         if node[1] != node[2] {
             let at = self.place_of(node);
@@ -174,21 +163,19 @@ impl Forest {
         index
     }
 
-    /// The old position of the bit at each new position, and the diagrams in that order. Unused bits stay put.
-    pub fn finish(self) -> (Vec<usize>, Vec<Bdd>) {
-        let mut old_positions: Vec<usize> = (0..self.members.len() / 2).collect();
-        let mut used = self.order.clone();
-        used.sort_unstable();
-        let mut levels = vec![u32::from(LEVELS); self.members.len()];
-        for (&new, &old) in used.iter().zip(&self.order) {
+    /// The old position of the bit at each new position, and the roots in `table`, in that order. Unused bits stay put.
+    pub fn finish(self, table: &mut Table) -> (Vec<usize>, Vec<Edge>) {
+        let (mut old_positions, mut edges) = ((0..self.members.len() / 2).collect_vec(), vec![FALSE; self.nodes.len()]);
+        edges[1] = TRUE;
+        for (new, &old) in self.order.iter().copied().sorted_unstable().zip(&self.order).rev() {
             old_positions[new as usize] = old as usize;
-            levels[2 * old as usize..][..2].copy_from_slice(&[2 * new, 2 * new + 1]);
+            for parity in [1, 0] {
+                for &index in &self.members[(2 * old + parity) as usize] {
+                    let [_, low, high] = self.nodes[index as usize];
+                    edges[index as usize] = table.node(2 * new + parity, edges[low as usize], edges[high as usize]);
+                }
+            }
         }
-        let node = |index: u32| {
-            let [var, low, high] = self.nodes[index as usize];
-            [levels[var as usize], low, high]
-        };
-        let mut places = vec![0; self.nodes.len()];
-        (old_positions, self.roots.iter().map(|&root| extract(root, node, &mut places)).collect())
+        (old_positions, self.roots.iter().map(|&root| edges[root as usize]).collect())
     }
 }

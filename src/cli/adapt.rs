@@ -69,7 +69,7 @@ pub fn exit_of(view: &SearchView) -> Exit {
 pub fn write_solutions(exploration: &Exploration, folder: &Path, force: bool) -> Result<Vec<PathBuf>, Error> {
     let mut written = Vec::new();
     for adaptation in exploration.view().solutions().into_iter().filter_map(|id| exploration.record.adaptation(id)) {
-        let path = folder.join(format!("solution-{}.spectra", written.len() + 1));
+        let path = folder.join(format!("solution-{}.{}", written.len() + 1, exploration.problem.spec.extension()));
         files::write_solution(&exploration.problem.spec, &adaptation.text, &path, force)?;
         written.push(path);
     }

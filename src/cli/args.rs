@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::base::{Budget, Tuning};
+use crate::base::{Budget, Tuning, limits};
+use crate::controller::Claim;
 use crate::trace::ReadOptions;
 use crate::weaken::{Form, Method, Options, Profile};
 
@@ -53,10 +54,18 @@ pub enum Command {
         after_help = "Example:\n  tail -f controller.log | relent watch pump.spectra --out live --keep guarantee2"
     )]
     Watch(Watch),
+    /// Be the controller: answer each line of inputs, and hand over to an adaptation when they break an assumption
+    #[command(
+        after_help = "Example:\n  echo '{\"highwater\": false, \"methane\": false}' | relent run pump.spectra --keep guarantee2"
+    )]
+    Run(Run),
+    /// Play the controller against a random environment, and write the trace
+    #[command(after_help = "Example:\n  relent simulate pump.spectra --break assumption2 --out incident.csv")]
+    Simulate(Simulate),
     /// Compute the paper's result tables, for its case studies or your problem
     #[command(after_help = "Example:\n  relent evaluate")]
     Evaluate(Evaluate),
-    /// Print a specification for another tool
+    /// Print a specification, or its controller, for another tool
     #[command(after_help = "Example:\n  relent export pump.spectra --format slugs > pump.slugsin")]
     Export(Export),
     /// Write the built-in examples to a folder
@@ -80,9 +89,25 @@ pub enum Command {
 }
 
 #[derive(Args)]
+pub struct SpecFile {
+    /// A specification for Spectra or slugs, known by its content
+    #[arg(id = "spec", value_name = "SPEC")]
+    pub path: PathBuf,
+    #[command(flatten)]
+    pub starts: Starts,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Starts {
+    /// For a slugs file: win from every start that it allows, and not only from one
+    #[arg(long = "sysInitRoboticsSemantics", visible_alias = "every-start")]
+    pub every_start: bool,
+}
+
+#[derive(Args)]
 pub struct Inputs {
-    /// A Spectra file
-    pub spec: PathBuf,
+    #[command(flatten)]
+    pub spec: SpecFile,
     /// Traces: tables, JSON, VCD, controller logs and more, known by their content; `-` is standard input
     #[arg(value_name = "TRACE")]
     pub traces: Vec<PathBuf>,
@@ -211,7 +236,7 @@ pub struct Steering {
     /// Rank guarantees, the most important first
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     prefer: Vec<String>,
-    /// The most solutions in one family [default: --max-solutions; for `stress` and `watch`, 1]
+    /// The most solutions in one family [default: --max-solutions; for `stress`, `watch` and `run`, 1]
     #[arg(long, value_name = "N", value_parser = at_least_one())]
     variants: Option<usize>,
     /// The most solutions in all [default: 20]
@@ -303,6 +328,8 @@ pub struct Compare {
     pub a: PathBuf,
     /// Another; variables are matched by name
     pub b: PathBuf,
+    #[command(flatten)]
+    pub starts: Starts,
     /// Print the result as JSON
     #[arg(long)]
     pub json: bool,
@@ -312,8 +339,8 @@ pub struct Compare {
 
 #[derive(Args)]
 pub struct Verify {
-    /// The original Spectra file
-    pub spec: PathBuf,
+    #[command(flatten)]
+    pub spec: SpecFile,
     /// The traces that the solution must admit
     #[arg(value_name = "TRACE", required = true)]
     pub traces: Vec<PathBuf>,
@@ -330,8 +357,8 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct Stress {
-    /// A Spectra file
-    pub spec: PathBuf,
+    #[command(flatten)]
+    pub spec: SpecFile,
     /// Write a folder for each assumption here, with its trace and solutions
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -349,8 +376,8 @@ pub struct Stress {
 
 #[derive(Args)]
 pub struct Watch {
-    /// A Spectra file; it is never changed
-    pub spec: PathBuf,
+    #[command(flatten)]
+    pub spec: SpecFile,
     /// Write adapted specifications and saved choices here
     #[arg(long, value_name = "DIR", default_value = ".")]
     pub out: PathBuf,
@@ -366,10 +393,59 @@ pub struct Watch {
 }
 
 #[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub spec: SpecFile,
+    /// Write adapted specifications here
+    #[arg(long, value_name = "DIR", default_value = ".")]
+    pub out: PathBuf,
+    /// Stop with status 1 when the inputs break an assumption
+    #[arg(long)]
+    pub no_adapt: bool,
+    /// Record the run as a trace
+    #[arg(long, value_name = "FILE.csv")]
+    pub log: Option<PathBuf>,
+    /// Replace the log if it exists
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub sampling: Sampling,
+    #[command(flatten)]
+    pub steering: Steering,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub spec: SpecFile,
+    /// How many steps keep the assumptions [default: 100; with --break, up to 5]
+    #[arg(long, value_name = "N", value_parser = RangedU64ValueParser::<usize>::new().range(0..=limits::TRACE_STEPS as u64))]
+    pub steps: Option<usize>,
+    /// The same seed gives the same trace
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Then steer the environment into breaking this assumption
+    #[arg(long = "break", value_name = "NAME")]
+    pub target: Option<String>,
+    /// Write the trace here, and not to standard output
+    #[arg(long, value_name = "FILE.csv")]
+    pub out: Option<PathBuf>,
+    /// Replace that file if it exists
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
 pub struct Evaluate {
     /// A Spectra file [default: the paper's five case studies]
     #[arg(requires = "traces")]
     pub spec: Option<PathBuf>,
+    #[command(flatten)]
+    pub starts: Starts,
     /// Its traces
     #[arg(value_name = "TRACE")]
     pub traces: Vec<PathBuf>,
@@ -386,17 +462,33 @@ pub struct Evaluate {
 
 #[derive(Args)]
 pub struct Export {
-    /// A Spectra file
-    pub spec: PathBuf,
+    #[command(flatten)]
+    pub spec: SpecFile,
     /// What to print
     #[arg(long)]
     pub format: Format,
+    /// For aiger: add the specification's monitors, whose verdicts are then the outputs, for an outside proof
+    #[arg(long, value_name = "CLAIM", value_parser = named(&[("safety", Claim::Safety), ("liveness", Claim::Liveness)]))]
+    pub monitors: Option<Claim>,
+    /// For aiger: write the binary form, which ABC reads
+    #[arg(long)]
+    pub binary: bool,
+    #[command(flatten)]
+    pub limits: Limits,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
     /// The game, as input for the slugs synthesiser
     Slugs,
+    /// The specification, in the structured format of slugs
+    Structuredslugs,
     /// Plain Spectra, printed afresh without comments
     Spectra,
+    /// The controller, as a circuit
+    Aiger,
+    /// The controller, as one C99 file
+    C,
+    /// The controller, as an explicit strategy like those of slugs
+    SlugsJson,
 }

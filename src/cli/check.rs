@@ -6,15 +6,17 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::args::Check;
-use super::console::{Progress, print, print_json};
+use super::console::{Progress, note, print, print_json};
 use super::{Exit, Outcome};
 use crate::analysis::{Checker, Explanation};
-use crate::base::{Stop, listed};
-use crate::game::Separation;
+use crate::base::{Budget, Error, Stop, listed};
+use crate::controller::Controller;
+use crate::game::{Game, Separation};
 use crate::present::{json, tables, unchecked_sentence};
 use crate::spec::Spec;
 use crate::spec::ast::{Formula, Temporal};
-use crate::weaken::Options;
+use crate::symbolic::FormulaStore;
+use crate::weaken::{Options, Problem};
 
 fn gave_up(what: &str, stop: Stop) -> String {
     format!("note: {what}: {stop}{}\n", if stop == Stop::EffortLimit { " (--thorough waits for it)" } else { "" })
@@ -138,4 +140,36 @@ pub fn run(args: &Check) -> Outcome {
         (Err(_), _) | (_, Some(Err(_))) => Exit::Limit,
         _ => Exit::Yes,
     })
+}
+
+/// Says on standard error why an unrealisable specification has no controller, and gives its core.
+pub fn refuse_unrealisable(spec: &Spec, budget: &Budget) -> Result<Vec<String>, Error> {
+    let problem = Problem::new(spec.clone(), Vec::new(), Options::default())?;
+    let explanation = Checker::new(problem.into(), budget.clone(), false).explain();
+    note(
+        format!(
+            "The specification is unrealisable, so it has no controller.\n{}",
+            explanation_text(spec, &explanation)
+        )
+        .trim_end(),
+    );
+    Ok(spec.names(explanation.iter().flatten().flat_map(|found| &found.core.guarantees)))
+}
+
+pub fn warn_if_unfair(controller: &Controller) {
+    if !controller.is_fair {
+        note("warning: the controller does not play fair: none can win without making an assumption fail");
+    }
+}
+
+/// The controller of `spec` with its store, unless it is unrealisable.
+pub fn controller_of(spec: &Spec, budget: &Budget) -> Result<Option<(FormulaStore, Controller)>, Error> {
+    let (mut store, ids) = FormulaStore::new(spec, budget.clone());
+    let solved = Progress::during(budget, "solving the game", || Game::new(&mut store, &ids).solve());
+    if !solved.is_realisable {
+        return refuse_unrealisable(spec, budget).map(|_| None);
+    }
+    let controller = Controller::new(&mut store, solved.into());
+    warn_if_unfair(&controller);
+    Ok(Some((store, controller)))
 }

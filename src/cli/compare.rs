@@ -24,7 +24,8 @@ fn witness_text(comparison: &Comparison, side: usize, names: [&str; 2], allowing
 }
 
 pub fn compare(args: &Compare) -> Outcome {
-    let (a, b, budget) = (read_spec(&args.a)?, read_spec(&args.b)?, args.limits.start());
+    let (a, b, budget) =
+        (read_spec(&args.starts.file(&args.a))?, read_spec(&args.starts.file(&args.b))?, args.limits.start());
     let comparison = Progress::during(&budget, "comparing", || analysis::compare(&a, &b, budget.clone()))?;
     let sides = comparison.sides();
     let (preference, sentence) = match Strength::combined(sides) {
@@ -60,7 +61,7 @@ pub fn compare(args: &Compare) -> Outcome {
 
 pub fn verify(args: &Verify) -> Outcome {
     let problem = read_problem(&args.spec, &args.traces, &args.sampling, Options::default())?;
-    let (solution, budget) = (read_spec(&args.solution)?, args.limits.start());
+    let (solution, budget) = (read_spec(&args.spec.starts.file(&args.solution))?, args.limits.start());
     let found = Progress::during(&budget, "verifying", || {
         analysis::verify(&problem.spec, &problem.traces, &solution, budget.clone())
     })?;
@@ -75,6 +76,7 @@ pub fn verify(args: &Verify) -> Outcome {
             "realisable": conditions[3],
             "fair_play": fair_play,
             "conservative": found.is_conservative,
+            "resumable": found.is_resumable,
             "original_fouls": found.original_fouls,
             "counter_play": found.defeat.as_ref().map(|play| json::play(variables, play)),
             "foul_play": found.foul.as_ref().map(|play| json::play(variables, play)),
@@ -86,7 +88,11 @@ pub fn verify(args: &Verify) -> Outcome {
             "its guarantees are weaker or equivalent",
             "it is realisable",
         ];
-        let labels = [(fair_play, "label: fair play"), (Some(found.is_conservative), "label: conservative")];
+        let labels = [
+            (fair_play, "label: fair play"),
+            (Some(found.is_conservative), "label: conservative"),
+            (found.is_resumable, "label: resumable"),
+        ];
         let row = |(holds, claim): (Option<bool>, &str)| {
             vec![holds.map_or("-", |holds| if holds { "yes" } else { "no" }).to_owned(), claim.to_owned()]
         };

@@ -22,7 +22,7 @@ fn problems(args: &Evaluate) -> Result<Vec<(String, Problem)>, Error> {
             .with_help("use guided or breadth-first"));
     }
     if let Some(spec) = &args.spec {
-        let problem = read_problem(spec, &args.traces, &args.sampling, options)?;
+        let problem = read_problem(&args.starts.file(spec), &args.traces, &args.sampling, options)?;
         return Ok(vec![(stem_of(&problem.spec), problem)]);
     }
     let load = |example: &Example| {

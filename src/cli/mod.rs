@@ -6,7 +6,10 @@ mod check;
 mod compare;
 mod console;
 mod evaluate;
+mod export;
+mod run;
 mod signals;
+mod simulate;
 mod stream;
 mod stress;
 mod watch;
@@ -16,7 +19,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::args::{Cli, Command, Explore, Format, Inputs, Limits};
+use self::args::{Cli, Command, Explore, Inputs, Limits, SpecFile, Starts};
 use self::console::{note, print, print_json_line, print_verbatim};
 use self::signals::{cancelled_by_signals, handle_signals};
 use crate::base::{Budget, Error, Stop, inert, limits, stoppable};
@@ -25,7 +28,6 @@ use crate::present::{json, tables};
 use crate::record::Exploration;
 use crate::saved::{from_saved, is_saved};
 use crate::spec::Spec;
-use crate::syntax::{printed, to_slugs};
 use crate::tui::{Settings, Start};
 use crate::weaken::{Options, Problem};
 use crate::{files, tui};
@@ -51,7 +53,7 @@ pub fn main() -> ExitCode {
         Some(Command::Verify(args)) => args.json,
         Some(Command::Stress(args)) => args.json,
         Some(Command::Evaluate(args)) => args.json,
-        other => matches!(other, Some(Command::Watch(_))),
+        other => matches!(other, Some(Command::Watch(_) | Command::Run(_))),
     };
     if !matches!(cli.command, None | Some(Command::Explore(_) | Command::Examples { .. })) {
         handle_signals(move || drop(unknown(Stop::Cancelled, wants_json)));
@@ -87,13 +89,9 @@ fn dispatch(cli: Cli) -> Outcome {
         Some(Command::Stress(args)) => return stress::run(&args),
         Some(Command::Watch(args)) => return watch::run(&args),
         Some(Command::Evaluate(args)) => return evaluate::run(&args),
-        Some(Command::Export(args)) => {
-            let spec = read_spec(&args.spec)?;
-            print(&match args.format {
-                Format::Slugs => to_slugs(&spec)?,
-                Format::Spectra => printed(&spec),
-            })?;
-        }
+        Some(Command::Run(args)) => return run::run(&args),
+        Some(Command::Simulate(args)) => return simulate::run(&args),
+        Some(Command::Export(args)) => return export::run(&args),
         Some(Command::Examples { dir, force }) => write_examples(&dir, force)?,
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
@@ -125,7 +123,7 @@ fn manual() -> std::io::Result<Vec<u8>> {
 
 fn write_examples(folder: &Path, force: bool) -> Result<(), Error> {
     let all = EXAMPLES.iter().flat_map(|example| {
-        [("spectra", example.spec), ("csv", example.trace)]
+        [(example.extension, example.spec), ("csv", example.trace)]
             .map(|(extension, text)| (folder.join(example.name).with_extension(extension), text))
     });
     all.clone().try_for_each(|(path, _)| files::check_free(&path, force))?;
@@ -135,14 +133,17 @@ fn write_examples(folder: &Path, force: bool) -> Result<(), Error> {
 }
 
 fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result<(), Error> {
-    let text = files::read_text(&inputs.spec, limits::SAVED_BYTES)?;
+    let text = files::read_text(&inputs.spec.path, limits::SAVED_BYTES)?;
     let start = if is_saved(&text) {
-        if !inputs.traces.is_empty() || steering.over(Options::default()) != Options::default() {
+        if !inputs.traces.is_empty()
+            || inputs.spec.starts.every_start
+            || steering.over(Options::default()) != Options::default()
+        {
             return Err(Error::new("a saved exploration has its own traces and search options"));
         }
-        Start::Saved(Box::new(from_saved(&inputs.spec.to_string_lossy(), &text)?), inputs.spec)
+        Start::Saved(Box::new(from_saved(&inputs.spec.path.to_string_lossy(), &text)?), inputs.spec.path)
     } else {
-        let spec = files::parse_spec(&inputs.spec, &text)?;
+        let spec = inputs.spec.starts.of(files::parse_spec(&inputs.spec.path, &text)?)?;
         let reading = files::read_traces(&spec, &inputs.traces, &inputs.sampling.options())?;
         let notes = [spec.warnings(), reading.notes].concat();
         Start::New(
@@ -160,16 +161,26 @@ fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result
     )
 }
 
+impl Starts {
+    fn of(self, spec: Spec) -> Result<Spec, Error> {
+        if self.every_start { spec.with_every_start() } else { Ok(spec) }
+    }
+
+    fn file(self, path: &Path) -> SpecFile {
+        SpecFile { path: path.to_owned(), starts: self }
+    }
+}
+
 /// Reads a specification and prints its warnings.
-fn read_spec(path: &Path) -> Result<Spec, Error> {
-    let spec = files::read_spec(path)?;
+fn read_spec(file: &SpecFile) -> Result<Spec, Error> {
+    let spec = file.starts.of(files::read_spec(&file.path)?)?;
     spec.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
     Ok(spec)
 }
 
 /// Reads a problem and prints the notes on how its traces were read.
 fn read_problem(
-    spec: &Path,
+    spec: &SpecFile,
     traces: &[std::path::PathBuf],
     sampling: &args::Sampling,
     options: Options,

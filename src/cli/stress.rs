@@ -23,8 +23,11 @@ pub fn run(args: &args::Stress) -> Outcome {
         let name = if taken.insert(stem.to_lowercase()) { stem } else { format!("{stem}.{assumption}") };
         args.out.as_ref().map(|out| out.join(name))
     };
-    let assumptions: Vec<(usize, Option<PathBuf>)> =
-        spec.side(Side::Assumption).map(|index| (index, folder_of(index))).collect();
+    let assumptions: Vec<(usize, Option<PathBuf>)> = spec
+        .side(Side::Assumption)
+        .filter(|&index| !spec.is_fixed(index))
+        .map(|index| (index, folder_of(index)))
+        .collect();
     for folder in assumptions.iter().filter_map(|pair| pair.1.as_ref()) {
         files::check_solutions(folder, &[], &files::sources_of(&spec), args.force)?;
         files::check_outputs(&[&folder.join("trace.csv")], &files::sources_of(&spec), args.force)?;

@@ -20,7 +20,7 @@ use crate::trace::{Pace, Reader};
 use crate::weaken::{Options, Problem};
 
 /// A new file for each event, so that no run replaces another's.
-fn numbered(folder: &Path, stem: &str, extension: &str) -> PathBuf {
+pub fn numbered(folder: &Path, stem: &str, extension: &str) -> PathBuf {
     folder.join(files::free_name(folder, |number| format!("{stem}-{number}.{extension}")))
 }
 
@@ -39,7 +39,7 @@ fn settle(search: &Search, watch: &mut Watch, folder: &Path) -> Result<(Value, O
     let (spec, best) = (&exploration.problem.spec, view.solutions().first().copied());
     let (stem, mut written) = (files::stem_of(spec), Vec::new());
     if let Some((id, adaptation)) = best.and_then(|id| Some((id, exploration.record.adaptation(id)?))) {
-        written.push(numbered(folder, &format!("{stem}-adapted"), "spectra"));
+        written.push(numbered(folder, &format!("{stem}-adapted"), spec.extension()));
         files::write_solution(spec, &adaptation.text, &written[0], false)?;
         watch.adopt(exploration, id)?;
     }

@@ -44,6 +44,8 @@ pub struct Player<S = Set> {
 pub struct Board<S = Set> {
     pub env: Player<S>,
     pub sys: Player<S>,
+    /// Whether the system has to win from each start that it is allowed.
+    pub from_every_start: bool,
 }
 
 /// What explaining a play needs of one player.
@@ -76,7 +78,7 @@ impl<S> Board<S> {
             goals: player.goals.iter().map(&convert).collect(),
             own_now: player.own_now.clone(),
         };
-        Board { env: player(&self.env), sys: player(&self.sys) }
+        Board { env: player(&self.env), sys: player(&self.sys), from_every_start: self.from_every_start }
     }
 }
 
@@ -117,7 +119,7 @@ impl Game {
         let steps = self.board.sys.moves.clusters().chain(sys.rules[known..].iter().flat_map(|rule| &rule.step));
         let moves = Relation::planned(manager, steps, &vars(layout.bits(false), next), self.plan.get());
         let player = sys.player(manager, vars(layout.bits(false), now), moves, Some((&self.board.sys, known)));
-        let board = Board { env: self.board.env.clone(), sys: player };
+        let board = Board { env: self.board.env.clone(), sys: player, from_every_start: self.board.from_every_start };
         Self {
             board,
             env: self.env.clone(),
@@ -161,6 +163,10 @@ impl Game {
                 Duties { rules: vec![types], goals: Vec::new() }
             }),
         };
+        // These starts hold in every game, since leaving a guarantee out must never make one harder.
+        if let Some(starts) = store.circuit.every_start.filter(|_| base.is_none()) {
+            sys.rules.push(Rule { origin: Origin::Types, initial: store.conjuncts(&[starts]), step: Vec::new() });
+        }
         sys.rules.push(Rule {
             origin: Origin::Generated,
             initial: store.conjuncts(&initial),
@@ -180,6 +186,7 @@ impl Game {
         let inputs = Relation::new(&manager, env.steps(), &vars(layout.bits(true), next));
         let replies = replies(&manager, &layout, [&env, &sys], store.plan.get());
         let mut board = Board {
+            from_every_start: store.circuit.every_start.is_some(),
             env: env.player(&manager, vars(layout.bits(true), now), inputs, None),
             sys: sys.player(&manager, vars(layout.bits(false), now), replies, None),
         };

@@ -9,12 +9,13 @@ mod screen;
 mod separation;
 mod solve;
 mod strategy;
-mod walk;
 
-pub use self::board::Game;
+pub use self::board::{Game, Origin, Rule};
 pub use self::fair_play::fair_game;
+pub use self::narrator::Narrator;
 pub use self::play::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
+pub use self::predecessor::Solver;
 pub use self::screen::lose_on_safety;
 pub use self::separation::Separation;
 pub use self::solve::Solved;
-pub use self::walk::{Role, Walk, WalkView};
+pub use self::strategy::{Aim, Ranks};

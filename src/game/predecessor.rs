@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use itertools::Itertools;
+
 use super::board::{Board, Game, replies};
 use crate::bdd::Set;
 use crate::symbolic::{Plan, Relation};
@@ -11,7 +13,7 @@ pub struct Solver<'a> {
     replies: Relation,
     /// The last few targets, each with its predecessor.
     recent: VecDeque<(Set, Set)>,
-    /// The largest intermediate results of the last product. They are kept only so that sifting sees them.
+    /// The intermediate results of the last product. They are kept only so that sifting sees them.
     sample: Vec<Set>,
     /// The game to re-plan, the work when solving began, and the work at which to re-plan next.
     tuning: Option<(&'a Game, u64, u64)>,
@@ -41,13 +43,8 @@ impl<'a> Solver<'a> {
     pub fn forced(&mut self, target: &Set) -> Set {
         let known = self.recent.iter().position(|pair| pair.0 == *target).and_then(|at| self.recent.remove(at));
         let pair = known.unwrap_or_else(|| {
-            let (manager, mut products) = (target.manager(), Vec::new());
-            let start = manager.work();
-            for product in self.replies.products(&target.primed()) {
-                products.sort_by_key(Set::size);
-                products.drain(..products.len().saturating_sub(1));
-                products.push(product);
-            }
+            let (manager, start) = (target.manager(), target.manager().work());
+            let products = self.replies.products(&target.primed()).collect_vec();
             let forced = self.unless_unanswered(&products[products.len() - 1]);
             self.sample = products;
             self.tune(target, manager.work() - start);
@@ -70,9 +67,10 @@ impl<'a> Solver<'a> {
             return;
         };
         let race = |replies: &Relation, steps| {
+            manager.forget();
             manager.trial(steps, || self.unless_unanswered(&replies.product(&target.primed()))).map(|won| won.1)
         };
-        let (mut best, mut winner) = (race(&self.replies, cost).unwrap_or(cost), None);
+        let (mut best, mut winner) = (race(&self.replies, 8 * cost).unwrap_or(8 * cost), None);
         for plan in Plan::all() {
             let built =
                 manager.trial(2 * cost + 100_000, || replies(manager, &game.layout, [&game.env, &game.sys], plan));

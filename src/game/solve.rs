@@ -23,6 +23,9 @@ pub struct Solved {
 impl Board {
     /// The first inputs against which the system cannot start in `winning`.
     pub fn lost_starts(&self, winning: &Set) -> Set {
+        if self.from_every_start {
+            return &self.env.initial & &self.sys.initial.and_exists(&!winning, &self.sys.own_now);
+        }
         &self.env.initial - &self.sys.initial.and_exists(winning, &self.sys.own_now)
     }
 }

@@ -1,4 +1,4 @@
-//! Either player's winning moves, one state at a time. Nothing here enumerates states.
+//! Legal moves, and the environment's winning ones, one state at a time. Nothing here enumerates states.
 
 use rustc_hash::FxHashMap;
 
@@ -15,10 +15,7 @@ impl Game {
     /// Each rule as a condition on the next variables, once `inputs` are chosen.
     pub fn rules_at(&self, duties: &Duties, position: Position, inputs: &[(Var, bool)]) -> Vec<(Origin, Set)> {
         let known = [position.map_or(&[][..], Vec::as_slice), inputs].concat();
-        let (cube, vars) = (self.manager.cube(&known), known.iter().map(|value| value.0).collect::<Vec<_>>());
-        let settle = |set: &Set| {
-            if position.is_some() { set.and_exists(&cube, &vars) } else { set.primed().and_exists(&cube, &vars) }
-        };
+        let settle = |set: &Set| if position.is_some() { set.given(&known) } else { set.primed().given(&known) };
         let rules = duties.rules.iter().map(|rule| {
             let conjuncts = if position.is_some() { &rule.step } else { &rule.initial };
             (rule.origin, self.manager.all(&conjuncts.iter().map(settle).collect::<Vec<_>>()))
@@ -56,13 +53,11 @@ pub enum Aim {
     Starve { starved: usize, fair: usize },
 }
 
-/// The ranks of both strategies, worked out when first needed.
+/// The ranks of the environment's strategy, worked out when first needed.
 #[derive(Default)]
 pub struct Ranks {
     /// By layer and assumption: the shrinking sets in which the system could still wait.
     waiting: FxHashMap<(usize, usize), Vec<Set>>,
-    /// By goal: the growing sets from which the controller reaches it.
-    rings: FxHashMap<usize, Vec<Set>>,
 }
 
 impl Solved {
@@ -91,31 +86,20 @@ impl Solved {
         (game.inputs_avoiding(state, avoided), Aim::Starve { starved, fair: *fair })
     }
 
+    /// Those of `replies` that do not win. After an attack that is all of them, unless it is the start that is to blame.
+    pub fn losing(&self, replies: &Set, inputs: &Valuation) -> Set {
+        if self.game.board.from_every_start {
+            replies - &self.winning().primed().given(inputs)
+        } else {
+            replies.clone()
+        }
+    }
+
     /// Those of a lost system's `replies` that hold out longest.
     pub fn resist(&self, replies: &Set, inputs: &Valuation) -> Set {
+        let replies = &self.losing(replies, inputs);
         let within = |layer: usize| replies & &self.layers[layer].winning.primed().given(inputs);
         let layers: Vec<usize> = (0..self.layers.len()).collect();
         within(layers.partition_point(|&layer| !within(layer).is_empty()).max(1) - 1)
-    }
-
-    /// The controller's best `replies` in a realisable game. `goal` is its memory: the guarantee that it seeks.
-    pub fn control(
-        &self,
-        ranks: &mut Ranks,
-        position: Position,
-        (replies, inputs): (&Set, &Valuation),
-        goal: &mut usize,
-    ) -> Set {
-        let goals = &self.game.board.sys.goals;
-        if position.is_some_and(|state| contains(&goals[*goal], state)) {
-            *goal = (*goal + 1) % goals.len();
-        }
-        let rings = ranks.rings.entry(*goal).or_insert_with(|| {
-            let mut rings = Vec::new();
-            Solver::new(&self.game.board).approach(&goals[*goal], self.winning(), |ring| rings.push(ring.primed()));
-            rings
-        });
-        let nearest = rings.iter().map(|ring| replies & &ring.given(inputs)).find(|moves| !moves.is_empty());
-        nearest.unwrap_or_else(|| replies.clone())
     }
 }

@@ -101,7 +101,8 @@ impl Watch {
         let ids = self.store.add_spec(&spec.sibling(&spec.source().name, text)?)?;
         let latest = self.log.traces().pop().unwrap_or_else(|| Trace::new("", self.previous.len()));
         self.follower = self.store.follower(&self.store.on_side(&ids, Side::Assumption));
-        if !(0..latest.len()).all(|time| self.follower.enter(&latest, time)) {
+        // A controller that does not play fair may have doomed the assumptions in its last reply.
+        if !(0..latest.len()).all(|time| self.follower.enter(&latest, time) || time + 1 == latest.len()) {
             return Err(Error::new("the adapted specification does not admit the log"));
         }
         let weakened = self.problem.weakened_on(&exploration.record.node(solution).candidate, Side::Assumption);

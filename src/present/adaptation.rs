@@ -65,6 +65,8 @@ pub fn adaptation_text(exploration: &Exploration, view: &SearchView, written: &[
                 tables::play(variables, foul, Some(&foul.steered().collect::<Vec<_>>()))
             );
         }
+        text.extend(exploration.new_outputs_note(id).map(|words| format!("  note: {words}\n")));
+        text.extend(exploration.resumability(id).map(|words| format!("  {words}\n")));
         text.extend(written.get(position).map(|path| format!("  written to {}\n", tables::path(path))));
     }
     let (found, families) = (counted(solutions.len(), "solution"), counted(view.families.len(), "family"));

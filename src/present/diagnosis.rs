@@ -2,10 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::base::{counted, listed};
-use crate::spec::Spec;
+use crate::base::{counted, listed, quoted};
+use crate::monitor::Unanswered;
+use crate::record::Exploration;
 use crate::spec::ast::{Expr, Side};
-use crate::trace::Trace;
+use crate::spec::{Spec, Variable};
+use crate::trace::{Cell, Trace, UNKNOWN};
 use crate::weaken::{Diagnosis, LikelyCause, Problem, Violation};
 
 impl Diagnosis {
@@ -112,4 +114,36 @@ pub fn unchecked_sentence(spec: &Spec, seen: &[bool]) -> Option<String> {
         format!("{} cannot be checked in full", some(spec.names(&unchecked)))
     };
     (!unchecked.is_empty()).then(|| format!("{subject}: there are no values for {variables}."))
+}
+
+impl Unanswered {
+    pub fn sentence(&self) -> String {
+        let broken = |Exploration { problem, record, .. }: &Exploration| {
+            let assumptions = record
+                .diagnosis
+                .iter()
+                .flat_map(|diagnosis| [diagnosis.violated(problem), diagnosis.conflict.clone()].concat())
+                .collect_vec();
+            if assumptions.is_empty() { "the assumptions".to_owned() } else { listed(problem.spec.names(&assumptions)) }
+        };
+        match self {
+            Self::Broken(exploration) => format!("the inputs break {}", broken(exploration)),
+            Self::Refused(exploration) => {
+                let kept = exploration.decisions().keep.iter().copied().collect_vec();
+                let keeping =
+                    if kept.is_empty() { String::new() } else { format!(" that keeps {}", exploration.named(&kept)) };
+                format!("the inputs break {}, and no adaptation{keeping} can go on from here", broken(exploration))
+            }
+            Self::Stopped(stop) => format!("no answer was found: {stop}"),
+            Self::Failed(error) => error.message().to_owned(),
+        }
+    }
+}
+
+/// Why a controller cannot answer `cells`, if an input has no value there.
+pub fn missing_input(variables: &[Variable], cells: &[Cell]) -> Option<String> {
+    let missing =
+        variables.iter().zip(cells).filter(|(variable, cell)| variable.is_input && **cell == UNKNOWN).collect_vec();
+    (!missing.is_empty())
+        .then(|| format!("there is no value for the input {}", listed(missing.iter().map(|pair| quoted(&pair.0.name)))))
 }

@@ -18,7 +18,7 @@ pub fn error(error: &Error) -> Value {
     json!({ "error": { "message": error.message(), "file": error.file(), "line": error.line() } })
 }
 
-fn value(variable: &Variable, cell: Cell) -> Value {
+pub fn value(variable: &Variable, cell: Cell) -> Value {
     match &variable.domain {
         _ if cell == UNKNOWN => Value::Null,
         Domain::Boolean => json!(cell == 1),
@@ -112,6 +112,7 @@ pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&std::path::
         "fair_play": adaptation.map(|adaptation| adaptation.foul.is_none()),
         "foul_play": adaptation.and_then(|adaptation| adaptation.foul.as_ref()).map(|foul| play(spec.variables(), foul)),
         "conservative": adaptation.map(|adaptation| adaptation.is_conservative),
+        "resumable": adaptation.and_then(|adaptation| adaptation.is_resumable),
         "changes": changes.collect::<Value>(),
     })
 }

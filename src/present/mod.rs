@@ -12,5 +12,5 @@ mod stress;
 pub mod tables;
 
 pub use self::adaptation::adaptation_text;
-pub use self::diagnosis::unchecked_sentence;
+pub use self::diagnosis::{missing_input, unchecked_sentence};
 pub use self::dot::graph_dot;

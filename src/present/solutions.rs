@@ -42,6 +42,23 @@ impl Exploration {
         format!("{}fair play, {}conservative", not(adaptation.foul.is_none()), not(adaptation.is_conservative))
     }
 
+    /// slugs has no past operators, so a solution may change the controller's interface.
+    pub fn new_outputs_note(&self, id: NodeId) -> Option<String> {
+        let outputs = self.problem.spec.added_outputs(&self.record.adaptation(id)?.text);
+        let noun = if outputs.len() == 1 { "output" } else { "outputs" };
+        (!outputs.is_empty()).then(|| {
+            format!("The file remembers in the new {noun} {}, which nothing need be wired to.", listed(outputs))
+        })
+    }
+
+    /// Whether a solution's controller can take over where the trace ends, if that is known.
+    pub fn resumability(&self, id: NodeId) -> Option<&'static str> {
+        Some(match self.record.adaptation(id)?.is_resumable? {
+            true => "Resumable: its controller can take over at the last step of the trace.",
+            false => "Not resumable: its controller wins from the start, but not from the last step of the trace.",
+        })
+    }
+
     /// The warning for a solution that fails fair play.
     pub fn foul_warning(&self, id: NodeId) -> Option<String> {
         let play = self.record.adaptation(id)?.foul.as_ref()?;

@@ -7,6 +7,7 @@ use super::graph::{Node, NodeId, Record};
 use super::view::SearchView;
 use crate::base::Error;
 use crate::spec::Constraint;
+use crate::spec::ast::Side;
 use crate::weaken::{Form, Method, Problem, Wording};
 
 #[derive(Clone, Debug)]
@@ -25,10 +26,12 @@ pub struct Change<'a> {
 
 impl Exploration {
     pub fn new(problem: Problem) -> Result<Self, Error> {
-        let options = &problem.options;
+        problem.check_fixed_assumptions()?;
+        let (options, spec) = (&problem.options, &problem.spec);
+        let fixed = spec.side(Side::Guarantee).filter(|&index| spec.is_fixed(index));
         let current = Decisions {
-            keep: problem.guarantees(&options.keep)?.into_iter().collect(),
-            prefer: problem.guarantees(&options.prefer)?,
+            keep: problem.named(Side::Guarantee, &options.keep)?.into_iter().chain(fixed).collect(),
+            prefer: problem.named(Side::Guarantee, &options.prefer)?,
             variants: options.variants,
             max_solutions: options.max_solutions,
             ..Decisions::default()
@@ -61,7 +64,11 @@ impl Exploration {
         let formula = &self.problem.spec.constraints()[constraint].formula;
         match &self.record.diagnosis {
             Some(diagnosis) => diagnosis.wordings[constraint].clone(),
-            None => Wording { formula: formula.to_string(), english: formula.in_english(false), defines: Vec::new() },
+            None => Wording {
+                formula: self.problem.spec.syntax.show(formula),
+                english: formula.in_english(false),
+                defines: Vec::new(),
+            },
         }
     }
 

@@ -62,6 +62,8 @@ pub struct Adaptation {
     pub loss: u64,
     /// The most conditions that it adds to one formula.
     pub longest_exception: usize,
+    /// Whether its controller can take over at the last step of the traces, if they have one.
+    pub is_resumable: Option<bool>,
     /// The other solutions that are at least as preferred.
     pub matched_by: BTreeSet<NodeId>,
 }

@@ -87,7 +87,7 @@ kept_as_words! {
 }
 
 kept_by_field! {
-    Source { name, text, imports }
+    Source { name, text, imports, from_every_start }
     Trace { name, width, cells, loop_start, excerpt }
     Options { method, profile, form, depth, history, ignore, keep, prefer, variants, max_solutions }
     Literal { when, variable, is_bound, value, holds }
@@ -97,7 +97,7 @@ kept_by_field! {
     Excuse { faults, reach }
     Foul { victims, reply }
     LikelyCause { assumption, literals, breaks, others, others_alike }
-    Adaptation { text, family, foul, is_conservative, loss, matched_by, longest_exception }
+    Adaptation { text, family, foul, is_conservative, loss, matched_by, longest_exception, is_resumable }
     Edge { operator, waived }
     KnownCore { under, core }
     Core { guarantees, play, variables }

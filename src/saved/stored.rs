@@ -32,6 +32,8 @@ pub struct Source {
     pub name: String,
     pub text: String,
     pub imports: BTreeMap<String, String>,
+    #[serde(default)]
+    pub from_every_start: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -131,6 +133,8 @@ pub struct Adaptation {
     pub matched_by: BTreeSet<usize>,
     #[serde(default)]
     pub longest_exception: usize,
+    #[serde(default)]
+    pub is_resumable: Option<bool>,
 }
 
 #[derive(Serialize, Deserialize)]

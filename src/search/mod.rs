@@ -15,3 +15,4 @@ mod trivial;
 mod win_back;
 
 pub use self::machine::{Search, Step};
+pub use self::solutions::enter_outside;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::machine::Search;
+use crate::controller::resumes;
 use crate::record::{Adaptation, NodeId, Title};
 use crate::weaken::{Candidate, Operator};
 
@@ -34,8 +35,9 @@ pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
         }
     }
     let longest_exception = search.weakener().longest_exception(&candidate);
+    let is_resumable = resumes(&mut search.oracle.weakener.store, &solved, &search.exploration.problem.traces);
     search.node_mut(id).adaptation =
-        Some(Adaptation { longest_exception, text, family, foul, is_conservative, loss, matched_by });
+        Some(Adaptation { longest_exception, is_resumable, text, family, foul, is_conservative, loss, matched_by });
 }
 
 /// Whether the original wins only by a foul; worked out once.
@@ -67,4 +69,10 @@ pub fn reach_solution(search: &mut Search, id: NodeId, family: NodeId, best: Can
     }
     enter_solution(search, solution, family);
     (solution, true)
+}
+
+/// Enters a realisable candidate that was found outside the search, as a solution under the node `near`.
+pub fn enter_outside(search: &mut Search, near: NodeId, candidate: Candidate) -> Option<NodeId> {
+    let (solution, _) = reach_solution(search, near, near, candidate);
+    search.record().adaptation(solution).map(|_| solution)
 }

@@ -190,6 +190,10 @@ pub struct Statement {
     pub label: Option<Name>,
     /// The word in `assumption -- name`.
     pub comment_name: Option<String>,
+    /// A name by section and line, in a language that has sections.
+    pub place_name: Option<String>,
+    /// Whether the file says that it must not be weakened.
+    pub is_fixed: bool,
     pub parameters: Vec<Binder>,
     pub formula: Formula,
     pub span: Span,
@@ -199,7 +203,17 @@ pub struct Statement {
 impl Statement {
     /// With no name, and no place in a file.
     pub fn new(side: Side, formula: Formula) -> Self {
-        Self { side, label: None, comment_name: None, parameters: Vec::new(), formula, span: 0..0, formula_span: 0..0 }
+        Self {
+            side,
+            label: None,
+            comment_name: None,
+            place_name: None,
+            is_fixed: false,
+            parameters: Vec::new(),
+            formula,
+            span: 0..0,
+            formula_span: 0..0,
+        }
     }
 }
 
@@ -251,8 +265,19 @@ pub enum Definition {
     Regexp(Regex),
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Dialect {
+    #[default]
+    Spectra,
+    StructuredSlugs,
+    Slugsin,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Document {
+    pub dialect: Dialect,
+    /// What the reader has passed over.
+    pub notes: Vec<String>,
     /// Each path, with the span of its quoted text.
     pub imports: Vec<Name>,
     pub module: Option<String>,
@@ -390,6 +415,23 @@ impl Formula {
             Self::Plain(Temporal::Initially, Expr { kind: Kind::Call(name, _), .. }) => Some(name),
             _ => None,
         }
+    }
+
+    /// The trigger and the reply, in a language whose only pattern is the response.
+    pub fn response(&self) -> Option<[&Expr; 2]> {
+        match self {
+            Self::Response(trigger, reply) => Some([trigger, reply]),
+            Self::Plain(Temporal::Initially, Expr { kind: Kind::Call(_, arguments), .. })
+                if let [trigger, reply] = &arguments[..] =>
+            {
+                Some([trigger, reply])
+            }
+            _ => None,
+        }
+    }
+
+    pub fn is_instance(&self) -> bool {
+        self.pattern().is_some() || matches!(self, Self::Response(..))
     }
 
     /// Its expressions, those in regular expressions included.

@@ -23,6 +23,7 @@ pub struct Source {
     pub name: String,
     pub text: String,
     pub imports: BTreeMap<String, String>,
+    pub from_every_start: bool,
 }
 
 /// An assumption or guarantee, or one instance of a quantified or parameterised one.
@@ -38,7 +39,7 @@ pub struct Constraint {
     pub binding: Vec<(String, Expr)>,
 }
 
-/// A GR(1) specification in Spectra, parsed and checked.
+/// A GR(1) specification in Spectra or a format of slugs, parsed and checked.
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub(crate) syntax: &'static dyn Syntax,
@@ -74,7 +75,57 @@ impl Spec {
 
     /// Reads another text with the same imports.
     pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Error> {
-        self.syntax.read(name, text, &mut |path| Ok(self.source.imports.get(path).cloned()))
+        let sibling = self.syntax.read(name, text, &mut |path| Ok(self.source.imports.get(path).cloned()))?;
+        if self.source.from_every_start { sibling.with_every_start() } else { Ok(sibling) }
+    }
+
+    /// This slugs specification, to be won from every start that it allows, as under slugs's `--sysInitRoboticsSemantics`.
+    pub fn with_every_start(mut self) -> Result<Self, Error> {
+        if self.dialect() == Dialect::Spectra {
+            return Err(Error::in_file(
+                &self.source.name,
+                "only a slugs file can be read with `--sysInitRoboticsSemantics`",
+            ));
+        }
+        let starts = self.side(Side::Guarantee).map(|index| self.lowered.1[index].initial).collect_vec();
+        let circuit = &mut Arc::make_mut(&mut self.lowered).0;
+        circuit.every_start = Some(circuit.all(starts));
+        Arc::make_mut(&mut self.source).from_every_start = true;
+        Ok(self)
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        self.scope.main.document.dialect
+    }
+
+    /// What the names of files in its language end in.
+    pub(crate) fn extension(&self) -> &'static str {
+        match self.dialect() {
+            Dialect::Spectra => "spectra",
+            Dialect::StructuredSlugs => "structuredslugs",
+            Dialect::Slugsin => "slugsin",
+        }
+    }
+
+    pub(crate) fn statement(&self, constraint: usize) -> &Statement {
+        &self.scope.main.document.statements[self.constraints[constraint].statement]
+    }
+
+    /// Whether it is never weakened. Where every start must win, weaker initial guarantees would only ask more.
+    pub(crate) fn is_fixed(&self, constraint: usize) -> bool {
+        let Statement { is_fixed, side, formula, .. } = self.statement(constraint);
+        let is_start = *side == Side::Guarantee && matches!(formula, Formula::Plain(Temporal::Initially, _));
+        *is_fixed || is_start && self.source.from_every_start
+    }
+
+    /// The outputs that `text`, an adaptation of this slugs file, has added in order to remember.
+    pub(crate) fn added_outputs(&self, text: &str) -> Vec<String> {
+        let solution =
+            Some(text).filter(|_| self.dialect() != Dialect::Spectra).and_then(|text| self.sibling("", text).ok());
+        let definitions = solution.iter().flat_map(|solution| &solution.scope.main.document.definitions);
+        let monitors = definitions
+            .filter(|(name, definition)| matches!(definition, Definition::Monitor(..)) && !self.declares(&name.text));
+        monitors.map(|(name, _)| name.text.clone()).collect()
     }
 
     pub(crate) fn source(&self) -> &Source {
@@ -201,7 +252,12 @@ impl Spec {
             };
             Some(format!("{} (line {}) {fault}", constraint.name, constraint.line))
         };
-        self.constraints.iter().zip(&self.lowered.1).filter_map(warning).collect()
+        self.constraints
+            .iter()
+            .zip(&self.lowered.1)
+            .filter_map(warning)
+            .chain(self.scope.main.document.notes.clone())
+            .collect()
     }
 }
 
@@ -219,7 +275,11 @@ fn lower_all(scope: &Scope, circuit: &mut Circuit) -> Result<(Vec<Constraint>, V
         counted_to = statement.span.start;
         let short = if statement.side == Side::Assumption { "asm" } else { "gar" };
         let name = statement.label.as_ref().map(|label| label.text.clone()).unwrap_or_else(|| {
-            let name = statement.comment_name.clone().unwrap_or_else(|| format!("{short}@{line}"));
+            let name = statement
+                .comment_name
+                .clone()
+                .or_else(|| statement.place_name.clone())
+                .unwrap_or_else(|| format!("{short}@{line}"));
             match *times_named.entry(name.clone()).and_modify(|times| *times += 1).or_insert(1) {
                 1 => name,
                 times => format!("{name}#{times}"),

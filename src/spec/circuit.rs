@@ -53,6 +53,8 @@ pub struct Circuit {
     pub variables: Vec<Encoded>,
     pub(super) variable_named: FxHashMap<String, usize>,
     pub generators: Vec<Generator>,
+    /// The system's starts, if it has to win from each of them and not only from one.
+    pub every_start: Option<Wire>,
     pub(super) generator_keyed: FxHashMap<(String, Vec<Wire>), GeneratorId>,
 }
 
@@ -110,6 +112,7 @@ impl Default for Circuit {
             variables: Vec::new(),
             variable_named: FxHashMap::default(),
             generators: Vec::new(),
+            every_start: None,
             generator_keyed: FxHashMap::default(),
         }
     }

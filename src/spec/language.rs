@@ -16,4 +16,9 @@ pub trait Syntax: fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
 
     /// The user's file with each constraint in `changes` replaced by its formulas; none drops it.
     fn rewrite(&self, spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String;
+
+    /// A formula as this language's users would read it.
+    fn show(&self, formula: &Formula) -> String {
+        formula.to_string()
+    }
 }

@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use crate::bdd::{Set, Var, now};
 use crate::spec::circuit::{Bit, Encoded};
 use crate::trace::{Cell, UNKNOWN};
@@ -43,9 +41,11 @@ impl Layout {
 
     /// The declared variables' values; unknown where `valuation` leaves a bit out.
     pub fn decode(&self, valuation: &[(Var, bool)]) -> Vec<Cell> {
-        let values: FxHashMap<Bit, bool> = valuation.iter().map(|&(var, value)| (var / 2, value)).collect();
-        let code =
-            |bits: &[Bit]| bits.iter().rev().try_fold(0, |code, bit| Some(2 * code + Cell::from(*values.get(bit)?)));
+        let mut values = vec![None; valuation.iter().map(|value| value.0 / 2 + 1).max().unwrap_or(0)];
+        valuation.iter().for_each(|&(var, value)| values[var / 2] = Some(value));
+        let code = |bits: &[Bit]| {
+            bits.iter().rev().try_fold(0, |code, bit| Some(2 * code + Cell::from((*values.get(*bit)?)?)))
+        };
         self.variables.iter().map(|encoded| code(&encoded.bits).unwrap_or(UNKNOWN)).collect()
     }
 

@@ -3,9 +3,10 @@
 mod slugs;
 mod spectra;
 
-pub use self::slugs::to_slugs;
+use self::slugs::{Slugs, is_slugs, to_spectra};
+pub use self::slugs::{to_slugs, to_structured_slugs};
 use self::spectra::Spectra;
-pub use self::spectra::{parse_expression, printed, with_import_paths};
+pub use self::spectra::{parse_expression, with_import_paths};
 use crate::base::Error;
 use crate::spec::{Spec, Syntax};
 
@@ -21,9 +22,15 @@ impl Spec {
         text: &str,
         mut import: impl FnMut(&str) -> Result<Option<String>, Error>,
     ) -> Result<Self, Error> {
-        Spectra.read(name, text, &mut import)
+        let syntax: &dyn Syntax = if is_slugs(text) { &Slugs } else { &Spectra };
+        syntax.read(name, text, &mut import)
     }
 }
 
 /// What the files of specifications end in.
 pub const EXTENSIONS: [&str; 3] = ["spectra", "structuredslugs", "slugsin"];
+
+/// The whole specification printed afresh as Spectra, without its comments.
+pub fn printed(spec: &Spec) -> String {
+    if spec.dialect() == crate::spec::ast::Dialect::Spectra { spectra::printed(spec) } else { to_spectra(spec) }
+}

@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use crate::analysis::{
-    Checklist, Order, Stress, Stressor, Witness, checklist, explain, has_long_exceptions, judge, preference_order,
-    question, start_walk, states_where, witness,
+    Checklist, Order, Replay, Stress, Stressor, Witness, checklist, explain, has_long_exceptions, judge,
+    preference_order, question, replay, start_walk, states_where, witness,
 };
 use crate::base::{Budget, Stop, listed, stoppable};
-use crate::game::{Walk, WalkView};
+use crate::controller::{Walk, WalkView};
 use crate::oracle::Core;
 use crate::record::{Decisions, Exploration, NodeId, Record, Scenario};
 use crate::search::{Search, Step};
@@ -26,6 +26,7 @@ pub enum Query {
     Order(Vec<NodeId>),
     Witness(NodeId, NodeId),
     Question(Vec<NodeId>),
+    Replay(NodeId),
 }
 
 pub enum Reply {
@@ -34,6 +35,7 @@ pub enum Reply {
     Order(Order),
     Witness(Option<Witness>),
     Question(Option<Scenario>),
+    Replay(Option<Replay>),
 }
 
 #[derive(Clone)]
@@ -139,6 +141,7 @@ impl Engine {
 fn answer(search: &mut Search, query: &Query) -> Reply {
     match query {
         Query::Explain(node) => Reply::Explain(explain(search, *node)),
+        Query::Replay(node) => Reply::Replay(replay(search, *node)),
         Query::Checklist(_) => Reply::Checklist(checklist(search)),
         Query::Order(_) => Reply::Order(preference_order(search)),
         Query::Witness(allowing, forbidding) => Reply::Witness(witness(search, *allowing, *forbidding)),

@@ -47,6 +47,7 @@ pub enum Action {
     Quit,
     Raise,
     Redo,
+    Replay,
     Report,
     Right,
     Run,

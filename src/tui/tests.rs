@@ -106,7 +106,8 @@ impl Visit {
 #[test]
 fn each_view_at_both_sizes() {
     let usual = |index| move || example(index, Options::default());
-    let views: [(&str, &dyn Fn() -> Start, &str); 13] = [
+    let views: [(&str, &dyn Fn() -> Start, &str); _] = [
+        ("replay", &usual(MINEPUMP), "r 4 m j m i"),
         ("examples", &|| Start::Examples, ""),
         ("stress", &|| stress_table(MINEPUMP), "j j"),
         ("problem", &usual(ROVER), ""),

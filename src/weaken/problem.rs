@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::candidate::Candidate;
-use crate::base::{Error, listed, nearest, quoted};
+use crate::base::{Budget, Error, listed, nearest, quoted, stoppable};
 use crate::spec::Spec;
 use crate::spec::ast::Side;
+use crate::symbolic::FormulaStore;
 use crate::trace::{Trace, UNKNOWN};
 
 /// How weakenings are searched for.
@@ -121,12 +123,35 @@ impl Problem {
         Ok(Self { spec, traces, options, ignored })
     }
 
-    /// The guarantees with these names, in the order named.
-    pub fn guarantees(&self, names: &[String]) -> Result<Vec<usize>, Error> {
-        let constraints = self.spec.constraints();
-        let known: Vec<_> =
-            self.spec.side(Side::Guarantee).map(|index| (index, constraints[index].name.as_str())).collect();
-        resolve(names, &known, "guarantee")
+    /// The constraints of one side with these names, in the order named.
+    pub fn named(&self, side: Side, names: &[String]) -> Result<Vec<usize>, Error> {
+        let places =
+            self.spec.side(side).filter_map(|index| Some((index, self.spec.statement(index).place_name.as_deref()?)));
+        let known: Vec<_> = self
+            .spec
+            .side(side)
+            .map(|index| (index, self.spec.constraints()[index].name.as_str()))
+            .chain(places)
+            .unique()
+            .collect();
+        resolve(names, &known, &side.to_string())
+    }
+
+    /// Refuses traces that break an assumption which the file says to leave alone.
+    pub fn check_fixed_assumptions(&self) -> Result<(), Error> {
+        let fixed = self.spec.side(Side::Assumption).filter(|&index| self.spec.is_fixed(index)).collect_vec();
+        if fixed.is_empty() || self.traces.is_empty() {
+            return Ok(());
+        }
+        let (mut store, ids) = FormulaStore::new(&self.spec, Budget::default());
+        let broken = stoppable(|| fixed.into_iter().find(|&index| !store.admits(&[ids[index]], &self.traces)));
+        let broken =
+            broken.map_err(|_| Error::new("the hard assumptions could not be checked within the memory limit"))?;
+        broken.map(|index| &self.spec.constraints()[index]).map_or(Ok(()), |broken| {
+            let message = format!("the trace breaks {}, which is hard and may not be weakened", broken.name);
+            Err(Error::on_line(&self.spec.source().name, broken.line, message)
+                .with_help("move the line to [ENV_TRANS] to let it give way"))
+        })
     }
 }
 

@@ -171,7 +171,11 @@ impl Weakener {
 
     pub fn wording(&mut self, formula: &Formula) -> Wording {
         let is_response = formula.pattern().is_some_and(|name| self.is_response(name));
-        Wording { formula: formula.to_string(), english: formula.in_english(is_response), defines: Vec::new() }
+        Wording {
+            formula: self.problem.spec.syntax.show(formula),
+            english: formula.in_english(is_response),
+            defines: Vec::new(),
+        }
     }
 
     /// The formulas that stand for one weakening on its own.

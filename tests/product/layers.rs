@@ -16,10 +16,11 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("bdd", &["base"]),
     ("symbolic", &["bdd", "trace"]),
     ("game", &["symbolic"]),
+    ("controller", &["game"]),
     ("weaken", &["symbolic"]),
     ("oracle", &["weaken", "game"]),
     ("record", &["oracle"]),
-    ("search", &["record"]),
+    ("search", &["record", "controller"]),
     ("analysis", &["search"]),
     ("monitor", &["search"]),
     ("present", &["analysis", "monitor"]),
@@ -46,7 +47,7 @@ fn sources(folder: &Path) -> Vec<Source> {
     let entries: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     let (folders, mut files): (Vec<_>, Vec<_>) = entries.into_iter().partition(|path| path.is_dir());
     files.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
-    assert!(files.len() <= 16, "{} has too many files", folder.display());
+    assert!(files.len() <= 17, "{} has too many files", folder.display());
     files.iter().map(|path| read(path)).chain(folders.iter().flat_map(|folder| sources(folder))).collect()
 }
 

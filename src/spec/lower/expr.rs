@@ -118,6 +118,7 @@ impl Lowering<'_> {
                     self.expand((name, span), Context::top(file), |this| this.variable(name, span, *owner, ty))?;
                 (value, Mentions { system: *owner != Owner::Env, ..Mentions::default() })
             }
+            Definition::Define(_, body) if self.is_slugs() => self.apart(|this| this.value(body))?,
             Definition::Define(_, body) => {
                 let Context { constant, decided, .. } = self.context;
                 let context = Context { constant, decided, ..Context::top(file) };
@@ -339,6 +340,7 @@ impl Lowering<'_> {
     /// Spectra refuses to compare a bare variable with a literal that it cannot equal.
     fn must_be_in_range(&self, variable: &Expr, literal: &Expr) -> bool {
         !self.context.decided
+            && !self.is_slugs()
             && self.bare_variable(variable).is_some()
             && matches!(literal.kind, Kind::Int(_) | Kind::Name(_))
     }

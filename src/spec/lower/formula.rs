@@ -64,7 +64,9 @@ impl Lowering<'_> {
 
     fn plain(&mut self, temporal: Temporal, expr: &Expr, meaning: &mut Meaning) -> Result<(), Error> {
         let (mut wire, mentions) = self.apart(|this| this.boolean(expr))?;
-        self.check_placement(meaning.side, temporal, expr)?;
+        if !self.is_slugs() {
+            self.check_placement(meaning.side, temporal, expr)?;
+        }
         meaning.looks_too_far = match temporal {
             Temporal::Initially => mentions.next,
             Temporal::Trans | Temporal::Always => meaning.side == Side::Assumption && mentions.next_of_system,

@@ -92,6 +92,10 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn is_slugs(&self) -> bool {
+        self.scope.main.document.dialect != Dialect::Spectra
+    }
+
     fn error(&self, span: &Span, message: impl Into<String>) -> Error {
         self.context.file.error(span, message)
     }
@@ -131,6 +135,10 @@ impl<'a> Lowering<'a> {
         operators: usize,
         work: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        if self.is_slugs() {
+            // Nothing unrolls, and a line may be as deep as it is long.
+            return stacker::maybe_grow(128 << 10, 2 << 20, || work(self));
+        }
         self.steps += 1;
         if self.steps.max(self.circuit.size()) > limits::UNROLLED {
             return Err(self.error(span, format!("the specification unrolls to over {} operators", limits::UNROLLED)));

@@ -7,8 +7,10 @@ use crate::spec::Spec;
 use crate::spec::ast::Side;
 use crate::spec::circuit::{Circuit, Gate, Wire};
 
+const MOST_WORDS: usize = 100;
+
 /// A formula in prefix notation, with a memory buffer entry for each gate so that sharing survives.
-fn formula(circuit: &Circuit, names: &[String], root: Wire) -> String {
+pub fn buffered(circuit: &Circuit, names: &[String], root: Wire) -> String {
     let cone = circuit.cone(&[root], |_| false);
     let entries: FxHashMap<usize, usize> = cone.iter().copied().zip(0..).collect();
     let recall = |wire: &Wire| format!("{}? {}", if wire.is_inverted() { "! " } else { "" }, entries[&wire.gate()]);
@@ -23,7 +25,39 @@ fn formula(circuit: &Circuit, names: &[String], root: Wire) -> String {
     format!("$ {} {} {}", cone.len() + 1, gates.collect::<Vec<_>>().join(" "), recall(&root))
 }
 
+/// The same with no buffer, unless that is long.
+pub fn spelled_out(circuit: &Circuit, names: &[String], root: Wire) -> Option<String> {
+    let (mut words, mut pending) = (Vec::new(), vec![root]);
+    while let Some(wire) = pending.pop().filter(|_| words.len() < MOST_WORDS) {
+        words.extend(wire.is_inverted().then(|| "!".to_owned()));
+        match circuit.gate(wire.gate()) {
+            Gate::True => words.push("1".to_owned()),
+            Gate::Bit { bit, next } => words.push(format!("{}{}", names[*bit], if *next { "'" } else { "" })),
+            Gate::And(operands) => {
+                words.extend(operands[1..].iter().map(|_| "&".to_owned()));
+                pending.extend(operands.iter().rev());
+            }
+            Gate::Xor(a, b) => {
+                words.push("^".to_owned());
+                pending.extend([b, a]);
+            }
+        }
+    }
+    (words.len() < MOST_WORDS).then(|| words.join(" "))
+}
+
+pub fn check_start(spec: &Spec) -> Result<(), Error> {
+    let (circuit, meanings) = spec.lowered();
+    let starts: Vec<Wire> = spec.side(Side::Assumption).map(|index| meanings[index].initial).collect();
+    if circuit.support(&starts).iter().all(|&bit| circuit.is_input[bit]) {
+        return Ok(());
+    }
+    let message = "an initial assumption reads a system variable, which slugs would understand differently";
+    Err(Error::in_file(&spec.source().name, message))
+}
+
 pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
+    check_start(spec)?;
     let (mut circuit, meanings) = spec.lowered().clone();
     let mut names: Vec<String> = (0..circuit.is_input.len()).map(|bit| format!("generated@{bit}")).collect();
     // Initial, step and goal wires, for the environment and for the system.
@@ -50,10 +84,7 @@ pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
         parts[1][0].extend(&circuit.generators[id].initial);
         parts[1][1].extend(&circuit.generators[id].step);
     }
-    if circuit.support(&parts[0][0]).iter().any(|&bit| !circuit.is_input[bit]) {
-        let message = "an initial assumption reads a system variable, which slugs would understand differently";
-        return Err(Error::in_file(&spec.source().name, message));
-    }
+
     let mut lines = Vec::new();
     for (section, bits) in ["[INPUT]", "[OUTPUT]"].into_iter().zip(&bits) {
         lines.extend(
@@ -68,7 +99,7 @@ pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
                 wires.into_iter().flat_map(|wire| circuit.conjuncts(wire)).collect()
             };
             lines.push(format!("[{player}_{section}]"));
-            lines.extend(wires.into_iter().map(|wire| formula(&circuit, &names, wire)).chain([String::new()]));
+            lines.extend(wires.into_iter().map(|wire| buffered(&circuit, &names, wire)).chain([String::new()]));
         }
     }
     Ok(lines.join("\n"))

@@ -28,7 +28,7 @@ fn parse_file(name: &str, text: &str) -> Result<File, Error> {
 impl Syntax for Spectra {
     fn read(&self, name: &str, text: &str, import: Importer) -> Result<Spec, Error> {
         let mut main = parse_file(name, text)?;
-        let mut source = Source { name: name.to_owned(), text: text.to_owned(), imports: BTreeMap::new() };
+        let mut source = Source { name: name.to_owned(), text: text.to_owned(), ..Source::default() };
         let (mut imports, mut missing_imports) = (Vec::new(), Vec::new());
         for Name { text: path, .. } in &main.document.imports {
             match import(path)? {

@@ -138,15 +138,19 @@ impl Reader {
     }
 
     fn line(&mut self, text: &str) -> Result<(), Error> {
-        let is_lockstep = self.rows.pace == Pace::Lockstep;
+        let (is_lockstep, was_known) = (self.rows.pace == Pace::Lockstep, self.layout.is_some());
         if self.layout.is_none() {
             match recognise(&self.rows, clean(text))? {
-                Some(layout) => self.begin(layout)?,
+                Some(layout)
+                    if !is_lockstep || text.contains([',', ':', '=', '{', ';', '\t']) || !clean(text).contains(' ') =>
+                {
+                    self.begin(layout)?
+                }
                 None if is_lockstep && clean(text).is_empty() => return Ok(()),
-                None if is_lockstep => {
+                _ if is_lockstep => {
                     return Err(self.rows.error(format!("expected a JSON object of inputs, found {}", quoted(text))));
                 }
-                None => {
+                _ => {
                     self.preamble.push(text[..text.floor_char_boundary(LONG_LINE)].to_owned());
                     return if self.preamble.len() < PREAMBLE_LINES { Ok(()) } else { Err(self.unrecognised()) };
                 }
@@ -158,8 +162,10 @@ impl Reader {
             return outcome;
         }
         let ended = layout.finish(&mut self.rows);
-        let doubt = self.rows.start_afresh();
-        outcome.and(ended).and(doubt)
+        let outcome = outcome.and(ended).and(self.rows.start_afresh());
+        // A bad first line must not settle the layout.
+        self.layout.take_if(|_| outcome.is_err() && self.rows.steps == 0 && !was_known);
+        outcome
     }
 
     /// Why no line shows a layout: the names in the likeliest header are not those of variables.
@@ -208,6 +214,11 @@ impl Reader {
     /// For each variable, whether the log names it; `None` until it has named any.
     pub fn named(&self) -> Option<&[bool]> {
         self.rows.names.is_announced.then_some(&self.rows.names.seen)
+    }
+
+    /// The number of the last line that has ended.
+    pub fn last_line(&self) -> usize {
+        self.rows.line - 1
     }
 
     pub fn into_traces(self) -> Vec<Trace> {

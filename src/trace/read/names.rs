@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::base::{Error, limits, listed, nearest, quoted};
-use crate::spec::Variable;
+use crate::spec::{Domain, Variable};
 
 const COUNTS: [&str; 5] = ["step", "steps", "tick", "cycle", "index"];
 const TIMES: [&str; 9] =
@@ -19,6 +19,11 @@ const NAMED_IN_NOTES: usize = 12;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
     Variable(usize),
+    /// One bit of an integer, as slugs has it.
+    Bit {
+        variable: usize,
+        place: usize,
+    },
     /// A count of steps, which must have no gaps, and its number among the clocks.
     Count(usize),
     /// A time stamp, likewise.
@@ -170,6 +175,14 @@ impl Names {
         (Vec::new(), Fit::LastPart)
     }
 
+    /// The bit that slugs would mean by `x@0.low.high`, `x@1` and so on.
+    fn bit(&self, name: &str) -> Option<Column> {
+        let (integer, suffix) = name.rsplit_once('@')?;
+        let (&variable, place) = (self.spelled(integer).first()?, suffix.split('.').next()?.parse().ok()?);
+        let domain = &self.variables[variable].domain;
+        (matches!(domain, Domain::Int { .. }) && place < domain.width()).then_some(Column::Bit { variable, place })
+    }
+
     /// The variables that `name` could mean.
     pub fn matches(&self, name: &str) -> Vec<usize> {
         match self.resolved.get(name) {
@@ -184,12 +197,13 @@ impl Names {
         !self.matches(name).is_empty()
             || !self.matches(&format!("{name}[0]")).is_empty()
             || self.overrun(name).is_some()
+            || self.bit(name).is_some()
     }
 
     /// What a name stands for, once it has been admitted.
     pub fn column(&mut self, name: &str) -> Option<Column> {
         let column = *self.resolved.get(name)?;
-        if let Column::Variable(index) = column {
+        if let Column::Variable(index) | Column::Bit { variable: index, .. } = column {
             self.seen[index] = true;
         }
         Some(column)
@@ -269,7 +283,7 @@ impl Names {
             meanings.extend(claims.into_iter().map(|claim| (claim.1.to_owned(), Column::Variable(index))));
         }
         for name in fresh {
-            let column = meanings.get(name).copied().unwrap_or_else(|| self.classify(name));
+            let column = meanings.get(name).copied().or_else(|| self.bit(name)).unwrap_or_else(|| self.classify(name));
             self.ignored.extend((column == Column::Ignored && !name.is_empty()).then(|| (name.to_owned(), line)));
             self.resolved.insert(name.to_owned(), column);
         }

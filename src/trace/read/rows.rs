@@ -1,5 +1,7 @@
 //! Assembles steps from what a layout finds, and keeps count of all that is left out or guessed.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
 use super::names::{Column, Names};
@@ -7,6 +9,7 @@ use super::time::{Clock, Stamp, stamp};
 use super::values::{cell, clean, is_comment, truth};
 use super::{Pace, ReadOptions};
 use crate::base::{Error, limits, quoted};
+use crate::spec::Domain;
 use crate::trace::{Cell, Trace, UNKNOWN};
 
 /// A value that the step has not given, as against one that it calls unknown.
@@ -25,6 +28,8 @@ pub struct Rows {
     pub steps: usize,
     step: Vec<Cell>,
     previous: Vec<Cell>,
+    /// The bits of integers that the step has given, by variable and place.
+    bits: BTreeMap<(usize, usize), Cell>,
     clocks: Vec<Clock>,
     /// Why a line is no step. That is an error if a whole step follows, and otherwise the log was cut off.
     doubt: Option<Error>,
@@ -48,6 +53,7 @@ impl Rows {
             steps: 0,
             step,
             previous,
+            bits: BTreeMap::new(),
             clocks,
             doubt: None,
             told,
@@ -78,12 +84,14 @@ impl Rows {
 
     pub fn cast_doubt(&mut self, doubt: Error) {
         self.step.fill(ABSENT);
+        self.bits.clear();
         self.doubt.get_or_insert(doubt);
     }
 
     /// Forgets a step that is half read. Fails with the doubt, if there is one.
     pub fn start_afresh(&mut self) -> Result<(), Error> {
         self.step.fill(ABSENT);
+        self.bits.clear();
         self.doubt.take().map_or(Ok(()), Err)
     }
 
@@ -121,10 +129,30 @@ impl Rows {
         match column {
             _ if text.is_empty() => Ok(()),
             Column::Variable(index) => self.set(index, text),
+            Column::Bit { variable, place } => {
+                let value =
+                    cell(&Domain::Boolean, text).ok_or_else(|| self.error(format!("{} is not a bit", quoted(text))))?;
+                self.bits.insert((variable, place), value);
+                Ok(())
+            }
             Column::Loop if truth(text).unwrap_or(true) => self.mark_loop(),
             Column::Count(clock) | Column::Time(clock) if !self.options.is_untimed => self.tick(column, clock, text),
             _ => Ok(()),
         }
+    }
+
+    /// Sets each integer whose bits the step has given. If some are missing it stays unknown, or with `holds` they stay as they were.
+    fn join_bits(&mut self, holds: bool) -> Result<(), Error> {
+        let bits = std::mem::take(&mut self.bits);
+        for variable in bits.keys().map(|key| key.0).dedup() {
+            let (domain, before) = (self.names.variables[variable].domain.clone(), self.previous[variable]);
+            let held = |place: usize| (holds && before != UNKNOWN).then_some(before >> place & 1);
+            let bit =
+                |place: usize| bits.get(&(variable, place)).copied().or(held(place)).filter(|bit| *bit != UNKNOWN);
+            let code: Option<Cell> = (0..domain.width()).map(|place| Some(bit(place)? << place)).sum();
+            code.map_or(Ok(()), |code| self.set(variable, &domain.show(code)))?;
+        }
+        Ok(())
     }
 
     fn set(&mut self, index: usize, text: &str) -> Result<(), Error> {
@@ -190,8 +218,10 @@ impl Rows {
     /// `holds` says that the layout itself leaves out what has not changed.
     pub fn end_step(&mut self, holds: bool) -> Result<(), Error> {
         self.doubt.take().map_or(Ok(()), Err)?;
+        self.join_bits(holds || self.options.holds)?;
         if self.pace != Pace::Whole {
-            if self.steps == 0 {
+            // In lockstep a bad name spoils only its own line, by the input that is then missing.
+            if self.steps == 0 && self.pace == Pace::Live {
                 self.names.check()?;
             }
             self.announce();

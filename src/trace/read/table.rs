@@ -128,6 +128,7 @@ impl Header {
 
     fn values<'a>(&'a self, rows: &'a Rows, cells: &'a [Cow<str>]) -> impl Iterator<Item = (&'a Domain, &'a str)> {
         cells.iter().zip(&self.columns).filter_map(|(text, column)| match column {
+            Column::Bit { .. } if !text.is_empty() => Some((&Domain::Boolean, &**text)),
             Column::Variable(index) if !text.is_empty() => Some((&rows.names.variables[*index].domain, &**text)),
             _ => None,
         })

@@ -50,7 +50,13 @@ pub fn offer_to_write(session: &mut Session, in_sight: NodeId) {
         return session.say("Choose a solution first: tab 4, then Enter.");
     };
     let title = format!("Write {} to", session.label(id));
-    session.open(Prompt::file(session, &title, "adapted", "spectra", Content::Solution(id)));
+    session.open(Prompt::file(
+        session,
+        &title,
+        "adapted",
+        session.exploration.problem.spec.extension(),
+        Content::Solution(id),
+    ));
 }
 
 /// The text of a line that is being edited, with its cursor.

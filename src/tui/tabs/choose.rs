@@ -17,7 +17,7 @@ use crate::tui::popups::{Content, Popup, Prompt, offer_to_write};
 use crate::tui::session::Session;
 use crate::tui::theme::{ACCENT, BAD, FAINT, GOOD, KEYWORD, PLAIN, SELECTED, STRONG, span};
 use crate::tui::widgets::waveform::Waveform;
-use crate::tui::widgets::{fit, formula, hasse, line, wrap};
+use crate::tui::widgets::{fit, formula, hasse, line, replay_lines, wrap};
 
 const MATRIX: Pane = Pane("matrix");
 const ORDER: Pane = Pane("order");
@@ -36,6 +36,9 @@ pub struct ChooseTab {
     unfolded: BTreeSet<Vec<usize>>,
     marks: Vec<NodeId>,
     order: usize,
+    /// Whether the solutions are shown at work, and not as formulas.
+    is_replaying: bool,
+
     /// The number of answers and the choice, as they were when the cursor last followed them.
     followed: (usize, Option<NodeId>),
 }
@@ -231,7 +234,16 @@ impl ChooseTab {
             .map(|warning| line(format!("{warning} Tab 3 shows the play."), BAD))
             .collect();
         lines.extend(formula::changes(&session.exploration, ROOT, id));
-        if let Some(rival) = rival {
+        lines.extend(session.exploration.resumability(id).map(|words| line(words, FAINT)));
+        if self.is_replaying {
+            lines = match session.reply(&Query::Replay(id)) {
+                Ok(Reply::Replay(Some(replay))) => {
+                    replay_lines(&session.exploration, replay, inside(area).width.into())
+                }
+                Ok(_) => vec![line("There is no incident to replay.", FAINT)],
+                Err(waiting) => vec![line(waiting, FAINT)],
+            };
+        } else if let Some(rival) = rival {
             let mut evidence = Vec::new();
             match session.reply(&Query::Witness(id, rival)) {
                 Ok(Reply::Witness(Some(witness))) => {
@@ -273,7 +285,13 @@ impl Tab for ChooseTab {
     fn queries(&self, session: &Session) -> Vec<Query> {
         let witnesses =
             self.marked_pair(session).into_iter().flat_map(|[a, b]| [Query::Witness(a, b), Query::Witness(b, a)]);
-        witnesses
+        let shown = self.marked_pair(session).map_or(vec![session.selected], Vec::from);
+        let replays = shown
+            .into_iter()
+            .filter(|&id| self.is_replaying && session.view.statuses[id] == Status::Solution)
+            .map(Query::Replay);
+        replays
+            .chain(witnesses)
             .chain(
                 (!session.view.families.is_empty() && !session.is_running)
                     .then(|| Query::Order(session.view.solutions())),
@@ -310,6 +328,7 @@ impl Tab for ChooseTab {
                 ][marks.len()];
                 session.say(hint);
             }
+            Action::Replay => (self.is_replaying, session.selected) = (!self.is_replaying, id),
             Action::Ask => session.open(Popup::Question),
             Action::Preview => session.open(Popup::Preview(id)),
             Action::OrderBy => self.order = (self.order + 1) % ORDERS.len(),

@@ -16,7 +16,7 @@ use super::canvas::{Canvas, Cursors, Pane};
 use super::engine::{Move, Query};
 use super::keys::{Action, Scope};
 use super::session::Session;
-use crate::game::WalkView;
+use crate::controller::WalkView;
 use crate::record::NodeId;
 
 /// From this many columns on, panes stand side by side.

@@ -4,7 +4,8 @@ use ratatui::layout::Constraint::Fill;
 use ratatui::layout::{Layout, Rect};
 
 use super::WIDE;
-use crate::game::{Ending, Role, WalkView};
+use crate::controller::{Role, WalkView};
+use crate::game::Ending;
 use crate::record::NodeId;
 use crate::trace::{Cell, Trace, UNKNOWN};
 use crate::tui::canvas::{Canvas, Cursors, Pane, inside};

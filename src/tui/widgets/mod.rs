@@ -4,6 +4,7 @@ pub mod formula;
 pub mod graph;
 pub mod hasse;
 mod moment;
+mod replay;
 pub mod waveform;
 
 use ratatui::style::Style;
@@ -12,6 +13,7 @@ use unicode_truncate::UnicodeTruncateStr;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 pub use self::moment::{ending_lines, moment_lines};
+pub use self::replay::replay_lines;
 use super::theme::span;
 
 pub fn line(text: impl AsRef<str>, style: Style) -> Line<'static> {

@@ -237,6 +237,8 @@ impl<'a> Reader<'a> {
                 && word.chars().all(|c| c.is_alphanumeric() || "_.-".contains(c))
         });
         Ok(Statement {
+            place_name: None,
+            is_fixed: false,
             side: if keyword.as_str().starts_with('a') { Side::Assumption } else { Side::Guarantee },
             label,
             comment_name: comment_name.map(str::to_owned),

@@ -1,15 +1,13 @@
 //! A game that a person plays: as the system against the counter-strategy, or as the environment against a controller.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
-use super::board::Origin;
-use super::narrator::Narrator;
-use super::play::{Aims, Ending, Moment, Obligation};
-use super::predecessor::Solver;
-use super::solve::Solved;
-use super::strategy::{Aim, Ranks};
+use super::strategy::{Controller, State};
 use crate::bdd::{Set, next};
-use crate::symbolic::{Valuation, contains, entered, vars};
+use crate::game::{Aim, Aims, Ending, Moment, Narrator, Obligation, Origin, Ranks, Solved, Solver};
+use crate::symbolic::{FormulaStore, Valuation, contains, entered, vars};
 use crate::trace::Cell;
 
 /// How many legal moves a view lists.
@@ -41,7 +39,9 @@ struct Offer {
 }
 
 pub struct Walk {
-    solved: Solved,
+    solved: Rc<Solved>,
+    /// The opponent, if the game is realisable.
+    controller: Option<Controller>,
     names: Vec<String>,
     ranks: Ranks,
     turns: Vec<Turn>,
@@ -67,8 +67,11 @@ fn rings(target: &Set, mut before: impl FnMut(&Set) -> Set) -> Vec<Set> {
 
 impl Walk {
     /// `solved` was solved afresh, and `names` has a name for each of its formulas.
-    pub fn new(solved: Solved, names: Vec<String>) -> Self {
-        Self { solved, names, ranks: Ranks::default(), turns: Vec::new() }
+    pub fn new(store: &mut FormulaStore, solved: Solved, names: Vec<String>) -> Self {
+        let solved = Rc::new(solved);
+        let controller = solved.is_realisable.then(|| Controller::new(store, solved.clone()));
+        let solved = controller.as_ref().map_or(solved, |controller| controller.solved.clone());
+        Self { solved, controller, names, ranks: Ranks::default(), turns: Vec::new() }
     }
 
     fn role(&self) -> Role {
@@ -84,7 +87,10 @@ impl Walk {
         }
         let attack = self.solved.attack(&mut self.ranks, position, &mut memory);
         let inputs = game.choose(&attack.0, true);
-        let rules = game.rules_at(&game.sys, position, &inputs);
+        let mut rules = game.rules_at(&game.sys, position, &inputs);
+        if game.board.from_every_start && position.is_none() {
+            rules.push((Origin::Types, self.solved.losing(&game.manager.constant(true), &inputs)));
+        }
         Offer { inputs, attack: Some(attack), legal: game.legal(&rules), rules, memory }
     }
 
@@ -115,9 +121,18 @@ impl Walk {
             true => (game.rules_at(&game.env, position, &[]), rules),
             false => (rules, game.rules_at(&game.sys, position, &inputs)),
         };
-        let best = (!is_system)
-            .then(|| self.solved.control(&mut self.ranks, position, (&game.legal(&sys_rules), &inputs), &mut memory));
-        let chosen = [inputs, game.choose(best.as_ref().unwrap_or(moves), false)].concat();
+        let state = self.turns.last().map(|turn| State { values: turn.state.clone(), goal: turn.memory });
+        let best = self
+            .controller
+            .as_ref()
+            .and_then(|controller| controller.best_replies(state.as_ref(), &controller.known(state.as_ref(), &inputs)));
+        let chosen = match self.controller.as_ref().and_then(|controller| controller.reply(state.as_ref(), &inputs)) {
+            Some(reply) => {
+                memory = reply.goal;
+                reply.values.into_iter().map(|(var, value)| (next(var / 2), value)).collect()
+            }
+            None => [inputs, game.choose(moves, false)].concat(),
+        };
         let mut moment = narrator.moment(&chosen);
         narrator.explain(&mut moment, true, &env_rules, attack.as_ref().map(|attack| &attack.0));
         narrator.explain(&mut moment, false, &sys_rules, best.as_ref());

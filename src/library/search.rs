@@ -31,6 +31,8 @@ pub struct Solution {
     pub fair_play: bool,
     /// Whether its guarantees imply the old ones while the old assumptions hold.
     pub conservative: bool,
+    /// Whether its controller can take over at the last step of the traces; `None` if they have no end.
+    pub resumable: Option<bool>,
 }
 
 impl Search {
@@ -63,21 +65,23 @@ impl Search {
 
     /// The solutions so far, each family's best first.
     pub fn solutions(&self) -> Vec<Solution> {
-        let Exploration { problem, record, .. } = &self.0.exploration;
-        let solution = |id: NodeId| {
-            let adaptation = record.adaptation(id)?;
-            Some(Solution {
-                text: adaptation.text.clone(),
-                gives_way: problem.spec.names(&self.0.exploration.gives_way(id)),
-                fair_play: adaptation.foul.is_none(),
-                conservative: adaptation.is_conservative,
-            })
-        };
-        self.0.exploration.view().solutions().into_iter().filter_map(solution).collect()
+        let exploration = &self.0.exploration;
+        exploration.view().solutions().into_iter().filter_map(|id| solution_at(exploration, id)).collect()
     }
 
     /// How many games have been solved.
     pub fn games(&self) -> usize {
         self.0.exploration.record.games
     }
+}
+
+pub fn solution_at(exploration: &Exploration, id: NodeId) -> Option<Solution> {
+    let adaptation = exploration.record.adaptation(id)?;
+    Some(Solution {
+        text: adaptation.text.clone(),
+        gives_way: exploration.problem.spec.names(&exploration.gives_way(id)),
+        fair_play: adaptation.foul.is_none(),
+        conservative: adaptation.is_conservative,
+        resumable: adaptation.is_resumable,
+    })
 }
