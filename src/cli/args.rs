@@ -8,12 +8,12 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::base::{Budget, Tuning, limits};
 use crate::controller::Claim;
-use crate::trace::ReadOptions;
+pub use crate::files::Sampling;
 use crate::weaken::{Form, Method, Options, Profile};
 
 /// Adapt a GR(1) specification to the trace that broke its assumptions.
 ///
-/// With no command, opens the explorer on a list of examples.
+/// With no command, opens the explorer on the files of this folder, recent work and the examples.
 #[derive(Parser)]
 #[command(
     name = "relent",
@@ -113,43 +113,6 @@ pub struct Inputs {
     pub traces: Vec<PathBuf>,
     #[command(flatten)]
     pub sampling: Sampling,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Reading logs")]
-pub struct Sampling {
-    /// Say which variable a name in the log is; `NAME=-` ignores the name
-    #[arg(long, value_name = "NAME=VARIABLE", value_parser = assignment)]
-    column: Vec<(String, String)>,
-    /// Take a value that is blank or left out as unchanged, and not as unknown
-    #[arg(long)]
-    hold: bool,
-    /// Take each row as one step, whatever its time
-    #[arg(long)]
-    untimed: bool,
-    /// Sample a VCD trace at the rising edges of this signal
-    #[arg(long, value_name = "SIGNAL")]
-    clock: Option<String>,
-    /// Take the signals of a VCD trace from this scope
-    #[arg(long, value_name = "SCOPE")]
-    scope: Option<String>,
-}
-
-impl Sampling {
-    pub fn options(&self) -> ReadOptions {
-        ReadOptions {
-            columns: self.column.clone(),
-            holds: self.hold,
-            is_untimed: self.untimed,
-            clock: self.clock.clone(),
-            scope: self.scope.clone(),
-        }
-    }
-}
-
-fn assignment(text: &str) -> Result<(String, String), String> {
-    let sides = text.rsplit_once('=').map(|(name, variable)| (name.trim().to_owned(), variable.trim().to_owned()));
-    sides.ok_or_else(|| "expected a name in the log and a variable, such as water_mark=high".to_owned())
 }
 
 fn at_least_one() -> RangedU64ValueParser<usize> {

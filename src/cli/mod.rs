@@ -80,7 +80,7 @@ fn unknown(stop: Stop, wants_json: bool) -> Outcome {
 
 fn dispatch(cli: Cli) -> Outcome {
     match cli.command {
-        None => tui::run(Start::Examples, Settings { is_ascii: cli.ascii, ..Settings::default() })?,
+        None => tui::run(Start::Home, Settings { is_ascii: cli.ascii, ..Settings::default() })?,
         Some(Command::Explore(args)) => explore(args, cli.ascii)?,
         Some(Command::Adapt(args)) => return adapt::run(&args),
         Some(Command::Check(args)) => return check::run(&args),
@@ -157,6 +157,7 @@ fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result
             is_ascii: ascii,
             may_pick_form: steering.form.is_none(),
             limits: Box::new(move |budget| limits.on(budget)),
+            ..Settings::default()
         },
     )
 }

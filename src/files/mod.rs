@@ -4,6 +4,8 @@ mod decode;
 mod disk;
 mod examples;
 mod outputs;
+mod sampling;
+mod state;
 #[cfg(test)]
 mod tests;
 
@@ -16,3 +18,6 @@ pub use self::examples::{EXAMPLES, Example, PAPER_CASES};
 pub use self::outputs::{
     check_not_input, check_outputs, check_solutions, check_writable, earlier_solutions, is_same_file, sources_of,
 };
+
+pub use self::sampling::Sampling;
+pub use self::state::{AUTOSAVE, autosave_stem, autosaves, forget_old_autosaves, state_folder};

@@ -56,6 +56,14 @@ impl Exploration {
         Some(other)
     }
 
+    /// The problem, with the priorities as they have been decided since.
+    pub fn with_priorities(&self) -> Problem {
+        let (mut problem, decisions) = ((*self.problem).clone(), self.decisions());
+        (problem.options.keep, problem.options.prefer) =
+            (problem.spec.names(&decisions.keep), problem.spec.names(&decisions.prefer));
+        problem
+    }
+
     pub fn view(&self) -> SearchView {
         SearchView::new(self)
     }

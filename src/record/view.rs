@@ -45,7 +45,9 @@ pub enum Status {
 
 #[derive(Clone, Debug)]
 pub struct SearchView {
+    /// A node with a verdict has that as its status, even while more work on it is waiting.
     pub statuses: Vec<Status>,
+    pub is_waiting: Vec<bool>,
     /// The first is expanded next, unless the solutions are at their limit.
     pub queue: Vec<NodeId>,
     /// The solutions that nothing displaces, by the guarantees that give way. The best come first.
@@ -76,6 +78,7 @@ impl SearchView {
         let agenda = Agenda::new(&scene, &families);
         Self {
             statuses: exploration.record.nodes().map(|(id, node)| status(&scene, id, node)).collect(),
+            is_waiting: (0..exploration.record.len()).map(|id| scene.reached[id] && scene.is_waiting(id)).collect(),
             completion: completion(&scene, &agenda, &families),
             refusal: refusal(&scene).filter(|_| families.is_empty()),
             queue: agenda.queue,
@@ -130,7 +133,7 @@ fn status(scene: &Scene, id: NodeId, node: &Node) -> Status {
         _ if scene.is_displaced(id) => Status::Redundant,
         _ if node.adaptation.is_some() => Status::Solution,
         _ if scene.is_waiting(id) && node.stopped.is_some() => Status::Unknown,
-        _ if scene.is_waiting(id) => Status::Queued,
+        None if scene.is_waiting(id) => Status::Queued,
         _ if node.rejected.is_some() => Status::Unknown,
         _ if node.redundant.is_some() && id != ROOT => Status::Redundant,
         Some(true) => Status::Realisable,

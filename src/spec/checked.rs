@@ -149,6 +149,16 @@ impl Spec {
         constraints.into_iter().map(|&index| self.constraints[index].name.clone()).collect()
     }
 
+    /// What the guarantee `name` of `earlier` is called here. One with no name of its own may have moved, so it goes by its text.
+    pub(crate) fn successor(&self, earlier: &Self, name: &str) -> Option<String> {
+        let old = earlier.constraints.iter().find(|constraint| constraint.name == name)?;
+        let is_same = |new: &&Constraint| match old.is_unnamed() {
+            true => new.formula.to_string() == old.formula.to_string(),
+            false => new.name == old.name,
+        };
+        self.constraints.iter().filter(|new| new.side == old.side).find(is_same).map(|new| new.name.clone())
+    }
+
     /// The first and last line of a constraint's statement.
     pub(crate) fn lines_of(&self, constraint: usize) -> std::ops::RangeInclusive<usize> {
         let Constraint { line, statement, .. } = self.constraints[constraint];
@@ -351,6 +361,11 @@ impl Constraint {
         instance.name = format!("{}[{value}]", self.name);
         instance.binding.push((variable.to_owned(), value));
         instance
+    }
+
+    /// Whether its name tells only where it stands.
+    pub fn is_unnamed(&self) -> bool {
+        self.name.contains('@') || self.name.starts_with("unnamed_")
     }
 
     /// The statement's name, which all its instances share.

@@ -87,6 +87,8 @@ pub struct Canvas<'a> {
     pub cursors: &'a mut Cursors,
     pub targets: Targets,
     pub focus: Pane,
+    /// Words to find in the pane in focus, in lower case, until they are found.
+    pub needle: Option<String>,
 }
 
 /// The part of a pane's area that is inside its border.
@@ -130,8 +132,21 @@ impl Canvas<'_> {
         self.target(area, Target::Pane(pane));
     }
 
+    /// Moves the cursor of `pane` on to the next of its `count` rows that has the needle, if that is wanted.
+    fn seek(&mut self, pane: Pane, count: usize, row: impl Fn(usize) -> String) {
+        let Some(needle) = self.needle.as_ref().filter(|_| pane == self.focus) else { return };
+        let cursor = self.cursors.of(pane);
+        if let Some(found) = (1..=count)
+            .map(|distance| (cursor.row + distance) % count)
+            .find(|&index| row(index).to_lowercase().contains(needle))
+        {
+            (cursor.row, self.needle) = (found, None);
+        }
+    }
+
     /// Rows that scroll under a fixed header, with no selection.
     pub fn rows(&mut self, pane: Pane, area: Rect, title: &str, header: &[Line<'static>], rows: &[Line<'static>]) {
+        self.seek(pane, rows.len(), |index| rows[index].to_string());
         let cursor = self.cursors.of(pane);
         cursor.page = usize::from(inside(area).height).saturating_sub(header.len()).max(1);
         cursor.last_row = rows.len().saturating_sub(cursor.page);
@@ -156,6 +171,7 @@ impl Canvas<'_> {
         count: usize,
         row: impl Fn(usize) -> Line<'static>,
     ) {
+        self.seek(pane, count, |index| row(index).to_string());
         let cursor = self.cursors.of(pane);
         cursor.page = usize::from(inside(area).height).saturating_sub(header.len()).max(1);
         cursor.last_row = count.saturating_sub(1);

@@ -12,6 +12,7 @@ pub struct Scope(pub &'static str);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {
+    AddTrace,
     Ask,
     Back,
     Baseline,
@@ -46,16 +47,21 @@ pub enum Action {
     Prune,
     Quit,
     Raise,
+    ReadingFlags,
     Redo,
+    Reload,
     Replay,
     Report,
     Right,
     Run,
     RunUntil,
     Save,
+    Seek,
+    SeekNext,
     Select,
     Step,
     StepBack,
+    Suspend,
     SwitchForm,
     /// Shows the tab at this position.
     #[serde(skip)]
@@ -88,7 +94,7 @@ pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
 });
 
 impl Scope {
-    pub const START: Self = Self("Lists of examples and of assumptions");
+    pub const START: Self = Self("Start screen");
     pub const QUESTION: Self = Self("Choosing by example");
     pub const PRIORITIES: Self = Self("Priorities");
     pub const POPUP: Self = Self("Any window");

@@ -5,6 +5,7 @@ mod canvas;
 mod chrome;
 mod engine;
 mod explorer;
+mod home;
 mod keys;
 mod popups;
 #[cfg(any(test, feature = "bench"))]
@@ -20,6 +21,7 @@ mod widgets;
 
 use std::fs;
 use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -28,7 +30,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossterm::event::{DisableMouseCapture, EnableMouseCapture, Event};
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::terminal::{Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 use signal_hook::consts::signal;
@@ -48,7 +50,7 @@ const TICK: Duration = Duration::from_millis(100);
 const ENGINE_STACK: usize = 16 << 20;
 
 pub enum Start {
-    Examples,
+    Home,
     /// With notes on how its files were read.
     New(Box<Exploration>, Vec<String>),
     Saved(Box<Exploration>, PathBuf),
@@ -58,13 +60,20 @@ pub struct Settings {
     pub is_ascii: bool,
     /// Whether a new exploration turns to plain solutions if the tight ones would be long.
     pub may_pick_form: bool,
+    /// Where automatic saves go.
+    pub state_folder: PathBuf,
     /// Puts the command line's limits on the budget of one job.
     pub limits: Box<dyn Fn(Budget) -> Budget>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { is_ascii: false, may_pick_form: true, limits: Box::new(|budget| budget.with_memory_limit(4 << 30)) }
+        Self {
+            is_ascii: false,
+            may_pick_form: true,
+            state_folder: crate::files::state_folder(),
+            limits: Box::new(|budget| budget.with_memory_limit(4 << 30)),
+        }
     }
 }
 
@@ -118,10 +127,44 @@ fn spawn_engine(jobs: Receiver<Job>, messages: Sender<Message>) -> io::Result<Jo
     })
 }
 
+/// A blank screen of our own. Its destructor would print, and so panic, on a terminal that has hung up.
+fn take_terminal() -> io::Result<ManuallyDrop<Terminal<CrosstermBackend<io::Stdout>>>> {
+    crossterm::terminal::enable_raw_mode()?;
+    crossterm::execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)?;
+    Terminal::new(CrosstermBackend::new(io::stdout())).map(ManuallyDrop::new)
+}
+
+/// Whether the process has been asked to stop for now, and whether it has been continued.
+#[derive(Default)]
+struct JobControl {
+    is_stopping: Arc<AtomicBool>,
+    is_continued: Arc<AtomicBool>,
+}
+
+impl JobControl {
+    fn new() -> io::Result<Self> {
+        let control = Self::default();
+        #[cfg(unix)]
+        for (signal, flag) in [(signal::SIGTSTP, &control.is_stopping), (signal::SIGCONT, &control.is_continued)] {
+            signal_hook::flag::register(signal, flag.clone())?;
+        }
+        Ok(control)
+    }
+
+    /// Stops if that is wanted. True if the shell has had the terminal since the last call.
+    fn was_away(&self, is_wanted: bool) -> io::Result<bool> {
+        if self.is_stopping.swap(false, Ordering::Relaxed) || is_wanted {
+            restore_terminal();
+            #[cfg(unix)]
+            signal_hook::low_level::raise(signal::SIGSTOP)?;
+            self.is_continued.store(true, Ordering::Relaxed);
+        }
+        Ok(self.is_continued.swap(false, Ordering::Relaxed))
+    }
+}
+
 fn drive(app: &mut App, is_ending: &AtomicBool) -> io::Result<()> {
-    crossterm::execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
-    // Its destructor would print, and so panic, on a terminal that has hung up.
-    let mut terminal = std::mem::ManuallyDrop::new(Terminal::new(CrosstermBackend::new(io::stdout()))?);
+    let (job_control, mut terminal) = (JobControl::new()?, take_terminal()?);
     let ((messages, inbox), (jobs, job_queue)) = (mpsc::channel(), mpsc::channel());
     let engine = spawn_engine(job_queue, messages.clone())?;
     // Reading never returns once the terminal has hung up, so it has a thread of its own.
@@ -133,7 +176,11 @@ fn drive(app: &mut App, is_ending: &AtomicBool) -> io::Result<()> {
         if engine.is_finished() || app.next_job().is_some_and(|job| jobs.send(job).is_err()) {
             return Err(io::Error::other("the engine failed"));
         }
-        if is_stale || app.is_busy() {
+        if job_control.was_away(std::mem::take(&mut app.wants_suspending))? {
+            crossterm::terminal::disable_raw_mode()?;
+            (terminal, is_stale) = (take_terminal()?, true);
+        }
+        if app.look_at_disk() || is_stale || app.is_busy() {
             terminal.draw(|frame| app.draw(frame.buffer_mut()))?;
         }
         let message = inbox.recv_timeout(TICK);

@@ -22,7 +22,12 @@ pub struct Rig {
 
 impl Rig {
     pub(super) fn new(start: Start, display: Display, folder: &Path, (width, height): (u16, u16)) -> Self {
-        let app = App::new(start, display, Settings::default(), folder.to_owned());
+        let app = App::new(
+            start,
+            display,
+            Settings { state_folder: folder.join(".state"), ..Settings::default() },
+            folder.to_owned(),
+        );
         Self { app, engine: Engine::default(), buffer: Buffer::empty(Rect::new(0, 0, width, height)) }
     }
 
@@ -57,6 +62,7 @@ impl Rig {
         if let Event::Resize(width, height) = *event {
             self.buffer.resize(Rect::new(0, 0, width, height));
         }
+        self.app.look_at_disk();
         self.app.handle(event);
         while let Some(job) = self.app.next_job() {
             self.app.receive(self.engine.work(job));

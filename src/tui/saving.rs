@@ -7,14 +7,16 @@ use super::session::Session;
 use crate::base::Error;
 use crate::files;
 use crate::saved::to_saved;
+use crate::spec::Spec;
 
-const SUFFIX: &str = "-autosave";
 /// Progress of the search, unlike a decision, is saved at most this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(5);
 
 pub struct Saving {
     /// Where relative names go; empty for the current folder.
     folder: PathBuf,
+    /// Where automatic saves go, and how the name of this one starts.
+    state: PathBuf,
     stem: String,
     /// The file that the person saved to or resumed from.
     pub named: Option<PathBuf>,
@@ -27,13 +29,22 @@ pub struct Saving {
 }
 
 impl Saving {
-    pub fn new(folder: PathBuf, stem: String, resumed: Option<PathBuf>) -> Self {
+    pub fn new(folder: PathBuf, state: PathBuf, spec: &Spec, resumed: Option<PathBuf>) -> Self {
         let is_automatic = resumed
             .as_ref()
             .and_then(|path| path.file_stem())
-            .is_some_and(|stem| stem.to_string_lossy().contains(SUFFIX));
+            .is_some_and(|stem| stem.to_string_lossy().contains(files::AUTOSAVE));
         let (target, named) = if is_automatic { (resumed, None) } else { (None, resumed) };
-        Self { folder, stem, named, target, is_automatic: false, saved_at: Instant::now(), is_behind: false }
+        Self {
+            folder,
+            state,
+            stem: files::autosave_stem(spec),
+            named,
+            target,
+            is_automatic: false,
+            saved_at: Instant::now(),
+            is_behind: false,
+        }
     }
 
     pub fn resolve(&self, path: &Path) -> PathBuf {
@@ -51,12 +62,12 @@ impl Saving {
 
     /// A pointer to what an earlier run saved automatically.
     pub fn earlier(&self) -> Option<String> {
-        let stem = format!("{}{SUFFIX}", self.stem);
-        let latest = (1..)
-            .map(|number| PathBuf::from(Self::numbered(&stem, "json", number)))
-            .take_while(|name| self.resolve(name).is_file())
-            .last();
-        latest.filter(|_| self.target.is_none()).map(|name| format!("Earlier decisions are in {}.", name.display()))
+        let (old_stem, _) = self.stem.rsplit_once('-').filter(|_| self.target.is_none())?;
+        let is_named =
+            |path: &PathBuf, stem: &str| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(stem));
+        let has = |folder: &Path, stem: &str| files::autosaves(folder).iter().any(|path| is_named(path, stem));
+        (has(&self.state, &self.stem) || has(&self.folder, old_stem))
+            .then(|| "A bare relent lists your earlier work on it.".to_owned())
     }
 
     /// The person has saved everything to `path`, so this run's own automatic file can go.
@@ -74,11 +85,12 @@ impl Saving {
         if let Some(target) = &self.target {
             files::write(target, text, true)?;
         } else {
-            let name = self.free_path(&format!("{}{SUFFIX}", self.stem), "json");
-            let elsewhere = std::env::temp_dir().join(format!("relent-{}-{}", std::process::id(), name.display()));
+            let name = files::free_name(&self.state, |number| Self::numbered(&self.stem, "json", number));
+            let elsewhere = std::env::temp_dir().join(format!("relent-{}-{name}", std::process::id()));
             let attempt = |path: PathBuf| files::write(&path, text, false).map(|()| path);
-            self.target = Some(attempt(self.resolve(&name)).or_else(|error| attempt(elsewhere).map_err(|_| error))?);
+            self.target = Some(attempt(self.state.join(&name)).or_else(|error| attempt(elsewhere).map_err(|_| error))?);
             self.is_automatic = true;
+            files::forget_old_autosaves(&self.state);
         }
         self.is_behind = false;
         Ok(())

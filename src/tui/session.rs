@@ -69,11 +69,16 @@ impl Session {
         self.intents.push(Intent::Open(popup));
     }
 
+    /// Gives the engine this exploration again, after it has been at other work.
+    pub fn reopen(&mut self) {
+        self.commands = [Request::Open(self.exploration.clone().into())].into();
+    }
+
     /// Makes this the session that the engine works for, with the priorities of `decided`.
     pub fn take_over(&mut self, decided: &Decisions) {
         let current = &mut self.exploration.history.current;
         (current.keep, current.prefer) = (decided.keep.clone(), decided.prefer.clone());
-        self.commands = [Request::Open(self.exploration.clone().into())].into();
+        self.reopen();
         self.refresh();
         self.say(match self.exploration.problem.options.form {
             Form::Tight => "Tight solutions excuse only what was seen. T switches back.",
@@ -227,10 +232,39 @@ impl Session {
         }
     }
 
-    /// The glyph, number and title of a node.
+    /// The glyph, number and title of a node, with the name of a solution and the text of a formula that has no name.
     pub fn node_line(&self, id: NodeId) -> Line<'static> {
         let style = if matches!(self.view.statuses[id], Status::Pruned | Status::Redundant) { FAINT } else { PLAIN };
-        Line::from(vec![glyph(self.view.statuses[id]), span(format!(" #{id} {}", self.exploration.title(id)), style)])
+        let name =
+            if self.view.statuses[id] == Status::Solution { format!("{}: ", self.label(id)) } else { String::new() };
+        let title = self.exploration.title(id);
+        let constraints = self.exploration.problem.spec.constraints();
+        let changed = self.exploration.record.node(id).formulas.keys().copied();
+        let texts =
+            self.texts_of(changed.filter(|&index| title.split([' ', ',']).any(|word| word == constraints[index].name)));
+        Line::from(vec![
+            glyph(self.view.statuses[id]),
+            span(format!(" #{id} {name}{title}"), style),
+            span(texts, FAINT),
+        ])
+    }
+
+    fn unnamed(&self, constraints: impl IntoIterator<Item = usize>) -> impl Iterator<Item = usize> {
+        constraints.into_iter().filter(|&index| self.exploration.problem.spec.constraints()[index].is_unnamed())
+    }
+
+    /// The formulas of those `constraints` whose names say nothing, to follow the names.
+    pub fn texts_of(&self, constraints: impl IntoIterator<Item = usize>) -> String {
+        self.unnamed(constraints).map(|index| format!("  {}", self.exploration.original(index).formula)).collect()
+    }
+
+    /// The same, a line for each.
+    pub fn glossary(&self, constraints: &[usize]) -> Vec<Line<'static>> {
+        let name = |index: usize| &self.exploration.problem.spec.constraints()[index].name;
+        let entry = |index| {
+            Line::from(span(format!("  {} is {}", name(index), self.exploration.original(index).formula), FAINT))
+        };
+        self.unnamed(constraints.iter().copied()).map(entry).collect()
     }
 
     /// The question to ask about an unrealisable node whose core the search did not need.

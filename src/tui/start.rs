@@ -1,4 +1,4 @@
-//! The lists that an exploration is picked from: the examples, or the assumptions of a specification with no trace.
+//! The lists that an exploration is picked from: the start screen, or the assumptions of a specification with no trace.
 
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
@@ -6,17 +6,17 @@ use ratatui::text::Line;
 
 use super::canvas::{Canvas, Pane, inside};
 use super::engine::Request;
-use super::theme::{BAD, FAINT, GOOD, PLAIN, STRONG, span};
+use super::home::Home;
+use super::theme::{BAD, FAINT, GOOD, PLAIN, span};
 use super::widgets::waveform::Waveform;
 use super::widgets::{fit, line};
 use crate::analysis::{Harm, Stress};
-use crate::files::EXAMPLES;
 use crate::record::Exploration;
 use crate::spec::ast::Side;
 use crate::weaken::{Options, Problem};
 
 pub enum Menu {
-    Examples,
+    Home(Box<Home>),
     Stress(Box<StressTable>),
 }
 
@@ -44,6 +44,12 @@ impl StressTable {
         }
         let options = Options { variants: 1, ..self.problem.options.clone() };
         Some(Request::Survey(Problem { options, ..self.problem.clone() }.into()))
+    }
+
+    /// The exploration of the run that breaks the assumption in `row`.
+    pub fn open(&self, row: usize) -> Option<Exploration> {
+        let (Stress::Broken(found), _) = self.results.get(row)? else { return None };
+        Exploration::new(Problem { traces: found.exploration.problem.traces.clone(), ..self.problem.clone() }).ok()
     }
 
     pub fn add(&mut self, stress: Stress) {
@@ -97,30 +103,9 @@ impl StressTable {
 }
 
 impl Menu {
-    /// The exploration that a row opens, or why there is none.
-    pub fn open(&self, row: usize) -> Result<Exploration, String> {
-        match self {
-            Self::Examples => {
-                let (spec, traces) = EXAMPLES[row.min(EXAMPLES.len() - 1)].load().map_err(|error| error.to_string())?;
-                Problem::new(spec, traces, Options::default())
-                    .and_then(Exploration::new)
-                    .map_err(|error| error.to_string())
-            }
-            Self::Stress(table) => match table.results.get(row) {
-                Some((Stress::Broken(found), _)) => {
-                    let problem = Problem { traces: found.exploration.problem.traces.clone(), ..table.problem.clone() };
-                    Exploration::new(problem).map_err(|error| error.to_string())
-                }
-                _ => Err("There is no run to explore for this assumption.".to_owned()),
-            },
-        }
-    }
-
     pub fn hint(&self) -> &'static str {
         match self {
-            Self::Examples => {
-                "Pick an example with the arrows and Enter. For your own files: relent explore SPEC TRACE"
-            }
+            Self::Home(home) => home.hint(),
             Self::Stress(_) => {
                 "Each assumption is broken in turn, to see what that costs. Enter explores the selected one."
             }
@@ -128,16 +113,9 @@ impl Menu {
     }
 
     pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
-        if let Self::Stress(table) = self {
-            return table.draw(canvas, area);
+        match self {
+            Self::Home(home) => home.draw(canvas, area),
+            Self::Stress(table) => table.draw(canvas, area),
         }
-        let [about, list] = Layout::vertical([Length(7), Fill(1)]).areas(area);
-        let text = "A controller is built on assumptions about its world, and owes nothing once one breaks. Relent weakens the \
-            assumptions just enough to admit what happened, and the guarantees only as far as it must. Where there is more \
-            than one way, you choose.";
-        canvas.text(Pane::NOTE, about, "Welcome", &[line(text, PLAIN)]);
-        canvas.list(Pane::START, list, "Examples", &[], EXAMPLES.len(), |row| {
-            Line::from(vec![span(fit(EXAMPLES[row].title, 18), STRONG), span(EXAMPLES[row].summary, PLAIN)])
-        });
     }
 }

@@ -108,7 +108,7 @@ fn each_view_at_both_sizes() {
     let usual = |index| move || example(index, Options::default());
     let views: [(&str, &dyn Fn() -> Start, &str); _] = [
         ("replay", &usual(MINEPUMP), "r 4 m j m i"),
-        ("examples", &|| Start::Examples, ""),
+        ("examples", &|| Start::Home, ""),
         ("stress", &|| stress_table(MINEPUMP), "j j"),
         ("problem", &usual(ROVER), ""),
         ("search", &usual(MINEPUMP), "Space Space Space Space"),
@@ -308,7 +308,7 @@ fn random_keys_at_random_sizes_never_panic() {
             [Method::Guided, Method::Trivial, Method::BreadthFirst][random.usize(..3)],
         );
         let start = match seed % 6 {
-            0 => Start::Examples,
+            0 => Start::Home,
             1 => stress_table(index),
             _ => example(
                 if method == Method::BreadthFirst { index % 5 } else { index },

@@ -9,7 +9,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use self::priorities::{draw_priorities, prioritise};
-pub use self::prompt::{Content, Prompt, Typed, offer_to_write};
+pub use self::prompt::{Content, Prompt, Typed, entry, offer_to_write};
 use super::canvas::{Canvas, Cursors, Pane, inside};
 use super::keys::{Action, Scope};
 use super::session::Session;

@@ -17,6 +17,9 @@ pub fn prioritise(session: &mut Session, action: Action, guarantee: usize) {
         (session.exploration.problem.spec.constraints()[guarantee].name.clone(), session.exploration.decisions());
     let (mut prefer, rank) = (decisions.prefer.clone(), decisions.prefer.iter().position(|&other| other == guarantee));
     match (action, rank) {
+        (Action::Toggle, _) if session.exploration.problem.spec.is_fixed(guarantee) => {
+            return session.say(format!("{name} is always kept: the file says so."));
+        }
         (Action::Toggle, _) => {
             let (verb, effect) = if decisions.keep.contains(&guarantee) {
                 ("release", "may give way again")

@@ -50,13 +50,9 @@ pub fn offer_to_write(session: &mut Session, in_sight: NodeId) {
         return session.say("Choose a solution first: tab 4, then Enter.");
     };
     let title = format!("Write {} to", session.label(id));
-    session.open(Prompt::file(
-        session,
-        &title,
-        "adapted",
-        session.exploration.problem.spec.extension(),
-        Content::Solution(id),
-    ));
+    let stem = session.label(id).replace('S', "solution-");
+    let offer = session.saving.free_path(&stem, session.exploration.problem.spec.extension());
+    session.open(Prompt::window(&title, offer.to_string_lossy().into_owned(), Some(Content::Solution(id))));
 }
 
 /// The text of a line that is being edited, with its cursor.

@@ -27,7 +27,7 @@ const RIVAL: Pane = Pane("rival");
 const ORDERS: [(OrderBy, &str); 3] =
     [(OrderBy::Both, "Preference"), (OrderBy::Assumptions, "By assumptions"), (OrderBy::Guarantees, "By guarantees")];
 /// The columns for a solution's marks and name, and for its two labels.
-const NAME_WIDTH: usize = 12;
+const NAME_WIDTH: usize = 8;
 const LABELS_WIDTH: usize = 13;
 
 #[derive(Default)]
@@ -119,7 +119,7 @@ impl ChooseTab {
         let header = [line(
             format!(
                 "{}{headings}fair conserv.",
-                fit(if skipped + guarantees.len() < total { "more: Right" } else { "" }, NAME_WIDTH)
+                fit(if skipped + guarantees.len() < total { "more >" } else { "" }, NAME_WIDTH)
             ),
             FAINT,
         )];
@@ -133,7 +133,7 @@ impl ChooseTab {
                 _ if self.unfolded.contains(lost) => "▾",
                 _ => "▸",
             };
-            let more = if fold == "▸" { format!(" +{}", members.len() - 1) } else { String::new() };
+
             let mark = if decisions.chosen == Some(id) {
                 "★"
             } else if self.marks.contains(&id) {
@@ -143,7 +143,7 @@ impl ChooseTab {
             };
             let mut text = Line::from(vec![
                 span(mark, GOOD),
-                span(fit(&format!("{fold:1} {}{more}", session.label(id)), NAME_WIDTH - 1), STRONG),
+                span(fit(&format!("{fold:1} {}", session.label(id)), NAME_WIDTH - 1), STRONG),
             ]);
             for guarantee in &guarantees {
                 let (word, sign, style) = match session.exploration.record.node(id).formulas.get(guarantee) {
@@ -157,6 +157,13 @@ impl ChooseTab {
                 session.exploration.record.adaptation(id).map_or([false; 2], |a| [a.foul.is_none(), a.is_conservative]);
             text.extend(labels.map(|holds| if holds { span("yes  ", GOOD) } else { span("no   ", BAD) }));
             text.extend((!is_worded).then(|| span(format!("   {}", listed(spec.names(lost))), FAINT)));
+            if fold == "▸" {
+                text.push_span(span(
+                    format!("  also {}", listed(members[1..].iter().take(3).map(|&other| session.label(other)))),
+                    FAINT,
+                ));
+            }
+            text.push_span(span(session.texts_of(lost.iter().copied()), FAINT));
             if remaining.contains(&id) { text } else { text.patch_style(FAINT.crossed_out()) }
         });
     }
@@ -231,9 +238,10 @@ impl ChooseTab {
             .exploration
             .foul_warning(id)
             .into_iter()
-            .map(|warning| line(format!("{warning} Tab 3 shows the play."), BAD))
+            .map(|warning| line(format!("{warning} Key 3 shows the play."), BAD))
             .collect();
         lines.extend(formula::changes(&session.exploration, ROOT, id));
+        lines.extend(session.exploration.new_outputs_note(id).map(|words| line(words, FAINT)));
         lines.extend(session.exploration.resumability(id).map(|words| line(words, FAINT)));
         if self.is_replaying {
             lines = match session.reply(&Query::Replay(id)) {
@@ -306,6 +314,11 @@ impl Tab for ChooseTab {
     fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool {
         let Some(id) = self.selected_solution(session, cursors) else { return false };
         match action {
+            // The other tabs go on with the solution under the cursor.
+            Action::Tab(_) => {
+                session.selected = id;
+                return false;
+            }
             Action::Select => session.choose(id),
             Action::Prune => session.prune(id),
             Action::Fold => {

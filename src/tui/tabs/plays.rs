@@ -189,6 +189,7 @@ impl Tab for PlaysTab {
                 .then(|| line(format!("  Waiting to be met: {}.", listed(&moment.waiting)), PLAIN)),
         );
         lines.extend(moment_lines(variables, moment, &waveform.order()));
+        lines.extend(session.core_of(id).into_iter().flatten().flat_map(|core| session.glossary(&core.guarantees)));
         canvas.text(MOMENT, step, &format!("Step {time} of {last} (Left and Right move in time)"), &lines);
     }
 }

@@ -9,9 +9,9 @@ use ratatui::text::Line;
 
 use super::plays::PlaysTab;
 use super::{Tab, WIDE};
-use crate::base::listed;
+use crate::base::{counted, listed};
 use crate::present::graph_dot;
-use crate::record::{Decisions, NodeId, ROOT, Rejection, Status};
+use crate::record::{Decisions, NodeId, ROOT, Rejection, Status, Title};
 use crate::tui::canvas::{Canvas, Cursors, Pane, inside};
 use crate::tui::engine::{Query, Request};
 use crate::tui::keys::Action;
@@ -26,7 +26,7 @@ const GRAPH: Pane = Pane("graph");
 const NODE: Pane = Pane("node");
 
 /// What the graph shows: its name, and the statuses whose nodes it keeps, with the routes to them.
-const FILTERS: [(&str, &[Status]); 4] = [
+const FILTERS: [(&str, &[Status]); 5] = [
     ("Graph", &Status::ALL),
     (
         "Graph: live nodes",
@@ -34,6 +34,7 @@ const FILTERS: [(&str, &[Status]); 4] = [
     ),
     ("Graph: routes to solutions", &[Status::Solution]),
     ("Graph: routes to the queue", &[Status::Queued, Status::Unknown]),
+    ("Graph: every node", &Status::ALL),
 ];
 
 #[derive(Default)]
@@ -42,9 +43,27 @@ pub struct SearchTab {
     /// The node that the cursors were last put on, unless the rows have changed since.
     pointed_at: Option<NodeId>,
     folded: BTreeSet<NodeId>,
+    /// The nodes whose dead ends the person has asked to see, and how many each other node hides.
+    opened: BTreeSet<NodeId>,
+    hidden: Vec<usize>,
     filter: usize,
     needle: String,
     against_original: bool,
+}
+
+/// A settled node that leads nowhere: an attempt that failed, or that another has made needless.
+fn is_filler(session: &Session, id: NodeId) -> bool {
+    let record = &session.exploration.record;
+    let is_attempt = matches!(
+        record.node(id).title,
+        Title::Demands { .. } | Title::Excused { .. } | Title::MostPreferred | Title::Saved(_)
+    );
+    let is_dead_end = match session.view.statuses[id] {
+        Status::Redundant => true,
+        Status::Unrealisable | Status::Realisable => is_attempt,
+        _ => false,
+    };
+    is_dead_end && id != ROOT && !session.view.is_waiting[id] && record.children(id).is_empty()
 }
 
 impl SearchTab {
@@ -52,7 +71,11 @@ impl SearchTab {
 
     fn lay_out_graph(&mut self, session: &Session) {
         let (record, statuses) = (&session.exploration.record, &session.view.statuses);
-        let mut shown: Vec<bool> = statuses.iter().map(|status| FILTERS[self.filter].1.contains(status)).collect();
+        let wanted = FILTERS[self.filter].1;
+        let is_wanted = |id: NodeId| {
+            wanted.contains(&statuses[id]) || session.view.is_waiting[id] && wanted.contains(&Status::Queued)
+        };
+        let mut shown: Vec<bool> = (0..statuses.len()).map(is_wanted).collect();
         let mut pending: Vec<NodeId> = (0..shown.len()).filter(|&id| shown[id] && self.filter > 0).collect();
         while let Some(id) = pending.pop() {
             let parents = record
@@ -61,6 +84,13 @@ impl SearchTab {
                 .map(|parent| parent.0)
                 .filter(|&parent| statuses[parent] != Status::Pruned);
             pending.extend(parents.filter(|&parent| !std::mem::replace(&mut shown[parent], true)));
+        }
+        self.hidden = vec![0; shown.len()];
+        for id in (0..shown.len()).filter(|&id| self.filter == 0 && is_filler(session, id)) {
+            let parent = self.parent(session, id);
+            if !self.opened.contains(&parent) {
+                (shown[id], self.hidden[parent]) = (false, self.hidden[parent] + 1);
+            }
         }
         self.rows = graph::layout(record, |id| shown[id], |id| self.folded.contains(&id));
         self.pointed_at = None;
@@ -115,6 +145,14 @@ impl SearchTab {
             ),
             span(if self.folded.contains(&row.node) { "▸ folded: " } else { "" }, STRONG),
             span(words, title.style),
+            span(
+                match self.hidden[row.node] {
+                    0 => String::new(),
+                    count => format!(" ▸ {}", counted(count, "dead end")),
+                },
+                FAINT,
+            ),
+            text.remove(0),
         ])
     }
 
@@ -144,7 +182,9 @@ impl SearchTab {
                 (reason, _) => format!("Skipped: {}", reason.iter().join("")),
             },
             Status::Queued if node.is_offered => "Another way to settle the conflict; e explores it.".to_owned(),
-            Status::Queued if node.story.is_none() => "Waiting in the queue; e expands it now.".to_owned(),
+            _ if session.view.is_waiting[id] && node.story.is_none() && id != ROOT => {
+                "Waiting in the queue; e expands it now.".to_owned()
+            }
             _ if id == ROOT && node.story.is_none() => "The specification as you gave it.".to_owned(),
             _ => node.rejected.as_ref().map_or_else(|| session.exploration.story(id), Rejection::to_string),
         };
@@ -159,7 +199,7 @@ impl SearchTab {
             .into_iter()
             .collect();
         lines.extend(
-            session.exploration.foul_warning(id).map(|warning| line(format!("{warning} Tab 3 shows the play."), BAD)),
+            session.exploration.foul_warning(id).map(|warning| line(format!("{warning} Key 3 shows the play."), BAD)),
         );
         lines.extend(formula::changes(
             &session.exploration,
@@ -169,6 +209,7 @@ impl SearchTab {
         match session.core_of(id) {
             Some(Ok(core)) => {
                 lines.push(Line::from(vec![span("Core: ", STRONG), span(listed(spec.names(&core.guarantees)), PLAIN)]));
+                lines.extend(session.glossary(&core.guarantees));
                 lines.push(Line::from(vec![
                     span("Play: ", STRONG),
                     span(core.play.summary() + " Enter opens it.", PLAIN),
@@ -227,7 +268,7 @@ impl Tab for SearchTab {
 
     fn act(&mut self, session: &mut Session, action: Action, _: &mut Cursors) -> bool {
         let (id, status) = (session.selected, session.view.statuses[session.selected]);
-        let is_waiting = matches!(status, Status::Queued | Status::Unknown);
+        let is_waiting = session.view.is_waiting[id] || status == Status::Unknown;
         match action {
             Action::Prune => session.prune(id),
             Action::Select | Action::Expand if is_waiting => session.commands.push_back(Request::Expand(id)),
@@ -236,7 +277,7 @@ impl Tab for SearchTab {
             Action::Select => {
                 session.say(format!("#{id} is no solution; solutions are marked ★, and listed on tab 4."))
             }
-            Action::Raise | Action::Lower if status == Status::Queued => {
+            Action::Raise | Action::Lower if session.view.is_waiting[id] => {
                 let (verb, end, change): (_, _, fn(&mut Decisions, NodeId)) = if action == Action::Raise {
                     ("promote", "front", Decisions::promote)
                 } else {
@@ -250,7 +291,13 @@ impl Tab for SearchTab {
             }
             Action::Expand | Action::Raise | Action::Lower => session.say(format!("#{id} is not in the queue.")),
             Action::Fold => {
-                let _ = self.folded.remove(&id) || self.folded.insert(id);
+                if !self.folded.remove(&id) {
+                    if self.hidden[id] > 0 {
+                        self.opened.insert(id);
+                    } else if !self.opened.remove(&id) {
+                        self.folded.insert(id);
+                    }
+                }
                 self.lay_out_graph(session);
             }
             Action::Filter => {

@@ -1,28 +1,29 @@
 //! The whole screen as a value: events go in, frames and jobs for the engine come out. It touches no terminal.
 
+mod asking;
+mod opening;
+
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use crossterm::event::{Event, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Position};
 
+use self::asking::{Asking, Subject};
 use super::canvas::{Canvas, Cursors, Pane, Target, Targets};
 use super::engine::{Job, Request, Response};
 use super::explorer::Explorer;
 use super::keys::{Action, Scope};
 use super::popups::draw_window;
-use super::saving::Saving;
-use super::start::{Menu, StressTable};
+use super::start::Menu;
 use super::theme::{Display, PLAIN};
 use super::widgets::{line, wrap};
 use super::{Settings, Start, chrome, keys};
 use crate::analysis::Stress;
 use crate::base::Budget;
-use crate::files;
 use crate::record::Exploration;
-use crate::weaken::Form;
 
 const SMALLEST: (u16, u16) = (60, 16);
 /// Work that lasts longer than this is announced.
@@ -42,8 +43,18 @@ pub struct App {
     settings: Settings,
     /// Where files with relative names go.
     folder: PathBuf,
-    menu: Option<(Menu, Cursors)>,
-    pub(super) explorer: Option<Explorer>,
+    /// The lists that led here, the latest last. It is in sight while there is no explorer.
+    menus: Vec<(Menu, Cursors)>,
+    /// The explorer that a further trace is being picked for.
+    parked: Option<Explorer>,
+    /// The time and size of the specification's file, when it was last looked at.
+    modified: Option<(SystemTime, u64)>,
+    asking: Option<Asking>,
+    /// The words to find, and whether the next frame is to look for them.
+    needle: String,
+    is_seeking: bool,
+    pub wants_suspending: bool,
+    pub explorer: Option<Explorer>,
     /// The same problem in the other form, once the person has switched.
     twin: Option<Explorer>,
     cursors: Cursors,
@@ -64,7 +75,13 @@ impl App {
             settings,
             twin: None,
             folder,
-            menu: None,
+            menus: Vec::new(),
+            parked: None,
+            modified: None,
+            asking: None,
+            needle: String::new(),
+            is_seeking: false,
+            wants_suspending: false,
             explorer: None,
             cursors,
             targets,
@@ -74,45 +91,8 @@ impl App {
             farewells,
             has_quit: false,
         };
-        match start {
-            Start::Examples => app.menu = Some((Menu::Examples, Cursors::default())),
-            Start::New(exploration, _) if exploration.problem.traces.is_empty() => {
-                app.menu =
-                    Some((Menu::Stress(StressTable::new((*exploration.problem).clone()).into()), Cursors::default()));
-            }
-            Start::New(exploration, notes) => app.open(*exploration, None, notes),
-            Start::Saved(exploration, path) => app.open(*exploration, Some(path), Vec::new()),
-        }
+        app.start(start);
         app
-    }
-
-    fn open(&mut self, exploration: Exploration, resumed: Option<PathBuf>, notes: Vec<String>) {
-        self.interrupt();
-        let saving = Saving::new(self.folder.clone(), files::stem_of(&exploration.problem.spec), resumed);
-        let is_fresh = exploration.record.steps == 0 && exploration.history.done.is_empty();
-        let is_tight = exploration.problem.goes_beyond_paper() && exploration.problem.options.form == Form::Tight;
-        let mut explorer = Explorer::new(exploration, saving, notes);
-        explorer
-            .session
-            .commands
-            .extend((self.settings.may_pick_form && is_fresh && is_tight).then_some(Request::Measure));
-        (self.explorer, self.cursors) = (Some(explorer), Cursors::default());
-    }
-
-    /// Turns to the same problem in the other form, with the same priorities. Each form keeps its own search.
-    fn switch_form(&mut self) {
-        let Some(explorer) = &mut self.explorer else { return };
-        let Some(other) = explorer.session.exploration.in_other_form() else {
-            return explorer.session.say("Only the guided method has two forms.");
-        };
-        let (left, decided) = (self.explorer.take(), other.decisions().clone());
-        self.interrupt();
-        match self.twin.take() {
-            Some(twin) => (self.explorer, self.cursors) = (Some(twin), Cursors::default()),
-            None => self.open(other, None, Vec::new()),
-        }
-        self.twin = left;
-        self.explorer.iter_mut().for_each(|explorer| explorer.session.take_over(&decided));
     }
 
     fn interrupt(&mut self) {
@@ -125,7 +105,7 @@ impl App {
     /// Stops the engine and saves. Gives what the person should be told afterwards.
     pub fn close(&mut self) -> &[String] {
         self.interrupt();
-        let explorers = [self.twin.take(), self.explorer.take()].into_iter().flatten();
+        let explorers = [self.twin.take(), self.parked.take(), self.explorer.take()].into_iter().flatten();
         self.farewells.extend(explorers.filter_map(|mut explorer| explorer.session.close()));
         &self.farewells
     }
@@ -136,7 +116,7 @@ impl App {
 
     /// The next job, if the engine is free and there is one.
     pub fn next_job(&mut self) -> Option<Job> {
-        let request = match (&mut self.explorer, &self.menu) {
+        let request = match (&mut self.explorer, self.menus.last()) {
             _ if self.flight.is_some() => None,
             (Some(explorer), _) => explorer.next_request(),
             (None, Some((Menu::Stress(table), _))) => table.next_request(),
@@ -154,7 +134,7 @@ impl App {
 
     pub fn receive(&mut self, response: Response) {
         let Some(Flight { request, is_wanted, .. }) = self.flight.take() else { return };
-        match (&mut self.explorer, &mut self.menu, response) {
+        match (&mut self.explorer, self.menus.last_mut(), response) {
             _ if !is_wanted => {}
             (Some(explorer), _, response) => {
                 explorer.receive(request, response);
@@ -163,7 +143,7 @@ impl App {
             (None, Some((Menu::Stress(table), _)), response) => match (response, request) {
                 (Response::Survey(false), _) => {
                     let exploration = Exploration::new(table.problem.clone());
-                    self.menu = None;
+                    self.menus.pop();
                     exploration.into_iter().for_each(|exploration| self.open(exploration, None, Vec::new()));
                 }
                 (Response::Stress(stress), _) => table.add(stress),
@@ -187,7 +167,7 @@ impl App {
     }
 
     fn cursors(&mut self) -> &mut Cursors {
-        match (&self.explorer, &mut self.menu) {
+        match (&self.explorer, self.menus.last_mut()) {
             (None, Some((_, cursors))) => cursors,
             _ => &mut self.cursors,
         }
@@ -196,11 +176,14 @@ impl App {
     pub fn handle(&mut self, event: &Event) {
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
-                let is_typed = self.explorer.as_mut().is_some_and(|explorer| explorer.type_key(*key));
+                self.wants_suspending = cfg!(unix) && keys::action(&[Scope::EVERYWHERE], *key) == Some(Action::Suspend);
+                let is_typed = self.wants_suspending
+                    || self.type_key(*key)
+                    || self.explorer.as_mut().is_some_and(|explorer| explorer.type_key(*key));
                 let action = if is_typed { None } else { keys::action(&self.scopes(), *key) };
                 action.into_iter().for_each(|action| self.act(action));
             }
-            Event::Mouse(mouse) => self.point(*mouse),
+            Event::Mouse(mouse) if self.asking.is_none() => self.point(*mouse),
             _ => {}
         }
         self.explorer.iter_mut().for_each(|explorer| explorer.settle(&mut self.cursors));
@@ -248,10 +231,12 @@ impl App {
     fn act(&mut self, action: Action) {
         self.message = None;
         let (focus, is_plain) = (self.focus(), self.explorer.as_ref().is_some_and(Explorer::is_plain));
-        match (action, &mut self.explorer, &mut self.menu) {
+        match (action, &mut self.explorer, self.menus.last_mut()) {
             (Action::Quit, ..) => self.has_quit = true,
             (Action::Help, ..) => (self.shows_help, self.cursors().of(Pane::POPUP).row) = (true, 0),
             (Action::Back, ..) if self.shows_help => self.shows_help = false,
+            (Action::Seek, ..) => self.asking = Some(Asking { subject: Subject::Needle, input: Default::default() }),
+            (Action::SeekNext, ..) => self.is_seeking = true,
             _ if self.shows_help => drop(self.cursors().shift(focus, action)),
             (Action::Cancel | Action::Back, Some(explorer), _)
                 if (action == Action::Cancel || is_plain) && self.flight.is_some() =>
@@ -260,24 +245,49 @@ impl App {
                 explorer.session.is_running = false;
                 explorer.session.commands.retain(|request| matches!(request, Request::Open(_)));
             }
-            (Action::Back, _, Some(_)) if is_plain => drop(self.close()),
+            (Action::Back, _, Some((menu, _))) if is_plain => {
+                if let Menu::Home(home) = menu {
+                    home.go_back();
+                }
+                self.close();
+            }
+            (Action::Back, None, _) => self.leave_list(),
+            (Action::AddTrace, ..) => self.ask_for_trace(),
+            (Action::Reload, ..) => self.reload(),
+            (Action::ReadingFlags, None, Some((Menu::Home(home), _))) => {
+                self.asking = Some(Asking { subject: Subject::ReadingFlags, input: home.flags.clone().into() });
+            }
             (Action::SwitchForm, ..) => self.switch_form(),
             (_, Some(explorer), _) => explorer.act(action, &mut self.cursors),
-            (Action::Select, None, Some((menu, cursors))) => match menu.open(cursors.get(Pane::START).row) {
-                Ok(exploration) => self.open(exploration, None, Vec::new()),
-                Err(reason) => self.message = Some(reason),
-            },
+            (Action::Select, None, _) => self.pick(),
             _ => drop(self.cursors().shift(focus, action)),
         }
     }
 
     pub fn draw(&mut self, buffer: &mut Buffer) {
+        // Only drawing knows the text of a pane's rows, so a search takes a frame of its own.
+        if std::mem::take(&mut self.is_seeking) && !self.needle.is_empty() {
+            let (focus, needle) = (self.focus(), self.needle.clone());
+            let is_found = self.draw_seeking(buffer, Some(needle)).is_none();
+            self.explorer.iter_mut().for_each(|explorer| explorer.cursor_moved(focus, &self.cursors));
+            self.message = Some(if is_found {
+                "n finds the next match.".to_owned()
+            } else {
+                format!("Nothing in this pane matches \"{}\".", self.needle)
+            });
+            buffer.reset();
+        }
+        self.draw_seeking(buffer, None);
+    }
+
+    /// Gives `needle` back if the pane in focus does not have it.
+    fn draw_seeking(&mut self, buffer: &mut Buffer, needle: Option<String>) -> Option<String> {
         let (area, focus, scopes, screen_scopes) = (buffer.area, self.focus(), self.scopes(), self.screen_scopes());
-        let (menu, cursors) = match (&self.explorer, &mut self.menu) {
+        let (menu, cursors) = match (&self.explorer, self.menus.last_mut()) {
             (None, Some((menu, cursors))) => (Some(&*menu), cursors),
             _ => (None, &mut self.cursors),
         };
-        let mut canvas = Canvas { buffer, cursors, targets: Targets::default(), focus };
+        let mut canvas = Canvas { buffer, cursors, targets: Targets::default(), focus, needle };
         if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
             let plea = line(format!("Relent needs {}x{} or more; q quits.", SMALLEST.0, SMALLEST.1), PLAIN);
             canvas.lines(area, wrap(&[plea], area.width.into()));
@@ -293,9 +303,10 @@ impl App {
                 .or(explorer.map(|explorer| explorer.session.sentence.as_str()))
                 .or(menu.map(Menu::hint));
             canvas.lines(sentence, wrap(&[line(format!(" {}", words.unwrap_or_default()), PLAIN)], area.width.into()));
-            let waited = self.flight.as_ref().map(|flight| flight.since.elapsed()).filter(|waited| *waited > PATIENCE);
-            let busy = waited.map(|waited| {
-                format!("solving, {} s{}", waited.as_secs(), if explorer.is_some() { " (c cancels)" } else { "" })
+            let slow = self.flight.as_ref().filter(|flight| flight.since.elapsed() > PATIENCE);
+            let busy = slow.map(|Flight { since, budget, .. }| {
+                let (game, seconds) = (budget.games().max(1), since.elapsed().as_secs());
+                format!("solving game {game}, {seconds} s{}", if explorer.is_some() { " (c cancels)" } else { "" })
             });
             chrome::draw_tabs(&mut canvas, tabs, explorer);
             chrome::draw_status(&mut canvas, status, explorer.map(|explorer| &explorer.session), busy);
@@ -304,8 +315,11 @@ impl App {
                 let about = explorer.map_or("Pick what to explore.", |explorer| explorer.tab().about());
                 draw_window(&mut canvas, body, "Help", &chrome::help(about, &screen_scopes));
             }
+            self.asking.iter().for_each(|asking| asking.draw(&mut canvas, body));
         }
-        self.targets = canvas.targets;
+        let Canvas { targets, needle, .. } = canvas;
+        self.targets = targets;
         self.display.adjust(buffer);
+        needle
     }
 }

@@ -1,0 +1,52 @@
+//! The flags that say how to read a log, on the command line and in the explorer.
+
+use clap::{Args, Command, FromArgMatches};
+
+use crate::base::Error;
+use crate::trace::ReadOptions;
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading logs")]
+pub struct Sampling {
+    /// Say which variable a name in the log is; `NAME=-` ignores the name
+    #[arg(long, value_name = "NAME=VARIABLE", value_parser = assignment)]
+    column: Vec<(String, String)>,
+    /// Take a value that is blank or left out as unchanged, and not as unknown
+    #[arg(long)]
+    hold: bool,
+    /// Take each row as one step, whatever its time
+    #[arg(long)]
+    untimed: bool,
+    /// Sample a VCD trace at the rising edges of this signal
+    #[arg(long, value_name = "SIGNAL")]
+    clock: Option<String>,
+    /// Take the signals of a VCD trace from this scope
+    #[arg(long, value_name = "SCOPE")]
+    scope: Option<String>,
+}
+
+impl Sampling {
+    /// Reads flags as a shell would split them.
+    pub fn parse(flags: &str) -> Result<Self, Error> {
+        let words = shlex::split(flags).ok_or_else(|| Error::new("a quote is never closed"))?;
+        let command = Self::augment_args(Command::new("")).no_binary_name(true).disable_help_flag(true);
+        command.try_get_matches_from(words).and_then(|found| Self::from_arg_matches(&found)).map_err(|error| {
+            Error::new(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
+        })
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            columns: self.column.clone(),
+            holds: self.hold,
+            is_untimed: self.untimed,
+            clock: self.clock.clone(),
+            scope: self.scope.clone(),
+        }
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let sides = text.rsplit_once('=').map(|(name, variable)| (name.trim().to_owned(), variable.trim().to_owned()));
+    sides.ok_or_else(|| "expected a name in the log and a variable, such as water_mark=high".to_owned())
+}
