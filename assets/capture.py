@@ -16,7 +16,7 @@ BACKGROUND, FOREGROUND = "#16181d", "#d8dee9"
 PALETTE = {1: "#f2777a", 2: "#99cc99", 5: "#cc99cc", 6: "#66cccc"}
 ENDS = {22: {1, 2}, 23: {3}, 24: {4}, 27: {7}}
 # Each key, and what must be on the screen before the next.
-SCRIPT = [("", "Examples"), ("Enter", "What broke"), ("r", "Done"), ("4", "[original]"), ("m", "Mark one more"),
+SCRIPT = [("", "Minepump"), ("Enter", "What broke"), ("r", "Done"), ("4", "[original]"), ("m", "Mark one more"),
           ("j", "S2: "), ("m", "S1 forbids it")]
 
 
@@ -27,7 +27,8 @@ def record_screen() -> str:
             return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
         binary = str(ASSETS.parent / "target/release/relent")
-        tmux("new-session", "-d", "-x", str(COLUMNS), "-y", str(ROWS), "-c", folder, "env", "-u", "NO_COLOR", binary)
+        tmux("new-session", "-d", "-x", str(COLUMNS), "-y", str(ROWS), "-c", folder, "env", "-u", "NO_COLOR",
+             f"XDG_STATE_HOME={folder}", binary)
         try:
             for key, awaited in SCRIPT:
                 tmux("send-keys", key)

@@ -70,3 +70,20 @@ gar GF empty | pop;
         last = senders - 1
     )
 }
+
+/// For slugs: a robot visits the corners of a square, and avoids a wanderer who keeps off the rim and rests every other step.
+pub fn grid_world(side: usize) -> String {
+    let (last, inner) = (side - 1, side - 3);
+    let near = |name: &str| format!("{name}' <= {name} + 1 & {name} <= {name}' + 1");
+    format!(
+        "[INPUT]\nwx:2...{inner}\nwy:2...{inner}\nrests\n[OUTPUT]\nx:0...{last}\ny:0...{last}
+[ENV_INIT]\nwx = {inner} & wy = {inner}\n[SYS_INIT]\nx = 0 & y = 0
+[ENV_TRANS]\n{}\n{}\nrests' <-> !rests\nrests -> (wx' = wx & wy' = wy)
+[SYS_TRANS]\n{}\n{}\nx' + 1 < wx' | wx' + 1 < x' | y' + 1 < wy' | wy' + 1 < y'
+[SYS_LIVENESS]\nx = 0 & y = 0\nx = {last} & y = {last}\nx = 0 & y = {last}\nx = {last} & y = 0\n",
+        near("wx"),
+        near("wy"),
+        near("x"),
+        near("y")
+    )
+}

@@ -1,8 +1,12 @@
 //! `cargo bench --bench solver [-- FOLDER...]`: whole processes, beside a `slugs` on the PATH if there is one.
-//! With folders, it times every specification under them in place of the built-in set.
+//! With folders, it times every specification under them in place of the built-in set. With `RELENT_BASELINE` set to
+//! another build, it compares with that. `--controller` times the controllers of the folders' specifications.
 
+mod controller;
 mod families;
+mod logs;
 mod measure;
+mod release;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,6 +15,7 @@ use std::{fs, io};
 
 use measure::measure;
 
+const GRID_SIDE: usize = 32;
 const LIMIT: Duration = Duration::from_secs(30);
 
 fn relent(arguments: &[&str], files: &[&Path]) -> Command {
@@ -25,7 +30,10 @@ fn specifications(folder: &Path) -> io::Result<Vec<PathBuf>> {
         let path = entry?.path();
         if path.is_dir() {
             found.extend(specifications(&path)?);
-        } else if path.extension().is_some_and(|extension| extension == "spectra") {
+        } else if path
+            .extension()
+            .is_some_and(|extension| ["spectra", "structuredslugs", "slugsin"].iter().any(|known| extension == *known))
+        {
             found.push(path);
         }
     }
@@ -127,13 +135,25 @@ fn main() -> io::Result<()> {
     let folders: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
     if !folders.is_empty() {
         let specs = folders.iter().map(|folder| specifications(Path::new(folder))).collect::<io::Result<Vec<_>>>()?;
-        return beside_slugs(&specs.concat(), scratch.path());
+        return match release::baseline() {
+            _ if std::env::args().any(|argument| argument == "--controller") => {
+                controller::report(&specs.concat(), scratch.path())
+            }
+            Some(baseline) => release::beside(&baseline, &specs.concat()),
+            None => beside_slugs(&specs.concat(), scratch.path()),
+        };
     }
     let arbiters = [2, 3, 4, 5].map(|masters| (format!("bus-arbiter-{masters}"), families::bus_arbiter(masters)));
     let buffers = [3, 6, 10, 15, 20].map(|senders| (format!("buffer-{senders:02}"), families::buffer(senders)));
     for (name, text) in arbiters.into_iter().chain(buffers) {
         fs::write(scratch.path().join(name).with_extension("spectra"), text)?;
     }
+    if let Some(baseline) = release::baseline() {
+        fs::write(scratch.path().join("buffer-100.spectra"), families::buffer(100))?;
+        return release::beside(&baseline, &specifications(scratch.path())?);
+    }
+    fs::write(scratch.path().join("grid-world.structuredslugs"), families::grid_world(GRID_SIDE))?;
     beside_slugs(&specifications(scratch.path())?, scratch.path())?;
-    searches(scratch.path())
+    searches(scratch.path())?;
+    logs::report(scratch.path())
 }

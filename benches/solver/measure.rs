@@ -1,6 +1,7 @@
 //! Times a whole process, and samples its peak memory where `/proc` tells it.
 
 use std::io::{self, Read, Seek};
+use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -11,13 +12,16 @@ pub struct Measured {
     pub output: Option<String>,
 }
 
-fn peak_mib(process: u32) -> Option<f64> {
+pub fn peak_mib(process: u32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let kib: f64 = status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse().ok()?;
     Some(kib / 1024.0)
 }
 
-fn once(command: &mut Command, limit: Duration) -> io::Result<Measured> {
+fn once(command: &mut Command, input: Option<&Path>, limit: Duration) -> io::Result<Measured> {
+    if let Some(input) = input {
+        command.stdin(std::fs::File::open(input)?);
+    }
     let (mut log, started, mut peak) = (tempfile::tempfile()?, Instant::now(), 0.0);
     let mut child = command.stdout(log.try_clone()?).stderr(log.try_clone()?).spawn()?;
     while child.try_wait()?.is_none() {
@@ -37,9 +41,13 @@ fn once(command: &mut Command, limit: Duration) -> io::Result<Measured> {
 
 /// One run, or the best of three if it is short.
 pub fn measure(command: &mut Command, limit: Duration) -> io::Result<Measured> {
-    let mut best = once(command, limit)?;
+    measure_fed(command, None, limit)
+}
+
+pub fn measure_fed(command: &mut Command, input: Option<&Path>, limit: Duration) -> io::Result<Measured> {
+    let mut best = once(command, input, limit)?;
     for _ in 0..if best.seconds < 1.0 { 2 } else { 0 } {
-        best = std::cmp::min_by(best, once(command, limit)?, |a, b| a.seconds.total_cmp(&b.seconds));
+        best = std::cmp::min_by(best, once(command, input, limit)?, |a, b| a.seconds.total_cmp(&b.seconds));
     }
     Ok(best)
 }

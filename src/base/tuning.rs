@@ -34,10 +34,10 @@ pub struct Tuning {
 
 impl Tuning {
     pub const USUAL: Self = Self {
-        few_nodes: 20_000,
+        few_nodes: 6_000,
         least_sifting_cost: 40_000,
-        cluster_nodes: 1_000,
-        first_planning: 1_500_000,
+        cluster_nodes: 600,
+        first_planning: 4_000_000,
         plan_lifetime: 30_000_000,
         work_worth_a_thread: 20_000,
         most_compiled: 200,

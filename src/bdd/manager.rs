@@ -16,8 +16,9 @@ use crate::base::{Budget, Stop, Tuning, stoppable};
 
 /// What an operation costs besides its steps.
 const STEPS_PER_CALL: u64 = 16;
-/// The table is collected at this size at least, once it has been collected a few times.
-const ROOMY_TABLE: usize = 1 << 20;
+/// The table is collected at this size at least, once it has been collected a few times. A larger one outgrows the
+/// processor's caches, which costs more than the results that it would keep.
+const ROOMY_TABLE: usize = 1 << 16;
 /// A set that no operation has used through this many collections leaves the table.
 const MOST_IDLENESS: u8 = 4;
 const MOST_QUANTIFIERS: usize = 1 << 12;
@@ -64,7 +65,7 @@ struct Shared {
     table: RefCell<Table>,
     /// The size at which the table is next collected.
     room: Cell<usize>,
-    is_settled: Cell<bool>,
+
     quantifiers: RefCell<FxHashMap<Vec<Var>, Quantified>>,
     fixed: RefCell<Fixed>,
     resting_nodes: Cell<usize>,
@@ -111,7 +112,7 @@ impl Manager {
             order: order.into(),
             table: RefCell::default(),
             room: 0.into(),
-            is_settled: false.into(),
+
             quantifiers: RefCell::default(),
             fixed: RefCell::default(),
             resting_nodes: 0.into(),
@@ -192,6 +193,10 @@ impl Manager {
         self.0.work.get()
     }
 
+    pub fn has_work_limit(&self) -> bool {
+        self.0.work_limit.get() != u64::MAX
+    }
+
     /// Stops whatever runs past `steps` more steps; `None` lifts the limit.
     pub fn limit_work(&self, steps: Option<u64>) {
         self.0.work_limit.set(steps.map_or(u64::MAX, |steps| self.work().saturating_add(steps)));
@@ -213,10 +218,9 @@ impl Manager {
         self.table().forget();
     }
 
-    /// From now on there are only small operations, which must not pause: no sifting, and a table that is soon collected.
+    /// From now on there are only small operations, which must not pause for sifting.
     pub fn settle(&self) {
         self.0.schedule.set(None);
-        self.0.is_settled.set(true);
     }
 
     pub fn constant(&self, value: bool) -> Set {
@@ -283,7 +287,7 @@ impl Manager {
             let nodes = self.0.live_nodes.get();
             let (Tuning { few_nodes, least_sifting_cost, .. }, bits) =
                 (self.tuning(), self.order().bits.len().max(20) as u64);
-            let cost = (nodes as u64).max(least_sifting_cost / 20) * bits;
+            let cost = (nodes as u64).max(least_sifting_cost / 20) * bits / 2;
             nodes > schedule.nodes.max(few_nodes)
                 || self.work() + steps - schedule.since > schedule.patience.saturating_mul(cost)
         })
@@ -396,9 +400,7 @@ impl Manager {
             .resting_nodes
             .set(handles.iter().filter_map(|handle| Some(handle.resting.borrow().as_ref()?.size())).sum());
         self.0.live_nodes.set(table.size());
-        let roomy = if self.0.is_settled.get() { ROOMY_TABLE / 8 } else { ROOMY_TABLE }
-            .min(64 * self.tuning().few_nodes)
-            .min(self.budget().memory_bytes / 128);
+        let roomy = ROOMY_TABLE.min(64 * self.tuning().few_nodes).min(self.budget().memory_bytes / 128);
         self.0.room.update(|room| (3 * table.size()).max((2 * room.max(self.tuning().few_nodes)).min(roomy)));
     }
 
@@ -409,7 +411,7 @@ impl Manager {
         let (before, after) = if has_room { self.reorder() } else { (1, 1) };
         let has_paid = after * 10 < before * 8;
         self.0.schedule.set(Some(Schedule {
-            nodes: self.0.live_nodes.get() * if has_paid { 3 } else { 6 },
+            nodes: self.0.live_nodes.get() * if has_paid { 2 } else { 4 },
             patience: if has_paid { 1 } else { schedule.patience.saturating_mul(4) },
             since: self.work(),
         }));

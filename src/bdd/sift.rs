@@ -6,7 +6,7 @@ use super::PlainNode;
 use super::table::{Edge, FALSE, TRUE, Table, slot};
 
 /// A bit stops moving in one direction once the diagrams have grown by this fraction.
-const GROWTH_DIVISOR: usize = 5;
+const GROWTH_DIVISOR: usize = 20;
 
 /// All diagrams in one shared store. A node's first field is its variable, named by the level that it came from.
 pub struct Forest {

@@ -67,6 +67,17 @@ fn any_of(controller: &Controller, random: &mut fastrand::Rng, inputs: &Set) -> 
     inputs.nearest(wishes).into_iter().sorted().collect()
 }
 
+/// As many of `others` as can hold in one step that breaks `target`.
+fn compatible(store: &mut FormulaStore, target: FormulaId, others: &[FormulaId]) -> Vec<FormulaId> {
+    let mut steps = !&store.set(store.meaning(target).step);
+    let still_allows = |&id: &FormulaId| {
+        let language = store.language(&[id]);
+        let rest = &(&steps & &store.manager.all(&language.safety.steps)) & &language.live().primed();
+        (!rest.is_empty()).then(|| steps = rest).map(|()| id)
+    };
+    others.iter().filter_map(still_allows).collect()
+}
+
 /// Searches the controller's own states, the most promising first.
 fn steer(
     controller: &Controller,
@@ -225,7 +236,8 @@ impl<'a> Simulation<'a> {
             .collect_vec();
         let goals = store.sets(&store.meaning(target).justice.clone());
         let is_broken = |store: &mut FormulaStore, run: &Trace| !store.admits(&[target], std::slice::from_ref(run));
-        let finite = [&others[..], &[]]
+        let compatible = compatible(store, target, &others);
+        let finite = [&others[..], &compatible, &[]]
             .into_iter()
             .find_map(|kept| self.break_safety(store, target, kept).filter(|run| is_broken(store, run)));
         finite.or_else(|| goals.iter().find_map(|goal| self.break_liveness(goal).filter(|run| is_broken(store, run))))

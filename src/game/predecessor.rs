@@ -8,12 +8,19 @@ use super::board::{Board, Game, replies};
 use crate::bdd::Set;
 use crate::symbolic::{Plan, Relation};
 
+/// More would make sifting slower, and no better.
+const SAMPLED_PRODUCTS: usize = 3;
+/// A predecessor that takes this part of the work between two races calls for one at once.
+const COSTLY_SHARE: u64 = 12;
+
 pub struct Solver<'a> {
     pub board: &'a Board,
+    /// Whether no earlier game has given it a start, so that it has much to do.
+    pub is_first_of_its_kind: bool,
     replies: Relation,
     /// The last few targets, each with its predecessor.
     recent: VecDeque<(Set, Set)>,
-    /// The intermediate results of the last product. They are kept only so that sifting sees them.
+    /// Some intermediate results of the last product. They are kept only so that sifting sees them.
     sample: Vec<Set>,
     /// The game to re-plan, the work when solving began, and the work at which to re-plan next.
     tuning: Option<(&'a Game, u64, u64)>,
@@ -21,7 +28,14 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(board: &'a Board) -> Self {
-        Self { board, replies: board.sys.moves.clone(), recent: VecDeque::new(), sample: Vec::new(), tuning: None }
+        Self {
+            board,
+            is_first_of_its_kind: false,
+            replies: board.sys.moves.clone(),
+            recent: VecDeque::new(),
+            sample: Vec::new(),
+            tuning: None,
+        }
     }
 
     /// A solver that looks for a better plan whenever its time has quadrupled.
@@ -31,8 +45,16 @@ impl<'a> Solver<'a> {
         let is_overdue = is_one_of_many && start > game.planned_at.get() + game.manager.tuning().plan_lifetime;
         Self {
             tuning: Some((game, start, start + if is_overdue { 0 } else { game.manager.tuning().first_planning })),
+            is_first_of_its_kind: !is_one_of_many,
             ..Self::new(&game.board)
         }
+    }
+
+    /// The board, with the best plan that has been found for it.
+    pub fn tuned_board(&self) -> Board {
+        let mut board = self.board.clone();
+        board.sys.moves = self.replies.clone();
+        board
     }
 
     pub fn into_replies(self) -> Relation {
@@ -46,7 +68,8 @@ impl<'a> Solver<'a> {
             let (manager, start) = (target.manager(), target.manager().work());
             let products = self.replies.products(&target.primed()).collect_vec();
             let forced = self.unless_unanswered(&products[products.len() - 1]);
-            self.sample = products;
+            let stride = products.len().div_ceil(SAMPLED_PRODUCTS);
+            self.sample = products.into_iter().step_by(stride).collect();
             self.tune(target, manager.work() - start);
             (target.clone(), forced)
         });
@@ -62,10 +85,10 @@ impl<'a> Solver<'a> {
     /// Races the plans on `target`, whose predecessor has just taken `cost` steps. A plan is dropped once it is behind.
     fn tune(&mut self, target: &Set, cost: u64) {
         let manager = target.manager();
-        let Some((game, start, _)) = self.tuning.filter(|tuning| manager.work() >= tuning.2.max(tuning.1 + 2 * cost))
-        else {
-            return;
+        let is_due = |&(_, start, due): &(&Game, u64, u64)| {
+            (manager.work() >= due || COSTLY_SHARE * cost >= due - start) && manager.work() >= start + 2 * cost
         };
+        let Some((game, start, _)) = self.tuning.filter(is_due) else { return };
         let race = |replies: &Relation, steps| {
             manager.forget();
             manager.trial(steps, || self.unless_unanswered(&replies.product(&target.primed()))).map(|won| won.1)

@@ -1,11 +1,16 @@
-//! Refuting many games at once, on safety alone.
+//! Work for all cores: refuting many games on safety alone, and confirming many goals.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
 use super::board::{Board, Game};
 use super::predecessor::Solver;
-use super::solve::{Layer, Solved};
+use super::solve::{Layer, Solved, add_landmark};
 use crate::bdd::{Manager, Set};
+
+/// How many times the work of the last goal another thread spends on one.
+const PATIENCE: u64 = 6;
 
 fn is_lost(board: &Board, winning: Set) -> bool {
     !Solver::new(board).stay_safe(&mut vec![Layer { winning, goal: None }])
@@ -38,4 +43,36 @@ fn on_threads(games: &[Game], easier: &Solved, jobs: usize) -> Option<Vec<bool>>
         is_lost(&board.map(|parcel| manager.unpack(parcel)), manager.unpack(&winning))
     });
     Some(threads.install(|| verdicts.collect()))
+}
+
+/// How many of the `coming` goals, from the first, can be reached from all of `winning`. It gives 0 at once if goals
+/// that `cost` as much as the last are not worth threads. Only rounds that would change nothing are left out this way.
+pub fn met_on_threads(solver: &Solver, coming: &[usize], winning: &Set, cost: u64) -> usize {
+    let manager = winning.manager();
+    let (jobs, tuning) = (manager.budget().jobs.min(coming.len()), manager.tuning());
+    // Helpers neither sift nor plan, so they wait until that has had its chance. A bound on effort counts only this thread.
+    let is_worth_threads = cost >= tuning.work_worth_a_thread && manager.work() >= tuning.first_planning / 2;
+    if jobs < 2 || !is_worth_threads || !solver.is_first_of_its_kind || manager.has_work_limit() {
+        return 0;
+    }
+    let Ok(threads) = rayon::ThreadPoolBuilder::new().num_threads(jobs).build() else { return 0 };
+    let (board, winning, new_manager) =
+        (solver.tuned_board().map(Manager::pack), Manager::pack(winning), manager.helpers());
+    let (taken, first_unmet) = (AtomicUsize::new(0), AtomicUsize::new(coming.len()));
+    threads.broadcast(|_| {
+        let manager = new_manager();
+        let (board, winning) = (board.map(|parcel| manager.unpack(parcel)), manager.unpack(&winning));
+        let (mut solver, mut landmarks) = (Solver::new(&board), Vec::new());
+        while let position = taken.fetch_add(1, Ordering::Relaxed)
+            && position < first_unmet.load(Ordering::Relaxed)
+        {
+            let goal = &board.sys.goals[coming[position]];
+            // A goal that is far dearer than the last is left to the thread that can find a better order for it.
+            match manager.trial(PATIENCE * cost, || solver.approach_by(goal, &winning, &landmarks, |_| {})) {
+                Some((near, _)) if near == winning => add_landmark(&mut landmarks, goal & &winning),
+                _ => drop(first_unmet.fetch_min(position, Ordering::Relaxed)),
+            }
+        }
+    });
+    first_unmet.into_inner()
 }

@@ -1,9 +1,15 @@
 //! The GR(1) fixed point.
 
+use itertools::Itertools;
+
 use super::board::{Board, Game};
 use super::predecessor::Solver;
+use super::screen::met_on_threads;
 use crate::bdd::{Set, now};
 use crate::symbolic::{FormulaId, FormulaStore, vars};
+
+/// How many of the goals just met are tried as short cuts to the next.
+const MOST_LANDMARKS: usize = 2;
 
 /// The states still winning after one round, and the goal that the round tested; none for a round of safety.
 pub struct Layer {
@@ -38,11 +44,19 @@ impl Solver<'_> {
 
     /// The part of `winning` from which the system can reach `goal` or starve an assumption.
     /// `on_ring` sees it grow, nearest states first.
-    pub fn approach(&mut self, goal: &Set, winning: &Set, mut on_ring: impl FnMut(&Set)) -> Set {
+    pub fn approach(&mut self, goal: &Set, winning: &Set, on_ring: impl FnMut(&Set)) -> Set {
+        self.approach_by(goal, winning, &[], on_ring)
+    }
+
+    /// The same, given `landmarks` that can be reached from all of `winning`: to take in one of them is to take in all.
+    pub fn approach_by(&mut self, goal: &Set, winning: &Set, landmarks: &[Set], mut on_ring: impl FnMut(&Set)) -> Set {
         let (board, kept) = (self.board, self.forced(winning));
         let mut near = &(goal & winning) & &kept;
         let mut assumptions = board.env.goals.iter().cycle();
         'grow: while near != *winning {
+            if landmarks.iter().any(|landmark| landmark.is_subset(&near)) {
+                return winning.clone();
+            }
             on_ring(&near);
             // Plain attraction costs one predecessor a round, so it goes as far as it can before any waiting.
             let attracted = &near | &(winning & &self.forced(&near));
@@ -84,24 +98,33 @@ impl Solver<'_> {
 
     /// Adds rounds until every goal can be reached again and again. False once a start is lost.
     fn meet_goals(&mut self, layers: &mut Vec<Layer>, first: usize) -> bool {
-        let (goals, mut settled) = (&self.board.sys.goals, 0);
-        for (index, goal) in goals.iter().enumerate().cycle().skip(first) {
-            if !self.stay_safe(layers) {
-                return false;
-            }
+        let (goals, mut settled, mut landmarks) = (&self.board.sys.goals, 0, Vec::new());
+        let mut index = first % goals.len();
+        while self.stay_safe(layers) {
             if settled == goals.len() {
-                break;
+                return true;
             }
-            let winning = self.approach(goal, &layers[layers.len() - 1].winning, |_| {});
-            if winning == layers[layers.len() - 1].winning {
-                settled += 1;
+            let before = &layers[layers.len() - 1].winning;
+            let start = before.manager().work();
+            let winning = self.approach_by(&goals[index], before, &landmarks, |_| {});
+            if winning == *before {
+                add_landmark(&mut landmarks, &goals[index] & before);
+                let coming = (index + 1..index + goals.len() - settled).map(|later| later % goals.len()).collect_vec();
+                let met = met_on_threads(self, &coming, before, before.manager().work() - start);
+                (settled, index) = (settled + 1 + met, index + met);
             } else {
-                settled = 0;
+                (settled, landmarks) = (0, Vec::new());
                 layers.push(Layer { winning, goal: Some(index) });
             }
+            index = (index + 1) % goals.len();
         }
-        true
+        false
     }
+}
+
+pub fn add_landmark(landmarks: &mut Vec<Set>, landmark: Set) {
+    landmarks.truncate(MOST_LANDMARKS - 1);
+    landmarks.insert(0, landmark);
 }
 
 impl Game {

@@ -48,12 +48,19 @@ impl Relation {
             let levels = quantified(set).map(|var| manager.level_of(var));
             levels.map(|level| if is_top_down { level } else { u32::MAX - 1 - level }).max().unwrap_or(u32::MAX)
         });
-        let mut sets = vec![manager.constant(true)];
+        let (mut sets, mut last_size) = (vec![manager.constant(true)], 0);
         for conjunct in conjuncts {
             let last = sets.last_mut().expect("there is a cluster");
-            match (last.size().max(conjunct.size()) <= cluster_nodes || last.is_full()).then(|| &*last & conjunct) {
-                Some(merged) if merged.size() <= cluster_nodes.max(conjunct.size()) => *last = merged,
-                _ => sets.push(conjunct.clone()),
+            let size = conjunct.size();
+            let merged = (last_size.max(size) <= cluster_nodes || last.is_full()).then(|| &*last & conjunct);
+            match merged.map(|merged| (merged.size(), merged)) {
+                Some((merged_size, merged)) if merged_size <= cluster_nodes.max(size) => {
+                    (*last, last_size) = (merged, merged_size)
+                }
+                _ => {
+                    sets.push(conjunct.clone());
+                    last_size = size;
+                }
             }
         }
         let last_use: FxHashMap<Var, usize> =

@@ -1,7 +1,7 @@
 //! The fault of a safety assumption, and the stretch of steps around it in which a guarantee is excused.
 
 use crate::spec::Spec;
-use crate::spec::ast::{Expr, Formula, Kind, Temporal, Unary};
+use crate::spec::ast::{Dialect, Expr, Formula, Kind, Temporal, Unary};
 
 /// An excuse that has to last longer than this lasts for ever.
 pub const LONGEST_REACH: usize = 6;
@@ -32,11 +32,32 @@ pub fn has_fault(spec: &Spec, assumption: usize) -> bool {
     matches!(formula, Formula::Plain(..)) && meaning.justice.is_empty() && !meaning.looks_too_far && !is_pattern
 }
 
+/// What `body` says of the state that a step enters, if that is all that it reads.
+fn unprimed(body: &Expr) -> Option<Expr> {
+    let mut entered = body.clone();
+    let mut pending = vec![&mut entered];
+    while let Some(part) = pending.pop() {
+        match &part.kind {
+            Kind::Name(_) => return None,
+            Kind::Unary(Unary::Next, variable) => *part = (**variable).clone(),
+            _ => pending.extend(part.operands_mut()),
+        }
+    }
+    Some(entered)
+}
+
 /// Holds in the steps at which `assumption` is seen to break.
 pub fn fault(spec: &Spec, assumption: usize) -> Expr {
     match &spec.constraints()[assumption].formula {
         Formula::Plain(Temporal::Initially, body) => {
             Expr::all([Expr::unary(Unary::Prev, Expr::all([])).negated(), body.negated()])
+        }
+        // slugs would need a new output to remember what can be seen in the state itself.
+        Formula::Plain(_, body)
+            if spec.dialect() != Dialect::Spectra
+                && let Some(entered) = unprimed(body) =>
+        {
+            entered.negated()
         }
         Formula::Plain(_, body) if spec.lowered().1[assumption].uses_next => Expr::unary(Unary::Prev, body.negated()),
         Formula::Plain(_, body) => body.negated(),

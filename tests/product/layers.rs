@@ -93,7 +93,7 @@ fn every_way_of_writing_a_path_is_seen() {
 fn dependencies_run_one_way() {
     for Source { path, text } in sources(&project("src"))
         .iter()
-        .filter(|source| !["lib", "main", "tests"].contains(&&**source.path.last().unwrap()))
+        .filter(|source| !source.path.iter().any(|part| ["lib", "main", "tests"].contains(&&**part)))
     {
         let depth = path.iter().filter(|part| *part != "mod").count();
         let (used, may_use) = (reached(text.parse().unwrap(), depth), allowed(&path[0]));

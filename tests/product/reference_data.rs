@@ -109,3 +109,19 @@ fn the_paper_profile_matches_or_beats_the_published_solutions() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs RELENT_REFERENCE"]
+fn the_slugs_files_have_its_verdicts_under_both_readings_of_the_start() {
+    let (lab, table) = (Lab::new(), rows("slugs-files/verdicts.tsv"));
+    assert!(table.len() > 40);
+    for row in table.iter().filter(|row| row[1] != "timeout") {
+        for (flag, verdict) in [("", &row[1]), ("--sysInitRoboticsSemantics", &row[2])] {
+            let result = lab.json(&format!("check {} {flag}", reference(&format!("slugs-files/{}", row[0]))));
+            assert!(
+                result["verdict"] == **verdict || verdict == "error" && result["error"]["line"].is_u64(),
+                "{row:?}"
+            );
+        }
+    }
+}

@@ -30,7 +30,7 @@ fn input_past_a_limit_is_refused_with_the_reason() {
         ("gar forall i in Int(0..9999). forall j in Int(0..9999). i < j -> r;".to_owned(), "unrolls to over"),
         ("gar trig [p]{100000} |=> [r];".to_owned(), "more than 4096 states"),
         ("gar trig [true]*[p][true]{40}[r] |=> [r];".to_owned(), "more than 4096 states"),
-        (" ".repeat(5 << 20), "larger than the limit of 4 MiB"),
+        (" ".repeat(33 << 20), "larger than the limit of 32 MiB"),
         ("\0\0\0\0\x7fELF".to_owned(), "binary file"),
     ] {
         lab.write("s", format!("{HEAD}{body}")).run("check s").says(2, reason);

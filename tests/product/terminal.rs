@@ -21,10 +21,15 @@ struct Terminal {
 
 impl Terminal {
     fn start(lab: &Lab, arguments: &str) -> Self {
+        Self::start_in(lab, "", arguments)
+    }
+
+    fn start_in(lab: &Lab, folder: &str, arguments: &str) -> Self {
         let pair = native_pty_system().openpty(PtySize::default()).unwrap();
         let mut command = CommandBuilder::new(BINARY);
         command.args(arguments.split_whitespace());
-        command.cwd(lab.path(""));
+        command.cwd(lab.path(folder));
+        command.env("XDG_STATE_HOME", lab.path(".state"));
         command.env("TERM", "xterm-256color");
         let (child, (sender, output)) = (pair.slave.spawn_command(command).unwrap(), mpsc::channel());
         let (mut reader, mut chunk) = (pair.master.try_clone_reader().unwrap(), [0; 4096]);
@@ -86,8 +91,10 @@ const MINEPUMP: &str = "explore minepump.spectra minepump.csv";
 #[test]
 fn a_newcomer_goes_from_the_start_to_a_written_solution() {
     let lab = Lab::new();
-    let mut terminal = Terminal::start(&lab, "");
+    lab.write("mine/pump.spectra", lab.read("minepump.spectra")).write("mine/monday.csv", lab.read("minepump.csv"));
+    let mut terminal = Terminal::start_in(&lab, "mine", "");
     terminal
+        .press("\r", "Which log")
         .press("\r", "assumption2 breaks at step 1")
         .press(" ", "Weakened assumption2")
         .press(" ", "Queue (2)")
@@ -95,12 +102,13 @@ fn a_newcomer_goes_from_the_start_to_a_written_solution() {
     terminal
         .press("4", "[original]")
         .press("j\r", "Chose S2")
-        .press("w", "minepump-adapted.spectra")
+        .press("w", "solution-2.spectra")
         .press("\r", "Wrote")
         .press("q", "")
         .ends_cleanly();
-    assert!(lab.read("minepump-adapted.spectra").contains("alw (methane & !highwater -> next(!pump))"));
-    lab.run("verify minepump.spectra minepump.csv minepump-adapted.spectra").says(0, "an adaptation");
+    assert_eq!(lab.names("mine"), ["monday.csv", "pump.spectra", "solution-2.spectra"]);
+    assert!(lab.read("mine/solution-2.spectra").contains("alw (methane & !highwater -> next(!pump))"));
+    lab.run("verify minepump.spectra minepump.csv mine/solution-2.spectra").says(0, "an adaptation");
 }
 
 #[test]
@@ -150,8 +158,9 @@ fn signals_restore_the_terminal_and_lose_no_decision() {
             .press("jx", "Pruned #2")
             .signal(&lab, signal)
             .ends_cleanly();
-        Terminal::start(&lab, "explore minepump-autosave.json")
-            .press("", "incomplete: pruned")
+        Terminal::start_in(&lab, ".state", "")
+            .press("", "recent minepump")
+            .press("\r", "incomplete: pruned")
             .press("u", "Undid: prune #2");
     }
 }
@@ -198,4 +207,27 @@ fn the_screen_follows_a_resize_and_a_click() {
     assert!(terminal.screen.screen().contents().is_ascii());
     terminal.master.resize(PtySize { rows: 10, cols: 50, ..PtySize::default() }).unwrap();
     terminal.press("", "needs 60x16");
+}
+
+#[test]
+fn a_suspended_explorer_gives_the_terminal_back_and_then_answers_keys() {
+    let lab = Lab::new();
+    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    for (keys, tab, words) in [("\x1a", "2", "Queue"), ("", "3", "No counter-play yet")] {
+        if keys.is_empty() {
+            terminal.signal(&lab, "TSTP");
+        }
+        terminal.press(keys, "");
+        while terminal.screen.screen().alternate_screen() {
+            terminal.screen.process(&terminal.output.recv_timeout(PATIENCE).unwrap());
+        }
+        let waiting = format!(
+            "until ps -o stat= -p {0} | grep -q T || grep -q stopped /proc/{0}/status; do sleep 0.01; done",
+            terminal.child.process_id().unwrap()
+        );
+        lab.shell(&waiting);
+        assert!(format!("{:?}", terminal.master.get_termios().unwrap().local_flags).contains("ICANON"));
+        terminal.signal(&lab, "CONT").press("", "q quit").press(tab, words);
+    }
+    terminal.press("q", "").ends_cleanly();
 }

@@ -9,9 +9,7 @@ use crate::spec::{Domain, Variable};
 
 const TEMPLATE: &str = include_str!("../../../assets/controller.c");
 /// C's keywords, and what its headers and compilers commonly define.
-const RESERVED: &str = "alignas alignof asm assert auto bool break case char complex const constexpr continue default do double else enum \
-    EOF errno extern false float for goto if inline int linux long NULL nullptr register restrict return short signed sizeof static \
-    static_assert stderr stdin stdout struct switch thread_local true typedef typeof union unix unsigned void volatile while";
+const RESERVED: &str = include_str!("../../../assets/reserved-in-c.txt");
 const OWN_NAMES: [&str; 8] = ["inputs", "outputs", "state", "reset", "step", "gates", "following", "value"];
 
 /// `name` as an identifier that is not yet `taken`.
@@ -20,7 +18,7 @@ fn identifier(name: &str, taken: &mut BTreeSet<String>) -> String {
     if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
         name.insert(0, 'v');
     }
-    while RESERVED.split(' ').any(|word| word == name) || !taken.insert(name.clone()) {
+    while RESERVED.split_whitespace().any(|word| word == name) || !taken.insert(name.clone()) {
         name.push('_');
     }
     name

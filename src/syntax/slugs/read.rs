@@ -18,7 +18,7 @@ pub fn read_document(file: &str, text: &str) -> Result<Document, Error> {
     for line in &lines {
         let Section::Formulas(side, temporal) = line.section else { continue };
         let literal = line.text.split_whitespace().filter(|word| *word != "!").exactly_one().ok();
-        let is_literal = literal.is_some_and(|word| declared.has(word.trim_end_matches('\'')));
+        let is_literal = literal.is_some_and(|word| declared.has(word.strip_suffix('\'').unwrap_or(word)));
         let expr = if is_literal || is_prefix(line.text) {
             let (terms, root) = prefix(&declared, line)?;
             recovery.formula(terms, root, &line.span)

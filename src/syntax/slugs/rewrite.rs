@@ -53,7 +53,8 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String
         text.insert_str(first_heading, &format!("{}\n", in_sections(outputs).trim_start()));
     }
     moved.extend(rules);
-    text + &in_sections(moved)
+    text += &in_sections(moved);
+    if source.contains("\r\n") { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text }
 }
 
 pub fn in_sections(lines: Vec<(Section, String)>) -> String {

@@ -38,6 +38,11 @@ impl App {
         }
     }
 
+    #[cfg(test)]
+    pub fn has_left_its_folder(&self) -> bool {
+        self.menus.iter().any(|(menu, _)| matches!(menu, Menu::Home(home) if !home.is_in_first_folder()))
+    }
+
     fn show_home(&mut self, problem: Option<Problem>) {
         let home = Home::new(self.folder.clone(), self.settings.state_folder.clone(), problem);
         self.menus.push((Menu::Home(home.into()), Cursors::default()));

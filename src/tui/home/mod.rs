@@ -81,6 +81,10 @@ impl Home {
         was_picking
     }
 
+    pub fn is_in_first_folder(&self) -> bool {
+        self.folder == self.first_folder
+    }
+
     pub fn has_complaint(&self) -> bool {
         self.complaint.is_some()
     }
@@ -162,8 +166,12 @@ impl Home {
         let height = wrap(&about, inside(area).width.into()).len().min(usize::from(area.height) / 2) as u16 + 2;
         let [top, list] = Layout::vertical([Length(height), Fill(1)]).areas(area);
         canvas.text(Pane::NOTE, top, title, &about);
-        let is_here = self.folder.as_os_str().is_empty() || self.folder == self.first_folder;
-        let title = if is_here { "In this folder".to_owned() } else { format!("In {}", self.folder.display()) };
+
+        let title = if self.is_in_first_folder() {
+            "In this folder".to_owned()
+        } else {
+            format!("In {}", self.folder.display())
+        };
         canvas
             .list(Pane::START, list, &title, &[], self.entries.len(), |row| self.entries[row].line(area.width.into()));
     }

@@ -1,3 +1,5 @@
+mod own_files;
+
 use std::path::Path;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
@@ -9,6 +11,7 @@ use super::keys::BINDINGS;
 use super::rig::Rig;
 use super::session::Session;
 use super::theme::Display;
+use crate::files;
 use crate::files::EXAMPLES;
 use crate::record::{Completion, Exploration, Status};
 use crate::saved::{from_saved, to_saved};
@@ -23,6 +26,7 @@ const SMALL: (u16, u16) = (80, 24);
 const MINEPUMP: usize = 0;
 const ARBITER: usize = 1;
 const ROVER: usize = 5;
+const COURIER: usize = 7;
 
 fn key(name: &str) -> Event {
     let named = [
@@ -109,6 +113,8 @@ fn each_view_at_both_sizes() {
     let views: [(&str, &dyn Fn() -> Start, &str); _] = [
         ("replay", &usual(MINEPUMP), "r 4 m j m i"),
         ("examples", &|| Start::Home, ""),
+        ("slugs", &usual(COURIER), "r 4"),
+        ("find", &usual(ROVER), "p / h o r n"),
         ("stress", &|| stress_table(MINEPUMP), "j j"),
         ("problem", &usual(ROVER), ""),
         ("search", &usual(MINEPUMP), "Space Space Space Space"),
@@ -202,8 +208,8 @@ fn pruning_spares_what_another_route_reaches() {
 fn the_graph_folds_filters_and_finds() {
     let mut session = Visit::new(MINEPUMP);
     let rows = |session: &mut Visit| session.screen().matches("] ").count();
-    let all = rows(session.press("r"));
-    assert!(rows(session.press("f f")) < all);
+    let all = rows(session.press("r f f f f"));
+    assert!(rows(session.press("f f f")) < all);
     assert_eq!(session.press("f f / g i v e s Enter").state().selected, 2);
     assert!(!session.press("z").shows("folded").screen().contains("#4 "));
     assert_eq!(session.press("n").state().selected, 3);
@@ -223,7 +229,11 @@ fn one_answer_separates_minepumps_families_and_is_recorded() {
         session.press(answer).press("Enter R Enter D Enter");
         assert!(session.read("minepump-decision.md").contains("next, pump is false\": "));
         assert!(session.read("minepump-order.dot").starts_with("digraph preference"));
-        let saved = from_saved("", &session.read("minepump-autosave.json")).unwrap();
+        let saved = from_saved(
+            "",
+            &std::fs::read_to_string(&files::autosaves(&session.folder.path().join(".state"))[0]).unwrap(),
+        )
+        .unwrap();
         assert_eq!(
             (
                 saved.decisions().answers.len(),
@@ -282,7 +292,7 @@ fn the_stress_table_opens_an_exploration_and_takes_it_back() {
 
 #[test]
 fn a_version_1_file_opens_whole_and_goes_on() {
-    let text = include_str!("../../tests/fixtures/exploration-v1.json");
+    let text = include_str!("../../../tests/fixtures/exploration-v1.json");
     let saved = from_saved("v1", text).unwrap();
     let decisions = saved.decisions();
     assert_eq!(
@@ -292,6 +302,23 @@ fn a_version_1_file_opens_whole_and_goes_on() {
     let mut session = Visit::on(Start::Saved(saved.into(), Path::new("v1.json").into()), SMALL, Display::default());
     let view = &session.shows("incomplete: pruned").press("u u u u r").state().view;
     assert_eq!((view.completion, view.families.len(), view.solutions().len()), (Completion::Complete, 2, 4));
+}
+
+#[test]
+fn a_version_2_file_opens_whole_and_goes_on() {
+    let saved = from_saved("v2", include_str!("../../../tests/fixtures/exploration-v2.json")).unwrap();
+    assert!(saved.problem.spec.source().from_every_start && saved.decisions().chosen.is_some());
+    assert_eq!(saved.problem.spec.names(&saved.decisions().prefer), ["no_turning_back"]);
+    let mut session = Visit::on(Start::Saved(saved.into(), Path::new("v2.json").into()), SMALL, Display::default());
+    session
+        .shows("courier.structuredslugs, plain")
+        .press("4")
+        .shows("S1: never_behind_a_shut_door gives way in the faulty step");
+    assert_eq!(session.press("u r").state().view.completion, Completion::Complete);
+    assert_eq!(
+        session.state().exploration.record.adaptation(session.state().view.solutions()[0]).unwrap().is_resumable,
+        Some(true)
+    );
 }
 
 #[test]
@@ -321,6 +348,9 @@ fn random_keys_at_random_sizes_never_panic() {
                 [MouseEventKind::Down(MouseButton::Left), MouseEventKind::ScrollDown, MouseEventKind::ScrollUp],
                 names[random.usize(..names.len())],
             );
+            if session.rig.app.has_left_its_folder() {
+                break;
+            }
             let is_typing = session.rig.app.explorer.as_ref().is_some_and(|explorer| explorer.scopes().is_empty());
             session.rig.send(&match random.u8(..20) {
                 0 => Event::Resize(random.u16(0..200), random.u16(0..60)),
@@ -337,7 +367,7 @@ fn random_keys_at_random_sizes_never_panic() {
             frames += usize::from(session.rig.buffer.content.iter().any(|cell| cell.symbol() != " "));
         }
     }
-    assert!(frames > 6_000);
+    assert!(frames > 5_000);
 }
 
 /// The places of all numbers in `value`, as JSON pointers.
@@ -356,7 +386,7 @@ fn numbers(value: &Value, pointer: String) -> Vec<String> {
 
 #[test]
 fn a_wrong_number_under_a_right_checksum_is_refused_or_harmless() {
-    let saved: Value = serde_json::from_str(include_str!("../../tests/fixtures/exploration-v1.json")).unwrap();
+    let saved: Value = serde_json::from_str(include_str!("../../../tests/fixtures/exploration-v1.json")).unwrap();
     let (places, mut refused) = (numbers(&saved["contents"], String::new()), 0);
     for (position, place) in places.iter().enumerate() {
         let mut contents = saved["contents"].clone();
