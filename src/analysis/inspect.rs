@@ -85,7 +85,7 @@ pub fn checklist(search: &mut Search) -> Checklist {
         let eventual = remnants
             .iter()
             .any(|remnant| remnant.manner != Manner::AtOnce)
-            .then(|| (Waiver::Eventually { assumption: constraint }, None));
+            .then_some((Waiver::Eventually { assumption: constraint }, None));
         for condition in guards.map(exception).chain(eventual) {
             if conditions.iter().all(|known| known.0 != condition.0) {
                 conditions.push(condition);

@@ -134,7 +134,7 @@ impl Game {
     }
 
     /// Whether the system wins without ever leaving `states`. A yes is right whatever they are.
-    pub fn is_won_within(self, states: &Set) -> bool {
+    pub fn wins_within(self, states: &Set) -> bool {
         let foreign = states.support().into_iter().filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
         let states = states.exists(&foreign.collect::<Vec<_>>());
         self.solve_within(states, 0).is_realisable

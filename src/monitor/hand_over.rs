@@ -114,7 +114,9 @@ pub fn hand_over(search: &mut Search) -> Option<Successor> {
     let (mut tried, mut is_over) = (BTreeSet::new(), false);
     while !is_over {
         let step = search.step();
-        step.and_then(|step| step.stopped).into_iter().for_each(|stop| stop.raise());
+        if let Some(stop) = step.and_then(|step| step.stopped) {
+            stop.raise();
+        }
         is_over = step.is_none();
         let is_due = is_over || search.weakener().store.work() > PATIENCE;
         for id in search.exploration.view().solutions().into_iter().filter(|&id| is_due && tried.insert(id)) {

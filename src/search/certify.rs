@@ -46,7 +46,7 @@ impl Certifier {
             return Err(Rejection::NotWeaker);
         }
         let game = Game::new(&mut store, &new);
-        let is_realisable = game.clone().is_won_within(&hint) || game.solve().is_realisable;
+        let is_realisable = game.clone().wins_within(&hint) || game.solve().is_realisable;
         if is_realisable { Ok(()) } else { Err(Rejection::Unrealisable) }
     }
 }

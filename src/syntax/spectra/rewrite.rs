@@ -207,7 +207,7 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String
     let taken_names = spec.constraints().iter().map(|constraint| constraint.stem().to_owned()).collect();
     let text = &spec.source().text;
     let mut rewriter = Rewriter {
-        spec: spec,
+        spec,
         text,
         edits: Vec::new(),
         taken_names,
