@@ -73,6 +73,7 @@ impl Run<'_> {
     fn may_go_on(&mut self) -> bool {
         self.steps += 1;
         if self.steps.is_multiple_of(POLL_INTERVAL) {
+            self.table.make_room_for(self.steps as usize);
             self.is_abandoned |= self.table.is_full || !(self.watchdog)(self.steps, self.table.bytes());
         }
         !self.is_abandoned

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::kernel::{Operation, Quantified, Watchdog, run_operation};
 use super::set::{Handle, Set};
-use super::sift::Forest;
+use super::sift::{Forest, Thoroughness};
 use super::table::{Edge, FALSE, TRUE, Table};
 use super::{Bdd, Bit, Var, diagram_of, edge_of, plain_nodes};
 use crate::base::{Budget, Stop, Tuning, stoppable};
@@ -21,6 +21,7 @@ const STEPS_PER_CALL: u64 = 16;
 const ROOMY_TABLE: usize = 1 << 16;
 /// A set that no operation has used through this many collections leaves the table.
 const MOST_IDLENESS: u8 = 4;
+const FORK_RELUCTANCE: u64 = 16;
 const MOST_QUANTIFIERS: usize = 1 << 12;
 /// Sifting holds a shared copy of all nodes, a hash table over it and the new diagrams.
 const SIFTING_BYTES_PER_NODE: usize = 80;
@@ -128,7 +129,13 @@ impl Manager {
 
     /// A manager that shares nothing with this one but its present order, so that it can open this one's parcels.
     pub fn fork(&self) -> Self {
-        let schedule = self.0.schedule.get().map(|schedule| Schedule { since: 0, ..schedule });
+        // This order has been earned on larger sets than the fork starts with, and sifting those would spoil it.
+        let reluctant = |known: Schedule| Schedule {
+            nodes: FORK_RELUCTANCE as usize * known.nodes,
+            patience: known.patience.max(FORK_RELUCTANCE),
+            since: 0,
+        };
+        let schedule = self.0.schedule.get().map(reluctant);
         Self::scheduled(self.order().clone(), self.budget().clone(), schedule)
     }
 
@@ -408,7 +415,9 @@ impl Manager {
         let Some(schedule) = self.0.schedule.get() else { return };
         let bytes = SIFTING_BYTES_PER_NODE * (self.0.live_nodes.get() + self.0.resting_nodes.get());
         let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
-        let (before, after) = if has_room { self.reorder() } else { (1, 1) };
+        // If the last sifting gained little and the work is still heavy, a better order lies further away.
+        let thoroughness = if schedule.patience > 1 { Thoroughness::Wide } else { Thoroughness::Quick };
+        let (before, after) = if has_room { self.reorder(thoroughness) } else { (1, 1) };
         let has_paid = after * 10 < before * 8;
         self.0.schedule.set(Some(Schedule {
             nodes: self.0.live_nodes.get() * if has_paid { 2 } else { 4 },
@@ -418,7 +427,7 @@ impl Manager {
     }
 
     /// Sifts, and gives the number of nodes before and after.
-    fn reorder(&self) -> (usize, usize) {
+    fn reorder(&self, thoroughness: Thoroughness) -> (usize, usize) {
         let handles = self.handles();
         handles.iter().for_each(|handle| self.wake(handle));
         let (nodes, roots) = plain_nodes(&self.table(), &handles.iter().map(|handle| handle.edge.get()).collect_vec());
@@ -426,7 +435,7 @@ impl Manager {
         let before = forest.size();
         // With thousands of bits, a whole pass would cost far more than the work that it is meant to save.
         let allowance = 200_000_000 + 16 * self.work();
-        forest.sift(|work| work < allowance && self.budget().exhausted().is_none());
+        forest.sift(thoroughness, |work| work < allowance && self.budget().exhausted().is_none());
         self.0.work.update(|work| work + forest.work / 8);
         let (after, mut table) = (forest.size(), self.table());
         table.collect(&mut []);

@@ -34,6 +34,8 @@ pub struct Table {
     /// For a walk over nodes: the walk that last saw each, and what it found there.
     notes: Vec<[u32; 2]>,
     walk: u32,
+    /// The steps of the longest operation since the last collection.
+    longest_operation: usize,
     /// Whether the system has refused more memory.
     pub is_full: bool,
 }
@@ -53,6 +55,7 @@ impl Default for Table {
             cache: vec![[0; 4]; FIRST_SLOTS],
             notes: Vec::new(),
             walk: 0,
+            longest_operation: 0,
             is_full: false,
         }
     }
@@ -101,7 +104,7 @@ impl Table {
     #[cold]
     fn grow(&mut self) {
         let slots = 2 * self.buckets.len();
-        let cache_slots = (slots / 2).clamp(self.cache.len(), MOST_CACHE_SLOTS);
+        let cache_slots = (slots / 2).clamp(self.cache.len(), MOST_CACHE_SLOTS.min(2 * self.cache.len()));
         self.is_full = slots > 1 << 30
             || self.nodes.try_reserve_exact(slots - self.nodes.len()).is_err()
             || self.buckets.try_reserve_exact(slots / 2).is_err()
@@ -110,6 +113,15 @@ impl Table {
             self.rehash(slots);
             // With both halves alike, every entry is found under one more bit of its hash.
             self.cache.extend_from_within(..cache_slots - self.cache.len());
+        }
+    }
+
+    /// An operation that outgrows the cache does its work many times over, however few nodes it makes.
+    pub fn make_room_for(&mut self, steps: usize) {
+        self.longest_operation = self.longest_operation.max(steps);
+        let slots = self.cache.len();
+        if steps > slots && slots < MOST_CACHE_SLOTS && self.cache.try_reserve_exact(slots).is_ok() {
+            self.cache.extend_from_within(..);
         }
     }
 
@@ -204,7 +216,11 @@ impl Table {
     }
 
     /// Frees all that `roots` do not reach, and renumbers them. What the cache knows of the rest is kept.
+    /// What is far larger than the work since the last time has needed shrinks, so that a past peak slows nothing.
     pub fn collect(&mut self, roots: &mut [Edge]) {
+        let slots = self.buckets.len() >> usize::from(self.buckets.len() > FIRST_SLOTS.max(4 * self.nodes.len()));
+        let is_cache_idle =
+            self.cache.len() > FIRST_SLOTS.max(slots / 2).max(2 * std::mem::take(&mut self.longest_operation));
         let mut places = vec![0; self.nodes.len()];
         roots.iter().for_each(|&root| places[(root >> 1) as usize] = 1);
         for (index, node) in self.nodes.iter().enumerate().rev() {
@@ -228,11 +244,12 @@ impl Table {
             entry[0] != 0 && entry[1..].iter().all(|&edge| edge <= TRUE || places[(edge >> 1) as usize] != 0)
         };
         let survivors = self.cache.iter().copied().filter(is_live).collect_vec();
+        self.cache.truncate(self.cache.len() >> usize::from(is_cache_idle));
         self.forget();
         for [operation, f, g, result] in survivors {
             self.remember([operation, moved(&places, f), moved(&places, g)], moved(&places, result));
         }
-        self.rehash(self.buckets.len());
+        self.rehash(slots);
         self.start_walk();
         self.is_full = false;
     }

@@ -15,8 +15,7 @@ const COSTLY_SHARE: u64 = 12;
 
 pub struct Solver<'a> {
     pub board: &'a Board,
-    /// Whether no earlier game has given it a start, so that it has much to do.
-    pub is_first_of_its_kind: bool,
+
     replies: Relation,
     /// The last few targets, each with its predecessor.
     recent: VecDeque<(Set, Set)>,
@@ -28,14 +27,7 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(board: &'a Board) -> Self {
-        Self {
-            board,
-            is_first_of_its_kind: false,
-            replies: board.sys.moves.clone(),
-            recent: VecDeque::new(),
-            sample: Vec::new(),
-            tuning: None,
-        }
+        Self { board, replies: board.sys.moves.clone(), recent: VecDeque::new(), sample: Vec::new(), tuning: None }
     }
 
     /// A solver that looks for a better plan whenever its time has quadrupled.
@@ -45,7 +37,7 @@ impl<'a> Solver<'a> {
         let is_overdue = is_one_of_many && start > game.planned_at.get() + game.manager.tuning().plan_lifetime;
         Self {
             tuning: Some((game, start, start + if is_overdue { 0 } else { game.manager.tuning().first_planning })),
-            is_first_of_its_kind: !is_one_of_many,
+
             ..Self::new(&game.board)
         }
     }

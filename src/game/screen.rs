@@ -11,6 +11,8 @@ use crate::bdd::{Manager, Set};
 
 /// How many times the work of the last goal another thread spends on one.
 const PATIENCE: u64 = 6;
+/// Threads for goals start with cold tables and a copy of the board, which is worth this many screened games.
+const GOAL_THREAD_COST: u64 = 50;
 
 fn is_lost(board: &Board, winning: Set) -> bool {
     !Solver::new(board).stay_safe(&mut vec![Layer { winning, goal: None }])
@@ -51,8 +53,9 @@ pub fn met_on_threads(solver: &Solver, coming: &[usize], winning: &Set, cost: u6
     let manager = winning.manager();
     let (jobs, tuning) = (manager.budget().jobs.min(coming.len()), manager.tuning());
     // Helpers neither sift nor plan, so they wait until that has had its chance. A bound on effort counts only this thread.
-    let is_worth_threads = cost >= tuning.work_worth_a_thread && manager.work() >= tuning.first_planning / 2;
-    if jobs < 2 || !is_worth_threads || !solver.is_first_of_its_kind || manager.has_work_limit() {
+    let is_worth_threads = cost * coming.len() as u64 >= GOAL_THREAD_COST * tuning.work_worth_a_thread
+        && manager.work() >= tuning.first_planning / 2;
+    if jobs < 2 || !is_worth_threads || manager.has_work_limit() {
         return 0;
     }
     let Ok(threads) = rayon::ThreadPoolBuilder::new().num_threads(jobs).build() else { return 0 };

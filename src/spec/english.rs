@@ -34,6 +34,9 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
             (Binary::Eq | Binary::Ne, Kind::Bool(value)) => {
                 say(left, holds == (*value == (*operator == Binary::Eq)), nested)
             }
+            (Binary::Eq | Binary::Ne | Binary::Iff, _) if let Some(subject) = compared_with_next(left, right) => {
+                format!("{subject} {}", if holds == (*operator != Binary::Ne) { "stays as it is" } else { "changes" })
+            }
             (Binary::Implies, _) => denied(format!("if {} then {}", say(left, true, true), say(right, true, true))),
             (Binary::Iff | Binary::Xor, _) => {
                 let same = holds == (*operator == Binary::Iff);
@@ -59,6 +62,16 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
             compound(format!("for {word} {} in {}, {}", binder.name, binder.ty, say(body, holds, true)))
         }
         _ => format!("{expr} is {holds}"),
+    })
+}
+
+/// The variable, if one side is its next value and the other its present one.
+fn compared_with_next<'a>(left: &'a Expr, right: &'a Expr) -> Option<&'a Expr> {
+    [(left, right), (right, left)].into_iter().find_map(|(later, now)| match (&later.kind, &now.kind) {
+        (Kind::Unary(Unary::Next, inner), Kind::Name(_) | Kind::Index(..)) if inner.to_string() == now.to_string() => {
+            Some(now)
+        }
+        _ => None,
     })
 }
 
@@ -132,6 +145,10 @@ mod tests {
         assert_eq!(
             read(Temporal::Always, "wet & gas=false -> next(pump)"),
             "Whenever wet is true and gas is false, then pump is true in the next step."
+        );
+        assert_eq!(
+            read(Temporal::Always, "held -> next(level) = level"),
+            "Whenever held is true, then level stays as it is."
         );
         assert_eq!(
             read(Temporal::Justice, "!(level > 3 | motor = FWD)"),

@@ -95,6 +95,7 @@ pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
 
 impl Scope {
     pub const START: Self = Self("Start screen");
+    pub const STRESS: Self = Self("List of assumptions");
     pub const QUESTION: Self = Self("Choosing by example");
     pub const PRIORITIES: Self = Self("Priorities");
     pub const POPUP: Self = Self("Any window");

@@ -7,6 +7,7 @@ use ratatui::text::Line;
 use super::canvas::{Canvas, Pane, inside};
 use super::engine::Request;
 use super::home::Home;
+use super::keys::Scope;
 use super::theme::{BAD, FAINT, GOOD, PLAIN, span};
 use super::widgets::waveform::Waveform;
 use super::widgets::{fit, line};
@@ -78,13 +79,25 @@ impl StressTable {
                 Some((_, words)) => (span("· ", FAINT), span(words, FAINT)),
                 None => (span("○ ", FAINT), span("waiting…", FAINT)),
             };
-            Line::from(vec![sign, span(fit(&spec.constraints()[self.assumptions[row]].name, width), PLAIN), words])
+            let constraint = &spec.constraints()[self.assumptions[row]];
+            let text = if constraint.is_unnamed() {
+                format!("  {}", spec.syntax.show(&constraint.formula))
+            } else {
+                String::new()
+            };
+            Line::from(vec![sign, span(fit(&constraint.name, width), PLAIN), words, span(text, FAINT)])
         });
         let row = canvas.cursors.get(Pane::START).row;
         let mut lines: Vec<Line> = self.results.get(row).map(|result| line(&result.1.1, PLAIN)).into_iter().collect();
         lines
             .extend(self.assumptions.is_empty().then(|| line("The specification has no assumptions to break.", PLAIN)));
-        if let Some((Stress::Broken(breakage), _)) = self.results.get(row) {
+        if let Some((Stress::Broken(breakage), (_, finding))) = self.results.get(row) {
+            let is_cited = |name: &str| finding.split([' ', ',']).any(|word| word == name);
+            let cited =
+                spec.constraints().iter().filter(|constraint| constraint.is_unnamed() && is_cited(&constraint.name));
+            lines.extend(
+                cited.map(|cited| line(format!("  {} is {}", cited.name, spec.syntax.show(&cited.formula)), FAINT)),
+            );
             let exploration = &breakage.exploration;
             let violations = exploration.record.diagnosis.iter().flat_map(|diagnosis| &diagnosis.violations);
             let marked: Vec<_> = violations
@@ -103,6 +116,10 @@ impl StressTable {
 }
 
 impl Menu {
+    pub fn scope(&self) -> Scope {
+        if let Self::Home(_) = self { Scope::START } else { Scope::STRESS }
+    }
+
     pub fn hint(&self) -> &'static str {
         match self {
             Self::Home(home) => home.hint(),

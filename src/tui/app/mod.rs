@@ -155,7 +155,9 @@ impl App {
     }
 
     fn screen_scopes(&self) -> Vec<Scope> {
-        self.explorer.as_ref().map_or(vec![Scope::START, Scope::EVERYWHERE], Explorer::scopes)
+        let listed =
+            || self.menus.last().map(|(menu, _)| menu.scope()).into_iter().chain([Scope::EVERYWHERE]).collect();
+        self.explorer.as_ref().map_or_else(listed, Explorer::scopes)
     }
 
     fn scopes(&self) -> Vec<Scope> {

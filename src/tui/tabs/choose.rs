@@ -156,7 +156,8 @@ impl ChooseTab {
             let labels =
                 session.exploration.record.adaptation(id).map_or([false; 2], |a| [a.foul.is_none(), a.is_conservative]);
             text.extend(labels.map(|holds| if holds { span("yes  ", GOOD) } else { span("no   ", BAD) }));
-            text.extend((!is_worded).then(|| span(format!("   {}", listed(spec.names(lost))), FAINT)));
+            let named = spec.names(lost.iter().filter(|&&index| !is_worded && !spec.constraints()[index].is_unnamed()));
+            text.extend((!named.is_empty()).then(|| span(format!("   {}", listed(named)), FAINT)));
             if fold == "▸" {
                 text.push_span(span(
                     format!("  also {}", listed(members[1..].iter().take(3).map(|&other| session.label(other)))),

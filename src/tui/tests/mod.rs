@@ -349,7 +349,7 @@ fn random_keys_at_random_sizes_never_panic() {
                 names[random.usize(..names.len())],
             );
             if session.rig.app.has_left_its_folder() {
-                break;
+                session = Visit::new(index);
             }
             let is_typing = session.rig.app.explorer.as_ref().is_some_and(|explorer| explorer.scopes().is_empty());
             session.rig.send(&match random.u8(..20) {
@@ -367,7 +367,7 @@ fn random_keys_at_random_sizes_never_panic() {
             frames += usize::from(session.rig.buffer.content.iter().any(|cell| cell.symbol() != " "));
         }
     }
-    assert!(frames > 5_000);
+    assert!(frames > 6_000);
 }
 
 /// The places of all numbers in `value`, as JSON pointers.
