@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::kernel::{Operation, Quantified, Watchdog, run_operation};
 use super::set::{Handle, Set};
-use super::sift::{Forest, Thoroughness};
+use super::sift::Forest;
 use super::table::{Edge, FALSE, TRUE, Table};
 use super::{Bdd, Bit, Var, diagram_of, edge_of, plain_nodes};
 use crate::base::{Budget, Stop, Tuning, stoppable};
@@ -415,9 +415,8 @@ impl Manager {
         let Some(schedule) = self.0.schedule.get() else { return };
         let bytes = SIFTING_BYTES_PER_NODE * (self.0.live_nodes.get() + self.0.resting_nodes.get());
         let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
-        // If the last sifting gained little and the work is still heavy, a better order lies further away.
-        let thoroughness = if schedule.patience > 1 { Thoroughness::Wide } else { Thoroughness::Quick };
-        let (before, after) = if has_room { self.reorder(thoroughness) } else { (1, 1) };
+
+        let (before, after) = if has_room { self.reorder() } else { (1, 1) };
         let has_paid = after * 10 < before * 8;
         self.0.schedule.set(Some(Schedule {
             nodes: self.0.live_nodes.get() * if has_paid { 2 } else { 4 },
@@ -427,7 +426,7 @@ impl Manager {
     }
 
     /// Sifts, and gives the number of nodes before and after.
-    fn reorder(&self, thoroughness: Thoroughness) -> (usize, usize) {
+    fn reorder(&self) -> (usize, usize) {
         let handles = self.handles();
         handles.iter().for_each(|handle| self.wake(handle));
         let (nodes, roots) = plain_nodes(&self.table(), &handles.iter().map(|handle| handle.edge.get()).collect_vec());
@@ -435,7 +434,7 @@ impl Manager {
         let before = forest.size();
         // With thousands of bits, a whole pass would cost far more than the work that it is meant to save.
         let allowance = 200_000_000 + 16 * self.work();
-        forest.sift(thoroughness, |work| work < allowance && self.budget().exhausted().is_none());
+        forest.sift(|work| work < allowance && self.budget().exhausted().is_none());
         self.0.work.update(|work| work + forest.work / 8);
         let (after, mut table) = (forest.size(), self.table());
         table.collect(&mut []);

@@ -5,12 +5,8 @@ use itertools::Itertools;
 use super::PlainNode;
 use super::table::{Edge, FALSE, TRUE, Table, slot};
 
-/// A bit stops moving in one direction once the diagrams have grown by one part in this many.
-#[derive(Clone, Copy)]
-pub enum Thoroughness {
-    Quick = 20,
-    Wide = 5,
-}
+/// A bit stops moving in one direction once the diagrams have grown by this fraction.
+const GROWTH_DIVISOR: usize = 20;
 
 /// All diagrams in one shared store. A node's first field is its variable, named by the level that it came from.
 pub struct Forest {
@@ -49,7 +45,7 @@ impl Forest {
     }
 
     /// Sifts the bits, the busiest first, for as long as `may_go_on` allows.
-    pub fn sift(&mut self, thoroughness: Thoroughness, mut may_go_on: impl FnMut(u64) -> bool) {
+    pub fn sift(&mut self, mut may_go_on: impl FnMut(u64) -> bool) {
         let mut bits = self.order.clone();
         bits.sort_by_key(|&bit| {
             std::cmp::Reverse(self.members[2 * bit as usize..][..2].iter().map(Vec::len).sum::<usize>())
@@ -59,7 +55,7 @@ impl Forest {
             let (mut at, mut best, last) = (start, (self.size, start), self.order.len() - 1);
             for end in if start * 2 > last { [last, 0] } else { [0, last] } {
                 at = self.shift(at, start);
-                while at != end && self.size <= best.0 + best.0 / thoroughness as usize && may_go_on(self.work) {
+                while at != end && self.size <= best.0 + best.0 / GROWTH_DIVISOR && may_go_on(self.work) {
                     at = self.shift(at, if at < end { at + 1 } else { at - 1 });
                     if self.size < best.0 {
                         best = (self.size, at);

@@ -10,7 +10,7 @@ use crate::symbolic::{Plan, Relation};
 
 /// More would make sifting slower, and no better.
 const SAMPLED_PRODUCTS: usize = 3;
-/// A predecessor that takes this part of the work between two races calls for one at once.
+/// A predecessor that takes this part of the work before the first race calls for it at once.
 const COSTLY_SHARE: u64 = 12;
 
 pub struct Solver<'a> {
@@ -77,8 +77,9 @@ impl<'a> Solver<'a> {
     /// Races the plans on `target`, whose predecessor has just taken `cost` steps. A plan is dropped once it is behind.
     fn tune(&mut self, target: &Set, cost: u64) {
         let manager = target.manager();
-        let is_due = |&(_, start, due): &(&Game, u64, u64)| {
-            (manager.work() >= due || COSTLY_SHARE * cost >= due - start) && manager.work() >= start + 2 * cost
+        let is_due = |&(game, start, due): &(&Game, u64, u64)| {
+            let is_urgent = game.planned_at.get() == 0 && COSTLY_SHARE * cost >= due - start;
+            (manager.work() >= due || is_urgent) && manager.work() >= start + 2 * cost
         };
         let Some((game, start, _)) = self.tuning.filter(is_due) else { return };
         let race = |replies: &Relation, steps| {

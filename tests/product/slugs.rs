@@ -122,8 +122,8 @@ fn minepump_has_its_two_families_and_a_solution_is_the_users_own_file() {
             .says(0, "an adaptation");
         let solution = lab.read(&format!("{form}/solution-1.structuredslugs"));
         assert!(
-            solution.contains("# water rule\r\n# was: highwater -> pump'\r\n")
-                && solution.contains("\r\nmethane -> !pump'\r\n"),
+            solution.contains("# water rule\n# was: highwater -> pump'\n")
+                && solution.contains("\nmethane -> !pump'\n"),
             "{solution}"
         );
     }
