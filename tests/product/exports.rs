@@ -85,11 +85,11 @@ fn every_move_of_the_explicit_strategy_keeps_the_pump_rules() {
 #[ignore = "needs berkeley-abc"]
 fn abc_proves_the_examples_and_refutes_a_sabotaged_circuit() {
     let lab = Lab::new();
-    let prove = |file: &str| lab.shell(&format!("berkeley-abc -c 'read {file}; pdr'"));
+    let prove = |steps: &str| lab.shell(&format!("berkeley-abc -c 'read c.aig; {steps}'"));
     for spec in lab.names("").iter().filter(|name| !name.ends_with(".csv")) {
-        for claim in ["safety", "liveness"] {
+        for (claim, steps) in [("safety", "pdr"), ("liveness", "l2s; pdr")] {
             lab.shell(&format!("relent export {spec} --format aiger --binary --monitors {claim} > c.aig"));
-            prove("c.aig").says(0, "Property proved");
+            prove(steps).says(0, "Property proved");
         }
     }
     // Each latch in turn is made to take the opposite value.
@@ -102,7 +102,7 @@ fn abc_proves_the_examples_and_refutes_a_sabotaged_circuit() {
     let is_refuted = |latch: usize| {
         let flipped = format!("{}\n", number(lines[latch], 0) ^ 1);
         lab.write("c.aig", [&lines[..latch], &[flipped.as_bytes()], &lines[latch + 1..]].concat().concat());
-        prove("c.aig").out.contains("was asserted")
+        prove("pdr").out.contains("was asserted")
     };
     assert!((1..=number(lines[0], 3)).any(is_refuted));
 }

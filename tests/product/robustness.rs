@@ -107,6 +107,10 @@ fn a_signal_ends_the_search_and_what_was_found_is_written() {
     use std::io::{BufRead, BufReader};
     let (lab, (spec, trace)) = (Lab::new(), crate::support::conflicts(12));
     lab.write("s", spec).write("t", trace);
+    // Tests may be started ignoring these, which a child would inherit. It inherits no handler.
+    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGHUP] {
+        signal_hook::flag::register_conditional_default(signal, std::sync::Arc::new(true.into())).unwrap();
+    }
     for signal in ["INT", "TERM", "HUP"] {
         let mut child =
             lab.command(&format!("adapt s t --method trivial --max-solutions 9999 --out {signal}")).spawn().unwrap();

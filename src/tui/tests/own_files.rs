@@ -6,7 +6,8 @@ use super::*;
 
 /// The start screen of a folder with Minepump, a log of its incident, and a log with a misspelt name.
 fn at_home(size: (u16, u16)) -> Visit {
-    let folder = tempfile::tempdir().unwrap();
+    // An error shows the path, whose length decides where its lines wrap.
+    let folder = tempfile::tempdir_in("/tmp").or_else(|_| tempfile::tempdir()).unwrap();
     let logs = [("a.csv", EXAMPLES[MINEPUMP].trace), ("b.csv", "highwatr,methane,pump\n0,0,0\n0,1,0\n1,1,0\n")];
     for (name, text) in [("pump.spectra", EXAMPLES[MINEPUMP].spec)].into_iter().chain(logs) {
         fs::write(folder.path().join(name), text).unwrap();
