@@ -164,7 +164,7 @@ fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result
 
 impl Starts {
     fn of(self, spec: Spec) -> Result<Spec, Error> {
-        if self.every_start { spec.with_every_start() } else { Ok(spec) }
+        spec.with_starts(self.every_start)
     }
 
     fn file(self, path: &Path) -> SpecFile {

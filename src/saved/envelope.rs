@@ -88,7 +88,7 @@ fn load(contents: stored::Contents) -> Option<Result<Exploration, Error>> {
     let (source, history) = (Source::load(contents.spec)?, History::load(contents.history)?);
     let (traces, options) = (Kept::load(contents.traces)?, Options::load(contents.options)?);
     let spec = Spec::parse_with_imports(&source.name, &source.text, |path| Ok(source.imports.get(path).cloned()));
-    let spec = if source.from_every_start { spec.and_then(Spec::with_every_start) } else { spec };
+    let spec = spec.and_then(|spec| spec.with_starts(source.from_every_start));
     let problem = spec.and_then(|spec| Problem::new(spec, traces, options));
     Some(problem.map(|problem| Exploration { problem: problem.into(), record, history }))
 }

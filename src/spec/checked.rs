@@ -76,7 +76,11 @@ impl Spec {
     /// Reads another text with the same imports.
     pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Error> {
         let sibling = self.syntax.read(name, text, &mut |path| Ok(self.source.imports.get(path).cloned()))?;
-        if self.source.from_every_start { sibling.with_every_start() } else { Ok(sibling) }
+        sibling.with_starts(self.source.from_every_start)
+    }
+
+    pub(crate) fn with_starts(self, from_every_start: bool) -> Result<Self, Error> {
+        if from_every_start { self.with_every_start() } else { Ok(self) }
     }
 
     /// This slugs specification, to be won from every start that it allows, as under slugs's `--sysInitRoboticsSemantics`.

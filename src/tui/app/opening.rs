@@ -175,8 +175,7 @@ impl App {
 
 /// The problem over what its file says now, with notes on what could not be kept.
 fn reloaded(Problem { spec: old, traces, mut options, .. }: Problem) -> Result<(Exploration, Vec<String>), Error> {
-    let spec = files::read_spec(Path::new(&old.source().name))?;
-    let spec = if old.source().from_every_start { spec.with_every_start()? } else { spec };
+    let spec = files::read_spec(Path::new(&old.source().name))?.with_starts(old.source().from_every_start)?;
     let mut notes = spec.warnings();
     for names in [&mut options.keep, &mut options.prefer] {
         let renamed = names.iter().filter_map(|name| {
