@@ -6,10 +6,16 @@ pub struct Tuning {
     pub few_nodes: usize,
     /// What a sifting is taken to cost at least, in BDD steps.
     pub least_sifting_cost: u64,
-    /// The size of a relation's clusters, until plans are compared.
+    /// Work after a sifting that earns no deeper one, since a short game would not repay that.
+    pub unshaken_work: u64,
+    /// Conjuncts are joined into clusters of up to this many nodes,
     pub cluster_nodes: usize,
+    /// and two clusters into one that has up to this many percent of their nodes.
+    pub cluster_growth: usize,
     /// Plans are first compared once a game has taken this many BDD steps.
     pub first_planning: u64,
+    /// They are compared on a predecessor that is at most one in this many of the work so far.
+    pub race_ratio: u64,
     /// In a run of short games, they are compared again after this many.
     pub plan_lifetime: u64,
     /// A game that takes fewer BDD steps is not worth a thread.
@@ -36,8 +42,11 @@ impl Tuning {
     pub const USUAL: Self = Self {
         few_nodes: 6_000,
         least_sifting_cost: 40_000,
-        cluster_nodes: 600,
+        unshaken_work: 500_000,
+        cluster_nodes: 100,
+        cluster_growth: 150,
         first_planning: 4_000_000,
+        race_ratio: 16,
         plan_lifetime: 30_000_000,
         work_worth_a_thread: 20_000,
         most_compiled: 200,
@@ -54,8 +63,11 @@ impl Tuning {
     pub const MINIMAL: Self = Self {
         few_nodes: 0,
         least_sifting_cost: 0,
+        unshaken_work: 0,
         cluster_nodes: 1,
+        cluster_growth: 0,
         first_planning: 0,
+        race_ratio: 0,
         plan_lifetime: 0,
         work_worth_a_thread: 0,
         most_compiled: 0,

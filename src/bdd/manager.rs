@@ -1,62 +1,32 @@
 //! The variable order, the register of live sets, and the meter on time and memory.
 
-use std::cell::{Cell, Ref, RefCell, RefMut};
+use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::forest::Forest;
 use super::kernel::{Operation, Quantified, Watchdog, run_operation};
+use super::order::{Order, Schedule};
 use super::set::{Handle, Set};
-use super::sift::Forest;
+use super::sift::Sifter;
 use super::table::{Edge, FALSE, TRUE, Table};
-use super::{Bdd, Bit, Var, diagram_of, edge_of, plain_nodes};
+use super::{Bdd, Bit, Var, diagram_of, edge_of};
 use crate::base::{Budget, Stop, Tuning, stoppable};
 
 /// What an operation costs besides its steps.
 const STEPS_PER_CALL: u64 = 16;
 /// The table is collected at this size at least, once it has been collected a few times. A larger one outgrows the
 /// processor's caches, which costs more than the results that it would keep.
-const ROOMY_TABLE: usize = 1 << 16;
+const ROOMY_TABLE: usize = 1 << 17;
 /// A set that no operation has used through this many collections leaves the table.
 const MOST_IDLENESS: u8 = 4;
-const FORK_RELUCTANCE: u64 = 16;
+
 const MOST_QUANTIFIERS: usize = 1 << 12;
-/// Sifting holds a shared copy of all nodes, a hash table over it and the new diagrams.
+/// Sifting holds two more copies of all nodes, and then the new diagrams.
 const SIFTING_BYTES_PER_NODE: usize = 80;
-
-#[derive(Clone, Default)]
-pub struct Order {
-    bits: Vec<Bit>,
-    positions: Vec<u32>,
-}
-
-impl Order {
-    fn new(bits: Vec<Bit>) -> Self {
-        let mut positions = vec![0; bits.len()];
-        bits.iter().enumerate().for_each(|(position, &bit)| positions[bit] = position as u32);
-        Self { bits, positions }
-    }
-
-    pub fn level_of(&self, var: Var) -> u32 {
-        2 * self.positions[var / 2] + var as u32 % 2
-    }
-
-    pub fn var_at(&self, level: u32) -> Var {
-        2 * self.bits[level as usize / 2] + level as usize % 2
-    }
-}
-
-/// When sifting is next worth its cost.
-#[derive(Clone, Copy)]
-struct Schedule {
-    /// Sift when the live nodes pass this number,
-    nodes: usize,
-    /// or when the work since `since` has cost this many times what a sifting would.
-    patience: u64,
-    since: u64,
-}
 
 #[derive(Clone)]
 pub struct Manager(Rc<Shared>);
@@ -66,7 +36,6 @@ struct Shared {
     table: RefCell<Table>,
     /// The size at which the table is next collected.
     room: Cell<usize>,
-
     quantifiers: RefCell<FxHashMap<Vec<Var>, Quantified>>,
     fixed: RefCell<Fixed>,
     resting_nodes: Cell<usize>,
@@ -103,9 +72,9 @@ struct Fixed {
 }
 
 impl Manager {
-    /// `bits` is the first order, from top to bottom.
-    pub fn new(bits: Vec<Bit>, budget: Budget) -> Self {
-        Self::scheduled(Order::new(bits), budget, Some(Schedule { nodes: 0, patience: 1, since: 0 }))
+    /// `variables` is the first order, from top to bottom, with the bits of each variable.
+    pub fn new(variables: &[Vec<Bit>], budget: Budget) -> Self {
+        Self::scheduled(Order::new(variables), budget, Some(Schedule::FIRST))
     }
 
     fn scheduled(order: Order, budget: Budget, schedule: Option<Schedule>) -> Self {
@@ -113,7 +82,6 @@ impl Manager {
             order: order.into(),
             table: RefCell::default(),
             room: 0.into(),
-
             quantifiers: RefCell::default(),
             fixed: RefCell::default(),
             resting_nodes: 0.into(),
@@ -129,13 +97,7 @@ impl Manager {
 
     /// A manager that shares nothing with this one but its present order, so that it can open this one's parcels.
     pub fn fork(&self) -> Self {
-        // This order has been earned on larger sets than the fork starts with, and sifting those would spoil it.
-        let reluctant = |known: Schedule| Schedule {
-            nodes: FORK_RELUCTANCE as usize * known.nodes,
-            patience: known.patience.max(FORK_RELUCTANCE),
-            since: 0,
-        };
-        let schedule = self.0.schedule.get().map(reluctant);
+        let schedule = self.0.schedule.get().map(Schedule::for_a_fork);
         Self::scheduled(self.order().clone(), self.budget().clone(), schedule)
     }
 
@@ -176,11 +138,7 @@ impl Manager {
 
     /// Makes room for new bits, at the bottom.
     pub fn extend_to(&self, bits: usize) {
-        let mut order = self.0.order.borrow_mut();
-        for bit in order.bits.len()..bits {
-            order.bits.push(bit);
-            order.positions.push(bit as u32);
-        }
+        self.0.order.borrow_mut().extend_to(bits);
     }
 
     pub fn budget(&self) -> Ref<'_, Budget> {
@@ -261,6 +219,7 @@ impl Manager {
             edge: edge.into(),
             resting: RefCell::default(),
             idleness: 0.into(),
+            support: OnceCell::new(),
             manager: self.clone(),
         });
         let mut handles = self.0.handles.borrow_mut();
@@ -290,14 +249,8 @@ impl Manager {
     }
 
     fn is_sifting_due(&self, steps: u64) -> bool {
-        self.0.schedule.get().is_some_and(|schedule| {
-            let nodes = self.0.live_nodes.get();
-            let (Tuning { few_nodes, least_sifting_cost, .. }, bits) =
-                (self.tuning(), self.order().bits.len().max(20) as u64);
-            let cost = (nodes as u64).max(least_sifting_cost / 20) * bits / 2;
-            nodes > schedule.nodes.max(few_nodes)
-                || self.work() + steps - schedule.since > schedule.patience.saturating_mul(cost)
-        })
+        let (nodes, bits) = (self.0.live_nodes.get(), self.order().len());
+        self.0.schedule.get().is_some_and(|schedule| schedule.is_due(nodes, bits, self.work() + steps, self.tuning()))
     }
 
     /// Runs the kernel once. `None` if the watchdog stopped it, or memory ran out.
@@ -337,7 +290,7 @@ impl Manager {
             }
         };
         // The kernel recurses once for each level.
-        let stack = 1024 * (order.bits.len() + 64);
+        let stack = 1024 * (order.len() + 64);
         let (result, steps) =
             stacker::maybe_grow(stack, 2 * stack, || run_operation(&mut table, operation, operands, watchdog));
         self.0.work.update(|work| work + steps + STEPS_PER_CALL);
@@ -412,39 +365,36 @@ impl Manager {
     }
 
     fn sift(&self) {
-        let Some(schedule) = self.0.schedule.get() else { return };
+        let Some(mut schedule) = self.0.schedule.get() else { return };
         let bytes = SIFTING_BYTES_PER_NODE * (self.0.live_nodes.get() + self.0.resting_nodes.get());
         let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
-
-        let (before, after) = if has_room { self.reorder() } else { (1, 1) };
-        let has_paid = after * 10 < before * 8;
-        self.0.schedule.set(Some(Schedule {
-            nodes: self.0.live_nodes.get() * if has_paid { 2 } else { 4 },
-            patience: if has_paid { 1 } else { schedule.patience.saturating_mul(4) },
-            since: self.work(),
-        }));
+        let before = if has_room { self.reorder(&mut schedule) } else { self.0.live_nodes.get() };
+        self.0.schedule.set(Some(schedule.following(before, self.0.live_nodes.get(), self.work())));
     }
 
-    /// Sifts, and gives the number of nodes before and after.
-    fn reorder(&self) -> (usize, usize) {
+    /// Sifts, and gives the number of nodes that there were.
+    fn reorder(&self, schedule: &mut Schedule) -> usize {
         let handles = self.handles();
         handles.iter().for_each(|handle| self.wake(handle));
-        let (nodes, roots) = plain_nodes(&self.table(), &handles.iter().map(|handle| handle.edge.get()).collect_vec());
-        let mut forest = Forest::new(nodes, roots, self.order().bits.len());
-        let before = forest.size();
+        let (roots, mut table) = (handles.iter().map(|handle| handle.edge.get()).collect_vec(), self.table());
+        let forest = Forest::new(&mut table, &roots, self.order().len());
         // With thousands of bits, a whole pass would cost far more than the work that it is meant to save.
-        let allowance = 200_000_000 + 16 * self.work();
-        forest.sift(|work| work < allowance && self.budget().exhausted().is_none());
-        self.0.work.update(|work| work + forest.work / 8);
-        let (after, mut table) = (forest.size(), self.table());
+        let (before, allowance) = (forest.size(), 25_000_000 + 2 * self.work());
+        let may_go_on = |work| work < allowance && self.budget().exhausted().is_none();
+        let mut sifter = Sifter::new(forest, &may_go_on);
+        sifter.sift(|position| self.order().variable_at(position));
+        sifter.shake(schedule.shaking_effort(self.work(), self.tuning()), &mut schedule.shakes);
+        self.0.work.update(|work| work + sifter.work());
+
         table.collect(&mut []);
         table.forget();
-        let (old_positions, roots) = forest.finish(&mut table);
-        self.0.order.replace_with(|old| Order::new(old_positions.iter().map(|&position| old.bits[position]).collect()));
+        let order = sifter.order();
+        let (old_positions, roots) = sifter.forest.finish(&order, &mut table);
+        self.0.order.borrow_mut().rearrange(&old_positions);
         self.0.quantifiers.borrow_mut().clear();
         handles.iter().zip(roots).for_each(|(handle, root)| handle.edge.set(root));
         self.0.live_nodes.set(table.size());
         self.0.resting_nodes.set(0);
-        (before, after)
+        before
     }
 }

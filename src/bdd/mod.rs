@@ -4,14 +4,16 @@
 //! one on its way to another thread. A [`Manager`] knows every live [`Set`], so it can reorder them all between two
 //! operations, and it meters their time and memory. Bit `b` has two adjacent variables, [`now`] and [`next`].
 
+mod forest;
 mod kernel;
 mod manager;
+mod order;
 mod set;
 mod sift;
 mod table;
 
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
-use itertools::Itertools;
+
 use rustc_hash::FxHashMap;
 
 pub use self::manager::Manager;
@@ -34,16 +36,15 @@ pub fn next(bit: Bit) -> Var {
     2 * bit + 1
 }
 
-/// A node with no negated edge: level, low child, high child. Children 0 and 1 are the constants.
-type PlainNode = [u32; 3];
-
-const TERMINALS: [PlainNode; 2] = [[LEVELS as u32, 0, 0], [LEVELS as u32, 1, 1]];
-
-/// The nodes under `roots` with negation spelled out, and the position of each root. They are in the crate's
-/// canonical order, which is depth first with the high child first.
-fn plain_nodes(table: &Table, roots: &[Edge]) -> (Vec<PlainNode>, Vec<u32>) {
-    let (mut nodes, mut places) = (TERMINALS.to_vec(), FxHashMap::from_iter([(FALSE, 0), (TRUE, 1)]));
-    let mut pending = roots.to_vec();
+/// The crate's diagram for `root`: negation is spelled out, and the nodes are depth first with the high child first.
+fn diagram_of(table: &Table, root: Edge) -> Bdd {
+    let node = |level: u32, low: usize, high: usize| BddNode {
+        var: BddVariable::from_index(level as usize),
+        low_link: BddPointer::from_index(low),
+        high_link: BddPointer::from_index(high),
+    };
+    let mut nodes = vec![node(LEVELS.into(), 0, 0), node(LEVELS.into(), 1, 1)];
+    let (mut places, mut pending) = (FxHashMap::from_iter([(FALSE, 0), (TRUE, 1)]), vec![root]);
     while let Some(&edge) = pending.last() {
         let (level, low, high) = table.branches(edge);
         match [edge, low, high].map(|edge| places.get(&edge).copied()) {
@@ -51,24 +52,12 @@ fn plain_nodes(table: &Table, roots: &[Edge]) -> (Vec<PlainNode>, Vec<u32>) {
             [_, _, None] => pending.push(high),
             [_, None, _] => pending.push(low),
             [_, Some(low), Some(high)] => {
-                places.insert(edge, nodes.len() as u32);
-                nodes.push([level, low, high]);
+                places.insert(edge, nodes.len());
+                nodes.push(node(level, low, high));
             }
         }
     }
-    (nodes, roots.iter().map(|root| places[root]).collect())
-}
-
-fn diagram_of(table: &Table, root: Edge) -> Bdd {
-    let link = |index: u32| BddPointer::from_index(index as usize);
-    let node = |&[level, low, high]: &PlainNode| BddNode {
-        var: BddVariable::from_index(level as usize),
-        low_link: link(low),
-        high_link: link(high),
-    };
-    let nodes = plain_nodes(table, &[root]).0;
-    Bdd::from_nodes(&nodes[..if root == FALSE { 1 } else { nodes.len() }].iter().map(node).collect_vec())
-        .expect("the nodes are ordered")
+    Bdd::from_nodes(&nodes[..=places[&root]]).expect("the nodes are ordered")
 }
 
 fn edge_of(table: &mut Table, diagram: &Bdd) -> Edge {
@@ -88,6 +77,11 @@ mod tests {
     use crate::base::Stop;
     use crate::base::stoppable;
 
+    /// Its variables have two bits each.
+    fn manager_of(bits: usize, budget: Budget) -> Manager {
+        Manager::new(&(0..bits / 2).map(|pair| vec![2 * pair, 2 * pair + 1]).collect::<Vec<_>>(), budget)
+    }
+
     fn random_set(manager: &Manager, random: &mut fastrand::Rng) -> Set {
         let mut cube = || {
             manager.cube(
@@ -99,7 +93,7 @@ mod tests {
 
     #[test]
     fn the_kernel_agrees_with_the_crate_node_for_node() {
-        let manager = Manager::new((0..8).collect(), Budget::default());
+        let manager = manager_of(8, Budget::default());
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..50 {
             let (a, b) = (random_set(&manager, &mut random), random_set(&manager, &mut random));
@@ -126,7 +120,7 @@ mod tests {
 
     #[test]
     fn reordering_tames_a_bad_order_and_keeps_every_set() {
-        let manager = Manager::new((0..80).collect(), Budget::default());
+        let manager = manager_of(80, Budget::default());
         let bystander = random_set(&manager, &mut fastrand::Rng::with_seed(2));
         let fingerprint = bystander.fingerprint();
         let equal = halves_equal(&manager, 40);
@@ -137,7 +131,7 @@ mod tests {
 
     #[test]
     fn idle_sets_come_back_whole_and_values_are_put_in() {
-        let manager = Manager::new((0..8).collect(), Budget::default());
+        let manager = manager_of(8, Budget::default());
         let (idle, values) = (random_set(&manager, &mut fastrand::Rng::with_seed(3)), [(1, true), (6, false)]);
         let expected = Manager::pack(&idle.and_exists(&manager.cube(&values), &[1, 6])).0;
         (0..8).for_each(|_| manager.collect());
@@ -147,7 +141,7 @@ mod tests {
 
     #[test]
     fn limits_hold_inside_an_operation() {
-        let manager = Manager::new((0..80).collect(), Budget::default().with_memory_limit(20_000));
+        let manager = manager_of(80, Budget::default().with_memory_limit(20_000));
         assert_eq!(stoppable(|| halves_equal(&manager, 40).size()), Err(Stop::MemoryLimit));
     }
 }

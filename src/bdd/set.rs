@@ -1,6 +1,6 @@
 //! A set, and all that can be asked of one.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::BuildHasher;
 use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
 use std::rc::Rc;
@@ -23,6 +23,7 @@ pub struct Handle {
     pub resting: RefCell<Option<Arc<Bdd>>>,
     /// How many collections have passed since it was last used.
     pub idleness: Cell<u8>,
+    pub support: OnceCell<Vec<Var>>,
     pub manager: Manager,
 }
 
@@ -101,10 +102,12 @@ impl Set {
     }
 
     /// The variables that the set depends on, in ascending order.
-    pub fn support(&self) -> Vec<Var> {
-        let mut vars = FxHashSet::default();
-        self.fold([(); 2], |var, (), ()| _ = vars.insert(var), |()| ());
-        vars.into_iter().sorted_unstable().collect()
+    pub fn support(&self) -> &[Var] {
+        self.0.support.get_or_init(|| {
+            let mut vars = FxHashSet::default();
+            self.fold([(); 2], |var, (), ()| _ = vars.insert(var), |()| ());
+            vars.into_iter().sorted_unstable().collect()
+        })
     }
 
     /// The share of all valuations that the set holds.

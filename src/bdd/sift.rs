@@ -1,181 +1,120 @@
-//! Rudell's sifting: moves each bit through the order, and leaves it where all diagrams together are smallest.
+//! Rudell's sifting: moves each block of bits through the order, and leaves it where all diagrams together are smallest.
+
+use std::cmp::Reverse;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use super::PlainNode;
-use super::table::{Edge, FALSE, TRUE, Table, slot};
+use super::forest::Forest;
 
-/// A bit stops moving in one direction once the diagrams have grown by this fraction.
-const GROWTH_DIVISOR: usize = 20;
+/// By how many percent the diagrams may grow before a block turns back: one that is a variable, a bit, or part of a shake.
+const VARIABLE_SLACK: usize = 5;
+const BIT_SLACK: usize = 1;
+const SHAKE_SLACK: usize = 20;
+/// The length and the offset of the blocks in each kind of shake.
+const SHAKES: [[usize; 2]; 10] = [[1, 0], [2, 0], [3, 0], [4, 0], [2, 1], [3, 1], [4, 1], [3, 2], [4, 2], [4, 3]];
+/// About this many steps of sifting take as long as one of an operation.
+const STEPS_PER_WORK: u64 = 8;
 
-/// All diagrams in one shared store. A node's first field is its variable, named by the level that it came from.
-pub struct Forest {
-    nodes: Vec<PlainNode>,
-    references: Vec<u32>,
-    free: Vec<u32>,
-    roots: Vec<u32>,
-    /// The nodes of each variable.
-    members: Vec<Vec<u32>>,
-    /// The original positions of the bits in use, from top to bottom.
-    order: Vec<u32>,
-    table: Vec<u32>,
-    moving: Vec<u32>,
-    size: usize,
-    pub work: u64,
+pub struct Sifter<'a> {
+    pub forest: Forest,
+    /// The forest as it was before the block in hand set out.
+    saved: Forest,
+    /// The bits in use, from top to bottom, in the blocks that move as one.
+    blocks: Vec<Vec<u32>>,
+    steps: u64,
+    /// Told the work so far.
+    may_go_on: &'a dyn Fn(u64) -> bool,
 }
 
-impl Forest {
-    pub fn new(nodes: Vec<PlainNode>, roots: Vec<u32>, bits: usize) -> Self {
-        let (mut references, mut members) = (vec![0; nodes.len()], vec![Vec::new(); 2 * bits]);
-        for (index, &[level, low, high]) in (0..).zip(&nodes).skip(2) {
-            members[level as usize].push(index);
-            [low, high].into_iter().for_each(|child| references[child as usize] += 1);
+impl<'a> Sifter<'a> {
+    pub fn new(forest: Forest, may_go_on: &'a dyn Fn(u64) -> bool) -> Self {
+        Self { blocks: vec![forest.bits_in_use()], saved: Forest::default(), forest, steps: 0, may_go_on }
+    }
+
+    pub fn order(&self) -> Vec<u32> {
+        self.blocks.concat()
+    }
+
+    pub fn work(&self) -> u64 {
+        self.steps / STEPS_PER_WORK
+    }
+
+    /// Moves whole variables first, since one bit alone seldom gains by leaving the others, and then single bits.
+    pub fn sift(&mut self, variable_of: impl Fn(u32) -> usize) {
+        let are_one = |a, b| variable_of(a) == variable_of(b);
+        if self.order().into_iter().tuple_windows().any(|(a, b)| are_one(a, b)) {
+            self.pass(are_one, VARIABLE_SLACK);
         }
-        roots.iter().for_each(|&root| references[root as usize] += 1);
-        let order = (0..bits)
-            .filter(|bit| members[2 * bit..][..2].iter().any(|all| !all.is_empty()))
-            .map(|bit| bit as u32)
-            .collect();
-        let (free, table, moving) = (Vec::new(), Vec::new(), Vec::new());
-        Self { size: nodes.len(), nodes, references, free, roots, members, order, table, moving, work: 0 }
+        self.pass(|_, _| false, BIT_SLACK);
     }
 
-    pub fn size(&self) -> usize {
-        self.size
+    /// Tries to leave a local minimum, by moving runs of neighbouring bits far, until that fails or `effort` is spent.
+    /// `turn` counts the shakes so far, so that the next call goes on with other kinds.
+    pub fn shake(&mut self, effort: u64, turn: &mut usize) {
+        let (usual_cost, mut fruitless) = (self.work(), 0);
+        while self.work() + 2 * usual_cost < effort && fruitless < SHAKES.len() && (self.may_go_on)(self.work()) {
+            let ([length, offset], before) = (SHAKES[*turn % SHAKES.len()], self.forest.size());
+            let places: FxHashMap<u32, usize> = self.order().into_iter().zip(offset..).collect();
+            self.pass(|_, lower| !places[&lower].is_multiple_of(length), SHAKE_SLACK);
+            fruitless = if self.forest.size() < before - before / 100 { 0 } else { fruitless + 1 };
+            *turn += 1;
+        }
     }
 
-    /// Sifts the bits, the busiest first, for as long as `may_go_on` allows.
-    pub fn sift(&mut self, mut may_go_on: impl FnMut(u64) -> bool) {
-        let mut bits = self.order.clone();
-        bits.sort_by_key(|&bit| {
-            std::cmp::Reverse(self.members[2 * bit as usize..][..2].iter().map(Vec::len).sum::<usize>())
-        });
-        for bit in bits {
-            let start = self.order.iter().position(|&other| other == bit).expect("every bit has a position");
-            let (mut at, mut best, last) = (start, (self.size, start), self.order.len() - 1);
-            for end in if start * 2 > last { [last, 0] } else { [0, last] } {
-                at = self.shift(at, start);
-                while at != end && self.size <= best.0 + best.0 / GROWTH_DIVISOR && may_go_on(self.work) {
-                    at = self.shift(at, if at < end { at + 1 } else { at - 1 });
-                    if self.size < best.0 {
-                        best = (self.size, at);
-                    }
+    /// Gives each block its turn, the busiest first.
+    fn pass(&mut self, are_joined: impl Fn(u32, u32) -> bool, slack: usize) {
+        self.blocks = self.order().chunk_by(|&upper, &lower| are_joined(upper, lower)).map(<[u32]>::to_vec).collect();
+        let width = |block: &Vec<u32>| block.iter().map(|&bit| self.forest.width_of(bit)).sum::<usize>();
+        let leaders = self.blocks.iter().sorted_by_key(|block| Reverse(width(block))).map(|block| block[0]);
+        for leader in leaders.collect_vec() {
+            if !(self.may_go_on)(self.work()) {
+                return;
+            }
+            let start = self.blocks.iter().position(|block| block[0] == leader).expect("every block has a place");
+            self.place(start, slack);
+        }
+    }
+
+    /// Looks towards the nearer end for a better place for a block, and towards the other if there is none.
+    fn place(&mut self, start: usize, slack: usize) {
+        let (last, mut least) = (self.blocks.len() - 1, self.forest.size());
+        self.saved.copy_from(&self.forest);
+        self.steps += least as u64 / 16;
+        for end in if start * 2 > last { [last, 0] } else { [0, last] } {
+            let (mut at, mut best) = (start, start);
+            while at != end && self.forest.size() <= least + least * slack / 100 && (self.may_go_on)(self.work()) {
+                at = self.step(at, end);
+                if self.forest.size() < least {
+                    (least, best) = (self.forest.size(), at);
                 }
             }
-            self.shift(at, best.1);
-            if !may_go_on(self.work) {
+            // A copy costs about as much as passing one in 64 of the blocks.
+            if start.abs_diff(best) + last / 64 < at.abs_diff(best) {
+                self.forest.copy_from(&self.saved);
+                let block = self.blocks.remove(at);
+                self.blocks.insert(start, block);
+                at = start;
+            }
+            while at != best {
+                at = self.step(at, best);
+            }
+            if best != start {
                 return;
             }
         }
     }
 
-    fn shift(&mut self, mut from: usize, to: usize) -> usize {
-        while from != to {
-            let top = if from < to { from } else { from - 1 };
-            let (upper, lower) = (2 * self.order[top], 2 * self.order[top + 1]);
-            for (x, y) in [(upper + 1, lower), (upper + 1, lower + 1), (upper, lower), (upper, lower + 1)] {
-                self.swap(x, y);
+    /// Moves a block by one place, and gives the new place.
+    fn step(&mut self, from: usize, towards: usize) -> usize {
+        let to = if from < towards { from + 1 } else { from - 1 };
+        let top = from.min(to);
+        for &upper in self.blocks[top].iter().rev() {
+            for &lower in &self.blocks[top + 1] {
+                self.steps += self.forest.swap_bits(upper, lower);
             }
-            self.order.swap(top, top + 1);
-            from = if from < to { from + 1 } else { from - 1 };
         }
+        self.blocks.swap(top, top + 1);
         to
-    }
-
-    /// Moves variable `x` from just above `y` to just below it. Every node keeps its function.
-    fn swap(&mut self, x: u32, y: u32) {
-        self.work += 1;
-        if self.members[y as usize].is_empty() {
-            return;
-        }
-        let (nodes, mut moving) = (&self.nodes, std::mem::take(&mut self.moving));
-        self.work += self.members[x as usize].len() as u64;
-        self.members[x as usize].retain(|&index| {
-            let [_, low, high] = nodes[index as usize];
-            let depends = nodes[low as usize][0] == y || nodes[high as usize][0] == y;
-            moving.extend(depends.then_some(index));
-            !depends
-        });
-        if !moving.is_empty() {
-            self.work += 4 * moving.len() as u64;
-            self.table.clear();
-            self.table.resize((2 * (self.members[x as usize].len() + 2 * moving.len())).next_power_of_two(), 0);
-            for &index in &self.members[x as usize] {
-                let at = self.place_of(self.nodes[index as usize]);
-                self.table[at] = index;
-            }
-            for &index in &moving {
-                let children = [1, 2].map(|side| self.nodes[index as usize][side]);
-                let [low, high] = children.map(|child| match self.nodes[child as usize] {
-                    [var, low, high] if var == y => [low, high],
-                    _ => [child, child],
-                });
-                self.nodes[index as usize] = [y, self.node([x, low[0], high[0]]), self.node([x, low[1], high[1]])];
-                children.into_iter().for_each(|child| self.references[child as usize] -= 1);
-            }
-            self.collect(y);
-            self.members[y as usize].append(&mut moving);
-        }
-        self.moving = moving;
-    }
-
-    /// Frees the unused nodes of `var`. Their children have all gained new parents.
-    fn collect(&mut self, var: u32) {
-        let Self { members, references, nodes, free, size, .. } = self;
-        members[var as usize].retain(|&index| {
-            let is_used = references[index as usize] > 0;
-            if !is_used {
-                nodes[index as usize][1..].iter().for_each(|&child| references[child as usize] -= 1);
-                free.push(index);
-                *size -= 1;
-            }
-            is_used
-        });
-    }
-
-    fn place_of(&self, node: PlainNode) -> usize {
-        let mut at = slot([0, node[1], node[2]], self.table.len());
-        while self.table[at] != 0 && self.nodes[self.table[at] as usize] != node {
-            at = (at + 1) & (self.table.len() - 1);
-        }
-        at
-    }
-
-    /// Finds or makes a node, and counts one more reference to it.
-    fn node(&mut self, node: PlainNode) -> u32 {
-        let mut index = node[1];
-        if node[1] != node[2] {
-            let at = self.place_of(node);
-            if self.table[at] == 0 {
-                let fresh = self.free.pop().unwrap_or_else(|| {
-                    self.nodes.push(node);
-                    self.references.push(0);
-                    self.nodes.len() as u32 - 1
-                });
-                (self.table[at], self.nodes[fresh as usize]) = (fresh, node);
-                node[1..].iter().for_each(|&child| self.references[child as usize] += 1);
-                self.members[node[0] as usize].push(fresh);
-                self.size += 1;
-            }
-            index = self.table[at];
-        }
-        self.references[index as usize] += 1;
-        index
-    }
-
-    /// The old position of the bit at each new position, and the roots in `table`, in that order. Unused bits stay put.
-    pub fn finish(self, table: &mut Table) -> (Vec<usize>, Vec<Edge>) {
-        let (mut old_positions, mut edges) = ((0..self.members.len() / 2).collect_vec(), vec![FALSE; self.nodes.len()]);
-        edges[1] = TRUE;
-        for (new, &old) in self.order.iter().copied().sorted_unstable().zip(&self.order).rev() {
-            old_positions[new as usize] = old as usize;
-            for parity in [1, 0] {
-                for &index in &self.members[(2 * old + parity) as usize] {
-                    let [_, low, high] = self.nodes[index as usize];
-                    edges[index as usize] = table.node(2 * new + parity, edges[low as usize], edges[high as usize]);
-                }
-            }
-        }
-        (old_positions, self.roots.iter().map(|&root| edges[root as usize]).collect())
     }
 }

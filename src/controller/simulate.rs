@@ -46,10 +46,10 @@ struct Way {
 
 impl Destination {
     fn new(controller: &Controller, steps: [Set; 2]) -> Self {
-        let (board, winning) = (&controller.game().board, controller.solved.winning());
+        let winning = controller.solved.winning();
         let there = winning & &steps[1].exists(&vars(controller.game().layout.all_bits(), next));
         let wider = |ring: &Set| {
-            let before = board.env.moves.product(&board.sys.moves.product(&(&ring.primed() & &controller.spared)));
+            let before = controller.game().before(&(&ring.primed() & &controller.spared));
             Some(ring | &(winning & &before)).filter(|wider| wider != ring)
         };
         Self { steps, rings: std::iter::successors(Some(there), wider).map(|ring| ring.primed()).collect() }

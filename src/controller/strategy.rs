@@ -32,7 +32,7 @@ pub struct Controller {
     /// Whether it plays fair; if not, no controller can.
     pub is_fair: bool,
     pub assumed: Phased,
-    /// The guarantees' own rules. The game's relation may have the assumptions mixed in, and so no reply to a fault.
+    /// The guarantees' own rules. The board may have the assumptions mixed in, and so no reply to a fault.
     pub owed: Phased,
     /// Those of them that only keep variables in range and monitors in step.
     pub bookkeeping: Phased,

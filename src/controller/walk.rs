@@ -151,7 +151,7 @@ impl Walk {
     /// Plays for the person, steering towards a state in `target`. False, with nothing played, if none is reached.
     pub fn run_until(&mut self, target: &Set) -> bool {
         let (start, board, winning) = (self.turns.len(), &self.solved.game.board, self.solved.winning().clone());
-        let hopeful = rings(target, |ring| board.env.moves.product(&board.sys.moves.product(&ring.primed())));
+        let hopeful = rings(target, |ring| self.solved.game.before(&ring.primed()));
         // Against a controller, the states from which every winning reply leads nearer.
         let mut solver = Solver::new(board);
         let certain = if self.solved.is_realisable {

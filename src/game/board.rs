@@ -1,7 +1,12 @@
 //! The game of a list of formulas: what each player may do, and what each must reach.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::definitions::Split;
+use super::turn::{Turn, chosen};
 
 use crate::bdd::{Manager, Set, Var, next, now};
 use crate::spec::ast::Side;
@@ -34,8 +39,7 @@ pub struct Rule {
 #[derive(Clone)]
 pub struct Player<S = Set> {
     pub initial: S,
-    /// Quantifies the player's own next variables.
-    pub moves: Relation<S>,
+
     pub goals: Vec<S>,
     pub own_now: Vec<Var>,
 }
@@ -44,6 +48,7 @@ pub struct Player<S = Set> {
 pub struct Board<S = Set> {
     pub env: Player<S>,
     pub sys: Player<S>,
+    pub turn: Turn<S>,
     /// Whether the system has to win from each start that it is allowed.
     pub from_every_start: bool,
 }
@@ -61,6 +66,10 @@ pub struct Game {
     pub board: Board,
     pub env: Duties,
     pub sys: Duties,
+    /// The steps of `sys`, as the board's turn has them.
+    split: Split,
+    /// Each player's own steps, the environment's first. Solving does not need them.
+    moves: Rc<OnceCell<[Relation; 2]>>,
     pub layout: Layout,
     pub manager: Manager,
     pub formulas: Vec<FormulaId>,
@@ -74,11 +83,16 @@ impl<S> Board<S> {
     pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> Board<T> {
         let player = |player: &Player<S>| Player {
             initial: convert(&player.initial),
-            moves: player.moves.map(&convert),
+
             goals: player.goals.iter().map(&convert).collect(),
             own_now: player.own_now.clone(),
         };
-        Board { env: player(&self.env), sys: player(&self.sys), from_every_start: self.from_every_start }
+        Board {
+            env: player(&self.env),
+            sys: player(&self.sys),
+            turn: self.turn.map(&convert),
+            from_every_start: self.from_every_start,
+        }
     }
 }
 
@@ -87,43 +101,41 @@ impl Duties {
         self.rules.iter().flat_map(|rule| &rule.step)
     }
 
-    /// A player that moves by `moves`. `so_far` has the first `known` rules in its initial condition already.
-    fn player(
-        &self,
-        manager: &Manager,
-        own_now: Vec<Var>,
-        moves: Relation,
-        so_far: Option<(&Player, usize)>,
-    ) -> Player {
+    /// `so_far` has the first `known` rules in its initial condition already.
+    fn player(&self, manager: &Manager, own_now: Vec<Var>, so_far: Option<(&Player, usize)>) -> Player {
         let initial = self.rules[so_far.map_or(0, |pair| pair.1)..].iter().flat_map(|rule| &rule.initial);
         let mut goals: Vec<Set> = self.goals.iter().map(|goal| goal.1.clone()).collect();
         goals.extend(goals.is_empty().then(|| manager.constant(true)));
-        Player { initial: manager.all(initial.chain(so_far.map(|pair| &pair.0.initial))), moves, goals, own_now }
+        Player { initial: manager.all(initial.chain(so_far.map(|pair| &pair.0.initial))), goals, own_now }
     }
 }
 
-/// The system's relation under `plan`. It is right wherever the environment's move is legal.
-pub fn replies(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], plan: Plan) -> Relation {
-    Relation::planned(
-        manager,
-        sys.steps().chain(env.steps().filter(|_| plan.knows_assumptions)),
-        &vars(layout.bits(false), next),
-        plan,
-    )
+/// Splits the system's rules from the `known` one on, given the split of the `earlier` ones. Each first rule is of types.
+fn split_of(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], known: usize, earlier: &Split) -> Split {
+    let ranges = [env, sys].into_iter().flat_map(|duties| &duties.rules[0].initial);
+    let granted = env.steps().chain(ranges).chain(&earlier.settled).collect();
+    let rules = sys.rules[known..].iter().flat_map(|rule| &rule.step);
+    Split::new(manager, layout, rules, &chosen(layout, earlier), granted)
 }
 
 impl Game {
     /// This game with more duties for the system. It keeps its clusters.
     pub fn with_duties(&self, sys: Duties, layout: Layout, formulas: Vec<FormulaId>) -> Self {
         let (known, manager) = (self.sys.rules.len(), &self.manager);
-        let steps = self.board.sys.moves.clusters().chain(sys.rules[known..].iter().flat_map(|rule| &rule.step));
-        let moves = Relation::planned(manager, steps, &vars(layout.bits(false), next), self.plan.get());
-        let player = sys.player(manager, vars(layout.bits(false), now), moves, Some((&self.board.sys, known)));
-        let board = Board { env: self.board.env.clone(), sys: player, from_every_start: self.board.from_every_start };
+        let more = split_of(manager, &layout, [&self.env, &sys], known, &self.split);
+        let split = self.split.and(&more);
+        let board = Board {
+            env: self.board.env.clone(),
+            sys: sys.player(manager, vars(layout.bits(false), now), Some((&self.board.sys, known))),
+            turn: self.board.turn.extended(&layout, &more, &split, self.plan.get()),
+            from_every_start: self.board.from_every_start,
+        };
         Self {
             board,
             env: self.env.clone(),
             sys,
+            split,
+            moves: Rc::default(),
             layout,
             formulas,
             manager: manager.clone(),
@@ -131,9 +143,33 @@ impl Game {
             planned_at: self.planned_at.clone(),
         }
     }
-}
 
-impl Game {
+    pub fn turn_under(&self, plan: Plan) -> Turn {
+        self.board.turn.replanned(&self.layout, &self.env.steps().collect_vec(), &self.split, plan)
+    }
+
+    fn moves(&self) -> &[Relation; 2] {
+        let relation = |duties: &Duties, inputs| {
+            Relation::new(&self.manager, duties.steps(), &vars(self.layout.bits(inputs), next))
+        };
+        self.moves.get_or_init(|| [relation(&self.env, true), relation(&self.sys, false)])
+    }
+
+    /// The states with legal inputs among `steps`.
+    pub fn with_some_move(&self, steps: &Set) -> Set {
+        self.moves()[0].product(steps)
+    }
+
+    /// The states and inputs with a legal reply among `steps`.
+    pub fn with_some_reply(&self, steps: &Set) -> Set {
+        self.moves()[1].product(steps)
+    }
+
+    /// The states from which both players together can take one of `steps`.
+    pub fn before(&self, steps: &Set) -> Set {
+        self.with_some_move(&self.with_some_reply(steps))
+    }
+
     /// The game of `formulas`, which are assumptions and guarantees in any order.
     pub fn new(store: &mut FormulaStore, formulas: &[FormulaId]) -> Game {
         Self::after(store, None, formulas)
@@ -183,12 +219,12 @@ impl Game {
         if let Some(base) = base {
             return base.with_duties(sys, layout, formulas);
         }
-        let inputs = Relation::new(&manager, env.steps(), &vars(layout.bits(true), next));
-        let replies = replies(&manager, &layout, [&env, &sys], store.plan.get());
+        let split = split_of(&manager, &layout, [&env, &sys], 0, &Split::default());
         let mut board = Board {
             from_every_start: store.circuit.every_start.is_some(),
-            env: env.player(&manager, vars(layout.bits(true), now), inputs, None),
-            sys: sys.player(&manager, vars(layout.bits(false), now), replies, None),
+            env: env.player(&manager, vars(layout.bits(true), now), None),
+            sys: sys.player(&manager, vars(layout.bits(false), now), None),
+            turn: Turn::new(&manager, &layout, &env.steps().collect_vec(), &split, store.plan.get()),
         };
         // The environment picks the value of any system variable that its initial formulas mention.
         board.env.initial = board.env.initial.exists(&board.sys.own_now);
@@ -196,6 +232,8 @@ impl Game {
             board,
             env,
             sys,
+            split,
+            moves: Rc::default(),
             layout,
             manager,
             formulas,

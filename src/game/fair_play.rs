@@ -1,6 +1,6 @@
 //! The game in which the system may not win by making an assumption fail.
 
-use super::board::{Board, Game, Origin, Rule};
+use super::board::{Game, Origin, Rule};
 use super::predecessor::Solver;
 use crate::bdd::{Set, now};
 use crate::spec::ast::Side;
@@ -11,23 +11,22 @@ fn against_dooming(game: &Game, language: &Language) -> Option<Rule> {
     let (live, sys) = (language.live(), &game.board.sys);
     let (starts, entered) = (live & &language.initial, live.primed());
     let initial = &starts | &!&sys.initial.and_exists(&starts, &sys.own_now);
-    let could_spare = sys.moves.product(&entered);
-    let could_doom = sys.moves.product(&!&entered);
-    let is_tempted =
-        !sys.initial.is_subset(&initial) || !game.board.env.moves.product(&(&could_spare & &could_doom)).is_empty();
+    let could_spare = game.with_some_reply(&entered);
+    let could_doom = game.with_some_reply(&!&entered);
+    let is_tempted = !sys.initial.is_subset(&initial) || !game.with_some_move(&(&could_spare & &could_doom)).is_empty();
     is_tempted.then(|| Rule { origin: Origin::FairPlay, initial: vec![initial], step: vec![&entered | &!&could_spare] })
 }
 
 /// The steps into a state where the system can keep `goal` unmet for ever, taken although it could have made for
 /// one where it cannot. `None` if there are none.
-fn denials(board: &Board, live: &Set, goal: &Set) -> Option<Set> {
-    let mut solver = Solver::new(board);
+fn denials(game: &Game, live: &Set, goal: &Set) -> Option<Set> {
+    let mut solver = Solver::new(&game.board);
     let starving = fixed_point(live - goal, |states| states & &solver.forced(states));
     if starving.is_empty() {
         return None;
     }
     let relenting = fixed_point(live - &starving, |states| states | &(live & &solver.forced(states)));
-    let denials = &starving.primed() & &board.sys.moves.product(&relenting.primed());
+    let denials = &starving.primed() & &game.with_some_reply(&relenting.primed());
     (!denials.is_empty()).then_some(denials)
 }
 
@@ -38,7 +37,7 @@ pub fn fair_game(store: &mut FormulaStore, game: &Game) -> Option<Game> {
     let (mut duties, mut layout, mut goals) = (game.sys.clone(), game.layout.clone(), game.board.env.goals.clone());
     duties.rules.extend(against_dooming(game, &language));
     for (number, goal) in goals.iter_mut().enumerate() {
-        let Some(denials) = denials(&game.board, language.live(), goal) else { continue };
+        let Some(denials) = denials(game, language.live(), goal) else { continue };
         let bit = store.spare_bit(number);
         let denied = store.manager.cube(&[(now(bit), true)]);
         duties.rules.push(Rule {

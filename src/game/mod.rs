@@ -1,6 +1,7 @@
 //! GR(1) games: solving them, and playing either side.
 
 mod board;
+mod definitions;
 mod fair_play;
 mod narrator;
 mod play;
@@ -9,6 +10,7 @@ mod screen;
 mod separation;
 mod solve;
 mod strategy;
+mod turn;
 
 pub use self::board::{Game, Origin, Rule};
 pub use self::fair_play::fair_game;

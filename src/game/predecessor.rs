@@ -2,105 +2,121 @@
 
 use std::collections::VecDeque;
 
-use itertools::Itertools;
-
-use super::board::{Board, Game, replies};
+use super::board::{Board, Game};
+use super::turn::Turn;
 use crate::bdd::Set;
-use crate::symbolic::{Plan, Relation};
+use crate::symbolic::Plan;
 
 /// More would make sifting slower, and no better.
-const SAMPLED_PRODUCTS: usize = 3;
-/// A predecessor that takes this part of the work before the first race calls for it at once.
-const COSTLY_SHARE: u64 = 12;
+const SAMPLED_PRODUCTS: usize = 4;
+const REMEMBERED_TARGETS: usize = 4;
+
+struct Known {
+    target: Set,
+    forced: Set,
+}
+
+/// The game to find a better plan for, and when.
+#[derive(Clone, Copy)]
+struct Planning<'a> {
+    game: &'a Game,
+    /// The work when the plan came into use, and at which to race others against it.
+    since: u64,
+    due: u64,
+}
 
 pub struct Solver<'a> {
     pub board: &'a Board,
-
-    replies: Relation,
-    /// The last few targets, each with its predecessor.
-    recent: VecDeque<(Set, Set)>,
-    /// Some intermediate results of the last product. They are kept only so that sifting sees them.
+    turn: Turn,
+    recent: VecDeque<Known>,
+    /// Some partial products of the last predecessor. They are kept only so that sifting sees them.
     sample: Vec<Set>,
-    /// The game to re-plan, the work when solving began, and the work at which to re-plan next.
-    tuning: Option<(&'a Game, u64, u64)>,
+    planning: Option<Planning<'a>>,
+    /// How many predecessors have been worked out, and their work.
+    count: u64,
+    work: u64,
 }
 
 impl<'a> Solver<'a> {
     pub fn new(board: &'a Board) -> Self {
-        Self { board, replies: board.sys.moves.clone(), recent: VecDeque::new(), sample: Vec::new(), tuning: None }
+        Self {
+            board,
+            turn: board.turn.clone(),
+            recent: VecDeque::new(),
+            sample: Vec::new(),
+            planning: None,
+            count: 0,
+            work: 0,
+        }
     }
 
     /// A solver that looks for a better plan whenever its time has quadrupled.
     /// A game that `is_one_of_many` looks at once, if the plan has long been in use.
     pub fn tuning(game: &'a Game, is_one_of_many: bool) -> Self {
-        let start = game.manager.work();
-        let is_overdue = is_one_of_many && start > game.planned_at.get() + game.manager.tuning().plan_lifetime;
-        Self {
-            tuning: Some((game, start, start + if is_overdue { 0 } else { game.manager.tuning().first_planning })),
-
-            ..Self::new(&game.board)
-        }
+        let (now, tuning) = (game.manager.work(), game.manager.tuning());
+        let planning = match is_one_of_many && now > game.planned_at.get() + tuning.plan_lifetime {
+            true => Planning { game, since: game.planned_at.get(), due: now },
+            false => Planning { game, since: now, due: now + tuning.first_planning },
+        };
+        Self { planning: Some(planning), ..Self::new(&game.board) }
     }
 
     /// The board, with the best plan that has been found for it.
     pub fn tuned_board(&self) -> Board {
-        let mut board = self.board.clone();
-        board.sys.moves = self.replies.clone();
-        board
-    }
-
-    pub fn into_replies(self) -> Relation {
-        self.replies
+        Board { turn: self.turn.clone(), ..self.board.clone() }
     }
 
     /// The states from which the system can force the next state into `target`.
     pub fn forced(&mut self, target: &Set) -> Set {
-        let known = self.recent.iter().position(|pair| pair.0 == *target).and_then(|at| self.recent.remove(at));
-        let pair = known.unwrap_or_else(|| {
-            let (manager, start) = (target.manager(), target.manager().work());
-            let products = self.replies.products(&target.primed()).collect_vec();
-            let forced = self.unless_unanswered(&products[products.len() - 1]);
-            let stride = products.len().div_ceil(SAMPLED_PRODUCTS);
-            self.sample = products.into_iter().step_by(stride).collect();
-            self.tune(target, manager.work() - start);
-            (target.clone(), forced)
+        let place = self.recent.iter().position(|known| known.target == *target);
+        let known = place.and_then(|place| self.recent.remove(place)).unwrap_or_else(|| self.worked_out(target));
+        self.recent.truncate(REMEMBERED_TARGETS - 1);
+        self.recent.push_front(known);
+        self.recent[0].forced.clone()
+    }
+
+    fn worked_out(&mut self, target: &Set) -> Known {
+        let (manager, start) = (target.manager(), target.manager().work());
+        let mut is_sampled = (0..self.turn.clusters().div_ceil(SAMPLED_PRODUCTS)).map(|place| place == 0).cycle();
+        let mut sample = Vec::new();
+        let forced = self.turn.forced(target, |partial| {
+            sample.extend((is_sampled.next() == Some(true)).then(|| partial.clone()));
         });
-        self.recent.truncate(3);
-        self.recent.push_front(pair);
-        self.recent[0].1.clone()
-    }
-
-    fn unless_unanswered(&self, answerable: &Set) -> Set {
-        !&self.board.env.moves.product(&!answerable)
-    }
-
-    /// Races the plans on `target`, whose predecessor has just taken `cost` steps. A plan is dropped once it is behind.
-    fn tune(&mut self, target: &Set, cost: u64) {
-        let manager = target.manager();
-        let is_due = |&(game, start, due): &(&Game, u64, u64)| {
-            let is_urgent = game.planned_at.get() == 0 && COSTLY_SHARE * cost >= due - start;
-            (manager.work() >= due || is_urgent) && manager.work() >= start + 2 * cost
+        self.sample = sample;
+        let cost = manager.work() - start;
+        (self.count, self.work) = (self.count + 1, self.work + cost);
+        // One that is far cheaper than most says little about a plan.
+        let is_telling = 2 * cost * self.count >= self.work;
+        let is_due = |planning: &Planning| {
+            let is_affordable = manager.work() >= planning.since + manager.tuning().race_ratio * cost;
+            manager.work() >= planning.due && is_affordable && is_telling
         };
-        let Some((game, start, _)) = self.tuning.filter(is_due) else { return };
-        let race = |replies: &Relation, steps| {
+        if let Some(planning) = self.planning.filter(is_due) {
+            self.race(planning, target, cost);
+        }
+        Known { target: target.clone(), forced }
+    }
+
+    /// Races changes to the plan on `target`, whose predecessor has just taken `cost` steps. One that is behind is dropped.
+    fn race(&mut self, Planning { game, since, .. }: Planning<'a>, target: &Set, cost: u64) {
+        let manager = &game.manager;
+        let cost_of = |turn: &Turn, most| {
             manager.forget();
-            manager.trial(steps, || self.unless_unanswered(&replies.product(&target.primed()))).map(|won| won.1)
+            manager.trial(most, || turn.forced(target, |_| {})).map(|(_, cost)| cost).filter(|&cost| cost <= most)
         };
-        let (mut best, mut winner) = (race(&self.replies, 8 * cost).unwrap_or(8 * cost), None);
-        for plan in Plan::all() {
-            let built =
-                manager.trial(2 * cost + 100_000, || replies(manager, &game.layout, [&game.env, &game.sys], plan));
-            if let Some((replies, _)) = built
-                && let Some(cost) = race(&replies, best).filter(|&cost| cost < best)
+        let mut best = cost_of(&self.turn, 4 * cost).unwrap_or(4 * cost);
+        for change in Plan::CHANGES {
+            let plan = change(game.plan.get());
+            // A near tie is chance, and the order has been fitted to the present plan.
+            if let Some((turn, _)) = manager.trial(8 * cost + 100_000, || game.turn_under(plan))
+                && let Some(cost) = cost_of(&turn, best - best / 8)
             {
-                (best, winner) = (cost, Some((plan, replies)));
+                (best, self.turn) = (cost, turn);
+                game.plan.set(plan);
             }
         }
-        if let Some((plan, replies)) = winner {
-            game.plan.set(plan);
-            self.replies = replies;
-        }
         game.planned_at.set(manager.work());
-        self.tuning = Some((game, start, start + 4 * (manager.work() - start)));
+        let due = manager.work() + (3 * (manager.work() - since)).max(1);
+        self.planning = Some(Planning { game, since, due });
     }
 }

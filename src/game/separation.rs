@@ -26,11 +26,11 @@ fn sabotage(board: &Board) -> Set {
     solver.approach(&manager.constant(false), &manager.constant(true), |_| {})
 }
 
-fn is_reachable(board: &Board, target: Set) -> bool {
-    let starts = &board.env.initial & &board.sys.initial;
+fn is_reachable(game: &Game, target: Set) -> bool {
+    let starts = &game.board.env.initial & &game.board.sys.initial;
     let wider = |set: &Set| match set.intersects(&starts) {
         true => set.clone(),
-        false => set | &board.env.moves.product(&board.sys.moves.product(&set.primed())),
+        false => set | &game.before(&set.primed()),
     };
     fixed_point(target, wider).intersects(&starts)
 }
@@ -41,10 +41,10 @@ impl Game {
         if board.env.initial.is_empty() {
             return Separation::NoStart;
         }
-        if !is_reachable(&board, sabotage(&board)) {
+        if !is_reachable(self, sabotage(&board)) {
             return Separation::WellSeparated;
         }
         board.env.goals.clear();
-        if is_reachable(&board, sabotage(&board)) { Separation::Safety } else { Separation::Justice }
+        if is_reachable(self, sabotage(&board)) { Separation::Safety } else { Separation::Justice }
     }
 }

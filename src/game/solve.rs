@@ -135,7 +135,8 @@ impl Game {
 
     /// Whether the system wins without ever leaving `states`. A yes is right whatever they are.
     pub fn wins_within(self, states: &Set) -> bool {
-        let foreign = states.support().into_iter().filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
+        let foreign =
+            states.support().iter().copied().filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
         let states = states.exists(&foreign.collect::<Vec<_>>());
         self.solve_within(states, 0).is_realisable
     }
@@ -169,7 +170,7 @@ impl Game {
         let mut solver = Solver::tuning(&self, !winning.is_full());
         let mut layers = vec![Layer { winning, goal: None }];
         let is_realisable = solver.meet_goals(&mut layers, first_goal);
-        self.board.sys.moves = solver.into_replies();
+        self.board = solver.tuned_board();
         if is_realisable {
             layers.drain(..layers.len() - 1);
         }

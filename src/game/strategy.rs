@@ -39,7 +39,7 @@ impl Game {
 
     /// The legal inputs after which no reply enters `avoided`.
     fn inputs_avoiding(&self, state: &Valuation, avoided: &Set) -> Set {
-        let answerable = self.board.sys.moves.product(&(&avoided.primed() & &self.manager.cube(state)));
+        let answerable = self.with_some_reply(&(&avoided.primed() & &self.manager.cube(state)));
         &self.legal_inputs(Some(state)) - &answerable.exists(&vars(self.layout.all_bits(), now))
     }
 }

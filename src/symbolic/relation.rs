@@ -1,24 +1,93 @@
 //! A step relation kept as clusters, so that each variable is quantified as soon as no later cluster needs it.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bdd::{Manager, Set, Var};
 
-/// One way to cluster a relation. Which is fastest differs tenfold between games, so the solver tries them.
+/// What a coarse plan has in the place of `Tuning::cluster_growth`.
+const COARSE_GROWTH: usize = 400;
+
+/// One way to cluster a relation. Which is fastest differs between games, so a long one tries others.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Plan {
-    /// `None` is the usual size.
-    cluster_nodes: Option<usize>,
-    is_top_down: bool,
+    is_coarse: bool,
+    /// Whether, of variables that are alike otherwise, the lowest in the order goes first.
+    is_bottom_up: bool,
     /// Whether the system's relation includes the environment's, which rules out moves that need no answer.
     pub knows_assumptions: bool,
 }
 
 impl Plan {
-    pub fn all() -> impl Iterator<Item = Self> {
-        itertools::iproduct!([Some(150), None, Some(5_000)], [false, true], [true, false]).map(
-            |(cluster_nodes, is_top_down, knows_assumptions)| Self { cluster_nodes, is_top_down, knows_assumptions },
-        )
+    /// The changes worth trying. Even none is, since the order has moved on since the clusters were made.
+    pub const CHANGES: [fn(Self) -> Self; 4] = [
+        |plan| plan,
+        |plan| Self { is_coarse: !plan.is_coarse, ..plan },
+        |plan| Self { is_bottom_up: !plan.is_bottom_up, ..plan },
+        |plan| Self { knows_assumptions: !plan.knows_assumptions, ..plan },
+    ];
+}
+
+/// When to quantify each of `vars`: always the one next whose conjuncts bring the fewest new variables into the product.
+fn turns(manager: &Manager, conjuncts: &[&Set], vars: &[Var], plan: Plan) -> FxHashMap<Var, usize> {
+    let mut waiting = vars.iter().copied().sorted_by_key(|&var| manager.level_of(var)).collect_vec();
+    if plan.is_bottom_up {
+        waiting.reverse();
+    }
+    let mut neighbours = FxHashMap::<Var, FxHashSet<Var>>::default();
+    for support in conjuncts.iter().map(|set| set.support()) {
+        let own = support.iter().filter(|var| vars.binary_search(var).is_ok());
+        own.for_each(|&var| neighbours.entry(var).or_default().extend(support));
+    }
+    let mut waiting = waiting.into_iter().filter_map(|var| neighbours.remove_entry(&var)).collect_vec();
+    let mut turns = FxHashMap::default();
+    while let Some(cheapest) = waiting.iter().position_min_by_key(|(_, new)| new.len()) {
+        let (var, brought) = waiting.remove(cheapest);
+        for (_, new) in &mut waiting {
+            brought.iter().for_each(|var| _ = new.remove(var));
+        }
+        turns.insert(var, turns.len());
+    }
+    turns
+}
+
+struct Cluster {
+    set: Set,
+    size: usize,
+}
+
+impl Cluster {
+    fn of(set: Set) -> Self {
+        Self { size: set.size(), set }
+    }
+}
+
+/// Joins each run of neighbours that makes at most `most_nodes` nodes.
+fn packed(conjuncts: &[&Set], most_nodes: usize) -> Vec<Cluster> {
+    let join = |last: Cluster, next: Cluster| {
+        let joined = (last.size.max(next.size) <= most_nodes).then(|| Cluster::of(&last.set & &next.set));
+        joined.filter(|joined| joined.size <= most_nodes).ok_or((last, next))
+    };
+    conjuncts.iter().map(|&set| Cluster::of(set.clone())).coalesce(join).collect()
+}
+
+/// Joins neighbours in pairs, round by round, while they make at most `growth` percent of their sizes together.
+fn paired(mut clusters: Vec<Cluster>, growth: usize) -> Vec<Cluster> {
+    let join = |a: &Cluster, b: &Cluster| {
+        let (apart, manager) = (a.size + b.size, a.set.manager());
+        let (set, _) = manager.trial((apart * growth / 16) as u64, || &a.set & &b.set)?;
+        Some(Cluster::of(set)).filter(|joined| joined.size * 100 <= apart * growth)
+    };
+    loop {
+        let (count, mut rest) = (clusters.len(), std::mem::take(&mut clusters).into_iter().peekable());
+        while let Some(cluster) = rest.next() {
+            let joined = rest.peek().and_then(|next| join(&cluster, next));
+            rest.next_if(|_| joined.is_some());
+            clusters.push(joined.unwrap_or(cluster));
+        }
+        if clusters.len() == count {
+            return clusters;
+        }
     }
 }
 
@@ -39,51 +108,39 @@ impl Relation {
         vars: &[Var],
         plan: Plan,
     ) -> Self {
-        let (cluster_nodes, is_top_down) =
-            (plan.cluster_nodes.unwrap_or(manager.tuning().cluster_nodes), plan.is_top_down);
-        let quantified = |set: &Set| set.support().into_iter().filter(|var| vars.binary_search(var).is_ok());
-        let mut conjuncts: Vec<&Set> = conjuncts.into_iter().filter(|set| !set.is_full()).collect();
-        // Once the conjuncts that reach no further than a variable are in, it can go.
+        let mut conjuncts = conjuncts.into_iter().filter(|set| !set.is_full()).collect_vec();
+        let turns = turns(manager, &conjuncts, vars, plan);
         conjuncts.sort_by_cached_key(|set| {
-            let levels = quantified(set).map(|var| manager.level_of(var));
-            levels.map(|level| if is_top_down { level } else { u32::MAX - 1 - level }).max().unwrap_or(u32::MAX)
+            let own = set.support().iter().filter_map(|var| turns.get(var).copied());
+            own.minmax().into_option().unwrap_or((usize::MAX, 0))
         });
-        let (mut sets, mut last_size) = (vec![manager.constant(true)], 0);
-        for conjunct in conjuncts {
-            let last = sets.last_mut().expect("there is a cluster");
-            let size = conjunct.size();
-            let merged = (last_size.max(size) <= cluster_nodes || last.is_full()).then(|| &*last & conjunct);
-            match merged.map(|merged| (merged.size(), merged)) {
-                Some((merged_size, merged)) if merged_size <= cluster_nodes.max(size) => {
-                    (*last, last_size) = (merged, merged_size)
-                }
-                _ => {
-                    sets.push(conjunct.clone());
-                    last_size = size;
-                }
-            }
+        let growth = if plan.is_coarse { COARSE_GROWTH } else { manager.tuning().cluster_growth };
+        let joined = paired(packed(&conjuncts, manager.tuning().cluster_nodes), growth);
+        let mut clusters = joined.into_iter().map(|cluster| (cluster.set, Vec::new())).collect_vec();
+        clusters.extend(clusters.is_empty().then(|| (manager.constant(true), Vec::new())));
+        let mut last_use = FxHashMap::default();
+        for (index, (set, _)) in clusters.iter().enumerate() {
+            last_use.extend(set.support().iter().map(|&var| (var, index)));
         }
-        let last_use: FxHashMap<Var, usize> =
-            sets.iter().enumerate().flat_map(|(index, set)| quantified(set).map(move |var| (var, index))).collect();
-        let mut clusters: Vec<(Set, Vec<Var>)> = sets.into_iter().map(|set| (set, Vec::new())).collect();
         vars.iter().for_each(|var| clusters[last_use.get(var).copied().unwrap_or(0)].1.push(*var));
         Self { clusters }
     }
 
     /// `exists vars. relation & set`.
     pub fn product(&self, set: &Set) -> Set {
-        self.products(set).last().expect("there is a cluster")
+        self.product_with(set, |_| {})
     }
 
-    /// The product, cluster by cluster.
-    pub fn products(&self, set: &Set) -> impl Iterator<Item = Set> {
-        self.clusters.iter().scan(set.clone(), |so_far, (cluster, vars)| {
-            *so_far = so_far.and_exists(cluster, vars);
-            Some(so_far.clone())
+    /// The product. `on_partial` sees it after each cluster.
+    pub fn product_with(&self, set: &Set, mut on_partial: impl FnMut(&Set)) -> Set {
+        self.clusters.iter().fold(set.clone(), |so_far, (cluster, vars)| {
+            let partial = so_far.and_exists(cluster, vars);
+            on_partial(&partial);
+            partial
         })
     }
 
-    pub fn clusters(&self) -> impl Iterator<Item = &Set> {
+    pub fn clusters(&self) -> impl ExactSizeIterator<Item = &Set> {
         self.clusters.iter().map(|cluster| &cluster.0)
     }
 }

@@ -12,7 +12,7 @@ pub struct Conjunct {
 
 impl Conjunct {
     pub fn new(set: Set) -> Self {
-        Self { support: set.support(), set }
+        Self { support: set.support().to_vec(), set }
     }
 }
 

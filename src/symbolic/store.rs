@@ -37,7 +37,7 @@ impl FormulaStore {
     /// A store for `spec`, and the ids of its constraints.
     pub fn new(spec: &Spec, budget: Budget) -> (Self, Vec<FormulaId>) {
         let (circuit, meanings) = spec.lowered();
-        let mut store = Self::empty(circuit.clone(), Manager::new(first_order(circuit, meanings), budget));
+        let mut store = Self::empty(circuit.clone(), Manager::new(&first_order(circuit, meanings), budget));
         let ids = meanings.iter().map(|meaning| store.intern(meaning.clone())).collect();
         (store, ids)
     }

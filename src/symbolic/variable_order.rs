@@ -4,9 +4,11 @@ use crate::spec::Meaning;
 use crate::spec::circuit::{Bit, Circuit, Wire};
 
 const ROUNDS: usize = 30;
+/// A variable that meets others this many times as often as the average one is a selector.
+const SELECTOR_RATIO: usize = 3;
 
-/// Pulls together the bits that share a conjunct. The bits of one variable stay together, most significant first.
-pub fn first_order(circuit: &Circuit, meanings: &[Meaning]) -> Vec<Bit> {
+/// Pulls together the bits that share a conjunct. Gives the bits of each variable, most significant first.
+pub fn first_order(circuit: &Circuit, meanings: &[Meaning]) -> Vec<Vec<Bit>> {
     let variables = circuit.variables.iter().map(|encoded| &encoded.bits);
     let groups: Vec<&Vec<Bit>> = variables.chain(circuit.generators.iter().map(|generator| &generator.bits)).collect();
     let mut group_of = vec![0; circuit.is_input.len()];
@@ -42,7 +44,17 @@ pub fn first_order(circuit: &Circuit, meanings: &[Meaning]) -> Vec<Bit> {
             best = (total, order.clone());
         }
     }
-    best.1.into_iter().flat_map(|group| groups[group].iter().rev().copied()).collect()
+    let order = selectors_first(best.1, &edges);
+    order.into_iter().map(|group| groups[group].iter().rev().copied().collect()).collect()
+}
+
+/// A mode or an index decides what the rest must do, so it belongs at the top and not in their midst.
+fn selectors_first(mut order: Vec<usize>, edges: &[Vec<usize>]) -> Vec<usize> {
+    let (count, mut meetings) = (order.len(), vec![0; order.len()]);
+    edges.iter().for_each(|edge| edge.iter().for_each(|&group| meetings[group] += edge.len()));
+    let total: usize = meetings.iter().sum();
+    order.sort_by_key(|&group| meetings[group] * count < SELECTOR_RATIO * total);
+    order
 }
 
 fn span(edges: &[Vec<usize>], positions: &[f64]) -> f64 {
