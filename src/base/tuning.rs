@@ -6,7 +6,7 @@ pub struct Tuning {
     pub few_nodes: usize,
     /// What a sifting is taken to cost at least, in BDD steps.
     pub least_sifting_cost: u64,
-    /// Work after a sifting that earns no deeper one, since a short game would not repay that.
+    /// The first BDD steps earn no deeper sifting, since a short game would not repay that.
     pub unshaken_work: u64,
     /// Conjuncts are joined into clusters of up to this many nodes,
     pub cluster_nodes: usize,
@@ -42,7 +42,7 @@ impl Tuning {
     pub const USUAL: Self = Self {
         few_nodes: 6_000,
         least_sifting_cost: 40_000,
-        unshaken_work: 500_000,
+        unshaken_work: 1_000_000,
         cluster_nodes: 100,
         cluster_growth: 150,
         first_planning: 4_000_000,

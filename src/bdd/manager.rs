@@ -1,52 +1,46 @@
 //! The variable order, the register of live sets, and the meter on time and memory.
 
-use std::cell::{Cell, OnceCell, Ref, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::rc::{Rc, Weak};
 use std::sync::Arc;
 
-use itertools::Itertools;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 
-use super::forest::Forest;
 use super::kernel::{Operation, Quantified, Watchdog, run_operation};
-use super::order::{Order, Schedule};
+use super::order::{Order, Samples, Schedule};
 use super::set::{Handle, Set};
-use super::sift::Sifter;
+
 use super::table::{Edge, FALSE, TRUE, Table};
-use super::{Bdd, Bit, Var, diagram_of, edge_of};
+use super::{Bdd, Bit, Var, edge_of};
 use crate::base::{Budget, Stop, Tuning, stoppable};
 
 /// What an operation costs besides its steps.
 const STEPS_PER_CALL: u64 = 16;
-/// The table is collected at this size at least, once it has been collected a few times. A larger one outgrows the
-/// processor's caches, which costs more than the results that it would keep.
-const ROOMY_TABLE: usize = 1 << 17;
-/// A set that no operation has used through this many collections leaves the table.
-const MOST_IDLENESS: u8 = 4;
 
 const MOST_QUANTIFIERS: usize = 1 << 12;
-/// Sifting holds two more copies of all nodes, and then the new diagrams.
-const SIFTING_BYTES_PER_NODE: usize = 80;
 
 #[derive(Clone)]
-pub struct Manager(Rc<Shared>);
+pub struct Manager(pub(super) Rc<Shared>);
 
-struct Shared {
-    order: RefCell<Order>,
+pub(super) struct Shared {
+    pub order: RefCell<Order>,
     table: RefCell<Table>,
     /// The size at which the table is next collected.
-    room: Cell<usize>,
-    quantifiers: RefCell<FxHashMap<Vec<Var>, Quantified>>,
+    pub room: Cell<usize>,
+    pub quantifiers: RefCell<FxHashMap<Vec<Var>, Quantified>>,
     fixed: RefCell<Fixed>,
-    resting_nodes: Cell<usize>,
-    handles: RefCell<Vec<Weak<Handle>>>,
+    pub samples: RefCell<Samples>,
+    pub resting_nodes: Cell<usize>,
+    pub handles: RefCell<Vec<Weak<Handle>>>,
     /// As of the last collection.
-    live_nodes: Cell<usize>,
-    work: Cell<u64>,
+    pub live_nodes: Cell<usize>,
+    pub work: Cell<u64>,
     calls: Cell<u32>,
     work_limit: Cell<u64>,
-    schedule: Cell<Option<Schedule>>,
+    pub schedule: Cell<Option<Schedule>>,
     budget: RefCell<Budget>,
+    threads: RefCell<Option<Rc<ThreadPool>>>,
 }
 
 /// A set on its way to another thread.
@@ -84,6 +78,7 @@ impl Manager {
             room: 0.into(),
             quantifiers: RefCell::default(),
             fixed: RefCell::default(),
+            samples: RefCell::default(),
             resting_nodes: 0.into(),
             handles: RefCell::default(),
             live_nodes: 0.into(),
@@ -92,6 +87,7 @@ impl Manager {
             work_limit: u64::MAX.into(),
             schedule: schedule.into(),
             budget: budget.into(),
+            threads: RefCell::default(),
         }))
     }
 
@@ -99,6 +95,16 @@ impl Manager {
     pub fn fork(&self) -> Self {
         let schedule = self.0.schedule.get().map(Schedule::for_a_fork);
         Self::scheduled(self.order().clone(), self.budget().clone(), schedule)
+    }
+
+    /// As many threads as the budget allows. `None` if that is one, or the system has none to give.
+    pub fn threads(&self) -> Option<Rc<ThreadPool>> {
+        let (jobs, mut threads) = (self.budget().jobs, self.0.threads.borrow_mut());
+        threads.take_if(|threads| threads.current_num_threads() != jobs);
+        if threads.is_none() && jobs > 1 {
+            *threads = ThreadPoolBuilder::new().num_threads(jobs).build().ok().map(Rc::new);
+        }
+        threads.clone()
     }
 
     /// Makes managers for other threads, which can open the parcels packed before the next operation here.
@@ -109,8 +115,7 @@ impl Manager {
     }
 
     pub fn pack(set: &Set) -> Parcel {
-        let edge = set.edge();
-        Parcel(diagram_of(&set.manager().table(), edge).into())
+        Parcel(set.0.diagram(&set.manager().table()))
     }
 
     pub fn unpack(&self, parcel: &Parcel) -> Set {
@@ -120,12 +125,6 @@ impl Manager {
 
     pub(super) fn table(&self) -> RefMut<'_, Table> {
         self.0.table.borrow_mut()
-    }
-
-    pub(super) fn wake(&self, handle: &Handle) {
-        if let Some(diagram) = handle.resting.take() {
-            handle.edge.set(edge_of(&mut self.table(), &diagram));
-        }
     }
 
     pub(super) fn order(&self) -> Ref<'_, Order> {
@@ -178,6 +177,13 @@ impl Manager {
         result.map(|result| (result, self.work() - start))
     }
 
+    /// Offers sifting some partial results of work that took `cost` steps, as a part of `task`. Otherwise it would see only what lasts.
+    pub fn offer_sample(&self, sets: &[Set], cost: u64, task: u64) {
+        if self.0.schedule.get().is_some() {
+            self.0.samples.borrow_mut().offer(sets.iter().map(Set::edge).collect(), cost, task);
+        }
+    }
+
     /// Empties the cache, so that work which is to be compared starts level.
     pub fn forget(&self) {
         self.table().forget();
@@ -215,13 +221,11 @@ impl Manager {
     }
 
     pub(super) fn adopt(&self, edge: Edge) -> Set {
-        let handle = Rc::new(Handle {
-            edge: edge.into(),
-            resting: RefCell::default(),
-            idleness: 0.into(),
-            support: OnceCell::new(),
-            manager: self.clone(),
-        });
+        let handle = Rc::new(Handle::new(self.clone(), edge));
+        // A constant needs no upkeep.
+        if edge <= TRUE {
+            return Set(handle);
+        }
         let mut handles = self.0.handles.borrow_mut();
         if handles.len() == handles.capacity() {
             handles.retain(|handle| handle.strong_count() > 0);
@@ -232,7 +236,7 @@ impl Manager {
         Set(handle)
     }
 
-    fn reason_to_stop(&self, steps: u64, bytes: usize) -> Option<Stop> {
+    pub(super) fn reason_to_stop(&self, steps: u64, bytes: usize) -> Option<Stop> {
         let budget = self.budget();
         match budget.exhausted() {
             None if bytes + 12 * self.0.resting_nodes.get() > budget.memory_bytes => Some(Stop::MemoryLimit),
@@ -246,11 +250,6 @@ impl Manager {
         if let Some(stop) = self.reason_to_stop(0, 0) {
             stop.raise();
         }
-    }
-
-    fn is_sifting_due(&self, steps: u64) -> bool {
-        let (nodes, bits) = (self.0.live_nodes.get(), self.order().len());
-        self.0.schedule.get().is_some_and(|schedule| schedule.is_due(nodes, bits, self.work() + steps, self.tuning()))
     }
 
     /// Runs the kernel once. `None` if the watchdog stopped it, or memory ran out.
@@ -337,64 +336,5 @@ impl Manager {
                 Some(stop) => stop.raise(),
             }
         }
-    }
-
-    fn handles(&self) -> Vec<Rc<Handle>> {
-        self.0.handles.borrow().iter().filter_map(Weak::upgrade).collect()
-    }
-
-    /// Puts idle sets to rest, and frees the nodes that the others do not need.
-    pub(super) fn collect(&self) {
-        let (handles, mut table) = (self.handles(), self.table());
-        for handle in handles.iter().filter(|handle| handle.edge.get() > TRUE) {
-            handle.idleness.update(|idleness| idleness + 1);
-            if handle.idleness.get() > MOST_IDLENESS {
-                handle.resting.replace(Some(diagram_of(&table, handle.edge.replace(FALSE)).into()));
-            }
-        }
-        let mut roots = handles.iter().map(|handle| handle.edge.get()).collect_vec();
-        self.0.work.update(|work| work + table.size() as u64 / 4);
-        table.collect(&mut roots);
-        handles.iter().zip(roots).for_each(|(handle, root)| handle.edge.set(root));
-        self.0
-            .resting_nodes
-            .set(handles.iter().filter_map(|handle| Some(handle.resting.borrow().as_ref()?.size())).sum());
-        self.0.live_nodes.set(table.size());
-        let roomy = ROOMY_TABLE.min(64 * self.tuning().few_nodes).min(self.budget().memory_bytes / 128);
-        self.0.room.update(|room| (3 * table.size()).max((2 * room.max(self.tuning().few_nodes)).min(roomy)));
-    }
-
-    fn sift(&self) {
-        let Some(mut schedule) = self.0.schedule.get() else { return };
-        let bytes = SIFTING_BYTES_PER_NODE * (self.0.live_nodes.get() + self.0.resting_nodes.get());
-        let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
-        let before = if has_room { self.reorder(&mut schedule) } else { self.0.live_nodes.get() };
-        self.0.schedule.set(Some(schedule.following(before, self.0.live_nodes.get(), self.work())));
-    }
-
-    /// Sifts, and gives the number of nodes that there were.
-    fn reorder(&self, schedule: &mut Schedule) -> usize {
-        let handles = self.handles();
-        handles.iter().for_each(|handle| self.wake(handle));
-        let (roots, mut table) = (handles.iter().map(|handle| handle.edge.get()).collect_vec(), self.table());
-        let forest = Forest::new(&mut table, &roots, self.order().len());
-        // With thousands of bits, a whole pass would cost far more than the work that it is meant to save.
-        let (before, allowance) = (forest.size(), 25_000_000 + 2 * self.work());
-        let may_go_on = |work| work < allowance && self.budget().exhausted().is_none();
-        let mut sifter = Sifter::new(forest, &may_go_on);
-        sifter.sift(|position| self.order().variable_at(position));
-        sifter.shake(schedule.shaking_effort(self.work(), self.tuning()), &mut schedule.shakes);
-        self.0.work.update(|work| work + sifter.work());
-
-        table.collect(&mut []);
-        table.forget();
-        let order = sifter.order();
-        let (old_positions, roots) = sifter.forest.finish(&order, &mut table);
-        self.0.order.borrow_mut().rearrange(&old_positions);
-        self.0.quantifiers.borrow_mut().clear();
-        handles.iter().zip(roots).for_each(|(handle, root)| handle.edge.set(root));
-        self.0.live_nodes.set(table.size());
-        self.0.resting_nodes.set(0);
-        before
     }
 }

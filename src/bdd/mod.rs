@@ -11,6 +11,7 @@ mod order;
 mod set;
 mod sift;
 mod table;
+mod upkeep;
 
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
 
@@ -134,8 +135,8 @@ mod tests {
         let manager = manager_of(8, Budget::default());
         let (idle, values) = (random_set(&manager, &mut fastrand::Rng::with_seed(3)), [(1, true), (6, false)]);
         let expected = Manager::pack(&idle.and_exists(&manager.cube(&values), &[1, 6])).0;
-        (0..8).for_each(|_| manager.collect());
-        assert!(idle.0.resting.borrow().is_some());
+        (0..20).for_each(|_| manager.collect());
+        assert!(idle.0.edge.get().is_none());
         assert_eq!(Manager::pack(&idle.given(&values)).0, expected);
     }
 

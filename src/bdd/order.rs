@@ -1,10 +1,19 @@
 //! The order of the bits, and when it is worth looking for a better one.
 
+use std::collections::VecDeque;
+
+use super::table::Edge;
 use super::{Bit, Var};
 use crate::base::Tuning;
 
 /// The percentage of the work since the last sifting that may go to shaking.
-const SHAKING_SHARE: u64 = 40;
+const SHAKING_SHARE: u64 = 50;
+/// Each shaking in a row that gains little halves that share and doubles the longest wait, this many times at most.
+const MOST_DISAPPOINTMENTS: u32 = 2;
+/// A longer wait would miss the moment when a long game outgrows its order.
+const MOST_PATIENCE: u64 = 4;
+/// How many tasks have a sample.
+const SAMPLED_TASKS: usize = 2;
 const FORK_RELUCTANCE: u64 = 16;
 
 #[derive(Clone)]
@@ -65,10 +74,11 @@ pub struct Schedule {
     patience: u64,
     since: u64,
     pub shakes: usize,
+    disappointments: u32,
 }
 
 impl Schedule {
-    pub const FIRST: Self = Self { nodes: 0, patience: 1, since: 0, shakes: 0 };
+    pub const FIRST: Self = Self { nodes: 0, patience: 1, since: 0, shakes: 0, disappointments: 0 };
 
     /// A fork's order has been earned on larger sets than it starts with, and sifting those would spoil it.
     pub fn for_a_fork(self) -> Self {
@@ -82,14 +92,49 @@ impl Schedule {
     }
 
     pub fn shaking_effort(self, work: u64, tuning: Tuning) -> u64 {
-        (work - self.since).saturating_sub(tuning.unshaken_work) * SHAKING_SHARE / 100
+        let earned = (work - self.since).min(work.saturating_sub(tuning.unshaken_work));
+        (earned * SHAKING_SHARE / 100) >> self.disappointments
+    }
+
+    pub fn note_shaking(&mut self, before: usize, after: usize) {
+        let has_paid = after * 10 < before * 9;
+        self.disappointments = if has_paid { 0 } else { MOST_DISAPPOINTMENTS.min(self.disappointments + 1) };
     }
 
     /// The schedule once a sifting has taken the nodes from `before` to `after`.
     pub fn following(self, before: usize, after: usize, work: u64) -> Self {
+        let longer = (2 * self.patience).min(MOST_PATIENCE << self.disappointments);
         match after * 10 < before * 8 {
             true => Self { nodes: 2 * after, patience: 1, since: work, ..self },
-            false => Self { nodes: 4 * after, patience: self.patience.saturating_mul(2), since: work, ..self },
+            false => Self { nodes: 4 * after, patience: longer, since: work, ..self },
         }
+    }
+}
+
+struct Sample {
+    task: u64,
+    edges: Vec<Edge>,
+}
+
+/// For each of the last few tasks, partial results of its latest piece of work that was at least as costly as usual.
+#[derive(Default)]
+pub struct Samples {
+    latest: VecDeque<Sample>,
+    /// A running mean.
+    usual_cost: u64,
+}
+
+impl Samples {
+    pub fn offer(&mut self, edges: Vec<Edge>, cost: u64, task: u64) {
+        self.usual_cost = (15 * self.usual_cost + cost) / 16;
+        if cost >= self.usual_cost {
+            self.latest.retain(|sample| sample.task != task);
+            self.latest.push_front(Sample { task, edges });
+            self.latest.truncate(SAMPLED_TASKS);
+        }
+    }
+
+    pub fn edges(&mut self) -> impl Iterator<Item = &mut Edge> {
+        self.latest.iter_mut().flat_map(|sample| &mut sample.edges)
     }
 }

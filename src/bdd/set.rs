@@ -10,8 +10,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::manager::{Manager, Request};
-use super::table::{Edge, FALSE, TRUE};
-use super::{Bdd, Var};
+use super::table::{Edge, FALSE, TRUE, Table};
+use super::{Bdd, Var, diagram_of, edge_of};
 
 /// A Boolean function of the variables. Cloning is cheap, and `==` compares functions.
 #[derive(Clone)]
@@ -19,12 +19,41 @@ pub struct Set(pub(super) Rc<Handle>);
 
 pub struct Handle {
     /// Its edge in the table, unless it is resting.
-    pub edge: Cell<Edge>,
-    pub resting: RefCell<Option<Arc<Bdd>>>,
+    pub edge: Cell<Option<Edge>>,
+    /// The set as the crate has it, in the present order. A resting set has one.
+    pub diagram: RefCell<Option<Arc<Bdd>>>,
+    /// Its number of nodes in the present order, once they have been counted.
+    pub size: Cell<Option<usize>>,
     /// How many collections have passed since it was last used.
     pub idleness: Cell<u8>,
     pub support: OnceCell<Vec<Var>>,
     pub manager: Manager,
+}
+
+impl Handle {
+    pub fn new(manager: Manager, edge: Edge) -> Self {
+        let (diagram, size, idleness, support) = Default::default();
+        Self { edge: Some(edge).into(), diagram, size, idleness, support, manager }
+    }
+
+    pub fn diagram(&self, table: &Table) -> Arc<Bdd> {
+        let copied = || diagram_of(table, self.edge.get().expect("a set without a diagram is awake")).into();
+        self.diagram.borrow_mut().get_or_insert_with(copied).clone()
+    }
+
+    pub fn rest(&self, table: &Table) {
+        self.diagram(table);
+        self.edge.set(None);
+    }
+
+    pub fn wake(&self, table: &mut Table) -> Edge {
+        let edge = self.edge.get().unwrap_or_else(|| {
+            let diagram = self.diagram(table);
+            edge_of(table, &diagram)
+        });
+        self.edge.set(Some(edge));
+        edge
+    }
 }
 
 impl Set {
@@ -34,15 +63,17 @@ impl Set {
 
     /// Good until the next operation.
     pub(super) fn edge(&self) -> Edge {
-        if self.0.idleness.replace(0) > 0 {
-            self.manager().wake(&self.0);
-        }
-        self.0.edge.get()
+        self.0.idleness.set(0);
+        self.0.edge.get().unwrap_or_else(|| self.0.wake(&mut self.manager().table()))
     }
 
     pub fn size(&self) -> usize {
-        let edge = self.edge();
-        2 + self.manager().table().reachable(&[edge]).len()
+        self.0.size.get().unwrap_or_else(|| {
+            let edge = self.edge();
+            let size = 2 + self.manager().table().reachable(&[edge]).len();
+            self.0.size.set(Some(size));
+            size
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -84,7 +115,7 @@ impl Set {
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
-        !self.intersects(&!other)
+        self.is_empty() || !self.intersects(&!other)
     }
 
     /// This set where the variables have the given values, as a function of the rest.

@@ -29,9 +29,10 @@ pub struct Solver<'a> {
     pub board: &'a Board,
     turn: Turn,
     recent: VecDeque<Known>,
-    /// Some partial products of the last predecessor. They are kept only so that sifting sees them.
-    sample: Vec<Set>,
+
     planning: Option<Planning<'a>>,
+    /// The work when it was made, which tells it from others.
+    begun: u64,
     /// How many predecessors have been worked out, and their work.
     count: u64,
     work: u64,
@@ -43,8 +44,8 @@ impl<'a> Solver<'a> {
             board,
             turn: board.turn.clone(),
             recent: VecDeque::new(),
-            sample: Vec::new(),
             planning: None,
+            begun: board.env.initial.manager().work(),
             count: 0,
             work: 0,
         }
@@ -82,8 +83,8 @@ impl<'a> Solver<'a> {
         let forced = self.turn.forced(target, |partial| {
             sample.extend((is_sampled.next() == Some(true)).then(|| partial.clone()));
         });
-        self.sample = sample;
         let cost = manager.work() - start;
+        manager.offer_sample(&sample, cost, self.begun);
         (self.count, self.work) = (self.count + 1, self.work + cost);
         // One that is far cheaper than most says little about a plan.
         let is_telling = 2 * cost * self.count >= self.work;

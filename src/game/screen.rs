@@ -1,8 +1,8 @@
 //! Work for all cores: refuting many games on safety alone, and confirming many goals.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use rayon::prelude::*;
+use itertools::Itertools;
 
 use super::board::{Board, Game};
 use super::predecessor::Solver;
@@ -22,11 +22,11 @@ fn is_lost(board: &Board, winning: Set) -> bool {
 /// winning states. That is cheap, proves the game unrealisable, and runs on all threads.
 pub fn lose_on_safety(games: &[Game], easier: &Solved) -> Vec<bool> {
     let manager = &easier.game.manager;
-    let (jobs, mut verdicts, mut work) = (manager.budget().jobs, Vec::new(), 0);
+    let (mut verdicts, mut work) = (Vec::new(), 0);
     manager.budget().count_games(games.len());
     for (position, game) in games.iter().enumerate() {
-        let is_worth_threads = jobs > 1 && work >= manager.tuning().work_worth_a_thread;
-        if is_worth_threads && let Some(rest) = on_threads(&games[position..], easier, jobs) {
+        let is_worth_threads = work >= manager.tuning().work_worth_a_thread && position + 1 < games.len();
+        if is_worth_threads && let Some(rest) = on_threads(&games[position..], easier) {
             return [verdicts, rest].concat();
         }
         let before = manager.work();
@@ -36,15 +36,26 @@ pub fn lose_on_safety(games: &[Game], easier: &Solved) -> Vec<bool> {
     verdicts
 }
 
-/// `None` if the system has no threads to give.
-fn on_threads(games: &[Game], easier: &Solved, jobs: usize) -> Option<Vec<bool>> {
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(games.len())).build().ok()?;
+/// `None` if there are no threads.
+fn on_threads(games: &[Game], easier: &Solved) -> Option<Vec<bool>> {
+    let threads = easier.game.manager.threads()?;
     let boards: Vec<_> = games.iter().map(|game| game.board.map(Manager::pack)).collect();
     let (winning, new_manager) = (Manager::pack(easier.winning()), easier.game.manager.helpers());
-    let verdicts = boards.par_iter().map_init(&new_manager, |manager, board| {
-        is_lost(&board.map(|parcel| manager.unpack(parcel)), manager.unpack(&winning))
+    let (taken, verdicts) = (AtomicUsize::new(0), games.iter().map(|_| AtomicBool::new(false)).collect_vec());
+    threads.broadcast(|context| {
+        if context.index() >= boards.len() {
+            return;
+        }
+        let manager = new_manager();
+        let winning = manager.unpack(&winning);
+        while let position = taken.fetch_add(1, Ordering::Relaxed)
+            && let Some(board) = boards.get(position)
+        {
+            let verdict = is_lost(&board.map(|parcel| manager.unpack(parcel)), winning.clone());
+            verdicts[position].store(verdict, Ordering::Relaxed);
+        }
     });
-    Some(threads.install(|| verdicts.collect()))
+    Some(verdicts.into_iter().map(AtomicBool::into_inner).collect())
 }
 
 /// How many of the `coming` goals, from the first, can be reached from all of `winning`. It gives 0 at once if goals
@@ -58,11 +69,14 @@ pub fn met_on_threads(solver: &Solver, coming: &[usize], winning: &Set, cost: u6
     if jobs < 2 || !is_worth_threads || manager.has_work_limit() {
         return 0;
     }
-    let Ok(threads) = rayon::ThreadPoolBuilder::new().num_threads(jobs).build() else { return 0 };
+    let Some(threads) = manager.threads() else { return 0 };
     let (board, winning, new_manager) =
         (solver.tuned_board().map(Manager::pack), Manager::pack(winning), manager.helpers());
     let (taken, first_unmet) = (AtomicUsize::new(0), AtomicUsize::new(coming.len()));
-    threads.broadcast(|_| {
+    threads.broadcast(|context| {
+        if context.index() >= coming.len() {
+            return;
+        }
         let manager = new_manager();
         let (board, winning) = (board.map(|parcel| manager.unpack(parcel)), manager.unpack(&winning));
         let (mut solver, mut landmarks) = (Solver::new(&board), Vec::new());

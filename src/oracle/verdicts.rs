@@ -1,6 +1,6 @@
 //! Decides realisability with as few games as it can: by monotonicity, by the cache of games, and from warm starts.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -14,6 +14,9 @@ use crate::weaken::{Candidate, Signature, Weakener, Weakening};
 
 /// How many solved games are kept for their winning states and plays.
 const RECENT_GAMES: usize = 6;
+
+/// Signatures by the constraints that give way in them, so that most are passed over unread.
+type Frontier = BTreeMap<Vec<usize>, Vec<Signature>>;
 
 struct Recent {
     signature: Signature,
@@ -29,7 +32,7 @@ pub struct Oracle {
     /// The liveness guarantees that winning something back has been seen to break.
     pub endangered: Vec<usize>,
     /// The weakest unrealisable candidates seen, and the strongest realisable ones.
-    frontiers: [Vec<Signature>; 2],
+    frontiers: [Frontier; 2],
     by_game: FxHashMap<Vec<FormulaId>, bool>,
     /// The games that are known to need no foul.
     fair_games: FxHashSet<Vec<FormulaId>>,
@@ -47,6 +50,12 @@ fn game_key(ids: &[FormulaId]) -> Vec<FormulaId> {
     key.sort_unstable();
     key.dedup();
     key
+}
+
+/// Whether a verdict on a candidate in which `known` give way can settle one in which `other` do.
+fn may_settle(verdict: bool, known: &[usize], other: &[usize]) -> bool {
+    let (strong, weak) = if verdict { (known, other) } else { (other, known) };
+    strong.iter().all(|constraint| weak.binary_search(constraint).is_ok())
 }
 
 impl Oracle {
@@ -70,16 +79,24 @@ impl Oracle {
     /// The verdict, if it follows from earlier ones.
     pub fn inferred(&mut self, candidate: &Candidate) -> Option<bool> {
         let (signature, weakener) = (self.weakener.signature(candidate), &mut self.weakener);
+        let own_keys = signature.keys().copied().collect_vec();
         [false, true].into_iter().find(|&verdict| {
-            self.frontiers[usize::from(verdict)].iter().any(|known| Self::settles(weakener, verdict, known, &signature))
+            let frontier = self.frontiers[usize::from(verdict)].iter();
+            let mut related =
+                frontier.filter(|(keys, _)| may_settle(verdict, keys, &own_keys)).flat_map(|(_, known)| known);
+            related.any(|known| Self::settles(weakener, verdict, known, &signature))
         })
     }
 
     pub fn learn(&mut self, candidate: &Candidate, verdict: bool) {
         if self.inferred(candidate).is_none() {
             let (signature, frontier) = (self.weakener.signature(candidate), &mut self.frontiers[usize::from(verdict)]);
-            frontier.retain(|known| !Self::settles(&mut self.weakener, verdict, &signature, known));
-            frontier.push(signature);
+            let own_keys = signature.keys().copied().collect_vec();
+            for (_, known) in frontier.iter_mut().filter(|(keys, _)| may_settle(verdict, &own_keys, keys)) {
+                known.retain(|known| !Self::settles(&mut self.weakener, verdict, &signature, known));
+            }
+            frontier.retain(|_, known| !known.is_empty());
+            frontier.entry(own_keys).or_default().push(signature);
         }
     }
 
