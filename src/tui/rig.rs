@@ -10,8 +10,6 @@ use super::app::App;
 use super::engine::Engine;
 use super::theme::Display;
 use super::{Settings, Start};
-use crate::base::Error;
-use crate::files::EXAMPLES;
 
 /// An explorer, its engine and a screen in memory.
 pub struct Rig {
@@ -33,10 +31,10 @@ impl Rig {
 
     /// The Search tab over a made-up graph of `nodes` nodes, with merges.
     #[cfg(feature = "bench")]
-    pub fn with_graph(nodes: usize) -> Result<Self, Error> {
+    pub fn with_graph(nodes: usize) -> Result<Self, crate::base::Error> {
         use crate::record::{Exploration, Record};
         use crate::weaken::{Options, Problem};
-        let (spec, traces) = EXAMPLES[0].load()?;
+        let (spec, traces) = crate::files::EXAMPLES[0].load()?;
         let mut exploration = Exploration::new(Problem::new(spec, traces, Options::default())?)?;
         let merges = (8..nodes).step_by(5).map(|node| (node - 1, node));
         exploration.record =

@@ -1,5 +1,6 @@
 //! What all tabs share: the exploration, the selected node, and the talk with the engine.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 use ratatui::text::Line;
@@ -43,6 +44,8 @@ pub struct Session {
     pub commands: VecDeque<Request>,
     pub intents: Vec<Intent>,
     pub replies: FxHashMap<Query, Result<Reply, Stop>>,
+    /// Each takes parsing a solution, which a frame cannot afford.
+    output_notes: RefCell<FxHashMap<NodeId, Option<String>>>,
 }
 
 impl Session {
@@ -59,10 +62,16 @@ impl Session {
             commands: [Request::Open(exploration.clone().into())].into(),
             intents: Vec::new(),
             replies: FxHashMap::default(),
+            output_notes: RefCell::default(),
             exploration,
         };
         session.refresh();
         session
+    }
+
+    pub fn new_outputs_note(&self, solution: NodeId) -> Option<String> {
+        let mut notes = self.output_notes.borrow_mut();
+        notes.entry(solution).or_insert_with(|| self.exploration.new_outputs_note(solution)).clone()
     }
 
     pub fn open(&mut self, popup: Popup) {

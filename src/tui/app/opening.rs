@@ -7,7 +7,7 @@ use crate::base::{Error, limits};
 use crate::files;
 use crate::record::Exploration;
 use crate::spec::Spec;
-use crate::trace::Trace;
+use crate::trace::{Pace, ReadOptions, Reader, Trace};
 use crate::tui::Start;
 use crate::tui::canvas::{Cursors, Pane};
 use crate::tui::engine::Request;
@@ -17,12 +17,16 @@ use crate::tui::saving::Saving;
 use crate::tui::start::{Menu, StressTable};
 use crate::weaken::{Form, Problem};
 
-/// A trace of `old` over the variables of `new`.
-fn carried(trace: &Trace, old: &Spec, new: &Spec) -> Result<Vec<Trace>, Error> {
+/// A trace of `old` over the variables of `new`. What does not carry over goes into `notes`.
+fn carried(trace: &Trace, old: &Spec, new: &Spec, notes: &mut Vec<String>) -> Result<Vec<Trace>, Error> {
     if old.variables() == new.variables() {
         return Ok(vec![trace.clone()]);
     }
-    Trace::parse(new, &trace.name, &trace.to_csv(old.variables()))
+    let mut reader = Reader::new(new.variables(), &trace.name, ReadOptions::default(), Pace::Whole)?;
+    reader.feed(&trace.to_csv(old.variables()))?;
+    reader.finish()?;
+    notes.extend(reader.take_notes());
+    Ok(reader.into_traces())
 }
 
 impl App {
@@ -185,9 +189,12 @@ fn reloaded(Problem { spec: old, traces, mut options, .. }: Problem) -> Result<(
         });
         *names = renamed.collect();
     }
-    options.ignore.retain(|name| {
-        spec.variables().iter().any(|variable| variable.name.split('[').next() == name.split('[').next())
-    });
-    let traces = traces.iter().map(|trace| carried(trace, &old, &spec)).collect::<Result<Vec<_>, _>>()?;
+    let is_gone = |name: &mut String| {
+        !spec.variables().iter().any(|variable| variable.name.split('[').next() == name.split('[').next())
+    };
+    notes.extend(
+        options.ignore.extract_if(.., is_gone).map(|name| format!("{name} is no longer there, and so is not ignored")),
+    );
+    let traces = traces.iter().map(|trace| carried(trace, &old, &spec, &mut notes)).collect::<Result<Vec<_>, _>>()?;
     Ok((Exploration::new(Problem::new(spec, traces.concat(), options)?)?, notes))
 }

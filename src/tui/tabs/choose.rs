@@ -242,7 +242,7 @@ impl ChooseTab {
             .map(|warning| line(format!("{warning} Key 3 shows the play."), BAD))
             .collect();
         lines.extend(formula::changes(&session.exploration, ROOT, id));
-        lines.extend(session.exploration.new_outputs_note(id).map(|words| line(words, FAINT)));
+        lines.extend(session.new_outputs_note(id).map(|words| line(words, FAINT)));
         lines.extend(session.exploration.resumability(id).map(|words| line(words, FAINT)));
         if self.is_replaying {
             lines = match session.reply(&Query::Replay(id)) {

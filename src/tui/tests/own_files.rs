@@ -75,6 +75,14 @@ fn a_further_trace_and_a_changed_file_keep_the_priorities() {
 }
 
 #[test]
+fn a_column_that_a_changed_file_no_longer_has_gets_a_note() {
+    let mut visit = at_home((160, 48));
+    visit.press("j Enter");
+    fs::write(visit.folder.path().join("pump.spectra"), EXAMPLES[MINEPUMP].spec.replace("pump", "drain")).unwrap();
+    visit.press("L 1").shows("`pump`");
+}
+
+#[test]
 fn automatic_saves_are_bounded_and_old_ones_beside_the_files_are_offered() {
     let mut visit = at_home(SMALL);
     let state = visit.folder.path().join(".state");
