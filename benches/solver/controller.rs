@@ -8,7 +8,7 @@ use std::time::Instant;
 use crate::measure::{measure, peak_mib};
 use crate::{LIMIT, relent};
 
-const STEPS: usize = 200_000;
+const STEPS: usize = 1_000_000;
 const RUNS: usize = 5;
 
 struct Client {

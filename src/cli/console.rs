@@ -95,8 +95,10 @@ impl Drop for Progress {
 /// JSON escapes only the ASCII controls; the others that act on a terminal are escaped here.
 fn emit_json(text: &str) -> Result<bool, Error> {
     let is_safe = |c: char| (c.is_ascii() && c != '\x7f') || inert(c.encode_utf8(&mut [0; 4])).starts_with(c);
-    let escaped: String =
-        text.chars().map(|c| if is_safe(c) { c.to_string() } else { format!("\\u{:04x}", c as u32) }).collect();
+    let mut escaped = String::with_capacity(text.len() + 1);
+    for c in text.chars() {
+        if is_safe(c) { escaped.push(c) } else { escaped += &format!("\\u{:04x}", c as u32) }
+    }
     send((escaped + "\n").as_bytes())
 }
 

@@ -134,7 +134,7 @@ impl Controller {
     pub fn admits(&self, state: Option<&State>, inputs: &Valuation) -> bool {
         let known = self.known(state, inputs);
         !self.assumed.given(state, &known).is_empty()
-            && self.bookkeeping.given(state, &known).intersects(&self.spared.given(&known))
+            && (&self.bookkeeping.given(state, &known) & &self.game().manager.cube(inputs)).intersects(&self.spared)
     }
 
     /// The goal in hand for the step after `state`.
@@ -143,16 +143,25 @@ impl Controller {
         state.map_or(0, |state| (state.goal + usize::from(contains(&goals[state.goal], &state.values))) % goals.len())
     }
 
-    /// The replies that come nearest to the goal in hand; none if no reply wins.
-    pub fn best_replies(&self, state: Option<&State>, known: &Valuation) -> Option<Set> {
-        narrowed(&self.owed.given(state, known), &self.rings[self.goal_after(state)], known)
+    /// The next states with these inputs that come nearest to the goal in hand; none if no reply wins.
+    fn nearest(&self, state: Option<&State>, inputs: &Valuation, known: &Valuation) -> Option<Set> {
+        // The rings are large. Unlike putting values into one, meeting it is remembered from step to step.
+        let replies = &self.owed.given(state, known) & &self.game().manager.cube(inputs);
+        let rings = &self.rings[self.goal_after(state)];
+        Some(&replies & rings.get(rings.partition_point(|ring| !replies.intersects(ring)))?)
+    }
+
+    /// The same, as a set of outputs.
+    pub fn best_replies(&self, state: Option<&State>, inputs: &Valuation) -> Option<Set> {
+        Some(self.nearest(state, inputs, &self.known(state, inputs))?.given(inputs))
     }
 
     pub fn reply(&self, state: Option<&State>, inputs: &Valuation) -> Option<State> {
         let known = self.known(state, inputs);
-        let best = self.best_replies(state, &known)?;
-        let sparing = narrowed(&best, std::slice::from_ref(&self.spared), &known).unwrap_or(best);
-        let outputs = narrowed(&sparing, &self.changing, &known)?.least(&self.outputs);
+        let best = self.nearest(state, inputs, &known)?;
+        let sparing = Some(&best & &self.spared).filter(|sparing| !sparing.is_empty()).unwrap_or(best).given(&known);
+        let mut tiers = self.changing.iter().map(|tier| tier.given(&known));
+        let outputs = (&sparing & &tiers.find(|tier| sparing.intersects(tier))?).least(&self.outputs);
         Some(State { values: entered(&[&inputs[..], &outputs].concat()), goal: self.goal_after(state) })
     }
 
@@ -166,10 +175,4 @@ impl Controller {
         let sparing = self.bookkeeping.given(state, &known).and_exists(&self.spared, &self.outputs);
         &self.assumed.given(state, &known) & &sparing
     }
-}
-
-/// `replies`, within the first of the growing `tiers` that has any.
-fn narrowed(replies: &Set, tiers: &[Set], known: &Valuation) -> Option<Set> {
-    let first = tiers.partition_point(|tier| !replies.intersects(&tier.given(known)));
-    Some(replies & &tiers.get(first)?.given(known))
 }

@@ -122,10 +122,7 @@ impl Walk {
             false => (rules, game.rules_at(&game.sys, position, &inputs)),
         };
         let state = self.turns.last().map(|turn| State { values: turn.state.clone(), goal: turn.memory });
-        let best = self
-            .controller
-            .as_ref()
-            .and_then(|controller| controller.best_replies(state.as_ref(), &controller.known(state.as_ref(), &inputs)));
+        let best = self.controller.as_ref().and_then(|controller| controller.best_replies(state.as_ref(), &inputs));
         let chosen = match self.controller.as_ref().and_then(|controller| controller.reply(state.as_ref(), &inputs)) {
             Some(reply) => {
                 memory = reply.goal;

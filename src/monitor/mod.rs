@@ -3,6 +3,8 @@
 mod hand_over;
 mod log;
 mod runner;
+#[cfg(test)]
+mod tests;
 mod watch;
 
 pub use self::runner::{Answered, HandedOver, Runner, Unanswered};

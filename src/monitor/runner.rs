@@ -16,7 +16,7 @@ pub struct Runner {
     /// The controller of the original, and the one that has taken over from it, if any has.
     first: Controller,
     successor: Option<Controller>,
-    state: Option<State>,
+    pub(super) state: Option<State>,
     budget: Budget,
 }
 

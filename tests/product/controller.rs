@@ -1,56 +1,26 @@
 //! `run` and `simulate`, and the controller under the explicit oracle.
 
-use std::collections::BTreeMap;
-
 use fastrand::Rng;
-use petgraph::algo::tarjan_scc;
-use petgraph::graphmap::DiGraphMap;
+
 use serde_json::{Value, json};
 
-use crate::circuit::Circuit;
-use crate::explicit::{Formula, INPUTS, World, admits, is_realisable, side};
-use crate::random::{applied, cases, letter, parsed, random_spec, text_of};
+use crate::oracle::circuit::Circuit;
+use crate::oracle::explicit::{Formula, admits, is_realisable, side};
+use crate::oracle::model_check::{Fault, History, model_check};
+use crate::oracle::random::{applied, cases, letter, parsed, random_spec, text_of};
 use crate::support::{Lab, Run, project, violated};
 
 pub fn answers(run: &Run) -> Vec<Value> {
     run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
-/// Explores `circuit` against every environment that keeps the assumptions. Says what it breaks, if anything.
-fn fault_of(circuit: &Circuit, formulas: &[Formula]) -> Option<&'static str> {
-    let world = World::new(formulas);
-    let (env, sys) = (world.duty(&side(formulas, true)), world.duty(&side(formulas, false)));
-    let (mut nodes, mut graph) = (vec![(None::<usize>, circuit.start())], DiGraphMap::<usize, ()>::new());
-    let (mut known, mut from) = (BTreeMap::new(), 0);
-    while let Some((state, latches)) = nodes.get(from).cloned() {
-        for inputs in
-            (0..1 << INPUTS).filter(|&inputs| state.map_or(env.initial[inputs], |state| env.step[state][inputs]))
-        {
-            let mut latches = latches.clone();
-            let outputs = circuit.step(&mut latches, &[inputs & 1 == 1, inputs & 2 == 2]);
-            let letter = inputs | usize::from(outputs[0]) << 2 | usize::from(outputs[1]) << 3;
-            if !state.map_or(sys.initial[letter], |state| sys.step[state][letter]) {
-                return Some("a safety guarantee");
-            }
-            let node = (Some(state.map_or(letter, |state| world.after(state, letter))), latches);
-            let to = *known.entry(node.clone()).or_insert(nodes.len());
-            nodes.extend((to == nodes.len()).then_some(node));
-            graph.add_edge(from, to, ());
-        }
-        from += 1;
-    }
-    let meets = |goal: &[bool], node: usize| nodes[node].0.is_some_and(|state| goal[state]);
-    let is_starved = |goal: &Vec<bool>| {
-        let unmet: DiGraphMap<usize, ()> = graph
-            .all_edges()
-            .map(|edge| (edge.0, edge.1))
-            .filter(|&(a, b)| !meets(goal, a) && !meets(goal, b))
-            .collect();
-        let mut cycles =
-            tarjan_scc(&unmet).into_iter().filter(|part| part.len() > 1 || unmet.contains_edge(part[0], part[0]));
-        cycles.any(|cycle| env.goals.iter().all(|fair| cycle.iter().any(|&node| meets(fair, node))))
-    };
-    sys.goals.iter().any(is_starved).then_some("a goal")
+/// What `circuit` breaks against some environment that keeps the assumptions, if anything.
+fn fault_of(circuit: &Circuit, formulas: &[Formula]) -> Option<Fault> {
+    model_check(formulas, History::default(), circuit.start(), |latches, inputs| {
+        let mut latches = latches.clone();
+        let outputs = circuit.step(&mut latches, &[inputs & 1 == 1, inputs & 2 == 2]);
+        Some((inputs | usize::from(outputs[0]) << 2 | usize::from(outputs[1]) << 3, latches))
+    })
 }
 
 #[test]
@@ -68,7 +38,7 @@ fn the_oracle_model_checks_random_controllers() {
     }
     // The controller of another specification shows that the check can fail, in both ways.
     assert!(
-        checked > 50 && misfits.contains(&"a goal") && misfits.contains(&"a safety guarantee"),
+        checked > 50 && misfits.contains(&Fault::Goal) && misfits.contains(&Fault::Safety),
         "{checked} {misfits:?}"
     );
 }
@@ -162,6 +132,13 @@ fn a_simulation_keeps_the_assumptions_or_breaks_the_one_that_is_named() {
         lab.write("t", lab.run(&format!("simulate {spec} --break {name}")).out);
         assert_eq!(violated(&lab.json(&format!("check {spec} t"))), [name]);
     }
+}
+
+#[test]
+fn a_simulation_goes_on_against_a_controller_that_would_doom_it() {
+    let lab = Lab::new();
+    lab.write("s", "module M env boolean ask; env boolean other; sys boolean done; asm G ask -> done; gar alw !done;");
+    assert_eq!(lab.run("simulate s --steps 200").out.lines().count(), 201);
 }
 
 #[test]

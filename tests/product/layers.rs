@@ -47,7 +47,7 @@ fn sources(folder: &Path) -> Vec<Source> {
     let entries: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     let (folders, mut files): (Vec<_>, Vec<_>) = entries.into_iter().partition(|path| path.is_dir());
     files.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
-    assert!(files.len() <= 17, "{} has too many files", folder.display());
+    assert!(files.len() <= 15, "{} has too many files", folder.display());
     files.iter().map(|path| read(path)).chain(folders.iter().flat_map(|folder| sources(folder))).collect()
 }
 

@@ -1,23 +1,18 @@
 //! Tests of the product from outside: the real binary, on files in a scratch folder.
 
-mod circuit;
 mod controller;
 mod decisions;
 mod examples;
-mod explicit;
-mod exports;
-mod language;
+mod formats;
 mod layers;
 mod library;
 mod method;
+mod oracle;
 mod plain;
 mod properties;
-mod random;
 mod reference_data;
 mod released;
 mod robustness;
-mod slugs;
 mod support;
 #[cfg(unix)]
 mod terminal;
-mod traces;

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::explicit::{
+use crate::oracle::explicit::{
     Body, Expr, Formula, INPUTS, LETTERS, NAMES, World, admits, implies, is_realisable, replies, side,
 };
-use crate::random::*;
+use crate::oracle::random::*;
 use crate::support::{Lab, families, items, strings};
 
 /// The environment keeps its assumptions, the system its guarantees for as long as it can, and the system loses.
@@ -21,7 +21,7 @@ fn assert_defeats(formulas: &[Formula], play: &Value, context: &str) {
         return assert!(admits(&kept, &letters, loop_start) && !admits(&starved, &letters, loop_start), "{context}");
     }
     let (env, sys, mut state) = (world.duty(&side(formulas, true)), world.duty(&guarantees), None);
-    let allows = |duty: &crate::explicit::Duty, state: Option<usize>, letter: usize| {
+    let allows = |duty: &crate::oracle::explicit::Duty, state: Option<usize>, letter: usize| {
         state.map_or(duty.initial[letter], |state| duty.step[state][letter])
     };
     let (&last, played) = letters.split_last().unwrap();

@@ -4,6 +4,8 @@ use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 
+pub use crate::oracle::random::{items, strings};
+
 pub const BINARY: &str = env!("CARGO_BIN_EXE_relent");
 
 /// A scratch folder that holds the examples, and in which the binary runs.
@@ -115,14 +117,6 @@ impl Lab {
 
 pub fn project(path: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-pub fn items(list: &Value) -> &[Value] {
-    list.as_array().unwrap_or_else(|| panic!("not a list: {list}"))
-}
-
-pub fn strings(list: &Value) -> Vec<String> {
-    items(list).iter().map(|item| item.as_str().unwrap().to_owned()).collect()
 }
 
 /// The guarantees that give way in each family, joined by `+`.

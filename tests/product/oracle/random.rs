@@ -3,8 +3,7 @@
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::explicit::{Body, Formula, INPUTS, NAMES};
-use crate::support::{items, strings};
+use super::explicit::{Body, Formula, INPUTS, NAMES};
 
 /// `RELENT_CASES=10` runs ten times as many.
 pub fn cases(usual: u64) -> std::ops::Range<u64> {
@@ -90,4 +89,12 @@ pub fn applied(original: &[Formula], solution: &Value) -> Vec<Formula> {
         strings(&change["after"]).into_iter().map(|text| Formula { body: body(text), ..formula.clone() }).collect()
     };
     original.iter().flat_map(replace).collect()
+}
+
+pub fn items(list: &Value) -> &[Value] {
+    list.as_array().unwrap_or_else(|| panic!("not a list: {list}"))
+}
+
+pub fn strings(list: &Value) -> Vec<String> {
+    items(list).iter().map(|item| item.as_str().unwrap().to_owned()).collect()
 }

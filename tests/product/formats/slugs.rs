@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use serde_json::json;
 
-use crate::explicit::{Body, Expr, Formula, NAMES, is_realisable};
-use crate::random::{cases, parsed, random_spec};
+use crate::oracle::explicit::{Body, Expr, Formula, NAMES, is_realisable};
+use crate::oracle::random::{cases, parsed, random_spec};
 use crate::support::{Lab, families, formulas, violated};
 
 const HEAD: &str = "[INPUT]\na\nb\n[OUTPUT]\nx\ny\n";

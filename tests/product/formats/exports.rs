@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::circuit::Circuit;
 use crate::controller::answers;
+use crate::oracle::circuit::Circuit;
 use crate::support::{Lab, items};
 
 const AWKWARD: &str = "module main
