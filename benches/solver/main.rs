@@ -1,6 +1,7 @@
 //! `cargo bench --bench solver [-- FOLDER...]`: whole processes, beside a `slugs` on the PATH if there is one.
 //! With folders, it times every specification under them in place of the built-in set. With `RELENT_BASELINE` set to
-//! another build, it compares with that. `--controller` times the controllers of the folders' specifications.
+//! another build, it compares with that: verdicts, or with `--adapt` searches.
+//! `--controller` times the controllers of the folders' specifications.
 
 mod controller;
 mod families;
@@ -135,10 +136,10 @@ fn main() -> io::Result<()> {
     let folders: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
     if !folders.is_empty() {
         let specs = folders.iter().map(|folder| specifications(Path::new(folder))).collect::<io::Result<Vec<_>>>()?;
+        let has_flag = |flag: &str| std::env::args().any(|argument| argument == flag);
         return match release::baseline() {
-            _ if std::env::args().any(|argument| argument == "--controller") => {
-                controller::report(&specs.concat(), scratch.path())
-            }
+            _ if has_flag("--controller") => controller::report(&specs.concat(), scratch.path()),
+            Some(baseline) if has_flag("--adapt") => release::searches_beside(&baseline, &specs.concat()),
             Some(baseline) => release::beside(&baseline, &specs.concat()),
             None => beside_slugs(&specs.concat(), scratch.path()),
         };

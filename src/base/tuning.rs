@@ -16,6 +16,8 @@ pub struct Tuning {
     pub first_planning: u64,
     /// They are compared on a predecessor that is at most one in this many of the work so far.
     pub race_ratio: u64,
+    /// Another plan takes over if it costs at most this percentage. A near tie is chance, and the order fits the old one.
+    pub winning_share: u64,
     /// In a run of short games, they are compared again after this many.
     pub plan_lifetime: u64,
     /// A game that takes fewer BDD steps is not worth a thread.
@@ -47,6 +49,7 @@ impl Tuning {
         cluster_growth: 150,
         first_planning: 4_000_000,
         race_ratio: 16,
+        winning_share: 88,
         plan_lifetime: 30_000_000,
         work_worth_a_thread: 20_000,
         most_compiled: 200,
@@ -68,6 +71,7 @@ impl Tuning {
         cluster_growth: 0,
         first_planning: 0,
         race_ratio: 0,
+        winning_share: 1_000,
         plan_lifetime: 0,
         work_worth_a_thread: 0,
         most_compiled: 0,

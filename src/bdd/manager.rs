@@ -10,14 +10,14 @@ use rustc_hash::FxHashMap;
 use super::kernel::{Operation, Quantified, Watchdog, run_operation};
 use super::order::{Order, Samples, Schedule};
 use super::set::{Handle, Set};
-
 use super::table::{Edge, FALSE, TRUE, Table};
 use super::{Bdd, Bit, Var, edge_of};
 use crate::base::{Budget, Stop, Tuning, stoppable};
 
 /// What an operation costs besides its steps.
 const STEPS_PER_CALL: u64 = 16;
-
+/// No list of games that is shared out is longer.
+const MOST_THREADS: usize = 64;
 const MOST_QUANTIFIERS: usize = 1 << 12;
 
 #[derive(Clone)]
@@ -99,7 +99,7 @@ impl Manager {
 
     /// As many threads as the budget allows. `None` if that is one, or the system has none to give.
     pub fn threads(&self) -> Option<Rc<ThreadPool>> {
-        let (jobs, mut threads) = (self.budget().jobs, self.0.threads.borrow_mut());
+        let (jobs, mut threads) = (self.budget().jobs.min(MOST_THREADS), self.0.threads.borrow_mut());
         threads.take_if(|threads| threads.current_num_threads() != jobs);
         if threads.is_none() && jobs > 1 {
             *threads = ThreadPoolBuilder::new().num_threads(jobs).build().ok().map(Rc::new);
@@ -110,7 +110,7 @@ impl Manager {
     /// Makes managers for other threads, which can open the parcels packed before the next operation here.
     pub fn helpers(&self) -> impl Fn() -> Self + Sync + use<> {
         let (order, mut budget) = (self.order().clone(), self.budget().clone());
-        budget.memory_bytes = budget.memory_bytes.saturating_sub(self.table().bytes()) / budget.jobs;
+        budget.memory_bytes = budget.memory_bytes.saturating_sub(self.table().bytes()) / budget.jobs.min(MOST_THREADS);
         move || Self::scheduled(order.clone(), budget.clone(), None)
     }
 
@@ -177,7 +177,7 @@ impl Manager {
         result.map(|result| (result, self.work() - start))
     }
 
-    /// Offers sifting some partial results of work that took `cost` steps, as a part of `task`. Otherwise it would see only what lasts.
+    /// Shows sifting, which would otherwise see only what lasts, some partial results of `cost` steps of `task`.
     pub fn offer_sample(&self, sets: &[Set], cost: u64, task: u64) {
         if self.0.schedule.get().is_some() {
             self.0.samples.borrow_mut().offer(sets.iter().map(Set::edge).collect(), cost, task);

@@ -18,7 +18,7 @@ const PATIENCE: usize = 12;
 /// How many of the controller's states are tried on the way to a goal, and to a fault.
 const STATES_FOR_A_GOAL: usize = 200;
 const STATES_FOR_A_FAULT: usize = 20_000;
-/// How many moves are tried for one after which a controller that does not play fair leaves another.
+/// How many moves are tried for one after which the controller's reply leaves another.
 const TRIES_TO_GO_ON: usize = 64;
 const LONGEST_LOOP: usize = 2_000;
 
@@ -172,7 +172,7 @@ impl<'a> Simulation<'a> {
                 std::iter::repeat_with(|| controller.reply(state, &any_of(controller, &mut self.random, &legal)));
             let mut tries = replies.take(TRIES_TO_GO_ON).flatten().peekable();
             let first = tries.peek().cloned();
-            tries.find(|entered| controller.is_fair || !controller.legal_inputs(Some(entered)).is_empty()).or(first)
+            tries.find(|entered| !controller.legal_inputs(Some(entered)).is_empty()).or(first)
         });
         entered.map(|state| self.enter(state)).is_some()
     }

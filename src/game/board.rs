@@ -67,7 +67,7 @@ pub struct Game {
     pub env: Duties,
     pub sys: Duties,
     /// The steps of `sys`, as the board's turn has them.
-    split: Split,
+    pub(super) split: Split,
     /// Each player's own steps, the environment's first. Solving does not need them.
     moves: Rc<OnceCell<[Relation; 2]>>,
     pub layout: Layout,

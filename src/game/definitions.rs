@@ -34,7 +34,7 @@ fn is_within(vars: &[Var], others: &[Var]) -> bool {
 }
 
 /// Whether `rules` allow one value of `group` at most, wherever all that is `granted` holds.
-fn define(manager: &Manager, rules: &[&Set], group: &[Var], granted: &[&Set]) -> bool {
+fn are_defined(manager: &Manager, rules: &[&Set], group: &[Var], granted: &[&Set]) -> bool {
     let is_defined = |rule: &Set, var: Var| {
         let [if_false, if_true] = [false, true].map(|value| rule.and_exists(&manager.cube(&[(var, value)]), group));
         let free = &if_false & &if_true;
@@ -46,18 +46,18 @@ fn define(manager: &Manager, rules: &[&Set], group: &[Var], granted: &[&Set]) ->
                 left.is_empty()
             })
     };
-    let answer = manager.trial(EFFORT, || {
+    let outcome = manager.trial(EFFORT, || {
         let rule = manager.all(rules.iter().copied());
         group.iter().all(|&var| is_defined(&rule, var))
     });
-    answer.is_some_and(|(are_defined, _)| are_defined)
+    outcome.is_some_and(|(answer, _)| answer)
 }
 
 /// The bits that some conjunct reads together, with the other bits of their variables. The smallest group is first.
 fn groups(conjuncts: &[Conjunct], siblings: &FxHashMap<Var, Vec<Var>>, defined: &[Var]) -> Vec<Vec<Var>> {
     let whole = |vars: &Vec<Var>| {
         let bits = vars.iter().flat_map(|var| siblings.get(var).map_or(std::slice::from_ref(var), Vec::as_slice));
-        bits.copied().filter(|var| !defined.contains(var)).sorted_unstable().dedup().collect_vec()
+        bits.copied().filter(|var| defined.binary_search(var).is_err()).sorted_unstable().dedup().collect_vec()
     };
     let all = conjuncts.iter().map(|conjunct| whole(&conjunct.undefined));
     all.filter(|group| group.len() <= LARGEST_GROUP).sorted_by(|a, b| (a.len(), a).cmp(&(b.len(), b))).dedup().collect()
@@ -88,22 +88,24 @@ impl Split {
                 split.settled.push(set.clone());
                 granted.push(set);
             }
-            let (by_first, mut found) = (open.iter().into_group_map_by(|conjunct| conjunct.undefined[0]), Vec::new());
+            let (by_first, mut found) =
+                (open.iter().into_group_map_by(|conjunct| conjunct.undefined[0]), FxHashSet::default());
             for group in groups(&open, &siblings, &split.defined) {
                 let near = group.iter().filter_map(|var| by_first.get(var)).flatten();
                 let own = near.filter(|conjunct| is_within(&conjunct.undefined, &group));
                 let rules = own.map(|conjunct| conjunct.set).collect_vec();
                 let is_new = !group.iter().any(|var| found.contains(var)) && tried.insert((group.clone(), rules.len()));
-                if is_new && define(manager, &rules, &group, &granted) {
+                if is_new && are_defined(manager, &rules, &group, &granted) {
                     found.extend(group);
                 }
             }
             if found.is_empty() {
-                split.defined.sort_unstable();
                 return Self { open: open.into_iter().map(|conjunct| conjunct.set.clone()).collect(), ..split };
             }
             open.iter_mut().for_each(|conjunct| conjunct.undefined.retain(|var| !found.contains(var)));
             split.defined.extend(found);
+            split.defined.sort_unstable();
+            manager.check_limits();
         }
     }
 
@@ -119,5 +121,28 @@ impl Split {
             settled: [&self.settled[..], &more.settled].concat(),
             open: [&self.open[..], &more.open].concat(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::base::Budget;
+    use crate::game::Game;
+    use crate::spec::Spec;
+    use crate::symbolic::FormulaStore;
+
+    #[test]
+    fn an_output_is_defined_only_if_no_step_leaves_it_a_choice() {
+        let text = "env boolean p; env {A, B, C} mode; sys boolean copy; sys boolean chained; sys boolean by_cases;
+            sys Int(0..3) count; sys boolean partly; sys boolean follower;
+            gar G next(copy) = next(p);  gar G next(chained) != next(copy);
+            gar G mode = A -> next(by_cases);  gar G mode = B | mode = C -> !next(by_cases);
+            gar G next(count) = (count + 1) mod 4;
+            gar G p -> next(partly);  gar G next(follower) = (next(partly) & copy);";
+        let (mut store, ids) = FormulaStore::new(&Spec::parse("s", text).unwrap(), Budget::default());
+        let defined = Game::new(&mut store, &ids).split.defined;
+        let own = store.variables().iter().filter(|encoded| defined.contains(&crate::bdd::next(encoded.bits[0])));
+        let names: Vec<&str> = own.map(|encoded| &*encoded.variable.name).collect();
+        assert_eq!(names, ["copy", "chained", "by_cases", "count"]);
     }
 }

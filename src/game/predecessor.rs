@@ -29,7 +29,6 @@ pub struct Solver<'a> {
     pub board: &'a Board,
     turn: Turn,
     recent: VecDeque<Known>,
-
     planning: Option<Planning<'a>>,
     /// The work when it was made, which tells it from others.
     begun: u64,
@@ -99,7 +98,8 @@ impl<'a> Solver<'a> {
     }
 
     /// Races changes to the plan on `target`, whose predecessor has just taken `cost` steps. One that is behind is dropped.
-    fn race(&mut self, Planning { game, since, .. }: Planning<'a>, target: &Set, cost: u64) {
+    fn race(&mut self, planning: Planning<'a>, target: &Set, cost: u64) {
+        let Planning { game, since, .. } = planning;
         let manager = &game.manager;
         let cost_of = |turn: &Turn, most| {
             manager.forget();
@@ -108,9 +108,9 @@ impl<'a> Solver<'a> {
         let mut best = cost_of(&self.turn, 4 * cost).unwrap_or(4 * cost);
         for change in Plan::CHANGES {
             let plan = change(game.plan.get());
-            // A near tie is chance, and the order has been fitted to the present plan.
+
             if let Some((turn, _)) = manager.trial(8 * cost + 100_000, || game.turn_under(plan))
-                && let Some(cost) = cost_of(&turn, best - best / 8)
+                && let Some(cost) = cost_of(&turn, best * manager.tuning().winning_share / 100)
             {
                 (best, self.turn) = (cost, turn);
                 game.plan.set(plan);

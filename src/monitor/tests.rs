@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use self::oracle::explicit::{INPUTS, NAMES, is_realisable, side};
 use self::oracle::model_check::{History, model_check};
-use self::oracle::random::{applied, cases, parsed, random_spec, text_of};
+use self::oracle::random::{applied, cases, parsed, random_spec, spec_with_goals, text_of};
 use super::{HandedOver, Runner};
 use crate::base::Budget;
 use crate::controller::State;
@@ -32,7 +32,7 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
     let (mut checked, mut degraded, mut repeated) = (0, 0, 0);
     for seed in cases(700) {
         let mut random = Rng::with_seed(seed);
-        let lines = random_spec(&mut random, 2, 3);
+        let lines = if seed % 3 == 0 { spec_with_goals(&mut random) } else { random_spec(&mut random, 2, 3) };
         let original = parsed(&lines);
         if !is_realisable(&original, false) || is_realisable(&side(&original, false), false) {
             continue;

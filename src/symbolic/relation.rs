@@ -1,5 +1,7 @@
 //! A step relation kept as clusters, so that each variable is quantified as soon as no later cluster needs it.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -7,6 +9,8 @@ use crate::bdd::{Manager, Set, Var};
 
 /// What a coarse plan has in the place of `Tuning::cluster_growth`.
 const COARSE_GROWTH: usize = 400;
+/// A conjunct over more variables would cost the square of that to count, and says little about any one of them.
+const WIDEST_COUNTED: usize = 256;
 
 /// One way to cluster a relation. Which is fastest differs between games, so a long one tries others.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,25 +32,38 @@ impl Plan {
     ];
 }
 
-/// When to quantify each of `vars`: always the one next whose conjuncts bring the fewest new variables into the product.
-fn turns(manager: &Manager, conjuncts: &[&Set], vars: &[Var], plan: Plan) -> FxHashMap<Var, usize> {
-    let mut waiting = vars.iter().copied().sorted_by_key(|&var| manager.level_of(var)).collect_vec();
-    if plan.is_bottom_up {
-        waiting.reverse();
-    }
+/// For each of `vars` that a conjunct reads, all that it shares a conjunct with.
+fn neighbours(conjuncts: &[&Set], vars: &[Var]) -> FxHashMap<Var, FxHashSet<Var>> {
     let mut neighbours = FxHashMap::<Var, FxHashSet<Var>>::default();
     for support in conjuncts.iter().map(|set| set.support()) {
+        let counted = if support.len() <= WIDEST_COUNTED { support } else { &[] };
         let own = support.iter().filter(|var| vars.binary_search(var).is_ok());
-        own.for_each(|&var| neighbours.entry(var).or_default().extend(support));
+        own.for_each(|&var| neighbours.entry(var).or_default().extend(counted));
     }
-    let mut waiting = waiting.into_iter().filter_map(|var| neighbours.remove_entry(&var)).collect_vec();
+    neighbours
+}
+
+/// When to quantify each of `vars`: always the one next whose conjuncts bring the fewest new variables into the product.
+fn turns(manager: &Manager, conjuncts: &[&Set], vars: &[Var], plan: Plan) -> FxHashMap<Var, usize> {
+    let mut new = neighbours(conjuncts, vars);
+    let mut waiting_for =
+        new.iter().flat_map(|(&var, new)| new.iter().map(move |&other| (other, var))).into_group_map();
+    let key = |var: Var, new: &FxHashSet<Var>| {
+        let level = manager.level_of(var);
+        (new.len(), if plan.is_bottom_up { u32::MAX - level } else { level }, var)
+    };
+    let mut queue: BTreeSet<_> = new.iter().map(|(&var, new)| key(var, new)).collect();
     let mut turns = FxHashMap::default();
-    while let Some(cheapest) = waiting.iter().position_min_by_key(|(_, new)| new.len()) {
-        let (var, brought) = waiting.remove(cheapest);
-        for (_, new) in &mut waiting {
-            brought.iter().for_each(|var| _ = new.remove(var));
-        }
+    while let Some((.., var)) = queue.pop_first() {
         turns.insert(var, turns.len());
+        for brought in new.remove(&var).unwrap_or_default() {
+            for other in waiting_for.remove(&brought).unwrap_or_default() {
+                let Some(new) = new.get_mut(&other) else { continue };
+                queue.remove(&key(other, new));
+                new.remove(&brought);
+                queue.insert(key(other, new));
+            }
+        }
     }
     turns
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::oracle::circuit::Circuit;
 use crate::oracle::explicit::{Formula, admits, is_realisable, side};
 use crate::oracle::model_check::{Fault, History, model_check};
-use crate::oracle::random::{applied, cases, letter, parsed, random_spec, text_of};
+use crate::oracle::random::{applied, cases, letter, parsed, random_spec, spec_with_goals, text_of};
 use crate::support::{Lab, Run, project, violated};
 
 pub fn answers(run: &Run) -> Vec<Value> {
@@ -26,8 +26,12 @@ fn fault_of(circuit: &Circuit, formulas: &[Formula]) -> Option<Fault> {
 #[test]
 fn the_oracle_model_checks_random_controllers() {
     let (lab, mut checked, mut misfits, mut earlier) = (Lab::new(), 0, Vec::new(), None);
-    for seed in cases(200) {
-        let lines = random_spec(&mut Rng::with_seed(seed), seed as usize % 4, 2 + seed as usize % 3);
+    for seed in cases(300) {
+        let random = &mut Rng::with_seed(seed);
+        let lines = match seed % 5 {
+            0 | 1 => spec_with_goals(random),
+            _ => random_spec(random, seed as usize % 4, 2 + seed as usize % 3),
+        };
         let formulas = parsed(&lines);
         if is_realisable(&formulas, false) {
             let circuit = Circuit::parse(&lab.write("s", text_of(&lines)).run("export s --format aiger").out);

@@ -79,6 +79,19 @@ fn verdicts_cores_and_plays_agree_with_the_oracle() {
 }
 
 #[test]
+fn goals_that_are_confirmed_on_threads_give_the_oracles_verdict() {
+    let (lab, mut verdicts) = (Lab::new(), [0; 2]);
+    for seed in cases(150) {
+        let lines = spec_with_goals(&mut Rng::with_seed(seed));
+        let expected = is_realisable(&parsed(&lines), false);
+        let result = lab.write("s", text_of(&lines)).strained_json("check s --verdict-only --jobs 3");
+        assert_eq!(result["verdict"] == "realisable", expected, "{}", text_of(&lines));
+        verdicts[usize::from(expected)] += 1;
+    }
+    assert!(verdicts.iter().all(|&count| count > 30), "{verdicts:?}");
+}
+
+#[test]
 fn inclusion_and_its_witnesses_agree_with_the_oracle() {
     let (lab, mut orders) = (Lab::new(), std::collections::BTreeSet::new());
     for seed in cases(150) {

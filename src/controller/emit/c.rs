@@ -84,13 +84,8 @@ impl Interface {
             let kind = match domain {
                 Domain::Boolean => "_Bool",
                 Domain::Enum(_) => "int",
-                Domain::Int { high, .. } => {
-                    if *high > i32::MAX.into() {
-                        "long long"
-                    } else {
-                        "long"
-                    }
-                }
+                Domain::Int { low, high } if i32::try_from(*low).and(i32::try_from(*high)).is_ok() => "long",
+                Domain::Int { .. } => "long long",
             };
             interface.fields[usize::from(!is_input)] += &format!("    {kind} {field}{sizes};\n");
             ports.iter().for_each(|port| interface.transfer(prefix, &field, port));

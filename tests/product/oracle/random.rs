@@ -98,3 +98,14 @@ pub fn items(list: &Value) -> &[Value] {
 pub fn strings(list: &Value) -> Vec<String> {
     items(list).iter().map(|item| item.as_str().unwrap().to_owned()).collect()
 }
+
+/// A specification with several goals, which the system has to visit in turn.
+pub fn spec_with_goals(random: &mut Rng) -> Vec<Line> {
+    let mut lines = random_spec(random, 2, 1);
+    for index in 0..random.usize(2..6) {
+        let variables = if random.u8(..5) == 0 { 0..INPUTS } else { 3..4 };
+        let goal = format!("GF ({} & {})", literal(random, 2..3), literal(random, variables));
+        lines.push((format!("goal{index}"), false, goal));
+    }
+    lines
+}
