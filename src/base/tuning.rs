@@ -51,7 +51,7 @@ impl Tuning {
         race_ratio: 16,
         winning_share: 88,
         plan_lifetime: 30_000_000,
-        work_worth_a_thread: 20_000,
+        work_worth_a_thread: 60_000,
         most_compiled: 200,
         cached_languages: 48,
         most_remembered: 100_000,

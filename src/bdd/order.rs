@@ -13,8 +13,9 @@ const MOST_DISAPPOINTMENTS: u32 = 2;
 /// A longer wait would miss the moment when a long game outgrows its order.
 const MOST_PATIENCE: u64 = 4;
 /// How many tasks have a sample.
-const SAMPLED_TASKS: usize = 2;
-const FORK_RELUCTANCE: u64 = 16;
+const SAMPLED_TASKS: usize = 3;
+/// How many times as large the sets of a fork must grow before they call for sifting.
+const FORK_RELUCTANCE: usize = 16;
 
 #[derive(Clone)]
 pub struct Order {
@@ -82,8 +83,7 @@ impl Schedule {
 
     /// A fork's order has been earned on larger sets than it starts with, and sifting those would spoil it.
     pub fn for_a_fork(self) -> Self {
-        let (nodes, patience) = (FORK_RELUCTANCE as usize * self.nodes, self.patience.max(FORK_RELUCTANCE));
-        Self { nodes, patience, since: 0, ..self }
+        Self { nodes: FORK_RELUCTANCE * self.nodes, patience: 2, shakes: self.shakes, ..Self::FIRST }
     }
 
     pub fn is_due(self, nodes: usize, bits: usize, work: u64, tuning: Tuning) -> bool {
@@ -96,9 +96,10 @@ impl Schedule {
         (earned * SHAKING_SHARE / 100) >> self.disappointments
     }
 
-    pub fn note_shaking(&mut self, before: usize, after: usize) {
-        let has_paid = after * 10 < before * 9;
-        self.disappointments = if has_paid { 0 } else { MOST_DISAPPOINTMENTS.min(self.disappointments + 1) };
+    /// Within one long task a shake can pay many times over, however often it has failed. Among short ones it cannot.
+    pub fn note_shaking(&mut self, before: usize, after: usize, task_begun: u64) {
+        let is_hopeful = after * 10 < before * 9 || task_begun <= self.since;
+        self.disappointments = if is_hopeful { 0 } else { MOST_DISAPPOINTMENTS.min(self.disappointments + 1) };
     }
 
     /// The schedule once a sifting has taken the nodes from `before` to `after`.
@@ -112,6 +113,7 @@ impl Schedule {
 }
 
 struct Sample {
+    /// A task is known by the work at which it began.
     task: u64,
     edges: Vec<Edge>,
 }
@@ -132,6 +134,10 @@ impl Samples {
             self.latest.push_front(Sample { task, edges });
             self.latest.truncate(SAMPLED_TASKS);
         }
+    }
+
+    pub fn latest_task(&self) -> u64 {
+        self.latest.front().map_or(0, |sample| sample.task)
     }
 
     pub fn edges(&mut self) -> impl Iterator<Item = &mut Edge> {

@@ -75,9 +75,10 @@ impl Manager {
             handle.diagram.take();
             handle.size.take();
         }
+        let task = self.0.samples.borrow().latest_task();
         let before = self.with_roots(&handles, |roots| {
             let forest = Forest::new(&mut table, roots, self.order().len());
-            let (before, (forest, order)) = (forest.size(), self.improved(forest, schedule));
+            let (before, (forest, order)) = (forest.size(), self.improved(forest, schedule, task));
             table.collect(&mut []);
             table.forget();
             let old_positions;
@@ -92,7 +93,7 @@ impl Manager {
     }
 
     /// `forest` in a better order, and that order.
-    fn improved(&self, forest: Forest, schedule: &mut Schedule) -> (Forest, Vec<u32>) {
+    fn improved(&self, forest: Forest, schedule: &mut Schedule, task: u64) -> (Forest, Vec<u32>) {
         // With thousands of bits, a whole pass would cost far more than the work that it is meant to save.
         let allowance = 25_000_000 + 2 * self.work();
         let may_go_on = |work| work < allowance && self.budget().exhausted().is_none();
@@ -101,7 +102,7 @@ impl Manager {
         let (sifted, shakes) = (sifter.forest.size(), schedule.shakes);
         sifter.shake(schedule.shaking_effort(self.work(), self.tuning()), &mut schedule.shakes);
         if schedule.shakes > shakes {
-            schedule.note_shaking(sifted, sifter.forest.size());
+            schedule.note_shaking(sifted, sifter.forest.size(), task);
         }
         self.0.work.update(|work| work + sifter.work());
         let order = sifter.order();

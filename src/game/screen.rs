@@ -10,9 +10,9 @@ use super::solve::{Layer, Solved, add_landmark};
 use crate::bdd::{Manager, Set};
 
 /// How many times the work of the last goal another thread spends on one.
-const PATIENCE: u64 = 6;
+const PATIENCE: u64 = 2;
 /// Threads for goals start with cold tables and a copy of the board, which is worth this many screened games.
-const GOAL_THREAD_COST: u64 = 50;
+const GOAL_THREAD_COST: u64 = 16;
 
 fn is_lost(board: &Board, winning: Set) -> bool {
     !Solver::new(board).stay_safe(&mut vec![Layer { winning, goal: None }])

@@ -9,6 +9,7 @@ use super::graph::{Node, NodeId, Task};
 use super::ranking::{RankedFamily, Sacrifice};
 use super::scene::Scene;
 use crate::spec::ast::Side;
+use crate::weaken::Candidate;
 
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
@@ -49,7 +50,7 @@ impl Agenda {
     pub fn new(scene: &Scene, families: &[RankedFamily]) -> Self {
         let members = families.iter().flat_map(|family| &family.members);
         let found = members.filter_map(|&id| scene.record.adaptation(id)).counts_by(|adaptation| adaptation.family);
-        let (mut queue, mut holds_back) = (Vec::new(), false);
+        let (cores, mut queue, mut holds_back) = (cores_by_assumptions(scene), Vec::new(), false);
         for (id, node) in scene.counted().filter(|(id, node)| scene.is_waiting(*id) && node.stopped.is_none()) {
             let place = scene.decisions.places.get(&id).copied().unwrap_or(0);
             let usual = Priority { place, ..Priority::default() };
@@ -65,15 +66,15 @@ impl Agenda {
                     }
                     let stage = if *family == id { Stage::FirstSolution } else { Stage::Variants };
                     let depth = Reverse(node.candidate.weakenings().count());
-                    Priority { place, stage, round, cost: least_cost(scene, origin), depth }
+                    Priority { place, stage, round, cost: least_cost(scene, &cores, origin), depth }
                 }
                 Some(Task::Phrase { is_last_resort }) => {
                     let stage = if *is_last_resort { Stage::Variants } else { Stage::FirstSolution };
-                    Priority { stage, cost: least_cost(scene, node), ..usual }
+                    Priority { stage, cost: least_cost(scene, &cores, node), ..usual }
                 }
                 Some(Task::FindFamily | Task::FindExcused) => {
                     let depth = Reverse(node.candidate.weakened.len());
-                    Priority { stage: Stage::FindingFamilies, cost: least_cost(scene, node), depth, ..usual }
+                    Priority { stage: Stage::FindingFamilies, cost: least_cost(scene, &cores, node), depth, ..usual }
                 }
                 Some(Task::MergeAssumptions | Task::MergeGuarantees) => Priority { stage: Stage::Merging, ..usual },
                 Some(Task::Check | Task::Learn) | None => usual,
@@ -84,11 +85,30 @@ impl Agenda {
     }
 }
 
+/// The known cores that were found under the assumptions of one candidate.
+struct Cores<'a> {
+    under: &'a Candidate,
+    guarantees: Vec<&'a Vec<usize>>,
+}
+
+/// Comparing assumptions is dear, and nearly all cores have the same.
+fn cores_by_assumptions<'a>(scene: &Scene<'a>) -> Vec<Cores<'a>> {
+    let mut groups = Vec::<Cores>::new();
+    for known in &scene.record.cores {
+        let (under, guarantees) = (&scene.record.node(known.under).candidate, &known.core.guarantees);
+        match groups.iter_mut().find(|group| scene.problem.same_assumptions(group.under, under)) {
+            Some(group) => group.guarantees.push(guarantees),
+            None => groups.push(Cores { under, guarantees: vec![guarantees] }),
+        }
+    }
+    groups
+}
+
 /// No solution under `node` can cost less, given the cores known so far.
-fn least_cost(scene: &Scene, node: &Node) -> Cost {
+fn least_cost(scene: &Scene, known: &[Cores], node: &Node) -> Cost {
     let mut lost: BTreeSet<usize> = scene.problem.weakened_on(&node.candidate, Side::Guarantee).collect();
-    let applies = |under| scene.problem.same_assumptions(&scene.record.node(under).candidate, &node.candidate);
-    let cores = scene.record.cores.iter().filter(|known| applies(known.under)).map(|known| &known.core.guarantees);
+    let group = known.iter().find(|group| scene.problem.same_assumptions(group.under, &node.candidate));
+    let cores = group.into_iter().flat_map(|group| group.guarantees.iter().copied());
     let cores: Vec<_> = cores.filter(|core| !core.iter().any(|guarantee| lost.contains(guarantee))).collect();
     let mut kept = scene.decisions.keep.clone();
     let mut gives_way = |guarantee: &usize| {

@@ -1,7 +1,7 @@
 //! A checked specification: its variables, and its constraints one instance at a time.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -10,6 +10,7 @@ use super::ast::*;
 use super::circuit::{Circuit, Encoded, Wire};
 use super::language::Syntax;
 use super::lower::{Lowering, Meaning};
+use super::role::Purpose;
 use super::scope::{File, Scope};
 use super::variable::Variable;
 use crate::base::{Error, limits};
@@ -48,6 +49,7 @@ pub struct Spec {
     constraints: Arc<[Constraint]>,
     variables: Arc<[Variable]>,
     lowered: Arc<(Circuit, Vec<Meaning>)>,
+    pub(super) purposes: Arc<OnceLock<Vec<Purpose>>>,
 }
 
 impl Spec {
@@ -59,6 +61,7 @@ impl Spec {
             return Err(Error::in_file(&source.name, "the specification declares no variables"));
         }
         Ok(Self {
+            purposes: Arc::default(),
             syntax,
             scope: Arc::new(scope),
             source: Arc::new(source),

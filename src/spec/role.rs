@@ -13,7 +13,12 @@ pub enum Purpose {
 
 impl Spec {
     pub(crate) fn purpose(&self, constraint: usize) -> Purpose {
-        match &self.constraints()[constraint].formula {
+        let all = || self.constraints().iter().map(|constraint| self.purpose_of(&constraint.formula)).collect();
+        self.purposes.get_or_init(all)[constraint]
+    }
+
+    fn purpose_of(&self, formula: &Formula) -> Purpose {
+        match formula {
             Formula::Plain(Temporal::Initially, Expr { kind: Kind::Call(name, arguments), .. })
                 if self.is_pattern(name) =>
             {
