@@ -55,16 +55,17 @@ pub fn searches_beside(baseline: &Path, specs: &[PathBuf]) -> io::Result<()> {
                 let arguments = ["adapt", "--json", "--variants", "1", "--max-solutions", most];
                 let old = measure(Command::new(baseline).args(arguments).args([spec, &trace]), SEARCH_LIMIT)?;
                 let new = measure(&mut relent(&arguments, &[spec, &trace]), SEARCH_LIMIT)?;
-                let plain = measure(relent(&arguments, &[spec, &trace]).args(["--form", "plain"]), SEARCH_LIMIT)?;
+                let plain = (most == "1")
+                    .then(|| measure(relent(&arguments, &[spec, &trace]).args(["--form", "plain"]), SEARCH_LIMIT));
+                let plain = plain.transpose()?.map(|plain| format!("{:.2}", plain.seconds)).unwrap_or_default();
                 let [study, run] = [folder, &trace].map(|path| path.file_stem().unwrap_or_default().to_string_lossy());
                 println!(
-                    "{:<44} {:>8.2} {:>8.2} {:>6.2} {:>6.1} {:>8.2}",
+                    "{:<44} {:>8.2} {:>8.2} {:>6.2} {:>6.1} {plain:>8}",
                     format!("{study} {run}, {most} at most"),
                     old.seconds,
                     new.seconds,
                     old.seconds / new.seconds,
-                    new.peak_mib / old.peak_mib,
-                    plain.seconds
+                    new.peak_mib / old.peak_mib
                 );
                 if new.field("complete") == "true" {
                     break;

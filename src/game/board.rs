@@ -7,7 +7,6 @@ use itertools::Itertools;
 
 use super::definitions::Split;
 use super::turn::{Turn, chosen};
-
 use crate::bdd::{Manager, Set, Var, next, now};
 use crate::spec::ast::Side;
 use crate::spec::circuit::Wire;
@@ -39,7 +38,6 @@ pub struct Rule {
 #[derive(Clone)]
 pub struct Player<S = Set> {
     pub initial: S,
-
     pub goals: Vec<S>,
     pub own_now: Vec<Var>,
 }
@@ -83,7 +81,6 @@ impl<S> Board<S> {
     pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> Board<T> {
         let player = |player: &Player<S>| Player {
             initial: convert(&player.initial),
-
             goals: player.goals.iter().map(&convert).collect(),
             own_now: player.own_now.clone(),
         };
