@@ -38,6 +38,10 @@ pub struct Tuning {
     pub screened_in_pairs: usize,
     /// With more weakenings than this, those that an earlier family kept are tried first.
     pub led_by_precedent: usize,
+    /// Once a hand-over has a solution, it looks for better ones for this many BDD steps in all,
+    pub wait_for_better: u64,
+    /// and if none can take over from where the run is, for this many.
+    pub wait_for_resumable: u64,
 }
 
 impl Tuning {
@@ -60,6 +64,8 @@ impl Tuning {
         fewest_grown: 3,
         screened_in_pairs: 64,
         led_by_precedent: 32,
+        wait_for_better: 1_000_000,
+        wait_for_resumable: 4_000_000,
     };
 
     /// Makes even a tiny problem take the paths of a large one, for tests.
@@ -82,5 +88,7 @@ impl Tuning {
         fewest_grown: 1,
         screened_in_pairs: 0,
         led_by_precedent: 0,
+        wait_for_better: 0,
+        wait_for_resumable: 0,
     };
 }

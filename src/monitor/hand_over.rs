@@ -14,9 +14,6 @@ use crate::spec::ast::Side;
 use crate::symbolic::FormulaId;
 use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach};
 
-/// Once there is a solution, the search goes on for better ones for this many BDD steps in all.
-const PATIENCE: u64 = 1_000_000;
-
 pub struct Successor {
     pub solution: NodeId,
     pub controller: Controller,
@@ -118,7 +115,8 @@ pub fn hand_over(search: &mut Search) -> Option<Successor> {
             stop.raise();
         }
         is_over = step.is_none();
-        let is_due = is_over || search.weakener().store.work() > PATIENCE;
+        let (work, tuning) = (search.weakener().store.work(), search.weakener().store.tuning());
+        let is_due = is_over || work > tuning.wait_for_better;
         for id in search.exploration.view().solutions().into_iter().filter(|&id| is_due && tried.insert(id)) {
             let resumable =
                 widenings(search, &search.candidate(id)).into_iter().find(|wider| is_resumable(search, wider));
@@ -128,6 +126,8 @@ pub fn hand_over(search: &mut Search) -> Option<Successor> {
             // A solution that keeps everything has no other family to wait for.
             is_over |= search.exploration.gives_way(id).is_empty();
         }
+        // The system is waiting, and the last resort starts from where it is.
+        is_over |= !tried.is_empty() && work > tuning.wait_for_resumable;
     }
     let (violated, weakener) = (search.diagnosis().violated(&search.problem()), search.weakener());
     let dropped = weakener.droppings(&violated).into_iter().next()?;

@@ -10,7 +10,7 @@ use self::oracle::explicit::{INPUTS, NAMES, is_realisable, side};
 use self::oracle::model_check::{History, model_check};
 use self::oracle::random::{applied, cases, parsed, random_spec, spec_with_goals, text_of};
 use super::{HandedOver, Runner};
-use crate::base::Budget;
+use crate::base::{Budget, Tuning};
 use crate::controller::State;
 use crate::present::json;
 use crate::spec::Spec;
@@ -41,9 +41,11 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
             let options = Options { form, variants: 1, ..Options::default() };
             let problem = Problem::new(Spec::parse("s", &text_of(&lines)).unwrap(), Vec::new(), options).unwrap();
             let mut runner = Runner::new(problem, &Budget::default()).unwrap();
+            let mut budget = Budget::default();
+            budget.tuning = if random.bool() { Tuning::MINIMAL } else { Tuning::USUAL };
             let (mut history, mut is_adapted) = (Vec::new(), false);
             while history.len() < LONGEST_RUN {
-                let answered = runner.step(&cells_of(random.usize(..1 << INPUTS)), || Some(Budget::default()));
+                let answered = runner.step(&cells_of(random.usize(..1 << INPUTS)), || Some(budget.clone()));
                 let Ok(answered) = answered else { panic!("no answer after {history:?}\n{}", text_of(&lines)) };
                 history.push(letter_of(&answered.cells));
                 let Some(HandedOver { exploration, solution }) = answered.handed_over else { continue };
