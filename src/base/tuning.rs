@@ -6,6 +6,8 @@ pub struct Tuning {
     pub few_nodes: usize,
     /// What a sifting is taken to cost at least, in BDD steps.
     pub least_sifting_cost: u64,
+    /// Sifting waits for at most this many times its cost, or it would miss when a long game outgrows its order.
+    pub most_patience: u64,
     /// The first BDD steps earn no deeper sifting, since a short game would not repay that.
     pub unshaken_work: u64,
     /// Conjuncts are joined into clusters of up to this many nodes,
@@ -48,6 +50,7 @@ impl Tuning {
     pub const USUAL: Self = Self {
         few_nodes: 6_000,
         least_sifting_cost: 40_000,
+        most_patience: 4,
         unshaken_work: 1_000_000,
         cluster_nodes: 100,
         cluster_growth: 150,
@@ -72,6 +75,9 @@ impl Tuning {
     pub const MINIMAL: Self = Self {
         few_nodes: 0,
         least_sifting_cost: 0,
+
+        // With a cost of nothing, a bound would have it sift for ever.
+        most_patience: 1 << 40,
         unshaken_work: 0,
         cluster_nodes: 1,
         cluster_growth: 0,

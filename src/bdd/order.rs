@@ -10,8 +10,6 @@ use crate::base::Tuning;
 const SHAKING_SHARE: u64 = 50;
 /// Each shaking in a row that gains little halves that share and doubles the longest wait, this many times at most.
 const MOST_DISAPPOINTMENTS: u32 = 2;
-/// A longer wait would miss the moment when a long game outgrows its order.
-const MOST_PATIENCE: u64 = 4;
 /// How many tasks have a sample.
 const SAMPLED_TASKS: usize = 3;
 /// How many times as large the sets of a fork must grow before they call for sifting.
@@ -103,8 +101,8 @@ impl Schedule {
     }
 
     /// The schedule once a sifting has taken the nodes from `before` to `after`.
-    pub fn following(self, before: usize, after: usize, work: u64) -> Self {
-        let longer = (2 * self.patience).min(MOST_PATIENCE << self.disappointments);
+    pub fn following(self, before: usize, after: usize, work: u64, tuning: Tuning) -> Self {
+        let longer = (2 * self.patience).min(tuning.most_patience << self.disappointments);
         match after * 10 < before * 8 {
             true => Self { nodes: 2 * after, patience: 1, since: work, ..self },
             false => Self { nodes: 4 * after, patience: longer, since: work, ..self },

@@ -64,7 +64,7 @@ impl Manager {
         let bytes = SIFTING_BYTES_PER_NODE * (self.0.live_nodes.get() + self.0.resting_nodes.get());
         let has_room = self.reason_to_stop(0, bytes).is_none() && Vec::<u8>::new().try_reserve(bytes).is_ok();
         let before = if has_room { self.reorder(&mut schedule) } else { self.0.live_nodes.get() };
-        self.0.schedule.set(Some(schedule.following(before, self.0.live_nodes.get(), self.work())));
+        self.0.schedule.set(Some(schedule.following(before, self.0.live_nodes.get(), self.work(), self.tuning())));
     }
 
     /// Sifts, and gives the number of nodes that there were.
