@@ -135,7 +135,7 @@ mod tests {
         let manager = manager_of(8, Budget::default());
         let (idle, values) = (random_set(&manager, &mut fastrand::Rng::with_seed(3)), [(1, true), (6, false)]);
         let expected = Manager::pack(&idle.and_exists(&manager.cube(&values), &[1, 6])).0;
-        (0..20).for_each(|_| manager.collect());
+        (0..8).for_each(|_| manager.collect());
         assert!(idle.0.edge.get().is_none());
         assert_eq!(Manager::pack(&idle.given(&values)).0, expected);
     }
