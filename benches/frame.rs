@@ -12,7 +12,14 @@ const ROUNDS: usize = 15;
 fn frame_time(rig: &mut Rig) -> Duration {
     let started = Instant::now();
     for frame in 0..FRAMES {
-        rig.press(&Event::Key(if frame < FRAMES / 2 { KeyCode::Down } else { KeyCode::Up }.into()));
+        rig.press(&Event::Key(
+            if frame < FRAMES / 2 {
+                KeyCode::Down
+            } else {
+                KeyCode::Up
+            }
+            .into(),
+        ));
     }
     started.elapsed() / FRAMES
 }
@@ -21,9 +28,14 @@ fn main() -> Result<(), relent::Error> {
     let mut rigs = [Rig::with_graph(100)?, Rig::with_graph(10_000)?];
     let mut best = [Duration::MAX; 2];
     for _ in 0..ROUNDS {
-        rigs.iter_mut().zip(&mut best).for_each(|(rig, best)| *best = frame_time(rig).min(*best));
+        rigs.iter_mut()
+            .zip(&mut best)
+            .for_each(|(rig, best)| *best = frame_time(rig).min(*best));
     }
     let [small, large] = best;
-    println!("100 nodes: {small:?}; 10,000 nodes: {large:?}; ratio {:.2}", large.div_duration_f64(small));
+    println!(
+        "100 nodes: {small:?}; 10,000 nodes: {large:?}; ratio {:.2}",
+        large.div_duration_f64(small)
+    );
     Ok(())
 }

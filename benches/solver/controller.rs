@@ -31,9 +31,16 @@ impl Client {
     /// The seconds until the answer, and whether an adaptation gave it.
     fn step(&mut self, row: &str) -> io::Result<(f64, bool)> {
         let (started, mut answer) = (Instant::now(), String::new());
-        self.child.stdin.as_ref().expect("it is piped").write_all(format!("{row}\n").as_bytes())?;
+        self.child
+            .stdin
+            .as_ref()
+            .expect("it is piped")
+            .write_all(format!("{row}\n").as_bytes())?;
         self.answers.read_line(&mut answer)?;
-        Ok((started.elapsed().as_secs_f64(), answer.contains("\"adapted\"")))
+        Ok((
+            started.elapsed().as_secs_f64(),
+            answer.contains("\"adapted\""),
+        ))
     }
 }
 
@@ -51,9 +58,14 @@ fn output(arguments: &[&str], spec: &Path) -> io::Result<String> {
 fn hand_overs(spec: &Path, rows: &[&str], scratch: &Path) -> io::Result<Vec<String>> {
     let mut times = Vec::new();
     for run in 1..=RUNS {
-        let (mut client, mut random) = (Client::start(spec, rows[0], scratch)?, fastrand::Rng::with_seed(run as u64));
+        let (mut client, mut random) = (
+            Client::start(spec, rows[0], scratch)?,
+            fastrand::Rng::with_seed(run as u64),
+        );
         let healthy = rows[1..=20 * run].iter().copied();
-        for row in healthy.chain(std::iter::repeat_with(|| rows[random.usize(1..rows.len())]).take(100)) {
+        for row in
+            healthy.chain(std::iter::repeat_with(|| rows[random.usize(1..rows.len())]).take(100))
+        {
             if let (seconds, true) = client.step(row)? {
                 times.push(format!("{seconds:.2}"));
                 break;
@@ -69,24 +81,35 @@ pub fn report(specs: &[PathBuf], scratch: &Path) -> io::Result<()> {
         let trace = output(&["simulate", "--steps", &STEPS.to_string()], spec)?;
         let rows: Vec<&str> = trace.lines().collect();
         if rows.len() <= STEPS {
-            println!("{}: there is no healthy run of {STEPS} steps", spec.display());
+            println!(
+                "{}: there is no healthy run of {STEPS} steps",
+                spec.display()
+            );
             continue;
         }
         let mut client = Client::start(spec, rows[0], scratch)?;
         let (ready, mut times, mut memory) = (client.step(rows[1])?.0, Vec::new(), Vec::new());
         for part in rows[2..].chunks(STEPS / 4) {
-            part.iter().try_for_each(|row| client.step(row).map(|answer| times.push(answer.0 * 1e6)))?;
+            part.iter()
+                .try_for_each(|row| client.step(row).map(|answer| times.push(answer.0 * 1e6)))?;
             memory.extend(peak_mib(client.child.id()).map(f64::round));
         }
         times.sort_by(f64::total_cmp);
-        println!("{}\n  ready in {ready:.3} s, {:.1} times check --verdict-only", spec.display(), ready / check);
+        println!(
+            "{}\n  ready in {ready:.3} s, {:.1} times check --verdict-only",
+            spec.display(),
+            ready / check
+        );
         println!(
             "  a step: {:.0} µs in the median, {:.0} µs at the 99th percentile",
             times[times.len() / 2],
             times[times.len() * 99 / 100]
         );
         println!("  peak MiB after each quarter of {STEPS} steps: {memory:?}");
-        println!("  hand-overs, in seconds: {}", hand_overs(spec, &rows, scratch)?.join(" "));
+        println!(
+            "  hand-overs, in seconds: {}",
+            hand_overs(spec, &rows, scratch)?.join(" ")
+        );
         let circuit = output(&["export", "--format", "aiger", "--time-limit", "30"], spec)?;
         println!(
             "  circuit (nodes, inputs, latches, outputs, gates): {}",

@@ -31,11 +31,19 @@ pub struct Explanation {
 
 impl Checker {
     pub fn new(problem: Arc<Problem>, budget: Budget, is_thorough: bool) -> Self {
-        Self { oracle: Oracle::new(Weakener::new(problem, budget)), is_thorough, verdict_work: 0 }
+        Self {
+            oracle: Oracle::new(Weakener::new(problem, budget)),
+            is_thorough,
+            verdict_work: 0,
+        }
     }
 
     pub fn is_realisable(&mut self) -> Result<bool, Stop> {
-        let verdict = stoppable(|| self.oracle.solved(&Candidate::default(), true).is_realisable);
+        let verdict = stoppable(|| {
+            self.oracle
+                .solved(&Candidate::default(), true)
+                .is_realisable
+        });
         self.verdict_work = self.oracle.weakener.store.work();
         verdict
     }
@@ -51,28 +59,47 @@ impl Checker {
     /// A core and its play, or `None` if the specification is realisable.
     pub fn explain(&mut self) -> Result<Option<Explanation>, Stop> {
         let (original, effort) = (Candidate::default(), CORE_EFFORT + self.verdict_work);
-        let Some(play) = self.bounded(4 * effort, |oracle| oracle.counter_play(&original))? else { return Ok(None) };
-        let mut guarantees: Vec<usize> = self.oracle.weakener.problem.spec.side(Side::Guarantee).collect();
+        let Some(play) = self.bounded(4 * effort, |oracle| oracle.counter_play(&original))? else {
+            return Ok(None);
+        };
+        let mut guarantees: Vec<usize> = self
+            .oracle
+            .weakener
+            .problem
+            .spec
+            .side(Side::Guarantee)
+            .collect();
         let shrunk = self.bounded(effort, |oracle| {
             oracle.shrink_core(&original, &play, &mut guarantees);
             oracle.counter_play(&oracle.only(&original, &guarantees))
         });
         let cut = shrunk.as_ref().err().copied();
-        let core = self.oracle.explained(&original, guarantees, shrunk.ok().flatten().unwrap_or(play));
+        let core =
+            self.oracle
+                .explained(&original, guarantees, shrunk.ok().flatten().unwrap_or(play));
         let broken = self.bounded(effort, |Oracle { weakener, .. }| {
-            let (run, assumptions) = ([core.play.run()], weakener.problem.spec.side(Side::Assumption));
+            let (run, assumptions) = (
+                [core.play.run()],
+                weakener.problem.spec.side(Side::Assumption),
+            );
             let is_broken = |&index: &usize| {
                 let id = weakener.originals[index];
                 weakener.store.meaning(id).justice.is_empty() && !weakener.store.admits(&[id], &run)
             };
             assumptions.filter(is_broken).collect()
         });
-        Ok(Some(Explanation { core, cut, broken: broken.unwrap_or_default() }))
+        Ok(Some(Explanation {
+            core,
+            cut,
+            broken: broken.unwrap_or_default(),
+        }))
     }
 
     pub fn has_satisfiable_assumptions(&mut self) -> Result<bool, Stop> {
         self.bounded(WARNING_EFFORT + self.verdict_work / 4, |oracle| {
-            let assumptions = oracle.weakener.ids_on(&Candidate::default(), Side::Assumption);
+            let assumptions = oracle
+                .weakener
+                .ids_on(&Candidate::default(), Side::Assumption);
             oracle.weakener.store.is_satisfiable(&assumptions)
         })
     }

@@ -41,7 +41,10 @@ impl Strength {
     /// The preference order, from the orders of assumptions and of guarantees: stronger is preferred.
     pub fn combined(sides: [Self; 2]) -> Self {
         let is_at_most = |side: &Self| matches!(side, Self::Equivalent | Self::Weaker);
-        Self::new(sides.iter().all(|side| side.is_at_least()), sides.iter().all(is_at_most))
+        Self::new(
+            sides.iter().all(|side| side.is_at_least()),
+            sides.iter().all(is_at_most),
+        )
     }
 
     pub fn word(self) -> String {
@@ -67,29 +70,46 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn sides(&self) -> [Strength; 2] {
-        self.witnesses
-            .each_ref()
-            .map(|[first_only, second_only]| Strength::new(first_only.is_none(), second_only.is_none()))
+        self.witnesses.each_ref().map(|[first_only, second_only]| {
+            Strength::new(first_only.is_none(), second_only.is_none())
+        })
     }
 
     fn new(store: &mut FormulaStore, specs: [(&Spec, &[FormulaId]); 2]) -> Self {
         let witnesses = [Side::Assumption, Side::Guarantee].map(|side| {
             [(0, 1), (1, 0)].map(|(allowing, forbidding)| {
-                let [strong, weak] = [allowing, forbidding].map(|which| store.on_side(specs[which].1, side));
+                let [strong, weak] =
+                    [allowing, forbidding].map(|which| store.on_side(specs[which].1, side));
                 let (run, position) = store.distinguish(&strong, &weak)?;
                 let spec = specs[forbidding].0;
-                let breaks = spec.constraints()[spec.side(side).nth(position)?].name.clone();
-                Some(Witness { run, breaks, variables: store.variables_of(&weak[position..=position]) })
+                let breaks = spec.constraints()[spec.side(side).nth(position)?]
+                    .name
+                    .clone();
+                Some(Witness {
+                    run,
+                    breaks,
+                    variables: store.variables_of(&weak[position..=position]),
+                })
             })
         });
-        Self { witnesses, variables: store.variables().iter().map(|encoded| encoded.variable.clone()).collect() }
+        Self {
+            witnesses,
+            variables: store
+                .variables()
+                .iter()
+                .map(|encoded| encoded.variable.clone())
+                .collect(),
+        }
     }
 }
 
 pub fn compare(first: &Spec, second: &Spec, budget: Budget) -> Result<Comparison, Error> {
     let (mut store, first_ids) = FormulaStore::new(first, budget);
     let second_ids = store.add_spec(second)?;
-    Ok(Comparison::new(&mut store, [(first, &first_ids), (second, &second_ids)]))
+    Ok(Comparison::new(
+        &mut store,
+        [(first, &first_ids), (second, &second_ids)],
+    ))
 }
 
 pub struct Verification {
@@ -109,32 +129,64 @@ impl Verification {
     /// The four conditions of an adaptation: admits, strictly weaker assumptions, no stronger guarantees, realisable.
     pub fn conditions(&self) -> [bool; 4] {
         let [assumptions, guarantees] = self.comparison.sides();
-        [self.ruled_out.is_none(), assumptions == Strength::Stronger, guarantees.is_at_least(), self.defeat.is_none()]
+        [
+            self.ruled_out.is_none(),
+            assumptions == Strength::Stronger,
+            guarantees.is_at_least(),
+            self.defeat.is_none(),
+        ]
     }
 }
 
-pub fn verify(spec: &Spec, traces: &[Trace], solution: &Spec, budget: Budget) -> Result<Verification, Error> {
-    let lacking = |a: &Spec, b: &Spec| a.variables().iter().find(|variable| !b.variables().contains(variable)).cloned();
+pub fn verify(
+    spec: &Spec,
+    traces: &[Trace],
+    solution: &Spec,
+    budget: Budget,
+) -> Result<Verification, Error> {
+    let lacking = |a: &Spec, b: &Spec| {
+        a.variables()
+            .iter()
+            .find(|variable| !b.variables().contains(variable))
+            .cloned()
+    };
     if let Some(variable) = lacking(spec, solution).or(lacking(solution, spec)) {
-        let message = format!("`{}` is not declared alike in the specification and the solution", variable.name);
+        let message = format!(
+            "`{}` is not declared alike in the specification and the solution",
+            variable.name
+        );
         return Err(Error::in_file(&solution.source().name, message));
     }
     let problem = Arc::new(Problem::new(spec.clone(), Vec::new(), Options::default())?);
     let mut oracle = Oracle::new(Weakener::new(problem, budget));
-    let (old, store) = (oracle.weakener.originals.clone(), &mut oracle.weakener.store);
+    let (old, store) = (
+        oracle.weakener.originals.clone(),
+        &mut oracle.weakener.store,
+    );
     let new = store.add_spec(solution)?;
     let assumed = store.on_side(&new, Side::Assumption);
-    let ruled_out =
-        traces.iter().enumerate().find_map(|(position, trace)| Some((position, store.ruled_out_at(&assumed, trace)?)));
+    let ruled_out = traces
+        .iter()
+        .enumerate()
+        .find_map(|(position, trace)| Some((position, store.ruled_out_at(&assumed, trace)?)));
     let comparison = Comparison::new(store, [(spec, &old), (solution, &new)]);
-    let premises = [store.on_side(&old, Side::Assumption), store.on_side(&new, Side::Guarantee)].concat();
+    let premises = [
+        store.on_side(&old, Side::Assumption),
+        store.on_side(&new, Side::Guarantee),
+    ]
+    .concat();
     let is_conservative = store.implies(&premises, &store.on_side(&old, Side::Guarantee));
     let mut is_resumable = None;
     let mut judge = |spec: &Spec, ids: &[FormulaId]| {
-        let names: Vec<String> = spec.constraints().iter().map(|constraint| constraint.name.clone()).collect();
+        let names: Vec<String> = spec
+            .constraints()
+            .iter()
+            .map(|constraint| constraint.name.clone())
+            .collect();
         let solved = Game::new(&mut oracle.weakener.store, ids).solve();
         if solved.is_realisable {
-            is_resumable = is_resumable.or_else(|| resumes(&mut oracle.weakener.store, &solved, traces));
+            is_resumable =
+                is_resumable.or_else(|| resumes(&mut oracle.weakener.store, &solved, traces));
             (None, oracle.foul_play(&solved, &names))
         } else {
             (Some(solved.counter_play(&names)), None)
@@ -142,5 +194,13 @@ pub fn verify(spec: &Spec, traces: &[Trace], solution: &Spec, budget: Budget) ->
     };
     let (defeat, foul) = judge(solution, &new);
     let original_fouls = foul.is_some() && judge(spec, &old).1.is_some();
-    Ok(Verification { ruled_out, comparison, defeat, foul, original_fouls, is_conservative, is_resumable })
+    Ok(Verification {
+        ruled_out,
+        comparison,
+        defeat,
+        foul,
+        original_fouls,
+        is_conservative,
+        is_resumable,
+    })
 }

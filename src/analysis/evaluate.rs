@@ -46,15 +46,22 @@ pub fn evaluate(search: &mut Search) -> Evaluation {
         (1..order.items.len()).partition(|&item| order.items[item].solution().is_some());
     let matchup = |&item: &usize| {
         let preference = |solution| Strength::combined(order.sides(solution, item));
-        let best = learned
-            .iter()
-            .copied()
-            .min_by_key(|&solution| (preference(solution) != Strength::Stronger, !preference(solution).is_at_least()));
+        let best = learned.iter().copied().min_by_key(|&solution| {
+            (
+                preference(solution) != Strength::Stronger,
+                !preference(solution).is_at_least(),
+            )
+        });
         let sides = |a: Option<usize>, b: Option<usize>| {
-            a.zip(b).map_or([Strength::Incomparable; 2], |(a, b)| order.sides(a, b))
+            a.zip(b)
+                .map_or([Strength::Incomparable; 2], |(a, b)| order.sides(a, b))
         };
         Matchup {
-            dropped: if let Item::Trivial { dropped, .. } = &order.items[item] { dropped.clone() } else { Vec::new() },
+            dropped: if let Item::Trivial { dropped, .. } = &order.items[item] {
+                dropped.clone()
+            } else {
+                Vec::new()
+            },
             solution: best.map(|best| order.items[best].clone()),
             original_to_learned: sides(Some(0), best),
             learned_to_trivial: sides(best, Some(item)),
@@ -63,19 +70,38 @@ pub fn evaluate(search: &mut Search) -> Evaluation {
     };
     let trivial: Vec<Matchup> = trivial.iter().map(matchup).collect();
     let record = search.record();
-    let with_verdict =
-        |verdict| record.nodes().filter(move |(id, node)| *id != ROOT && node.is_realisable == Some(verdict));
-    let arrivals = |id| record.parents(id).iter().filter(|(_, edge)| edge.operator != Operator::Merge).count().max(1);
-    let final_merge = record.nodes().find(|(_, node)| node.family.as_ref().is_some_and(|family| family.pool.is_some()));
+    let with_verdict = |verdict| {
+        record
+            .nodes()
+            .filter(move |(id, node)| *id != ROOT && node.is_realisable == Some(verdict))
+    };
+    let arrivals = |id| {
+        record
+            .parents(id)
+            .iter()
+            .filter(|(_, edge)| edge.operator != Operator::Merge)
+            .count()
+            .max(1)
+    };
+    let final_merge = record.nodes().find(|(_, node)| {
+        node.family
+            .as_ref()
+            .is_some_and(|family| family.pool.is_some())
+    });
     Evaluation {
         completion: search.exploration.view().completion,
         games: record.games,
         explored_unrealisable: with_verdict(false).map(|(id, _)| arrivals(id)).sum(),
         explored_realisable: with_verdict(true).map(|(id, _)| arrivals(id)).sum(),
-        unique: with_verdict(true).filter(|(_, node)| node.redundant.is_none()).count(),
+        unique: with_verdict(true)
+            .filter(|(_, node)| node.redundant.is_none())
+            .count(),
         preferred: final_merge.map_or(learned.len(), |(id, _)| record.parents(id).len() - 1),
         learned: learned.len(),
-        meets_criterion: !trivial.is_empty() && trivial.iter().all(|matchup| matchup.preference == Strength::Stronger),
+        meets_criterion: !trivial.is_empty()
+            && trivial
+                .iter()
+                .all(|matchup| matchup.preference == Strength::Stronger),
         trivial,
     }
 }

@@ -33,13 +33,20 @@ pub fn aside<T>(search: &mut Search, question: impl FnOnce(&mut Search) -> T) ->
 
 /// A core of an unrealisable node, with its play.
 pub fn explain(search: &mut Search, id: NodeId) -> Option<Core> {
-    search.record().core_of(id).cloned().or_else(|| aside(search, |search| search.oracle.core(&search.candidate(id))))
+    search
+        .record()
+        .core_of(id)
+        .cloned()
+        .or_else(|| aside(search, |search| search.oracle.core(&search.candidate(id))))
 }
 
 pub fn start_walk(search: &mut Search, id: NodeId) -> Walk {
     let (candidate, weakener) = (search.candidate(id), &mut search.oracle.weakener);
     let ids = weakener.ids(&candidate);
-    let (solved, names) = (Game::new(&mut weakener.store, &ids).solve(), weakener.names(&candidate));
+    let (solved, names) = (
+        Game::new(&mut weakener.store, &ids).solve(),
+        weakener.names(&candidate),
+    );
     Walk::new(&mut weakener.store, solved, names)
 }
 
@@ -47,8 +54,14 @@ pub fn start_walk(search: &mut Search, id: NodeId) -> Walk {
 pub fn states_where(search: &mut Search, expr: &Expr) -> Result<Set, Error> {
     let weakener = search.weakener();
     let states = weakener.store.condition(&weakener.problem.spec, expr)?;
-    if expr.walk().any(|part| matches!(part.kind, Kind::Unary(Unary::Next, _))) || !weakener.store.is_plain(&states) {
-        return Err(Error::new("the expression may speak of the variables in one step only"));
+    if expr
+        .walk()
+        .any(|part| matches!(part.kind, Kind::Unary(Unary::Next, _)))
+        || !weakener.store.is_plain(&states)
+    {
+        return Err(Error::new(
+            "the expression may speak of the variables in one step only",
+        ));
     }
     Ok(states)
 }
@@ -57,17 +70,40 @@ pub fn states_where(search: &mut Search, expr: &Expr) -> Result<Set, Error> {
 pub fn witness(search: &mut Search, allowing: NodeId, forbidding: NodeId) -> Option<Witness> {
     let (strong, weak) = (search.candidate(allowing), search.candidate(forbidding));
     let weakener = &mut search.oracle.weakener;
-    let (strong, names, weak) = (weakener.ids(&strong), weakener.names(&weak), weakener.ids(&weak));
+    let (strong, names, weak) = (
+        weakener.ids(&strong),
+        weakener.names(&weak),
+        weakener.ids(&weak),
+    );
     let (run, position) = weakener.store.distinguish(&strong, &weak)?;
-    let differing: Vec<_> = strong.into_iter().filter(|id| !weak.contains(id)).chain([weak[position]]).collect();
-    Some(Witness { run, breaks: names[position].clone(), variables: weakener.store.variables_of(&differing) })
+    let differing: Vec<_> = strong
+        .into_iter()
+        .filter(|id| !weak.contains(id))
+        .chain([weak[position]])
+        .collect();
+    Some(Witness {
+        run,
+        breaks: names[position].clone(),
+        variables: weakener.store.variables_of(&differing),
+    })
 }
 
 pub fn checklist(search: &mut Search) -> Checklist {
-    let (problem, waived) = (search.problem(), search.exploration.decisions().waived.clone());
-    let (violated, weakener) = (search.diagnosis().violated(&problem), &mut search.oracle.weakener);
-    let dropped = weakener.droppings(&violated).into_iter().next().unwrap_or_default();
-    let [full, reduced] = [&BTreeSet::new(), &waived].map(|waived| weakener.merged_assumptions(&dropped, waived));
+    let (problem, waived) = (
+        search.problem(),
+        search.exploration.decisions().waived.clone(),
+    );
+    let (violated, weakener) = (
+        search.diagnosis().violated(&problem),
+        &mut search.oracle.weakener,
+    );
+    let dropped = weakener
+        .droppings(&violated)
+        .into_iter()
+        .next()
+        .unwrap_or_default();
+    let [full, reduced] =
+        [&BTreeSet::new(), &waived].map(|waived| weakener.merged_assumptions(&dropped, waived));
     let mut conditions: Vec<(Waiver, Option<Expr>)> = Vec::new();
     for (&constraint, clauses) in full.weakened.iter().chain(&reduced.weakened) {
         let remnants = weakener.remnants(constraint, clauses);
@@ -78,14 +114,22 @@ pub fn checklist(search: &mut Search) -> Checklist {
             .flat_map(|clause| &clause.guards);
         let exception = |guard: &Literal| {
             (
-                Waiver::Variable { assumption: constraint, variable: guard.variable },
+                Waiver::Variable {
+                    assumption: constraint,
+                    variable: guard.variable,
+                },
                 Some(guard.negated().expr(problem.spec.variables())),
             )
         };
         let eventual = remnants
             .iter()
             .any(|remnant| remnant.manner != Manner::AtOnce)
-            .then_some((Waiver::Eventually { assumption: constraint }, None));
+            .then_some((
+                Waiver::Eventually {
+                    assumption: constraint,
+                },
+                None,
+            ));
         for condition in guards.map(exception).chain(eventual) {
             if conditions.iter().all(|known| known.0 != condition.0) {
                 conditions.push(condition);
@@ -98,8 +142,14 @@ pub fn checklist(search: &mut Search) -> Checklist {
         .into_iter()
         .filter(|(index, _)| weakener.side_of(*index) == Side::Assumption)
         .collect();
-    let core = |search: &mut Search, candidate: &Candidate| search.oracle.core(candidate).map(|core| core.guarantees);
-    Checklist { conditions, formulas, conflict: aside(search, |search| core(search, &reduced)) }
+    let core = |search: &mut Search, candidate: &Candidate| {
+        search.oracle.core(candidate).map(|core| core.guarantees)
+    };
+    Checklist {
+        conditions,
+        formulas,
+        conflict: aside(search, |search| core(search, &reduced)),
+    }
 }
 
 /// An exception with more conditions than this is too long for a person to sign.
@@ -109,7 +159,11 @@ pub const LONGEST_READABLE: usize = 4;
 pub fn has_long_exceptions(search: &mut Search) -> bool {
     let violated = search.diagnosis().violated(&search.problem());
     let weakener = search.weakener();
-    let dropped = weakener.droppings(&violated).into_iter().next().unwrap_or_default();
+    let dropped = weakener
+        .droppings(&violated)
+        .into_iter()
+        .next()
+        .unwrap_or_default();
     let merged = weakener.merged_assumptions(&dropped, &BTreeSet::new());
     weakener.longest_exception(&merged) > LONGEST_READABLE
 }

@@ -13,7 +13,8 @@ pub use self::check::{Checker, Explanation};
 pub use self::compare::{Comparison, Strength, Witness, compare, verify};
 pub use self::evaluate::{Evaluation, Matchup, evaluate};
 pub use self::inspect::{
-    Checklist, LONGEST_READABLE, checklist, explain, has_long_exceptions, start_walk, states_where, witness,
+    Checklist, LONGEST_READABLE, checklist, explain, has_long_exceptions, start_walk, states_where,
+    witness,
 };
 pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
 pub use self::replay::{Replay, replay};

@@ -29,7 +29,11 @@ pub enum Item {
 
 impl Item {
     pub fn solution(&self) -> Option<NodeId> {
-        if let Self::Solution { node, .. } = self { Some(*node) } else { None }
+        if let Self::Solution { node, .. } = self {
+            Some(*node)
+        } else {
+            None
+        }
     }
 }
 
@@ -49,7 +53,9 @@ pub struct Hasse {
 
 impl Order {
     pub fn sides(&self, a: usize, b: usize) -> [Strength; 2] {
-        self.implies.each_ref().map(|implies| Strength::new(implies[a][b], implies[b][a]))
+        self.implies
+            .each_ref()
+            .map(|implies| Strength::new(implies[a][b], implies[b][a]))
     }
 
     pub fn hasse(&self, by: OrderBy) -> Hasse {
@@ -59,28 +65,38 @@ impl Order {
         };
         let mut boxes: Vec<Vec<usize>> = Vec::new();
         for item in 0..self.items.len() {
-            match boxes.iter_mut().find(|members| strength(members[0], item) == Strength::Equivalent) {
+            match boxes
+                .iter_mut()
+                .find(|members| strength(members[0], item) == Strength::Equivalent)
+            {
                 Some(members) => members.push(item),
                 None => boxes.push(vec![item]),
             }
         }
         // The order is transitive, so counting what lies above sorts it topologically.
         boxes.sort_by_key(|members| {
-            (0..self.items.len()).filter(|&other| strength(other, members[0]) == Strength::Stronger).count()
+            (0..self.items.len())
+                .filter(|&other| strength(other, members[0]) == Strength::Stronger)
+                .count()
         });
         let mut graph = DiGraph::<(), ()>::new();
         let nodes: Vec<NodeIndex> = boxes.iter().map(|_| graph.add_node(())).collect();
-        let pairs = (0..boxes.len()).flat_map(|upper| (upper..boxes.len()).map(move |lower| (upper, lower)));
+        let pairs = (0..boxes.len())
+            .flat_map(|upper| (upper..boxes.len()).map(move |lower| (upper, lower)));
         graph.extend_with_edges(
             pairs
                 .filter(|&(a, b)| strength(boxes[a][0], boxes[b][0]) == Strength::Stronger)
                 .map(|(a, b)| (nodes[a], nodes[b])),
         );
-        let (reduced, _) =
-            dag_transitive_reduction_closure(&dag_to_toposorted_adjacency_list::<_, u32>(&graph, &nodes).0);
+        let (reduced, _) = dag_transitive_reduction_closure(
+            &dag_to_toposorted_adjacency_list::<_, u32>(&graph, &nodes).0,
+        );
         Hasse {
             boxes,
-            edges: reduced.edge_references().map(|edge| (edge.source() as usize, edge.target() as usize)).collect(),
+            edges: reduced
+                .edge_references()
+                .map(|edge| (edge.source() as usize, edge.target() as usize))
+                .collect(),
         }
     }
 }
@@ -90,17 +106,32 @@ fn trivial_degradations(search: &Search, most: usize) -> Vec<Candidate> {
     let options = Options {
         method: Method::Trivial,
         max_solutions: most,
-        keep: search.problem().spec.names(&search.exploration.decisions().keep),
+        keep: search
+            .problem()
+            .spec
+            .names(&search.exploration.decisions().keep),
         ..Options::default()
     };
-    let Ok(mut exploration) = Exploration::new(Problem { options, ..(*search.problem()).clone() }) else {
+    let Ok(mut exploration) = Exploration::new(Problem {
+        options,
+        ..(*search.problem()).clone()
+    }) else {
         return Vec::new();
     };
-    exploration.record.diagnosis.clone_from(&search.record().diagnosis);
+    exploration
+        .record
+        .diagnosis
+        .clone_from(&search.record().diagnosis);
     let mut trivial = Search::resume(exploration);
     trivial.set_budget(search.oracle.weakener.store.budget());
     trivial.run_or_stop();
-    trivial.exploration.view().solutions().into_iter().map(|id| trivial.candidate(id)).collect()
+    trivial
+        .exploration
+        .view()
+        .solutions()
+        .into_iter()
+        .map(|id| trivial.candidate(id))
+        .collect()
 }
 
 pub fn preference_order(search: &mut Search) -> Order {
@@ -110,19 +141,41 @@ pub fn preference_order(search: &mut Search) -> Order {
 pub fn order_with(search: &mut Search, most_trivial: usize) -> Order {
     if search.trivial.is_none() {
         let is_trivial = search.problem().options.method == Method::Trivial;
-        search.trivial = Some(if is_trivial { Vec::new() } else { trivial_degradations(search, most_trivial) });
+        search.trivial = Some(if is_trivial {
+            Vec::new()
+        } else {
+            trivial_degradations(search, most_trivial)
+        });
     }
     let mut all = vec![(Item::Original, Candidate::default())];
     for (number, node) in (1..).zip(search.exploration.view().solutions()) {
         all.push((Item::Solution { number, node }, search.candidate(node)));
     }
     for (number, candidate) in (1..).zip(search.trivial.iter().flatten()) {
-        all.push((Item::Trivial { number, dropped: candidate.weakened.keys().copied().collect() }, candidate.clone()));
+        all.push((
+            Item::Trivial {
+                number,
+                dropped: candidate.weakened.keys().copied().collect(),
+            },
+            candidate.clone(),
+        ));
     }
     let weakener = &mut search.oracle.weakener;
     let implies = [Side::Assumption, Side::Guarantee].map(|side| {
-        let ids: Vec<_> = all.iter().map(|(_, candidate)| weakener.ids_on(candidate, side)).collect();
-        ids.iter().map(|strong| ids.iter().map(|weak| weakener.store.implies(strong, weak)).collect()).collect()
+        let ids: Vec<_> = all
+            .iter()
+            .map(|(_, candidate)| weakener.ids_on(candidate, side))
+            .collect();
+        ids.iter()
+            .map(|strong| {
+                ids.iter()
+                    .map(|weak| weakener.store.implies(strong, weak))
+                    .collect()
+            })
+            .collect()
     });
-    Order { items: all.into_iter().map(|pair| pair.0).collect(), implies }
+    Order {
+        items: all.into_iter().map(|pair| pair.0).collect(),
+        implies,
+    }
 }

@@ -28,32 +28,71 @@ pub struct Replay {
 }
 
 /// Answers the legal inputs that are nearest to `wishes`, within `calm` if any are.
-fn play_on(controller: &Controller, state: Option<&State>, wishes: &[Cell], calm: Option<&Language>) -> Option<State> {
+fn play_on(
+    controller: &Controller,
+    state: Option<&State>,
+    wishes: &[Cell],
+    calm: Option<&Language>,
+) -> Option<State> {
     let legal = Some(controller.legal_inputs(state)).filter(|legal| !legal.is_empty())?;
-    let rules = calm
-        .zip(state)
-        .into_iter()
-        .flat_map(|(calm, state)| calm.safety.steps.iter().map(|rule| rule.given(&state.values)));
+    let rules = calm.zip(state).into_iter().flat_map(|(calm, state)| {
+        calm.safety
+            .steps
+            .iter()
+            .map(|rule| rule.given(&state.values))
+    });
     let calmest = rules
         .chain(calm.map(|calm| calm.live().primed()))
-        .fold(legal, |so_far, rule| if so_far.intersects(&rule) { &so_far & &rule } else { so_far });
-    let rest = controller.game().layout.bits(true).map(|bit| (next(bit), false));
-    controller
-        .reply(state, &calmest.nearest(controller.inputs(wishes).into_iter().chain(rest).unique_by(|wish| wish.0)))
+        .fold(legal, |so_far, rule| {
+            if so_far.intersects(&rule) {
+                &so_far & &rule
+            } else {
+                so_far
+            }
+        });
+    let rest = controller
+        .game()
+        .layout
+        .bits(true)
+        .map(|bit| (next(bit), false));
+    controller.reply(
+        state,
+        &calmest.nearest(
+            controller
+                .inputs(wishes)
+                .into_iter()
+                .chain(rest)
+                .unique_by(|wish| wish.0),
+        ),
+    )
 }
 
 /// `None` if there is no trace from the start of a run.
 pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
-    let (problem, candidate, diagnosis) = (search.problem(), search.candidate(id), search.diagnosis());
+    let (problem, candidate, diagnosis) =
+        (search.problem(), search.candidate(id), search.diagnosis());
     let first = diagnosis
         .on(&problem, Side::Assumption)
         .min_by_key(|violation| (violation.trace, violation.step.unwrap_or(usize::MAX)));
-    let trace = problem.traces.get(first.map_or(0, |violation| violation.trace))?;
-    let fault = first.and_then(|violation| violation.step).or(trace.loop_start).unwrap_or(trace.len() - 1);
-    let (solved, weakener) = (aside(search, |search| search.oracle.solved(&candidate, false)), search.weakener());
+    let trace = problem
+        .traces
+        .get(first.map_or(0, |violation| violation.trace))?;
+    let fault = first
+        .and_then(|violation| violation.step)
+        .or(trace.loop_start)
+        .unwrap_or(trace.len() - 1);
+    let (solved, weakener) = (
+        aside(search, |search| search.oracle.solved(&candidate, false)),
+        search.weakener(),
+    );
     let store = &mut weakener.store;
-    let so_far = Trace { cells: trace.cells[..(fault + 1) * trace.width].to_vec(), loop_start: None, ..trace.clone() };
-    let resumed = Crossroads::new(store, &solved.game.formulas, &[so_far]).take_over(store, &solved);
+    let so_far = Trace {
+        cells: trace.cells[..(fault + 1) * trace.width].to_vec(),
+        loop_start: None,
+        ..trace.clone()
+    };
+    let resumed =
+        Crossroads::new(store, &solved.game.formulas, &[so_far]).take_over(store, &solved);
     let taken_over = if resumed.is_some() { fault } else { 0 };
     let (controller, mut state) = resumed.map_or_else(
         || (Controller::new(store, solved.clone()), None),
@@ -70,14 +109,25 @@ pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
         .take(fault + LOGGED_STEPS)
         .skip(steps.len())
         .map(|time| (time, None));
-    for (time, calm) in logged.chain(std::iter::repeat_n((fault.saturating_sub(1), Some(&*calm)), CALM_STEPS)) {
-        let Some(entered) = play_on(&controller, state.as_ref(), trace.step(time), calm) else { break };
+    for (time, calm) in logged.chain(std::iter::repeat_n(
+        (fault.saturating_sub(1), Some(&*calm)),
+        CALM_STEPS,
+    )) {
+        let Some(entered) = play_on(&controller, state.as_ref(), trace.step(time), calm) else {
+            break;
+        };
         steps.push(controller.cells(state.insert(entered)));
     }
-    let run = Trace { excerpt: trace.excerpt.clone(), ..Trace::of_steps("replay", &steps, None) };
+    let run = Trace {
+        excerpt: trace.excerpt.clone(),
+        ..Trace::of_steps("replay", &steps, None)
+    };
     let is_safety = |guarantee: &usize| problem.spec.lowered().1[*guarantee].justice.is_empty();
     let lapse = |guarantee: usize| {
-        let (id, shift) = (weakener.originals[guarantee], usize::from(problem.spec.lowered().1[guarantee].uses_next));
+        let (id, shift) = (
+            weakener.originals[guarantee],
+            usize::from(problem.spec.lowered().1[guarantee].uses_next),
+        );
         (
             guarantee,
             store
@@ -88,8 +138,23 @@ pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
                 .collect(),
         )
     };
-    let lapses = problem.gives_way(&candidate).into_iter().filter(is_safety).map(lapse).collect();
-    let variables =
-        candidate.weakened.keys().flat_map(|&constraint| problem.spec.variables_of(constraint)).unique().collect();
-    (run.len() > 0).then_some(Replay { run, fault, taken_over, lapses, variables })
+    let lapses = problem
+        .gives_way(&candidate)
+        .into_iter()
+        .filter(is_safety)
+        .map(lapse)
+        .collect();
+    let variables = candidate
+        .weakened
+        .keys()
+        .flat_map(|&constraint| problem.spec.variables_of(constraint))
+        .unique()
+        .collect();
+    (run.len() > 0).then_some(Replay {
+        run,
+        fault,
+        taken_over,
+        lapses,
+        variables,
+    })
 }

@@ -48,7 +48,11 @@ pub struct Stressor {
 impl Stressor {
     pub fn new(problem: Problem) -> Self {
         let (store, ids) = FormulaStore::new(&problem.spec, Budget::default());
-        Self { problem, store, ids }
+        Self {
+            problem,
+            store,
+            ids,
+        }
     }
 
     pub fn is_realisable(&mut self, budget: &Budget) -> Result<bool, Stop> {
@@ -59,8 +63,19 @@ impl Stressor {
     /// A run that breaks nothing else if there is one; failing that, no other assumption; failing that, any.
     fn breaking_run(&mut self, assumption: usize) -> Option<Trace> {
         let target = [self.ids[assumption]];
-        let others: Vec<FormulaId> = self.ids.iter().copied().filter(|id| *id != target[0]).collect();
-        [others.clone(), self.store.on_side(&others, Side::Assumption), Vec::new()].into_iter().find_map(|kept| {
+        let others: Vec<FormulaId> = self
+            .ids
+            .iter()
+            .copied()
+            .filter(|id| *id != target[0])
+            .collect();
+        [
+            others.clone(),
+            self.store.on_side(&others, Side::Assumption),
+            Vec::new(),
+        ]
+        .into_iter()
+        .find_map(|kept| {
             let run = [self.store.distinguish(&kept, &target)?.0];
             (!self.store.admits(&target, &run)).then(|| run[0].clone())
         })
@@ -71,9 +86,20 @@ impl Stressor {
         self.breaking_run(assumption)
     }
 
-    fn search_for(&self, assumption: usize, mut run: Trace, budget: &Budget) -> Result<Search, Error> {
-        run.name = format!("the run that breaks {}", self.problem.spec.constraints()[assumption].name);
-        let mut search = Search::new(Problem { traces: vec![run], ..self.problem.clone() })?;
+    fn search_for(
+        &self,
+        assumption: usize,
+        mut run: Trace,
+        budget: &Budget,
+    ) -> Result<Search, Error> {
+        run.name = format!(
+            "the run that breaks {}",
+            self.problem.spec.constraints()[assumption].name
+        );
+        let mut search = Search::new(Problem {
+            traces: vec![run],
+            ..self.problem.clone()
+        })?;
         search.set_budget(budget.clone());
         Ok(search)
     }
@@ -82,30 +108,52 @@ impl Stressor {
     fn costly_run(&mut self, assumption: usize, mut run: Trace, budget: &Budget) -> Option<Search> {
         for _ in 0..MOST_FAULTS {
             let mut search = self.search_for(assumption, run.clone(), budget).ok()?;
-            let (violated, dropped) =
-                (search.diagnosis().violated(&search.problem()), Candidate::default().without([assumption]));
+            let (violated, dropped) = (
+                search.diagnosis().violated(&search.problem()),
+                Candidate::default().without([assumption]),
+            );
             let mut narrow = Candidate::default();
             if violated.contains(&assumption) {
                 let broken = search.weakener().droppings(&violated).into_iter().next()?;
-                narrow = search.weakener().merged_assumptions(&broken, &BTreeSet::new());
+                narrow = search
+                    .weakener()
+                    .merged_assumptions(&broken, &BTreeSet::new());
                 if !search.oracle.is_realisable(&narrow) {
                     return Some(search);
                 }
             }
             let weakener = search.weakener();
-            let (others, all) =
-                (weakener.ids_on(&dropped, Side::Assumption), weakener.ids_on(&narrow, Side::Assumption));
-            let left = all.into_iter().filter(|id| !others.contains(id)).collect_vec();
+            let (others, all) = (
+                weakener.ids_on(&dropped, Side::Assumption),
+                weakener.ids_on(&narrow, Side::Assumption),
+            );
+            let left = all
+                .into_iter()
+                .filter(|id| !others.contains(id))
+                .collect_vec();
             let earlier = run.clone();
             run.loop_start = None;
-            run = weakener.store.prolonged(&run, &others, &left).filter(|longer| longer.cells != earlier.cells)?;
+            run = weakener
+                .store
+                .prolonged(&run, &others, &left)
+                .filter(|longer| longer.cells != earlier.cells)?;
         }
         None
     }
 
-    fn breakage(&mut self, assumption: usize, shortest: Trace, budget: &Budget) -> Result<Breakage, Error> {
-        let rest =
-            self.ids.iter().enumerate().filter(|(index, _)| *index != assumption).map(|(_, id)| *id).collect_vec();
+    fn breakage(
+        &mut self,
+        assumption: usize,
+        shortest: Trace,
+        budget: &Budget,
+    ) -> Result<Breakage, Error> {
+        let rest = self
+            .ids
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| *index != assumption)
+            .map(|(_, id)| *id)
+            .collect_vec();
         let without = Game::new(&mut self.store, &rest).solve();
         let is_needed = !without.is_realisable;
         let costly = is_needed.then(|| {
@@ -114,34 +162,59 @@ impl Stressor {
                 .or_else(|| self.costly_run(assumption, defeat(), budget))
         });
         let is_unshown = matches!(costly, Some(None));
-        let mut search = costly.flatten().map_or_else(|| self.search_for(assumption, shortest, budget), Ok)?;
+        let mut search = costly
+            .flatten()
+            .map_or_else(|| self.search_for(assumption, shortest, budget), Ok)?;
         if is_unshown {
             // No one run has every way for it to break, so the cost is that of doing without it.
             let variables =
-                (0..self.problem.spec.variables().len()).map(|variable| Waiver::Variable { assumption, variable });
-            search.exploration.history.current.waived = variables.chain([Waiver::Eventually { assumption }]).collect();
+                (0..self.problem.spec.variables().len()).map(|variable| Waiver::Variable {
+                    assumption,
+                    variable,
+                });
+            search.exploration.history.current.waived = variables
+                .chain([Waiver::Eventually { assumption }])
+                .collect();
         }
         search.run();
         let mut reaches = BTreeMap::new();
-        for family in search.exploration.view().families.iter().take(TIMED_FAMILIES) {
+        for family in search
+            .exploration
+            .view()
+            .families
+            .iter()
+            .take(TIMED_FAMILIES)
+        {
             let mut best = search.candidate(family.members[0]);
             if self.problem.options.form == Form::Tight {
                 let dropped = best.without(family.gives_way.iter().copied());
-                best = stoppable(|| narrowest(&mut search.oracle, &dropped).candidate).unwrap_or(dropped);
+                best = stoppable(|| narrowest(&mut search.oracle, &dropped).candidate)
+                    .unwrap_or(dropped);
             }
             for &guarantee in &family.gives_way {
-                best.excuse_of(guarantee).map(|excuse| reaches.entry(guarantee).or_insert(excuse.reach));
+                best.excuse_of(guarantee)
+                    .map(|excuse| reaches.entry(guarantee).or_insert(excuse.reach));
             }
         }
-        Ok(Breakage { exploration: search.exploration, is_needed, reaches })
+        Ok(Breakage {
+            exploration: search.exploration,
+            is_needed,
+            reaches,
+        })
     }
 
     pub fn stress(&mut self, assumption: usize, budget: &Budget) -> Result<Stress, Error> {
         self.store.set_budget(budget.clone());
         let found = stoppable(|| match self.breaking_run(assumption) {
-            Some(run) => self.breakage(assumption, run, budget).map(|breakage| Stress::Broken(breakage.into())),
+            Some(run) => self
+                .breakage(assumption, run, budget)
+                .map(|breakage| Stress::Broken(breakage.into())),
             None => Ok(Stress::Unbreakable {
-                has_monitors: !self.store.meaning(self.ids[assumption]).generators.is_empty(),
+                has_monitors: !self
+                    .store
+                    .meaning(self.ids[assumption])
+                    .generators
+                    .is_empty(),
             }),
         });
         found.unwrap_or_else(|stop| Ok(Stress::Unknown(stop)))
@@ -164,7 +237,9 @@ impl Stress {
             Self::Unbreakable { .. } => Harm::Unbreakable,
             Self::Unknown(_) => Harm::Unknown,
             Self::Broken(breakage) if !breakage.is_needed => Harm::Harmless,
-            Self::Broken(breakage) if breakage.exploration.view().refusal.is_some() => Harm::Refused,
+            Self::Broken(breakage) if breakage.exploration.view().refusal.is_some() => {
+                Harm::Refused
+            }
             Self::Broken(_) => Harm::Costly,
         }
     }

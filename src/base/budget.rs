@@ -58,19 +58,28 @@ impl Budget {
     /// Stops work once this much time has passed, counted from now.
     #[must_use]
     pub fn with_time_limit(self, limit: Duration) -> Self {
-        Self { deadline: Instant::now().checked_add(limit), ..self }
+        Self {
+            deadline: Instant::now().checked_add(limit),
+            ..self
+        }
     }
 
     /// Stops work when its decision diagrams would need more than this many bytes.
     #[must_use]
     pub fn with_memory_limit(self, memory_bytes: usize) -> Self {
-        Self { memory_bytes, ..self }
+        Self {
+            memory_bytes,
+            ..self
+        }
     }
 
     /// Solves independent games on this many threads. The result does not depend on it.
     #[must_use]
     pub fn with_jobs(self, jobs: usize) -> Self {
-        Self { jobs: jobs.max(1), ..self }
+        Self {
+            jobs: jobs.max(1),
+            ..self
+        }
     }
 
     /// Stops the work that runs under this budget, from any thread.
@@ -79,7 +88,10 @@ impl Budget {
     }
 
     pub(crate) fn without_deadline(&self) -> Self {
-        Self { deadline: None, ..self.clone() }
+        Self {
+            deadline: None,
+            ..self.clone()
+        }
     }
 
     #[cfg(not(unix))]
@@ -100,7 +112,9 @@ impl Budget {
         if self.cancelled.load(Ordering::Relaxed) {
             return Some(Stop::Cancelled);
         }
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Stop::TimeLimit)
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+            .then_some(Stop::TimeLimit)
     }
 }
 
@@ -124,7 +138,9 @@ impl fmt::Display for Stop {
             Self::Cancelled => "it was cancelled",
             Self::TimeLimit => "the time limit was reached",
             Self::MemoryLimit => "the memory limit was reached",
-            Self::SizeLimit => "a weakened formula would pass a limit on the size of a specification",
+            Self::SizeLimit => {
+                "a weakened formula would pass a limit on the size of a specification"
+            }
             Self::EffortLimit => "it would take long",
         })
     }

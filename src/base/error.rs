@@ -22,7 +22,10 @@ struct Details {
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), ..Details::default() }))
+        Self(Box::new(Details {
+            message: message.into(),
+            ..Details::default()
+        }))
     }
 
     pub(crate) fn in_file(file: &str, message: impl Into<String>) -> Self {
@@ -38,15 +41,26 @@ impl Error {
     }
 
     /// An error at the bytes `span` of `source`.
-    pub(crate) fn at(file: &str, source: &str, span: Range<usize>, message: impl Into<String>) -> Self {
+    pub(crate) fn at(
+        file: &str,
+        source: &str,
+        span: Range<usize>,
+        message: impl Into<String>,
+    ) -> Self {
         let start = source.floor_char_boundary(span.start);
         let line_start = source[..start].rfind('\n').map_or(0, |at| at + 1);
-        let line_end = source[start..].find('\n').map_or(source.len(), |at| start + at);
+        let line_end = source[start..]
+            .find('\n')
+            .map_or(source.len(), |at| start + at);
         let end = source.floor_char_boundary(span.end.clamp(start, line_end.min(start + 400)));
         let tail_end = source.floor_char_boundary(line_end.min(end + 200));
-        let [before, marked, after] = [line_start..start, start..end, end..tail_end].map(|part| inert(&source[part]));
+        let [before, marked, after] =
+            [line_start..start, start..end, end..tail_end].map(|part| inert(&source[part]));
         let mut error = Self::on_line(file, line_of(source, start), message);
-        error.0.excerpt = Some((format!("{before}{marked}{after}"), before.len()..before.len() + marked.len()));
+        error.0.excerpt = Some((
+            format!("{before}{marked}{after}"),
+            before.len()..before.len() + marked.len(),
+        ));
         error
     }
 
@@ -79,24 +93,40 @@ impl Error {
 }
 
 pub fn line_of(source: &str, offset: usize) -> usize {
-    1 + source.as_bytes()[..offset].iter().filter(|&&byte| byte == b'\n').count()
+    1 + source.as_bytes()[..offset]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { message, file, line, excerpt, help } = &*self.0;
+        let Details {
+            message,
+            file,
+            line,
+            excerpt,
+            help,
+        } = &*self.0;
         let message = inert(message);
         match (file.as_deref().map(inert), line, excerpt) {
             (Some(file), Some(line), Some((source, span))) => {
                 let mark = AnnotationKind::Primary.span(span.clone());
-                let snippet = Snippet::source(source).line_start(*line).path(&*file).annotation(mark);
-                f.write_str(&Renderer::plain().render(&[Level::ERROR.primary_title(&*message).element(snippet)]))?;
+                let snippet = Snippet::source(source)
+                    .line_start(*line)
+                    .path(&*file)
+                    .annotation(mark);
+                f.write_str(
+                    &Renderer::plain()
+                        .render(&[Level::ERROR.primary_title(&*message).element(snippet)]),
+                )?;
             }
             (Some(file), Some(line), None) => write!(f, "error: {file}:{line}: {message}")?,
             (Some(file), None, _) => write!(f, "error: {file}: {message}")?,
             (None, ..) => write!(f, "error: {message}")?,
         }
-        help.as_ref().map_or(Ok(()), |help| write!(f, "\nhelp: {}", inert(help)))
+        help.as_ref()
+            .map_or(Ok(()), |help| write!(f, "\nhelp: {}", inert(help)))
     }
 }
 

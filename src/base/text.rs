@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::fmt;
 
 fn acts_on_display(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    c.is_control()
+        || matches!(c, '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// One line of text that cannot move the cursor, change colours or reverse its direction.
@@ -28,7 +29,11 @@ pub fn inert_lines(text: &str) -> String {
 /// The start of a user's word, short enough to quote in a message.
 pub fn quoted(text: &str) -> String {
     let start: String = text.chars().take(60).collect();
-    format!("`{}{}`", inert(&start), if start.len() < text.len() { "..." } else { "" })
+    format!(
+        "`{}{}`",
+        inert(&start),
+        if start.len() < text.len() { "..." } else { "" }
+    )
 }
 
 /// The candidate that `name` is most likely a misspelling of.
@@ -38,7 +43,12 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed && name.len() < 200)
-        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&name, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate)

@@ -29,8 +29,17 @@ pub struct Forest {
 
 impl Forest {
     pub fn new(table: &mut Table, roots: &[Edge], bits: usize) -> Self {
-        let mut forest = Self { members: vec![Vec::new(); 2 * bits], readers: vec![0; 2 * bits], ..Self::default() };
-        forest.nodes.push(Node { var: BOTTOM, low: FALSE, high: FALSE, references: 0 });
+        let mut forest = Self {
+            members: vec![Vec::new(); 2 * bits],
+            readers: vec![0; 2 * bits],
+            ..Self::default()
+        };
+        forest.nodes.push(Node {
+            var: BOTTOM,
+            low: FALSE,
+            high: FALSE,
+            references: 0,
+        });
         let copy = |var, low, high| forest.add(var, low, high) << 1;
         forest.roots = table.fold(roots, [FALSE, TRUE], copy, |edge| edge ^ 1);
         let mut reached_by = vec![0; forest.nodes.len()];
@@ -52,11 +61,16 @@ impl Forest {
     }
 
     pub fn width_of(&self, bit: u32) -> usize {
-        self.members[2 * bit as usize..][..2].iter().map(Vec::len).sum()
+        self.members[2 * bit as usize..][..2]
+            .iter()
+            .map(Vec::len)
+            .sum()
     }
 
     pub fn bits_in_use(&self) -> Vec<u32> {
-        (0..self.members.len() as u32 / 2).filter(|&bit| self.width_of(bit) > 0).collect()
+        (0..self.members.len() as u32 / 2)
+            .filter(|&bit| self.width_of(bit) > 0)
+            .collect()
     }
 
     /// Goes back to a copy of this forest, which is far quicker than undoing swaps.
@@ -73,7 +87,12 @@ impl Forest {
 
     #[inline(always)]
     fn add(&mut self, var: u32, low: Edge, high: Edge) -> u32 {
-        let node = Node { var, low, high, references: 0 };
+        let node = Node {
+            var,
+            low,
+            high,
+            references: 0,
+        };
         let place = match self.free.pop() {
             Some(place) => {
                 self.nodes[place as usize] = node;
@@ -92,7 +111,10 @@ impl Forest {
 
     /// Moves the bit `upper` from just above `lower` to just below it, and gives the cost.
     pub fn swap_bits(&mut self, upper: u32, lower: u32) -> u64 {
-        [(1, 0), (1, 1), (0, 0), (0, 1)].into_iter().map(|(x, y)| self.swap(2 * upper + x, 2 * lower + y)).sum()
+        [(1, 0), (1, 1), (0, 0), (0, 1)]
+            .into_iter()
+            .map(|(x, y)| self.swap(2 * upper + x, 2 * lower + y))
+            .sum()
     }
 
     /// Moves variable `x` from just above `y` to just below it. Every node keeps its function.
@@ -104,7 +126,8 @@ impl Forest {
         let cost = 1 + width + 4 * moving.len();
         if !moving.is_empty() {
             self.index.clear();
-            self.index.resize((2 * (width + moving.len())).next_power_of_two(), [0; 3]);
+            self.index
+                .resize((2 * (width + moving.len())).next_power_of_two(), [0; 3]);
             for &place in &self.members[x as usize] {
                 let Node { low, high, .. } = self.nodes[place as usize];
                 let at = self.slot_of(low, high);
@@ -126,15 +149,22 @@ impl Forest {
 
     /// Takes out the members of `x` that have a child in `y`. Which those are cannot be predicted, so nothing branches.
     fn take_parents(&mut self, x: u32, y: u32) -> Vec<u32> {
-        let (mut parents, members) = (std::mem::take(&mut self.moving), &mut self.members[x as usize]);
+        let (mut parents, members) = (
+            std::mem::take(&mut self.moving),
+            &mut self.members[x as usize],
+        );
         let (mut kept, mut taken) = (0, 0);
         parents.resize(members.len(), 0);
         for position in 0..members.len() {
             let place = members[position];
             let Node { low, high, .. } = self.nodes[place as usize];
-            let is_parent = (self.nodes[(low >> 1) as usize].var == y) | (self.nodes[(high >> 1) as usize].var == y);
+            let is_parent = (self.nodes[(low >> 1) as usize].var == y)
+                | (self.nodes[(high >> 1) as usize].var == y);
             (members[kept], parents[taken]) = (place, place);
-            (kept, taken) = (kept + usize::from(!is_parent), taken + usize::from(is_parent));
+            (kept, taken) = (
+                kept + usize::from(!is_parent),
+                taken + usize::from(is_parent),
+            );
         }
         members.truncate(kept);
         parents.truncate(taken);
@@ -146,14 +176,28 @@ impl Forest {
     fn release(&mut self, edge: Edge, var: u32) -> [Edge; 2] {
         let (sign, node) = (edge & 1, self.at(edge));
         node.references -= 1;
-        std::hint::select_unpredictable(node.var == var, [node.low ^ sign, node.high ^ sign], [edge; 2])
+        std::hint::select_unpredictable(
+            node.var == var,
+            [node.low ^ sign, node.high ^ sign],
+            [edge; 2],
+        )
     }
 
     /// Frees the unused nodes of `var`. Their children have all gained new parents.
     fn collect(&mut self, var: u32) {
-        let Self { members, nodes, free, .. } = self;
+        let Self {
+            members,
+            nodes,
+            free,
+            ..
+        } = self;
         members[var as usize].retain(|&place| {
-            let Node { low, high, references, .. } = nodes[place as usize];
+            let Node {
+                low,
+                high,
+                references,
+                ..
+            } = nodes[place as usize];
             if references == 0 {
                 nodes[(low >> 1) as usize].references -= 1;
                 nodes[(high >> 1) as usize].references -= 1;
@@ -193,17 +237,24 @@ impl Forest {
 
     /// The old position of the bit at each new position, and the roots in `table`, in that order. Unused bits stay put.
     pub fn finish(self, order: &[u32], table: &mut Table) -> (Vec<usize>, Vec<Edge>) {
-        let (mut old_positions, mut edges) = ((0..self.members.len() / 2).collect_vec(), vec![FALSE; self.nodes.len()]);
+        let (mut old_positions, mut edges) = (
+            (0..self.members.len() / 2).collect_vec(),
+            vec![FALSE; self.nodes.len()],
+        );
         let moved = |edges: &[Edge], edge: Edge| edges[(edge >> 1) as usize] ^ edge & 1;
         for (new, &old) in order.iter().copied().sorted_unstable().zip(order).rev() {
             old_positions[new as usize] = old as usize;
             for parity in [1, 0] {
                 for &place in &self.members[(2 * old + parity) as usize] {
                     let Node { low, high, .. } = self.nodes[place as usize];
-                    edges[place as usize] = table.node(2 * new + parity, moved(&edges, low), moved(&edges, high));
+                    edges[place as usize] =
+                        table.node(2 * new + parity, moved(&edges, low), moved(&edges, high));
                 }
             }
         }
-        (old_positions, self.roots.iter().map(|&root| moved(&edges, root)).collect())
+        (
+            old_positions,
+            self.roots.iter().map(|&root| moved(&edges, root)).collect(),
+        )
     }
 }

@@ -52,7 +52,14 @@ pub fn run_operation(
     [f, g]: [Edge; 2],
     watchdog: Watchdog,
 ) -> (Option<Edge>, u64) {
-    let mut run = Run { table, watchdog, quantified: &[], product: PRODUCT, steps: 0, is_abandoned: false };
+    let mut run = Run {
+        table,
+        watchdog,
+        quantified: &[],
+        product: PRODUCT,
+        steps: 0,
+        is_abandoned: false,
+    };
     let result = match operation {
         Operation::And => run.and(f, g),
         Operation::Xor => run.xor(f, g),
@@ -74,7 +81,8 @@ impl Run<'_> {
         self.steps += 1;
         if self.steps.is_multiple_of(POLL_INTERVAL) {
             self.table.make_room_for(self.steps as usize);
-            self.is_abandoned |= self.table.is_full || !(self.watchdog)(self.steps, self.table.bytes());
+            self.is_abandoned |=
+                self.table.is_full || !(self.watchdog)(self.steps, self.table.bytes());
         }
         !self.is_abandoned
     }
@@ -90,8 +98,13 @@ impl Run<'_> {
     /// The top level of two edges, and the low and high edges of each at that level.
     #[inline(always)]
     fn split(&self, f: Edge, g: Edge) -> (u32, [Edge; 2], [Edge; 2]) {
-        let ((x, f_low, f_high), (y, g_low, g_high)) = (self.table.branches(f), self.table.branches(g));
-        (x.min(y), if x <= y { [f_low, f_high] } else { [f, f] }, if y <= x { [g_low, g_high] } else { [g, g] })
+        let ((x, f_low, f_high), (y, g_low, g_high)) =
+            (self.table.branches(f), self.table.branches(g));
+        (
+            x.min(y),
+            if x <= y { [f_low, f_high] } else { [f, f] },
+            if y <= x { [g_low, g_high] } else { [g, g] },
+        )
     }
 
     #[inline(always)]
@@ -100,7 +113,10 @@ impl Run<'_> {
             (TRUE, g) => g,
             (f, g) if f == FALSE || f == g ^ 1 => FALSE,
             (f, g) if f == g => f,
-            (f, g) => self.table.recall([AND, f, g]).unwrap_or_else(|| self.new_and(f, g)),
+            (f, g) => self
+                .table
+                .recall([AND, f, g])
+                .unwrap_or_else(|| self.new_and(f, g)),
         }
     }
 
@@ -137,7 +153,8 @@ impl Run<'_> {
         self.table.recall([INTERSECTS, f, g]).map_or_else(
             || {
                 let (_, x, y) = self.split(f, g);
-                let meets = self.may_go_on() && (self.intersects(x[0], y[0]) || self.intersects(x[1], y[1]));
+                let meets = self.may_go_on()
+                    && (self.intersects(x[0], y[0]) || self.intersects(x[1], y[1]));
                 self.remember([INTERSECTS, f, g], meets.into()) == TRUE
             },
             |known| known == TRUE,
@@ -187,14 +204,18 @@ impl Run<'_> {
             (_, TRUE) => TRUE,
             (f, g) => {
                 let f = if f == g { TRUE } else { f };
-                self.table.recall([self.product, f, g]).unwrap_or_else(|| self.new_product(f, g))
+                self.table
+                    .recall([self.product, f, g])
+                    .unwrap_or_else(|| self.new_product(f, g))
             }
         }
     }
 
     fn new_product(&mut self, f: Edge, g: Edge) -> Edge {
         let (level, x, y) = self.split(f, g);
-        let Some(&is_quantified) = self.quantified.get(level as usize) else { return self.and(f, g) };
+        let Some(&is_quantified) = self.quantified.get(level as usize) else {
+            return self.and(f, g);
+        };
         if !self.may_go_on() {
             return FALSE;
         }

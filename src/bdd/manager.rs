@@ -99,10 +99,17 @@ impl Manager {
 
     /// As many threads as the budget allows. `None` if that is one, or the system has none to give.
     pub fn threads(&self) -> Option<Rc<ThreadPool>> {
-        let (jobs, mut threads) = (self.budget().jobs.min(MOST_THREADS), self.0.threads.borrow_mut());
+        let (jobs, mut threads) = (
+            self.budget().jobs.min(MOST_THREADS),
+            self.0.threads.borrow_mut(),
+        );
         threads.take_if(|threads| threads.current_num_threads() != jobs);
         if threads.is_none() && jobs > 1 {
-            *threads = ThreadPoolBuilder::new().num_threads(jobs).build().ok().map(Rc::new);
+            *threads = ThreadPoolBuilder::new()
+                .num_threads(jobs)
+                .build()
+                .ok()
+                .map(Rc::new);
         }
         threads.clone()
     }
@@ -110,7 +117,8 @@ impl Manager {
     /// Makes managers for other threads, which can open the parcels packed before the next operation here.
     pub fn helpers(&self) -> impl Fn() -> Self + Sync + use<> {
         let (order, mut budget) = (self.order().clone(), self.budget().clone());
-        budget.memory_bytes = budget.memory_bytes.saturating_sub(self.table().bytes()) / budget.jobs.min(MOST_THREADS);
+        budget.memory_bytes = budget.memory_bytes.saturating_sub(self.table().bytes())
+            / budget.jobs.min(MOST_THREADS);
         move || Self::scheduled(order.clone(), budget.clone(), None)
     }
 
@@ -163,12 +171,15 @@ impl Manager {
 
     /// Stops whatever runs past `steps` more steps; `None` lifts the limit.
     pub fn limit_work(&self, steps: Option<u64>) {
-        self.0.work_limit.set(steps.map_or(u64::MAX, |steps| self.work().saturating_add(steps)));
+        self.0
+            .work_limit
+            .set(steps.map_or(u64::MAX, |steps| self.work().saturating_add(steps)));
     }
 
     /// Runs `work` in the present order, and gives it up after `steps` steps. Gives its result and its cost.
     pub fn trial<T>(&self, steps: u64, work: impl FnOnce() -> T) -> Option<(T, u64)> {
-        let (start, schedule, limit) = (self.work(), self.0.schedule.take(), self.0.work_limit.get());
+        let (start, schedule, limit) =
+            (self.work(), self.0.schedule.take(), self.0.work_limit.get());
         self.0.work_limit.set(limit.min(start + steps));
         // Any other reason to stop still holds at the next operation.
         let result = stoppable(work).ok();
@@ -180,7 +191,10 @@ impl Manager {
     /// Shows sifting, which would otherwise see only what lasts, some partial results of `cost` steps of `task`.
     pub fn offer_sample(&self, sets: &[Set], cost: u64, task: u64) {
         if self.0.schedule.get().is_some() {
-            self.0.samples.borrow_mut().offer(sets.iter().map(Set::edge).collect(), cost, task);
+            self.0
+                .samples
+                .borrow_mut()
+                .offer(sets.iter().map(Set::edge).collect(), cost, task);
         }
     }
 
@@ -200,10 +214,17 @@ impl Manager {
 
     /// The conjunction of literals on distinct variables.
     pub fn cube(&self, values: &[(Var, bool)]) -> Set {
-        let mut literals: Vec<(u32, bool)> = values.iter().map(|&(var, value)| (self.level_of(var), value)).collect();
+        let mut literals: Vec<(u32, bool)> = values
+            .iter()
+            .map(|&(var, value)| (self.level_of(var), value))
+            .collect();
         literals.sort_unstable_by(|a, b| b.cmp(a));
         let literal = |below: Edge, (level, value)| {
-            if value { self.table().node(level, FALSE, below) } else { self.table().node(level, below, FALSE) }
+            if value {
+                self.table().node(level, FALSE, below)
+            } else {
+                self.table().node(level, below, FALSE)
+            }
         };
         self.adopt(literals.into_iter().fold(TRUE, literal))
     }
@@ -214,7 +235,10 @@ impl Manager {
         while layer.len() > 1 {
             layer = layer
                 .chunks(2)
-                .map(|pair| pair.get(1).map_or_else(|| pair[0].clone(), |other| &pair[0] & other))
+                .map(|pair| {
+                    pair.get(1)
+                        .map_or_else(|| pair[0].clone(), |other| &pair[0] & other)
+                })
                 .collect();
         }
         layer.pop().unwrap_or_else(|| self.constant(true))
@@ -239,7 +263,9 @@ impl Manager {
     pub(super) fn reason_to_stop(&self, steps: u64, bytes: usize) -> Option<Stop> {
         let budget = self.budget();
         match budget.exhausted() {
-            None if bytes + 12 * self.0.resting_nodes.get() > budget.memory_bytes => Some(Stop::MemoryLimit),
+            None if bytes + 12 * self.0.resting_nodes.get() > budget.memory_bytes => {
+                Some(Stop::MemoryLimit)
+            }
             None if self.work() + steps > self.0.work_limit.get() => Some(Stop::EffortLimit),
             stop => stop,
         }
@@ -254,11 +280,17 @@ impl Manager {
 
     /// Runs the kernel once. `None` if the watchdog stopped it, or memory ran out.
     fn attempt(&self, request: Request, operands: [Edge; 2], watchdog: Watchdog) -> Option<Edge> {
-        let (mut quantifiers, mut fixed, mut table) =
-            (self.0.quantifiers.borrow_mut(), self.0.fixed.borrow_mut(), self.table());
+        let (mut quantifiers, mut fixed, mut table) = (
+            self.0.quantifiers.borrow_mut(),
+            self.0.fixed.borrow_mut(),
+            self.table(),
+        );
         let order = self.order();
-        let depth =
-            |vars: &mut dyn Iterator<Item = Var>| vars.map(|var| order.level_of(var) as usize + 1).max().unwrap_or(0);
+        let depth = |vars: &mut dyn Iterator<Item = Var>| {
+            vars.map(|var| order.level_of(var) as usize + 1)
+                .max()
+                .unwrap_or(0)
+        };
         let operation = match request {
             Request::And => Operation::And,
             Request::Xor => Operation::Xor,
@@ -274,7 +306,8 @@ impl Manager {
                         number: quantifiers.len() as u32,
                         levels: vec![false; depth(&mut vars.iter().copied())],
                     };
-                    vars.iter().for_each(|&var| quantified.levels[order.level_of(var) as usize] = true);
+                    vars.iter()
+                        .for_each(|&var| quantified.levels[order.level_of(var) as usize] = true);
                     quantifiers.insert(vars.to_vec(), quantified);
                 }
                 Operation::AndExists(&quantifiers[vars])
@@ -282,16 +315,23 @@ impl Manager {
             Request::Given(values) => {
                 if fixed.walk != Some(table.walk()) || fixed.values != values {
                     let mut by_level = vec![None; depth(&mut values.iter().map(|value| value.0))];
-                    values.iter().for_each(|&(var, value)| by_level[order.level_of(var) as usize] = Some(value));
-                    *fixed = Fixed { values: values.to_vec(), by_level, walk: Some(table.start_walk()) };
+                    values.iter().for_each(|&(var, value)| {
+                        by_level[order.level_of(var) as usize] = Some(value)
+                    });
+                    *fixed = Fixed {
+                        values: values.to_vec(),
+                        by_level,
+                        walk: Some(table.start_walk()),
+                    };
                 }
                 Operation::Given(&fixed.by_level)
             }
         };
         // The kernel recurses once for each level.
         let stack = 1024 * (order.len() + 64);
-        let (result, steps) =
-            stacker::maybe_grow(stack, 2 * stack, || run_operation(&mut table, operation, operands, watchdog));
+        let (result, steps) = stacker::maybe_grow(stack, 2 * stack, || {
+            run_operation(&mut table, operation, operands, watchdog)
+        });
         self.0.work.update(|work| work + steps + STEPS_PER_CALL);
         result
     }
@@ -300,7 +340,11 @@ impl Manager {
         let (mut may_sift, mut may_collect) = (true, true);
         loop {
             // Reading the clock would cost as much as a small operation.
-            if self.0.calls.replace(self.0.calls.get().wrapping_add(1)).is_multiple_of(16)
+            if self
+                .0
+                .calls
+                .replace(self.0.calls.get().wrapping_add(1))
+                .is_multiple_of(16)
                 || self.work() > self.0.work_limit.get()
             {
                 self.check_limits();
@@ -320,7 +364,8 @@ impl Manager {
                 // An operation that runs away is tried again in a better order, once.
                 stop.is_none() && !(may_sift && steps > 1 << 18 && self.is_sifting_due(steps))
             };
-            if let Some(result) = self.attempt(request, [left.edge(), right.edge()], &mut watchdog) {
+            if let Some(result) = self.attempt(request, [left.edge(), right.edge()], &mut watchdog)
+            {
                 return self.adopt(result);
             }
             let stop = stop.or(self.table().is_full.then_some(Stop::MemoryLimit));

@@ -64,8 +64,8 @@ fn diagram_of(table: &Table, root: Edge) -> Bdd {
 fn edge_of(table: &mut Table, diagram: &Bdd) -> Edge {
     let mut edges = vec![FALSE, TRUE];
     for pointer in (2..diagram.size()).map(BddPointer::from_index) {
-        let [low, high] =
-            [diagram.low_link_of(pointer), diagram.high_link_of(pointer)].map(|link| edges[link.to_index()]);
+        let [low, high] = [diagram.low_link_of(pointer), diagram.high_link_of(pointer)]
+            .map(|link| edges[link.to_index()]);
         edges.push(table.node(diagram.var_of(pointer).to_index() as u32, low, high));
     }
     edges[diagram.size() - 1]
@@ -80,13 +80,20 @@ mod tests {
 
     /// Its variables have two bits each.
     fn manager_of(bits: usize, budget: Budget) -> Manager {
-        Manager::new(&(0..bits / 2).map(|pair| vec![2 * pair, 2 * pair + 1]).collect::<Vec<_>>(), budget)
+        Manager::new(
+            &(0..bits / 2)
+                .map(|pair| vec![2 * pair, 2 * pair + 1])
+                .collect::<Vec<_>>(),
+            budget,
+        )
     }
 
     fn random_set(manager: &Manager, random: &mut fastrand::Rng) -> Set {
         let mut cube = || {
             manager.cube(
-                &(0..16).filter_map(|var| Some((var, *[false, true].get(random.usize(..6))?))).collect::<Vec<_>>(),
+                &(0..16)
+                    .filter_map(|var| Some((var, *[false, true].get(random.usize(..6))?)))
+                    .collect::<Vec<_>>(),
             )
         };
         (0..12).fold(manager.constant(false), |all, _| &all ^ &cube())
@@ -97,7 +104,10 @@ mod tests {
         let manager = manager_of(8, Budget::default());
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..50 {
-            let (a, b) = (random_set(&manager, &mut random), random_set(&manager, &mut random));
+            let (a, b) = (
+                random_set(&manager, &mut random),
+                random_set(&manager, &mut random),
+            );
             let results = [&a & &b, &a | &b, &a - &b, a.and_exists(&b, &[1, 4, 9])];
             // Read only now, since any operation may reorder.
             let (x, y, quantified) = (
@@ -107,15 +117,24 @@ mod tests {
             );
             assert_eq!(
                 results.map(|set| (*Manager::pack(&set).0).clone()),
-                [x.and(&y), x.or(&y), x.and_not(&y), x.and(&y).exists(&quantified)]
+                [
+                    x.and(&y),
+                    x.or(&y),
+                    x.and_not(&y),
+                    x.and(&y).exists(&quantified)
+                ]
             );
-            assert_eq!((a.intersects(&b), a.is_subset(&b)), (!x.and(&y).is_false(), x.and_not(&y).is_false()));
+            assert_eq!(
+                (a.intersects(&b), a.is_subset(&b)),
+                (!x.and(&y).is_false(), x.and_not(&y).is_false())
+            );
         }
     }
 
     /// The first half of the bits equals the second half: exponential in the order given.
     fn halves_equal(manager: &Manager, half: usize) -> Set {
-        let differs = |bit| &manager.cube(&[(now(bit), true)]) ^ &manager.cube(&[(now(bit + half), true)]);
+        let differs =
+            |bit| &manager.cube(&[(now(bit), true)]) ^ &manager.cube(&[(now(bit + half), true)]);
         (0..half).fold(manager.constant(true), |all, bit| &all - &differs(bit))
     }
 
@@ -133,7 +152,10 @@ mod tests {
     #[test]
     fn idle_sets_come_back_whole_and_values_are_put_in() {
         let manager = manager_of(8, Budget::default());
-        let (idle, values) = (random_set(&manager, &mut fastrand::Rng::with_seed(3)), [(1, true), (6, false)]);
+        let (idle, values) = (
+            random_set(&manager, &mut fastrand::Rng::with_seed(3)),
+            [(1, true), (6, false)],
+        );
         let expected = Manager::pack(&idle.and_exists(&manager.cube(&values), &[1, 6])).0;
         (0..8).for_each(|_| manager.collect());
         assert!(idle.0.edge.get().is_none());
@@ -143,6 +165,9 @@ mod tests {
     #[test]
     fn limits_hold_inside_an_operation() {
         let manager = manager_of(80, Budget::default().with_memory_limit(20_000));
-        assert_eq!(stoppable(|| halves_equal(&manager, 40).size()), Err(Stop::MemoryLimit));
+        assert_eq!(
+            stoppable(|| halves_equal(&manager, 40).size()),
+            Err(Stop::MemoryLimit)
+        );
     }
 }

@@ -27,8 +27,14 @@ impl Order {
     /// `variables` has the bits of each, from top to bottom.
     pub fn new(variables: &[Vec<Bit>]) -> Self {
         let bits = variables.concat();
-        let mut order = Self { positions: vec![0; bits.len()], leaders: vec![0; bits.len()], bits };
-        variables.iter().for_each(|bits| bits.iter().for_each(|&bit| order.leaders[bit] = bits[0]));
+        let mut order = Self {
+            positions: vec![0; bits.len()],
+            leaders: vec![0; bits.len()],
+            bits,
+        };
+        variables
+            .iter()
+            .for_each(|bits| bits.iter().for_each(|&bit| order.leaders[bit] = bits[0]));
         order.rearrange(&(0..order.len()).collect::<Vec<_>>());
         order
     }
@@ -59,8 +65,13 @@ impl Order {
     }
 
     pub fn rearrange(&mut self, old_positions: &[usize]) {
-        self.bits = old_positions.iter().map(|&position| self.bits[position]).collect();
-        (0..).zip(&self.bits).for_each(|(position, &bit)| self.positions[bit] = position);
+        self.bits = old_positions
+            .iter()
+            .map(|&position| self.bits[position])
+            .collect();
+        (0..)
+            .zip(&self.bits)
+            .for_each(|(position, &bit)| self.positions[bit] = position);
     }
 }
 
@@ -77,16 +88,28 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub const FIRST: Self = Self { nodes: 0, patience: 1, since: 0, shakes: 0, disappointments: 0 };
+    pub const FIRST: Self = Self {
+        nodes: 0,
+        patience: 1,
+        since: 0,
+        shakes: 0,
+        disappointments: 0,
+    };
 
     /// A fork's order has been earned on larger sets than it starts with, and sifting those would spoil it.
     pub fn for_a_fork(self) -> Self {
-        Self { nodes: FORK_RELUCTANCE * self.nodes, patience: 2, shakes: self.shakes, ..Self::FIRST }
+        Self {
+            nodes: FORK_RELUCTANCE * self.nodes,
+            patience: 2,
+            shakes: self.shakes,
+            ..Self::FIRST
+        }
     }
 
     pub fn is_due(self, nodes: usize, bits: usize, work: u64, tuning: Tuning) -> bool {
         let cost = (nodes as u64).max(tuning.least_sifting_cost / 20) * bits.max(20) as u64 / 2;
-        nodes > self.nodes.max(tuning.few_nodes) || work - self.since > self.patience.saturating_mul(cost)
+        nodes > self.nodes.max(tuning.few_nodes)
+            || work - self.since > self.patience.saturating_mul(cost)
     }
 
     pub fn shaking_effort(self, work: u64, tuning: Tuning) -> u64 {
@@ -97,15 +120,29 @@ impl Schedule {
     /// Within one long task a shake can pay many times over, however often it has failed. Among short ones it cannot.
     pub fn note_shaking(&mut self, before: usize, after: usize, task_begun: u64) {
         let is_hopeful = after * 10 < before * 9 || task_begun <= self.since;
-        self.disappointments = if is_hopeful { 0 } else { MOST_DISAPPOINTMENTS.min(self.disappointments + 1) };
+        self.disappointments = if is_hopeful {
+            0
+        } else {
+            MOST_DISAPPOINTMENTS.min(self.disappointments + 1)
+        };
     }
 
     /// The schedule once a sifting has taken the nodes from `before` to `after`.
     pub fn following(self, before: usize, after: usize, work: u64, tuning: Tuning) -> Self {
         let longer = (2 * self.patience).min(tuning.most_patience << self.disappointments);
         match after * 10 < before * 8 {
-            true => Self { nodes: 2 * after, patience: 1, since: work, ..self },
-            false => Self { nodes: 4 * after, patience: longer, since: work, ..self },
+            true => Self {
+                nodes: 2 * after,
+                patience: 1,
+                since: work,
+                ..self
+            },
+            false => Self {
+                nodes: 4 * after,
+                patience: longer,
+                since: work,
+                ..self
+            },
         }
     }
 }

@@ -33,11 +33,24 @@ pub struct Handle {
 impl Handle {
     pub fn new(manager: Manager, edge: Edge) -> Self {
         let (diagram, size, idleness, support) = Default::default();
-        Self { edge: Some(edge).into(), diagram, size, idleness, support, manager }
+        Self {
+            edge: Some(edge).into(),
+            diagram,
+            size,
+            idleness,
+            support,
+            manager,
+        }
     }
 
     pub fn diagram(&self, table: &Table) -> Arc<Bdd> {
-        let copied = || diagram_of(table, self.edge.get().expect("a set without a diagram is awake")).into();
+        let copied = || {
+            diagram_of(
+                table,
+                self.edge.get().expect("a set without a diagram is awake"),
+            )
+            .into()
+        };
         self.diagram.borrow_mut().get_or_insert_with(copied).clone()
     }
 
@@ -64,7 +77,10 @@ impl Set {
     /// Good until the next operation.
     pub(super) fn edge(&self) -> Edge {
         self.0.idleness.set(0);
-        self.0.edge.get().unwrap_or_else(|| self.0.wake(&mut self.manager().table()))
+        self.0
+            .edge
+            .get()
+            .unwrap_or_else(|| self.0.wake(&mut self.manager().table()))
     }
 
     pub fn size(&self) -> usize {
@@ -85,17 +101,27 @@ impl Set {
     }
 
     /// Works out a value from the bottom up: `join` is given a variable, and the values where it is false and true.
-    pub fn fold<T: Copy>(&self, constants: [T; 2], mut join: impl FnMut(Var, T, T) -> T, negate: impl Fn(T) -> T) -> T {
+    pub fn fold<T: Copy>(
+        &self,
+        constants: [T; 2],
+        mut join: impl FnMut(Var, T, T) -> T,
+        negate: impl Fn(T) -> T,
+    ) -> T {
         let (edge, order) = (self.edge(), self.manager().order());
-        self.manager().table().fold(&[edge], constants, |level, low, high| join(order.var_at(level), low, high), negate)
-            [0]
+        self.manager().table().fold(
+            &[edge],
+            constants,
+            |level, low, high| join(order.var_at(level), low, high),
+            negate,
+        )[0]
     }
 
     /// Equal for equal sets, in any order: the function's polynomial at a fixed point, modulo a prime.
     pub fn fingerprint(&self) -> u64 {
         const PRIME: u128 = (1 << 61) - 1;
         let join = |var: Var, low: u128, high: u128| {
-            let weight = u128::from(rustc_hash::FxBuildHasher.hash_one((var as u64 + 7).pow(3))) % PRIME;
+            let weight =
+                u128::from(rustc_hash::FxBuildHasher.hash_one((var as u64 + 7).pow(3))) % PRIME;
             (low * (PRIME + 1 - weight) + high * weight) % PRIME
         };
         self.fold([0, 1], join, |value| (PRIME + 1 - value) % PRIME) as u64
@@ -103,7 +129,15 @@ impl Set {
 
     /// `exists vars. self & other`, without building the conjunction.
     pub fn and_exists(&self, other: &Self, vars: &[Var]) -> Self {
-        self.manager().apply(if vars.is_empty() { Request::And } else { Request::AndExists(vars) }, self, other)
+        self.manager().apply(
+            if vars.is_empty() {
+                Request::And
+            } else {
+                Request::AndExists(vars)
+            },
+            self,
+            other,
+        )
     }
 
     pub fn exists(&self, vars: &[Var]) -> Self {
@@ -111,7 +145,9 @@ impl Set {
     }
 
     pub fn intersects(&self, other: &Self) -> bool {
-        self.manager().apply(Request::Intersects, self, other).is_full()
+        self.manager()
+            .apply(Request::Intersects, self, other)
+            .is_full()
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
@@ -125,11 +161,13 @@ impl Set {
 
     /// A set of current states as a set of next states.
     pub fn primed(&self) -> Self {
-        self.manager().apply(Request::Shift { is_next: true }, self, self)
+        self.manager()
+            .apply(Request::Shift { is_next: true }, self, self)
     }
 
     pub fn unprimed(&self) -> Self {
-        self.manager().apply(Request::Shift { is_next: false }, self, self)
+        self.manager()
+            .apply(Request::Shift { is_next: false }, self, self)
     }
 
     /// The variables that the set depends on, in ascending order.
@@ -144,8 +182,11 @@ impl Set {
     /// The share of all valuations that the set holds.
     pub fn density(&self) -> f64 {
         // The share that it lacks is kept too, since subtracting from 1 would lose a small one.
-        let mean = |_, low: [f64; 2], high: [f64; 2]| [0, 1].map(|side| (low[side] + high[side]) / 2.0);
-        self.fold([[0.0, 1.0], [1.0, 0.0]], mean, |[held, lacked]| [lacked, held])[0]
+        let mean =
+            |_, low: [f64; 2], high: [f64; 2]| [0, 1].map(|side| (low[side] + high[side]) / 2.0);
+        self.fold([[0.0, 1.0], [1.0, 0.0]], mean, |[held, lacked]| {
+            [lacked, held]
+        })[0]
     }
 
     /// The function's value, unless it depends on a variable that `value` leaves open.
@@ -154,7 +195,11 @@ impl Set {
         let (table, order) = (self.manager().table(), self.manager().order());
         while edge > TRUE {
             let (level, low, high) = table.branches(edge);
-            edge = if value(order.var_at(level))? { high } else { low };
+            edge = if value(order.var_at(level))? {
+                high
+            } else {
+                low
+            };
         }
         Some(edge == TRUE)
     }

@@ -12,7 +12,18 @@ const VARIABLE_SLACK: usize = 5;
 const BIT_SLACK: usize = 1;
 const SHAKE_SLACK: usize = 20;
 /// The length and the offset of the blocks in each kind of shake.
-const SHAKES: [[usize; 2]; 10] = [[1, 0], [2, 0], [3, 0], [4, 0], [2, 1], [3, 1], [4, 1], [3, 2], [4, 2], [4, 3]];
+const SHAKES: [[usize; 2]; 10] = [
+    [1, 0],
+    [2, 0],
+    [3, 0],
+    [4, 0],
+    [2, 1],
+    [3, 1],
+    [4, 1],
+    [3, 2],
+    [4, 2],
+    [4, 3],
+];
 /// About this many steps of sifting take as long as one of an operation.
 const STEPS_PER_WORK: u64 = 8;
 
@@ -29,7 +40,13 @@ pub struct Sifter<'a> {
 
 impl<'a> Sifter<'a> {
     pub fn new(forest: Forest, may_go_on: &'a dyn Fn(u64) -> bool) -> Self {
-        Self { blocks: vec![forest.bits_in_use()], saved: Forest::default(), forest, steps: 0, may_go_on }
+        Self {
+            blocks: vec![forest.bits_in_use()],
+            saved: Forest::default(),
+            forest,
+            steps: 0,
+            may_go_on,
+        }
     }
 
     pub fn order(&self) -> Vec<u32> {
@@ -43,7 +60,12 @@ impl<'a> Sifter<'a> {
     /// Moves whole variables first, since one bit alone seldom gains by leaving the others, and then single bits.
     pub fn sift(&mut self, variable_of: impl Fn(u32) -> usize) {
         let are_one = |a, b| variable_of(a) == variable_of(b);
-        if self.order().into_iter().tuple_windows().any(|(a, b)| are_one(a, b)) {
+        if self
+            .order()
+            .into_iter()
+            .tuple_windows()
+            .any(|(a, b)| are_one(a, b))
+        {
             self.pass(are_one, VARIABLE_SLACK);
         }
         self.pass(|_, _| false, BIT_SLACK);
@@ -53,25 +75,52 @@ impl<'a> Sifter<'a> {
     /// `turn` counts the shakes so far, so that the next call goes on with other kinds.
     pub fn shake(&mut self, effort: u64, turn: &mut usize) {
         let (usual_cost, mut fruitless) = (self.work(), 0);
-        while self.work() + 2 * usual_cost < effort && fruitless < SHAKES.len() && (self.may_go_on)(self.work()) {
+        while self.work() + 2 * usual_cost < effort
+            && fruitless < SHAKES.len()
+            && (self.may_go_on)(self.work())
+        {
             let ([length, offset], before) = (SHAKES[*turn % SHAKES.len()], self.forest.size());
             let places: FxHashMap<u32, usize> = self.order().into_iter().zip(offset..).collect();
-            self.pass(|_, lower| !places[&lower].is_multiple_of(length), SHAKE_SLACK);
-            fruitless = if self.forest.size() < before - before / 100 { 0 } else { fruitless + 1 };
+            self.pass(
+                |_, lower| !places[&lower].is_multiple_of(length),
+                SHAKE_SLACK,
+            );
+            fruitless = if self.forest.size() < before - before / 100 {
+                0
+            } else {
+                fruitless + 1
+            };
             *turn += 1;
         }
     }
 
     /// Gives each block its turn, the busiest first.
     fn pass(&mut self, are_joined: impl Fn(u32, u32) -> bool, slack: usize) {
-        self.blocks = self.order().chunk_by(|&upper, &lower| are_joined(upper, lower)).map(<[u32]>::to_vec).collect();
-        let width = |block: &Vec<u32>| block.iter().map(|&bit| self.forest.width_of(bit)).sum::<usize>();
-        let leaders = self.blocks.iter().sorted_by_key(|block| Reverse(width(block))).map(|block| block[0]);
+        self.blocks = self
+            .order()
+            .chunk_by(|&upper, &lower| are_joined(upper, lower))
+            .map(<[u32]>::to_vec)
+            .collect();
+        let width = |block: &Vec<u32>| {
+            block
+                .iter()
+                .map(|&bit| self.forest.width_of(bit))
+                .sum::<usize>()
+        };
+        let leaders = self
+            .blocks
+            .iter()
+            .sorted_by_key(|block| Reverse(width(block)))
+            .map(|block| block[0]);
         for leader in leaders.collect_vec() {
             if !(self.may_go_on)(self.work()) {
                 return;
             }
-            let start = self.blocks.iter().position(|block| block[0] == leader).expect("every block has a place");
+            let start = self
+                .blocks
+                .iter()
+                .position(|block| block[0] == leader)
+                .expect("every block has a place");
             self.place(start, slack);
         }
     }
@@ -81,9 +130,16 @@ impl<'a> Sifter<'a> {
         let (last, mut least) = (self.blocks.len() - 1, self.forest.size());
         self.saved.copy_from(&self.forest);
         self.steps += least as u64 / 16;
-        for end in if start * 2 > last { [last, 0] } else { [0, last] } {
+        for end in if start * 2 > last {
+            [last, 0]
+        } else {
+            [0, last]
+        } {
             let (mut at, mut best) = (start, start);
-            while at != end && self.forest.size() <= least + least * slack / 100 && (self.may_go_on)(self.work()) {
+            while at != end
+                && self.forest.size() <= least + least * slack / 100
+                && (self.may_go_on)(self.work())
+            {
                 at = self.step(at, end);
                 if self.forest.size() < least {
                     (least, best) = (self.forest.size(), at);

@@ -42,13 +42,19 @@ pub struct Table {
 
 #[inline(always)]
 pub fn slot([a, b, c]: Key, slots: usize) -> usize {
-    let mixed = (u64::from(b) << 32 | u64::from(c)).wrapping_add(u64::from(a).wrapping_mul(0xd6e8_feb8_6659_fd93));
+    let mixed = (u64::from(b) << 32 | u64::from(c))
+        .wrapping_add(u64::from(a).wrapping_mul(0xd6e8_feb8_6659_fd93));
     (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 34) as usize & (slots - 1)
 }
 
 impl Default for Table {
     fn default() -> Self {
-        let nodes = vec![Node { level: BOTTOM, low: FALSE, high: FALSE, next: 0 }];
+        let nodes = vec![Node {
+            level: BOTTOM,
+            low: FALSE,
+            high: FALSE,
+            next: 0,
+        }];
         Self {
             nodes,
             buckets: vec![0; FIRST_SLOTS],
@@ -93,7 +99,12 @@ impl Table {
             index = node.next;
         }
         let index = self.nodes.len() as u32;
-        self.nodes.push(Node { level, low, high, next: std::mem::replace(&mut self.buckets[bucket], index) });
+        self.nodes.push(Node {
+            level,
+            low,
+            high,
+            next: std::mem::replace(&mut self.buckets[bucket], index),
+        });
         if self.nodes.len() > self.buckets.len() / 4 * 3 && !self.is_full {
             self.grow();
         }
@@ -104,15 +115,23 @@ impl Table {
     #[cold]
     fn grow(&mut self) {
         let slots = 2 * self.buckets.len();
-        let cache_slots = (slots / 2).clamp(self.cache.len(), MOST_CACHE_SLOTS.min(2 * self.cache.len()));
+        let cache_slots =
+            (slots / 2).clamp(self.cache.len(), MOST_CACHE_SLOTS.min(2 * self.cache.len()));
         self.is_full = slots > 1 << 30
-            || self.nodes.try_reserve_exact(slots - self.nodes.len()).is_err()
+            || self
+                .nodes
+                .try_reserve_exact(slots - self.nodes.len())
+                .is_err()
             || self.buckets.try_reserve_exact(slots / 2).is_err()
-            || self.cache.try_reserve_exact(cache_slots - self.cache.len()).is_err();
+            || self
+                .cache
+                .try_reserve_exact(cache_slots - self.cache.len())
+                .is_err();
         if !self.is_full {
             self.rehash(slots);
             // With both halves alike, every entry is found under one more bit of its hash.
-            self.cache.extend_from_within(..cache_slots - self.cache.len());
+            self.cache
+                .extend_from_within(..cache_slots - self.cache.len());
         }
     }
 
@@ -120,7 +139,8 @@ impl Table {
     pub fn make_room_for(&mut self, steps: usize) {
         self.longest_operation = self.longest_operation.max(steps);
         let slots = self.cache.len();
-        if steps > slots && slots < MOST_CACHE_SLOTS && self.cache.try_reserve_exact(slots).is_ok() {
+        if steps > slots && slots < MOST_CACHE_SLOTS && self.cache.try_reserve_exact(slots).is_ok()
+        {
             self.cache.extend_from_within(..);
         }
     }
@@ -129,7 +149,10 @@ impl Table {
         self.buckets.clear();
         self.buckets.resize(slots, 0);
         for (index, node) in (0..).zip(&mut self.nodes).skip(1) {
-            node.next = std::mem::replace(&mut self.buckets[slot([node.level, node.low, node.high], slots)], index);
+            node.next = std::mem::replace(
+                &mut self.buckets[slot([node.level, node.low, node.high], slots)],
+                index,
+            );
         }
     }
 
@@ -164,7 +187,10 @@ impl Table {
 
     #[inline(always)]
     pub fn noted(&self, edge: Edge) -> Option<u32> {
-        self.notes.get((edge >> 1) as usize).filter(|note| note[0] == self.walk).map(|note| note[1])
+        self.notes
+            .get((edge >> 1) as usize)
+            .filter(|note| note[0] == self.walk)
+            .map(|note| note[1])
     }
 
     #[inline(always)]
@@ -203,29 +229,47 @@ impl Table {
         negate: impl Fn(T) -> T,
     ) -> Vec<T> {
         let mut values = Vec::<T>::new();
-        let value = |table: &Self, values: &[T], edge: Edge| match table.noted(edge).filter(|_| edge > TRUE) {
+        let value = |table: &Self, values: &[T], edge: Edge| match table
+            .noted(edge)
+            .filter(|_| edge > TRUE)
+        {
             Some(position) if edge & 1 == 1 => negate(values[position as usize]),
             Some(position) => values[position as usize],
             None => constants[edge as usize],
         };
         for edge in self.reachable(roots) {
             let (level, low, high) = self.branches(edge);
-            values.push(join(level, value(self, &values, low), value(self, &values, high)));
+            values.push(join(
+                level,
+                value(self, &values, low),
+                value(self, &values, high),
+            ));
         }
-        roots.iter().map(|&root| value(self, &values, root)).collect()
+        roots
+            .iter()
+            .map(|&root| value(self, &values, root))
+            .collect()
     }
 
     /// Frees all that `roots` do not reach, and renumbers them. What the cache knows of the rest is kept.
     /// What is far larger than the work since the last time has needed shrinks, so that a past peak slows nothing.
     pub fn collect(&mut self, roots: &mut [Edge]) {
-        let slots = self.buckets.len() >> usize::from(self.buckets.len() > FIRST_SLOTS.max(4 * self.nodes.len()));
-        let is_cache_idle =
-            self.cache.len() > FIRST_SLOTS.max(slots / 2).max(2 * std::mem::take(&mut self.longest_operation));
+        let slots = self.buckets.len()
+            >> usize::from(self.buckets.len() > FIRST_SLOTS.max(4 * self.nodes.len()));
+        let is_cache_idle = self.cache.len()
+            > FIRST_SLOTS
+                .max(slots / 2)
+                .max(2 * std::mem::take(&mut self.longest_operation));
         let mut places = vec![0; self.nodes.len()];
-        roots.iter().for_each(|&root| places[(root >> 1) as usize] = 1);
+        roots
+            .iter()
+            .for_each(|&root| places[(root >> 1) as usize] = 1);
         for (index, node) in self.nodes.iter().enumerate().rev() {
             if places[index] != 0 {
-                (places[(node.low >> 1) as usize], places[(node.high >> 1) as usize]) = (1, 1);
+                (
+                    places[(node.low >> 1) as usize],
+                    places[(node.high >> 1) as usize],
+                ) = (1, 1);
             }
         }
         let moved = |places: &[u32], edge: Edge| places[(edge >> 1) as usize] << 1 | edge & 1;
@@ -234,20 +278,33 @@ impl Table {
         for index in 1..places.len() {
             if places[index] != 0 {
                 let node = self.nodes[index];
-                self.nodes[kept] = Node { low: moved(&places, node.low), high: moved(&places, node.high), ..node };
+                self.nodes[kept] = Node {
+                    low: moved(&places, node.low),
+                    high: moved(&places, node.high),
+                    ..node
+                };
                 (places[index], kept) = (kept as u32, kept + 1);
             }
         }
         self.nodes.truncate(kept);
-        roots.iter_mut().for_each(|root| *root = moved(&places, *root));
+        roots
+            .iter_mut()
+            .for_each(|root| *root = moved(&places, *root));
         let is_live = |entry: &[u32; 4]| {
-            entry[0] != 0 && entry[1..].iter().all(|&edge| edge <= TRUE || places[(edge >> 1) as usize] != 0)
+            entry[0] != 0
+                && entry[1..]
+                    .iter()
+                    .all(|&edge| edge <= TRUE || places[(edge >> 1) as usize] != 0)
         };
         let survivors = self.cache.iter().copied().filter(is_live).collect_vec();
-        self.cache.truncate(self.cache.len() >> usize::from(is_cache_idle));
+        self.cache
+            .truncate(self.cache.len() >> usize::from(is_cache_idle));
         self.forget();
         for [operation, f, g, result] in survivors {
-            self.remember([operation, moved(&places, f), moved(&places, g)], moved(&places, result));
+            self.remember(
+                [operation, moved(&places, f), moved(&places, g)],
+                moved(&places, result),
+            );
         }
         self.rehash(slots);
         self.start_walk();

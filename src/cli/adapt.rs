@@ -24,17 +24,29 @@ pub fn run(args: &Adapt) -> Outcome {
         .flatten()
         .map(PathBuf::as_path)
         .collect_vec();
-    let inputs = [files::sources_of(&search.problem().spec), args.inputs.traces.clone()].concat();
+    let inputs = [
+        files::sources_of(&search.problem().spec),
+        args.inputs.traces.clone(),
+    ]
+    .concat();
     files::check_outputs(&extras, &inputs, args.force)?;
-    args.out.iter().try_for_each(|folder| files::check_solutions(folder, &extras, &inputs, args.force))?;
+    args.out
+        .iter()
+        .try_for_each(|folder| files::check_solutions(folder, &extras, &inputs, args.force))?;
 
     let budget = args.limits.start();
     search.set_budget(budget.clone());
     let progress = Progress::start(&budget, "searching");
     while search.step().is_some_and(|step| step.stopped.is_none()) {
-        progress.set(format!("searching, {} so far", counted(search.record().solutions().count(), "solution")));
+        progress.set(format!(
+            "searching, {} so far",
+            counted(search.record().solutions().count(), "solution")
+        ));
     }
-    let order = args.order_dot.as_ref().map(|path| (path, stoppable(|| preference_order(&mut search))));
+    let order = args
+        .order_dot
+        .as_ref()
+        .map(|path| (path, stoppable(|| preference_order(&mut search))));
     drop(progress);
 
     let (exploration, view) = (&search.exploration, search.exploration.view());
@@ -45,12 +57,21 @@ pub fn run(args: &Adapt) -> Outcome {
         .transpose()?
         .unwrap_or_default();
     let makers: [fn(&Exploration) -> String; 3] = [Exploration::to_report, graph_dot, to_saved];
-    for (path, make) in [&args.report, &args.dot, &args.save].into_iter().zip(makers) {
-        path.iter().try_for_each(|path| files::write(path, &make(exploration), args.force))?;
+    for (path, make) in [&args.report, &args.dot, &args.save]
+        .into_iter()
+        .zip(makers)
+    {
+        path.iter()
+            .try_for_each(|path| files::write(path, &make(exploration), args.force))?;
     }
     match order {
-        Some((path, Ok(order))) => files::write(path, &order.to_dot(exploration, OrderBy::Both), args.force)?,
-        Some((path, Err(stop))) => note(&format!("note: {} is not written: {stop}", tables::path(path))),
+        Some((path, Ok(order))) => {
+            files::write(path, &order.to_dot(exploration, OrderBy::Both), args.force)?
+        }
+        Some((path, Err(stop))) => note(&format!(
+            "note: {} is not written: {stop}",
+            tables::path(path)
+        )),
         None => {}
     }
     if args.json {
@@ -62,14 +83,30 @@ pub fn run(args: &Adapt) -> Outcome {
 }
 
 pub fn exit_of(view: &SearchView) -> Exit {
-    view.answer().map_or(Exit::Limit, |is_solved| if is_solved { Exit::Yes } else { Exit::No })
+    view.answer().map_or(
+        Exit::Limit,
+        |is_solved| if is_solved { Exit::Yes } else { Exit::No },
+    )
 }
 
 /// Writes the solutions, and then removes what is left of an earlier run, so that the folder holds one result.
-pub fn write_solutions(exploration: &Exploration, folder: &Path, force: bool) -> Result<Vec<PathBuf>, Error> {
+pub fn write_solutions(
+    exploration: &Exploration,
+    folder: &Path,
+    force: bool,
+) -> Result<Vec<PathBuf>, Error> {
     let mut written = Vec::new();
-    for adaptation in exploration.view().solutions().into_iter().filter_map(|id| exploration.record.adaptation(id)) {
-        let path = folder.join(format!("solution-{}.{}", written.len() + 1, exploration.problem.spec.extension()));
+    for adaptation in exploration
+        .view()
+        .solutions()
+        .into_iter()
+        .filter_map(|id| exploration.record.adaptation(id))
+    {
+        let path = folder.join(format!(
+            "solution-{}.{}",
+            written.len() + 1,
+            exploration.problem.spec.extension()
+        ));
         files::write_solution(&exploration.problem.spec, &adaptation.text, &path, force)?;
         written.push(path);
     }

@@ -35,16 +35,22 @@ pub enum Command {
     #[command(after_help = "Example:\n  relent explore pump.spectra incident.csv")]
     Explore(Explore),
     /// Weaken a specification to admit traces, and write the solutions
-    #[command(after_help = "Example:\n  relent adapt pump.spectra incident.csv --out solutions --keep guarantee2")]
+    #[command(
+        after_help = "Example:\n  relent adapt pump.spectra incident.csv --out solutions --keep guarantee2"
+    )]
     Adapt(Adapt),
     /// Decide realisability, and say what a trace breaks
     #[command(after_help = "Example:\n  relent check pump.spectra incident.csv")]
     Check(Check),
     /// Order two specifications by assumptions, guarantees and preference
-    #[command(after_help = "Example:\n  relent compare solutions/solution-1.spectra solutions/solution-2.spectra")]
+    #[command(
+        after_help = "Example:\n  relent compare solutions/solution-1.spectra solutions/solution-2.spectra"
+    )]
     Compare(Compare),
     /// Check that a solution is an adaptation, and label it
-    #[command(after_help = "Example:\n  relent verify pump.spectra incident.csv solutions/solution-1.spectra")]
+    #[command(
+        after_help = "Example:\n  relent verify pump.spectra incident.csv solutions/solution-1.spectra"
+    )]
     Verify(Verify),
     /// Break each assumption in turn, and say what that would cost
     #[command(after_help = "Example:\n  relent stress pump.spectra --out what-if")]
@@ -60,7 +66,9 @@ pub enum Command {
     )]
     Run(Run),
     /// Play the controller against a random environment, and write the trace
-    #[command(after_help = "Example:\n  relent simulate pump.spectra --break assumption2 --out incident.csv")]
+    #[command(
+        after_help = "Example:\n  relent simulate pump.spectra --break assumption2 --out incident.csv"
+    )]
     Simulate(Simulate),
     /// Compute the paper's result tables, for its case studies or your problem
     #[command(after_help = "Example:\n  relent evaluate")]
@@ -78,7 +86,9 @@ pub enum Command {
         force: bool,
     },
     /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  relent completions bash > ~/.local/share/bash-completion/completions/relent")]
+    #[command(
+        after_help = "Example:\n  relent completions bash > ~/.local/share/bash-completion/completions/relent"
+    )]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
@@ -120,13 +130,23 @@ fn at_least_one() -> RangedU64ValueParser<usize> {
 }
 
 /// A parser for the names in `choices`.
-fn named<T: Copy + Default + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
-    let value = |name: String| choices.iter().find(|choice| choice.0 == name).map_or(T::default(), |choice| choice.1);
+fn named<T: Copy + Default + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let value = |name: String| {
+        choices
+            .iter()
+            .find(|choice| choice.0 == name)
+            .map_or(T::default(), |choice| choice.1)
+    };
     PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).map(value)
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a number of seconds, such as 30 or 0.5".to_owned())
 }
 
@@ -139,8 +159,12 @@ fn mebibytes(text: &str) -> Result<usize, String> {
         "g" => Some(30),
         _ => None,
     };
-    let bytes =
-        number.trim().parse::<usize>().ok().zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
+    let bytes = number
+        .trim()
+        .parse::<usize>()
+        .ok()
+        .zip(shift)
+        .and_then(|(number, shift)| number.checked_mul(1 << shift));
     bytes
         .filter(|&bytes| bytes > 0)
         .ok_or_else(|| "expected a number of MiB, such as 512, or of GiB, such as 2G".to_owned())
@@ -168,7 +192,9 @@ impl Limits {
             budget.tuning = Tuning::MINIMAL;
         }
         let budget = self.jobs.into_iter().fold(budget, Budget::with_jobs);
-        self.time_limit.into_iter().fold(budget, Budget::with_time_limit)
+        self.time_limit
+            .into_iter()
+            .fold(budget, Budget::with_time_limit)
     }
 }
 
@@ -210,11 +236,18 @@ pub struct Steering {
 impl Steering {
     /// `defaults`, with what the command line changes.
     pub fn over(&self, defaults: Options) -> Options {
-        let method =
-            self.method.unwrap_or(if self.form == Some(Form::Plain) { Method::Guided } else { defaults.method });
+        let method = self.method.unwrap_or(if self.form == Some(Form::Plain) {
+            Method::Guided
+        } else {
+            defaults.method
+        });
         Options {
             method,
-            form: self.form.unwrap_or(if method == Method::Guided { defaults.form } else { Form::Tight }),
+            form: self.form.unwrap_or(if method == Method::Guided {
+                defaults.form
+            } else {
+                Form::Tight
+            }),
             profile: self.profile.unwrap_or(defaults.profile),
             depth: self.depth,
             history: self.history,

@@ -19,12 +19,22 @@ use crate::symbolic::FormulaStore;
 use crate::weaken::{Options, Problem};
 
 fn gave_up(what: &str, stop: Stop) -> String {
-    format!("note: {what}: {stop}{}\n", if stop == Stop::EffortLimit { " (--thorough waits for it)" } else { "" })
+    format!(
+        "note: {what}: {stop}{}\n",
+        if stop == Stop::EffortLimit {
+            " (--thorough waits for it)"
+        } else {
+            ""
+        }
+    )
 }
 
 fn late_assumption_text(spec: &Spec, assumption: usize) -> String {
     let constraint = &spec.constraints()[assumption];
-    let reads_inputs_only = spec.variables_of(assumption).iter().all(|&index| spec.variables()[index].is_input);
+    let reads_inputs_only = spec
+        .variables_of(assumption)
+        .iter()
+        .all(|&index| spec.variables()[index].is_input);
     let meaning = &spec.lowered().1[assumption];
     let is_late = matches!(constraint.formula, Formula::Plain(Temporal::Trans, _))
         && !meaning.uses_next
@@ -33,7 +43,10 @@ fn late_assumption_text(spec: &Spec, assumption: usize) -> String {
         true => "`G` tests a state only when it is left; `alw` in its place rules this play out",
         false => "The game finds that out only later, and the system must reply first",
     };
-    format!("note: the counter-play ends in a step that breaks the assumption {}. {reason}.\n", constraint.name)
+    format!(
+        "note: the counter-play ends in a step that breaks the assumption {}. {reason}.\n",
+        constraint.name
+    )
 }
 
 fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, Stop>) -> String {
@@ -46,17 +59,26 @@ fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, Stop>
             } else {
                 listed(spec.names(&core.guarantees))
             };
-            let caveat = cut.map(|stop| gave_up("the core may not be minimal", stop)).unwrap_or_default();
+            let caveat = cut
+                .map(|stop| gave_up("the core may not be minimal", stop))
+                .unwrap_or_default();
             format!(
                 "Core: {names}\n{caveat}Counter-play:\n{}{}",
                 tables::play(spec.variables(), &core.play, Some(&core.variables)),
-                broken.iter().map(|&assumption| late_assumption_text(spec, assumption)).join("")
+                broken
+                    .iter()
+                    .map(|&assumption| late_assumption_text(spec, assumption))
+                    .join("")
             )
         }
     }
 }
 
-fn warnings_text(is_realisable: bool, satisfiable: Result<bool, Stop>, separation: Result<Separation, Stop>) -> String {
+fn warnings_text(
+    is_realisable: bool,
+    satisfiable: Result<bool, Stop>,
+    separation: Result<Separation, Stop>,
+) -> String {
     let fault = match (satisfiable, separation) {
         (Ok(false), _) if !is_realisable => {
             "the assumptions are unsatisfiable, yet initial and safety guarantees bind even if a liveness assumption can never be met, and until a safety one breaks"
@@ -83,27 +105,54 @@ fn warnings_text(is_realisable: bool, satisfiable: Result<bool, Stop>, separatio
 }
 
 pub fn run(args: &Check) -> Outcome {
-    let (problem, budget) = (Arc::new(args.inputs.read(Options::default())?), args.limits.start());
-    let (spec, mut checker) = (&problem.spec, Checker::new(problem.clone(), budget.clone(), args.thorough));
+    let (problem, budget) = (
+        Arc::new(args.inputs.read(Options::default())?),
+        args.limits.start(),
+    );
+    let (spec, mut checker) = (
+        &problem.spec,
+        Checker::new(problem.clone(), budget.clone(), args.thorough),
+    );
     // Each finding is printed as soon as it is known.
     let say = |text: String| if args.json { Ok(()) } else { print(&text) };
 
-    let diagnosis =
-        (!problem.traces.is_empty()).then(|| Progress::during(&budget, "following the trace", || checker.diagnose()));
+    let diagnosis = (!problem.traces.is_empty())
+        .then(|| Progress::during(&budget, "following the trace", || checker.diagnose()));
     let verdict = Progress::during(&budget, "solving the game", || checker.is_realisable());
-    let word = verdict.map_or("unknown", |is_realisable| if is_realisable { "realisable" } else { "unrealisable" });
+    let word = verdict.map_or("unknown", |is_realisable| {
+        if is_realisable {
+            "realisable"
+        } else {
+            "unrealisable"
+        }
+    });
     say(verdict.map_or_else(|stop| format!("unknown: {stop}\n"), |_| format!("{word}\n")))?;
-    let mut result = json!({ "verdict": word, "stopped": verdict.err(), "warnings": spec.warnings() });
+    let mut result =
+        json!({ "verdict": word, "stopped": verdict.err(), "warnings": spec.warnings() });
 
-    let admits = diagnosis.as_ref().map(|found| found.as_ref().map(|diagnosis| diagnosis.admits(&problem)));
+    let admits = diagnosis
+        .as_ref()
+        .map(|found| found.as_ref().map(|diagnosis| diagnosis.admits(&problem)));
     result["admitted"] = json!(admits.and_then(Result::ok));
-    json::add_diagnosis(&mut result, &problem, diagnosis.as_ref().and_then(|found| found.as_ref().ok()));
+    json::add_diagnosis(
+        &mut result,
+        &problem,
+        diagnosis.as_ref().and_then(|found| found.as_ref().ok()),
+    );
     match &diagnosis {
         Some(Ok(diagnosis)) => {
-            let finding =
-                if diagnosis.admits(&problem) { "The assumptions admit" } else { "The assumptions do not admit" };
-            let sentences: String = diagnosis.sentences(&problem).into_iter().map(|line| line + "\n").collect();
-            let caveat = unchecked_sentence(spec, &problem.seen()).filter(|_| diagnosis.admits(&problem));
+            let finding = if diagnosis.admits(&problem) {
+                "The assumptions admit"
+            } else {
+                "The assumptions do not admit"
+            };
+            let sentences: String = diagnosis
+                .sentences(&problem)
+                .into_iter()
+                .map(|line| line + "\n")
+                .collect();
+            let caveat =
+                unchecked_sentence(spec, &problem.seen()).filter(|_| diagnosis.admits(&problem));
             let ending = caveat.map_or(".".to_owned(), |sentence| format!(", but {sentence}"));
             say(format!(
                 "{finding} the trace{}{ending}\n{sentences}",
@@ -114,22 +163,27 @@ pub fn run(args: &Check) -> Outcome {
         None => {}
     }
     if verdict.is_ok() && !args.verdict_only {
-        let separation = Progress::during(&budget, "checking well-separation", || checker.separation());
+        let separation =
+            Progress::during(&budget, "checking well-separation", || checker.separation());
         // A controller that cannot win by sabotage has runs that keep the assumptions.
         let is_implied = verdict == Ok(true) && separation == Ok(Separation::WellSeparated);
         let satisfiable = if is_implied {
             Ok(true)
         } else {
-            Progress::during(&budget, "checking the assumptions", || checker.has_satisfiable_assumptions())
+            Progress::during(&budget, "checking the assumptions", || {
+                checker.has_satisfiable_assumptions()
+            })
         };
-        (result["assumptions_satisfiable"], result["separation"]) = (json!(satisfiable.ok()), json!(separation.ok()));
+        (result["assumptions_satisfiable"], result["separation"]) =
+            (json!(satisfiable.ok()), json!(separation.ok()));
         let explanation = Progress::during(&budget, "looking for a core", || checker.explain());
         if let Ok(Some(Explanation { core, cut, broken })) = &explanation {
             result["core"] = json::core(spec, core);
             result["core"]["breaks_assumptions"] = json!(spec.names(broken));
             result["core"]["minimal"] = json!(cut.is_none());
         }
-        say(explanation_text(spec, &explanation) + &warnings_text(verdict == Ok(true), satisfiable, separation))?;
+        say(explanation_text(spec, &explanation)
+            + &warnings_text(verdict == Ok(true), satisfiable, separation))?;
     }
     result["games"] = json!(checker.games());
     if args.json {
@@ -153,19 +207,31 @@ pub fn refuse_unrealisable(spec: &Spec, budget: &Budget) -> Result<Vec<String>, 
         )
         .trim_end(),
     );
-    Ok(spec.names(explanation.iter().flatten().flat_map(|found| &found.core.guarantees)))
+    Ok(spec.names(
+        explanation
+            .iter()
+            .flatten()
+            .flat_map(|found| &found.core.guarantees),
+    ))
 }
 
 pub fn warn_if_unfair(controller: &Controller) {
     if !controller.is_fair {
-        note("warning: the controller does not play fair: none can win without making an assumption fail");
+        note(
+            "warning: the controller does not play fair: none can win without making an assumption fail",
+        );
     }
 }
 
 /// The controller of `spec` with its store, unless it is unrealisable.
-pub fn controller_of(spec: &Spec, budget: &Budget) -> Result<Option<(FormulaStore, Controller)>, Error> {
+pub fn controller_of(
+    spec: &Spec,
+    budget: &Budget,
+) -> Result<Option<(FormulaStore, Controller)>, Error> {
     let (mut store, ids) = FormulaStore::new(spec, budget.clone());
-    let solved = Progress::during(budget, "solving the game", || Game::new(&mut store, &ids).solve());
+    let solved = Progress::during(budget, "solving the game", || {
+        Game::new(&mut store, &ids).solve()
+    });
     if !solved.is_realisable {
         return refuse_unrealisable(spec, budget).map(|_| None);
     }

@@ -13,7 +13,12 @@ use crate::weaken::Options;
 
 const SIDES: [&str; 2] = ["assumptions", "guarantees"];
 
-fn witness_text(comparison: &Comparison, side: usize, names: [&str; 2], allowing: usize) -> Option<String> {
+fn witness_text(
+    comparison: &Comparison,
+    side: usize,
+    names: [&str; 2],
+    allowing: usize,
+) -> Option<String> {
     let Witness { run, breaks, .. } = comparison.witnesses[side][allowing].as_ref()?;
     let (allows, forbids) = (names[allowing], names[1 - allowing]);
     Some(format!(
@@ -24,9 +29,14 @@ fn witness_text(comparison: &Comparison, side: usize, names: [&str; 2], allowing
 }
 
 pub fn compare(args: &Compare) -> Outcome {
-    let (a, b, budget) =
-        (read_spec(&args.starts.file(&args.a))?, read_spec(&args.starts.file(&args.b))?, args.limits.start());
-    let comparison = Progress::during(&budget, "comparing", || analysis::compare(&a, &b, budget.clone()))?;
+    let (a, b, budget) = (
+        read_spec(&args.starts.file(&args.a))?,
+        read_spec(&args.starts.file(&args.b))?,
+        args.limits.start(),
+    );
+    let comparison = Progress::during(&budget, "comparing", || {
+        analysis::compare(&a, &b, budget.clone())
+    })?;
     let sides = comparison.sides();
     let (preference, sentence) = match Strength::combined(sides) {
         Strength::Equivalent => ("equivalent", "equivalent"),
@@ -37,17 +47,31 @@ pub fn compare(args: &Compare) -> Outcome {
     if args.json {
         let witness = |witness: &Witness| json!({ "breaks": witness.breaks, "run": json::run(&comparison.variables, &witness.run) });
         let side = |side: usize| {
-            let [only_a, only_b] =
-                comparison.witnesses[side].each_ref().map(|found| found.as_ref().map_or(Value::Null, witness));
+            let [only_a, only_b] = comparison.witnesses[side]
+                .each_ref()
+                .map(|found| found.as_ref().map_or(Value::Null, witness));
             json!({ "order": sides[side], "only_a": only_a, "only_b": only_b })
         };
-        print_json(&json!({ "assumptions": side(0), "guarantees": side(1), "preference": preference }))?;
+        print_json(
+            &json!({ "assumptions": side(0), "guarantees": side(1), "preference": preference }),
+        )?;
         return Ok(Exit::Yes);
     }
-    let mut text = format!("A: {}\nB: {}\n", tables::path(&args.a), tables::path(&args.b));
+    let mut text = format!(
+        "A: {}\nB: {}\n",
+        tables::path(&args.a),
+        tables::path(&args.b)
+    );
     for (name, strength) in SIDES.into_iter().zip(sides) {
         let is_strict = matches!(strength, Strength::Stronger | Strength::Weaker);
-        text += &format!("{name}: {}\n", if is_strict { format!("A is {}", strength.word()) } else { strength.word() });
+        text += &format!(
+            "{name}: {}\n",
+            if is_strict {
+                format!("A is {}", strength.word())
+            } else {
+                strength.word()
+            }
+        );
     }
     text += &format!("preference: {sentence}\n");
     text.extend(
@@ -61,12 +85,18 @@ pub fn compare(args: &Compare) -> Outcome {
 
 pub fn verify(args: &Verify) -> Outcome {
     let problem = read_problem(&args.spec, &args.traces, &args.sampling, Options::default())?;
-    let (solution, budget) = (read_spec(&args.spec.starts.file(&args.solution))?, args.limits.start());
+    let (solution, budget) = (
+        read_spec(&args.spec.starts.file(&args.solution))?,
+        args.limits.start(),
+    );
     let found = Progress::during(&budget, "verifying", || {
         analysis::verify(&problem.spec, &problem.traces, &solution, budget.clone())
     })?;
     let (conditions, variables) = (found.conditions(), problem.spec.variables());
-    let (is_adaptation, fair_play) = (conditions == [true; 4], found.defeat.is_none().then_some(found.foul.is_none()));
+    let (is_adaptation, fair_play) = (
+        conditions == [true; 4],
+        found.defeat.is_none().then_some(found.foul.is_none()),
+    );
     if args.json {
         print_json(&json!({
             "adaptation": is_adaptation,
@@ -94,24 +124,49 @@ pub fn verify(args: &Verify) -> Outcome {
             (found.is_resumable, "label: resumable"),
         ];
         let row = |(holds, claim): (Option<bool>, &str)| {
-            vec![holds.map_or("-", |holds| if holds { "yes" } else { "no" }).to_owned(), claim.to_owned()]
+            vec![
+                holds
+                    .map_or("-", |holds| if holds { "yes" } else { "no" })
+                    .to_owned(),
+                claim.to_owned(),
+            ]
         };
-        let rows: Vec<_> = conditions.map(Some).into_iter().zip(claims).chain(labels).map(row).collect();
-        let mut text = format!("{}an adaptation\n{}", if is_adaptation { "" } else { "not " }, tables::table(&rows));
+        let rows: Vec<_> = conditions
+            .map(Some)
+            .into_iter()
+            .zip(claims)
+            .chain(labels)
+            .map(row)
+            .collect();
+        let mut text = format!(
+            "{}an adaptation\n{}",
+            if is_adaptation { "" } else { "not " },
+            tables::table(&rows)
+        );
         text.extend(found.ruled_out.map(|(position, time)| {
             let trace = &problem.traces[position];
-            let place = if time < trace.len() { format!("at step {time}") } else { "as its loop repeats".to_owned() };
+            let place = if time < trace.len() {
+                format!("at step {time}")
+            } else {
+                "as its loop repeats".to_owned()
+            };
             format!("\n{} is ruled out {place}.\n", inert(&trace.name))
         }));
+        text.extend((0..2).filter_map(|side| {
+            witness_text(&found.comparison, side, ["the original", "the solution"], 0)
+        }));
         text.extend(
-            (0..2).filter_map(|side| witness_text(&found.comparison, side, ["the original", "the solution"], 0)),
-        );
-        text.extend(
-            found.defeat.iter().map(|play| format!("\nCounter-play:\n{}", tables::play(variables, play, None))),
+            found
+                .defeat
+                .iter()
+                .map(|play| format!("\nCounter-play:\n{}", tables::play(variables, play, None))),
         );
         text.extend(found.foul.iter().map(|play| {
             let warning = play.foul_warning(variables, found.original_fouls);
-            format!("\nwarning: {warning}\nIf it must play fair, it loses:\n{}", tables::play(variables, play, None))
+            format!(
+                "\nwarning: {warning}\nIf it must play fair, it loses:\n{}",
+                tables::play(variables, play, None)
+            )
         }));
         print(&text)?;
     }

@@ -13,7 +13,10 @@ use crate::files::failure;
 
 /// Whether the reader is still there. One that has gone away is no error: files are still written.
 pub fn send(bytes: &[u8]) -> Result<bool, Error> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+    match io::stdout()
+        .write_all(bytes)
+        .and_then(|()| io::stdout().flush())
+    {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(false),
         Err(cause) => Err(failure("standard output".as_ref(), "write to it", &cause)),
         Ok(()) => Ok(true),
@@ -46,20 +49,32 @@ pub struct Progress {
 
 impl Progress {
     pub fn start(budget: &Budget, activity: &str) -> Self {
-        let (activity, budget, started) = (Arc::new(Mutex::new(activity.to_owned())), budget.clone(), Instant::now());
+        let (activity, budget, started) = (
+            Arc::new(Mutex::new(activity.to_owned())),
+            budget.clone(),
+            Instant::now(),
+        );
         let ((stop, stopped), shown) = (mpsc::channel(), activity.clone());
         let report = move || {
             let (is_terminal, mut wait) = (io::stderr().is_terminal(), Duration::from_secs(1));
             while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                let activity: String = shown.lock().unwrap_or_else(PoisonError::into_inner).chars().take(55).collect();
+                let activity: String = shown
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .chars()
+                    .take(55)
+                    .collect();
                 let line = format!(
                     "{} s, {}: {}",
                     started.elapsed().as_secs(),
                     counted(budget.games(), "game"),
                     inert_lines(&activity)
                 );
-                let _ =
-                    if is_terminal { write!(io::stderr(), "\r{line}\x1b[K") } else { writeln!(io::stderr(), "{line}") };
+                let _ = if is_terminal {
+                    write!(io::stderr(), "\r{line}\x1b[K")
+                } else {
+                    writeln!(io::stderr(), "{line}")
+                };
                 wait = Duration::from_millis(if is_terminal { 250 } else { 5_000 });
             }
             if is_terminal && wait < Duration::from_secs(1) {
@@ -68,7 +83,11 @@ impl Progress {
         };
         Self {
             activity,
-            reporter: std::thread::Builder::new().stack_size(1 << 17).spawn(report).ok().map(|thread| (stop, thread)),
+            reporter: std::thread::Builder::new()
+                .stack_size(1 << 17)
+                .spawn(report)
+                .ok()
+                .map(|thread| (stop, thread)),
         }
     }
 
@@ -94,10 +113,15 @@ impl Drop for Progress {
 
 /// JSON escapes only the ASCII controls; the others that act on a terminal are escaped here.
 fn emit_json(text: &str) -> Result<bool, Error> {
-    let is_safe = |c: char| (c.is_ascii() && c != '\x7f') || inert(c.encode_utf8(&mut [0; 4])).starts_with(c);
+    let is_safe =
+        |c: char| (c.is_ascii() && c != '\x7f') || inert(c.encode_utf8(&mut [0; 4])).starts_with(c);
     let mut escaped = String::with_capacity(text.len() + 1);
     for c in text.chars() {
-        if is_safe(c) { escaped.push(c) } else { escaped += &format!("\\u{:04x}", c as u32) }
+        if is_safe(c) {
+            escaped.push(c)
+        } else {
+            escaped += &format!("\\u{:04x}", c as u32)
+        }
     }
     send((escaped + "\n").as_bytes())
 }

@@ -15,19 +15,32 @@ use crate::spec::Spec;
 use crate::weaken::{Method, Options, Problem, Profile};
 
 fn problems(args: &Evaluate) -> Result<Vec<(String, Problem)>, Error> {
-    let options =
-        args.steering.over(Options { method: Method::BreadthFirst, profile: Profile::Paper, ..Options::default() });
+    let options = args.steering.over(Options {
+        method: Method::BreadthFirst,
+        profile: Profile::Paper,
+        ..Options::default()
+    });
     if options.method == Method::Trivial {
-        return Err(Error::new("`evaluate` sets a learning method against the trivial one")
-            .with_help("use guided or breadth-first"));
+        return Err(
+            Error::new("`evaluate` sets a learning method against the trivial one")
+                .with_help("use guided or breadth-first"),
+        );
     }
     if let Some(spec) = &args.spec {
-        let problem = read_problem(&args.starts.file(spec), &args.traces, &args.sampling, options)?;
+        let problem = read_problem(
+            &args.starts.file(spec),
+            &args.traces,
+            &args.sampling,
+            options,
+        )?;
         return Ok(vec![(stem_of(&problem.spec), problem)]);
     }
     let load = |example: &Example| {
         let (spec, traces) = example.load()?;
-        Ok((example.title.to_owned(), Problem::new(spec, traces, options.clone())?))
+        Ok((
+            example.title.to_owned(),
+            Problem::new(spec, traces, options.clone())?,
+        ))
     };
     EXAMPLES[..PAPER_CASES].iter().map(load).collect()
 }
@@ -43,9 +56,22 @@ fn description(spec: &Spec, matchup: &Matchup) -> String {
 }
 
 fn tables(cases: &[Case]) -> String {
-    let header = |names: &[&str]| vec![names.iter().map(|name| (*name).to_owned()).collect::<Vec<_>>()];
+    let header = |names: &[&str]| {
+        vec![
+            names
+                .iter()
+                .map(|name| (*name).to_owned())
+                .collect::<Vec<_>>(),
+        ]
+    };
     let mut counts = header(&["case", "trivial", "learned", "outcome"]);
-    let mut orders = header(&["case", "trivial degradation", "assumptions", "guarantees", "preferred"]);
+    let mut orders = header(&[
+        "case",
+        "trivial degradation",
+        "assumptions",
+        "guarantees",
+        "preferred",
+    ]);
     let mut sizes = header(&[
         "case",
         "explored unrealisable",
@@ -70,7 +96,11 @@ fn tables(cases: &[Case]) -> String {
         } else {
             "some trivial one has no preferred learned one"
         };
-        let cut = if found.completion == Completion::Complete { "" } else { " (search cut short)" };
+        let cut = if found.completion == Completion::Complete {
+            ""
+        } else {
+            " (search cut short)"
+        };
         counts.push(vec![
             name.clone(),
             found.trivial.len().to_string(),
@@ -90,7 +120,13 @@ fn tables(cases: &[Case]) -> String {
                 Strength::Weaker => "trivial",
                 Strength::Equivalent | Strength::Incomparable => "neither",
             };
-            orders.push(vec![name.clone(), description(spec, matchup), chain(0), chain(1), winner.to_owned()]);
+            orders.push(vec![
+                name.clone(),
+                description(spec, matchup),
+                chain(0),
+                chain(1),
+                winner.to_owned(),
+            ]);
         }
         let figures = [
             found.explored_unrealisable,
@@ -101,7 +137,12 @@ fn tables(cases: &[Case]) -> String {
             found.trivial.len(),
             found.games,
         ];
-        sizes.push([name.clone()].into_iter().chain(figures.map(|figure| figure.to_string())).collect());
+        sizes.push(
+            [name.clone()]
+                .into_iter()
+                .chain(figures.map(|figure| figure.to_string()))
+                .collect(),
+        );
     }
     let [counts, orders, sizes] = [counts, orders, sizes].map(|rows| tables::table(&rows));
     format!(
@@ -123,14 +164,19 @@ pub fn run(args: &Evaluate) -> Outcome {
             }
             return Ok(Exit::No);
         }
-        cases.push(Case { name, spec: search.problem().spec.clone(), found });
+        cases.push(Case {
+            name,
+            spec: search.problem().spec.clone(),
+            found,
+        });
     }
     let named = |Case { name, spec, found }: &Case| {
         let mut case = json!(found);
         case["name"] = json!(name);
         for (position, matchup) in found.trivial.iter().enumerate() {
             case["trivial"][position]["description"] = json!(description(spec, matchup));
-            case["trivial"][position]["solution"] = json!(matchup.solution.as_ref().map(Item::label));
+            case["trivial"][position]["solution"] =
+                json!(matchup.solution.as_ref().map(Item::label));
         }
         case
     };

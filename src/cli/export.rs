@@ -12,7 +12,9 @@ use crate::syntax::{printed, to_slugs, to_structured_slugs};
 
 pub fn run(args: &Export) -> Outcome {
     if args.format != Format::Aiger && (args.binary || args.monitors.is_some()) {
-        return Err(Error::new("`--monitors` and `--binary` go with `--format aiger`"));
+        return Err(Error::new(
+            "`--monitors` and `--binary` go with `--format aiger`",
+        ));
     }
     let spec = read_spec(&args.spec)?;
     match args.format {
@@ -26,9 +28,17 @@ pub fn run(args: &Export) -> Outcome {
 
 fn export_controller(args: &Export, spec: &Spec) -> Outcome {
     let budget = args.limits.start();
-    let Some((store, controller)) = controller_of(spec, &budget)? else { return Ok(Exit::No) };
+    let Some((store, controller)) = controller_of(spec, &budget)? else {
+        return Ok(Exit::No);
+    };
     let machine = || extract(&store, &controller, args.monitors);
-    let name = spec.scope.main.document.module.clone().unwrap_or_else(|| files::stem_of(spec));
+    let name = spec
+        .scope
+        .main
+        .document
+        .module
+        .clone()
+        .unwrap_or_else(|| files::stem_of(spec));
     let bytes = Progress::during(&budget, "writing the controller", || match args.format {
         Format::Aiger => Ok(to_aiger(&machine(), args.binary)),
         Format::C => Ok(to_c(&machine(), &name).into_bytes()),

@@ -55,7 +55,10 @@ pub fn main() -> ExitCode {
         Some(Command::Evaluate(args)) => args.json,
         other => matches!(other, Some(Command::Watch(_) | Command::Run(_))),
     };
-    if !matches!(cli.command, None | Some(Command::Explore(_) | Command::Examples { .. })) {
+    if !matches!(
+        cli.command,
+        None | Some(Command::Explore(_) | Command::Examples { .. })
+    ) {
         handle_signals(move || drop(unknown(Stop::Cancelled, wants_json)));
     }
     let outcome = stoppable(|| dispatch(cli)).unwrap_or_else(|stop| unknown(stop, wants_json));
@@ -80,7 +83,13 @@ fn unknown(stop: Stop, wants_json: bool) -> Outcome {
 
 fn dispatch(cli: Cli) -> Outcome {
     match cli.command {
-        None => tui::run(Start::Home, Settings { is_ascii: cli.ascii, ..Settings::default() })?,
+        None => tui::run(
+            Start::Home,
+            Settings {
+                is_ascii: cli.ascii,
+                ..Settings::default()
+            },
+        )?,
         Some(Command::Explore(args)) => explore(args, cli.ascii)?,
         Some(Command::Adapt(args)) => return adapt::run(&args),
         Some(Command::Check(args)) => return check::run(&args),
@@ -98,7 +107,9 @@ fn dispatch(cli: Cli) -> Outcome {
             clap_complete::generate(shell, &mut Cli::command(), "relent", &mut script);
             print_verbatim(&script)?;
         }
-        Some(Command::Man) => print_verbatim(&manual().map_err(|cause| Error::new(cause.to_string()))?)?,
+        Some(Command::Man) => {
+            print_verbatim(&manual().map_err(|cause| Error::new(cause.to_string()))?)?
+        }
     }
     Ok(Exit::Yes)
 }
@@ -114,9 +125,16 @@ fn manual() -> std::io::Result<Vec<u8>> {
         manual.render_description_section(&mut section)?;
         manual.render_options_section(&mut section)?;
         manual.render_extra_section(&mut section)?;
-        let body =
-            String::from_utf8_lossy(&section).replace(".SH ", ".SS ").replace(".SS EXTRA\nExample:", ".SS EXAMPLE");
-        page.extend(format!(".SH \"RELENT {}\"\n{body}", subcommand.get_name().to_uppercase()).bytes());
+        let body = String::from_utf8_lossy(&section)
+            .replace(".SH ", ".SS ")
+            .replace(".SS EXTRA\nExample:", ".SS EXAMPLE");
+        page.extend(
+            format!(
+                ".SH \"RELENT {}\"\n{body}",
+                subcommand.get_name().to_uppercase()
+            )
+            .bytes(),
+        );
     }
     Ok(page)
 }
@@ -126,28 +144,48 @@ fn write_examples(folder: &Path, force: bool) -> Result<(), Error> {
         [(example.extension, example.spec), ("csv", example.trace)]
             .map(|(extension, text)| (folder.join(example.name).with_extension(extension), text))
     });
-    all.clone().try_for_each(|(path, _)| files::check_free(&path, force))?;
+    all.clone()
+        .try_for_each(|(path, _)| files::check_free(&path, force))?;
     all.into_iter().try_for_each(|(path, text)| {
         files::write(&path, text, force).and_then(|()| print(&format!("{}\n", tables::path(&path))))
     })
 }
 
-fn explore(Explore { inputs, steering, limits }: Explore, ascii: bool) -> Result<(), Error> {
+fn explore(
+    Explore {
+        inputs,
+        steering,
+        limits,
+    }: Explore,
+    ascii: bool,
+) -> Result<(), Error> {
     let text = files::read_text(&inputs.spec.path, limits::SAVED_BYTES)?;
     let start = if is_saved(&text) {
         if !inputs.traces.is_empty()
             || inputs.spec.starts.every_start
             || steering.over(Options::default()) != Options::default()
         {
-            return Err(Error::new("a saved exploration has its own traces and search options"));
+            return Err(Error::new(
+                "a saved exploration has its own traces and search options",
+            ));
         }
-        Start::Saved(Box::new(from_saved(&inputs.spec.path.to_string_lossy(), &text)?), inputs.spec.path)
+        Start::Saved(
+            Box::new(from_saved(&inputs.spec.path.to_string_lossy(), &text)?),
+            inputs.spec.path,
+        )
     } else {
-        let spec = inputs.spec.starts.of(files::parse_spec(&inputs.spec.path, &text)?)?;
+        let spec = inputs
+            .spec
+            .starts
+            .of(files::parse_spec(&inputs.spec.path, &text)?)?;
         let reading = files::read_traces(&spec, &inputs.traces, &inputs.sampling.options())?;
         let notes = [spec.warnings(), reading.notes].concat();
         Start::New(
-            Box::new(Exploration::new(Problem::new(spec, reading.traces, steering.over(Options::default()))?)?),
+            Box::new(Exploration::new(Problem::new(
+                spec,
+                reading.traces,
+                steering.over(Options::default()),
+            )?)?),
             notes,
         )
     };
@@ -168,14 +206,19 @@ impl Starts {
     }
 
     fn file(self, path: &Path) -> SpecFile {
-        SpecFile { path: path.to_owned(), starts: self }
+        SpecFile {
+            path: path.to_owned(),
+            starts: self,
+        }
     }
 }
 
 /// Reads a specification and prints its warnings.
 fn read_spec(file: &SpecFile) -> Result<Spec, Error> {
     let spec = file.starts.of(files::read_spec(&file.path)?)?;
-    spec.warnings().iter().for_each(|warning| note(&format!("warning: {warning}")));
+    spec.warnings()
+        .iter()
+        .for_each(|warning| note(&format!("warning: {warning}")));
     Ok(spec)
 }
 
@@ -188,7 +231,10 @@ fn read_problem(
 ) -> Result<Problem, Error> {
     let spec = read_spec(spec)?;
     let reading = files::read_traces(&spec, traces, &sampling.options())?;
-    reading.notes.iter().for_each(|text| note(&format!("note: {}", inert(text))));
+    reading
+        .notes
+        .iter()
+        .for_each(|text| note(&format!("note: {}", inert(text))));
     Problem::new(spec, reading.traces, options)
 }
 

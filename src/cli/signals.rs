@@ -25,7 +25,9 @@ pub fn cancelled_by_signals() -> Budget {
 #[cfg(unix)]
 pub fn handle_signals(report: impl Fn() + Send + 'static) {
     // Without a handler the process just dies, and atomic writes leave nothing half done.
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(ending_signals()) else { return };
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(ending_signals()) else {
+        return;
+    };
     let listen = move || {
         let mut first = None;
         for signal in signals.forever() {
@@ -38,10 +40,14 @@ pub fn handle_signals(report: impl Fn() + Send + 'static) {
             }
         }
     };
-    let _ = std::thread::Builder::new().stack_size(1 << 17).spawn(listen);
+    let _ = std::thread::Builder::new()
+        .stack_size(1 << 17)
+        .spawn(listen);
 }
 
 #[cfg(not(unix))]
 pub fn handle_signals(_: impl Fn()) {
-    ending_signals().into_iter().for_each(|signal| drop(signal_hook::flag::register(signal, ENDING.switch().clone())));
+    ending_signals()
+        .into_iter()
+        .for_each(|signal| drop(signal_hook::flag::register(signal, ENDING.switch().clone())));
 }

@@ -33,7 +33,9 @@ fn faulty(
 ) -> Option<Trace> {
     // Some faults can come only at the start.
     let target = controller.game().formulas[assumption];
-    let mut leads = [args.steps.unwrap_or(STEPS_BEFORE_A_FAULT), 0].into_iter().dedup();
+    let mut leads = [args.steps.unwrap_or(STEPS_BEFORE_A_FAULT), 0]
+        .into_iter()
+        .dedup();
     leads.find_map(|steps| healthy(controller, args.seed, steps).breaking(store, target)).or_else(|| {
         let run = Stressor::new(problem.clone()).breaking_run_within(assumption, &store.budget())?;
         note("note: no way was found to break it against this controller, so the outputs in this trace are another's");
@@ -42,14 +44,29 @@ fn faulty(
 }
 
 pub fn run(args: &Simulate) -> Outcome {
-    let (problem, out) = (Problem::new(read_spec(&args.spec)?, Vec::new(), Options::default())?, args.out.as_deref());
+    let (problem, out) = (
+        Problem::new(read_spec(&args.spec)?, Vec::new(), Options::default())?,
+        args.out.as_deref(),
+    );
     let targets = problem.named(Side::Assumption, args.target.as_slice())?;
-    files::check_outputs(out.as_slice(), &files::sources_of(&problem.spec), args.force)?;
+    files::check_outputs(
+        out.as_slice(),
+        &files::sources_of(&problem.spec),
+        args.force,
+    )?;
     let (budget, steps) = (args.limits.start(), args.steps.unwrap_or(USUAL_STEPS));
-    let Some((mut store, controller)) = controller_of(&problem.spec, &budget)? else { return Ok(Exit::No) };
+    let Some((mut store, controller)) = controller_of(&problem.spec, &budget)? else {
+        return Ok(Exit::No);
+    };
     let run = Progress::during(&budget, "simulating", || match &args.target {
-        Some(_) => targets.iter().find_map(|&target| faulty(args, &problem, &mut store, &controller, target)),
-        None => Some(Trace::of_steps("run", &healthy(&controller, args.seed, steps).steps, None)),
+        Some(_) => targets
+            .iter()
+            .find_map(|&target| faulty(args, &problem, &mut store, &controller, target)),
+        None => Some(Trace::of_steps(
+            "run",
+            &healthy(&controller, args.seed, steps).steps,
+            None,
+        )),
     });
     let Some(run) = run else {
         note("No run breaks that assumption.");
@@ -62,5 +79,9 @@ pub fn run(args: &Simulate) -> Outcome {
         ));
     }
     let text = run.to_csv(problem.spec.variables());
-    out.map_or_else(|| print(&text), |path| files::write(path, &text, args.force)).map(|()| Exit::Yes)
+    out.map_or_else(
+        || print(&text),
+        |path| files::write(path, &text, args.force),
+    )
+    .map(|()| Exit::Yes)
 }

@@ -28,9 +28,14 @@ fn source() -> Result<Source, Error> {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
     let timeout = Timespec::try_from(PATIENCE).ok();
-    Ok(Box::new(move || match poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], timeout.as_ref()) {
-        Ok(0) | Err(rustix::io::Errno::INTR) => None,
-        _ => Some(read()),
+    Ok(Box::new(move || {
+        match poll(
+            &mut [PollFd::new(&io::stdin(), PollFlags::IN)],
+            timeout.as_ref(),
+        ) {
+            Ok(0) | Err(rustix::io::Errno::INTR) => None,
+            _ => Some(read()),
+        }
     }))
 }
 
@@ -41,10 +46,13 @@ fn source() -> Result<Source, Error> {
         let mut is_open = true;
         while is_open {
             let piece = read();
-            is_open = piece.as_ref().is_ok_and(|bytes| !bytes.is_empty()) & sender.send(piece).is_ok();
+            is_open =
+                piece.as_ref().is_ok_and(|bytes| !bytes.is_empty()) & sender.send(piece).is_ok();
         }
     };
-    std::thread::Builder::new().spawn(forward).map_err(|cause| files::failure(Path::new(INPUT), "read it", &cause))?;
+    std::thread::Builder::new()
+        .spawn(forward)
+        .map_err(|cause| files::failure(Path::new(INPUT), "read it", &cause))?;
     Ok(Box::new(move || pieces.recv_timeout(PATIENCE).ok()))
 }
 
@@ -56,7 +64,11 @@ pub struct Stream {
 
 impl Stream {
     pub fn open() -> Result<Self, Error> {
-        Ok(Self { source: source()?, decoder: Decoder::default(), has_ended: false })
+        Ok(Self {
+            source: source()?,
+            decoder: Decoder::default(),
+            has_ended: false,
+        })
     }
 
     /// The next piece of text; `None` at the end, or once `ending` is cancelled.

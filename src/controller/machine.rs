@@ -29,7 +29,15 @@ pub struct Machine {
 impl Machine {
     pub fn new(inputs: usize, latches: usize) -> Self {
         let (ports, gates, verdicts, known) = Default::default();
-        Self { ports, inputs, latches: vec![0; latches], gates, broken: 0, verdicts, known }
+        Self {
+            ports,
+            inputs,
+            latches: vec![0; latches],
+            gates,
+            broken: 0,
+            verdicts,
+            known,
+        }
     }
 
     pub fn input(&self, position: usize) -> Signal {
@@ -63,7 +71,9 @@ impl Machine {
     }
 
     pub fn all(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {
-        signals.into_iter().fold(1, |all, signal| self.and(all, signal))
+        signals
+            .into_iter()
+            .fold(1, |all, signal| self.and(all, signal))
     }
 
     pub fn choose(&mut self, condition: Signal, then: Signal, otherwise: Signal) -> Signal {
@@ -72,7 +82,10 @@ impl Machine {
             (1, _) => self.or(condition, otherwise),
             (_, 1) => self.or(condition ^ 1, then),
             _ => {
-                let cases = [self.and(condition, then), self.and(condition ^ 1, otherwise)];
+                let cases = [
+                    self.and(condition, then),
+                    self.and(condition ^ 1, otherwise),
+                ];
                 self.or(cases[0], cases[1])
             }
         }

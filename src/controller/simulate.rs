@@ -51,20 +51,36 @@ impl Destination {
         let winning = controller.solved.winning();
         let there = winning & &steps[1].exists(&vars(controller.game().layout.all_bits(), next));
         let wider = |ring: &Set| {
-            let before = controller.game().before(&(&ring.primed() & &controller.spared));
+            let before = controller
+                .game()
+                .before(&(&ring.primed() & &controller.spared));
             Some(ring | &(winning & &before)).filter(|wider| wider != ring)
         };
-        Self { steps, rings: std::iter::successors(Some(there), wider).map(|ring| ring.primed()).collect() }
+        Self {
+            steps,
+            rings: std::iter::successors(Some(there), wider)
+                .map(|ring| ring.primed())
+                .collect(),
+        }
     }
 
     fn distance(&self, state: &State) -> usize {
-        let entered = state.values.iter().map(|&(var, value)| (next(var / 2), value)).collect();
+        let entered = state
+            .values
+            .iter()
+            .map(|&(var, value)| (next(var / 2), value))
+            .collect();
         self.rings.partition_point(|ring| !contains(ring, &entered))
     }
 }
 
 fn any_of(controller: &Controller, random: &mut fastrand::Rng, inputs: &Set) -> Valuation {
-    let mut wishes = controller.game().layout.bits(true).map(|bit| (next(bit), random.bool())).collect_vec();
+    let mut wishes = controller
+        .game()
+        .layout
+        .bits(true)
+        .map(|bit| (next(bit), random.bool()))
+        .collect_vec();
     random.shuffle(&mut wishes);
     inputs.nearest(wishes).into_iter().sorted().collect()
 }
@@ -74,7 +90,8 @@ fn compatible(store: &mut FormulaStore, target: FormulaId, others: &[FormulaId])
     let mut steps = !&store.set(store.meaning(target).step);
     let still_allows = |&id: &FormulaId| {
         let language = store.language(&[id]);
-        let rest = &(&steps & &store.manager.all(&language.safety.steps)) & &language.live().primed();
+        let rest =
+            &(&steps & &store.manager.all(&language.safety.steps)) & &language.live().primed();
         (!rest.is_empty()).then(|| steps = rest).map(|()| id)
     };
     others.iter().filter_map(still_allows).collect()
@@ -90,38 +107,64 @@ fn steer(
 ) -> Option<Way> {
     // Each state found, with the position of the one before it.
     let mut found: Vec<(Option<State>, usize)> = vec![(start.cloned(), 0)];
-    let (mut seen, mut queue) = (FxHashSet::default(), std::collections::BinaryHeap::from([Reverse((0, 0))]));
+    let (mut seen, mut queue) = (
+        FxHashSet::default(),
+        std::collections::BinaryHeap::from([Reverse((0, 0))]),
+    );
     for _ in 0..effort {
         let Reverse((priority, at)) = queue.pop()?;
         let state = found[at].0.clone();
         let (state, known) = (state.as_ref(), controller.known(state.as_ref(), &[]));
-        let arriving =
-            &to.steps[usize::from(state.is_some())].given(&known) & &controller.bookkeeping.given(state, &known);
+        let arriving = &to.steps[usize::from(state.is_some())].given(&known)
+            & &controller.bookkeeping.given(state, &known);
         let moves = &controller.legal_inputs(state) & &controller.owed.given(state, &known);
         let tiers = [arriving.clone()]
             .into_iter()
             .chain(to.rings.iter().map(|ring| &moves & ring))
             .filter(|tier| !tier.is_empty());
-        for inputs in tiers.take(3).map(|tier| any_of(controller, random, &tier)).collect_vec() {
+        for inputs in tiers
+            .take(3)
+            .map(|tier| any_of(controller, random, &tier))
+            .collect_vec()
+        {
             let reply = controller.reply(state, &inputs);
-            let entered =
-                reply.iter().flat_map(|reply| &reply.values).map(|&(var, value)| (next(var / 2), value)).collect_vec();
-            let is_certain =
-                || controller.bookkeeping.given(state, &known).given(&inputs).is_subset(&arriving.given(&inputs));
-            let has_arrived = if reply.is_some() { contains(&arriving, &entered) } else { is_certain() };
+            let entered = reply
+                .iter()
+                .flat_map(|reply| &reply.values)
+                .map(|&(var, value)| (next(var / 2), value))
+                .collect_vec();
+            let is_certain = || {
+                controller
+                    .bookkeeping
+                    .given(state, &known)
+                    .given(&inputs)
+                    .is_subset(&arriving.given(&inputs))
+            };
+            let has_arrived = if reply.is_some() {
+                contains(&arriving, &entered)
+            } else {
+                is_certain()
+            };
             if has_arrived {
-                let earlier =
-                    std::iter::successors(Some(at), |&later| Some(found[later].1)).take_while(|&position| position > 0);
-                let mut states = earlier.filter_map(|position| found[position].0.clone()).collect_vec();
+                let earlier = std::iter::successors(Some(at), |&later| Some(found[later].1))
+                    .take_while(|&position| position > 0);
+                let mut states = earlier
+                    .filter_map(|position| found[position].0.clone())
+                    .collect_vec();
                 states.reverse();
                 return Some(Way {
                     unanswered: reply.is_none().then_some(inputs),
                     states: states.into_iter().chain(reply).collect(),
                 });
             }
-            if let Some(reply) = reply.filter(|reply| controller.admits(state, &inputs) && seen.insert(reply.clone())) {
+            if let Some(reply) = reply
+                .filter(|reply| controller.admits(state, &inputs) && seen.insert(reply.clone()))
+            {
                 // States alike are many, so each step on the way costs a little.
-                queue.push(Reverse((priority / 2 + 2 * to.distance(&reply) + found.len() / 64, found.len())));
+                queue.push(Reverse((
+                    priority / 2 + 2 * to.distance(&reply) + found.len() / 64,
+                    found.len(),
+                )));
                 found.push((Some(reply), at));
             }
         }
@@ -134,18 +177,38 @@ impl<'a> Simulation<'a> {
     pub fn new(controller: &'a Controller, seed: u64) -> Self {
         let (game, assumed) = (controller.game(), &controller.assumed.0);
         let goal = |(_, goal): &(usize, Set)| {
-            let steps =
-                [0, 1].map(|phase| game.manager.all(assumed[phase].iter().chain([&goal.primed(), &controller.spared])));
+            let steps = [0, 1].map(|phase| {
+                game.manager.all(
+                    assumed[phase]
+                        .iter()
+                        .chain([&goal.primed(), &controller.spared]),
+                )
+            });
             (0, Destination::new(controller, steps))
         };
-        let (random, goals) = (fastrand::Rng::with_seed(seed), game.env.goals.iter().map(goal).collect());
-        Self { controller, random, steps: Vec::new(), state: None, goals, plan: VecDeque::new() }
+        let (random, goals) = (
+            fastrand::Rng::with_seed(seed),
+            game.env.goals.iter().map(goal).collect(),
+        );
+        Self {
+            controller,
+            random,
+            steps: Vec::new(),
+            state: None,
+            goals,
+            plan: VecDeque::new(),
+        }
     }
 
     fn enter(&mut self, state: State) {
         self.steps.push(self.controller.cells(&state));
-        for ((met_at, _), (_, goal)) in self.goals.iter_mut().zip(&self.controller.game().env.goals) {
-            *met_at = if contains(goal, &state.values) { self.steps.len() } else { *met_at };
+        for ((met_at, _), (_, goal)) in self.goals.iter_mut().zip(&self.controller.game().env.goals)
+        {
+            *met_at = if contains(goal, &state.values) {
+                self.steps.len()
+            } else {
+                *met_at
+            };
         }
         self.state = Some(state);
     }
@@ -161,54 +224,101 @@ impl<'a> Simulation<'a> {
         if let Some((met_at, destination)) = overdue {
             *met_at = time;
             self.plan.extend(
-                steer(controller, &mut self.random, state, destination, STATES_FOR_A_GOAL)
-                    .into_iter()
-                    .flat_map(|way| way.states),
+                steer(
+                    controller,
+                    &mut self.random,
+                    state,
+                    destination,
+                    STATES_FOR_A_GOAL,
+                )
+                .into_iter()
+                .flat_map(|way| way.states),
             );
         }
         let entered = self.plan.pop_front().or_else(|| {
             let legal = Some(controller.legal_inputs(state)).filter(|legal| !legal.is_empty())?;
-            let replies =
-                std::iter::repeat_with(|| controller.reply(state, &any_of(controller, &mut self.random, &legal)));
+            let replies = std::iter::repeat_with(|| {
+                controller.reply(state, &any_of(controller, &mut self.random, &legal))
+            });
             let mut tries = replies.take(TRIES_TO_GO_ON).flatten().peekable();
             let first = tries.peek().cloned();
-            tries.find(|entered| !controller.legal_inputs(Some(entered)).is_empty()).or(first)
+            tries
+                .find(|entered| !controller.legal_inputs(Some(entered)).is_empty())
+                .or(first)
         });
         entered.map(|state| self.enter(state)).is_some()
     }
 
     fn run(&self, more: impl IntoIterator<Item = Vec<Cell>>, loop_start: Option<usize>) -> Trace {
-        Trace::of_steps("run", &self.steps.iter().cloned().chain(more).collect_vec(), loop_start)
+        Trace::of_steps(
+            "run",
+            &self.steps.iter().cloned().chain(more).collect_vec(),
+            loop_start,
+        )
     }
 
     /// The run so far, taken on to a step that breaks `target` and keeps `others`.
-    fn break_safety(&mut self, store: &mut FormulaStore, target: FormulaId, others: &[FormulaId]) -> Option<Trace> {
+    fn break_safety(
+        &mut self,
+        store: &mut FormulaStore,
+        target: FormulaId,
+        others: &[FormulaId],
+    ) -> Option<Trace> {
         let holding = |store: &mut FormulaStore, ids: &[FormulaId]| {
             let language = store.language(ids);
             let live = language.live().primed();
-            [&language.initial.primed() & &live, &store.manager.all(&language.safety.steps) & &live]
+            [
+                &language.initial.primed() & &live,
+                &store.manager.all(&language.safety.steps) & &live,
+            ]
         };
         let (own, rest) = (holding(store, &[target]), holding(store, others));
-        let destination = Destination::new(self.controller, [0, 1].map(|phase| &rest[phase] - &own[phase]));
+        let destination = Destination::new(
+            self.controller,
+            [0, 1].map(|phase| &rest[phase] - &own[phase]),
+        );
         let is_possible = match &self.state {
             Some(state) => destination.distance(state) < destination.rings.len(),
             None => destination.steps.iter().any(|steps| !steps.is_empty()),
         };
         let way = is_possible.then(|| {
-            steer(self.controller, &mut self.random, self.state.as_ref(), &destination, STATES_FOR_A_FAULT)
+            steer(
+                self.controller,
+                &mut self.random,
+                self.state.as_ref(),
+                &destination,
+                STATES_FOR_A_FAULT,
+            )
         })??;
-        let last = way.unanswered.map(|inputs| self.controller.game().layout.decode(&inputs));
-        Some(self.run(way.states.iter().map(|state| self.controller.cells(state)).chain(last), None))
+        let last = way
+            .unanswered
+            .map(|inputs| self.controller.game().layout.decode(&inputs));
+        Some(
+            self.run(
+                way.states
+                    .iter()
+                    .map(|state| self.controller.cells(state))
+                    .chain(last),
+                None,
+            ),
+        )
     }
 
     /// The run so far, taken on to a loop in which the environment keeps `goal` unmet.
     fn break_liveness(&mut self, goal: &Set) -> Option<Trace> {
-        let (controller, mut solver) = (self.controller, Solver::new(&self.controller.game().board));
+        let (controller, mut solver) =
+            (self.controller, Solver::new(&self.controller.game().board));
         let winning = controller.solved.winning();
-        let escaping = fixed_point(goal & winning, |states| states | &(winning & &solver.forced(states)));
+        let escaping = fixed_point(goal & winning, |states| {
+            states | &(winning & &solver.forced(states))
+        });
         let avoiding = (winning - &escaping).primed();
-        let steps =
-            [0, 1].map(|phase| controller.game().manager.all(controller.assumed.0[phase].iter().chain([&avoiding])));
+        let steps = [0, 1].map(|phase| {
+            controller
+                .game()
+                .manager
+                .all(controller.assumed.0[phase].iter().chain([&avoiding]))
+        });
         let mut states = steer(
             controller,
             &mut self.random,
@@ -218,16 +328,26 @@ impl<'a> Simulation<'a> {
         )?
         .states;
         let (arrival, mut visited) = (states.len(), FxHashMap::default());
-        while let Some(state) = states.last().filter(|_| states.len() < arrival + LONGEST_LOOP) {
+        while let Some(state) = states
+            .last()
+            .filter(|_| states.len() < arrival + LONGEST_LOOP)
+        {
             if let Some(first) = visited.insert(state.clone(), states.len() - 1) {
-                return Some(self.run(
-                    states[..states.len() - 1].iter().map(|state| controller.cells(state)),
-                    Some(self.steps.len() + first),
-                ));
+                return Some(
+                    self.run(
+                        states[..states.len() - 1]
+                            .iter()
+                            .map(|state| controller.cells(state)),
+                        Some(self.steps.len() + first),
+                    ),
+                );
             }
-            let escapes =
-                controller.owed.given(Some(state), &state.values).and_exists(&escaping.primed(), &controller.outputs);
-            let inputs = Some(&controller.legal_inputs(Some(state)) - &escapes).filter(|inputs| !inputs.is_empty())?;
+            let escapes = controller
+                .owed
+                .given(Some(state), &state.values)
+                .and_exists(&escaping.primed(), &controller.outputs);
+            let inputs = Some(&controller.legal_inputs(Some(state)) - &escapes)
+                .filter(|inputs| !inputs.is_empty())?;
             states.push(controller.reply(Some(state), &controller.game().choose(&inputs, true))?);
         }
         None
@@ -241,11 +361,21 @@ impl<'a> Simulation<'a> {
             .filter(|&id| id != target)
             .collect_vec();
         let goals = store.sets(&store.meaning(target).justice.clone());
-        let is_broken = |store: &mut FormulaStore, run: &Trace| !store.admits(&[target], std::slice::from_ref(run));
+        let is_broken = |store: &mut FormulaStore, run: &Trace| {
+            !store.admits(&[target], std::slice::from_ref(run))
+        };
         let compatible = compatible(store, target, &others);
         let finite = [&others[..], &compatible, &[]]
             .into_iter()
-            .find_map(|kept| self.break_safety(store, target, kept).filter(|run| is_broken(store, run)));
-        finite.or_else(|| goals.iter().find_map(|goal| self.break_liveness(goal).filter(|run| is_broken(store, run))))
+            .find_map(|kept| {
+                self.break_safety(store, target, kept)
+                    .filter(|run| is_broken(store, run))
+            });
+        finite.or_else(|| {
+            goals.iter().find_map(|goal| {
+                self.break_liveness(goal)
+                    .filter(|run| is_broken(store, run))
+            })
+        })
     }
 }

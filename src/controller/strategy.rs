@@ -47,28 +47,56 @@ pub struct Controller {
 
 impl Phased {
     pub fn new<'a>(manager: &Manager, rules: impl Iterator<Item = &'a Rule> + Clone) -> Self {
-        let first = rules.clone().flat_map(|rule| &rule.initial).map(Set::primed).collect_vec();
-        let clustered = |sets: Vec<&Set>| Relation::new(manager, sets, &[]).clusters().cloned().collect();
-        Self([clustered(first.iter().collect()), clustered(rules.flat_map(|rule| &rule.step).collect())])
+        let first = rules
+            .clone()
+            .flat_map(|rule| &rule.initial)
+            .map(Set::primed)
+            .collect_vec();
+        let clustered = |sets: Vec<&Set>| {
+            Relation::new(manager, sets, &[])
+                .clusters()
+                .cloned()
+                .collect()
+        };
+        Self([
+            clustered(first.iter().collect()),
+            clustered(rules.flat_map(|rule| &rule.step).collect()),
+        ])
     }
 
     pub fn given(&self, state: Option<&State>, known: &Valuation) -> Set {
-        let sets = self.0[usize::from(state.is_some())].iter().map(|set| set.given(known));
-        sets.reduce(|all, set| &all & &set).expect("a relation has a cluster")
+        let sets = self.0[usize::from(state.is_some())]
+            .iter()
+            .map(|set| set.given(known));
+        sets.reduce(|all, set| &all & &set)
+            .expect("a relation has a cluster")
     }
 }
 
 fn changing(game: &Game) -> Vec<Set> {
     let manager = &game.manager;
-    let differs = |bit: &Bit| &manager.cube(&[(now(*bit), true)]) ^ &manager.cube(&[(next(*bit), true)]);
-    let outputs = game.layout.variables.iter().filter(|encoded| !encoded.variable.is_input && !encoded.bits.is_empty());
+    let differs =
+        |bit: &Bit| &manager.cube(&[(now(*bit), true)]) ^ &manager.cube(&[(next(*bit), true)]);
+    let outputs = game
+        .layout
+        .variables
+        .iter()
+        .filter(|encoded| !encoded.variable.is_input && !encoded.bits.is_empty());
     // From the bottom of the order up, each variable adds only to the top of what there is.
     let outputs = outputs.sorted_by_key(|encoded| Reverse(manager.level_of(now(encoded.bits[0]))));
     outputs.fold(vec![manager.constant(true)], |at_most, encoded| {
         let same = manager.all(&encoded.bits.iter().map(|bit| !&differs(bit)).collect_vec());
-        let fewer = [manager.constant(false)].into_iter().chain(at_most.iter().cloned());
-        let counted = at_most.iter().zip(fewer).map(|(as_many, fewer)| &(&same & as_many) | &fewer);
-        counted.take(MOST_COUNTED_CHANGES).chain([manager.constant(true)]).collect()
+        let fewer = [manager.constant(false)]
+            .into_iter()
+            .chain(at_most.iter().cloned());
+        let counted = at_most
+            .iter()
+            .zip(fewer)
+            .map(|(as_many, fewer)| &(&same & as_many) | &fewer);
+        counted
+            .take(MOST_COUNTED_CHANGES)
+            .chain([manager.constant(true)])
+            .collect()
     })
 }
 
@@ -91,7 +119,8 @@ impl Controller {
             solver.approach(goal, solved.winning(), |ring| rings.push(ring.primed()));
             rings
         };
-        let is_bookkeeping = |rule: &&Rule| matches!(rule.origin, Origin::Types | Origin::Generated);
+        let is_bookkeeping =
+            |rule: &&Rule| matches!(rule.origin, Origin::Types | Origin::Generated);
         let mut assumed = Phased::new(&game.manager, game.env.rules.iter());
         assumed.0[0] = vec![game.board.env.initial.primed()];
         Self {
@@ -99,7 +128,10 @@ impl Controller {
             assumed,
             owed: Phased::new(&game.manager, game.sys.rules.iter()),
             bookkeeping: Phased::new(&game.manager, game.sys.rules.iter().filter(is_bookkeeping)),
-            spared: store.language(&store.on_side(&game.formulas, Side::Assumption)).live().primed(),
+            spared: store
+                .language(&store.on_side(&game.formulas, Side::Assumption))
+                .live()
+                .primed(),
             changing: changing(game),
             outputs: game.layout.bits(false).map(next).collect(),
             is_fair,
@@ -114,17 +146,25 @@ impl Controller {
     /// The inputs among `cells`, as next variables.
     pub fn inputs(&self, cells: &[Cell]) -> Valuation {
         let layout = &self.game().layout;
-        let own = layout
-            .variables
-            .iter()
-            .zip(cells)
-            .map(|(encoded, &cell)| if encoded.variable.is_input { cell } else { UNKNOWN });
+        let own = layout.variables.iter().zip(cells).map(|(encoded, &cell)| {
+            if encoded.variable.is_input {
+                cell
+            } else {
+                UNKNOWN
+            }
+        });
         layout.encode(&own.collect_vec(), next)
     }
 
     /// All that is known when a reply is chosen. Before the first step every bit counts as 0.
     pub fn known(&self, state: Option<&State>, inputs: &[(Var, bool)]) -> Valuation {
-        let zeros = || self.game().layout.all_bits().map(|bit| (now(bit), false)).collect();
+        let zeros = || {
+            self.game()
+                .layout
+                .all_bits()
+                .map(|bit| (now(bit), false))
+                .collect()
+        };
         let mut known = state.map_or_else(zeros, |state| state.values.clone());
         known.extend(inputs);
         known
@@ -134,13 +174,16 @@ impl Controller {
     pub fn admits(&self, state: Option<&State>, inputs: &Valuation) -> bool {
         let known = self.known(state, inputs);
         !self.assumed.given(state, &known).is_empty()
-            && (&self.bookkeeping.given(state, &known) & &self.game().manager.cube(inputs)).intersects(&self.spared)
+            && (&self.bookkeeping.given(state, &known) & &self.game().manager.cube(inputs))
+                .intersects(&self.spared)
     }
 
     /// The goal in hand for the step after `state`.
     pub fn goal_after(&self, state: Option<&State>) -> usize {
         let goals = &self.game().board.sys.goals;
-        state.map_or(0, |state| (state.goal + usize::from(contains(&goals[state.goal], &state.values))) % goals.len())
+        state.map_or(0, |state| {
+            (state.goal + usize::from(contains(&goals[state.goal], &state.values))) % goals.len()
+        })
     }
 
     /// The next states with these inputs that come nearest to the goal in hand; none if no reply wins.
@@ -153,16 +196,26 @@ impl Controller {
 
     /// The same, as a set of outputs.
     pub fn best_replies(&self, state: Option<&State>, inputs: &Valuation) -> Option<Set> {
-        Some(self.nearest(state, inputs, &self.known(state, inputs))?.given(inputs))
+        Some(
+            self.nearest(state, inputs, &self.known(state, inputs))?
+                .given(inputs),
+        )
     }
 
     pub fn reply(&self, state: Option<&State>, inputs: &Valuation) -> Option<State> {
         let known = self.known(state, inputs);
         let best = self.nearest(state, inputs, &known)?;
-        let sparing = Some(&best & &self.spared).filter(|sparing| !sparing.is_empty()).unwrap_or(best).given(&known);
+        let sparing = Some(&best & &self.spared)
+            .filter(|sparing| !sparing.is_empty())
+            .unwrap_or(best)
+            .given(&known);
         let mut tiers = self.changing.iter().map(|tier| tier.given(&known));
-        let outputs = (&sparing & &tiers.find(|tier| sparing.intersects(tier))?).least(&self.outputs);
-        Some(State { values: entered(&[&inputs[..], &outputs].concat()), goal: self.goal_after(state) })
+        let outputs =
+            (&sparing & &tiers.find(|tier| sparing.intersects(tier))?).least(&self.outputs);
+        Some(State {
+            values: entered(&[&inputs[..], &outputs].concat()),
+            goal: self.goal_after(state),
+        })
     }
 
     pub fn cells(&self, state: &State) -> Vec<Cell> {
@@ -172,7 +225,10 @@ impl Controller {
     /// The inputs after `state` that keep the assumptions, as a set over next variables.
     pub fn legal_inputs(&self, state: Option<&State>) -> Set {
         let known = self.known(state, &[]);
-        let sparing = self.bookkeeping.given(state, &known).and_exists(&self.spared, &self.outputs);
+        let sparing = self
+            .bookkeeping
+            .given(state, &known)
+            .and_exists(&self.spared, &self.outputs);
         &self.assumed.given(state, &known) & &sparing
     }
 }

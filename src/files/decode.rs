@@ -11,10 +11,15 @@ pub fn decode(file: &str, bytes: Vec<u8>) -> Result<String, Error> {
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
     let decoded = match encoding == UTF_8 {
         true => String::from_utf8(bytes).ok(),
-        false => encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).map(Cow::into_owned),
+        false => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+            .map(Cow::into_owned),
     };
     let Some(mut text) = decoded else {
-        return Err(Error::in_file(file, format!("the file is marked as {} but is damaged", encoding.name())));
+        return Err(Error::in_file(
+            file,
+            format!("the file is marked as {} but is damaged", encoding.name()),
+        ));
     };
     if text.contains('\0') {
         return Err(binary(file));
@@ -22,12 +27,24 @@ pub fn decode(file: &str, bytes: Vec<u8>) -> Result<String, Error> {
     // Tools add marks on top of each other's, and Ctrl-Z ends old DOS files. A long trace is not copied for this.
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     text.truncate(text.trim_end_matches('\u{1a}').len());
-    Ok(if text.contains('\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(if text.contains('\r') {
+        text.replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+    } else {
+        text
+    })
 }
 
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(256)];
-    let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |offset: usize| {
+        head.iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     match (zeros(0), zeros(1)) {
         (0, odd) if odd > head.len() / 4 => UTF_16LE,
         (even, 0) if even > head.len() / 4 => UTF_16BE,
@@ -58,7 +75,11 @@ impl Decoder {
         });
         let mut text = String::with_capacity(2 * self.pending.len() + 8);
         let whole = match wide {
-            Some(decoder) => decoder.decode_to_string(&self.pending, &mut text, bytes.is_empty()).1,
+            Some(decoder) => {
+                decoder
+                    .decode_to_string(&self.pending, &mut text, bytes.is_empty())
+                    .1
+            }
             None => {
                 let open = self
                     .pending
@@ -69,19 +90,29 @@ impl Decoder {
                     .filter(|_| !bytes.is_empty() && bytes[bytes.len() - 1] >= 0x80);
                 let whole = self.pending.len() - open.map_or(0, |back| back + 1);
                 for chunk in self.pending[..whole].utf8_chunks() {
-                    text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+                    text.extend([
+                        chunk.valid(),
+                        &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+                    ]);
                 }
                 whole
             }
         };
         self.pending.drain(..whole);
-        if text.contains('\0') { Err(binary(file)) } else { Ok(text) }
+        if text.contains('\0') {
+            Err(binary(file))
+        } else {
+            Ok(text)
+        }
     }
 }
 
 fn binary(file: &str) -> Error {
-    Error::in_file(file, "this is a binary file, or text in an encoding that Relent does not read")
-        .with_help("save or export it as UTF-8 text")
+    Error::in_file(
+        file,
+        "this is a binary file, or text in an encoding that Relent does not read",
+    )
+    .with_help("save or export it as UTF-8 text")
 }
 
 #[cfg(test)]
@@ -90,11 +121,19 @@ mod tests {
 
     #[test]
     fn decodes_what_editors_save() {
-        let utf16: Vec<u8> = "é,b\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16: Vec<u8> = "é,b\r\n"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         let marked = [&[0xff, 0xfe][..], &utf16].concat();
         for bytes in [&utf16[..], &marked, b"\xe9,b\r", "\u{feff}é,b\n".as_bytes()] {
             assert_eq!(decode("f", bytes.to_vec()).unwrap(), "é,b\n");
         }
-        assert!(decode("f", b"\x7fELF\0\0\0\x01".to_vec()).unwrap_err().to_string().contains("binary"));
+        assert!(
+            decode("f", b"\x7fELF\0\0\0\x01".to_vec())
+                .unwrap_err()
+                .to_string()
+                .contains("binary")
+        );
     }
 }

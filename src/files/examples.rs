@@ -28,14 +28,54 @@ macro_rules! example {
 
 /// The first [`PAPER_CASES`] are the paper's case studies.
 pub const EXAMPLES: [Example; 8] = [
-    example!("minepump", "spectra", "Minepump", "Water and methane come together: pump, or not? Start here."),
-    example!("arbiter", "spectra", "Arbiter", "A resource that was always there goes away."),
-    example!("lift", "spectra", "Lift", "All three buttons light up at once."),
-    example!("traffic_single", "spectra", "Traffic Single", "A car stays put at a green light."),
-    example!("traffic_updated", "spectra", "Traffic Updated", "Cars leave at a red light."),
-    example!("rover", "spectra", "Rover", "Blocked on a low battery: three ways out."),
-    example!("reservoir", "spectra", "Reservoir", "A storm raises the level faster than foreseen."),
-    example!("courier", "structuredslugs", "Courier (slugs)", "A door shuts in the face of a delivery robot."),
+    example!(
+        "minepump",
+        "spectra",
+        "Minepump",
+        "Water and methane come together: pump, or not? Start here."
+    ),
+    example!(
+        "arbiter",
+        "spectra",
+        "Arbiter",
+        "A resource that was always there goes away."
+    ),
+    example!(
+        "lift",
+        "spectra",
+        "Lift",
+        "All three buttons light up at once."
+    ),
+    example!(
+        "traffic_single",
+        "spectra",
+        "Traffic Single",
+        "A car stays put at a green light."
+    ),
+    example!(
+        "traffic_updated",
+        "spectra",
+        "Traffic Updated",
+        "Cars leave at a red light."
+    ),
+    example!(
+        "rover",
+        "spectra",
+        "Rover",
+        "Blocked on a low battery: three ways out."
+    ),
+    example!(
+        "reservoir",
+        "spectra",
+        "Reservoir",
+        "A storm raises the level faster than foreseen."
+    ),
+    example!(
+        "courier",
+        "structuredslugs",
+        "Courier (slugs)",
+        "A door shuts in the face of a delivery robot."
+    ),
 ];
 
 pub const PAPER_CASES: usize = 5;

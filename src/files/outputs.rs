@@ -12,11 +12,17 @@ use crate::syntax::EXTENSIONS;
 
 /// One spelling for each place, whether or not there is a file there yet.
 fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| match (path.read_link(), path.file_name()) {
-        (Ok(target), _) => folder_of(path).canonicalize().unwrap_or_default().join(target),
-        (_, Some(name)) => identity(folder_of(path)).join(name),
-        (_, None) => path.parent().map_or(path.to_owned(), |inner| identity(inner).parent().unwrap_or(path).to_owned()),
-    })
+    path.canonicalize()
+        .unwrap_or_else(|_| match (path.read_link(), path.file_name()) {
+            (Ok(target), _) => folder_of(path)
+                .canonicalize()
+                .unwrap_or_default()
+                .join(target),
+            (_, Some(name)) => identity(folder_of(path)).join(name),
+            (_, None) => path.parent().map_or(path.to_owned(), |inner| {
+                identity(inner).parent().unwrap_or(path).to_owned()
+            }),
+        })
 }
 
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -36,17 +42,30 @@ pub fn sources_of(spec: &Spec) -> Vec<PathBuf> {
 
 /// Refuses a folder that files cannot be written to, or that cannot be made.
 pub fn check_writable(folder: &Path) -> Result<(), Error> {
-    let existing = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
+    let existing = folder
+        .ancestors()
+        .find(|ancestor| ancestor.exists())
+        .unwrap_or(Path::new("."));
     if !existing.is_dir() {
-        return Err(Error::in_file(&existing.to_string_lossy(), "this is a file, not a folder to write to"));
+        return Err(Error::in_file(
+            &existing.to_string_lossy(),
+            "this is a file, not a folder to write to",
+        ));
     }
-    let probe = tempfile::Builder::new().prefix(".relent-").tempfile_in(existing);
-    probe.map(drop).map_err(|cause| failure(folder, "write it", &io::Error::from(cause.kind())))
+    let probe = tempfile::Builder::new()
+        .prefix(".relent-")
+        .tempfile_in(existing);
+    probe
+        .map(drop)
+        .map_err(|cause| failure(folder, "write it", &io::Error::from(cause.kind())))
 }
 
 pub fn check_not_input(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     match inputs.iter().any(|input| is_same_file(input, path)) {
-        true => Err(Error::in_file(&path.to_string_lossy(), "this file is an input, and no output replaces it")),
+        true => Err(Error::in_file(
+            &path.to_string_lossy(),
+            "this file is an input, and no output replaces it",
+        )),
         false => Ok(()),
     }
 }
@@ -56,11 +75,23 @@ pub fn check_outputs(files: &[&Path], inputs: &[PathBuf], force: bool) -> Result
     for (position, path) in files.iter().enumerate() {
         check_free(path, force)?;
         check_not_input(path, inputs)?;
-        let is_device = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+        let is_device = path
+            .metadata()
+            .is_ok_and(|found| !found.is_file() && !found.is_dir());
         if path.is_dir() {
-            return Err(Error::in_file(&path.to_string_lossy(), "this is a directory, not a file to write"));
-        } else if !is_device && files[..position].iter().any(|other| is_same_file(other, path)) {
-            return Err(Error::in_file(&path.to_string_lossy(), "two outputs would be written to this file"));
+            return Err(Error::in_file(
+                &path.to_string_lossy(),
+                "this is a directory, not a file to write",
+            ));
+        } else if !is_device
+            && files[..position]
+                .iter()
+                .any(|other| is_same_file(other, path))
+        {
+            return Err(Error::in_file(
+                &path.to_string_lossy(),
+                "two outputs would be written to this file",
+            ));
         } else if !is_device {
             check_writable(folder_of(path))?;
         }
@@ -70,8 +101,12 @@ pub fn check_outputs(files: &[&Path], inputs: &[PathBuf], force: bool) -> Result
 
 /// Whether `path` has the name of a solution's file.
 pub fn is_solution_file(path: &Path) -> bool {
-    let number = path.file_stem().and_then(|name| name.to_str()?.strip_prefix("solution-"));
-    let is_specification = path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known));
+    let number = path
+        .file_stem()
+        .and_then(|name| name.to_str()?.strip_prefix("solution-"));
+    let is_specification = path
+        .extension()
+        .is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known));
     is_specification && number.is_some_and(|number| number.parse::<usize>().is_ok())
 }
 
@@ -88,12 +123,22 @@ pub fn earlier_solutions(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Refuses a folder in which writing solutions would fail, or would replace an input or one of the other `files`.
-pub fn check_solutions(folder: &Path, files: &[&Path], inputs: &[PathBuf], force: bool) -> Result<(), Error> {
+pub fn check_solutions(
+    folder: &Path,
+    files: &[&Path],
+    inputs: &[PathBuf],
+    force: bool,
+) -> Result<(), Error> {
     check_writable(folder)?;
-    let is_taken =
-        |path: &&&Path| is_same_file(path, folder) || is_solution_file(path) && is_same_file(folder_of(path), folder);
+    let is_taken = |path: &&&Path| {
+        is_same_file(path, folder)
+            || is_solution_file(path) && is_same_file(folder_of(path), folder)
+    };
     if let Some(path) = files.iter().find(is_taken) {
-        return Err(Error::in_file(&path.to_string_lossy(), "two outputs would be written to this file"));
+        return Err(Error::in_file(
+            &path.to_string_lossy(),
+            "two outputs would be written to this file",
+        ));
     }
     earlier_solutions(folder)
         .iter()

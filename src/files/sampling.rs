@@ -29,10 +29,22 @@ impl Sampling {
     /// Reads flags as a shell would split them.
     pub fn parse(flags: &str) -> Result<Self, Error> {
         let words = shlex::split(flags).ok_or_else(|| Error::new("a quote is never closed"))?;
-        let command = Self::augment_args(Command::new("")).no_binary_name(true).disable_help_flag(true);
-        command.try_get_matches_from(words).and_then(|found| Self::from_arg_matches(&found)).map_err(|error| {
-            Error::new(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
-        })
+        let command = Self::augment_args(Command::new(""))
+            .no_binary_name(true)
+            .disable_help_flag(true);
+        command
+            .try_get_matches_from(words)
+            .and_then(|found| Self::from_arg_matches(&found))
+            .map_err(|error| {
+                Error::new(
+                    error
+                        .to_string()
+                        .lines()
+                        .next()
+                        .unwrap_or_default()
+                        .trim_start_matches("error: "),
+                )
+            })
     }
 
     pub fn options(&self) -> ReadOptions {
@@ -47,6 +59,10 @@ impl Sampling {
 }
 
 fn assignment(text: &str) -> Result<(String, String), String> {
-    let sides = text.rsplit_once('=').map(|(name, variable)| (name.trim().to_owned(), variable.trim().to_owned()));
-    sides.ok_or_else(|| "expected a name in the log and a variable, such as water_mark=high".to_owned())
+    let sides = text
+        .rsplit_once('=')
+        .map(|(name, variable)| (name.trim().to_owned(), variable.trim().to_owned()));
+    sides.ok_or_else(|| {
+        "expected a name in the log and a variable, such as water_mark=high".to_owned()
+    })
 }

@@ -99,17 +99,36 @@ impl Duties {
     }
 
     /// `so_far` has the first `known` rules in its initial condition already.
-    fn player(&self, manager: &Manager, own_now: Vec<Var>, so_far: Option<(&Player, usize)>) -> Player {
-        let initial = self.rules[so_far.map_or(0, |pair| pair.1)..].iter().flat_map(|rule| &rule.initial);
+    fn player(
+        &self,
+        manager: &Manager,
+        own_now: Vec<Var>,
+        so_far: Option<(&Player, usize)>,
+    ) -> Player {
+        let initial = self.rules[so_far.map_or(0, |pair| pair.1)..]
+            .iter()
+            .flat_map(|rule| &rule.initial);
         let mut goals: Vec<Set> = self.goals.iter().map(|goal| goal.1.clone()).collect();
         goals.extend(goals.is_empty().then(|| manager.constant(true)));
-        Player { initial: manager.all(initial.chain(so_far.map(|pair| &pair.0.initial))), goals, own_now }
+        Player {
+            initial: manager.all(initial.chain(so_far.map(|pair| &pair.0.initial))),
+            goals,
+            own_now,
+        }
     }
 }
 
 /// Splits the system's rules from the `known` one on, given the split of the `earlier` ones. Each first rule is of types.
-fn split_of(manager: &Manager, layout: &Layout, [env, sys]: [&Duties; 2], known: usize, earlier: &Split) -> Split {
-    let ranges = [env, sys].into_iter().flat_map(|duties| &duties.rules[0].initial);
+fn split_of(
+    manager: &Manager,
+    layout: &Layout,
+    [env, sys]: [&Duties; 2],
+    known: usize,
+    earlier: &Split,
+) -> Split {
+    let ranges = [env, sys]
+        .into_iter()
+        .flat_map(|duties| &duties.rules[0].initial);
     let granted = env.steps().chain(ranges).chain(&earlier.settled).collect();
     let rules = sys.rules[known..].iter().flat_map(|rule| &rule.step);
     Split::new(manager, layout, rules, &chosen(layout, earlier), granted)
@@ -123,8 +142,15 @@ impl Game {
         let split = self.split.and(&more);
         let board = Board {
             env: self.board.env.clone(),
-            sys: sys.player(manager, vars(layout.bits(false), now), Some((&self.board.sys, known))),
-            turn: self.board.turn.extended(&layout, &more, &split, self.plan.get()),
+            sys: sys.player(
+                manager,
+                vars(layout.bits(false), now),
+                Some((&self.board.sys, known)),
+            ),
+            turn: self
+                .board
+                .turn
+                .extended(&layout, &more, &split, self.plan.get()),
             from_every_start: self.board.from_every_start,
         };
         Self {
@@ -142,14 +168,24 @@ impl Game {
     }
 
     pub fn turn_under(&self, plan: Plan) -> Turn {
-        self.board.turn.replanned(&self.layout, &self.env.steps().collect_vec(), &self.split, plan)
+        self.board.turn.replanned(
+            &self.layout,
+            &self.env.steps().collect_vec(),
+            &self.split,
+            plan,
+        )
     }
 
     fn moves(&self) -> &[Relation; 2] {
         let relation = |duties: &Duties, inputs| {
-            Relation::new(&self.manager, duties.steps(), &vars(self.layout.bits(inputs), next))
+            Relation::new(
+                &self.manager,
+                duties.steps(),
+                &vars(self.layout.bits(inputs), next),
+            )
         };
-        self.moves.get_or_init(|| [relation(&self.env, true), relation(&self.sys, false)])
+        self.moves
+            .get_or_init(|| [relation(&self.env, true), relation(&self.sys, false)])
     }
 
     /// The states with legal inputs among `steps`.
@@ -181,24 +217,42 @@ impl Game {
         let earlier = base.map_or(&[][..], |base| &base.formulas);
         let formulas = [earlier, added].concat();
         let (known, generators) = (store.generators_of(earlier), store.generators_of(&formulas));
-        let fresh = generators.iter().filter(|id| !known.contains(id)).map(|&id| &store.circuit.generators[id]);
-        let (initial, step): (Vec<_>, Vec<_>) =
-            fresh.map(|generator| (generator.initial.clone(), generator.step.clone())).unzip();
+        let fresh = generators
+            .iter()
+            .filter(|id| !known.contains(id))
+            .map(|&id| &store.circuit.generators[id]);
+        let (initial, step): (Vec<_>, Vec<_>) = fresh
+            .map(|generator| (generator.initial.clone(), generator.step.clone()))
+            .unzip();
         let (initial, step) = (initial.concat(), step.concat());
-        let wires = added.iter().map(|&id| store.meaning(id)).flat_map(|meaning| [meaning.initial, meaning.step]);
+        let wires = added
+            .iter()
+            .map(|&id| store.meaning(id))
+            .flat_map(|meaning| [meaning.initial, meaning.step]);
         store.conjuncts(&wires.chain(step.iter().copied()).collect::<Vec<Wire>>());
 
         let [mut env, mut sys] = match base {
             Some(base) => [base.env.clone(), base.sys.clone()],
             None => [true, false].map(|inputs| {
                 let initial = store.ranges(|encoded| encoded.variable.is_input == inputs);
-                let types = Rule { origin: Origin::Types, step: initial.iter().map(Set::primed).collect(), initial };
-                Duties { rules: vec![types], goals: Vec::new() }
+                let types = Rule {
+                    origin: Origin::Types,
+                    step: initial.iter().map(Set::primed).collect(),
+                    initial,
+                };
+                Duties {
+                    rules: vec![types],
+                    goals: Vec::new(),
+                }
             }),
         };
         // These starts hold in every game, since leaving a guarantee out must never make one harder.
         if let Some(starts) = store.circuit.every_start.filter(|_| base.is_none()) {
-            sys.rules.push(Rule { origin: Origin::Types, initial: store.conjuncts(&[starts]), step: Vec::new() });
+            sys.rules.push(Rule {
+                origin: Origin::Types,
+                initial: store.conjuncts(&[starts]),
+                step: Vec::new(),
+            });
         }
         sys.rules.push(Rule {
             origin: Origin::Generated,
@@ -207,10 +261,26 @@ impl Game {
         });
         for (position, &id) in (earlier.len()..).zip(added) {
             let meaning = store.meaning(id).clone();
-            let duties = if meaning.side == Side::Assumption { &mut env } else { &mut sys };
-            let (initial, step) = (store.conjuncts(&[meaning.initial]), store.conjuncts(&[meaning.step]));
-            duties.rules.push(Rule { origin: Origin::Formula(position), initial, step });
-            duties.goals.extend(store.sets(&meaning.justice).into_iter().map(|goal| (position, goal)));
+            let duties = if meaning.side == Side::Assumption {
+                &mut env
+            } else {
+                &mut sys
+            };
+            let (initial, step) = (
+                store.conjuncts(&[meaning.initial]),
+                store.conjuncts(&[meaning.step]),
+            );
+            duties.rules.push(Rule {
+                origin: Origin::Formula(position),
+                initial,
+                step,
+            });
+            duties.goals.extend(
+                store
+                    .sets(&meaning.justice)
+                    .into_iter()
+                    .map(|goal| (position, goal)),
+            );
         }
         let (layout, manager) = (store.layout(&generators), store.manager.clone());
         if let Some(base) = base {
@@ -221,7 +291,13 @@ impl Game {
             from_every_start: store.circuit.every_start.is_some(),
             env: env.player(&manager, vars(layout.bits(true), now), None),
             sys: sys.player(&manager, vars(layout.bits(false), now), None),
-            turn: Turn::new(&manager, &layout, &env.steps().collect_vec(), &split, store.plan.get()),
+            turn: Turn::new(
+                &manager,
+                &layout,
+                &env.steps().collect_vec(),
+                &split,
+                store.plan.get(),
+            ),
         };
         // The environment picks the value of any system variable that its initial formulas mention.
         board.env.initial = board.env.initial.exists(&board.sys.own_now);

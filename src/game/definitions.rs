@@ -36,9 +36,12 @@ fn is_within(vars: &[Var], others: &[Var]) -> bool {
 /// Whether `rules` allow one value of `group` at most, wherever all that is `granted` holds.
 fn are_defined(manager: &Manager, rules: &[&Set], group: &[Var], granted: &[&Set]) -> bool {
     let is_defined = |rule: &Set, var: Var| {
-        let [if_false, if_true] = [false, true].map(|value| rule.and_exists(&manager.cube(&[(var, value)]), group));
+        let [if_false, if_true] =
+            [false, true].map(|value| rule.and_exists(&manager.cube(&[(var, value)]), group));
         let free = &if_false & &if_true;
-        let mut facts = granted.iter().filter(|fact| is_within(fact.support(), free.support()));
+        let mut facts = granted
+            .iter()
+            .filter(|fact| is_within(fact.support(), free.support()));
         let mut left = free.clone();
         free.is_empty()
             || facts.any(|fact| {
@@ -54,13 +57,28 @@ fn are_defined(manager: &Manager, rules: &[&Set], group: &[Var], granted: &[&Set
 }
 
 /// The bits that some conjunct reads together, with the other bits of their variables. The smallest group is first.
-fn groups(conjuncts: &[Conjunct], siblings: &FxHashMap<Var, Vec<Var>>, defined: &[Var]) -> Vec<Vec<Var>> {
+fn groups(
+    conjuncts: &[Conjunct],
+    siblings: &FxHashMap<Var, Vec<Var>>,
+    defined: &[Var],
+) -> Vec<Vec<Var>> {
     let whole = |vars: &Vec<Var>| {
-        let bits = vars.iter().flat_map(|var| siblings.get(var).map_or(std::slice::from_ref(var), Vec::as_slice));
-        bits.copied().filter(|var| defined.binary_search(var).is_err()).sorted_unstable().dedup().collect_vec()
+        let bits = vars.iter().flat_map(|var| {
+            siblings
+                .get(var)
+                .map_or(std::slice::from_ref(var), Vec::as_slice)
+        });
+        bits.copied()
+            .filter(|var| defined.binary_search(var).is_err())
+            .sorted_unstable()
+            .dedup()
+            .collect_vec()
     };
     let all = conjuncts.iter().map(|conjunct| whole(&conjunct.undefined));
-    all.filter(|group| group.len() <= LARGEST_GROUP).sorted_by(|a, b| (a.len(), a).cmp(&(b.len(), b))).dedup().collect()
+    all.filter(|group| group.len() <= LARGEST_GROUP)
+        .sorted_by(|a, b| (a.len(), a).cmp(&(b.len(), b)))
+        .dedup()
+        .collect()
 }
 
 impl Split {
@@ -73,36 +91,65 @@ impl Split {
         mut granted: Vec<&'a Set>,
     ) -> Self {
         let mut siblings = FxHashMap::default();
-        for bits in layout.variables.iter().map(|encoded| &encoded.bits).filter(|bits| bits.len() > 1) {
-            siblings.extend(bits.iter().map(|&bit| (next(bit), bits.iter().copied().map(next).collect_vec())));
+        for bits in layout
+            .variables
+            .iter()
+            .map(|encoded| &encoded.bits)
+            .filter(|bits| bits.len() > 1)
+        {
+            siblings.extend(
+                bits.iter()
+                    .map(|&bit| (next(bit), bits.iter().copied().map(next).collect_vec())),
+            );
         }
         let conjunct = |set: &'a Set| Conjunct {
-            undefined: set.support().iter().copied().filter(|var| outputs.binary_search(var).is_ok()).collect(),
+            undefined: set
+                .support()
+                .iter()
+                .copied()
+                .filter(|var| outputs.binary_search(var).is_ok())
+                .collect(),
             set,
         };
-        let mut open = rules.filter(|set| !set.is_full()).map(conjunct).collect_vec();
+        let mut open = rules
+            .filter(|set| !set.is_full())
+            .map(conjunct)
+            .collect_vec();
         let (mut split, mut tried) = (Self::default(), FxHashSet::default());
         loop {
             // A step that breaks one of these is lost whatever the rest may be.
-            for Conjunct { set, .. } in open.extract_if(.., |conjunct| conjunct.undefined.is_empty()) {
+            for Conjunct { set, .. } in
+                open.extract_if(.., |conjunct| conjunct.undefined.is_empty())
+            {
                 split.settled.push(set.clone());
                 granted.push(set);
             }
-            let (by_first, mut found) =
-                (open.iter().into_group_map_by(|conjunct| conjunct.undefined[0]), FxHashSet::default());
+            let (by_first, mut found) = (
+                open.iter()
+                    .into_group_map_by(|conjunct| conjunct.undefined[0]),
+                FxHashSet::default(),
+            );
             for group in groups(&open, &siblings, &split.defined) {
                 let near = group.iter().filter_map(|var| by_first.get(var)).flatten();
                 let own = near.filter(|conjunct| is_within(&conjunct.undefined, &group));
                 let rules = own.map(|conjunct| conjunct.set).collect_vec();
-                let is_new = !group.iter().any(|var| found.contains(var)) && tried.insert((group.clone(), rules.len()));
+                let is_new = !group.iter().any(|var| found.contains(var))
+                    && tried.insert((group.clone(), rules.len()));
                 if is_new && are_defined(manager, &rules, &group, &granted) {
                     found.extend(group);
                 }
             }
             if found.is_empty() {
-                return Self { open: open.into_iter().map(|conjunct| conjunct.set.clone()).collect(), ..split };
+                return Self {
+                    open: open
+                        .into_iter()
+                        .map(|conjunct| conjunct.set.clone())
+                        .collect(),
+                    ..split
+                };
             }
-            open.iter_mut().for_each(|conjunct| conjunct.undefined.retain(|var| !found.contains(var)));
+            open.iter_mut()
+                .for_each(|conjunct| conjunct.undefined.retain(|var| !found.contains(var)));
             split.defined.extend(found);
             split.defined.sort_unstable();
             manager.check_limits();
@@ -111,7 +158,11 @@ impl Split {
 
     /// The settled conjuncts that say what the defined outputs are.
     pub fn definitions(&self) -> impl Iterator<Item = &Set> {
-        self.settled.iter().filter(|set| set.support().iter().any(|var| self.defined.binary_search(var).is_ok()))
+        self.settled.iter().filter(|set| {
+            set.support()
+                .iter()
+                .any(|var| self.defined.binary_search(var).is_ok())
+        })
     }
 
     /// This split, with that of some more rules.
@@ -139,9 +190,13 @@ mod tests {
             gar G mode = A -> next(by_cases);  gar G mode = B | mode = C -> !next(by_cases);
             gar G next(count) = (count + 1) mod 4;
             gar G p -> next(partly);  gar G next(follower) = (next(partly) & copy);";
-        let (mut store, ids) = FormulaStore::new(&Spec::parse("s", text).unwrap(), Budget::default());
+        let (mut store, ids) =
+            FormulaStore::new(&Spec::parse("s", text).unwrap(), Budget::default());
         let defined = Game::new(&mut store, &ids).split.defined;
-        let own = store.variables().iter().filter(|encoded| defined.contains(&crate::bdd::next(encoded.bits[0])));
+        let own = store
+            .variables()
+            .iter()
+            .filter(|encoded| defined.contains(&crate::bdd::next(encoded.bits[0])));
         let names: Vec<&str> = own.map(|encoded| &*encoded.variable.name).collect();
         assert_eq!(names, ["copy", "chained", "by_cases", "count"]);
     }

@@ -13,8 +13,15 @@ fn against_dooming(game: &Game, language: &Language) -> Option<Rule> {
     let initial = &starts | &!&sys.initial.and_exists(&starts, &sys.own_now);
     let could_spare = game.with_some_reply(&entered);
     let could_doom = game.with_some_reply(&!&entered);
-    let is_tempted = !sys.initial.is_subset(&initial) || !game.with_some_move(&(&could_spare & &could_doom)).is_empty();
-    is_tempted.then(|| Rule { origin: Origin::FairPlay, initial: vec![initial], step: vec![&entered | &!&could_spare] })
+    let is_tempted = !sys.initial.is_subset(&initial)
+        || !game
+            .with_some_move(&(&could_spare & &could_doom))
+            .is_empty();
+    is_tempted.then(|| Rule {
+        origin: Origin::FairPlay,
+        initial: vec![initial],
+        step: vec![&entered | &!&could_spare],
+    })
 }
 
 /// The steps into a state where the system can keep `goal` unmet for ever, taken although it could have made for
@@ -25,7 +32,9 @@ fn denials(game: &Game, live: &Set, goal: &Set) -> Option<Set> {
     if starving.is_empty() {
         return None;
     }
-    let relenting = fixed_point(live - &starving, |states| states | &(live & &solver.forced(states)));
+    let relenting = fixed_point(live - &starving, |states| {
+        states | &(live & &solver.forced(states))
+    });
     let denials = &starving.primed() & &game.with_some_reply(&relenting.primed());
     (!denials.is_empty()).then_some(denials)
 }
@@ -34,10 +43,16 @@ fn denials(game: &Game, live: &Set, goal: &Set) -> Option<Set> {
 /// the environment a goal counts as meeting it. `None` if that changes nothing.
 pub fn fair_game(store: &mut FormulaStore, game: &Game) -> Option<Game> {
     let language = store.language(&store.on_side(&game.formulas, Side::Assumption));
-    let (mut duties, mut layout, mut goals) = (game.sys.clone(), game.layout.clone(), game.board.env.goals.clone());
+    let (mut duties, mut layout, mut goals) = (
+        game.sys.clone(),
+        game.layout.clone(),
+        game.board.env.goals.clone(),
+    );
     duties.rules.extend(against_dooming(game, &language));
     for (number, goal) in goals.iter_mut().enumerate() {
-        let Some(denials) = denials(game, language.live(), goal) else { continue };
+        let Some(denials) = denials(game, language.live(), goal) else {
+            continue;
+        };
         let bit = store.spare_bit(number);
         let denied = store.manager.cube(&[(now(bit), true)]);
         duties.rules.push(Rule {

@@ -39,7 +39,10 @@ pub enum Aims {
     /// The environment leaves the system ever fewer options.
     Corner,
     /// The environment keeps a goal of the system's unmet, on the way to its `own`.
-    Starve { starved: String, own: Option<String> },
+    Starve {
+        starved: String,
+        own: Option<String>,
+    },
     /// As a saved file has them: the environment's, and the system's.
     Saved([String; 2]),
 }
@@ -56,7 +59,11 @@ pub enum Obligation {
 
 impl Obligation {
     pub fn formula(&self) -> Option<&String> {
-        if let Self::Formula(name) = self { Some(name) } else { None }
+        if let Self::Formula(name) = self {
+            Some(name)
+        } else {
+            None
+        }
     }
 }
 
@@ -89,20 +96,43 @@ pub struct Reply {
 impl Play {
     /// The play as traces: the lasso, or one for each reply at the dead end.
     pub fn completions(&self) -> Vec<Trace> {
-        let steps: Vec<Vec<Cell>> = self.moments.iter().map(|moment| moment.values.clone()).collect();
-        let with = |reply: &Reply| [&steps[..steps.len() - 1], std::slice::from_ref(&reply.values)].concat();
+        let steps: Vec<Vec<Cell>> = self
+            .moments
+            .iter()
+            .map(|moment| moment.values.clone())
+            .collect();
+        let with = |reply: &Reply| {
+            [
+                &steps[..steps.len() - 1],
+                std::slice::from_ref(&reply.values),
+            ]
+            .concat()
+        };
         match &self.ending {
             Ending::Loop { start, .. } => vec![Trace::of_steps("play", &steps, Some(*start))],
-            Ending::DeadEnd { replies, .. } => {
-                replies.iter().map(|reply| Trace::of_steps("play", &with(reply), None)).collect()
-            }
+            Ending::DeadEnd { replies, .. } => replies
+                .iter()
+                .map(|reply| Trace::of_steps("play", &with(reply), None))
+                .collect(),
         }
     }
 
     /// The play as it ran, with the outputs of a dead end unknown.
     pub fn run(&self) -> Trace {
-        let steps: Vec<Vec<Cell>> = self.moments.iter().map(|moment| moment.values.clone()).collect();
-        Trace::of_steps("play", &steps, if let Ending::Loop { start, .. } = self.ending { Some(start) } else { None })
+        let steps: Vec<Vec<Cell>> = self
+            .moments
+            .iter()
+            .map(|moment| moment.values.clone())
+            .collect();
+        Trace::of_steps(
+            "play",
+            &steps,
+            if let Ending::Loop { start, .. } = self.ending {
+                Some(start)
+            } else {
+                None
+            },
+        )
     }
 
     /// The variables that either strategy or fair play cares about, or that change.
@@ -113,16 +143,19 @@ impl Play {
                 || moment.causes[index] == Cause::Strategy
                 || moment.causes[index] == Cause::Forced(Obligation::FairPlay)
         };
-        (0..first.len()).filter(move |&index| self.moments.iter().any(|moment| matters(moment, index)))
+        (0..first.len())
+            .filter(move |&index| self.moments.iter().any(|moment| matters(moment, index)))
     }
 
     /// The guarantees that the ending breaks or starves.
     pub fn culprits(&self) -> Vec<&String> {
         match &self.ending {
             Ending::Loop { starved, .. } => vec![starved],
-            Ending::DeadEnd { replies, .. } => {
-                replies.iter().flat_map(|reply| &reply.breaks).filter_map(Obligation::formula).collect()
-            }
+            Ending::DeadEnd { replies, .. } => replies
+                .iter()
+                .flat_map(|reply| &reply.breaks)
+                .filter_map(Obligation::formula)
+                .collect(),
         }
     }
 }

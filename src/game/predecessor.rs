@@ -55,21 +55,37 @@ impl<'a> Solver<'a> {
     pub fn tuning(game: &'a Game, is_one_of_many: bool) -> Self {
         let (now, tuning) = (game.manager.work(), game.manager.tuning());
         let planning = match is_one_of_many && now > game.planned_at.get() + tuning.plan_lifetime {
-            true => Planning { game, since: game.planned_at.get(), due: now },
-            false => Planning { game, since: now, due: now + tuning.first_planning },
+            true => Planning {
+                game,
+                since: game.planned_at.get(),
+                due: now,
+            },
+            false => Planning {
+                game,
+                since: now,
+                due: now + tuning.first_planning,
+            },
         };
-        Self { planning: Some(planning), ..Self::new(&game.board) }
+        Self {
+            planning: Some(planning),
+            ..Self::new(&game.board)
+        }
     }
 
     /// The board, with the best plan that has been found for it.
     pub fn tuned_board(&self) -> Board {
-        Board { turn: self.turn.clone(), ..self.board.clone() }
+        Board {
+            turn: self.turn.clone(),
+            ..self.board.clone()
+        }
     }
 
     /// The states from which the system can force the next state into `target`.
     pub fn forced(&mut self, target: &Set) -> Set {
         let place = self.recent.iter().position(|known| known.target == *target);
-        let known = place.and_then(|place| self.recent.remove(place)).unwrap_or_else(|| self.worked_out(target));
+        let known = place
+            .and_then(|place| self.recent.remove(place))
+            .unwrap_or_else(|| self.worked_out(target));
         self.recent.truncate(REMEMBERED_TARGETS - 1);
         self.recent.push_front(known);
         self.recent[0].forced.clone()
@@ -77,7 +93,9 @@ impl<'a> Solver<'a> {
 
     fn worked_out(&mut self, target: &Set) -> Known {
         let (manager, start) = (target.manager(), target.manager().work());
-        let mut is_sampled = (0..self.turn.clusters().div_ceil(SAMPLED_PRODUCTS)).map(|place| place == 0).cycle();
+        let mut is_sampled = (0..self.turn.clusters().div_ceil(SAMPLED_PRODUCTS))
+            .map(|place| place == 0)
+            .cycle();
         let mut sample = Vec::new();
         let forced = self.turn.forced(target, |partial| {
             sample.extend((is_sampled.next() == Some(true)).then(|| partial.clone()));
@@ -88,13 +106,17 @@ impl<'a> Solver<'a> {
         // One that is far cheaper than most says little about a plan.
         let is_telling = 2 * cost * self.count >= self.work;
         let is_due = |planning: &Planning| {
-            let is_affordable = manager.work() >= planning.since + manager.tuning().race_ratio * cost;
+            let is_affordable =
+                manager.work() >= planning.since + manager.tuning().race_ratio * cost;
             manager.work() >= planning.due && is_affordable && is_telling
         };
         if let Some(planning) = self.planning.filter(is_due) {
             self.race(planning, target, cost);
         }
-        Known { target: target.clone(), forced }
+        Known {
+            target: target.clone(),
+            forced,
+        }
     }
 
     /// Races changes to the plan on `target`, whose predecessor has just taken `cost` steps. One that is behind is dropped.
@@ -103,7 +125,10 @@ impl<'a> Solver<'a> {
         let manager = &game.manager;
         let cost_of = |turn: &Turn, most| {
             manager.forget();
-            manager.trial(most, || turn.forced(target, |_| {})).map(|(_, cost)| cost).filter(|&cost| cost <= most)
+            manager
+                .trial(most, || turn.forced(target, |_| {}))
+                .map(|(_, cost)| cost)
+                .filter(|&cost| cost <= most)
         };
         let mut best = cost_of(&self.turn, 4 * cost).unwrap_or(4 * cost);
         for change in Plan::CHANGES {

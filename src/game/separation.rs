@@ -45,6 +45,10 @@ impl Game {
             return Separation::WellSeparated;
         }
         board.env.goals.clear();
-        if is_reachable(self, sabotage(&board)) { Separation::Safety } else { Separation::Justice }
+        if is_reachable(self, sabotage(&board)) {
+            Separation::Safety
+        } else {
+            Separation::Justice
+        }
     }
 }

@@ -49,7 +49,13 @@ impl Solver<'_> {
     }
 
     /// The same, given `landmarks` that can be reached from all of `winning`: to take in one of them is to take in all.
-    pub fn approach_by(&mut self, goal: &Set, winning: &Set, landmarks: &[Set], mut on_ring: impl FnMut(&Set)) -> Set {
+    pub fn approach_by(
+        &mut self,
+        goal: &Set,
+        winning: &Set,
+        landmarks: &[Set],
+        mut on_ring: impl FnMut(&Set),
+    ) -> Set {
         let (board, kept) = (self.board, self.forced(winning));
         let mut near = &(goal & winning) & &kept;
         let mut assumptions = board.env.goals.iter().cycle();
@@ -92,7 +98,10 @@ impl Solver<'_> {
             if safe == *winning {
                 return true;
             }
-            layers.push(Layer { winning: safe, goal: None });
+            layers.push(Layer {
+                winning: safe,
+                goal: None,
+            });
         }
     }
 
@@ -109,12 +118,17 @@ impl Solver<'_> {
             let winning = self.approach_by(&goals[index], before, &landmarks, |_| {});
             if winning == *before {
                 add_landmark(&mut landmarks, &goals[index] & before);
-                let coming = (index + 1..index + goals.len() - settled).map(|later| later % goals.len()).collect_vec();
+                let coming = (index + 1..index + goals.len() - settled)
+                    .map(|later| later % goals.len())
+                    .collect_vec();
                 let met = met_on_threads(self, &coming, before, before.manager().work() - start);
                 (settled, index) = (settled + 1 + met, index + met);
             } else {
                 (settled, landmarks) = (0, Vec::new());
-                layers.push(Layer { winning, goal: Some(index) });
+                layers.push(Layer {
+                    winning,
+                    goal: Some(index),
+                });
             }
             index = (index + 1) % goals.len();
         }
@@ -135,8 +149,11 @@ impl Game {
 
     /// Whether the system wins without ever leaving `states`. A yes is right whatever they are.
     pub fn wins_within(self, states: &Set) -> bool {
-        let foreign =
-            states.support().iter().copied().filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
+        let foreign = states
+            .support()
+            .iter()
+            .copied()
+            .filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
         let states = states.exists(&foreign.collect::<Vec<_>>());
         self.solve_within(states, 0).is_realisable
     }
@@ -144,12 +161,19 @@ impl Game {
     /// Starts from the winning states of `easier`, a realisable game that asks less of the system.
     /// The result has a verdict, but a counter-play only if it is solved afresh.
     pub fn solve_after(self, easier: &Solved) -> Solved {
-        let foreign = easier.game.layout.generated.iter().filter(|bit| !self.layout.generated.contains(bit));
+        let foreign = easier
+            .game
+            .layout
+            .generated
+            .iter()
+            .filter(|bit| !self.layout.generated.contains(bit));
         let winning = easier.winning().exists(&vars(foreign.copied(), now));
         // Games that start from the same one tend to fail on the same goal.
         let solved = self.solve_within(winning, easier.suspect.get());
         let failed = solved.layers.iter().rev().find_map(|layer| layer.goal);
-        [easier, &solved].into_iter().for_each(|known| known.suspect.set(failed.unwrap_or(easier.suspect.get())));
+        [easier, &solved]
+            .into_iter()
+            .for_each(|known| known.suspect.set(failed.unwrap_or(easier.suspect.get())));
         solved
     }
 
@@ -160,7 +184,10 @@ impl Game {
         Solved {
             game: self,
             is_realisable,
-            layers: vec![Layer { winning: easier.winning().clone(), goal: None }],
+            layers: vec![Layer {
+                winning: easier.winning().clone(),
+                goal: None,
+            }],
             suspect: easier.suspect.clone(),
         }
     }
@@ -168,28 +195,48 @@ impl Game {
     fn solve_within(mut self, winning: Set, first_goal: usize) -> Solved {
         self.manager.budget().count_games(1);
         let mut solver = Solver::tuning(&self, !winning.is_full());
-        let mut layers = vec![Layer { winning, goal: None }];
+        let mut layers = vec![Layer {
+            winning,
+            goal: None,
+        }];
         let is_realisable = solver.meet_goals(&mut layers, first_goal);
         self.board = solver.tuned_board();
         if is_realisable {
             layers.drain(..layers.len() - 1);
         }
-        Solved { game: self, is_realisable, layers, suspect: 0.into() }
+        Solved {
+            game: self,
+            is_realisable,
+            layers,
+            suspect: 0.into(),
+        }
     }
 }
 
 impl Solved {
     /// The positions of the formulas whose goals cost winning states, the last to do so first.
     pub fn goals_at_fault(&self) -> impl Iterator<Item = usize> {
-        self.layers.iter().rev().filter_map(|layer| Some(self.game.sys.goals.get(layer.goal?)?.0))
+        self.layers
+            .iter()
+            .rev()
+            .filter_map(|layer| Some(self.game.sys.goals.get(layer.goal?)?.0))
     }
 
     /// Solves the game of `formulas`, which ask more of the system than this one, which is realisable.
     pub fn harder(&self, store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
         let game = Game::new(store, formulas);
-        let dynamics =
-            |game: &Game| game.formulas.iter().copied().filter(|&id| !store.is_initial(id)).collect::<Vec<_>>();
-        if dynamics(&game) == dynamics(&self.game) { game.restart(self) } else { game.solve_after(self) }
+        let dynamics = |game: &Game| {
+            game.formulas
+                .iter()
+                .copied()
+                .filter(|&id| !store.is_initial(id))
+                .collect::<Vec<_>>()
+        };
+        if dynamics(&game) == dynamics(&self.game) {
+            game.restart(self)
+        } else {
+            game.solve_after(self)
+        }
     }
 
     pub fn winning(&self) -> &Set {

@@ -13,12 +13,31 @@ pub type Position<'a> = Option<&'a Valuation>;
 
 impl Game {
     /// Each rule as a condition on the next variables, once `inputs` are chosen.
-    pub fn rules_at(&self, duties: &Duties, position: Position, inputs: &[(Var, bool)]) -> Vec<(Origin, Set)> {
+    pub fn rules_at(
+        &self,
+        duties: &Duties,
+        position: Position,
+        inputs: &[(Var, bool)],
+    ) -> Vec<(Origin, Set)> {
         let known = [position.map_or(&[][..], Vec::as_slice), inputs].concat();
-        let settle = |set: &Set| if position.is_some() { set.given(&known) } else { set.primed().given(&known) };
+        let settle = |set: &Set| {
+            if position.is_some() {
+                set.given(&known)
+            } else {
+                set.primed().given(&known)
+            }
+        };
         let rules = duties.rules.iter().map(|rule| {
-            let conjuncts = if position.is_some() { &rule.step } else { &rule.initial };
-            (rule.origin, self.manager.all(&conjuncts.iter().map(settle).collect::<Vec<_>>()))
+            let conjuncts = if position.is_some() {
+                &rule.step
+            } else {
+                &rule.initial
+            };
+            (
+                rule.origin,
+                self.manager
+                    .all(&conjuncts.iter().map(settle).collect::<Vec<_>>()),
+            )
         });
         rules.filter(|rule| !rule.1.is_full()).collect()
     }
@@ -29,7 +48,8 @@ impl Game {
     }
 
     pub fn legal_inputs(&self, position: Position) -> Set {
-        self.legal(&self.rules_at(&self.env, position, &[])).exists(&vars(self.layout.bits(false), next))
+        self.legal(&self.rules_at(&self.env, position, &[]))
+            .exists(&vars(self.layout.bits(false), next))
     }
 
     /// The canonical choice among `moves` of the environment or of the system.
@@ -64,11 +84,15 @@ impl Solved {
     /// The environment's winning inputs in a state that the system has lost. `fair` is its memory: the goal it seeks.
     pub fn attack(&self, ranks: &mut Ranks, position: Position, fair: &mut usize) -> (Set, Aim) {
         let (game, layers) = (&self.game, &self.layers);
-        let Some(state) = position else { return (game.board.lost_starts(self.winning()).primed(), Aim::Corner) };
+        let Some(state) = position else {
+            return (game.board.lost_starts(self.winning()).primed(), Aim::Corner);
+        };
         let layer = layers.partition_point(|layer| contains(&layer.winning, state));
         let (before, after) = (&layers[layer - 1].winning, &layers[layer].winning);
         let sooner = game.inputs_avoiding(state, before);
-        let Some(starved) = layers[layer].goal.filter(|_| sooner.is_empty()) else { return (sooner, Aim::Corner) };
+        let Some(starved) = layers[layer].goal.filter(|_| sooner.is_empty()) else {
+            return (sooner, Aim::Corner);
+        };
         let goals = &game.board.env.goals;
         let avoided = if contains(&goals[*fair], state) {
             *fair = (*fair + 1) % goals.len();
@@ -83,7 +107,13 @@ impl Solved {
             });
             &waiting[waiting.partition_point(|set| contains(set, state)) - 1]
         };
-        (game.inputs_avoiding(state, avoided), Aim::Starve { starved, fair: *fair })
+        (
+            game.inputs_avoiding(state, avoided),
+            Aim::Starve {
+                starved,
+                fair: *fair,
+            },
+        )
     }
 
     /// Those of `replies` that do not win. After an attack that is all of them, unless it is the start that is to blame.
@@ -100,6 +130,11 @@ impl Solved {
         let replies = &self.losing(replies, inputs);
         let within = |layer: usize| replies & &self.layers[layer].winning.primed().given(inputs);
         let layers: Vec<usize> = (0..self.layers.len()).collect();
-        within(layers.partition_point(|&layer| !within(layer).is_empty()).max(1) - 1)
+        within(
+            layers
+                .partition_point(|&layer| !within(layer).is_empty())
+                .max(1)
+                - 1,
+        )
     }
 }

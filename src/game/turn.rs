@@ -18,31 +18,65 @@ pub struct Turn<S = Set> {
 
 /// The next outputs that `split` leaves to the system.
 pub fn chosen(layout: &Layout, split: &Split) -> Vec<Var> {
-    vars(layout.bits(false), next).into_iter().filter(|var| split.defined.binary_search(var).is_err()).collect()
+    vars(layout.bits(false), next)
+        .into_iter()
+        .filter(|var| split.defined.binary_search(var).is_err())
+        .collect()
 }
 
 fn given(layout: &Layout, split: &Split) -> Vec<Var> {
-    vars(layout.bits(true), next).into_iter().merge(split.defined.iter().copied()).collect()
+    vars(layout.bits(true), next)
+        .into_iter()
+        .merge(split.defined.iter().copied())
+        .collect()
 }
 
 /// The steps after which the settled rules of `split` cannot hold.
 fn unanswerable(manager: &Manager, split: &Split, plan: Plan) -> Set {
-    !&Relation::planned(manager, &split.settled, &split.defined, plan).product(&manager.constant(true))
+    !&Relation::planned(manager, &split.settled, &split.defined, plan)
+        .product(&manager.constant(true))
 }
 
 impl Turn {
     /// The turn for the system's rules `split` and the environment's rules `assumed`.
-    pub fn new(manager: &Manager, layout: &Layout, assumed: &[&Set], split: &Split, plan: Plan) -> Self {
-        let inputs = Relation::planned(manager, assumed.iter().copied(), &vars(layout.bits(true), next), plan);
-        Self::around(inputs.product(&unanswerable(manager, split, plan)), layout, assumed, split, plan)
+    pub fn new(
+        manager: &Manager,
+        layout: &Layout,
+        assumed: &[&Set],
+        split: &Split,
+        plan: Plan,
+    ) -> Self {
+        let inputs = Relation::planned(
+            manager,
+            assumed.iter().copied(),
+            &vars(layout.bits(true), next),
+            plan,
+        );
+        Self::around(
+            inputs.product(&unanswerable(manager, split, plan)),
+            layout,
+            assumed,
+            split,
+            plan,
+        )
     }
 
     fn around(stuck: Set, layout: &Layout, assumed: &[&Set], split: &Split, plan: Plan) -> Self {
         let (manager, assumed) = (stuck.manager(), assumed.iter().copied());
         let known = assumed.clone().filter(|_| plan.knows_assumptions);
         Self {
-            choices: Relation::planned(manager, split.open.iter().chain(known), &chosen(layout, split), plan),
-            moves: Relation::planned(manager, assumed.chain(split.definitions()), &given(layout, split), plan),
+            choices: Relation::planned(
+                manager,
+                split.open.iter().chain(known),
+                &chosen(layout, split),
+                plan,
+            ),
+            moves: Relation::planned(
+                manager,
+                assumed.chain(split.definitions()),
+                &given(layout, split),
+                plan,
+            ),
             stuck,
         }
     }
@@ -56,12 +90,24 @@ impl Turn {
         let manager = self.stuck.manager();
         let moves = match more.defined.is_empty() {
             true => self.moves.clone(),
-            false => {
-                Relation::planned(manager, self.moves.clusters().chain(more.definitions()), &given(layout, all), plan)
-            }
+            false => Relation::planned(
+                manager,
+                self.moves.clusters().chain(more.definitions()),
+                &given(layout, all),
+                plan,
+            ),
         };
-        let choices = Relation::planned(manager, self.choices.clusters().chain(&more.open), &chosen(layout, all), plan);
-        Self { choices, moves, stuck: &self.stuck | &self.moves.product(&unanswerable(manager, more, plan)) }
+        let choices = Relation::planned(
+            manager,
+            self.choices.clusters().chain(&more.open),
+            &chosen(layout, all),
+            plan,
+        );
+        Self {
+            choices,
+            moves,
+            stuck: &self.stuck | &self.moves.product(&unanswerable(manager, more, plan)),
+        }
     }
 
     pub fn clusters(&self) -> usize {
@@ -77,6 +123,10 @@ impl Turn {
 
 impl<S> Turn<S> {
     pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> Turn<T> {
-        Turn { choices: self.choices.map(&convert), moves: self.moves.map(&convert), stuck: convert(&self.stuck) }
+        Turn {
+            choices: self.choices.map(&convert),
+            moves: self.moves.map(&convert),
+            stuck: convert(&self.stuck),
+        }
     }
 }

@@ -72,13 +72,22 @@ pub struct Controller(Runner);
 impl Controller {
     /// Solves the game within `budget`. `options` steer every later adaptation.
     pub fn new(spec: Spec, options: Options, budget: &Budget) -> Result<Self, Refusal> {
-        let problem =
-            Problem::new(spec, Vec::new(), options).and_then(Exploration::new).map_err(Refusal::BadInput)?.problem;
-        if let Some(runner) = stoppable(|| Runner::new((*problem).clone(), budget)).map_err(Refusal::Stopped)? {
+        let problem = Problem::new(spec, Vec::new(), options)
+            .and_then(Exploration::new)
+            .map_err(Refusal::BadInput)?
+            .problem;
+        if let Some(runner) =
+            stoppable(|| Runner::new((*problem).clone(), budget)).map_err(Refusal::Stopped)?
+        {
             return Ok(Self(runner));
         }
-        let explanation = Checker::new(problem.clone(), budget.clone(), false).explain().ok().flatten();
-        Err(Refusal::Unrealisable(problem.spec.names(explanation.iter().flat_map(|found| &found.core.guarantees))))
+        let explanation = Checker::new(problem.clone(), budget.clone(), false)
+            .explain()
+            .ok()
+            .flatten();
+        Err(Refusal::Unrealisable(problem.spec.names(
+            explanation.iter().flat_map(|found| &found.core.guarantees),
+        )))
     }
 
     /// Starts a new run, under the original specification.
@@ -99,42 +108,63 @@ impl Controller {
     ) -> Result<Reply, Refusal> {
         let (spec, step) = (self.0.watch.problem.spec.clone(), self.0.watch.log.steps);
         let cells = cells_of(&spec, inputs).map_err(Refusal::BadInput)?;
-        let Answered { cells, handed_over } = self.0.step(&cells, || adapting).map_err(|failure| match failure {
-            Unanswered::Stopped(stop) => Refusal::Stopped(stop),
-            Unanswered::Failed(error) => Refusal::BadInput(error),
-            other => Refusal::Broken(other.sentence()),
-        })?;
+        let Answered { cells, handed_over } =
+            self.0
+                .step(&cells, || adapting)
+                .map_err(|failure| match failure {
+                    Unanswered::Stopped(stop) => Refusal::Stopped(stop),
+                    Unanswered::Failed(error) => Refusal::BadInput(error),
+                    other => Refusal::Broken(other.sentence()),
+                })?;
         let value = |domain: &Domain, cell| match domain {
             Domain::Boolean => Value::Bool(cell == 1),
             Domain::Int { low, .. } => Value::Int(low + i64::from(cell)),
             Domain::Enum(_) => Value::Enum(domain.show(cell)),
         };
-        let outputs = spec.variables().iter().zip(cells).filter(|(variable, _)| !variable.is_input);
+        let outputs = spec
+            .variables()
+            .iter()
+            .zip(cells)
+            .filter(|(variable, _)| !variable.is_input);
         Ok(Reply {
             step,
-            outputs: outputs.map(|(variable, cell)| (variable.name.clone(), value(&variable.domain, cell))).collect(),
+            outputs: outputs
+                .map(|(variable, cell)| (variable.name.clone(), value(&variable.domain, cell)))
+                .collect(),
             adapted: handed_over.and_then(|found| solution_at(&found.exploration, found.solution)),
         })
     }
 }
 
-fn cells_of<'a>(spec: &Spec, inputs: impl IntoIterator<Item = (&'a str, Value)>) -> Result<Vec<Cell>, Error> {
+fn cells_of<'a>(
+    spec: &Spec,
+    inputs: impl IntoIterator<Item = (&'a str, Value)>,
+) -> Result<Vec<Cell>, Error> {
     let (variables, mut cells) = (spec.variables(), vec![UNKNOWN; spec.variables().len()]);
     for (name, value) in inputs {
-        let index = spec.lowered().0.variable_named(name).filter(|&index| variables[index].is_input);
-        let index = index.ok_or_else(|| Error::new(format!("there is no input {}", quoted(name))))?;
+        let index = spec
+            .lowered()
+            .0
+            .variable_named(name)
+            .filter(|&index| variables[index].is_input);
+        let index =
+            index.ok_or_else(|| Error::new(format!("there is no input {}", quoted(name))))?;
         let cell = match (&variables[index].domain, &value) {
             (Domain::Boolean, Value::Bool(holds)) => Some(Cell::from(*holds)),
-            (Domain::Int { low, high }, Value::Int(number)) => {
-                (low..=high).contains(&number).then(|| (number - low) as Cell)
-            }
-            (Domain::Enum(values), Value::Enum(own)) => {
-                values.iter().position(|other| other == own).map(|code| code as Cell)
-            }
+            (Domain::Int { low, high }, Value::Int(number)) => (low..=high)
+                .contains(&number)
+                .then(|| (number - low) as Cell),
+            (Domain::Enum(values), Value::Enum(own)) => values
+                .iter()
+                .position(|other| other == own)
+                .map(|code| code as Cell),
             _ => None,
         };
         cells[index] = cell.ok_or_else(|| {
-            Error::new(format!("{value:?} is not a value of `{name}`, which is {}", variables[index].domain))
+            Error::new(format!(
+                "{value:?} is not a value of `{name}`, which is {}",
+                variables[index].domain
+            ))
         })?;
     }
     missing_input(variables, &cells).map_or(Ok(cells), |message| Err(Error::new(message)))
@@ -144,7 +174,11 @@ impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::BadInput(error) => error.fmt(f),
-            Self::Unrealisable(core) => write!(f, "the specification is unrealisable; its core is {}", listed(core)),
+            Self::Unrealisable(core) => write!(
+                f,
+                "the specification is unrealisable; its core is {}",
+                listed(core)
+            ),
             Self::Broken(sentence) => f.write_str(sentence),
             Self::Stopped(stop) => stop.fmt(f),
         }

@@ -50,7 +50,10 @@ impl Search {
     /// Expands the first candidate in the queue. `None` once there is none, or the solutions are at their limit.
     pub fn step(&mut self) -> Option<Step> {
         let step = self.0.step()?;
-        Some(Step { sentence: self.0.exploration.story(step.node), stopped: step.stopped })
+        Some(Step {
+            sentence: self.0.exploration.story(step.node),
+            stopped: step.stopped,
+        })
     }
 
     /// Steps until nothing is left or a limit is reached.
@@ -66,7 +69,12 @@ impl Search {
     /// The solutions so far, each family's best first.
     pub fn solutions(&self) -> Vec<Solution> {
         let exploration = &self.0.exploration;
-        exploration.view().solutions().into_iter().filter_map(|id| solution_at(exploration, id)).collect()
+        exploration
+            .view()
+            .solutions()
+            .into_iter()
+            .filter_map(|id| solution_at(exploration, id))
+            .collect()
     }
 
     /// How many games have been solved.

@@ -65,34 +65,65 @@ impl Log {
                 memory: self.observer.mark().open,
             });
         }
-        self.recent.back_mut().into_iter().for_each(|block| block.cells.extend(step));
+        self.recent
+            .back_mut()
+            .into_iter()
+            .for_each(|block| block.cells.extend(step));
         self.steps += 1;
     }
 
     fn latest(&self) -> Option<Trace> {
         let first = self.recent.front().filter(|_| !self.is_whole())?;
         let value = |&bit: &Bit| {
-            let is_possible = |value| first.memory.intersects(&first.memory.manager().cube(&[(now(bit), value)]));
+            let is_possible = |value| {
+                first
+                    .memory
+                    .intersects(&first.memory.manager().cube(&[(now(bit), value)]))
+            };
             (is_possible(true) != is_possible(false)).then(|| (bit, is_possible(true)))
         };
-        let excerpt =
-            Excerpt { first_step: first.first_step, memory: self.generated.iter().filter_map(value).collect() };
-        let cells = self.recent.iter().flat_map(|block| &block.cells).copied().collect();
-        Some(Trace { cells, excerpt: Some(excerpt), ..Trace::new(NAME, self.head.width) })
+        let excerpt = Excerpt {
+            first_step: first.first_step,
+            memory: self.generated.iter().filter_map(value).collect(),
+        };
+        let cells = self
+            .recent
+            .iter()
+            .flat_map(|block| &block.cells)
+            .copied()
+            .collect();
+        Some(Trace {
+            cells,
+            excerpt: Some(excerpt),
+            ..Trace::new(NAME, self.head.width)
+        })
     }
 
     /// Keeps the latest steps for good.
     pub fn keep_incident(&mut self) {
         let Some(latest) = self.latest() else { return };
-        self.incidents.pop_if(|last| last.number(0) == latest.number(0));
+        self.incidents
+            .pop_if(|last| last.number(0) == latest.number(0));
         self.incidents.push(latest);
     }
 
     /// All that is kept, in order. The last trace ends with the last step.
     pub fn traces(&self) -> Vec<Trace> {
         let latest = self.latest();
-        let is_apart = |trace: &&Trace| latest.as_ref().is_none_or(|latest| latest.number(0) != trace.number(0));
-        let earlier = [&self.head].into_iter().chain(self.incidents.iter().filter(is_apart)).cloned().collect_vec();
-        earlier.into_iter().chain(latest).filter(|trace| trace.len() > 0).collect()
+        let is_apart = |trace: &&Trace| {
+            latest
+                .as_ref()
+                .is_none_or(|latest| latest.number(0) != trace.number(0))
+        };
+        let earlier = [&self.head]
+            .into_iter()
+            .chain(self.incidents.iter().filter(is_apart))
+            .cloned()
+            .collect_vec();
+        earlier
+            .into_iter()
+            .chain(latest)
+            .filter(|trace| trace.len() > 0)
+            .collect()
     }
 }

@@ -48,8 +48,12 @@ impl Runner {
     /// `None` if the specification is unrealisable. `budget` holds for solving, and but for its deadline, for stepping.
     pub fn new(problem: Problem, budget: &Budget) -> Option<Self> {
         let (mut store, ids) = FormulaStore::new(&problem.spec, budget.clone());
-        let solved = Some(Game::new(&mut store, &ids).solve()).filter(|solved| solved.is_realisable)?;
-        let (first, budget) = (Controller::new(&mut store, solved.into()), budget.without_deadline());
+        let solved =
+            Some(Game::new(&mut store, &ids).solve()).filter(|solved| solved.is_realisable)?;
+        let (first, budget) = (
+            Controller::new(&mut store, solved.into()),
+            budget.without_deadline(),
+        );
         store.set_budget(budget.clone());
         store.manager.settle();
         Some(Self {
@@ -67,17 +71,31 @@ impl Runner {
 
     /// Starts a new run, under the original.
     pub fn reset(&mut self) {
-        (self.watch, self.successor, self.state) =
-            (Watch::new(self.watch.problem.clone(), &BOTH_SIDES, self.budget.clone()), None, None);
+        (self.watch, self.successor, self.state) = (
+            Watch::new(self.watch.problem.clone(), &BOTH_SIDES, self.budget.clone()),
+            None,
+            None,
+        );
     }
 
     /// Answers the inputs among `cells`. `adapting` gives the budget for a hand-over, or none if there is to be none.
-    pub fn step(&mut self, cells: &[Cell], adapting: impl FnOnce() -> Option<Budget>) -> Result<Answered, Unanswered> {
+    pub fn step(
+        &mut self,
+        cells: &[Cell],
+        adapting: impl FnOnce() -> Option<Budget>,
+    ) -> Result<Answered, Unanswered> {
         let outcome = stoppable(|| {
             let (controller, state) = (self.controller(), self.state.as_ref());
             let inputs = controller.inputs(cells);
-            match controller.admits(state, &inputs).then(|| controller.reply(state, &inputs)).flatten() {
-                Some(state) => Ok(Answered { cells: self.enter(state), handed_over: None }),
+            match controller
+                .admits(state, &inputs)
+                .then(|| controller.reply(state, &inputs))
+                .flatten()
+            {
+                Some(state) => Ok(Answered {
+                    cells: self.enter(state),
+                    handed_over: None,
+                }),
                 None => self.adapt(&controller.game().layout.decode(&inputs), adapting()),
             }
         });
@@ -93,15 +111,27 @@ impl Runner {
 
     fn adapt(&mut self, inputs: &[Cell], budget: Option<Budget>) -> Result<Answered, Unanswered> {
         let mut traces = self.watch.log.traces();
-        traces.extend(traces.is_empty().then(|| Trace::new("the log", inputs.len())));
-        traces.last_mut().into_iter().for_each(|latest| latest.push(inputs));
+        traces.extend(
+            traces
+                .is_empty()
+                .then(|| Trace::new("the log", inputs.len())),
+        );
+        traces
+            .last_mut()
+            .into_iter()
+            .for_each(|latest| latest.push(inputs));
         let mut search = self.watch.search(traces).map_err(Unanswered::Failed)?;
         let Some(budget) = budget else {
             search.diagnosis();
             return Err(Unanswered::Broken(search.exploration.into()));
         };
         search.set_budget(budget);
-        let Some(Successor { solution, controller, state }) = hand_over(&mut search) else {
+        let Some(Successor {
+            solution,
+            controller,
+            state,
+        }) = hand_over(&mut search)
+        else {
             return Err(Unanswered::Refused(search.exploration.into()));
         };
         search.set_budget(self.budget.clone());
@@ -109,7 +139,15 @@ impl Runner {
         self.successor = Some(controller);
         let cells = self.enter(state);
         self.watch.log.keep_incident();
-        self.watch.adopt(&search.exploration, solution).map_err(Unanswered::Failed)?;
-        Ok(Answered { cells, handed_over: Some(HandedOver { exploration: search.exploration, solution }) })
+        self.watch
+            .adopt(&search.exploration, solution)
+            .map_err(Unanswered::Failed)?;
+        Ok(Answered {
+            cells,
+            handed_over: Some(HandedOver {
+                exploration: search.exploration,
+                solution,
+            }),
+        })
     }
 }

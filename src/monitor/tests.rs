@@ -20,11 +20,23 @@ use crate::weaken::{Form, Options, Problem};
 const LONGEST_RUN: usize = 12;
 
 fn cells_of(inputs: usize) -> Vec<Cell> {
-    (0..NAMES.len()).map(|place| if place < INPUTS { (inputs >> place & 1) as Cell } else { UNKNOWN }).collect()
+    (0..NAMES.len())
+        .map(|place| {
+            if place < INPUTS {
+                (inputs >> place & 1) as Cell
+            } else {
+                UNKNOWN
+            }
+        })
+        .collect()
 }
 
 fn letter_of(cells: &[Cell]) -> usize {
-    cells.iter().enumerate().map(|(place, &cell)| (cell as usize) << place).sum()
+    cells
+        .iter()
+        .enumerate()
+        .map(|(place, &cell)| (cell as usize) << place)
+        .sum()
 }
 
 #[test]
@@ -32,30 +44,62 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
     let (mut checked, mut degraded, mut repeated) = (0, 0, 0);
     for seed in cases(700) {
         let mut random = Rng::with_seed(seed);
-        let lines = if seed % 3 == 0 { spec_with_goals(&mut random) } else { random_spec(&mut random, 2, 3) };
+        let lines = if seed % 3 == 0 {
+            spec_with_goals(&mut random)
+        } else {
+            random_spec(&mut random, 2, 3)
+        };
         let original = parsed(&lines);
         if !is_realisable(&original, false) || is_realisable(&side(&original, false), false) {
             continue;
         }
         for form in [Form::Plain, Form::Tight].repeat(2) {
-            let options = Options { form, variants: 1, ..Options::default() };
-            let problem = Problem::new(Spec::parse("s", &text_of(&lines)).unwrap(), Vec::new(), options).unwrap();
+            let options = Options {
+                form,
+                variants: 1,
+                ..Options::default()
+            };
+            let problem = Problem::new(
+                Spec::parse("s", &text_of(&lines)).unwrap(),
+                Vec::new(),
+                options,
+            )
+            .unwrap();
             let mut runner = Runner::new(problem, &Budget::default()).unwrap();
             let mut budget = Budget::default();
-            budget.tuning = if random.bool() { Tuning::MINIMAL } else { Tuning::USUAL };
+            budget.tuning = if random.bool() {
+                Tuning::MINIMAL
+            } else {
+                Tuning::USUAL
+            };
             let (mut history, mut is_adapted) = (Vec::new(), false);
             while history.len() < LONGEST_RUN {
-                let answered = runner.step(&cells_of(random.usize(..1 << INPUTS)), || Some(budget.clone()));
-                let Ok(answered) = answered else { panic!("no answer after {history:?}\n{}", text_of(&lines)) };
+                let answered = runner.step(&cells_of(random.usize(..1 << INPUTS)), || {
+                    Some(budget.clone())
+                });
+                let Ok(answered) = answered else {
+                    panic!("no answer after {history:?}\n{}", text_of(&lines))
+                };
                 history.push(letter_of(&answered.cells));
-                let Some(HandedOver { exploration, solution }) = answered.handed_over else { continue };
-                let (change, controller) = (json::solution(&exploration, solution, None), runner.controller());
+                let Some(HandedOver {
+                    exploration,
+                    solution,
+                }) = answered.handed_over
+                else {
+                    continue;
+                };
+                let (change, controller) = (
+                    json::solution(&exploration, solution, None),
+                    runner.controller(),
+                );
                 let answer = |state: &State, inputs| {
-                    let entered = controller.reply(Some(state), &controller.inputs(&cells_of(inputs)))?;
+                    let entered =
+                        controller.reply(Some(state), &controller.inputs(&cells_of(inputs)))?;
                     Some((letter_of(&controller.cells(&entered)), entered))
                 };
                 // The steps under an earlier adaptation may have broken what this one keeps.
-                let (excused, owed) = history.split_at(if is_adapted { history.len() - 1 } else { 0 });
+                let (excused, owed) =
+                    history.split_at(if is_adapted { history.len() - 1 } else { 0 });
                 let fault = model_check(
                     &applied(&original, &change),
                     History { excused, owed },
@@ -69,5 +113,8 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
             }
         }
     }
-    assert!(checked > 100 && degraded > 30 && repeated > 10, "{checked} {degraded} {repeated}");
+    assert!(
+        checked > 100 && degraded > 30 && repeated > 10,
+        "{checked} {degraded} {repeated}"
+    );
 }

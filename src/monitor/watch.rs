@@ -43,7 +43,8 @@ impl Sentry {
             return false;
         }
         let is_new = |((&cell, seen), variable): ((&Cell, &mut BTreeSet<Cell>), &Variable)| {
-            let is_between = seen.range(..cell).next().is_some() && seen.range(cell..UNKNOWN).next().is_some();
+            let is_between =
+                seen.range(..cell).next().is_some() && seen.range(cell..UNKNOWN).next().is_some();
             (variable.domain.size() <= MOST_DISTINGUISHED || !is_between) && seen.insert(cell)
         };
         previous
@@ -62,7 +63,10 @@ impl Watch {
     /// `observed` are the sides whose generated variables are kept track of.
     pub fn new(problem: Problem, observed: &[Side], budget: Budget) -> Self {
         let (mut store, originals) = FormulaStore::new(&problem.spec, budget);
-        let observed = observed.iter().flat_map(|&side| store.on_side(&originals, side)).collect_vec();
+        let observed = observed
+            .iter()
+            .flat_map(|&side| store.on_side(&originals, side))
+            .collect_vec();
         Self {
             log: Log::new(&mut store, &observed),
             follower: store.follower(&store.on_side(&originals, Side::Assumption)),
@@ -91,28 +95,57 @@ impl Watch {
 
     /// The search that adapts the original to `traces`.
     pub fn search(&self, traces: Vec<Trace>) -> Result<Search, Error> {
-        Search::new(Problem { traces, ..self.problem.clone() })
+        Search::new(Problem {
+            traces,
+            ..self.problem.clone()
+        })
     }
 
     /// Carries on under a solution of such a search.
     pub fn adopt(&mut self, exploration: &Exploration, solution: NodeId) -> Result<(), Error> {
         let spec = &self.problem.spec;
-        let text = exploration.record.adaptation(solution).map_or(&spec.source().text, |adaptation| &adaptation.text);
-        let ids = self.store.add_spec(&spec.sibling(&spec.source().name, text)?)?;
-        let latest = self.log.traces().pop().unwrap_or_else(|| Trace::new("", self.previous.len()));
-        self.follower = self.store.follower(&self.store.on_side(&ids, Side::Assumption));
+        let text = exploration
+            .record
+            .adaptation(solution)
+            .map_or(&spec.source().text, |adaptation| &adaptation.text);
+        let ids = self
+            .store
+            .add_spec(&spec.sibling(&spec.source().name, text)?)?;
+        let latest = self
+            .log
+            .traces()
+            .pop()
+            .unwrap_or_else(|| Trace::new("", self.previous.len()));
+        self.follower = self
+            .store
+            .follower(&self.store.on_side(&ids, Side::Assumption));
         // A controller that does not play fair may have doomed the assumptions in its last reply.
-        if !(0..latest.len()).all(|time| self.follower.enter(&latest, time) || time + 1 == latest.len()) {
-            return Err(Error::new("the adapted specification does not admit the log"));
+        if !(0..latest.len())
+            .all(|time| self.follower.enter(&latest, time) || time + 1 == latest.len())
+        {
+            return Err(Error::new(
+                "the adapted specification does not admit the log",
+            ));
         }
-        let weakened = self.problem.weakened_on(&exploration.record.node(solution).candidate, Side::Assumption);
-        for assumption in
-            weakened.filter(|index| has_fault(spec, *index) && !self.sentries.contains_key(index)).collect_vec()
+        let weakened = self.problem.weakened_on(
+            &exploration.record.node(solution).candidate,
+            Side::Assumption,
+        );
+        for assumption in weakened
+            .filter(|index| has_fault(spec, *index) && !self.sentries.contains_key(index))
+            .collect_vec()
         {
             let mut follower = self.store.sentinel(&[], self.originals[assumption]);
-            (0..latest.len())
-                .for_each(|time| _ = follower.enter(&latest, time) || follower.is_broken_by(latest.step(time)));
-            self.sentries.insert(assumption, Sentry { follower, seen: vec![BTreeSet::new(); 2 * self.previous.len()] });
+            (0..latest.len()).for_each(|time| {
+                _ = follower.enter(&latest, time) || follower.is_broken_by(latest.step(time))
+            });
+            self.sentries.insert(
+                assumption,
+                Sentry {
+                    follower,
+                    seen: vec![BTreeSet::new(); 2 * self.previous.len()],
+                },
+            );
         }
         Ok(())
     }

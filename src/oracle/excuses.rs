@@ -16,11 +16,17 @@ pub struct Standard {
 impl Standard {
     /// Realisable, and no less fair than `candidate`.
     pub fn of(oracle: &mut Oracle, candidate: &Candidate) -> Self {
-        Self { is_fair: oracle.is_fair(candidate) }
+        Self {
+            is_fair: oracle.is_fair(candidate),
+        }
     }
 
     pub fn is_met(self, oracle: &mut Oracle, candidate: &Candidate) -> bool {
-        if self.is_fair { oracle.is_fair(candidate) } else { oracle.is_realisable(candidate) }
+        if self.is_fair {
+            oracle.is_fair(candidate)
+        } else {
+            oracle.is_realisable(candidate)
+        }
     }
 }
 
@@ -33,16 +39,28 @@ pub struct Excused {
 /// `candidate`, with each of `guarantees` giving way from the first fault on, or altogether if it cannot be guarded.
 pub fn widest(weakener: &mut Weakener, candidate: &Candidate, guarantees: &[usize]) -> Candidate {
     let problem = weakener.problem.clone();
-    let faults =
-        problem.weakened_on(candidate, Side::Assumption).filter(|&index| has_fault(&problem.spec, index)).collect_vec();
-    guarantees.iter().fold(candidate.clone(), |candidate, &guarantee| {
-        let shape = weakener.shape(guarantee);
-        let is_early =
-            |&assumption: &usize| shape.mode != Mode::Initial || !problem.spec.lowered().1[assumption].uses_next;
-        let faults = faults.iter().copied().filter(is_early).collect_vec();
-        let excuse = shape.reaches().pop().filter(|_| !faults.is_empty()).map(|reach| Excuse { faults, reach });
-        candidate.replacing(guarantee, excuse.iter().flat_map(|excuse| shape.excused(excuse)))
-    })
+    let faults = problem
+        .weakened_on(candidate, Side::Assumption)
+        .filter(|&index| has_fault(&problem.spec, index))
+        .collect_vec();
+    guarantees
+        .iter()
+        .fold(candidate.clone(), |candidate, &guarantee| {
+            let shape = weakener.shape(guarantee);
+            let is_early = |&assumption: &usize| {
+                shape.mode != Mode::Initial || !problem.spec.lowered().1[assumption].uses_next
+            };
+            let faults = faults.iter().copied().filter(is_early).collect_vec();
+            let excuse = shape
+                .reaches()
+                .pop()
+                .filter(|_| !faults.is_empty())
+                .map(|reach| Excuse { faults, reach });
+            candidate.replacing(
+                guarantee,
+                excuse.iter().flat_map(|excuse| shape.excused(excuse)),
+            )
+        })
 }
 
 /// The realisable `family`, with as many as possible of its guarantees giving way only near a fault, each as near as can be.
@@ -50,29 +68,58 @@ pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
     let (gives_way, mut candidate) = (oracle.weakener.problem.gives_way(family), family.clone());
     take_by_halves(vec![gives_way.clone()], |guarantees| {
         let guarded = widest(&mut oracle.weakener, &candidate, guarantees);
-        oracle.is_realisable(&guarded).then(|| candidate = guarded).is_some()
+        oracle
+            .is_realisable(&guarded)
+            .then(|| candidate = guarded)
+            .is_some()
     });
-    let (standard, mut excused) = (Standard::of(oracle, &candidate), Excused { candidate, too_narrow: Vec::new() });
-    gives_way.into_iter().for_each(|guarantee| excused.narrow(oracle, standard, guarantee));
+    let (standard, mut excused) = (
+        Standard::of(oracle, &candidate),
+        Excused {
+            candidate,
+            too_narrow: Vec::new(),
+        },
+    );
+    gives_way
+        .into_iter()
+        .for_each(|guarantee| excused.narrow(oracle, standard, guarantee));
     excused
 }
 
 impl Excused {
     fn narrow(&mut self, oracle: &mut Oracle, standard: Standard, guarantee: usize) {
-        let Some(mut excuse) = self.candidate.excuse_of(guarantee).cloned() else { return };
+        let Some(mut excuse) = self.candidate.excuse_of(guarantee).cloned() else {
+            return;
+        };
         let (shape, others) = (oracle.weakener.shape(guarantee), self.candidate.clone());
         let with = |excuse: &Excuse| others.replacing(guarantee, shape.excused(excuse));
         take_by_halves(vec![excuse.faults.clone()], |needless| {
-            let faults = excuse.faults.iter().copied().filter(|fault| !needless.contains(fault)).collect_vec();
+            let faults = excuse
+                .faults
+                .iter()
+                .copied()
+                .filter(|fault| !needless.contains(fault))
+                .collect_vec();
             let fewer = Excuse { faults, ..excuse };
-            (!fewer.faults.is_empty() && standard.is_met(oracle, &with(&fewer))).then(|| excuse = fewer).is_some()
+            (!fewer.faults.is_empty() && standard.is_met(oracle, &with(&fewer)))
+                .then(|| excuse = fewer)
+                .is_some()
         });
-        let reaching = |reach| with(&Excuse { reach, ..excuse.clone() });
+        let reaching = |reach| {
+            with(&Excuse {
+                reach,
+                ..excuse.clone()
+            })
+        };
         self.candidate = with(&excuse);
-        for reach in shape.reaches().into_iter().filter(|&reach| reach < excuse.reach) {
+        for reach in shape
+            .reaches()
+            .into_iter()
+            .filter(|&reach| reach < excuse.reach)
+        {
             // One game tells whether any number of steps will do.
-            let is_hopeless =
-                reach == Reach::Within(2) && !standard.is_met(oracle, &reaching(Reach::Within(LONGEST_REACH)));
+            let is_hopeless = reach == Reach::Within(2)
+                && !standard.is_met(oracle, &reaching(Reach::Within(LONGEST_REACH)));
             if is_hopeless {
                 return;
             } else if standard.is_met(oracle, &reaching(reach)) {

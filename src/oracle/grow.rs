@@ -24,7 +24,9 @@ impl Oracle {
                         || self.inferred(&candidate.with([weakening])) != Some(false))
             });
             let larger = candidate.with(&*chunk);
-            (chunk.is_empty() || holds(self, &larger)).then(|| candidate = larger).is_some()
+            (chunk.is_empty() || holds(self, &larger))
+                .then(|| candidate = larger)
+                .is_some()
         });
         candidate
     }
@@ -32,19 +34,34 @@ impl Oracle {
     /// The original liveness guarantees of `candidate` that no addition has yet been seen to endanger.
     fn spared(&self, candidate: &Candidate) -> Vec<usize> {
         let guarantees = self.weakener.problem.spec.side(Side::Guarantee);
-        let has_goal =
-            |guarantee: &usize| !self.weakener.store.meaning(self.weakener.originals[*guarantee]).justice.is_empty();
+        let has_goal = |guarantee: &usize| {
+            !self
+                .weakener
+                .store
+                .meaning(self.weakener.originals[*guarantee])
+                .justice
+                .is_empty()
+        };
         guarantees
             .filter(has_goal)
-            .filter(|guarantee| !candidate.weakened.contains_key(guarantee) && !self.endangered.contains(guarantee))
+            .filter(|guarantee| {
+                !candidate.weakened.contains_key(guarantee) && !self.endangered.contains(guarantee)
+            })
             .collect()
     }
 
     /// Whether `candidate` may be realisable, judged without `spared` and within the winning states of `easier`.
     /// A no is certain. After a yes, `easier` is this game.
-    fn may_hold(&mut self, candidate: &Candidate, spared: &[usize], easier: &mut Rc<Solved>) -> bool {
+    fn may_hold(
+        &mut self,
+        candidate: &Candidate,
+        spared: &[usize],
+        easier: &mut Rc<Solved>,
+    ) -> bool {
         self.inferred(candidate).unwrap_or_else(|| {
-            let ids = self.weakener.ids(&candidate.without(spared.iter().copied()));
+            let ids = self
+                .weakener
+                .ids(&candidate.without(spared.iter().copied()));
             self.games += 1;
             let solved = easier.harder(&mut self.weakener.store, &ids);
             let holds = solved.is_realisable;
@@ -62,8 +79,13 @@ impl Oracle {
     pub fn grow(&mut self, candidate: Candidate, batches: &[Vec<Weakening>]) -> Candidate {
         loop {
             let spared = self.spared(&candidate);
-            let Tuning { fewest_spared_goals, fewest_grown, .. } = self.weakener.store.tuning();
-            if spared.len() < fewest_spared_goals || batches.iter().flatten().count() < fewest_grown {
+            let Tuning {
+                fewest_spared_goals,
+                fewest_grown,
+                ..
+            } = self.weakener.store.tuning();
+            if spared.len() < fewest_spared_goals || batches.iter().flatten().count() < fewest_grown
+            {
                 return self.take_greedily(candidate, batches, Self::is_realisable);
             }
             let mut easier = self.solved(&candidate, false);

@@ -54,8 +54,14 @@ fn game_key(ids: &[FormulaId]) -> Vec<FormulaId> {
 
 /// Whether a verdict on a candidate in which `known` give way can settle one in which `other` do.
 fn may_settle(verdict: bool, known: &[usize], other: &[usize]) -> bool {
-    let (strong, weak) = if verdict { (known, other) } else { (other, known) };
-    strong.iter().all(|constraint| weak.binary_search(constraint).is_ok())
+    let (strong, weak) = if verdict {
+        (known, other)
+    } else {
+        (other, known)
+    };
+    strong
+        .iter()
+        .all(|constraint| weak.binary_search(constraint).is_ok())
 }
 
 impl Oracle {
@@ -72,8 +78,17 @@ impl Oracle {
     }
 
     /// Whether `known`, with this verdict, settles `other`.
-    fn settles(weakener: &mut Weakener, verdict: bool, known: &Signature, other: &Signature) -> bool {
-        if verdict { weakener.asks_as_much(known, other) } else { weakener.asks_as_much(other, known) }
+    fn settles(
+        weakener: &mut Weakener,
+        verdict: bool,
+        known: &Signature,
+        other: &Signature,
+    ) -> bool {
+        if verdict {
+            weakener.asks_as_much(known, other)
+        } else {
+            weakener.asks_as_much(other, known)
+        }
     }
 
     /// The verdict, if it follows from earlier ones.
@@ -82,18 +97,26 @@ impl Oracle {
         let own_keys = signature.keys().copied().collect_vec();
         [false, true].into_iter().find(|&verdict| {
             let frontier = self.frontiers[usize::from(verdict)].iter();
-            let mut related =
-                frontier.filter(|(keys, _)| may_settle(verdict, keys, &own_keys)).flat_map(|(_, known)| known);
+            let mut related = frontier
+                .filter(|(keys, _)| may_settle(verdict, keys, &own_keys))
+                .flat_map(|(_, known)| known);
             related.any(|known| Self::settles(weakener, verdict, known, &signature))
         })
     }
 
     pub fn learn(&mut self, candidate: &Candidate, verdict: bool) {
         if self.inferred(candidate).is_none() {
-            let (signature, frontier) = (self.weakener.signature(candidate), &mut self.frontiers[usize::from(verdict)]);
+            let (signature, frontier) = (
+                self.weakener.signature(candidate),
+                &mut self.frontiers[usize::from(verdict)],
+            );
             let own_keys = signature.keys().copied().collect_vec();
-            for (_, known) in frontier.iter_mut().filter(|(keys, _)| may_settle(verdict, &own_keys, keys)) {
-                known.retain(|known| !Self::settles(&mut self.weakener, verdict, &signature, known));
+            for (_, known) in frontier
+                .iter_mut()
+                .filter(|(keys, _)| may_settle(verdict, &own_keys, keys))
+            {
+                known
+                    .retain(|known| !Self::settles(&mut self.weakener, verdict, &signature, known));
             }
             frontier.retain(|_, known| !known.is_empty());
             frontier.entry(own_keys).or_default().push(signature);
@@ -102,19 +125,32 @@ impl Oracle {
 
     pub fn is_realisable(&mut self, candidate: &Candidate) -> bool {
         self.inferred(candidate)
-            .or_else(|| self.by_game.get(&game_key(&self.weakener.ids(candidate))).copied())
+            .or_else(|| {
+                self.by_game
+                    .get(&game_key(&self.weakener.ids(candidate)))
+                    .copied()
+            })
             .unwrap_or_else(|| self.solved(candidate, false).is_realisable)
     }
 
     /// The solved game. If it is unrealisable and `wants_play`, it is solved from scratch so that it has a counter-play.
     pub fn solved(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
-        let (signature, ids) = (self.weakener.signature(candidate), self.weakener.ids(candidate));
-        let is_same =
-            |recent: &Recent| recent.ids == ids && (recent.has_play || recent.solved.is_realisable || !wants_play);
-        let recent =
-            self.recent.iter().position(is_same).and_then(|place| self.recent.remove(place)).unwrap_or_else(|| {
+        let (signature, ids) = (
+            self.weakener.signature(candidate),
+            self.weakener.ids(candidate),
+        );
+        let is_same = |recent: &Recent| {
+            recent.ids == ids && (recent.has_play || recent.solved.is_realisable || !wants_play)
+        };
+        let recent = self
+            .recent
+            .iter()
+            .position(is_same)
+            .and_then(|place| self.recent.remove(place))
+            .unwrap_or_else(|| {
                 let is_easier = |recent: &&Recent| {
-                    recent.solved.is_realisable && self.weakener.asks_as_much(&signature, &recent.signature)
+                    recent.solved.is_realisable
+                        && self.weakener.asks_as_much(&signature, &recent.signature)
                 };
                 let easier = self.recent.iter().find(is_easier).filter(|_| !wants_play);
                 self.games += 1;
@@ -122,14 +158,21 @@ impl Oracle {
                     None => Game::new(&mut self.weakener.store, &ids).solve(),
                     Some(easier) => easier.solved.harder(&mut self.weakener.store, &ids),
                 };
-                Recent { signature, ids, solved: solved.into(), has_play: easier.is_none() }
+                Recent {
+                    signature,
+                    ids,
+                    solved: solved.into(),
+                    has_play: easier.is_none(),
+                }
             });
         let solved = recent.solved.clone();
-        self.by_game.insert(game_key(&recent.ids), solved.is_realisable);
+        self.by_game
+            .insert(game_key(&recent.ids), solved.is_realisable);
         self.learn(candidate, solved.is_realisable);
         // A run of refutations must not push out the realisable game that they all start from.
-        let alike: Vec<usize> =
-            (0..self.recent.len()).filter(|&at| self.recent[at].solved.is_realisable == solved.is_realisable).collect();
+        let alike: Vec<usize> = (0..self.recent.len())
+            .filter(|&at| self.recent[at].solved.is_realisable == solved.is_realisable)
+            .collect();
         if let Some(&oldest) = alike.get(RECENT_GAMES / 2 - 1) {
             self.recent.remove(oldest);
         }
@@ -146,8 +189,10 @@ impl Oracle {
     /// Tries each weakening alone on top of the realisable `base`, on safety only, and remembers those that already fail.
     pub fn screen(&mut self, base: &Candidate, weakenings: &[Weakening]) {
         for batch in weakenings.chunks(self.weakener.store.tuning().screening_batch) {
-            let open: Vec<&Weakening> =
-                batch.iter().filter(|weakening| self.inferred(&base.with([*weakening])).is_none()).collect();
+            let open: Vec<&Weakening> = batch
+                .iter()
+                .filter(|weakening| self.inferred(&base.with([*weakening])).is_none())
+                .collect();
             if open.is_empty() {
                 continue;
             }
@@ -158,7 +203,11 @@ impl Oracle {
             };
             let games: Vec<_> = open.iter().map(harder).collect();
             self.games += games.len();
-            for (weakening, _) in open.into_iter().zip(lose_on_safety(&games, &easier)).filter(|pair| pair.1) {
+            for (weakening, _) in open
+                .into_iter()
+                .zip(lose_on_safety(&games, &easier))
+                .filter(|pair| pair.1)
+            {
                 self.learn(&base.with([weakening]), false);
             }
         }
@@ -167,8 +216,9 @@ impl Oracle {
     /// The game of fair play, if the realisable game `solved` is won only by a foul.
     fn lost_if_fair(&mut self, solved: &Solved) -> Option<Game> {
         let key = game_key(&solved.game.formulas);
-        let fair =
-            (!self.fair_games.contains(&key)).then(|| fair_game(&mut self.weakener.store, &solved.game)).flatten();
+        let fair = (!self.fair_games.contains(&key))
+            .then(|| fair_game(&mut self.weakener.store, &solved.game))
+            .flatten();
         self.games += usize::from(fair.is_some());
         let lost = fair.filter(|fair| !fair.clone().solve_after(solved).is_realisable);
         self.fair_games.extend(lost.is_none().then_some(key));
@@ -189,15 +239,31 @@ impl Oracle {
         self.games += 1;
         let (reply, mut run) = (play.foul.take().and_then(|foul| foul.reply), play.run());
         if let Some((time, values)) = &reply {
-            let steps = run.steps().take(*time).chain([&values[..]]).map(<[Cell]>::to_vec).collect_vec();
+            let steps = run
+                .steps()
+                .take(*time)
+                .chain([&values[..]])
+                .map(<[Cell]>::to_vec)
+                .collect_vec();
             run = Trace::of_steps("foul", &steps, None);
         }
         let store = &mut self.weakener.store;
         let is_victim = |&(&id, _): &(&FormulaId, &String)| {
-            store.meaning(id).side == Side::Assumption && !store.admits(&[id], std::slice::from_ref(&run))
+            store.meaning(id).side == Side::Assumption
+                && !store.admits(&[id], std::slice::from_ref(&run))
         };
-        let victims =
-            solved.game.formulas.iter().zip(names).filter(is_victim).map(|(_, name)| name.clone()).dedup().collect();
-        Some(Play { foul: Some(Foul { victims, reply }), ..play })
+        let victims = solved
+            .game
+            .formulas
+            .iter()
+            .zip(names)
+            .filter(is_victim)
+            .map(|(_, name)| name.clone())
+            .dedup()
+            .collect();
+        Some(Play {
+            foul: Some(Foul { victims, reply }),
+            ..play
+        })
     }
 }

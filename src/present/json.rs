@@ -66,7 +66,10 @@ pub fn core(spec: &Spec, core: &Core) -> Value {
 /// Adds what the traces break to the object `into`.
 pub fn add_diagnosis(into: &mut Value, problem: &Problem, diagnosis: Option<&Diagnosis>) {
     let Some(diagnosis) = diagnosis else { return };
-    for (key, side) in [("violated_assumptions", Side::Assumption), ("violated_guarantees", Side::Guarantee)] {
+    for (key, side) in [
+        ("violated_assumptions", Side::Assumption),
+        ("violated_guarantees", Side::Guarantee),
+    ] {
         let violations = diagnosis.on(problem, side).map(|violation| {
             let (constraint, trace) = (&problem.spec.constraints()[violation.constraint], &problem.traces[violation.trace]);
             let cells = violation.cells.iter().map(|&(time, index)| {
@@ -88,7 +91,8 @@ pub fn add_diagnosis(into: &mut Value, problem: &Problem, diagnosis: Option<&Dia
             "other_steps_alike": cause.others_alike,
         })
     };
-    into["unchecked_assumptions"] = json!(problem.spec.names(&problem.spec.unchecked(&problem.seen())));
+    into["unchecked_assumptions"] =
+        json!(problem.spec.names(&problem.spec.unchecked(&problem.seen())));
     into["likely_causes"] = diagnosis.causes.iter().map(cause).collect();
     into["conflicting_assumptions"] = json!(problem.spec.names(&diagnosis.conflict));
 }
@@ -118,7 +122,9 @@ pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&std::path::
 }
 
 pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathBuf]) -> Value {
-    let Exploration { problem, record, .. } = exploration;
+    let Exploration {
+        problem, record, ..
+    } = exploration;
     let solutions = view.solutions();
     let mut result = json!({
         "outcome": match view.answer() {
@@ -137,8 +143,9 @@ pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathB
     });
     add_diagnosis(&mut result, problem, record.diagnosis.as_deref());
     let family = |RankedFamily { gives_way, members }: &RankedFamily| {
-        let origin =
-            record.adaptation(members[0]).and_then(|adaptation| record.node(adaptation.family).family.as_ref());
+        let origin = record
+            .adaptation(members[0])
+            .and_then(|adaptation| record.node(adaptation.family).family.as_ref());
         json!({
             "gives_way": problem.spec.names(gives_way),
             "solutions": members.iter().filter_map(|id| solutions.iter().position(|other| other == id)).map(|at| at + 1).collect::<Value>(),
@@ -151,6 +158,9 @@ pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathB
         .enumerate()
         .map(|(at, &id)| solution(exploration, id, written.get(at).map(PathBuf::as_path)))
         .collect();
-    result["refusal"] = json!(view.refusal.map(|position| core(&problem.spec, &record.cores[position].core)));
+    result["refusal"] = json!(
+        view.refusal
+            .map(|position| core(&problem.spec, &record.cores[position].core))
+    );
     result
 }

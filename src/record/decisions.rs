@@ -39,23 +39,44 @@ pub struct Decisions {
 
 impl Decisions {
     pub fn promote(&mut self, node: NodeId) {
-        self.places.insert(node, self.places.values().copied().fold(0, i64::min).saturating_sub(1));
+        self.places.insert(
+            node,
+            self.places
+                .values()
+                .copied()
+                .fold(0, i64::min)
+                .saturating_sub(1),
+        );
     }
 
     pub fn defer(&mut self, node: NodeId) {
-        self.places.insert(node, self.places.values().copied().fold(0, i64::max).saturating_add(1));
+        self.places.insert(
+            node,
+            self.places
+                .values()
+                .copied()
+                .fold(0, i64::max)
+                .saturating_add(1),
+        );
     }
 
     /// For each ranked guarantee, the most important first, whether it gives way.
     pub fn ranked_losses(&self, gives_way: &[usize]) -> Vec<bool> {
-        self.prefer.iter().map(|guarantee| gives_way.contains(guarantee)).collect()
+        self.prefer
+            .iter()
+            .map(|guarantee| gives_way.contains(guarantee))
+            .collect()
     }
 
     /// Whether a solution treats every scenario as the person asked.
     pub fn agrees_with(&self, solution: NodeId) -> bool {
-        self.answers
-            .iter()
-            .all(|answer| answer.scenario.allowed.get(&solution).is_none_or(|&allows| allows == answer.is_acceptable))
+        self.answers.iter().all(|answer| {
+            answer
+                .scenario
+                .allowed
+                .get(&solution)
+                .is_none_or(|&allows| allows == answer.is_acceptable)
+        })
     }
 }
 

@@ -28,9 +28,15 @@ impl Exploration {
     pub fn new(problem: Problem) -> Result<Self, Error> {
         problem.check_fixed_assumptions()?;
         let (options, spec) = (&problem.options, &problem.spec);
-        let fixed = spec.side(Side::Guarantee).filter(|&index| spec.is_fixed(index));
+        let fixed = spec
+            .side(Side::Guarantee)
+            .filter(|&index| spec.is_fixed(index));
         let current = Decisions {
-            keep: problem.named(Side::Guarantee, &options.keep)?.into_iter().chain(fixed).collect(),
+            keep: problem
+                .named(Side::Guarantee, &options.keep)?
+                .into_iter()
+                .chain(fixed)
+                .collect(),
             prefer: problem.named(Side::Guarantee, &options.prefer)?,
             variants: options.variants,
             max_solutions: options.max_solutions,
@@ -38,7 +44,14 @@ impl Exploration {
         };
         let mut record = Record::default();
         record.add(Node::default());
-        Ok(Self { problem: problem.into(), record, history: History { current, ..History::default() } })
+        Ok(Self {
+            problem: problem.into(),
+            record,
+            history: History {
+                current,
+                ..History::default()
+            },
+        })
     }
 
     pub fn decisions(&self) -> &Decisions {
@@ -47,20 +60,35 @@ impl Exploration {
 
     /// A new exploration of the same problem, with the same priorities, if its method has another form.
     pub fn in_other_form(&self) -> Option<Self> {
-        let mut problem = Some((*self.problem).clone()).filter(|problem| problem.options.method == Method::Guided)?;
-        problem.options.form = if problem.options.form == Form::Tight { Form::Plain } else { Form::Tight };
+        let mut problem = Some((*self.problem).clone())
+            .filter(|problem| problem.options.method == Method::Guided)?;
+        problem.options.form = if problem.options.form == Form::Tight {
+            Form::Plain
+        } else {
+            Form::Tight
+        };
         let mut other = Self::new(problem).ok()?;
         other.record.diagnosis.clone_from(&self.record.diagnosis);
-        other.history.current.keep.clone_from(&self.decisions().keep);
-        other.history.current.prefer.clone_from(&self.decisions().prefer);
+        other
+            .history
+            .current
+            .keep
+            .clone_from(&self.decisions().keep);
+        other
+            .history
+            .current
+            .prefer
+            .clone_from(&self.decisions().prefer);
         Some(other)
     }
 
     /// The problem, with the priorities as they have been decided since.
     pub fn with_priorities(&self) -> Problem {
         let (mut problem, decisions) = ((*self.problem).clone(), self.decisions());
-        (problem.options.keep, problem.options.prefer) =
-            (problem.spec.names(&decisions.keep), problem.spec.names(&decisions.prefer));
+        (problem.options.keep, problem.options.prefer) = (
+            problem.spec.names(&decisions.keep),
+            problem.spec.names(&decisions.prefer),
+        );
         problem
     }
 
@@ -85,7 +113,11 @@ impl Exploration {
         let constraints = self.problem.spec.constraints();
         let formulas = self.record.node(id).formulas.iter();
         let mut changes: Vec<Change> = formulas
-            .map(|(&index, after)| Change { constraint: &constraints[index], before: self.original(index), after })
+            .map(|(&index, after)| Change {
+                constraint: &constraints[index],
+                before: self.original(index),
+                after,
+            })
             .collect();
         changes.sort_by_key(|change| change.constraint.side);
         changes

@@ -26,7 +26,10 @@ pub enum Task {
     FindFamily,
     /// Win back as much as possible of the guarantees that give way in `family`.
     /// Solutions that have one of the `excluded` weakenings are other nodes' business.
-    WinBack { family: NodeId, excluded: Vec<Weakening> },
+    WinBack {
+        family: NodeId,
+        excluded: Vec<Weakening>,
+    },
     /// Like `FindFamily`, where guarantees give way only from the first fault on.
     FindExcused,
     /// Narrow the excuses of a family, and widen its assumptions. One that `is_last_resort` is not conservative.
@@ -140,29 +143,52 @@ impl Record {
 
     pub fn link(&mut self, from: NodeId, to: NodeId, edge: Edge) {
         let (from, to) = (NodeIndex::new(from), NodeIndex::new(to));
-        if from != to && !self.graph.edges_connecting(from, to).any(|known| known.weight().waived == edge.waived) {
+        if from != to
+            && !self
+                .graph
+                .edges_connecting(from, to)
+                .any(|known| known.weight().waived == edge.waived)
+        {
             self.graph.add_edge(from, to, edge);
         }
     }
 
     /// The edges out of a node, in the order made.
     pub fn children(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
-        let edges = self.graph.edges_directed(NodeIndex::new(id), Direction::Outgoing);
-        edges.map(|edge| (edge.target().index(), edge.weight())).collect::<Vec<_>>().into_iter().rev().collect()
+        let edges = self
+            .graph
+            .edges_directed(NodeIndex::new(id), Direction::Outgoing);
+        edges
+            .map(|edge| (edge.target().index(), edge.weight()))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .collect()
     }
 
     /// The edges into a node, in the order made.
     pub fn parents(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
-        let edges = self.graph.edges_directed(NodeIndex::new(id), Direction::Incoming);
-        edges.map(|edge| (edge.source().index(), edge.weight())).collect::<Vec<_>>().into_iter().rev().collect()
+        let edges = self
+            .graph
+            .edges_directed(NodeIndex::new(id), Direction::Incoming);
+        edges
+            .map(|edge| (edge.source().index(), edge.weight()))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .collect()
     }
 
     pub fn edges(&self) -> impl Iterator<Item = (NodeId, NodeId, &Edge)> {
-        self.graph.edge_references().map(|edge| (edge.source().index(), edge.target().index(), edge.weight()))
+        self.graph
+            .edge_references()
+            .map(|edge| (edge.source().index(), edge.target().index(), edge.weight()))
     }
 
     pub fn core_of(&self, id: NodeId) -> Option<&Core> {
-        self.node(id).core.map(|position| &self.cores[position].core)
+        self.node(id)
+            .core
+            .map(|position| &self.cores[position].core)
     }
 
     pub fn adaptation(&self, id: NodeId) -> Option<&Adaptation> {
@@ -175,7 +201,11 @@ impl Record {
 
     /// Puts the nodes whose tasks were abandoned back in the queue.
     pub fn requeue_stopped(&mut self) {
-        for node in self.graph.node_weights_mut().filter(|node| node.stopped.is_some()) {
+        for node in self
+            .graph
+            .node_weights_mut()
+            .filter(|node| node.stopped.is_some())
+        {
             Arc::make_mut(node).stopped = None;
         }
     }
@@ -193,13 +223,18 @@ impl Record {
                 ..Node::default()
             })
         });
-        edges.iter().for_each(|&(from, to)| record.link(from, to, Operator::Antecedent.into()));
+        edges
+            .iter()
+            .for_each(|&(from, to)| record.link(from, to, Operator::Antecedent.into()));
         record
     }
 }
 
 impl From<Operator> for Edge {
     fn from(operator: Operator) -> Self {
-        Self { operator, waived: None }
+        Self {
+            operator,
+            waived: None,
+        }
     }
 }

@@ -36,9 +36,15 @@ pub struct Sacrifice {
 impl Sacrifice {
     pub fn of(problem: &Problem, gives_way: &[usize]) -> Self {
         let has = |purpose| {
-            problem.goes_beyond_paper() && gives_way.iter().any(|&index| problem.spec.purpose(index) == purpose)
+            problem.goes_beyond_paper()
+                && gives_way
+                    .iter()
+                    .any(|&index| problem.spec.purpose(index) == purpose)
         };
-        Self { has_definition: has(Purpose::Definition), has_safety_rule: has(Purpose::SafetyRule) }
+        Self {
+            has_definition: has(Purpose::Definition),
+            has_safety_rule: has(Purpose::SafetyRule),
+        }
     }
 }
 
@@ -47,7 +53,8 @@ fn merit(scene: &Scene, family: &RankedFamily) -> Merit {
     Merit {
         ranked_losses: scene.decisions.ranked_losses(&family.gives_way),
         fouls: best.is_some_and(|best| best.foul.is_some()),
-        is_radical: scene.problem.goes_beyond_paper() && best.is_some_and(|best| !best.is_conservative),
+        is_radical: scene.problem.goes_beyond_paper()
+            && best.is_some_and(|best| !best.is_conservative),
         sacrifice: Sacrifice::of(scene.problem, &family.gives_way),
         count: family.gives_way.len(),
     }
@@ -55,16 +62,35 @@ fn merit(scene: &Scene, family: &RankedFamily) -> Merit {
 
 pub fn ranked_families(scene: &Scene) -> Vec<RankedFamily> {
     let mut groups = BTreeMap::<Vec<usize>, Vec<NodeId>>::new();
-    for (id, node) in scene.counted().filter(|(id, node)| node.adaptation.is_some() && !scene.is_displaced(*id)) {
-        groups.entry(scene.problem.gives_way(&node.candidate)).or_default().push(id);
+    for (id, node) in scene
+        .counted()
+        .filter(|(id, node)| node.adaptation.is_some() && !scene.is_displaced(*id))
+    {
+        groups
+            .entry(scene.problem.gives_way(&node.candidate))
+            .or_default()
+            .push(id);
     }
     let family = |(gives_way, mut members): (Vec<usize>, Vec<NodeId>)| {
         // Plain variants stay as they were found: the general one, and then the one for the likely cause.
-        let loss = |found: &Adaptation| if scene.problem.options.form == Form::Tight { found.loss } else { 0 };
+        let loss = |found: &Adaptation| {
+            if scene.problem.options.form == Form::Tight {
+                found.loss
+            } else {
+                0
+            }
+        };
         members.sort_by_key(|&id| {
-            scene.record.adaptation(id).map(|found| (found.foul.is_some(), !found.is_conservative, loss(found)))
+            scene
+                .record
+                .adaptation(id)
+                .map(|found| (found.foul.is_some(), !found.is_conservative, loss(found)))
         });
         RankedFamily { gives_way, members }
     };
-    groups.into_iter().map(family).sorted_by_cached_key(|family| merit(scene, family)).collect()
+    groups
+        .into_iter()
+        .map(family)
+        .sorted_by_cached_key(|family| merit(scene, family))
+        .collect()
 }

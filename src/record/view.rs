@@ -77,8 +77,14 @@ impl SearchView {
         let families = ranked_families(&scene);
         let agenda = Agenda::new(&scene, &families);
         Self {
-            statuses: exploration.record.nodes().map(|(id, node)| status(&scene, id, node)).collect(),
-            is_waiting: (0..exploration.record.len()).map(|id| scene.reached[id] && scene.is_waiting(id)).collect(),
+            statuses: exploration
+                .record
+                .nodes()
+                .map(|(id, node)| status(&scene, id, node))
+                .collect(),
+            is_waiting: (0..exploration.record.len())
+                .map(|id| scene.reached[id] && scene.is_waiting(id))
+                .collect(),
             completion: completion(&scene, &agenda, &families),
             refusal: refusal(&scene).filter(|_| families.is_empty()),
             queue: agenda.queue,
@@ -89,35 +95,60 @@ impl SearchView {
 
     /// Each family's best, then each family's second, and so on.
     pub fn solutions(&self) -> Vec<NodeId> {
-        let rounds = self.families.iter().map(|family| family.members.len()).max().unwrap_or(0);
+        let rounds = self
+            .families
+            .iter()
+            .map(|family| family.members.len())
+            .max()
+            .unwrap_or(0);
         (0..rounds)
-            .flat_map(|round| self.families.iter().filter_map(move |family| family.members.get(round).copied()))
+            .flat_map(|round| {
+                self.families
+                    .iter()
+                    .filter_map(move |family| family.members.get(round).copied())
+            })
             .collect()
     }
 
     /// The node that the next step expands.
     pub fn next(&self) -> Option<NodeId> {
-        self.queue.first().copied().filter(|_| self.completion != Completion::MaxSolutions)
+        self.queue
+            .first()
+            .copied()
+            .filter(|_| self.completion != Completion::MaxSolutions)
     }
 
     /// Whether there is a solution, if that is known.
     pub fn answer(&self) -> Option<bool> {
-        let is_settled = !self.families.is_empty() || self.completion == Completion::Complete || self.refusal.is_some();
+        let is_settled = !self.families.is_empty()
+            || self.completion == Completion::Complete
+            || self.refusal.is_some();
         is_settled.then_some(!self.families.is_empty())
     }
 }
 
 fn refusal(scene: &Scene) -> Option<usize> {
-    let is_kept = |core: &Core| core.guarantees.iter().all(|guarantee| scene.decisions.keep.contains(guarantee));
-    let refused =
-        scene.counted().find(|(id, node)| node.task.is_none() && scene.record.core_of(*id).is_some_and(is_kept));
+    let is_kept = |core: &Core| {
+        core.guarantees
+            .iter()
+            .all(|guarantee| scene.decisions.keep.contains(guarantee))
+    };
+    let refused = scene
+        .counted()
+        .find(|(id, node)| node.task.is_none() && scene.record.core_of(*id).is_some_and(is_kept));
     refused.and_then(|(_, node)| node.core)
 }
 
 fn completion(scene: &Scene, agenda: &Agenda, families: &[RankedFamily]) -> Completion {
     let found: usize = families.iter().map(|family| family.members.len()).sum();
-    match scene.counted().filter(|(id, _)| scene.is_waiting(*id)).find_map(|(_, node)| node.stopped) {
-        _ if !agenda.queue.is_empty() && found >= scene.decisions.max_solutions => Completion::MaxSolutions,
+    match scene
+        .counted()
+        .filter(|(id, _)| scene.is_waiting(*id))
+        .find_map(|(_, node)| node.stopped)
+    {
+        _ if !agenda.queue.is_empty() && found >= scene.decisions.max_solutions => {
+            Completion::MaxSolutions
+        }
         Some(stop) => Completion::Stopped(stop),
         None if !agenda.queue.is_empty() => Completion::Unfinished,
         None if scene.is_cut => Completion::Pruned,

@@ -7,14 +7,14 @@ use crate::base::Stop;
 use crate::game::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
 use crate::oracle::Core;
 use crate::record::{
-    Adaptation, Answer, Decisions, Edge, Event, Exploration, Family, History, KnownCore, Node, NodeId, Redundancy,
-    Rejection, Scenario, Task, Title,
+    Adaptation, Answer, Decisions, Edge, Event, Exploration, Family, History, KnownCore, Node,
+    NodeId, Redundancy, Rejection, Scenario, Task, Title,
 };
 use crate::spec::Source;
 use crate::trace::{Excerpt, Trace};
 use crate::weaken::{
-    Candidate, Diagnosis, Excuse, Form, GuardedClause, LikelyCause, Literal, Method, Operator, Options, Profile, Reach,
-    Violation, Waiver, Weakening, When, Wording,
+    Candidate, Diagnosis, Excuse, Form, GuardedClause, LikelyCause, Literal, Method, Operator,
+    Options, Profile, Reach, Violation, Waiver, Weakening, When, Wording,
 };
 
 /// A value that a saved file holds as `S`.
@@ -143,11 +143,16 @@ impl<S: Ord, T: Kept<S> + Ord> Kept<BTreeSet<S>> for BTreeSet<T> {
 
 impl<K: Ord + Clone, S, T: Kept<S>> Kept<BTreeMap<K, S>> for BTreeMap<K, T> {
     fn store(&self) -> BTreeMap<K, S> {
-        self.iter().map(|(key, value)| (key.clone(), value.store())).collect()
+        self.iter()
+            .map(|(key, value)| (key.clone(), value.store()))
+            .collect()
     }
 
     fn load(stored: BTreeMap<K, S>) -> Option<Self> {
-        stored.into_iter().map(|(key, value)| Some((key, T::load(value)?))).collect()
+        stored
+            .into_iter()
+            .map(|(key, value)| Some((key, T::load(value)?)))
+            .collect()
     }
 }
 
@@ -195,12 +200,20 @@ impl Kept<stored::Waiver> for Waiver {
     fn store(&self) -> stored::Waiver {
         match *self {
             Self::Eventually { assumption } => (assumption, None),
-            Self::Variable { assumption, variable } => (assumption, Some(variable)),
+            Self::Variable {
+                assumption,
+                variable,
+            } => (assumption, Some(variable)),
         }
     }
 
     fn load((assumption, variable): stored::Waiver) -> Option<Self> {
-        Some(variable.map_or(Self::Eventually { assumption }, |variable| Self::Variable { assumption, variable }))
+        Some(
+            variable.map_or(Self::Eventually { assumption }, |variable| Self::Variable {
+                assumption,
+                variable,
+            }),
+        )
     }
 }
 
@@ -208,9 +221,14 @@ impl Kept<stored::Task> for Task {
     fn store(&self) -> stored::Task {
         match self {
             Self::FindFamily => stored::Task::Relax,
-            Self::WinBack { family, excluded } => stored::Task::Recover { family: *family, excluded: excluded.store() },
+            Self::WinBack { family, excluded } => stored::Task::Recover {
+                family: *family,
+                excluded: excluded.store(),
+            },
             Self::FindExcused => stored::Task::FindExcused,
-            Self::Phrase { is_last_resort } => stored::Task::Phrase { is_last_resort: *is_last_resort },
+            Self::Phrase { is_last_resort } => stored::Task::Phrase {
+                is_last_resort: *is_last_resort,
+            },
             Self::Check => stored::Task::Check,
             Self::MergeAssumptions => stored::Task::MergeAssumptions,
             Self::Learn => stored::Task::Learn,
@@ -221,7 +239,10 @@ impl Kept<stored::Task> for Task {
     fn load(task: stored::Task) -> Option<Self> {
         Some(match task {
             stored::Task::Relax => Self::FindFamily,
-            stored::Task::Recover { family, excluded } => Self::WinBack { family, excluded: Kept::load(excluded)? },
+            stored::Task::Recover { family, excluded } => Self::WinBack {
+                family,
+                excluded: Kept::load(excluded)?,
+            },
             stored::Task::FindExcused => Self::FindExcused,
             stored::Task::Phrase { is_last_resort } => Self::Phrase { is_last_resort },
             stored::Task::Check => Self::Check,
@@ -235,18 +256,29 @@ impl Kept<stored::Task> for Task {
 /// No constraint has a name like these, which have spaces.
 const UNNAMED_OBLIGATIONS: [(&str, Obligation); 3] = [
     ("a variable's range", Obligation::Ranges),
-    ("the rules of a monitor, counter or pattern", Obligation::Generated),
+    (
+        "the rules of a monitor, counter or pattern",
+        Obligation::Generated,
+    ),
     ("fair play", Obligation::FairPlay),
 ];
 
 impl Kept<String> for Obligation {
     fn store(&self) -> String {
-        let unnamed = UNNAMED_OBLIGATIONS.into_iter().find(|known| known.1 == *self).map(|known| known.0.to_owned());
+        let unnamed = UNNAMED_OBLIGATIONS
+            .into_iter()
+            .find(|known| known.1 == *self)
+            .map(|known| known.0.to_owned());
         unnamed.or(self.formula().cloned()).unwrap_or_default()
     }
 
     fn load(name: String) -> Option<Self> {
-        Some(UNNAMED_OBLIGATIONS.into_iter().find(|known| known.0 == name).map_or(Self::Formula(name), |known| known.1))
+        Some(
+            UNNAMED_OBLIGATIONS
+                .into_iter()
+                .find(|known| known.0 == name)
+                .map_or(Self::Formula(name), |known| known.1),
+        )
     }
 }
 
@@ -284,22 +316,41 @@ impl Kept<stored::Moment> for Moment {
         }
     }
 
-    fn load(stored::Moment { values, causes, waiting, env_goal, sys_goal }: stored::Moment) -> Option<Self> {
-        Some(Self { values, causes: Kept::load(causes)?, waiting, aims: Aims::Saved([env_goal, sys_goal]) })
+    fn load(
+        stored::Moment {
+            values,
+            causes,
+            waiting,
+            env_goal,
+            sys_goal,
+        }: stored::Moment,
+    ) -> Option<Self> {
+        Some(Self {
+            values,
+            causes: Kept::load(causes)?,
+            waiting,
+            aims: Aims::Saved([env_goal, sys_goal]),
+        })
     }
 }
 
 impl Kept<stored::Ending> for Ending {
     fn store(&self) -> stored::Ending {
         match self.clone() {
-            Self::DeadEnd { replies, is_cut } => stored::Ending::DeadEnd { replies: replies.store(), is_cut },
+            Self::DeadEnd { replies, is_cut } => stored::Ending::DeadEnd {
+                replies: replies.store(),
+                is_cut,
+            },
             Self::Loop { start, starved } => stored::Ending::Loop { start, starved },
         }
     }
 
     fn load(ending: stored::Ending) -> Option<Self> {
         Some(match ending {
-            stored::Ending::DeadEnd { replies, is_cut } => Self::DeadEnd { replies: Kept::load(replies)?, is_cut },
+            stored::Ending::DeadEnd { replies, is_cut } => Self::DeadEnd {
+                replies: Kept::load(replies)?,
+                is_cut,
+            },
             stored::Ending::Loop { start, starved } => Self::Loop { start, starved },
         })
     }
@@ -327,11 +378,15 @@ pub fn store_node(exploration: &Exploration, id: NodeId) -> stored::Node {
 
 pub fn load_node(node: stored::Node) -> Option<Node> {
     Some(Node {
-        candidate: Candidate { weakened: Kept::load(node.candidate)? },
+        candidate: Candidate {
+            weakened: Kept::load(node.candidate)?,
+        },
         title: Title::Saved(node.title),
         redundant: node.redundant.map(Redundancy::Saved),
         rejected: node.rejected.map(Rejection::Saved),
-        story: Some(node.story).filter(|story| !story.is_empty()).map(Event::Saved),
+        story: Some(node.story)
+            .filter(|story| !story.is_empty())
+            .map(Event::Saved),
         formulas: Kept::load(node.formulas)?,
         task: Kept::load(node.task)?,
         stopped: Kept::load(node.stopped)?,
@@ -364,7 +419,9 @@ impl Kept<String> for Reach {
     }
 
     fn load(word: String) -> Option<Self> {
-        let named = [Self::Step, Self::Entering, Self::Ever].into_iter().find(|reach| reach.store() == word);
+        let named = [Self::Step, Self::Entering, Self::Ever]
+            .into_iter()
+            .find(|reach| reach.store() == word);
         named.or(word.parse().ok().map(Self::Within))
     }
 }

@@ -109,8 +109,13 @@ pub struct Wording {
 pub enum Task {
     Relax,
     FindExcused,
-    Phrase { is_last_resort: bool },
-    Recover { family: usize, excluded: Vec<Weakening> },
+    Phrase {
+        is_last_resort: bool,
+    },
+    Recover {
+        family: usize,
+        excluded: Vec<Weakening>,
+    },
     Check,
     MergeAssumptions,
     Learn,

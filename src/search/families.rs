@@ -8,18 +8,39 @@ use crate::weaken::{Candidate, Operator};
 /// A core of node `id`, by its position in the record. It lies within the kept guarantees if any does.
 fn find_core(search: &mut Search, id: NodeId) -> Option<usize> {
     let (problem, candidate) = (search.problem(), search.candidate(id));
-    let keep: Vec<usize> = search.exploration.decisions().keep.iter().copied().collect();
+    let keep: Vec<usize> = search
+        .exploration
+        .decisions()
+        .keep
+        .iter()
+        .copied()
+        .collect();
     let kept_alone = Some(search.oracle.only(&candidate, &keep)).filter(|_| !keep.is_empty());
-    let suspect = kept_alone.filter(|alone| !search.oracle.is_realisable(alone)).unwrap_or(candidate);
+    let suspect = kept_alone
+        .filter(|alone| !search.oracle.is_realisable(alone))
+        .unwrap_or(candidate);
     let applies = |known: &KnownCore| {
         problem.same_assumptions(&search.record().node(known.under).candidate, &suspect)
-            && !known.core.guarantees.iter().any(|guarantee| suspect.weakened.contains_key(guarantee))
+            && !known
+                .core
+                .guarantees
+                .iter()
+                .any(|guarantee| suspect.weakened.contains_key(guarantee))
     };
-    search.record().cores.iter().position(|known| applies(known)).or_else(|| {
-        let core = search.oracle.core(&suspect)?;
-        search.exploration.record.cores.push(KnownCore { under: id, core }.into());
-        Some(search.record().cores.len() - 1)
-    })
+    search
+        .record()
+        .cores
+        .iter()
+        .position(|known| applies(known))
+        .or_else(|| {
+            let core = search.oracle.core(&suspect)?;
+            search
+                .exploration
+                .record
+                .cores
+                .push(KnownCore { under: id, core }.into());
+            Some(search.record().cores.len() - 1)
+        })
 }
 
 /// Settles a node that is no family, and says why it is none. `None` leaves a family to the caller.
@@ -27,7 +48,10 @@ pub fn find_family(search: &mut Search, id: NodeId) -> Option<Event> {
     let (problem, candidate) = (search.problem(), search.candidate(id));
     let is_smaller = |other: &Candidate| {
         problem.same_assumptions(other, &candidate)
-            && other.weakened.keys().all(|constraint| candidate.weakened.contains_key(constraint))
+            && other
+                .weakened
+                .keys()
+                .all(|constraint| candidate.weakened.contains_key(constraint))
     };
     let smaller = search
         .record()
@@ -37,13 +61,24 @@ pub fn find_family(search: &mut Search, id: NodeId) -> Option<Event> {
         return Some(search.skip(id, Redundancy::SmallerFamily(smaller)));
     }
     search.recall_cores();
-    let Some(position) = find_core(search, id) else { return restore_needless(search, id) };
+    let Some(position) = find_core(search, id) else {
+        return restore_needless(search, id);
+    };
     search.original_is_realisable();
     let core = search.record().cores[position].core.guarantees.clone();
     let is_further = !problem.gives_way(&candidate).is_empty();
     for &guarantee in &core {
-        let title = Title::GivesWay { guarantee, is_further };
-        search.reach(id, Operator::Drop, candidate.without([guarantee]), title, Task::FindFamily);
+        let title = Title::GivesWay {
+            guarantee,
+            is_further,
+        };
+        search.reach(
+            id,
+            Operator::Drop,
+            candidate.without([guarantee]),
+            title,
+            Task::FindFamily,
+        );
     }
     search.node_mut(id).core = Some(position);
     search.settle(id, false);
@@ -54,14 +89,22 @@ pub fn find_family(search: &mut Search, id: NodeId) -> Option<Event> {
 fn restore_needless(search: &mut Search, id: NodeId) -> Option<Event> {
     let (mut minimal, mut gives_way) = (search.candidate(id), search.exploration.gives_way(id));
     let prefer = &search.exploration.decisions().prefer;
-    gives_way.sort_by_key(|guarantee| prefer.iter().position(|ranked| ranked == guarantee).unwrap_or(usize::MAX));
+    gives_way.sort_by_key(|guarantee| {
+        prefer
+            .iter()
+            .position(|ranked| ranked == guarantee)
+            .unwrap_or(usize::MAX)
+    });
     for guarantee in gives_way {
         if search.oracle.is_realisable(&minimal.restoring(guarantee)) {
             minimal = minimal.restoring(guarantee);
         }
     }
     if minimal == search.candidate(id) {
-        search.node_mut(id).family = Some(Family { games: search.oracle.games, pool: None });
+        search.node_mut(id).family = Some(Family {
+            games: search.oracle.games,
+            pool: None,
+        });
         return None;
     }
     let title = Title::Costs(search.problem().gives_way(&minimal));
@@ -77,12 +120,24 @@ pub fn accept_family(search: &mut Search, id: NodeId) -> Event {
         search.node_mut(ROOT).is_realisable = Some(true);
     }
     enter_solution(search, id, id);
-    Event::Family { gives_way, is_solution: true }
+    Event::Family {
+        gives_way,
+        is_solution: true,
+    }
 }
 
 /// Leaves a family in the queue, for its guarantees to be won back.
 pub fn queue_family(search: &mut Search, id: NodeId) -> Event {
     let node = search.node_mut(id);
-    (node.is_realisable, node.task) = (Some(true), Some(Task::WinBack { family: id, excluded: Vec::new() }));
-    Event::Family { gives_way: search.exploration.gives_way(id), is_solution: false }
+    (node.is_realisable, node.task) = (
+        Some(true),
+        Some(Task::WinBack {
+            family: id,
+            excluded: Vec::new(),
+        }),
+    );
+    Event::Family {
+        gives_way: search.exploration.gives_way(id),
+        is_solution: false,
+    }
 }

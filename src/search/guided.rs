@@ -11,16 +11,27 @@ pub struct Guided;
 
 impl Strategy for Guided {
     fn seed(&self, search: &mut Search, dropped: &Candidate, _: bool) -> Vec<Seed> {
-        let merged = search.oracle.weakener.merged_assumptions(dropped, &search.exploration.decisions().waived);
-        vec![Seed::new(search, merged, Operator::Exception, Title::Admits, Task::FindFamily)]
+        let merged = search
+            .oracle
+            .weakener
+            .merged_assumptions(dropped, &search.exploration.decisions().waived);
+        vec![Seed::new(
+            search,
+            merged,
+            Operator::Exception,
+            Title::Admits,
+            Task::FindFamily,
+        )]
     }
 
     fn expand(&self, search: &mut Search, id: NodeId, task: Task) -> Event {
         match task {
             Task::WinBack { family, excluded } => win_back(search, id, family, &excluded),
-            _ => find_family(search, id).unwrap_or_else(|| match search.exploration.gives_way(id).is_empty() {
-                true => accept_family(search, id),
-                false => queue_family(search, id),
+            _ => find_family(search, id).unwrap_or_else(|| {
+                match search.exploration.gives_way(id).is_empty() {
+                    true => accept_family(search, id),
+                    false => queue_family(search, id),
+                }
             }),
         }
     }

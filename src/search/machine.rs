@@ -10,8 +10,12 @@ use super::pool::Pool;
 use super::strategy::{strategy_of, weaken_assumptions};
 use crate::base::{Budget, Error, Stop, stoppable};
 use crate::oracle::Oracle;
-use crate::record::{Completion, Edge, Event, Exploration, Node, NodeId, ROOT, Record, Redundancy, Task, Title};
-use crate::weaken::{Candidate, Diagnosis, Operator, Problem, Signature, Weakener, Weakening, diagnose};
+use crate::record::{
+    Completion, Edge, Event, Exploration, Node, NodeId, ROOT, Record, Redundancy, Task, Title,
+};
+use crate::weaken::{
+    Candidate, Diagnosis, Operator, Problem, Signature, Weakener, Weakening, diagnose,
+};
 
 /// The nodes that may be reached by several routes.
 #[derive(Default)]
@@ -44,10 +48,20 @@ impl Search {
     }
 
     pub fn resume(exploration: Exploration) -> Self {
-        let mut oracle = Oracle::new(Weakener::new(exploration.problem.clone(), Budget::default()));
+        let mut oracle = Oracle::new(Weakener::new(
+            exploration.problem.clone(),
+            Budget::default(),
+        ));
         oracle.games = exploration.record.games;
         let (pools, certifier, shared) = Default::default();
-        Self { exploration, oracle, pools, certifier, trivial: None, shared }
+        Self {
+            exploration,
+            oracle,
+            pools,
+            certifier,
+            trivial: None,
+            shared,
+        }
     }
 
     pub fn set_budget(&mut self, budget: Budget) {
@@ -89,7 +103,9 @@ impl Search {
         }
         (record.games, record.steps) = (self.oracle.games, record.steps + 1);
         let node = record.node_mut(id);
-        node.story = outcome.unwrap_or_else(|stop| Some(Event::Stopped(stop))).or(node.story.take());
+        node.story = outcome
+            .unwrap_or_else(|stop| Some(Event::Stopped(stop)))
+            .or(node.story.take());
         (node.stopped, node.is_offered) = (stopped, false);
         Step { node: id, stopped }
     }
@@ -129,14 +145,27 @@ impl Search {
 
     /// A node for `candidate`, not yet in the graph.
     pub(super) fn draft(&mut self, candidate: Candidate, title: Title, task: Option<Task>) -> Node {
-        Node { formulas: self.weakener().wordings(&candidate), candidate, title, task, ..Node::default() }
+        Node {
+            formulas: self.weakener().wordings(&candidate),
+            candidate,
+            title,
+            task,
+            ..Node::default()
+        }
     }
 
     /// The operator that gives a weakening, and the title of a node that demands it.
     pub(super) fn describe(&mut self, weakening: &Weakening) -> (Operator, Title) {
         let shape = self.weakener().shape(weakening.constraint);
         let operator = shape.operator(&weakening.clause);
-        (operator, Title::Demands { weakening: weakening.clone(), operator, has_cases: shape.triggers.len() > 1 })
+        (
+            operator,
+            Title::Demands {
+                weakening: weakening.clone(),
+                operator,
+                has_cases: shape.triggers.len() > 1,
+            },
+        )
     }
 
     pub(super) fn attach(&mut self, parent: NodeId, edge: Edge, node: Node) -> NodeId {
@@ -156,13 +185,23 @@ impl Search {
     ) -> NodeId {
         for id in self.shared.indexed.max(1)..self.record().len() {
             let node = self.exploration.record.node(id);
-            let is_merge = matches!(node.task, Some(Task::MergeAssumptions | Task::MergeGuarantees));
+            let is_merge = matches!(
+                node.task,
+                Some(Task::MergeAssumptions | Task::MergeGuarantees)
+            );
             if !is_merge {
-                self.shared.nodes.insert(self.oracle.weakener.signature(&node.candidate), id);
+                self.shared
+                    .nodes
+                    .insert(self.oracle.weakener.signature(&node.candidate), id);
             }
             self.shared.indexed = id + 1;
         }
-        match self.shared.nodes.get(&self.oracle.weakener.signature(&candidate)).copied() {
+        match self
+            .shared
+            .nodes
+            .get(&self.oracle.weakener.signature(&candidate))
+            .copied()
+        {
             Some(known) => {
                 self.exploration.record.link(parent, known, operator.into());
                 known
@@ -176,7 +215,11 @@ impl Search {
 
     /// What the traces break; worked out once.
     pub fn diagnosis(&mut self) -> Arc<Diagnosis> {
-        let known = self.record().diagnosis.clone().unwrap_or_else(|| diagnose(&mut self.oracle.weakener).into());
+        let known = self
+            .record()
+            .diagnosis
+            .clone()
+            .unwrap_or_else(|| diagnose(&mut self.oracle.weakener).into());
         self.exploration.record.diagnosis.insert(known).clone()
     }
 
@@ -190,7 +233,12 @@ impl Search {
     /// Tells the oracle the cores that a saved record holds.
     pub(super) fn recall_cores(&mut self) {
         for known in self.record().cores.clone() {
-            self.oracle.learn(&self.oracle.only(&self.candidate(known.under), &known.core.guarantees), false);
+            self.oracle.learn(
+                &self
+                    .oracle
+                    .only(&self.candidate(known.under), &known.core.guarantees),
+                false,
+            );
         }
     }
 }

@@ -13,8 +13,14 @@ use crate::weaken::{Candidate, Operator};
 pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
     search.settle(id, true);
     let candidate = search.candidate(id);
-    let (solved, text) = (search.oracle.solved(&candidate, false), search.weakener().text(&candidate));
-    if let Err(rejection) = search.certifier.check(&search.oracle.weakener, &text, solved.winning()) {
+    let (solved, text) = (
+        search.oracle.solved(&candidate, false),
+        search.weakener().text(&candidate),
+    );
+    if let Err(rejection) = search
+        .certifier
+        .check(&search.oracle.weakener, &text, solved.winning())
+    {
         search.node_mut(id).rejected = Some(rejection);
         return;
     }
@@ -23,11 +29,24 @@ pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
     if foul.is_some() {
         original_fouls(search);
     }
-    let (is_conservative, loss) = (search.weakener().is_conservative(&candidate), search.weakener().loss(&candidate));
+    let (is_conservative, loss) = (
+        search.weakener().is_conservative(&candidate),
+        search.weakener().loss(&candidate),
+    );
     let mut matched_by = BTreeSet::new();
-    for other in search.record().solutions().map(|(other, _)| other).collect_vec() {
+    for other in search
+        .record()
+        .solutions()
+        .map(|(other, _)| other)
+        .collect_vec()
+    {
         let rival = search.candidate(other);
-        matched_by.extend(search.weakener().is_as_preferred(&rival, &candidate).then_some(other));
+        matched_by.extend(
+            search
+                .weakener()
+                .is_as_preferred(&rival, &candidate)
+                .then_some(other),
+        );
         if search.weakener().is_as_preferred(&candidate, &rival)
             && let Some(matched) = &mut search.node_mut(other).adaptation
         {
@@ -35,9 +54,21 @@ pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
         }
     }
     let longest_exception = search.weakener().longest_exception(&candidate);
-    let is_resumable = resumes(&mut search.oracle.weakener.store, &solved, &search.exploration.problem.traces);
-    search.node_mut(id).adaptation =
-        Some(Adaptation { longest_exception, is_resumable, text, family, foul, is_conservative, loss, matched_by });
+    let is_resumable = resumes(
+        &mut search.oracle.weakener.store,
+        &solved,
+        &search.exploration.problem.traces,
+    );
+    search.node_mut(id).adaptation = Some(Adaptation {
+        longest_exception,
+        is_resumable,
+        text,
+        family,
+        foul,
+        is_conservative,
+        loss,
+        matched_by,
+    });
 }
 
 /// Whether the original wins only by a foul; worked out once.
@@ -51,19 +82,34 @@ pub fn original_fouls(search: &mut Search) -> bool {
 }
 
 /// The node that holds the solution `best`, linked from `id`, and whether it is new.
-pub fn reach_solution(search: &mut Search, id: NodeId, family: NodeId, best: Candidate) -> (NodeId, bool) {
+pub fn reach_solution(
+    search: &mut Search,
+    id: NodeId,
+    family: NodeId,
+    best: Candidate,
+) -> (NodeId, bool) {
     let weakener = &mut search.oracle.weakener;
     let signature = weakener.signature(&best);
-    let known =
-        search.exploration.record.solutions().find(|(_, node)| weakener.signature(&node.candidate) == signature);
+    let known = search
+        .exploration
+        .record
+        .solutions()
+        .find(|(_, node)| weakener.signature(&node.candidate) == signature);
     if let Some((known, _)) = known {
-        search.exploration.record.link(id, known, Operator::Merge.into());
+        search
+            .exploration
+            .record
+            .link(id, known, Operator::Merge.into());
         return (known, known == id);
     }
     let mut solution = id;
     if best != search.candidate(id) {
         let gives_way = search.problem().gives_way(&best);
-        let title = if gives_way.is_empty() { Title::Costs(gives_way) } else { Title::Weakened(gives_way) };
+        let title = if gives_way.is_empty() {
+            Title::Costs(gives_way)
+        } else {
+            Title::Weakened(gives_way)
+        };
         let node = search.draft(best, title, None);
         solution = search.attach(id, Operator::Merge.into(), node);
     }

@@ -45,14 +45,20 @@ impl Seed {
             weakened if weakened.is_empty() => (Operator::AsIs, Title::SameAssumptions),
             weakened => (operator, title(weakened)),
         };
-        Self { operator, node: search.draft(candidate, title, Some(task)) }
+        Self {
+            operator,
+            node: search.draft(candidate, title, Some(task)),
+        }
     }
 }
 
 pub fn weaken_assumptions(search: &mut Search, strategy: &dyn Strategy) -> Event {
     let (problem, diagnosis) = (search.problem(), search.diagnosis());
-    if diagnosis.admits(&problem) && (search.original_is_realisable() || !problem.traces.is_empty()) {
-        let reason = Redundancy::NothingToAdapt { traces: problem.traces.len() };
+    if diagnosis.admits(&problem) && (search.original_is_realisable() || !problem.traces.is_empty())
+    {
+        let reason = Redundancy::NothingToAdapt {
+            traces: problem.traces.len(),
+        };
         return Event::Redundant(search.node_mut(ROOT).redundant.insert(reason).clone());
     }
     let droppings = search.weakener().droppings(&diagnosis.violated(&problem));
@@ -66,7 +72,11 @@ pub fn weaken_assumptions(search: &mut Search, strategy: &dyn Strategy) -> Event
     match (droppings.first(), first_operator) {
         (Some(dropped), Some(operator)) if !problem.traces.is_empty() => {
             let assumptions = dropped.weakened.keys().copied().collect();
-            Event::AssumptionsGaveWay { assumptions, operator, has_offers: droppings.len() > 1 }
+            Event::AssumptionsGaveWay {
+                assumptions,
+                operator,
+                has_offers: droppings.len() > 1,
+            }
         }
         _ => Event::MustDegrade,
     }
@@ -74,10 +84,20 @@ pub fn weaken_assumptions(search: &mut Search, strategy: &dyn Strategy) -> Event
 
 /// A search for families that other waivers have begun from the same candidate goes on.
 fn plant(search: &mut Search, Seed { operator, node }: Seed, is_offered: bool) {
-    let edge = Edge { operator, waived: Some(search.exploration.decisions().waived.clone()) };
-    let is_same =
-        |&id: &NodeId| node.task == Some(Task::FindFamily) && search.record().node(id).candidate == node.candidate;
-    match search.record().children(ROOT).into_iter().map(|child| child.0).find(is_same) {
+    let edge = Edge {
+        operator,
+        waived: Some(search.exploration.decisions().waived.clone()),
+    };
+    let is_same = |&id: &NodeId| {
+        node.task == Some(Task::FindFamily) && search.record().node(id).candidate == node.candidate
+    };
+    match search
+        .record()
+        .children(ROOT)
+        .into_iter()
+        .map(|child| child.0)
+        .find(is_same)
+    {
         Some(id) => search.exploration.record.link(ROOT, id, edge),
         None => drop(search.attach(ROOT, edge, Node { is_offered, ..node })),
     }

@@ -29,10 +29,20 @@ fn a_task_that_is_stopped_anywhere_leaves_no_trace_in_the_graph() {
         }
     }
     let texts = |search: &Search| {
-        search.record().nodes().filter_map(|(_, node)| Some(node.adaptation.clone()?.text)).collect_vec()
+        search
+            .record()
+            .nodes()
+            .filter_map(|(_, node)| Some(node.adaptation.clone()?.text))
+            .collect_vec()
     };
     assert_eq!(texts(&stopped), texts(&whole));
-    let children = |id| stopped.record().children(id).into_iter().map(|child| stopped.candidate(child.0));
+    let children = |id| {
+        stopped
+            .record()
+            .children(id)
+            .into_iter()
+            .map(|child| stopped.candidate(child.0))
+    };
     assert!((0..stopped.record().len()).all(|id| children(id).all_unique()));
     assert!(stops > 20);
 }
@@ -41,12 +51,27 @@ fn a_task_that_is_stopped_anywhere_leaves_no_trace_in_the_graph() {
 fn recognising_a_response_is_within_the_budget() {
     let budget = Budget::default();
     budget.cancel();
-    let spec = Spec::parse("s", "env boolean p; pattern later(a, b) { GF b; } gar later(p, p);").unwrap();
-    let mut weakener = Weakener::new(Problem::new(spec, Vec::new(), Options::default()).unwrap().into(), budget);
-    assert_eq!(stoppable(|| weakener.is_response("later")), Err(Stop::Cancelled));
+    let spec = Spec::parse(
+        "s",
+        "env boolean p; pattern later(a, b) { GF b; } gar later(p, p);",
+    )
+    .unwrap();
+    let mut weakener = Weakener::new(
+        Problem::new(spec, Vec::new(), Options::default())
+            .unwrap()
+            .into(),
+        budget,
+    );
+    assert_eq!(
+        stoppable(|| weakener.is_response("later")),
+        Err(Stop::Cancelled)
+    );
 }
 
 #[test]
 fn a_formula_that_cannot_be_lowered_is_not_the_memory_limit() {
-    assert_eq!(stoppable(|| minepump().weakener().set(&Expr::name("missing")).size()), Err(Stop::SizeLimit));
+    assert_eq!(
+        stoppable(|| minepump().weakener().set(&Expr::name("missing")).size()),
+        Err(Stop::SizeLimit)
+    );
 }

@@ -10,7 +10,13 @@ pub struct Trivial;
 
 impl Strategy for Trivial {
     fn seed(&self, search: &mut Search, dropped: &Candidate, _: bool) -> Vec<Seed> {
-        vec![Seed::new(search, dropped.clone(), Operator::Drop, Title::Without, Task::FindFamily)]
+        vec![Seed::new(
+            search,
+            dropped.clone(),
+            Operator::Drop,
+            Title::Without,
+            Task::FindFamily,
+        )]
     }
 
     fn expand(&self, search: &mut Search, id: NodeId, _: Task) -> Event {

@@ -14,7 +14,12 @@ use crate::weaken::Weakening;
 const SHOWN_REFUTATIONS: usize = 4;
 
 /// A child of `parent` that demands `weakening` too.
-fn insist(search: &mut Search, parent: NodeId, weakening: &Weakening, task: Option<Task>) -> NodeId {
+fn insist(
+    search: &mut Search,
+    parent: NodeId,
+    weakening: &Weakening,
+    task: Option<Task>,
+) -> NodeId {
     let (operator, title) = search.describe(weakening);
     let larger = search.candidate(parent).with([weakening]);
     let candidate = search.weakener().normalised(larger);
@@ -35,9 +40,16 @@ pub fn win_back(search: &mut Search, id: NodeId, family: NodeId, excluded: &[Wea
         search.settle(id, false);
         return Event::AsksTooMuch;
     }
-    let (allowed, others): (Vec<_>, Vec<_>) =
-        pool.promising.iter().cloned().partition(|weakening| !excluded.contains(weakening));
-    let batches = if id == family { pool.batches(search, &base) } else { vec![[&allowed[..], &others].concat()] };
+    let (allowed, others): (Vec<_>, Vec<_>) = pool
+        .promising
+        .iter()
+        .cloned()
+        .partition(|weakening| !excluded.contains(weakening));
+    let batches = if id == family {
+        pool.batches(search, &base)
+    } else {
+        vec![[&allowed[..], &others].concat()]
+    };
     let best = search.oracle.grow(base.clone(), &batches);
     let tidy = search.weakener().tidied(&best, Side::Guarantee);
     let (solution, is_new) = reach_solution(search, id, family, tidy);
@@ -47,9 +59,19 @@ pub fn win_back(search: &mut Search, id: NodeId, family: NodeId, excluded: &[Wea
             continue;
         }
         let child = base.with([&weakening]);
-        let is_void = excluded.iter().any(|other| search.weakener().demands(&child, other));
+        let is_void = excluded
+            .iter()
+            .any(|other| search.weakener().demands(&child, other));
         if !is_void && search.oracle.inferred(&child) != Some(false) {
-            insist(search, id, &weakening, Some(Task::WinBack { family, excluded: excluded.clone() }));
+            insist(
+                search,
+                id,
+                &weakening,
+                Some(Task::WinBack {
+                    family,
+                    excluded: excluded.clone(),
+                }),
+            );
         }
         excluded.push(weakening);
     }
@@ -57,6 +79,9 @@ pub fn win_back(search: &mut Search, id: NodeId, family: NodeId, excluded: &[Wea
     match (is_new, best == base) {
         (false, _) => Event::LeadsTo(solution),
         (true, true) => Event::NothingToWinBack,
-        (true, false) => Event::WonBack { solution, tried: pool.promising.len() },
+        (true, false) => Event::WonBack {
+            solution,
+            tried: pool.promising.len(),
+        },
     }
 }

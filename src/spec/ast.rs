@@ -312,9 +312,15 @@ impl Expr {
         Self::chain(operands, false, Kind::Or)
     }
 
-    fn chain(operands: impl IntoIterator<Item = Self>, neutral: bool, kind: fn(Vec<Self>) -> Kind) -> Self {
-        let mut operands: Vec<_> =
-            operands.into_iter().filter(|e| !matches!(e.kind, Kind::Bool(value) if value == neutral)).collect();
+    fn chain(
+        operands: impl IntoIterator<Item = Self>,
+        neutral: bool,
+        kind: fn(Vec<Self>) -> Kind,
+    ) -> Self {
+        let mut operands: Vec<_> = operands
+            .into_iter()
+            .filter(|e| !matches!(e.kind, Kind::Bool(value) if value == neutral))
+            .collect();
         match operands.len() {
             0 => Self::new(Kind::Bool(neutral)),
             1 => operands.remove(0),
@@ -348,7 +354,9 @@ impl Expr {
             Kind::And(operands) => Self::any(operands.iter().map(Self::negated)),
             Kind::Or(operands) => Self::all(operands.iter().map(Self::negated)),
             Kind::Binary(Binary::Implies, a, b) => Self::all([(**a).clone(), b.negated()]),
-            Kind::Binary(Binary::Eq, a, b) if matches!(b.kind, Kind::Bool(_)) => compared(Binary::Eq, a, &b.negated()),
+            Kind::Binary(Binary::Eq, a, b) if matches!(b.kind, Kind::Bool(_)) => {
+                compared(Binary::Eq, a, &b.negated())
+            }
             Kind::Binary(Binary::Eq, a, b) => compared(Binary::Ne, a, b),
             Kind::Binary(Binary::Ne, a, b) => compared(Binary::Eq, a, b),
             Kind::Binary(Binary::Lt, a, b) => compared(Binary::Ge, a, b),
@@ -361,9 +369,15 @@ impl Expr {
 
     pub fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.kind {
-            Kind::Bool(_) | Kind::Int(_) | Kind::Name(_) | Kind::Defined(..) | Kind::Spelled(..) => Vec::new(),
+            Kind::Bool(_)
+            | Kind::Int(_)
+            | Kind::Name(_)
+            | Kind::Defined(..)
+            | Kind::Spelled(..) => Vec::new(),
             Kind::Index(a, b) | Kind::Binary(_, a, b) => vec![a, b],
-            Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => all.iter_mut().collect(),
+            Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => {
+                all.iter_mut().collect()
+            }
             Kind::Unary(_, a) | Kind::Reduce(_, a) | Kind::In { subject: a, .. } => vec![a],
             Kind::Quantified { body, .. } => vec![body],
         }
@@ -371,9 +385,15 @@ impl Expr {
 
     pub fn operands(&self) -> Vec<&Self> {
         match &self.kind {
-            Kind::Bool(_) | Kind::Int(_) | Kind::Name(_) | Kind::Defined(..) | Kind::Spelled(..) => Vec::new(),
+            Kind::Bool(_)
+            | Kind::Int(_)
+            | Kind::Name(_)
+            | Kind::Defined(..)
+            | Kind::Spelled(..) => Vec::new(),
             Kind::Index(a, b) | Kind::Binary(_, a, b) => vec![a, b],
-            Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => all.iter().collect(),
+            Kind::Call(_, all) | Kind::And(all) | Kind::Or(all) | Kind::Table(all) => {
+                all.iter().collect()
+            }
             Kind::Unary(_, a) | Kind::Reduce(_, a) | Kind::In { subject: a, .. } => vec![a],
             Kind::Quantified { body, .. } => vec![body],
         }
@@ -382,7 +402,11 @@ impl Expr {
     /// This expression and everything inside it.
     pub fn walk(&self) -> impl Iterator<Item = &Self> {
         let mut pending = vec![self];
-        std::iter::from_fn(move || pending.pop().inspect(|next| pending.extend(next.operands().into_iter().rev())))
+        std::iter::from_fn(move || {
+            pending
+                .pop()
+                .inspect(|next| pending.extend(next.operands().into_iter().rev()))
+        })
     }
 
     /// Puts `value` wherever `name` occurs free.
@@ -392,7 +416,9 @@ impl Expr {
             match &mut expr.kind {
                 Kind::Name(found) if found == name => expr.kind = value.kind.clone(),
                 Kind::Quantified { .. } => {
-                    let Kind::Quantified { binder, body, .. } = &mut expr.kind else { continue };
+                    let Kind::Quantified { binder, body, .. } = &mut expr.kind else {
+                        continue;
+                    };
                     pending.extend((binder.name.text != name).then_some(&mut **body));
                     if let BaseType::Range(low, high) = &mut binder.ty.base {
                         pending.extend([low, high]);
@@ -406,13 +432,22 @@ impl Expr {
 
 impl Formula {
     pub fn instance(pattern: &str, arguments: Vec<Expr>) -> Self {
-        Self::Plain(Temporal::Initially, Expr::new(Kind::Call(pattern.to_owned(), arguments)))
+        Self::Plain(
+            Temporal::Initially,
+            Expr::new(Kind::Call(pattern.to_owned(), arguments)),
+        )
     }
 
     /// The name that the whole formula calls: a pattern, or else a predicate.
     pub fn pattern(&self) -> Option<&str> {
         match self {
-            Self::Plain(Temporal::Initially, Expr { kind: Kind::Call(name, _), .. }) => Some(name),
+            Self::Plain(
+                Temporal::Initially,
+                Expr {
+                    kind: Kind::Call(name, _),
+                    ..
+                },
+            ) => Some(name),
             _ => None,
         }
     }
@@ -421,11 +456,13 @@ impl Formula {
     pub fn response(&self) -> Option<[&Expr; 2]> {
         match self {
             Self::Response(trigger, reply) => Some([trigger, reply]),
-            Self::Plain(Temporal::Initially, Expr { kind: Kind::Call(_, arguments), .. })
-                if let [trigger, reply] = &arguments[..] =>
-            {
-                Some([trigger, reply])
-            }
+            Self::Plain(
+                Temporal::Initially,
+                Expr {
+                    kind: Kind::Call(_, arguments),
+                    ..
+                },
+            ) if let [trigger, reply] = &arguments[..] => Some([trigger, reply]),
             _ => None,
         }
     }
@@ -448,8 +485,12 @@ impl Formula {
     pub fn substitute(&mut self, name: &str, value: &Expr) {
         match self {
             Self::Plain(_, expr) => expr.substitute(name, value),
-            Self::Response(trigger, reply) => [trigger, reply].into_iter().for_each(|e| e.substitute(name, value)),
-            Self::Trigger(cause, effect) => [cause, effect].into_iter().for_each(|r| r.substitute(name, value)),
+            Self::Response(trigger, reply) => [trigger, reply]
+                .into_iter()
+                .for_each(|e| e.substitute(name, value)),
+            Self::Trigger(cause, effect) => [cause, effect]
+                .into_iter()
+                .for_each(|r| r.substitute(name, value)),
             Self::Repeated(_, regex) => regex.substitute(name, value),
             Self::Existential(_) => {}
         }
@@ -462,7 +503,9 @@ impl Regex {
             Self::Step(expr) => vec![expr],
             Self::Constant(_) | Self::EmptyWord | Self::Named(_) => Vec::new(),
             Self::Complement(inner) | Self::Repeat(inner, ..) => inner.steps(),
-            Self::Sequence(a, b) | Self::Union(a, b) | Self::Intersection(a, b) => [a.steps(), b.steps()].concat(),
+            Self::Sequence(a, b) | Self::Union(a, b) | Self::Intersection(a, b) => {
+                [a.steps(), b.steps()].concat()
+            }
         }
     }
 
@@ -473,10 +516,15 @@ impl Regex {
             Self::Complement(inner) => inner.substitute(name, value),
             Self::Repeat(inner, least, most) => {
                 inner.substitute(name, value);
-                [least].into_iter().chain(most).for_each(|count| count.substitute(name, value));
+                [least]
+                    .into_iter()
+                    .chain(most)
+                    .for_each(|count| count.substitute(name, value));
             }
             Self::Sequence(a, b) | Self::Union(a, b) | Self::Intersection(a, b) => {
-                [a, b].into_iter().for_each(|part| part.substitute(name, value));
+                [a, b]
+                    .into_iter()
+                    .for_each(|part| part.substitute(name, value));
             }
         }
     }

@@ -54,11 +54,18 @@ pub struct Spec {
 
 impl Spec {
     /// Checks the names and types of a parsed file.
-    pub(crate) fn new(syntax: &'static dyn Syntax, source: Source, scope: Scope) -> Result<Self, Error> {
+    pub(crate) fn new(
+        syntax: &'static dyn Syntax,
+        source: Source,
+        scope: Scope,
+    ) -> Result<Self, Error> {
         let mut circuit = Circuit::default();
         let (constraints, meanings) = lower_all(&scope, &mut circuit)?;
         if circuit.variables.is_empty() {
-            return Err(Error::in_file(&source.name, "the specification declares no variables"));
+            return Err(Error::in_file(
+                &source.name,
+                "the specification declares no variables",
+            ));
         }
         Ok(Self {
             purposes: Arc::default(),
@@ -66,7 +73,11 @@ impl Spec {
             scope: Arc::new(scope),
             source: Arc::new(source),
             constraints: constraints.into(),
-            variables: circuit.variables.iter().map(|encoded| encoded.variable.clone()).collect(),
+            variables: circuit
+                .variables
+                .iter()
+                .map(|encoded| encoded.variable.clone())
+                .collect(),
             lowered: Arc::new((circuit, meanings)),
         })
     }
@@ -78,12 +89,18 @@ impl Spec {
 
     /// Reads another text with the same imports.
     pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Error> {
-        let sibling = self.syntax.read(name, text, &mut |path| Ok(self.source.imports.get(path).cloned()))?;
+        let sibling = self.syntax.read(name, text, &mut |path| {
+            Ok(self.source.imports.get(path).cloned())
+        })?;
         sibling.with_starts(self.source.from_every_start)
     }
 
     pub(crate) fn with_starts(self, from_every_start: bool) -> Result<Self, Error> {
-        if from_every_start { self.with_every_start() } else { Ok(self) }
+        if from_every_start {
+            self.with_every_start()
+        } else {
+            Ok(self)
+        }
     }
 
     /// This slugs specification, to be won from every start that it allows, as under slugs's `--sysInitRoboticsSemantics`.
@@ -94,7 +111,10 @@ impl Spec {
                 "only a slugs file can be read with `--sysInitRoboticsSemantics`",
             ));
         }
-        let starts = self.side(Side::Guarantee).map(|index| self.lowered.1[index].initial).collect_vec();
+        let starts = self
+            .side(Side::Guarantee)
+            .map(|index| self.lowered.1[index].initial)
+            .collect_vec();
         let circuit = &mut Arc::make_mut(&mut self.lowered).0;
         circuit.every_start = Some(circuit.all(starts));
         Arc::make_mut(&mut self.source).from_every_start = true;
@@ -120,18 +140,28 @@ impl Spec {
 
     /// Whether it is never weakened. Where every start must win, weaker initial guarantees would only ask more.
     pub(crate) fn is_fixed(&self, constraint: usize) -> bool {
-        let Statement { is_fixed, side, formula, .. } = self.statement(constraint);
-        let is_start = *side == Side::Guarantee && matches!(formula, Formula::Plain(Temporal::Initially, _));
+        let Statement {
+            is_fixed,
+            side,
+            formula,
+            ..
+        } = self.statement(constraint);
+        let is_start =
+            *side == Side::Guarantee && matches!(formula, Formula::Plain(Temporal::Initially, _));
         *is_fixed || is_start && self.source.from_every_start
     }
 
     /// The outputs that `text`, an adaptation of this slugs file, has added in order to remember.
     pub(crate) fn added_outputs(&self, text: &str) -> Vec<String> {
-        let solution =
-            Some(text).filter(|_| self.dialect() != Dialect::Spectra).and_then(|text| self.sibling("", text).ok());
-        let definitions = solution.iter().flat_map(|solution| &solution.scope.main.document.definitions);
-        let monitors = definitions
-            .filter(|(name, definition)| matches!(definition, Definition::Monitor(..)) && !self.declares(&name.text));
+        let solution = Some(text)
+            .filter(|_| self.dialect() != Dialect::Spectra)
+            .and_then(|text| self.sibling("", text).ok());
+        let definitions = solution
+            .iter()
+            .flat_map(|solution| &solution.scope.main.document.definitions);
+        let monitors = definitions.filter(|(name, definition)| {
+            matches!(definition, Definition::Monitor(..)) && !self.declares(&name.text)
+        });
         monitors.map(|(name, _)| name.text.clone()).collect()
     }
 
@@ -152,25 +182,42 @@ impl Spec {
         (0..self.constraints.len()).filter(move |&index| self.constraints[index].side == side)
     }
 
-    pub(crate) fn names<'a>(&self, constraints: impl IntoIterator<Item = &'a usize>) -> Vec<String> {
-        constraints.into_iter().map(|&index| self.constraints[index].name.clone()).collect()
+    pub(crate) fn names<'a>(
+        &self,
+        constraints: impl IntoIterator<Item = &'a usize>,
+    ) -> Vec<String> {
+        constraints
+            .into_iter()
+            .map(|&index| self.constraints[index].name.clone())
+            .collect()
     }
 
     /// What the guarantee `name` of `earlier` is called here. One with no name of its own may have moved, so it goes by its text.
     pub(crate) fn successor(&self, earlier: &Self, name: &str) -> Option<String> {
-        let old = earlier.constraints.iter().find(|constraint| constraint.name == name)?;
+        let old = earlier
+            .constraints
+            .iter()
+            .find(|constraint| constraint.name == name)?;
         let is_same = |new: &&Constraint| match old.is_unnamed() {
             true => new.formula.to_string() == old.formula.to_string(),
             false => new.name == old.name,
         };
-        self.constraints.iter().filter(|new| new.side == old.side).find(is_same).map(|new| new.name.clone())
+        self.constraints
+            .iter()
+            .filter(|new| new.side == old.side)
+            .find(is_same)
+            .map(|new| new.name.clone())
     }
 
     /// The first and last line of a constraint's statement.
     pub(crate) fn lines_of(&self, constraint: usize) -> std::ops::RangeInclusive<usize> {
-        let Constraint { line, statement, .. } = self.constraints[constraint];
+        let Constraint {
+            line, statement, ..
+        } = self.constraints[constraint];
         line..=line
-            + self.source.text[self.scope.main.document.statements[statement].span.clone()].matches('\n').count()
+            + self.source.text[self.scope.main.document.statements[statement].span.clone()]
+                .matches('\n')
+                .count()
     }
 
     /// A circuit that holds this specification alone, and its constraints' meanings there.
@@ -181,23 +228,39 @@ impl Spec {
     /// The declared variables that a constraint reads, directly or through what it generates.
     pub(crate) fn variables_of(&self, constraint: usize) -> Vec<usize> {
         let (circuit, meaning) = (&self.lowered.0, &self.lowered.1[constraint]);
-        let rules = meaning
-            .generators
-            .iter()
-            .flat_map(|&id| circuit.generators[id].initial.iter().chain(&circuit.generators[id].step));
-        let bits = circuit
-            .support(&rules.chain(&meaning.justice).chain([&meaning.initial, &meaning.step]).copied().collect_vec());
+        let rules = meaning.generators.iter().flat_map(|&id| {
+            circuit.generators[id]
+                .initial
+                .iter()
+                .chain(&circuit.generators[id].step)
+        });
+        let bits = circuit.support(
+            &rules
+                .chain(&meaning.justice)
+                .chain([&meaning.initial, &meaning.step])
+                .copied()
+                .collect_vec(),
+        );
         circuit
             .variables
             .iter()
-            .positions(|encoded| encoded.bits.iter().any(|bit| bits.binary_search(bit).is_ok()))
+            .positions(|encoded| {
+                encoded
+                    .bits
+                    .iter()
+                    .any(|bit| bits.binary_search(bit).is_ok())
+            })
             .collect()
     }
 
     /// The assumptions that read a variable which is not `seen`.
     pub(crate) fn unchecked(&self, seen: &[bool]) -> Vec<usize> {
         self.side(Side::Assumption)
-            .filter(|&index| self.variables_of(index).iter().any(|&variable| !seen[variable]))
+            .filter(|&index| {
+                self.variables_of(index)
+                    .iter()
+                    .any(|&variable| !seen[variable])
+            })
             .collect()
     }
 
@@ -207,7 +270,12 @@ impl Spec {
     }
 
     /// The meaning of a new formula over this specification's names.
-    pub(crate) fn meaning(&self, circuit: &mut Circuit, side: Side, formula: &Formula) -> Result<Meaning, Error> {
+    pub(crate) fn meaning(
+        &self,
+        circuit: &mut Circuit,
+        side: Side,
+        formula: &Formula,
+    ) -> Result<Meaning, Error> {
         Lowering::new(&self.scope, circuit).formula(side, formula, &(0..0))
     }
 
@@ -228,13 +296,41 @@ impl Spec {
     pub(crate) fn probe(&self, name: &str, inputs: usize) -> Option<(Self, Vec<Expr>)> {
         let named = |text: String| Name { text, span: 0..0 };
         let names = || (0..inputs).map(|position| format!("input{position}"));
-        let input = Definition::Variable(Owner::Env, TypeExpr { base: BaseType::Boolean, sizes: Vec::new() });
-        let pattern = (named("probed".to_owned()), Definition::Pattern(self.scope.pattern(name)?.1.clone()));
-        let definitions = names().map(|name| (named(name), input.clone())).chain([pattern]).collect();
-        let main = File::new("", "", Document { definitions, ..Document::default() }).ok()?.into();
-        let scope =
-            Scope { main, imports: Vec::new(), missing_imports: Vec::new(), built_in: self.scope.built_in.clone() };
-        Some((Self::new(self.syntax, Source::default(), scope).ok()?, names().map(|name| Expr::name(&name)).collect()))
+        let input = Definition::Variable(
+            Owner::Env,
+            TypeExpr {
+                base: BaseType::Boolean,
+                sizes: Vec::new(),
+            },
+        );
+        let pattern = (
+            named("probed".to_owned()),
+            Definition::Pattern(self.scope.pattern(name)?.1.clone()),
+        );
+        let definitions = names()
+            .map(|name| (named(name), input.clone()))
+            .chain([pattern])
+            .collect();
+        let main = File::new(
+            "",
+            "",
+            Document {
+                definitions,
+                ..Document::default()
+            },
+        )
+        .ok()?
+        .into();
+        let scope = Scope {
+            main,
+            imports: Vec::new(),
+            missing_imports: Vec::new(),
+            built_in: self.scope.built_in.clone(),
+        };
+        Some((
+            Self::new(self.syntax, Source::default(), scope).ok()?,
+            names().map(|name| Expr::name(&name)).collect(),
+        ))
     }
 
     /// Whether `name` is taken, by a declaration or a constraint.
@@ -246,9 +342,14 @@ impl Spec {
 
     fn first_output(&self, wire: Wire) -> Option<&str> {
         let (circuit, bits) = (&self.lowered.0, self.lowered.0.support(&[wire]));
-        let is_read =
-            |encoded: &&Encoded| !encoded.variable.is_input && encoded.bits.iter().any(|bit| bits.contains(bit));
-        circuit.variables.iter().find(is_read).map(|encoded| encoded.variable.name.as_str())
+        let is_read = |encoded: &&Encoded| {
+            !encoded.variable.is_input && encoded.bits.iter().any(|bit| bits.contains(bit))
+        };
+        circuit
+            .variables
+            .iter()
+            .find(is_read)
+            .map(|encoded| encoded.variable.name.as_str())
     }
 
     pub(crate) fn warnings(&self) -> Vec<String> {
@@ -263,11 +364,16 @@ impl Spec {
                     && !meaning.on_entry
                     && let Some(output) = self.first_output(meaning.initial) =>
                 {
-                    &format!("is an initial assumption, which does not bind the output {output}; a guarantee would")
+                    &format!(
+                        "is an initial assumption, which does not bind the output {output}; a guarantee would"
+                    )
                 }
                 _ => return None,
             };
-            Some(format!("{} (line {}) {fault}", constraint.name, constraint.line))
+            Some(format!(
+                "{} (line {}) {fault}",
+                constraint.name, constraint.line
+            ))
         };
         self.constraints
             .iter()
@@ -278,7 +384,10 @@ impl Spec {
     }
 }
 
-fn lower_all(scope: &Scope, circuit: &mut Circuit) -> Result<(Vec<Constraint>, Vec<Meaning>), Error> {
+fn lower_all(
+    scope: &Scope,
+    circuit: &mut Circuit,
+) -> Result<(Vec<Constraint>, Vec<Meaning>), Error> {
     let mut lowering = Lowering::new(scope, circuit);
     lowering.declare_variables()?;
     let (mut constraints, mut meanings) = (Vec::new(), Vec::new());
@@ -286,24 +395,49 @@ fn lower_all(scope: &Scope, circuit: &mut Circuit) -> Result<(Vec<Constraint>, V
     let mut times_named = FxHashMap::<String, usize>::default();
     let statements = &scope.main.document.statements;
     // Labels are unique already, and keep their names against any comment.
-    times_named.extend(statements.iter().filter_map(|s| Some((s.label.as_ref()?.text.clone(), 1))));
+    times_named.extend(
+        statements
+            .iter()
+            .filter_map(|s| Some((s.label.as_ref()?.text.clone(), 1))),
+    );
     for (index, statement) in statements.iter().enumerate() {
-        line += scope.main.text[counted_to..statement.span.start].matches('\n').count();
+        line += scope.main.text[counted_to..statement.span.start]
+            .matches('\n')
+            .count();
         counted_to = statement.span.start;
-        let short = if statement.side == Side::Assumption { "asm" } else { "gar" };
-        let name = statement.label.as_ref().map(|label| label.text.clone()).unwrap_or_else(|| {
-            let name = statement
-                .comment_name
-                .clone()
-                .or_else(|| statement.place_name.clone())
-                .unwrap_or_else(|| format!("{short}@{line}"));
-            match *times_named.entry(name.clone()).and_modify(|times| *times += 1).or_insert(1) {
-                1 => name,
-                times => format!("{name}#{times}"),
-            }
-        });
+        let short = if statement.side == Side::Assumption {
+            "asm"
+        } else {
+            "gar"
+        };
+        let name = statement
+            .label
+            .as_ref()
+            .map(|label| label.text.clone())
+            .unwrap_or_else(|| {
+                let name = statement
+                    .comment_name
+                    .clone()
+                    .or_else(|| statement.place_name.clone())
+                    .unwrap_or_else(|| format!("{short}@{line}"));
+                match *times_named
+                    .entry(name.clone())
+                    .and_modify(|times| *times += 1)
+                    .or_insert(1)
+                {
+                    1 => name,
+                    times => format!("{name}#{times}"),
+                }
+            });
         let (side, formula) = (statement.side, statement.formula.clone());
-        let whole = Constraint { name, side, formula, line, statement: index, binding: Vec::new() };
+        let whole = Constraint {
+            name,
+            side,
+            formula,
+            line,
+            statement: index,
+            binding: Vec::new(),
+        };
         for instance in instances(whole, statement, &scope.main, &mut lowering)? {
             let meaning = lowering.formula(side, &instance.formula, &statement.formula_span)?;
             let is_vacuous = [meaning.initial, meaning.step] == [Wire::TRUE; 2]
@@ -331,22 +465,41 @@ fn instances(
         let domain = lowering.range_of(parameter)?;
         let count = all.len() * domain.size() as usize;
         if count > limits::INSTANCES || count * statement.span.len() > 4 * limits::UNROLLED {
-            return Err(file.error(&parameter.name.span, "this constraint has too many instances to unroll"));
+            return Err(file.error(
+                &parameter.name.span,
+                "this constraint has too many instances to unroll",
+            ));
         }
         let values = || (0..domain.size()).map(|code| domain.constant(code));
-        all = all.iter().flat_map(|c| values().map(|value| c.with(&parameter.name.text, value))).collect();
+        all = all
+            .iter()
+            .flat_map(|c| values().map(|value| c.with(&parameter.name.text, value)))
+            .collect();
     }
     loop {
         let mut split = Vec::new();
         for constraint in &all {
-            let Formula::Plain(temporal, Expr { kind: Kind::Quantified { universal: true, binder, body }, .. }) =
-                &constraint.formula
+            let Formula::Plain(
+                temporal,
+                Expr {
+                    kind:
+                        Kind::Quantified {
+                            universal: true,
+                            binder,
+                            body,
+                        },
+                    ..
+                },
+            ) = &constraint.formula
             else {
                 return Ok(all);
             };
             let domain = lowering.range_of(binder)?;
             let count = split.len() + domain.size() as usize;
-            let is_shadowing = constraint.binding.iter().any(|(name, _)| *name == binder.name.text);
+            let is_shadowing = constraint
+                .binding
+                .iter()
+                .any(|(name, _)| *name == binder.name.text);
             if *temporal == Temporal::Justice
                 || is_shadowing
                 || count > MOST_SPLIT_INSTANCES
@@ -354,8 +507,13 @@ fn instances(
             {
                 return Ok(all);
             }
-            let inner = Constraint { formula: Formula::Plain(*temporal, (**body).clone()), ..constraint.clone() };
-            split.extend((0..domain.size()).map(|code| inner.with(&binder.name.text, domain.constant(code))));
+            let inner = Constraint {
+                formula: Formula::Plain(*temporal, (**body).clone()),
+                ..constraint.clone()
+            };
+            split.extend(
+                (0..domain.size()).map(|code| inner.with(&binder.name.text, domain.constant(code))),
+            );
         }
         all = split;
     }

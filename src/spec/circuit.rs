@@ -133,11 +133,17 @@ impl Circuit {
 
     /// A system bit with no rules, the same for the same `number`.
     pub fn spare_bit(&mut self, number: usize) -> Bit {
-        let id = *self.generator_keyed.entry((format!("spare {number}"), Vec::new())).or_insert_with(|| {
-            self.generators.push(Generator { bits: vec![self.is_input.len()], ..Generator::default() });
-            self.is_input.push(false);
-            self.generators.len() - 1
-        });
+        let id = *self
+            .generator_keyed
+            .entry((format!("spare {number}"), Vec::new()))
+            .or_insert_with(|| {
+                self.generators.push(Generator {
+                    bits: vec![self.is_input.len()],
+                    ..Generator::default()
+                });
+                self.is_input.push(false);
+                self.generators.len() - 1
+            });
         self.generators[id].bits[0]
     }
 
@@ -153,7 +159,10 @@ impl Circuit {
     }
 
     pub fn all(&mut self, operands: impl IntoIterator<Item = Wire>) -> Wire {
-        let mut operands: Vec<Wire> = operands.into_iter().filter(|&wire| wire != Wire::TRUE).collect();
+        let mut operands: Vec<Wire> = operands
+            .into_iter()
+            .filter(|&wire| wire != Wire::TRUE)
+            .collect();
         operands.sort_unstable();
         operands.dedup();
         match operands[..] {
@@ -191,7 +200,10 @@ impl Circuit {
         if then == otherwise {
             return then;
         }
-        let cases = [self.all([condition, then]), self.all([!condition, otherwise])];
+        let cases = [
+            self.all([condition, then]),
+            self.all([!condition, otherwise]),
+        ];
         self.any(cases)
     }
 
@@ -211,8 +223,18 @@ impl Circuit {
 
     /// The bits that `wires` read, in either state.
     pub fn support(&self, wires: &[Wire]) -> Vec<Bit> {
-        let bit = |gate: usize| if let Gate::Bit { bit, .. } = self.gates[gate] { Some(bit) } else { None };
-        let mut bits: Vec<Bit> = self.cone(wires, |_| false).into_iter().filter_map(bit).collect();
+        let bit = |gate: usize| {
+            if let Gate::Bit { bit, .. } = self.gates[gate] {
+                Some(bit)
+            } else {
+                None
+            }
+        };
+        let mut bits: Vec<Bit> = self
+            .cone(wires, |_| false)
+            .into_iter()
+            .filter_map(bit)
+            .collect();
         bits.sort_unstable();
         bits.dedup();
         bits
@@ -249,8 +271,13 @@ impl Circuit {
     /// Whether `wire` holds for some next value of `bit`.
     pub fn for_some_next(&mut self, wire: Wire, bit: Bit) -> Wire {
         let cases = [Wire::FALSE, Wire::TRUE].map(|value| {
-            let leaf =
-                |circuit: &mut Self, other, next| if next && other == bit { value } else { circuit.bit(other, next) };
+            let leaf = |circuit: &mut Self, other, next| {
+                if next && other == bit {
+                    value
+                } else {
+                    circuit.bit(other, next)
+                }
+            };
             self.rebuilt(wire, &mut FxHashMap::default(), leaf)
         });
         self.any(cases)

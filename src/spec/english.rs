@@ -7,10 +7,23 @@ use crate::base::listed;
 fn say(expr: &Expr, holds: bool, nested: bool) -> String {
     let compound = |text: String| if nested { format!("({text})") } else { text };
     let list = |operands: Vec<&Expr>, all: bool| {
-        let phrases: Vec<String> = operands.iter().map(|operand| say(operand, holds, true)).collect();
-        compound(if all == holds { grouped(phrases).join(" and ") } else { phrases.join(" or ") })
+        let phrases: Vec<String> = operands
+            .iter()
+            .map(|operand| say(operand, holds, true))
+            .collect();
+        compound(if all == holds {
+            grouped(phrases).join(" and ")
+        } else {
+            phrases.join(" or ")
+        })
     };
-    let denied = |text: String| if holds { compound(text) } else { format!("it is not so that ({text})") };
+    let denied = |text: String| {
+        if holds {
+            compound(text)
+        } else {
+            format!("it is not so that ({text})")
+        }
+    };
     stacker::maybe_grow(64 << 10, 1 << 20, || match &expr.kind {
         Kind::Bool(value) => (*value == holds).to_string(),
         Kind::Defined(name, _) => {
@@ -23,10 +36,18 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
         Kind::Unary(Unary::Not, operand) => say(operand, !holds, nested),
         Kind::And(_) => list(expr.conjuncts(), true),
         Kind::Or(_) => list(expr.disjuncts(), false),
-        Kind::Unary(Unary::Next, operand) => format!("{} in the next step", say(operand, holds, true)),
-        Kind::Unary(Unary::Prev, operand) if holds => format!("one step earlier {}", say(operand, true, true)),
-        Kind::Unary(Unary::Prev, operand) => denied(format!("one step earlier {}", say(operand, true, true))),
-        Kind::Unary(Unary::Once, operand) => denied(format!("at some step so far {}", say(operand, true, true))),
+        Kind::Unary(Unary::Next, operand) => {
+            format!("{} in the next step", say(operand, holds, true))
+        }
+        Kind::Unary(Unary::Prev, operand) if holds => {
+            format!("one step earlier {}", say(operand, true, true))
+        }
+        Kind::Unary(Unary::Prev, operand) => {
+            denied(format!("one step earlier {}", say(operand, true, true)))
+        }
+        Kind::Unary(Unary::Once, operand) => {
+            denied(format!("at some step so far {}", say(operand, true, true)))
+        }
         Kind::Unary(Unary::Historically, operand) => {
             denied(format!("at every step so far {}", say(operand, true, true)))
         }
@@ -34,17 +55,36 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
             (Binary::Eq | Binary::Ne, Kind::Bool(value)) => {
                 say(left, holds == (*value == (*operator == Binary::Eq)), nested)
             }
-            (Binary::Eq | Binary::Ne | Binary::Iff, _) if let Some(subject) = compared_with_next(left, right) => {
-                format!("{subject} {}", if holds == (*operator != Binary::Ne) { "stays as it is" } else { "changes" })
+            (Binary::Eq | Binary::Ne | Binary::Iff, _)
+                if let Some(subject) = compared_with_next(left, right) =>
+            {
+                format!(
+                    "{subject} {}",
+                    if holds == (*operator != Binary::Ne) {
+                        "stays as it is"
+                    } else {
+                        "changes"
+                    }
+                )
             }
-            (Binary::Implies, _) => denied(format!("if {} then {}", say(left, true, true), say(right, true, true))),
+            (Binary::Implies, _) => denied(format!(
+                "if {} then {}",
+                say(left, true, true),
+                say(right, true, true)
+            )),
             (Binary::Iff | Binary::Xor, _) => {
                 let same = holds == (*operator == Binary::Iff);
-                compound(format!("{} exactly when {}", say(left, true, true), say(right, same, true)))
+                compound(format!(
+                    "{} exactly when {}",
+                    say(left, true, true),
+                    say(right, same, true)
+                ))
             }
-            (Binary::Since | Binary::Triggered, _) => {
-                denied(format!("{} ever since {}", say(left, true, true), say(right, true, true)))
-            }
+            (Binary::Since | Binary::Triggered, _) => denied(format!(
+                "{} ever since {}",
+                say(left, true, true),
+                say(right, true, true)
+            )),
             _ => {
                 let verb = match (operator, holds) {
                     (Binary::Eq, true) | (Binary::Ne, false) => "is",
@@ -57,9 +97,18 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
                 format!("{} {verb} {}", noun(left), noun(right))
             }
         },
-        Kind::Quantified { universal, binder, body } => {
+        Kind::Quantified {
+            universal,
+            binder,
+            body,
+        } => {
             let word = if *universal == holds { "every" } else { "some" };
-            compound(format!("for {word} {} in {}, {}", binder.name, binder.ty, say(body, holds, true)))
+            compound(format!(
+                "for {word} {} in {}, {}",
+                binder.name,
+                binder.ty,
+                say(body, holds, true)
+            ))
         }
         _ => format!("{expr} is {holds}"),
     })
@@ -67,19 +116,26 @@ fn say(expr: &Expr, holds: bool, nested: bool) -> String {
 
 /// The variable, if one side is its next value and the other its present one.
 fn compared_with_next<'a>(left: &'a Expr, right: &'a Expr) -> Option<&'a Expr> {
-    [(left, right), (right, left)].into_iter().find_map(|(later, now)| match (&later.kind, &now.kind) {
-        (Kind::Unary(Unary::Next, inner), Kind::Name(_) | Kind::Index(..)) if inner.to_string() == now.to_string() => {
-            Some(now)
-        }
-        _ => None,
-    })
+    [(left, right), (right, left)]
+        .into_iter()
+        .find_map(|(later, now)| match (&later.kind, &now.kind) {
+            (Kind::Unary(Unary::Next, inner), Kind::Name(_) | Kind::Index(..))
+                if inner.to_string() == now.to_string() =>
+            {
+                Some(now)
+            }
+            _ => None,
+        })
 }
 
 /// Gathers three or more phrases such as `a is false` into `a, b and c are all false`.
 fn grouped(mut phrases: Vec<String>) -> Vec<String> {
     for value in [true, false] {
         let subject = |phrase: &String| {
-            phrase.strip_suffix(&format!(" is {value}")).filter(|name| !name.contains(' ')).map(str::to_owned)
+            phrase
+                .strip_suffix(&format!(" is {value}"))
+                .filter(|name| !name.contains(' '))
+                .map(str::to_owned)
         };
         let subjects: Vec<String> = phrases.iter().filter_map(subject).collect();
         if subjects.len() >= 3 {
@@ -100,7 +156,11 @@ fn noun(expr: &Expr) -> String {
 fn response(trigger: &Expr, reply: &Expr) -> String {
     match trigger.kind {
         Kind::Bool(true) => format!("Again and again, {}.", reply.in_english()),
-        _ => format!("Whenever {}, then sooner or later {}.", trigger.in_english(), reply.in_english()),
+        _ => format!(
+            "Whenever {}, then sooner or later {}.",
+            trigger.in_english(),
+            reply.in_english()
+        ),
     }
 }
 
@@ -115,14 +175,32 @@ impl Formula {
     pub fn in_english(&self, is_response: bool) -> String {
         match self {
             Self::Response(trigger, reply) => response(trigger, reply),
-            Self::Plain(Temporal::Initially, Expr { kind: Kind::Call(_, arguments), .. }) => match &arguments[..] {
+            Self::Plain(
+                Temporal::Initially,
+                Expr {
+                    kind: Kind::Call(_, arguments),
+                    ..
+                },
+            ) => match &arguments[..] {
                 [trigger, reply] if is_response => response(trigger, reply),
                 _ => format!("The rule `{self}` holds."),
             },
-            Self::Plain(Temporal::Initially, expr) => format!("At the start, {}.", expr.in_english()),
+            Self::Plain(Temporal::Initially, expr) => {
+                format!("At the start, {}.", expr.in_english())
+            }
             Self::Plain(Temporal::Justice, expr) => response(&Expr::all([]), expr),
-            Self::Plain(_, Expr { kind: Kind::Binary(Binary::Implies, condition, duty), .. }) => {
-                format!("Whenever {}, then {}.", condition.in_english(), duty.in_english())
+            Self::Plain(
+                _,
+                Expr {
+                    kind: Kind::Binary(Binary::Implies, condition, duty),
+                    ..
+                },
+            ) => {
+                format!(
+                    "Whenever {}, then {}.",
+                    condition.in_english(),
+                    duty.in_english()
+                )
             }
             Self::Plain(_, expr) => format!("At every step, {}.", expr.in_english()),
             Self::Trigger(cause, effect) => {
@@ -141,7 +219,9 @@ mod tests {
 
     #[test]
     fn formulas_read_as_sentences() {
-        let read = |temporal, text| Formula::Plain(temporal, parse_expression("", text).unwrap()).in_english(true);
+        let read = |temporal, text| {
+            Formula::Plain(temporal, parse_expression("", text).unwrap()).in_english(true)
+        };
         assert_eq!(
             read(Temporal::Always, "wet & gas=false -> next(pump)"),
             "Whenever wet is true and gas is false, then pump is true in the next step."

@@ -20,7 +20,11 @@ pub fn escaped(name: &str) -> String {
 }
 
 fn joined<T: Display>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 impl Display for Name {
@@ -68,7 +72,13 @@ impl Expr {
 
     /// In brackets unless it binds tighter than `context`.
     fn inside(&self, context: Tightness) -> impl Display {
-        fmt::from_fn(move |f| if self.tightness() > context { self.fmt(f) } else { write!(f, "({self})") })
+        fmt::from_fn(move |f| {
+            if self.tightness() > context {
+                self.fmt(f)
+            } else {
+                write!(f, "({self})")
+            }
+        })
     }
 
     /// Spectra takes a quantifier without brackets only at the top of a constraint or a definition.
@@ -86,7 +96,12 @@ impl Display for Expr {
             Kind::Spelled(text, _) => f.write_str(text),
             Kind::Index(array, index) => write!(f, "{}[{index}]", array.inside(Tightness::Not)),
             Kind::Call(name, arguments) => {
-                write!(f, "{}({})", escaped(name), joined(arguments.iter().map(Expr::unquantified), ", "))
+                write!(
+                    f,
+                    "{}({})",
+                    escaped(name),
+                    joined(arguments.iter().map(Expr::unquantified), ", ")
+                )
             }
             Kind::Unary(Unary::Not, operand) => write!(f, "!{}", operand.inside(Tightness::Not)),
             Kind::Unary(Unary::Negate, operand) => write!(f, "-{}", operand.inside(Tightness::Not)),
@@ -102,25 +117,61 @@ impl Display for Expr {
                     Tightness::Mod => Tightness::Product,
                     level => level,
                 };
-                if left.tightness() == context && matches!(context, Tightness::Sum | Tightness::Product) {
+                if left.tightness() == context
+                    && matches!(context, Tightness::Sum | Tightness::Product)
+                {
                     left.fmt(f)?;
                 } else {
                     left.inside(context).fmt(f)?;
                 }
                 write!(f, " {} {}", operator.symbol(), right.inside(context))
             }
-            Kind::And(_) => joined(self.conjuncts().iter().map(|e| e.inside(Tightness::And)), " & ").fmt(f),
-            Kind::Or(_) => joined(self.disjuncts().iter().map(|e| e.inside(Tightness::And)), " | ").fmt(f),
-            Kind::Quantified { universal, binder, body } => {
-                write!(f, "{} {} in {}. {body}", if *universal { "forall" } else { "exists" }, binder.name, binder.ty)
+            Kind::And(_) => joined(
+                self.conjuncts().iter().map(|e| e.inside(Tightness::And)),
+                " & ",
+            )
+            .fmt(f),
+            Kind::Or(_) => joined(
+                self.disjuncts().iter().map(|e| e.inside(Tightness::And)),
+                " | ",
+            )
+            .fmt(f),
+            Kind::Quantified {
+                universal,
+                binder,
+                body,
+            } => {
+                write!(
+                    f,
+                    "{} {} in {}. {body}",
+                    if *universal { "forall" } else { "exists" },
+                    binder.name,
+                    binder.ty
+                )
             }
-            Kind::In { negated, subject, members } => {
-                let members = members.iter().map(|(low, high)| joined([low].into_iter().chain(high), "-"));
+            Kind::In {
+                negated,
+                subject,
+                members,
+            } => {
+                let members = members
+                    .iter()
+                    .map(|(low, high)| joined([low].into_iter().chain(high), "-"));
                 let word = if *negated { "not in" } else { "in" };
-                write!(f, "{} {word} {{{}}}", subject.inside(Tightness::Compare), joined(members, ", "))
+                write!(
+                    f,
+                    "{} {word} {{{}}}",
+                    subject.inside(Tightness::Compare),
+                    joined(members, ", ")
+                )
             }
             Kind::Reduce(reduction, array) => {
-                write!(f, "{}.{}", array.inside(Tightness::Not), format!("{reduction:?}").to_lowercase())
+                write!(
+                    f,
+                    "{}.{}",
+                    array.inside(Tightness::Not),
+                    format!("{reduction:?}").to_lowercase()
+                )
             }
             Kind::Table(cells) => write!(f, "{{{}}}", joined(cells, ", ")),
         })
@@ -186,7 +237,9 @@ impl Display for Formula {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::Plain(temporal, expr) => f.write_str(&line(*temporal, expr)),
-            Self::Response(trigger, reply) => write!(f, "G ({} -> F({reply}))", trigger.inside(Tightness::Iff)),
+            Self::Response(trigger, reply) => {
+                write!(f, "G ({} -> F({reply}))", trigger.inside(Tightness::Iff))
+            }
             Self::Trigger(cause, effect) => write!(f, "trig {cause} |=> {effect}"),
             Self::Repeated(Temporal::Justice, regex) => write!(f, "GF regexp({regex})"),
             Self::Repeated(_, regex) => write!(f, "G regexp({regex})"),
@@ -197,7 +250,11 @@ impl Display for Formula {
 
 impl Display for Side {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str(if *self == Self::Assumption { "assumption" } else { "guarantee" })
+        f.write_str(if *self == Self::Assumption {
+            "assumption"
+        } else {
+            "guarantee"
+        })
     }
 }
 
@@ -219,33 +276,75 @@ fn block(lines: &[(Temporal, Expr)]) -> String {
         Temporal::Initially => expr.unquantified().to_string(),
         _ => line(*temporal, expr),
     };
-    lines.iter().map(|line| format!("  {};\n", text(line))).collect()
+    lines
+        .iter()
+        .map(|line| format!("  {};\n", text(line)))
+        .collect()
 }
 
 impl Definition {
     pub fn to_text(&self, name: &str) -> String {
         let name = escaped(name);
         match self {
-            Self::Variable(owner, ty) => format!("{} {ty} {name};", format!("{owner:?}").to_lowercase()),
-            Self::Alias(ty) => format!("type {name} = {ty};"),
-            Self::Define(dimensions, body) => format!("define {name}{} := {body};", sizes(dimensions)),
-            Self::Predicate(parameters, body) => format!("predicate {name}({}): {body};", joined(parameters, ", ")),
-            Self::Pattern(Pattern { parameters, variables, lines }) => {
-                let variables = joined(variables.iter().map(|variable| format!("  var {variable};\n")), "");
-                let parameters =
-                    if parameters.is_empty() { String::new() } else { format!("({})", joined(parameters, ", ")) };
-                format!("pattern {name}{parameters} {{\n{variables}{}}}", block(lines))
+            Self::Variable(owner, ty) => {
+                format!("{} {ty} {name};", format!("{owner:?}").to_lowercase())
             }
-            Self::Monitor(TypeExpr { base: BaseType::Range(low, high), .. }, lines, Some(counting)) => {
-                let events =
-                    counting.events.iter().map(|(event, condition)| (format!("{event:?}"), condition.to_string()));
-                let bounds = [("overflow", counting.overflow), ("underflow", counting.underflow)]
-                    .into_iter()
-                    .filter(|(_, policy)| *policy != AtBound::Stuck)
-                    .map(|(bound, policy)| (bound.to_owned(), format!("{policy:?}").to_lowercase()));
-                let clauses = events.chain(bounds).map(|(key, value)| format!("  {}: {value};\n", key.to_lowercase()));
+            Self::Alias(ty) => format!("type {name} = {ty};"),
+            Self::Define(dimensions, body) => {
+                format!("define {name}{} := {body};", sizes(dimensions))
+            }
+            Self::Predicate(parameters, body) => {
+                format!("predicate {name}({}): {body};", joined(parameters, ", "))
+            }
+            Self::Pattern(Pattern {
+                parameters,
+                variables,
+                lines,
+            }) => {
+                let variables = joined(
+                    variables
+                        .iter()
+                        .map(|variable| format!("  var {variable};\n")),
+                    "",
+                );
+                let parameters = if parameters.is_empty() {
+                    String::new()
+                } else {
+                    format!("({})", joined(parameters, ", "))
+                };
+                format!(
+                    "pattern {name}{parameters} {{\n{variables}{}}}",
+                    block(lines)
+                )
+            }
+            Self::Monitor(
+                TypeExpr {
+                    base: BaseType::Range(low, high),
+                    ..
+                },
+                lines,
+                Some(counting),
+            ) => {
+                let events = counting
+                    .events
+                    .iter()
+                    .map(|(event, condition)| (format!("{event:?}"), condition.to_string()));
+                let bounds = [
+                    ("overflow", counting.overflow),
+                    ("underflow", counting.underflow),
+                ]
+                .into_iter()
+                .filter(|(_, policy)| *policy != AtBound::Stuck)
+                .map(|(bound, policy)| (bound.to_owned(), format!("{policy:?}").to_lowercase()));
+                let clauses = events
+                    .chain(bounds)
+                    .map(|(key, value)| format!("  {}: {value};\n", key.to_lowercase()));
                 let range = format!("{}..{}", constant(low), constant(high));
-                format!("counter {name}({range}) {{\n{}{}}}", block(lines), joined(clauses, ""))
+                format!(
+                    "counter {name}({range}) {{\n{}{}}}",
+                    block(lines),
+                    joined(clauses, "")
+                )
             }
             Self::Monitor(ty, lines, _) => format!("monitor {ty} {name} {{\n{}}}", block(lines)),
             Self::Regexp(regex) => format!("regexp {name} := {regex};"),
@@ -255,11 +354,19 @@ impl Definition {
 
 impl Display for Document {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        self.imports.iter().try_for_each(|path| writeln!(f, "import \"{}\"", path.text))?;
-        writeln!(f, "module {}\n", escaped(self.module.as_deref().unwrap_or("Unnamed")))?;
-        self.definitions.iter().try_for_each(|(name, definition)| writeln!(f, "{}", definition.to_text(&name.text)))?;
-        self.statements
+        self.imports
             .iter()
-            .try_for_each(|statement| writeln!(f, "\n{}", statement.to_text(&statement.side.to_string())))
+            .try_for_each(|path| writeln!(f, "import \"{}\"", path.text))?;
+        writeln!(
+            f,
+            "module {}\n",
+            escaped(self.module.as_deref().unwrap_or("Unnamed"))
+        )?;
+        self.definitions
+            .iter()
+            .try_for_each(|(name, definition)| writeln!(f, "{}", definition.to_text(&name.text)))?;
+        self.statements.iter().try_for_each(|statement| {
+            writeln!(f, "\n{}", statement.to_text(&statement.side.to_string()))
+        })
     }
 }

@@ -13,17 +13,30 @@ pub enum Purpose {
 
 impl Spec {
     pub(crate) fn purpose(&self, constraint: usize) -> Purpose {
-        let all = || self.constraints().iter().map(|constraint| self.purpose_of(&constraint.formula)).collect();
+        let all = || {
+            self.constraints()
+                .iter()
+                .map(|constraint| self.purpose_of(&constraint.formula))
+                .collect()
+        };
         self.purposes.get_or_init(all)[constraint]
     }
 
     fn purpose_of(&self, formula: &Formula) -> Purpose {
         match formula {
-            Formula::Plain(Temporal::Initially, Expr { kind: Kind::Call(name, arguments), .. })
-                if self.is_pattern(name) =>
-            {
+            Formula::Plain(
+                Temporal::Initially,
+                Expr {
+                    kind: Kind::Call(name, arguments),
+                    ..
+                },
+            ) if self.is_pattern(name) => {
                 // Of the library's patterns, only the responses take two arguments and are about liveness.
-                if arguments.len() == 2 { Purpose::Goal } else { Purpose::SafetyRule }
+                if arguments.len() == 2 {
+                    Purpose::Goal
+                } else {
+                    Purpose::SafetyRule
+                }
             }
             Formula::Plain(Temporal::Justice, _) => Purpose::Goal,
             Formula::Plain(_, body) if self.is_definition(body) => Purpose::Definition,
@@ -35,8 +48,12 @@ impl Spec {
     fn owner(&self, expr: &Expr) -> Option<Owner> {
         match &expr.kind {
             Kind::Unary(Unary::Next, inner) | Kind::Index(inner, _) => self.owner(inner),
-            Kind::Binary(Binary::Eq, inner, value) if matches!(value.kind, Kind::Bool(_)) => self.owner(inner),
-            Kind::Name(name) if let Some(Definition::Variable(owner, _)) = self.scope.main.definition(name) => {
+            Kind::Binary(Binary::Eq, inner, value) if matches!(value.kind, Kind::Bool(_)) => {
+                self.owner(inner)
+            }
+            Kind::Name(name)
+                if let Some(Definition::Variable(owner, _)) = self.scope.main.definition(name) =>
+            {
                 Some(*owner)
             }
             _ => None,

@@ -37,8 +37,13 @@ impl File {
         let mut enum_values = FxHashSet::default();
         let mut declared = FxHashMap::default();
         let mut declare = |new: &Name| match declared.insert(new.text.clone(), new.span.start) {
-            Some(old) => Err(Error::at(name, text, new.span.clone(), format!("`{}` is declared twice", new.text))
-                .with_help(format!("it is also on line {}", line_of(text, old)))),
+            Some(old) => Err(Error::at(
+                name,
+                text,
+                new.span.clone(),
+                format!("`{}` is declared twice", new.text),
+            )
+            .with_help(format!("it is also on line {}", line_of(text, old)))),
             None => Ok(()),
         };
         for (position, (name, definition)) in document.definitions.iter().enumerate() {
@@ -49,10 +54,13 @@ impl File {
                 positions.insert(name.text.clone(), position);
             }
             let types: Vec<&TypeExpr> = match definition {
-                Definition::Variable(_, ty) | Definition::Alias(ty) | Definition::Monitor(ty, ..) => vec![ty],
-                Definition::Predicate(binders, _) | Definition::Pattern(Pattern { variables: binders, .. }) => {
-                    binders.iter().map(|binder| &binder.ty).collect()
-                }
+                Definition::Variable(_, ty)
+                | Definition::Alias(ty)
+                | Definition::Monitor(ty, ..) => vec![ty],
+                Definition::Predicate(binders, _)
+                | Definition::Pattern(Pattern {
+                    variables: binders, ..
+                }) => binders.iter().map(|binder| &binder.ty).collect(),
                 Definition::Define(..) | Definition::Regexp(_) => Vec::new(),
             };
             for ty in types {
@@ -61,8 +69,19 @@ impl File {
                 }
             }
         }
-        document.statements.iter().filter_map(|statement| statement.label.as_ref()).try_for_each(declare)?;
-        Ok(Self { name: name.to_owned(), text: text.to_owned(), document, positions, aliases, enum_values })
+        document
+            .statements
+            .iter()
+            .filter_map(|statement| statement.label.as_ref())
+            .try_for_each(declare)?;
+        Ok(Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            document,
+            positions,
+            aliases,
+            enum_values,
+        })
     }
 
     pub fn error(&self, span: &Span, message: impl Into<String>) -> Error {
@@ -70,7 +89,9 @@ impl File {
     }
 
     pub fn definition(&self, name: &str) -> Option<&Definition> {
-        self.positions.get(name).map(|&position| &self.document.definitions[position].1)
+        self.positions
+            .get(name)
+            .map(|&position| &self.document.definitions[position].1)
     }
 
     pub fn has_enum_value(&self, name: &str) -> bool {
@@ -78,7 +99,10 @@ impl File {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.positions.keys().chain(&self.enum_values).map(String::as_str)
+        self.positions
+            .keys()
+            .chain(&self.enum_values)
+            .map(String::as_str)
     }
 
     pub fn type_names(&self) -> impl Iterator<Item = &str> {
@@ -89,22 +113,35 @@ impl File {
 impl Scope {
     /// The files whose names `from` sees, nearest first. Imports are not transitive.
     pub fn visible<'a>(&'a self, from: &'a File) -> impl Iterator<Item = &'a File> {
-        let imports = if std::ptr::eq(from, &*self.main) { &self.imports[..] } else { &[] };
+        let imports = if std::ptr::eq(from, &*self.main) {
+            &self.imports[..]
+        } else {
+            &[]
+        };
         std::iter::once(from).chain(imports.iter().map(|file| &**file))
     }
 
     pub fn alias<'a>(&'a self, from: &'a File, name: &str) -> Option<(&'a File, &'a TypeExpr)> {
-        self.visible(from).find_map(|file| match &file.document.definitions[*file.aliases.get(name)?].1 {
-            Definition::Alias(ty) => Some((file, ty)),
-            _ => None,
+        self.visible(from).find_map(|file| {
+            match &file.document.definitions[*file.aliases.get(name)?].1 {
+                Definition::Alias(ty) => Some((file, ty)),
+                _ => None,
+            }
         })
     }
 
     /// What `name` means in `from`. An import supplies patterns, predicates and sizes, never variables.
-    pub fn declared<'a>(&'a self, from: &'a File, name: &str) -> Option<(&'a File, &'a Definition)> {
+    pub fn declared<'a>(
+        &'a self,
+        from: &'a File,
+        name: &str,
+    ) -> Option<(&'a File, &'a Definition)> {
         self.visible(from).find_map(|file| {
             let definition = file.definition(name)?;
-            let is_state = matches!(definition, Definition::Variable(..) | Definition::Monitor(..));
+            let is_state = matches!(
+                definition,
+                Definition::Variable(..) | Definition::Monitor(..)
+            );
             (!is_state || std::ptr::eq(file, &*self.main)).then_some((file, definition))
         })
     }
@@ -112,7 +149,9 @@ impl Scope {
     pub fn pattern(&self, name: &str) -> Option<(&File, &Pattern)> {
         match self.declared(&self.main, name) {
             Some((file, Definition::Pattern(pattern))) => Some((file, pattern)),
-            None if name == RESPONSE_PATTERN || name == SPARE_RESPONSE_PATTERN => Some(self.built_in_response()),
+            None if name == RESPONSE_PATTERN || name == SPARE_RESPONSE_PATTERN => {
+                Some(self.built_in_response())
+            }
             _ => None,
         }
     }

@@ -74,7 +74,11 @@ impl Variable {
     pub fn expr(&self) -> Expr {
         let mut parts = self.name.split(['[', ']']).filter(|part| !part.is_empty());
         let array = Expr::name(parts.next().unwrap_or_default());
-        let indices = parts.filter_map(|index| index.parse().ok()).map(|index| Expr::new(Kind::Int(index)));
-        indices.fold(array, |array, index| Expr::new(Kind::Index(Box::new(array), Box::new(index))))
+        let indices = parts
+            .filter_map(|index| index.parse().ok())
+            .map(|index| Expr::new(Kind::Int(index)));
+        indices.fold(array, |array, index| {
+            Expr::new(Kind::Index(Box::new(array), Box::new(index)))
+        })
     }
 }

@@ -24,7 +24,12 @@ type Conjuncts = [Vec<Conjunct>; 2];
 
 fn conjuncts(safety: &Safety) -> Conjuncts {
     [
-        safety.initial.iter().map(Set::primed).map(Conjunct::new).collect(),
+        safety
+            .initial
+            .iter()
+            .map(Set::primed)
+            .map(Conjunct::new)
+            .collect(),
         safety.steps.iter().cloned().map(Conjunct::new).collect(),
     ]
 }
@@ -56,7 +61,10 @@ impl Follower {
     fn new(language: &Language, firm: &Safety, soft: &Safety) -> Self {
         let layout = language.layout.clone();
         let places = layout.places();
-        let (parts, open) = ([conjuncts(firm), conjuncts(soft)], language.initial.manager().constant(true));
+        let (parts, open) = (
+            [conjuncts(firm), conjuncts(soft)],
+            language.initial.manager().constant(true),
+        );
         Self {
             most_remembered: open.manager().tuning().most_remembered,
             parts,
@@ -79,9 +87,18 @@ impl Follower {
     pub fn enter(&mut self, trace: &Trace, time: usize) -> bool {
         match &trace.excerpt {
             Some(excerpt) if self.previous.is_empty() => {
-                let known = excerpt.memory.iter().filter(|(bit, _)| self.layout.generated.contains(bit));
-                let open = self.open.manager().cube(&known.map(|&(bit, value)| (now(bit), value)).collect_vec());
-                self.restore(Mark { open, previous: trace.step(time).to_vec() });
+                let known = excerpt
+                    .memory
+                    .iter()
+                    .filter(|(bit, _)| self.layout.generated.contains(bit));
+                let open = self
+                    .open
+                    .manager()
+                    .cube(&known.map(|&(bit, value)| (now(bit), value)).collect_vec());
+                self.restore(Mark {
+                    open,
+                    previous: trace.step(time).to_vec(),
+                });
                 true
             }
             _ => self.advance(trace.step(time)),
@@ -98,7 +115,10 @@ impl Follower {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { open: self.open.clone(), previous: self.previous.clone() }
+        Mark {
+            open: self.open.clone(),
+            previous: self.previous.clone(),
+        }
     }
 
     pub fn restore(&mut self, mark: Mark) {
@@ -109,12 +129,29 @@ impl Follower {
         if self.memory.size() > self.most_remembered {
             (self.memory, self.open_number) = (Memory::default(), None);
         }
-        let Self { memory, places, previous, residues, .. } = self;
-        let window = Window { places, steps: [previous, step] };
+        let Self {
+            memory,
+            places,
+            previous,
+            residues,
+            ..
+        } = self;
+        let window = Window {
+            places,
+            steps: [previous, step],
+        };
         let phase = usize::from(!previous.is_empty());
         residues.clear();
-        residues.push(*self.open_number.get_or_insert_with(|| memory.number(self.open.clone())));
-        for (index, conjunct) in self.parts[..parts].iter().flat_map(|part| &part[phase]).enumerate() {
+        residues.push(
+            *self
+                .open_number
+                .get_or_insert_with(|| memory.number(self.open.clone())),
+        );
+        for (index, conjunct) in self.parts[..parts]
+            .iter()
+            .flat_map(|part| &part[phase])
+            .enumerate()
+        {
             match memory.residue(2 * index + phase, conjunct, &window) {
                 Residue::Decided(true) => {}
                 Residue::Decided(false) => return false,
@@ -123,7 +160,11 @@ impl Follower {
         }
         let number = memory.successors.get(residues).copied().unwrap_or_else(|| {
             let sets = residues[1..].iter().map(|&number| &memory.sets[number]);
-            let forward = Relation::new(self.open.manager(), sets, &vars(self.layout.all_bits(), now));
+            let forward = Relation::new(
+                self.open.manager(),
+                sets,
+                &vars(self.layout.all_bits(), now),
+            );
             let number = memory.number(forward.product(&self.open).unprimed());
             *memory.successors.entry(residues.clone()).or_insert(number)
         });
@@ -137,7 +178,11 @@ impl Follower {
 
     /// The states that the steps so far can have led to.
     pub fn states(&self) -> Set {
-        &self.open & &self.open.manager().cube(&self.layout.encode(&self.previous, now))
+        &self.open
+            & &self
+                .open
+                .manager()
+                .cube(&self.layout.encode(&self.previous, now))
     }
 
     fn poll(&self, time: usize) {
@@ -151,15 +196,24 @@ impl FormulaStore {
     /// A follower that refuses the first step after which no run can satisfy `formulas`.
     pub fn follower(&mut self, formulas: &[FormulaId]) -> Follower {
         let language = self.language(formulas);
-        let live = Safety { initial: vec![language.live().clone()], steps: vec![language.live().primed()] };
+        let live = Safety {
+            initial: vec![language.live().clone()],
+            steps: vec![language.live().primed()],
+        };
         Follower::new(&language, &language.safety, &live)
     }
 
     /// A follower that enforces `context`, and the safety formula `id` only where possible.
     pub fn sentinel(&mut self, context: &[FormulaId], id: FormulaId) -> Follower {
         let language = self.observed_language(context, &[id]);
-        let (mut firm, live) = (language.safety.clone(), self.language(context).live().clone());
-        firm.add(Safety { steps: vec![live.primed()], initial: vec![live] });
+        let (mut firm, live) = (
+            language.safety.clone(),
+            self.language(context).live().clone(),
+        );
+        firm.add(Safety {
+            steps: vec![live.primed()],
+            initial: vec![live],
+        });
         Follower::new(&language, &firm, &self.demands(id))
     }
 
@@ -183,22 +237,34 @@ impl FormulaStore {
             }
         }
         let (states, start) = at_loop?;
-        (!states.intersects(&repeating(&self.language(formulas), trace, start))).then_some(trace.len())
+        (!states.intersects(&repeating(&self.language(formulas), trace, start)))
+            .then_some(trace.len())
     }
 
     /// Whether each trace is the start of a run that satisfies `formulas`, or for a lasso, is such a run.
     pub fn admits(&mut self, formulas: &[FormulaId], traces: &[Trace]) -> bool {
-        traces.iter().all(|trace| self.ruled_out_at(formulas, trace).is_none())
+        traces
+            .iter()
+            .all(|trace| self.ruled_out_at(formulas, trace).is_none())
     }
 
     /// The steps at which the safety formula `id` must be excused for the trace to go on while `context` holds.
     /// Each is the step that the formula calls "now".
-    pub fn violated_steps(&mut self, context: &[FormulaId], id: FormulaId, trace: &Trace) -> Vec<usize> {
+    pub fn violated_steps(
+        &mut self,
+        context: &[FormulaId],
+        id: FormulaId,
+        trace: &Trace,
+    ) -> Vec<usize> {
         let mut follower = self.sentinel(context, id);
         let on_entry = self.meaning(id).on_entry;
         let has_memory = !self.generators_of(&[context, &[id]].concat()).is_empty();
         let again = |start: usize| {
-            if has_memory { (LOOP_ROUNDS * (trace.len() - start)).min(trace.len() - start + SETTLING_STEPS) } else { 1 }
+            if has_memory {
+                (LOOP_ROUNDS * (trace.len() - start)).min(trace.len() - start + SETTLING_STEPS)
+            } else {
+                1
+            }
         };
         let length = trace.len() + trace.loop_start.map_or(0, again);
         let (mut violated, mut previous) = (Vec::new(), 0);
@@ -210,7 +276,10 @@ impl FormulaStore {
             }
             previous = time;
         }
-        if trace.loop_start.is_none() && !follower.states().intersects(self.language(&[context, &[id]].concat()).live())
+        if trace.loop_start.is_none()
+            && !follower
+                .states()
+                .intersects(self.language(&[context, &[id]].concat()).live())
         {
             violated.push(previous);
         }

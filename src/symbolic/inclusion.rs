@@ -46,19 +46,36 @@ impl Language {
     }
 
     fn successors(&self, state: &Valuation) -> Set {
-        self.initial.manager().all(&self.safety.steps.iter().map(|step| step.given(state)).collect::<Vec<_>>())
+        self.initial.manager().all(
+            &self
+                .safety
+                .steps
+                .iter()
+                .map(|step| step.given(state))
+                .collect::<Vec<_>>(),
+        )
     }
 
     fn step_into(&self, run: &mut Vec<Valuation>, steps: &Set) {
         let state = &run[run.len() - 1];
         let options = &self.successors(state) & &steps.given(state);
-        run.push(entered(&options.least(&self.layout.all_bits().map(next).collect::<Vec<_>>())));
+        run.push(entered(
+            &options.least(&self.layout.all_bits().map(next).collect::<Vec<_>>()),
+        ));
     }
 
     /// Takes one or more steps inside `region` to `target`, as few as possible. False if there is no way.
     fn extend_to(&self, run: &mut Vec<Valuation>, target: &Set, region: &Set) -> bool {
-        let rings = self.rings(target & region, region, &self.successors(&run[run.len() - 1]).unprimed());
-        rings.iter().flatten().rev().for_each(|ring| self.step_into(run, &ring.primed()));
+        let rings = self.rings(
+            target & region,
+            region,
+            &self.successors(&run[run.len() - 1]).unprimed(),
+        );
+        rings
+            .iter()
+            .flatten()
+            .rev()
+            .for_each(|ring| self.step_into(run, &ring.primed()));
         rings.is_some()
     }
 
@@ -88,15 +105,27 @@ impl Breach {
     fn run(&self) -> Trace {
         let language = &self.language;
         let (outermost, inner) = self.rings.split_last().expect("there is a ring");
-        let mut run = vec![(outermost & &self.start).least(&language.layout.all_bits().map(now).collect::<Vec<_>>())];
-        inner.iter().rev().for_each(|ring| language.step_into(&mut run, &ring.primed()));
+        let mut run = vec![
+            (outermost & &self.start)
+                .least(&language.layout.all_bits().map(now).collect::<Vec<_>>()),
+        ];
+        inner
+            .iter()
+            .rev()
+            .for_each(|ring| language.step_into(&mut run, &ring.primed()));
         let mut loop_start = None;
         match &self.end {
             End::Here => {}
             End::Step(steps) => language.step_into(&mut run, steps),
             End::Loop => loop_start = Some(language.close_loop(&mut run, &self.rings[0])),
         }
-        Trace::of_steps("run", &run.iter().map(|state| language.layout.decode(state)).collect::<Vec<_>>(), loop_start)
+        Trace::of_steps(
+            "run",
+            &run.iter()
+                .map(|state| language.layout.decode(state))
+                .collect::<Vec<_>>(),
+            loop_start,
+        )
     }
 }
 
@@ -108,27 +137,49 @@ impl FormulaStore {
             || weak_meaning.justice.is_empty()
                 && strong.iter().any(|&id| {
                     let meaning = self.meaning(id);
-                    let is_comparable =
-                        weak_meaning.generators.iter().all(|generator| meaning.generators.contains(generator));
-                    let sets = self.sets(&[meaning.initial, weak_meaning.initial, meaning.step, weak_meaning.step]);
+                    let is_comparable = weak_meaning
+                        .generators
+                        .iter()
+                        .all(|generator| meaning.generators.contains(generator));
+                    let sets = self.sets(&[
+                        meaning.initial,
+                        weak_meaning.initial,
+                        meaning.step,
+                        weak_meaning.step,
+                    ]);
                     is_comparable && sets[0].is_subset(&sets[1]) && sets[2].is_subset(&sets[3])
                 })
     }
 
     /// The quickest way for a run of `strong` to break `weak`, from the start or `after` some states; a finite one if there is any.
-    fn breach(&mut self, strong: &[FormulaId], weak: FormulaId, after: Option<&Set>) -> Option<Breach> {
+    fn breach(
+        &mut self,
+        strong: &[FormulaId],
+        weak: FormulaId,
+        after: Option<&Set>,
+    ) -> Option<Breach> {
         if self.plainly_implies(strong, weak) {
             return None;
         }
         let plain = self.language(strong);
         let live = plain.live().clone();
-        let is_watched = self.generators_of(strong) == self.generators_of(&[strong, &[weak]].concat());
-        let language = if is_watched { plain } else { Rc::new(self.observed_language(strong, &[weak])) };
+        let is_watched =
+            self.generators_of(strong) == self.generators_of(&[strong, &[weak]].concat());
+        let language = if is_watched {
+            plain
+        } else {
+            Rc::new(self.observed_language(strong, &[weak]))
+        };
         let demands = self.demands(weak);
         let bad_start = &live - &self.manager.all(&demands.initial);
         let start = after.unwrap_or(&language.initial).clone();
         if after.is_none() && bad_start.intersects(&start) {
-            return Some(Breach { language, start, rings: vec![bad_start], end: End::Here });
+            return Some(Breach {
+                language,
+                start,
+                rings: vec![bad_start],
+                end: End::Here,
+            });
         }
         let allowed = self.manager.all(&demands.steps);
         let bad_steps = &live.primed() - &allowed;
@@ -138,20 +189,35 @@ impl FormulaStore {
                 language,
                 start,
                 rings,
-                end: if looks_ahead { End::Step(bad_steps) } else { End::Here },
+                end: if looks_ahead {
+                    End::Step(bad_steps)
+                } else {
+                    End::Here
+                },
             });
         }
-        self.sets(&self.meaning(weak).justice.clone()).iter().find_map(|goal| {
-            let rings = language.rings(language.live_within(&live - goal), &live, &start)?;
-            Some(Breach { language: language.clone(), start: start.clone(), rings, end: End::Loop })
-        })
+        self.sets(&self.meaning(weak).justice.clone())
+            .iter()
+            .find_map(|goal| {
+                let rings = language.rings(language.live_within(&live - goal), &live, &start)?;
+                Some(Breach {
+                    language: language.clone(),
+                    start: start.clone(),
+                    rings,
+                    end: End::Loop,
+                })
+            })
     }
 
     /// Whether every run of `strong` satisfies all of `weak`.
     pub fn implies(&mut self, strong: &[FormulaId], weak: &[FormulaId]) -> bool {
         weak.iter().filter(|id| !strong.contains(id)).all(|&id| {
             let key = (strong.to_vec(), id);
-            let holds = self.inclusions.get(&key).copied().unwrap_or_else(|| self.breach(strong, id, None).is_none());
+            let holds = self
+                .inclusions
+                .get(&key)
+                .copied()
+                .unwrap_or_else(|| self.breach(strong, id, None).is_none());
             self.inclusions.insert(key, holds);
             holds
         })
@@ -159,7 +225,11 @@ impl FormulaStore {
 
     /// A shortest run that `strong` allows and `weak` forbids, and the position in `weak` of the formula that it breaks.
     /// A finite run can go on within `strong`; it is preferred to a lasso.
-    pub fn distinguish(&mut self, strong: &[FormulaId], weak: &[FormulaId]) -> Option<(Trace, usize)> {
+    pub fn distinguish(
+        &mut self,
+        strong: &[FormulaId],
+        weak: &[FormulaId],
+    ) -> Option<(Trace, usize)> {
         let runs = weak
             .iter()
             .enumerate()
@@ -168,15 +238,34 @@ impl FormulaStore {
     }
 
     /// The finite run `prefix` of `strong`, taken on by as few steps as it takes to break one of `weak`.
-    pub fn prolonged(&mut self, prefix: &Trace, strong: &[FormulaId], weak: &[FormulaId]) -> Option<Trace> {
+    pub fn prolonged(
+        &mut self,
+        prefix: &Trace,
+        strong: &[FormulaId],
+        weak: &[FormulaId],
+    ) -> Option<Trace> {
         let prolong = |&id: &FormulaId| {
             let mut follower = self.observer(strong, &[id]);
-            let after = prefix.steps().all(|step| follower.advance(step)).then(|| follower.states())?;
+            let after = prefix
+                .steps()
+                .all(|step| follower.advance(step))
+                .then(|| follower.states())?;
             let rest = self.breach(strong, id, Some(&after))?.run();
             let joint = prefix.len() - 1;
-            let steps = prefix.steps().take(joint).chain(rest.steps()).map(<[Cell]>::to_vec).collect_vec();
-            Some(Trace::of_steps("run", &steps, rest.loop_start.map(|start| joint + start)))
+            let steps = prefix
+                .steps()
+                .take(joint)
+                .chain(rest.steps())
+                .map(<[Cell]>::to_vec)
+                .collect_vec();
+            Some(Trace::of_steps(
+                "run",
+                &steps,
+                rest.loop_start.map(|start| joint + start),
+            ))
         };
-        weak.iter().filter_map(prolong).min_by_key(|run| (run.loop_start.is_some(), run.len()))
+        weak.iter()
+            .filter_map(prolong)
+            .min_by_key(|run| (run.loop_start.is_some(), run.len()))
     }
 }

@@ -38,37 +38,70 @@ impl FormulaStore {
     /// The demand is empty unless a monitor, counter or pattern can get stuck.
     fn split_rules(&mut self, id: GeneratorId) -> (Safety, Safety) {
         let generator = self.circuit.generators[id].clone();
-        let rules = Safety { initial: self.conjuncts(&generator.initial), steps: self.conjuncts(&generator.step) };
+        let rules = Safety {
+            initial: self.conjuncts(&generator.initial),
+            steps: self.conjuncts(&generator.step),
+        };
         let (manager, own) = (&self.manager, || generator.bits.iter().copied());
         let (initial, step) = (manager.all(&rules.initial), manager.all(&rules.steps));
-        if step.exists(&vars(own(), next)).is_full() && initial.exists(&vars(own(), now)).is_full() {
+        if step.exists(&vars(own(), next)).is_full() && initial.exists(&vars(own(), now)).is_full()
+        {
             return (rules, Safety::default());
         }
         // Only values with which the rules can go on count, so that `G m <-> x` fixes `m` in the step itself.
         let all_next = vars(0..self.circuit.is_input.len(), next);
-        let viable = fixed_point(manager.constant(true), |viable| step.and_exists(&viable.primed(), &all_next));
+        let viable = fixed_point(manager.constant(true), |viable| {
+            step.and_exists(&viable.primed(), &all_next)
+        });
         let (initial, step) = (&initial & &viable, &step & &viable.primed());
-        let (can_start, can_step) = (initial.exists(&vars(own(), now)), step.exists(&vars(own(), next)));
-        let total = Safety { initial: vec![&initial | &!&can_start], steps: vec![&step | &!&can_step] };
-        (total, Safety { initial: vec![can_start], steps: vec![can_step] })
+        let (can_start, can_step) = (
+            initial.exists(&vars(own(), now)),
+            step.exists(&vars(own(), next)),
+        );
+        let total = Safety {
+            initial: vec![&initial | &!&can_start],
+            steps: vec![&step | &!&can_step],
+        };
+        (
+            total,
+            Safety {
+                initial: vec![can_start],
+                steps: vec![can_step],
+            },
+        )
     }
 
     /// What a formula demands of each step. Rules that can get stuck bind the system, so only a guarantee has them.
     pub fn demands(&mut self, id: FormulaId) -> Safety {
         let meaning = self.meaning(id).clone();
-        let mut safety = Safety { initial: self.conjuncts(&[meaning.initial]), steps: self.conjuncts(&[meaning.step]) };
+        let mut safety = Safety {
+            initial: self.conjuncts(&[meaning.initial]),
+            steps: self.conjuncts(&[meaning.step]),
+        };
         if meaning.side == Side::Guarantee {
-            meaning.generators.iter().for_each(|&generator| safety.add(self.split_rules(generator).1));
+            meaning
+                .generators
+                .iter()
+                .for_each(|&generator| safety.add(self.split_rules(generator).1));
         }
         safety
     }
 
     /// The runs of `formulas`, with the generated variables of `observed` looking on.
-    pub fn observed_language(&mut self, formulas: &[FormulaId], observed: &[FormulaId]) -> Language {
+    pub fn observed_language(
+        &mut self,
+        formulas: &[FormulaId],
+        observed: &[FormulaId],
+    ) -> Language {
         let generators = self.generators_of(&[formulas, observed].concat());
         let ranges = self.ranges(|_| true);
-        let mut safety = Safety { steps: ranges.iter().map(Set::primed).collect(), initial: ranges };
-        generators.iter().for_each(|&generator| safety.add(self.split_rules(generator).0));
+        let mut safety = Safety {
+            steps: ranges.iter().map(Set::primed).collect(),
+            initial: ranges,
+        };
+        generators
+            .iter()
+            .for_each(|&generator| safety.add(self.split_rules(generator).0));
         let mut goals = Vec::new();
         for &id in formulas {
             safety.add(self.demands(id));
@@ -76,7 +109,14 @@ impl FormulaStore {
         }
         let layout = self.layout(&generators);
         let backward = Relation::new(&self.manager, &safety.steps, &vars(layout.all_bits(), next));
-        Language { initial: self.manager.all(&safety.initial), safety, goals, layout, backward, live: OnceCell::new() }
+        Language {
+            initial: self.manager.all(&safety.initial),
+            safety,
+            goals,
+            layout,
+            backward,
+            live: OnceCell::new(),
+        }
     }
 
     pub fn language(&mut self, formulas: &[FormulaId]) -> Rc<Language> {
@@ -120,7 +160,8 @@ impl Language {
 
     /// The states from which some run satisfies the formulas.
     pub fn live(&self) -> &Set {
-        self.live.get_or_init(|| self.live_within(self.initial.manager().constant(true)))
+        self.live
+            .get_or_init(|| self.live_within(self.initial.manager().constant(true)))
     }
 
     /// The states from which some run satisfies the formulas without leaving `states`.
@@ -128,8 +169,13 @@ impl Language {
         fixed_point(states, |states| {
             let mut states = fixed_point(states.clone(), |states| states & &self.before(states));
             for goal in &self.goals {
-                let reaching =
-                    |near: &Set| if *near == states { near.clone() } else { near | &(&states & &self.before(near)) };
+                let reaching = |near: &Set| {
+                    if *near == states {
+                        near.clone()
+                    } else {
+                        near | &(&states & &self.before(near))
+                    }
+                };
                 states = fixed_point(&states & goal, reaching);
             }
             states

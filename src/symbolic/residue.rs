@@ -12,7 +12,10 @@ pub struct Conjunct {
 
 impl Conjunct {
     pub fn new(set: Set) -> Self {
-        Self { support: set.support().to_vec(), set }
+        Self {
+            support: set.support().to_vec(),
+            set,
+        }
     }
 }
 
@@ -48,10 +51,19 @@ impl Memory {
         }
         self.key.clear();
         self.key.extend(
-            [label].into_iter().chain(conjunct.support.iter().map(|&var| window.value(var).map_or(2, usize::from))),
+            [label].into_iter().chain(
+                conjunct
+                    .support
+                    .iter()
+                    .map(|&var| window.value(var).map_or(2, usize::from)),
+            ),
         );
         Residue::Open(self.residues.get(&self.key).copied().unwrap_or_else(|| {
-            let known: Vec<_> = conjunct.support.iter().filter_map(|&var| Some((var, window.value(var)?))).collect();
+            let known: Vec<_> = conjunct
+                .support
+                .iter()
+                .filter_map(|&var| Some((var, window.value(var)?)))
+                .collect();
             let number = self.number(conjunct.set.given(&known));
             *self.residues.entry(self.key.clone()).or_insert(number)
         }))
@@ -68,7 +80,9 @@ pub struct Window<'a> {
 impl Window<'_> {
     fn value(&self, var: Var) -> Option<bool> {
         let (index, place) = (*self.places.get(var / 2)?)?;
-        let cell = self.steps[var % 2].get(index).filter(|&&cell| cell != UNKNOWN)?;
+        let cell = self.steps[var % 2]
+            .get(index)
+            .filter(|&&cell| cell != UNKNOWN)?;
         Some(cell >> place & 1 == 1)
     }
 }

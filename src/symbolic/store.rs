@@ -37,8 +37,14 @@ impl FormulaStore {
     /// A store for `spec`, and the ids of its constraints.
     pub fn new(spec: &Spec, budget: Budget) -> (Self, Vec<FormulaId>) {
         let (circuit, meanings) = spec.lowered();
-        let mut store = Self::empty(circuit.clone(), Manager::new(&first_order(circuit, meanings), budget));
-        let ids = meanings.iter().map(|meaning| store.intern(meaning.clone())).collect();
+        let mut store = Self::empty(
+            circuit.clone(),
+            Manager::new(&first_order(circuit, meanings), budget),
+        );
+        let ids = meanings
+            .iter()
+            .map(|meaning| store.intern(meaning.clone()))
+            .collect();
         (store, ids)
     }
 
@@ -85,7 +91,10 @@ impl FormulaStore {
         }
         self.circuit = circuit;
         self.manager.extend_to(self.circuit.is_input.len());
-        Ok(meanings.into_iter().map(|meaning| self.intern(meaning)).collect())
+        Ok(meanings
+            .into_iter()
+            .map(|meaning| self.intern(meaning))
+            .collect())
     }
 
     pub fn add(&mut self, spec: &Spec, side: Side, formula: &Formula) -> Result<FormulaId, Error> {
@@ -115,7 +124,9 @@ impl FormulaStore {
     /// Whether `set` speaks only of declared variables in the current step.
     pub fn is_plain(&self, set: &Set) -> bool {
         let declared = vars(self.layout(&[]).all_bits(), now);
-        set.support().iter().all(|var| declared.binary_search(var).is_ok())
+        set.support()
+            .iter()
+            .all(|var| declared.binary_search(var).is_ok())
     }
 
     /// The steps on which every variable is in range, now and next.
@@ -131,12 +142,20 @@ impl FormulaStore {
 
     /// Whether a formula constrains nothing but the first step.
     pub fn is_initial(&self, id: FormulaId) -> bool {
-        let Meaning { step, justice, generators, .. } = self.meaning(id);
+        let Meaning {
+            step,
+            justice,
+            generators,
+            ..
+        } = self.meaning(id);
         *step == Wire::TRUE && justice.is_empty() && generators.is_empty()
     }
 
     pub fn on_side(&self, ids: &[FormulaId], side: Side) -> Vec<FormulaId> {
-        ids.iter().copied().filter(|&id| self.meaning(id).side == side).collect()
+        ids.iter()
+            .copied()
+            .filter(|&id| self.meaning(id).side == side)
+            .collect()
     }
 
     pub fn variables(&self) -> &[Encoded] {
@@ -145,16 +164,37 @@ impl FormulaStore {
 
     /// The declared variables that a formula reads, directly or through what it generates: now, and in the next step.
     pub fn window(&self, id: FormulaId) -> [Vec<usize>; 2] {
-        let Meaning { initial, step, justice, generators, on_entry, .. } = self.meaning(id);
-        let generators = generators.iter().map(|&generator| &self.circuit.generators[generator]);
-        let rules = generators.flat_map(|generator| generator.initial.iter().chain(&generator.step));
-        let wires: Vec<Wire> =
-            rules.chain(justice).chain([initial]).chain((!on_entry).then_some(step)).copied().collect();
-        let gates: rustc_hash::FxHashSet<&Gate> =
-            self.circuit.cone(&wires, |_| false).into_iter().map(|gate| self.circuit.gate(gate)).collect();
+        let Meaning {
+            initial,
+            step,
+            justice,
+            generators,
+            on_entry,
+            ..
+        } = self.meaning(id);
+        let generators = generators
+            .iter()
+            .map(|&generator| &self.circuit.generators[generator]);
+        let rules =
+            generators.flat_map(|generator| generator.initial.iter().chain(&generator.step));
+        let wires: Vec<Wire> = rules
+            .chain(justice)
+            .chain([initial])
+            .chain((!on_entry).then_some(step))
+            .copied()
+            .collect();
+        let gates: rustc_hash::FxHashSet<&Gate> = self
+            .circuit
+            .cone(&wires, |_| false)
+            .into_iter()
+            .map(|gate| self.circuit.gate(gate))
+            .collect();
         [false, true].map(|next| {
             let is_read = |&index: &usize| {
-                self.variables()[index].bits.iter().any(|&bit| gates.contains(&Gate::Bit { bit, next }))
+                self.variables()[index]
+                    .bits
+                    .iter()
+                    .any(|&bit| gates.contains(&Gate::Bit { bit, next }))
             };
             (0..self.variables().len()).filter(is_read).collect()
         })
@@ -206,56 +246,101 @@ impl FormulaStore {
     /// Compiles the wires together, so that a shared subformula is built once and dropped after its last use.
     pub fn sets(&mut self, wires: &[Wire]) -> Vec<Set> {
         if self.compiled.len() > self.original_gates + self.tuning().most_compiled {
-            self.compiled.retain(|wire, _| wire.gate() < self.original_gates);
+            self.compiled
+                .retain(|wire, _| wire.gate() < self.original_gates);
         }
-        let wanted: Vec<Wire> = wires.iter().copied().filter(|wire| !self.compiled.contains_key(wire)).collect();
+        let wanted: Vec<Wire> = wires
+            .iter()
+            .copied()
+            .filter(|wire| !self.compiled.contains_key(wire))
+            .collect();
         let cone = self.circuit.cone(&wanted, |_| false);
         let mut uses = FxHashMap::<usize, usize>::default();
-        let operands = cone.iter().flat_map(|&gate| self.circuit.gate(gate).operands());
-        operands.chain(wanted.iter().copied()).for_each(|wire| *uses.entry(wire.gate()).or_default() += 1);
+        let operands = cone
+            .iter()
+            .flat_map(|&gate| self.circuit.gate(gate).operands());
+        operands
+            .chain(wanted.iter().copied())
+            .for_each(|wire| *uses.entry(wire.gate()).or_default() += 1);
         let mut built = FxHashMap::<usize, Set>::default();
         let mut take = |built: &mut FxHashMap<usize, Set>, wire: Wire| {
-            let left = *uses.entry(wire.gate()).and_modify(|left| *left -= 1).or_default();
-            let set = if left == 0 { built.remove(&wire.gate()) } else { built.get(&wire.gate()).cloned() };
+            let left = *uses
+                .entry(wire.gate())
+                .and_modify(|left| *left -= 1)
+                .or_default();
+            let set = if left == 0 {
+                built.remove(&wire.gate())
+            } else {
+                built.get(&wire.gate()).cloned()
+            };
             let set = set.expect("operands come first");
             if wire.is_inverted() { !&set } else { set }
         };
         for gate in cone {
             let set = match self.circuit.gate(gate) {
                 Gate::True => self.manager.constant(true),
-                &Gate::Bit { bit, next: is_next } => {
-                    self.manager.cube(&[(if is_next { next(bit) } else { now(bit) }, true)])
-                }
-                Gate::And(operands) => {
-                    self.manager.all(&operands.iter().map(|&wire| take(&mut built, wire)).collect::<Vec<_>>())
-                }
+                &Gate::Bit { bit, next: is_next } => self
+                    .manager
+                    .cube(&[(if is_next { next(bit) } else { now(bit) }, true)]),
+                Gate::And(operands) => self.manager.all(
+                    &operands
+                        .iter()
+                        .map(|&wire| take(&mut built, wire))
+                        .collect::<Vec<_>>(),
+                ),
                 &Gate::Xor(a, b) => &take(&mut built, a) ^ &take(&mut built, b),
             };
             built.insert(gate, set);
         }
-        self.compiled.extend(wanted.into_iter().map(|wire| (wire, take(&mut built, wire))));
-        wires.iter().map(|wire| self.compiled[wire].clone()).collect()
+        self.compiled.extend(
+            wanted
+                .into_iter()
+                .map(|wire| (wire, take(&mut built, wire))),
+        );
+        wires
+            .iter()
+            .map(|wire| self.compiled[wire].clone())
+            .collect()
     }
 
     /// The wires as a list of small sets whose conjunction they are.
     pub fn conjuncts(&mut self, wires: &[Wire]) -> Vec<Set> {
-        self.sets(&wires.iter().flat_map(|&wire| self.circuit.conjuncts(wire)).collect::<Vec<_>>())
+        self.sets(
+            &wires
+                .iter()
+                .flat_map(|&wire| self.circuit.conjuncts(wire))
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// For each chosen variable with spare codes, the states in which it is in range.
     pub fn ranges(&mut self, is_chosen: impl Fn(&Encoded) -> bool) -> Vec<Set> {
         self.conjuncts(
-            &self.variables().iter().filter(|v| is_chosen(v)).map(|encoded| encoded.in_range).collect::<Vec<_>>(),
+            &self
+                .variables()
+                .iter()
+                .filter(|v| is_chosen(v))
+                .map(|encoded| encoded.in_range)
+                .collect::<Vec<_>>(),
         )
     }
 
     pub fn generators_of(&self, ids: &[FormulaId]) -> Vec<GeneratorId> {
-        self.circuit.reached(ids.iter().flat_map(|&id| self.meaning(id).generators.iter().copied()))
+        self.circuit.reached(
+            ids.iter()
+                .flat_map(|&id| self.meaning(id).generators.iter().copied()),
+        )
     }
 
     /// The state of a game or an automaton with these generators.
     pub fn layout(&self, generators: &[GeneratorId]) -> Layout {
-        let generated = generators.iter().flat_map(|&id| self.circuit.generators[id].bits.iter().copied()).collect();
-        Layout { variables: self.variables().into(), generated }
+        let generated = generators
+            .iter()
+            .flat_map(|&id| self.circuit.generators[id].bits.iter().copied())
+            .collect();
+        Layout {
+            variables: self.variables().into(),
+            generated,
+        }
     }
 }

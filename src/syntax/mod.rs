@@ -32,5 +32,9 @@ pub const EXTENSIONS: [&str; 3] = ["spectra", "structuredslugs", "slugsin"];
 
 /// The whole specification printed afresh as Spectra, without its comments.
 pub fn printed(spec: &Spec) -> String {
-    if spec.dialect() == crate::spec::ast::Dialect::Spectra { spectra::printed(spec) } else { to_spectra(spec) }
+    if spec.dialect() == crate::spec::ast::Dialect::Spectra {
+        spectra::printed(spec)
+    } else {
+        to_spectra(spec)
+    }
 }

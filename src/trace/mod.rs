@@ -40,7 +40,13 @@ impl Trace {
     }
 
     pub(crate) fn new(name: &str, width: usize) -> Self {
-        Self { name: name.to_owned(), width, cells: Vec::new(), loop_start: None, excerpt: None }
+        Self {
+            name: name.to_owned(),
+            width,
+            cells: Vec::new(),
+            loop_start: None,
+            excerpt: None,
+        }
     }
 
     pub(crate) fn of_steps(name: &str, steps: &[Vec<Cell>], loop_start: Option<usize>) -> Self {
@@ -71,32 +77,53 @@ impl Trace {
 
     /// The step after `time`, if the trace says what it is.
     pub(crate) fn after(&self, time: usize) -> Option<usize> {
-        if time + 1 < self.len() { Some(time + 1) } else { self.loop_start }
+        if time + 1 < self.len() {
+            Some(time + 1)
+        } else {
+            self.loop_start
+        }
     }
 
     /// The number that step `time` has in the whole run.
     pub(crate) fn number(&self, time: usize) -> usize {
-        time + self.excerpt.as_ref().map_or(0, |excerpt| excerpt.first_step)
+        time + self
+            .excerpt
+            .as_ref()
+            .map_or(0, |excerpt| excerpt.first_step)
     }
 
     /// Whether this is a run over `variables`; a saved file may claim anything.
     pub(crate) fn fits(&self, variables: &[Variable]) -> bool {
-        let is_value = |(&cell, variable): (&Cell, &Variable)| cell == UNKNOWN || cell < variable.domain.size();
+        let is_value = |(&cell, variable): (&Cell, &Variable)| {
+            cell == UNKNOWN || cell < variable.domain.size()
+        };
         self.width == variables.len()
             && !self.cells.is_empty()
             && self.cells.len().is_multiple_of(self.width)
             && self.loop_start.is_none_or(|start| start < self.len())
-            && self.cells.iter().zip(variables.iter().cycle()).all(is_value)
+            && self
+                .cells
+                .iter()
+                .zip(variables.iter().cycle())
+                .all(is_value)
     }
 
     /// As CSV that [`Trace::parse`] reads back. Names and values are identifiers and numerals, so none needs quoting.
     pub(crate) fn to_csv(&self, variables: &[Variable]) -> String {
-        let mut text = variables.iter().map(|variable| variable.name.as_str()).collect::<Vec<_>>().join(",") + "\n";
+        let mut text = variables
+            .iter()
+            .map(|variable| variable.name.as_str())
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n";
         for (time, step) in self.steps().enumerate() {
             if self.loop_start == Some(time) {
                 text.push_str("#loop\n");
             }
-            let shown = step.iter().zip(variables).map(|(&cell, variable)| variable.show(cell));
+            let shown = step
+                .iter()
+                .zip(variables)
+                .map(|(&cell, variable)| variable.show(cell));
             text += &(shown.collect::<Vec<_>>().join(",") + "\n");
         }
         text
@@ -110,6 +137,10 @@ impl Variable {
     }
 
     pub(crate) fn show(&self, cell: Cell) -> String {
-        if cell == UNKNOWN { "?".to_owned() } else { self.domain.show(cell) }
+        if cell == UNKNOWN {
+            "?".to_owned()
+        } else {
+            self.domain.show(cell)
+        }
     }
 }

@@ -78,7 +78,11 @@ pub struct Targets(Vec<(Rect, Target)>);
 
 impl Targets {
     pub fn at(&self, position: Position) -> Option<Target> {
-        self.0.iter().rev().find(|entry| entry.0.contains(position)).map(|entry| entry.1)
+        self.0
+            .iter()
+            .rev()
+            .find(|entry| entry.0.contains(position))
+            .map(|entry| entry.1)
     }
 }
 
@@ -103,7 +107,11 @@ impl Canvas<'_> {
 
     /// Writes `line` on the first row of `area`, with an ellipsis if it is cut.
     pub fn line(&mut self, area: Rect, line: &Line) {
-        let area = Rect { height: area.height.min(1), ..area }.intersection(self.buffer.area);
+        let area = Rect {
+            height: area.height.min(1),
+            ..area
+        }
+        .intersection(self.buffer.area);
         line.render(area, self.buffer);
         if line.width() > area.width.into() && !area.is_empty() {
             self.buffer[(area.right() - 1, area.y)].set_symbol("…");
@@ -111,7 +119,9 @@ impl Canvas<'_> {
     }
 
     pub fn lines(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'static>>) {
-        area.rows().zip(lines).for_each(|(row, line)| self.line(row, &line));
+        area.rows()
+            .zip(lines)
+            .for_each(|(row, line)| self.line(row, &line));
     }
 
     fn frame(&mut self, pane: Pane, area: Rect, title: &str, (above, below): (bool, bool)) {
@@ -121,11 +131,30 @@ impl Canvas<'_> {
             .filter_map(|(is_more, arrow)| is_more.then_some(arrow))
             .collect::<String>();
         let block = Block::bordered()
-            .border_type(if is_focused { BorderType::Thick } else { BorderType::Rounded })
+            .border_type(if is_focused {
+                BorderType::Thick
+            } else {
+                BorderType::Rounded
+            })
             .border_style(if is_focused { ACCENT } else { FAINT })
-            .title(span(format!(" {title} "), if is_focused { ACCENT.patch(STRONG) } else { PLAIN.not_dim() }))
+            .title(span(
+                format!(" {title} "),
+                if is_focused {
+                    ACCENT.patch(STRONG)
+                } else {
+                    PLAIN.not_dim()
+                },
+            ))
             .title_bottom(
-                Line::from(span(if more.is_empty() { more } else { format!(" {more} more ") }, PLAIN)).right_aligned(),
+                Line::from(span(
+                    if more.is_empty() {
+                        more
+                    } else {
+                        format!(" {more} more ")
+                    },
+                    PLAIN,
+                ))
+                .right_aligned(),
             );
         Clear.render(area, self.buffer);
         block.render(area, self.buffer);
@@ -134,7 +163,9 @@ impl Canvas<'_> {
 
     /// Moves the cursor of `pane` on to the next of its `count` rows that has the needle, if that is wanted.
     fn seek(&mut self, pane: Pane, count: usize, row: impl Fn(usize) -> String) {
-        let Some(needle) = self.needle.as_ref().filter(|_| pane == self.focus) else { return };
+        let Some(needle) = self.needle.as_ref().filter(|_| pane == self.focus) else {
+            return;
+        };
         let cursor = self.cursors.of(pane);
         if let Some(found) = (1..=count)
             .map(|distance| (cursor.row + distance) % count)
@@ -145,10 +176,19 @@ impl Canvas<'_> {
     }
 
     /// Rows that scroll under a fixed header, with no selection.
-    pub fn rows(&mut self, pane: Pane, area: Rect, title: &str, header: &[Line<'static>], rows: &[Line<'static>]) {
+    pub fn rows(
+        &mut self,
+        pane: Pane,
+        area: Rect,
+        title: &str,
+        header: &[Line<'static>],
+        rows: &[Line<'static>],
+    ) {
         self.seek(pane, rows.len(), |index| rows[index].to_string());
         let cursor = self.cursors.of(pane);
-        cursor.page = usize::from(inside(area).height).saturating_sub(header.len()).max(1);
+        cursor.page = usize::from(inside(area).height)
+            .saturating_sub(header.len())
+            .max(1);
         cursor.last_row = rows.len().saturating_sub(cursor.page);
         cursor.row = cursor.row.min(cursor.last_row);
         let Cursor { row, last_row, .. } = *cursor;
@@ -158,7 +198,13 @@ impl Canvas<'_> {
 
     /// Wrapped text that scrolls.
     pub fn text(&mut self, pane: Pane, area: Rect, title: &str, lines: &[Line<'static>]) {
-        self.rows(pane, area, title, &[], &wrap(lines, inside(area).width.into()));
+        self.rows(
+            pane,
+            area,
+            title,
+            &[],
+            &wrap(lines, inside(area).width.into()),
+        );
     }
 
     /// `count` rows under a fixed header, one of them selected.
@@ -173,14 +219,21 @@ impl Canvas<'_> {
     ) {
         self.seek(pane, count, |index| row(index).to_string());
         let cursor = self.cursors.of(pane);
-        cursor.page = usize::from(inside(area).height).saturating_sub(header.len()).max(1);
+        cursor.page = usize::from(inside(area).height)
+            .saturating_sub(header.len())
+            .max(1);
         cursor.last_row = count.saturating_sub(1);
         cursor.row = cursor.row.min(cursor.last_row);
         cursor.top = cursor
             .top
             .clamp((cursor.row + 1).saturating_sub(cursor.page), cursor.row)
             .min(count.saturating_sub(cursor.page));
-        let Cursor { row: selected, top, page, .. } = *cursor;
+        let Cursor {
+            row: selected,
+            top,
+            page,
+            ..
+        } = *cursor;
         self.frame(pane, area, title, (top > 0, top + page < count));
         self.lines(inside(area), header.iter().cloned());
         for (place, index) in inside(area).rows().skip(header.len()).zip(top..count) {
@@ -188,7 +241,11 @@ impl Canvas<'_> {
             if index == selected {
                 self.buffer.set_style(
                     place,
-                    if pane == self.focus { SELECTED.fg(ratatui::style::Color::Reset).not_dim() } else { STRONG },
+                    if pane == self.focus {
+                        SELECTED.fg(ratatui::style::Color::Reset).not_dim()
+                    } else {
+                        STRONG
+                    },
                 );
             }
             self.target(place, Target::Row(pane, index));

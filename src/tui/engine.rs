@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use crate::analysis::{
-    Checklist, Order, Replay, Stress, Stressor, Witness, checklist, explain, has_long_exceptions, judge,
-    preference_order, question, replay, start_walk, states_where, witness,
+    Checklist, Order, Replay, Stress, Stressor, Witness, checklist, explain, has_long_exceptions,
+    judge, preference_order, question, replay, start_walk, states_where, witness,
 };
 use crate::base::{Budget, Stop, listed, stoppable};
 use crate::controller::{Walk, WalkView};
@@ -88,22 +88,38 @@ pub struct Engine {
 
 impl Engine {
     pub fn work(&mut self, job: Job) -> Response {
-        stoppable(|| self.respond(job))
-            .map_or_else(Response::Stopped, |response| response.unwrap_or(Response::Stopped(Stop::Cancelled)))
+        stoppable(|| self.respond(job)).map_or_else(Response::Stopped, |response| {
+            response.unwrap_or(Response::Stopped(Stop::Cancelled))
+        })
     }
 
     /// `None` if the job is about something that was never opened.
-    fn respond(&mut self, Job { request, decisions, budget }: Job) -> Option<Response> {
+    fn respond(
+        &mut self,
+        Job {
+            request,
+            decisions,
+            budget,
+        }: Job,
+    ) -> Option<Response> {
         match &request {
             Request::Open(exploration) => {
                 (self.search, self.walk) = (Some(Search::resume((**exploration).clone())), None)
             }
             Request::Survey(problem) => {
-                let verdict = self.stressor.insert(Stressor::new((**problem).clone())).is_realisable(&budget);
+                let verdict = self
+                    .stressor
+                    .insert(Stressor::new((**problem).clone()))
+                    .is_realisable(&budget);
                 return Some(verdict.map_or_else(Response::Stopped, Response::Survey));
             }
             Request::Stress(assumption) => {
-                return self.stressor.as_mut()?.stress(*assumption, &budget).ok().map(Response::Stress);
+                return self
+                    .stressor
+                    .as_mut()?
+                    .stress(*assumption, &budget)
+                    .ok()
+                    .map(Response::Stress);
             }
             _ => {}
         }
@@ -111,14 +127,21 @@ impl Engine {
         search.set_budget(budget);
         search.exploration.history.current = decisions?;
         let step = match request {
-            Request::Ask(query) => return Some(Response::Reply(query.clone(), answer(search, &query).into())),
+            Request::Ask(query) => {
+                return Some(Response::Reply(
+                    query.clone(),
+                    answer(search, &query).into(),
+                ));
+            }
             Request::Walk(step) => return walk(search, &mut self.walk, step),
             Request::Measure => return Some(Response::IsLong(has_long_exceptions(search))),
             Request::Step => search.step(),
             Request::Expand(node) => Some(search.expand(node)),
             Request::Run => {
                 let (started, mut last) = (Instant::now(), None);
-                while last.as_ref().is_none_or(|step: &Step| step.stopped.is_none() && started.elapsed() < SLICE)
+                while last
+                    .as_ref()
+                    .is_none_or(|step: &Step| step.stopped.is_none() && started.elapsed() < SLICE)
                     && let Some(step) = search.step()
                 {
                     last = Some(step);
@@ -130,11 +153,24 @@ impl Engine {
                 None
             }
         };
-        let mut scenarios: Vec<Scenario> =
-            search.exploration.decisions().answers.iter().map(|answer| answer.scenario.clone()).collect();
+        let mut scenarios: Vec<Scenario> = search
+            .exploration
+            .decisions()
+            .answers
+            .iter()
+            .map(|answer| answer.scenario.clone())
+            .collect();
         // The step is reported even if a limit leaves some solution unjudged.
-        let _ = stoppable(|| scenarios.iter_mut().for_each(|scenario| judge(search, scenario)));
-        Some(Response::Progress(search.exploration.record.clone(), step, scenarios))
+        let _ = stoppable(|| {
+            scenarios
+                .iter_mut()
+                .for_each(|scenario| judge(search, scenario))
+        });
+        Some(Response::Progress(
+            search.exploration.record.clone(),
+            step,
+            scenarios,
+        ))
     }
 }
 
@@ -144,7 +180,9 @@ fn answer(search: &mut Search, query: &Query) -> Reply {
         Query::Replay(node) => Reply::Replay(replay(search, *node)),
         Query::Checklist(_) => Reply::Checklist(checklist(search)),
         Query::Order(_) => Reply::Order(preference_order(search)),
-        Query::Witness(allowing, forbidding) => Reply::Witness(witness(search, *allowing, *forbidding)),
+        Query::Witness(allowing, forbidding) => {
+            Reply::Witness(witness(search, *allowing, *forbidding))
+        }
         Query::Question(remaining) => Reply::Question(question(search, remaining)),
     }
 }
@@ -164,7 +202,9 @@ fn walk(search: &mut Search, walk: &mut Option<Walk>, step: Move) -> Option<Resp
             .play(&cells)
             .err()
             .map(|broken| format!("That move is not legal: it breaks {}.", listed(broken))),
-        Move::Until(text) => match parse_expression("expression", &text).and_then(|expr| states_where(search, &expr)) {
+        Move::Until(text) => match parse_expression("expression", &text)
+            .and_then(|expr| states_where(search, &expr))
+        {
             Ok(target) => (!walk.as_mut()?.run_until(&target))
                 .then(|| format!("Found no way to make `{text}` hold against this opponent.")),
             Err(error) => Some(format!("Cannot read that: {}.", error.message())),

@@ -35,8 +35,14 @@ impl Explorer {
         };
         let mut session = Session::new(exploration, saving, opening);
         session.intents.push(Intent::Show(first));
-        let mut explorer =
-            Self { session, tabs: all_tabs(notes), shown: 0, focus: Pane::NOTE, popups: Vec::new(), laid_out: 0 };
+        let mut explorer = Self {
+            session,
+            tabs: all_tabs(notes),
+            shown: 0,
+            focus: Pane::NOTE,
+            popups: Vec::new(),
+            laid_out: 0,
+        };
         explorer.settle(&mut Cursors::default());
         explorer
     }
@@ -48,11 +54,18 @@ impl Explorer {
     /// Brings the tabs up to date with the session, and does what they have asked for.
     pub fn settle(&mut self, cursors: &mut Cursors) {
         if std::mem::replace(&mut self.laid_out, self.session.revision) != self.session.revision {
-            self.tabs.iter_mut().for_each(|tab| tab.refresh(&self.session));
+            self.tabs
+                .iter_mut()
+                .for_each(|tab| tab.refresh(&self.session));
         }
         for intent in std::mem::take(&mut self.session.intents) {
             match intent {
-                Intent::Show(name) => self.show(self.tabs.iter().position(|tab| tab.name() == name).unwrap_or(0)),
+                Intent::Show(name) => self.show(
+                    self.tabs
+                        .iter()
+                        .position(|tab| tab.name() == name)
+                        .unwrap_or(0),
+                ),
                 Intent::Open(popup) => {
                     cursors.of(Pane::POPUP).row = 0;
                     self.popups.push(popup);
@@ -69,8 +82,14 @@ impl Explorer {
             _ => self.tab().queries(&self.session),
         };
         let session = &mut self.session;
-        let unanswered = wanted.into_iter().find(|query| !session.replies.contains_key(query));
-        session.commands.pop_front().or(unanswered.map(Request::Ask)).or(session.is_running.then_some(Request::Run))
+        let unanswered = wanted
+            .into_iter()
+            .find(|query| !session.replies.contains_key(query));
+        session
+            .commands
+            .pop_front()
+            .or(unanswered.map(Request::Ask))
+            .or(session.is_running.then_some(Request::Run))
     }
 
     pub fn receive(&mut self, request: Request, response: Response) {
@@ -85,17 +104,23 @@ impl Explorer {
             (Response::IsLong(true), _) => session.turn_plain(),
             (Response::Reply(query, reply), _) => drop(session.replies.insert(query, Ok(*reply))),
             (Response::Walk(_, Some(complaint)), _) => session.say(complaint),
-            (Response::Walk(view, None), Request::Walk(step)) => {
-                self.tabs.iter_mut().for_each(|tab| tab.walked(&view, &step, session))
+            (Response::Walk(view, None), Request::Walk(step)) => self
+                .tabs
+                .iter_mut()
+                .for_each(|tab| tab.walked(&view, &step, session)),
+            (Response::Stopped(stop), Request::Ask(query)) => {
+                drop(session.replies.insert(query, Err(stop)))
             }
-            (Response::Stopped(stop), Request::Ask(query)) => drop(session.replies.insert(query, Err(stop))),
             (Response::Stopped(stop), _) => session.say(format!("That was not finished: {stop}.")),
             _ => {}
         }
     }
 
     pub fn scopes(&self) -> Vec<Scope> {
-        self.popups.last().map_or_else(|| vec![self.tab().scope(), Scope::EXPLORER, Scope::EVERYWHERE], Popup::scopes)
+        self.popups.last().map_or_else(
+            || vec![self.tab().scope(), Scope::EXPLORER, Scope::EVERYWHERE],
+            Popup::scopes,
+        )
     }
 
     /// Whether a tab is in sight as it opens, with no window over it and no mode of its own.
@@ -113,9 +138,14 @@ impl Explorer {
     }
 
     pub fn focused(&self) -> Pane {
-        self.popups
-            .last()
-            .map_or(if self.panes().contains(&self.focus) { self.focus } else { self.panes()[0] }, Popup::pane)
+        self.popups.last().map_or(
+            if self.panes().contains(&self.focus) {
+                self.focus
+            } else {
+                self.panes()[0]
+            },
+            Popup::pane,
+        )
     }
 
     fn show(&mut self, position: usize) {
@@ -126,7 +156,9 @@ impl Explorer {
 
     /// Takes a key if a prompt is open.
     pub fn type_key(&mut self, key: KeyEvent) -> bool {
-        let Some(Popup::Prompt(prompt)) = self.popups.last_mut() else { return false };
+        let Some(Popup::Prompt(prompt)) = self.popups.last_mut() else {
+            return false;
+        };
         match prompt.type_key(key, &mut self.session) {
             Typed::More => return true,
             Typed::Line(text) => self.tabs[self.shown].enter(text, &mut self.session),
@@ -147,7 +179,9 @@ impl Explorer {
             _ if is_handled => {}
             _ if cursors.shift(pane, action) => self.cursor_moved(pane, cursors),
             Action::Step | Action::Run => {
-                session.intents.extend((tab == ProblemTab::NAME).then_some(Intent::Show(SearchTab::NAME)));
+                session
+                    .intents
+                    .extend((tab == ProblemTab::NAME).then_some(Intent::Show(SearchTab::NAME)));
                 session.go_on(action);
             }
             Action::Undo => match session.exploration.history.undo() {
@@ -160,11 +194,19 @@ impl Explorer {
             },
             Action::NextPane | Action::PreviousPane => {
                 let at = panes.iter().position(|other| *other == pane).unwrap_or(0);
-                self.focus = panes[(at + if action == Action::NextPane { 1 } else { panes.len() - 1 }) % panes.len()];
+                self.focus = panes[(at
+                    + if action == Action::NextPane {
+                        1
+                    } else {
+                        panes.len() - 1
+                    })
+                    % panes.len()];
                 self.cursor_moved(self.focus, cursors);
             }
             Action::Priorities => session.open(Popup::Priorities),
-            Action::Walk => session.commands.push_back(Request::Walk(Move::Start(session.selected))),
+            Action::Walk => session
+                .commands
+                .push_back(Request::Walk(Move::Start(session.selected))),
             Action::Write => offer_to_write(session, session.selected),
             Action::Save => session.open(Prompt::file(
                 session,
@@ -175,7 +217,13 @@ impl Explorer {
             )),
             Action::Report => {
                 let report = Content::Text(session.exploration.to_report());
-                session.open(Prompt::file(session, "Write the record of the decision to", "decision", "md", report));
+                session.open(Prompt::file(
+                    session,
+                    "Write the record of the decision to",
+                    "decision",
+                    "md",
+                    report,
+                ));
             }
             Action::Tab(position) => self.show(position),
             _ => {}
@@ -184,11 +232,17 @@ impl Explorer {
 
     /// Keeps the linked panes on the same node.
     pub fn cursor_moved(&mut self, pane: Pane, cursors: &Cursors) {
-        self.session.selected = self.tab().node_at(pane, &self.session, cursors).unwrap_or(self.session.selected);
+        self.session.selected = self
+            .tab()
+            .node_at(pane, &self.session, cursors)
+            .unwrap_or(self.session.selected);
     }
 
     pub fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         self.tabs[self.shown].draw(&self.session, canvas, area);
-        self.popups.last().into_iter().for_each(|popup| popup.draw(&self.session, canvas, area));
+        self.popups
+            .last()
+            .into_iter()
+            .for_each(|popup| popup.draw(&self.session, canvas, area));
     }
 }

@@ -89,8 +89,12 @@ pub struct Binding {
 
 pub static BINDINGS: LazyLock<Vec<Binding>> = LazyLock::new(|| {
     let table = include_str!("../../assets/keymap.tsv").as_bytes();
-    let rows = csv::ReaderBuilder::new().delimiter(b'\t').from_reader(table).into_deserialize();
-    rows.collect::<Result<_, _>>().expect("the key table is well formed")
+    let rows = csv::ReaderBuilder::new()
+        .delimiter(b'\t')
+        .from_reader(table)
+        .into_deserialize();
+    rows.collect::<Result<_, _>>()
+        .expect("the key table is well formed")
 });
 
 impl Scope {
@@ -111,7 +115,9 @@ impl Binding {
 
 fn name_of(key: KeyEvent) -> String {
     match key.code {
-        KeyCode::Char('j' | 'm') if key.modifiers.contains(KeyModifiers::CONTROL) => "Enter".to_owned(),
+        KeyCode::Char('j' | 'm') if key.modifiers.contains(KeyModifiers::CONTROL) => {
+            "Enter".to_owned()
+        }
         KeyCode::Char(c) if key.modifiers.contains(KeyModifiers::CONTROL) => format!("Ctrl-{c}"),
         KeyCode::Char(' ') => "Space".to_owned(),
         KeyCode::Char(c) => c.to_string(),
@@ -121,7 +127,11 @@ fn name_of(key: KeyEvent) -> String {
 }
 
 pub fn in_scopes(scopes: &[Scope]) -> impl Iterator<Item = &'static Binding> {
-    scopes.iter().flat_map(|scope| BINDINGS.iter().filter(move |binding| binding.scope == scope.0))
+    scopes.iter().flat_map(|scope| {
+        BINDINGS
+            .iter()
+            .filter(move |binding| binding.scope == scope.0)
+    })
 }
 
 fn bound(scopes: &[Scope], name: &str) -> Option<&'static Binding> {
@@ -138,9 +148,13 @@ pub fn action(scopes: &[Scope], key: KeyEvent) -> Option<Action> {
 
 /// The bindings for the key bar: those with a label whose key no inner scope has taken.
 pub fn bar(scopes: &[Scope]) -> Vec<&'static Binding> {
-    let is_live =
-        |binding: &&Binding| bound(scopes, binding.first_key()).is_some_and(|found| std::ptr::eq(found, *binding));
-    in_scopes(scopes).filter(|binding| !binding.bar.is_empty()).filter(is_live).collect()
+    let is_live = |binding: &&Binding| {
+        bound(scopes, binding.first_key()).is_some_and(|found| std::ptr::eq(found, *binding))
+    };
+    in_scopes(scopes)
+        .filter(|binding| !binding.bar.is_empty())
+        .filter(is_live)
+        .collect()
 }
 
 #[cfg(test)]
@@ -167,7 +181,11 @@ mod tests {
         for group in BINDINGS.chunk_by(|a, b| a.scope == b.scope) {
             for (position, binding) in group.iter().enumerate() {
                 let place = if position == 0 { &binding.scope } else { "" };
-                table += &format!("| {place} | `{}` | {} |\n", binding.keys.replace(' ', "` `"), binding.help);
+                table += &format!(
+                    "| {place} | `{}` | {} |\n",
+                    binding.keys.replace(' ', "` `"),
+                    binding.help
+                );
             }
         }
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/explorer.md");

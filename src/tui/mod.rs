@@ -42,7 +42,12 @@ use crate::base::{Budget, Error, inert_lines};
 use crate::record::Exploration;
 
 #[cfg(unix)]
-const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM, signal::SIGHUP, signal::SIGQUIT];
+const ENDING_SIGNALS: &[i32] = &[
+    signal::SIGINT,
+    signal::SIGTERM,
+    signal::SIGHUP,
+    signal::SIGQUIT,
+];
 #[cfg(not(unix))]
 const ENDING_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
 
@@ -84,7 +89,12 @@ enum Message {
 
 /// Best effort: after a hang-up there is no terminal left to restore.
 fn restore_terminal() {
-    let _ = crossterm::execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, crossterm::cursor::Show);
+    let _ = crossterm::execute!(
+        io::stdout(),
+        DisableMouseCapture,
+        LeaveAlternateScreen,
+        crossterm::cursor::Show
+    );
     let _ = crossterm::terminal::disable_raw_mode();
 }
 
@@ -117,20 +127,32 @@ pub fn run(start: Start, settings: Settings) -> Result<(), Error> {
 }
 
 fn needs_terminal() -> Error {
-    Error::new("the explorer needs a terminal").with_help("without one, use `relent adapt SPEC TRACE --out DIR`")
+    Error::new("the explorer needs a terminal")
+        .with_help("without one, use `relent adapt SPEC TRACE --out DIR`")
 }
 
 fn spawn_engine(jobs: Receiver<Job>, messages: Sender<Message>) -> io::Result<JoinHandle<()>> {
-    thread::Builder::new().stack_size(ENGINE_STACK).spawn(move || {
-        let mut engine = Engine::default();
-        while jobs.recv().is_ok_and(|job| messages.send(Message::Engine(engine.work(job))).is_ok()) {}
-    })
+    thread::Builder::new()
+        .stack_size(ENGINE_STACK)
+        .spawn(move || {
+            let mut engine = Engine::default();
+            while jobs
+                .recv()
+                .is_ok_and(|job| messages.send(Message::Engine(engine.work(job))).is_ok())
+            {
+            }
+        })
 }
 
 /// A blank screen of our own. Its destructor would print, and so panic, on a terminal that has hung up.
 fn take_terminal() -> io::Result<ManuallyDrop<Terminal<CrosstermBackend<io::Stdout>>>> {
     crossterm::terminal::enable_raw_mode()?;
-    crossterm::execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)?;
+    crossterm::execute!(
+        io::stdout(),
+        EnterAlternateScreen,
+        Clear(ClearType::All),
+        EnableMouseCapture
+    )?;
     Terminal::new(CrosstermBackend::new(io::stdout())).map(ManuallyDrop::new)
 }
 
@@ -145,7 +167,10 @@ impl JobControl {
     fn new() -> io::Result<Self> {
         let control = Self::default();
         #[cfg(unix)]
-        for (signal, flag) in [(signal::SIGTSTP, &control.is_stopping), (signal::SIGCONT, &control.is_continued)] {
+        for (signal, flag) in [
+            (signal::SIGTSTP, &control.is_stopping),
+            (signal::SIGCONT, &control.is_continued),
+        ] {
             signal_hook::flag::register(signal, flag.clone())?;
         }
         Ok(control)
@@ -169,7 +194,9 @@ fn drive(app: &mut App, is_ending: &AtomicBool) -> io::Result<()> {
     let engine = spawn_engine(job_queue, messages.clone())?;
     // Reading never returns once the terminal has hung up, so it has a thread of its own.
     thread::Builder::new().spawn(move || {
-        while crossterm::event::read().is_ok_and(|event| messages.send(Message::Input(event)).is_ok()) {}
+        while crossterm::event::read()
+            .is_ok_and(|event| messages.send(Message::Input(event)).is_ok())
+        {}
     })?;
     let mut is_stale = true;
     while !app.has_quit && !is_ending.load(Ordering::Relaxed) && io::stdout().is_terminal() {
@@ -197,6 +224,12 @@ fn drive(app: &mut App, is_ending: &AtomicBool) -> io::Result<()> {
 /// The signals that end the process, but for those that it was told to ignore, as `nohup` does with a hang-up.
 pub fn ending_signals() -> Vec<i32> {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    ENDING_SIGNALS.iter().copied().filter(|signal| mask.is_none_or(|mask| mask >> (signal - 1) & 1 == 0)).collect()
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ENDING_SIGNALS
+        .iter()
+        .copied()
+        .filter(|signal| mask.is_none_or(|mask| mask >> (signal - 1) & 1 == 0))
+        .collect()
 }

@@ -19,14 +19,26 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub(super) fn new(start: Start, display: Display, folder: &Path, (width, height): (u16, u16)) -> Self {
+    pub(super) fn new(
+        start: Start,
+        display: Display,
+        folder: &Path,
+        (width, height): (u16, u16),
+    ) -> Self {
         let app = App::new(
             start,
             display,
-            Settings { state_folder: folder.join(".state"), ..Settings::default() },
+            Settings {
+                state_folder: folder.join(".state"),
+                ..Settings::default()
+            },
             folder.to_owned(),
         );
-        Self { app, engine: Engine::default(), buffer: Buffer::empty(Rect::new(0, 0, width, height)) }
+        Self {
+            app,
+            engine: Engine::default(),
+            buffer: Buffer::empty(Rect::new(0, 0, width, height)),
+        }
     }
 
     /// The Search tab over a made-up graph of `nodes` nodes, with merges.
@@ -37,8 +49,13 @@ impl Rig {
         let (spec, traces) = crate::files::EXAMPLES[0].load()?;
         let mut exploration = Exploration::new(Problem::new(spec, traces, Options::default())?)?;
         let merges = (8..nodes).step_by(5).map(|node| (node - 1, node));
-        exploration.record =
-            Record::of_edges(nodes, &(1..nodes).map(|node| ((node - 1) / 3, node)).chain(merges).collect::<Vec<_>>());
+        exploration.record = Record::of_edges(
+            nodes,
+            &(1..nodes)
+                .map(|node| ((node - 1) / 3, node))
+                .chain(merges)
+                .collect::<Vec<_>>(),
+        );
         exploration.record.steps = nodes;
         Ok(Self::new(
             Start::Saved(exploration.into(), "graph.json".into()),

@@ -14,7 +14,8 @@ use super::theme::{FAINT, PLAIN, glyph, span};
 use crate::base::{Stop, counted};
 use crate::oracle::Core;
 use crate::record::{
-    Completion, Decisions, Exploration, NodeId, ROOT, Record, Redundancy, Scenario, SearchView, Status,
+    Completion, Decisions, Exploration, NodeId, ROOT, Record, Redundancy, Scenario, SearchView,
+    Status,
 };
 use crate::search::Step;
 use crate::weaken::Form;
@@ -56,7 +57,9 @@ impl Session {
             revision: 0,
             selected: exploration.decisions().chosen.unwrap_or(ROOT),
             follows: true,
-            sentence: saving.earlier().map_or(opening.clone(), |earlier| format!("{opening} {earlier}")),
+            sentence: saving
+                .earlier()
+                .map_or(opening.clone(), |earlier| format!("{opening} {earlier}")),
             is_running: false,
             saving,
             commands: [Request::Open(exploration.clone().into())].into(),
@@ -71,7 +74,10 @@ impl Session {
 
     pub fn new_outputs_note(&self, solution: NodeId) -> Option<String> {
         let mut notes = self.output_notes.borrow_mut();
-        notes.entry(solution).or_insert_with(|| self.exploration.new_outputs_note(solution)).clone()
+        notes
+            .entry(solution)
+            .or_insert_with(|| self.exploration.new_outputs_note(solution))
+            .clone()
     }
 
     pub fn open(&mut self, popup: Popup) {
@@ -91,15 +97,23 @@ impl Session {
         self.refresh();
         self.say(match self.exploration.problem.options.form {
             Form::Tight => "Tight solutions excuse only what was seen. T switches back.",
-            Form::Plain => "Plain solutions excuse the fault, as widely as is free. T switches back.",
+            Form::Plain => {
+                "Plain solutions excuse the fault, as widely as is free. T switches back."
+            }
         });
     }
 
     /// Before any step is taken, turns from tight solutions to plain ones.
     pub fn turn_plain(&mut self) {
-        let Some(plain) = self.exploration.in_other_form() else { return };
-        self.exploration = Exploration { history: self.exploration.history.clone(), ..plain };
-        self.commands.push_front(Request::Open(self.exploration.clone().into()));
+        let Some(plain) = self.exploration.in_other_form() else {
+            return;
+        };
+        self.exploration = Exploration {
+            history: self.exploration.history.clone(),
+            ..plain
+        };
+        self.commands
+            .push_front(Request::Open(self.exploration.clone().into()));
         self.refresh();
         self.say(
             "The tight exceptions would be long, so these are plain solutions; T switches. Space takes a step, r runs.",
@@ -109,7 +123,13 @@ impl Session {
     /// Works out again all that follows from the record and the decisions, so that drawing need not.
     pub fn refresh(&mut self) {
         self.view = self.exploration.view();
-        self.counts = Status::ALL.map(|status| self.view.statuses.iter().filter(|other| **other == status).count());
+        self.counts = Status::ALL.map(|status| {
+            self.view
+                .statuses
+                .iter()
+                .filter(|other| **other == status)
+                .count()
+        });
         self.revision += 1;
     }
 
@@ -133,7 +153,9 @@ impl Session {
     pub fn reply(&self, query: &Query) -> Result<&Reply, String> {
         match self.replies.get(query) {
             Some(Ok(reply)) => Ok(reply),
-            Some(Err(stop)) => Err(format!("Not worked out: {stop}. Open the tab again to retry.")),
+            Some(Err(stop)) => Err(format!(
+                "Not worked out: {stop}. Open the tab again to retry."
+            )),
             None => Err("Working it out…".to_owned()),
         }
     }
@@ -142,8 +164,13 @@ impl Session {
     pub fn advance(&mut self, record: Record, scenarios: &[Scenario]) {
         self.exploration.record = record;
         for answer in &mut self.exploration.history.current.answers {
-            let judged = scenarios.iter().find(|scenario| scenario.run == answer.scenario.run);
-            answer.scenario.allowed.extend(judged.iter().flat_map(|scenario| &scenario.allowed));
+            let judged = scenarios
+                .iter()
+                .find(|scenario| scenario.run == answer.scenario.run);
+            answer
+                .scenario
+                .allowed
+                .extend(judged.iter().flat_map(|scenario| &scenario.allowed));
         }
         self.refresh();
     }
@@ -151,12 +178,20 @@ impl Session {
     pub fn after_step(&mut self, is_watched: bool, step: Option<Step>) {
         let is_over = self.view.next().is_none();
         self.is_running &= !is_over && step.as_ref().is_some_and(|step| step.stopped.is_none());
-        let mut sentences: Vec<String> = step.iter().map(|step| self.exploration.story(step.node)).collect();
+        let mut sentences: Vec<String> = step
+            .iter()
+            .map(|step| self.exploration.story(step.node))
+            .collect();
         if let Some(step) = step.filter(|_| self.follows && is_watched) {
             let children = self.exploration.record.children(step.node);
-            let solution =
-                children.iter().map(|child| child.0).find(|&child| self.view.statuses[child] == Status::Solution);
-            let first = children.first().map(|child| child.0).filter(|_| step.node == ROOT);
+            let solution = children
+                .iter()
+                .map(|child| child.0)
+                .find(|&child| self.view.statuses[child] == Status::Solution);
+            let first = children
+                .first()
+                .map(|child| child.0)
+                .filter(|_| step.node == ROOT);
             self.selected = solution.or(first).unwrap_or(step.node);
         }
         sentences.extend(is_over.then(|| self.ending()).flatten());
@@ -166,11 +201,15 @@ impl Session {
 
     /// What to do now that nothing is queued.
     fn ending(&self) -> Option<String> {
-        let found =
-            format!("{} in {}", counted(self.counts[0], "solution"), counted(self.view.families.len(), "family"));
+        let found = format!(
+            "{} in {}",
+            counted(self.counts[0], "solution"),
+            counted(self.view.families.len(), "family")
+        );
         Some(match self.view.completion {
             _ if self.view.refusal.is_some() => {
-                "The kept guarantees cannot hold together: 3 shows the play, p changes them.".to_owned()
+                "The kept guarantees cannot hold together: 3 shows the play, p changes them."
+                    .to_owned()
             }
             _ if self.exploration.record.node(ROOT).redundant.is_some() => {
                 return self
@@ -182,9 +221,15 @@ impl Session {
                     .map(Redundancy::to_string)
                     .filter(|reason| *reason != self.sentence);
             }
-            Completion::Stopped(_) => "Select a node marked ? and press e to try it again.".to_owned(),
-            Completion::MaxSolutions => format!("Paused at {found}: press 4 to choose, or r to look for more."),
-            _ if self.view.families.is_empty() => "No solution is left: u undoes a decision.".to_owned(),
+            Completion::Stopped(_) => {
+                "Select a node marked ? and press e to try it again.".to_owned()
+            }
+            Completion::MaxSolutions => {
+                format!("Paused at {found}: press 4 to choose, or r to look for more.")
+            }
+            _ if self.view.families.is_empty() => {
+                "No solution is left: u undoes a decision.".to_owned()
+            }
             _ => format!("Done, with {found}: press 4 to choose."),
         })
     }
@@ -199,7 +244,11 @@ impl Session {
         self.is_running = action == Action::Run && !self.is_running;
         match action {
             Action::Step => self.commands.push_back(Request::Step),
-            _ => self.say(if self.is_running { "Running; r pauses." } else { "Paused." }),
+            _ => self.say(if self.is_running {
+                "Running; r pauses."
+            } else {
+                "Paused."
+            }),
         }
     }
 
@@ -214,7 +263,11 @@ impl Session {
 
     pub fn choose(&mut self, id: NodeId) {
         self.selected = id;
-        let words = format!("{} ({})", self.label(id), self.exploration.cost_of(&self.exploration.gives_way(id)));
+        let words = format!(
+            "{} ({})",
+            self.label(id),
+            self.exploration.cost_of(&self.exploration.gives_way(id))
+        );
         self.decide(
             format!("choose {words}"),
             format!("Chose {words}. w writes it, and R a record of the decision."),
@@ -226,9 +279,11 @@ impl Session {
         match self.view.statuses[id] {
             _ if id == ROOT => self.say("The original cannot be pruned; select a node under it."),
             Status::Pruned if self.exploration.decisions().pruned.contains(&id) => {
-                self.decide(format!("restore #{id}"), format!("Restored #{id}."), |decisions| {
-                    _ = decisions.pruned.remove(&id)
-                });
+                self.decide(
+                    format!("restore #{id}"),
+                    format!("Restored #{id}."),
+                    |decisions| _ = decisions.pruned.remove(&id),
+                );
             }
             Status::Pruned => self.say(format!("#{id} is cut off already.")),
             _ => self.decide(
@@ -243,14 +298,24 @@ impl Session {
 
     /// The glyph, number and title of a node, with the name of a solution and the text of a formula that has no name.
     pub fn node_line(&self, id: NodeId) -> Line<'static> {
-        let style = if matches!(self.view.statuses[id], Status::Pruned | Status::Redundant) { FAINT } else { PLAIN };
-        let name =
-            if self.view.statuses[id] == Status::Solution { format!("{}: ", self.label(id)) } else { String::new() };
+        let style = if matches!(self.view.statuses[id], Status::Pruned | Status::Redundant) {
+            FAINT
+        } else {
+            PLAIN
+        };
+        let name = if self.view.statuses[id] == Status::Solution {
+            format!("{}: ", self.label(id))
+        } else {
+            String::new()
+        };
         let title = self.exploration.title(id);
         let constraints = self.exploration.problem.spec.constraints();
         let changed = self.exploration.record.node(id).formulas.keys().copied();
-        let texts =
-            self.texts_of(changed.filter(|&index| title.split([' ', ',']).any(|word| word == constraints[index].name)));
+        let texts = self.texts_of(changed.filter(|&index| {
+            title
+                .split([' ', ','])
+                .any(|word| word == constraints[index].name)
+        }));
         Line::from(vec![
             glyph(self.view.statuses[id]),
             span(format!(" #{id} {name}{title}"), style),
@@ -259,21 +324,34 @@ impl Session {
     }
 
     fn unnamed(&self, constraints: impl IntoIterator<Item = usize>) -> impl Iterator<Item = usize> {
-        constraints.into_iter().filter(|&index| self.exploration.problem.spec.constraints()[index].is_unnamed())
+        constraints
+            .into_iter()
+            .filter(|&index| self.exploration.problem.spec.constraints()[index].is_unnamed())
     }
 
     /// The formulas of those `constraints` whose names say nothing, to follow the names.
     pub fn texts_of(&self, constraints: impl IntoIterator<Item = usize>) -> String {
-        self.unnamed(constraints).map(|index| format!("  {}", self.exploration.original(index).formula)).collect()
+        self.unnamed(constraints)
+            .map(|index| format!("  {}", self.exploration.original(index).formula))
+            .collect()
     }
 
     /// The same, a line for each.
     pub fn glossary(&self, constraints: &[usize]) -> Vec<Line<'static>> {
         let name = |index: usize| &self.exploration.problem.spec.constraints()[index].name;
         let entry = |index| {
-            Line::from(span(format!("  {} is {}", name(index), self.exploration.original(index).formula), FAINT))
+            Line::from(span(
+                format!(
+                    "  {} is {}",
+                    name(index),
+                    self.exploration.original(index).formula
+                ),
+                FAINT,
+            ))
         };
-        self.unnamed(constraints.iter().copied()).map(entry).collect()
+        self.unnamed(constraints.iter().copied())
+            .map(entry)
+            .collect()
     }
 
     /// The question to ask about an unrealisable node whose core the search did not need.
@@ -292,7 +370,10 @@ impl Session {
 
     pub fn has_play(&self, id: NodeId) -> bool {
         let node = self.exploration.record.node(id);
-        let has_foul = node.adaptation.as_ref().is_some_and(|adaptation| adaptation.foul.is_some());
+        let has_foul = node
+            .adaptation
+            .as_ref()
+            .is_some_and(|adaptation| adaptation.foul.is_some());
         self.view.statuses[id] != Status::Pruned && (node.is_realisable == Some(false) || has_foul)
     }
 }

@@ -16,8 +16,12 @@ pub const BAD: Style = Style::new().fg(Color::Red);
 pub const ACCENT: Style = Style::new().fg(Color::Cyan);
 pub const KEYWORD: Style = Style::new().fg(Color::Magenta);
 pub const SELECTED: Style = Style::new().add_modifier(Modifier::REVERSED);
-pub const ADDED: Style = GOOD.add_modifier(Modifier::BOLD).add_modifier(Modifier::UNDERLINED);
-pub const REMOVED: Style = BAD.add_modifier(Modifier::BOLD).add_modifier(Modifier::UNDERLINED);
+pub const ADDED: Style = GOOD
+    .add_modifier(Modifier::BOLD)
+    .add_modifier(Modifier::UNDERLINED);
+pub const REMOVED: Style = BAD
+    .add_modifier(Modifier::BOLD)
+    .add_modifier(Modifier::UNDERLINED);
 
 /// Every piece of text reaches the screen through here.
 pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {

@@ -32,7 +32,12 @@ impl Waiver {
 }
 
 impl Weakener {
-    pub fn clause_admits(&mut self, weakening: &Weakening, context: &[FormulaId], traces: &[Trace]) -> bool {
+    pub fn clause_admits(
+        &mut self,
+        weakening: &Weakening,
+        context: &[FormulaId],
+        traces: &[Trace],
+    ) -> bool {
         let ids = [context, &self.ids_of(weakening)].concat();
         self.store.admits(&ids, traces)
     }
@@ -45,12 +50,21 @@ impl Weakener {
         traces: &'t [Trace],
     ) -> Vec<(&'t Trace, usize)> {
         let (mut windows, mut seen) = (Vec::new(), FxHashSet::default());
-        for (&id, trace) in ids.iter().flat_map(|id| traces.iter().map(move |trace| (id, trace))) {
+        for (&id, trace) in ids
+            .iter()
+            .flat_map(|id| traces.iter().map(move |trace| (id, trace)))
+        {
             let around = |time: usize| {
-                [time.checked_sub(1), Some(time), trace.after(time)].map(|time| time.map(|time| trace.step(time)))
+                [time.checked_sub(1), Some(time), trace.after(time)]
+                    .map(|time| time.map(|time| trace.step(time)))
             };
             let steps = self.store.violated_steps(context, id, trace);
-            windows.extend(steps.into_iter().filter(|&time| seen.insert(around(time))).map(|time| (trace, time)));
+            windows.extend(
+                steps
+                    .into_iter()
+                    .filter(|&time| seen.insert(around(time)))
+                    .map(|time| (trace, time)),
+            );
         }
         windows
     }
@@ -59,7 +73,10 @@ impl Weakener {
     /// A guard counts only if it was observed to be false wherever the clause broke.
     pub fn excusing(
         &mut self,
-        Weakening { constraint, clause: violated }: &Weakening,
+        Weakening {
+            constraint,
+            clause: violated,
+        }: &Weakening,
         context: &[FormulaId],
         traces: &[Trace],
         depth: usize,
@@ -71,32 +88,51 @@ impl Weakener {
             self.ids_of(&violated.clone().of(*constraint))
         };
         // The context matters only to a clause that does not break on its own.
-        let mut all_windows = [&[], context].into_iter().map(|context| self.windows(&ids, context, traces));
-        let windows = all_windows.find(|windows| !windows.is_empty()).unwrap_or_default();
-        let (mut found, mut frontier) = (Vec::<GuardedClause>::new(), BTreeSet::from([violated.clone()]));
+        let mut all_windows = [&[], context]
+            .into_iter()
+            .map(|context| self.windows(&ids, context, traces));
+        let windows = all_windows
+            .find(|windows| !windows.is_empty())
+            .unwrap_or_default();
+        let (mut found, mut frontier) = (
+            Vec::<GuardedClause>::new(),
+            BTreeSet::from([violated.clone()]),
+        );
         for _ in 0..depth {
             let is_within = |clause: &GuardedClause, other: &GuardedClause| {
                 other.is_eventual <= clause.is_eventual
-                    && other.guards.iter().all(|guard| clause.guards.contains(guard))
+                    && other
+                        .guards
+                        .iter()
+                        .all(|guard| clause.guards.contains(guard))
             };
-            let mut weaker: BTreeSet<GuardedClause> =
-                frontier.iter().flat_map(|clause| shape.weakenings(clause)).collect();
+            let mut weaker: BTreeSet<GuardedClause> = frontier
+                .iter()
+                .flat_map(|clause| shape.weakenings(clause))
+                .collect();
             weaker.retain(|clause| !found.iter().any(|other| is_within(clause, other)));
             frontier.clear();
             for clause in weaker {
                 self.store.check_limits();
-                let guards = || clause.guards.iter().filter(|guard| !violated.guards.contains(guard));
+                let guards = || {
+                    clause
+                        .guards
+                        .iter()
+                        .filter(|guard| !violated.guards.contains(guard))
+                };
                 let admits = if clause.is_eventual || !shape.is_stepwise() {
                     let is_observed = |trace: &Trace| {
-                        guards().all(|guard| (0..trace.len()).all(|time| guard.observed(trace, time).is_some()))
+                        guards().all(|guard| {
+                            (0..trace.len()).all(|time| guard.observed(trace, time).is_some())
+                        })
                     };
                     traces.iter().all(is_observed)
                         && self.clause_admits(&clause.clone().of(*constraint), context, traces)
                 } else {
                     !windows.is_empty()
-                        && windows
-                            .iter()
-                            .all(|&(trace, time)| guards().any(|guard| guard.observed(trace, time) == Some(false)))
+                        && windows.iter().all(|&(trace, time)| {
+                            guards().any(|guard| guard.observed(trace, time) == Some(false))
+                        })
                 };
                 if admits {
                     found.push(clause)
@@ -117,10 +153,16 @@ impl Weakener {
     }
 
     /// `candidate` with as many of `weakenings` as still admit the traces, earlier ones first.
-    pub fn with_admitted(&mut self, mut candidate: Candidate, weakenings: &[Weakening]) -> Candidate {
+    pub fn with_admitted(
+        &mut self,
+        mut candidate: Candidate,
+        weakenings: &[Weakening],
+    ) -> Candidate {
         take_by_halves(vec![weakenings.to_vec()], |batch| {
             let larger = candidate.with(&*batch);
-            self.assumptions_admit(&larger).then(|| candidate = larger).is_some()
+            self.assumptions_admit(&larger)
+                .then(|| candidate = larger)
+                .is_some()
         });
         candidate
     }
@@ -131,11 +173,19 @@ impl Weakener {
             return Vec::new();
         }
         let (mut rest, mut needed) = (candidate.clone(), Vec::new());
-        for assumption in
-            self.problem.clone().spec.side(Side::Assumption).filter(|index| !candidate.weakened.contains_key(index))
+        for assumption in self
+            .problem
+            .clone()
+            .spec
+            .side(Side::Assumption)
+            .filter(|index| !candidate.weakened.contains_key(index))
         {
             let smaller = rest.without([assumption]);
-            if self.assumptions_admit(&smaller) { needed.push(assumption) } else { rest = smaller }
+            if self.assumptions_admit(&smaller) {
+                needed.push(assumption)
+            } else {
+                rest = smaller
+            }
         }
         needed
     }
@@ -143,13 +193,27 @@ impl Weakener {
     /// The ways to drop `violated` and a minimal set of further assumptions so that the rest admit the traces.
     /// The first keeps the assumptions that stand earliest in the file.
     pub fn droppings(&mut self, violated: &[usize]) -> Vec<Candidate> {
-        let (mut found, mut pending) = (Vec::new(), vec![Candidate::default().without(violated.iter().copied())]);
+        let (mut found, mut pending) = (
+            Vec::new(),
+            vec![Candidate::default().without(violated.iter().copied())],
+        );
         for _ in 0..MOST_OFFERS * self.originals.len() {
-            let Some(mut candidate) = pending.pop().filter(|_| found.len() < MOST_OFFERS) else { break };
+            let Some(mut candidate) = pending.pop().filter(|_| found.len() < MOST_OFFERS) else {
+                break;
+            };
             let conflict = self.conflict(&candidate);
-            pending.extend(conflict.iter().map(|&assumption| candidate.without([assumption])));
+            pending.extend(
+                conflict
+                    .iter()
+                    .map(|&assumption| candidate.without([assumption])),
+            );
             if conflict.is_empty() {
-                for assumption in candidate.weakened.clone().into_keys().filter(|index| !violated.contains(index)) {
+                for assumption in candidate
+                    .weakened
+                    .clone()
+                    .into_keys()
+                    .filter(|index| !violated.contains(index))
+                {
                     if self.assumptions_admit(&candidate.restoring(assumption)) {
                         candidate = candidate.restoring(assumption);
                     }
@@ -163,12 +227,19 @@ impl Weakener {
     }
 
     /// For each clause of the assumptions that `dropped` lacks: itself if it admits the traces, else its weakenings that do.
-    pub fn assumption_options(&mut self, dropped: &Candidate, waived: &BTreeSet<Waiver>) -> Vec<Vec<Weakening>> {
+    pub fn assumption_options(
+        &mut self,
+        dropped: &Candidate,
+        waived: &BTreeSet<Waiver>,
+    ) -> Vec<Vec<Weakening>> {
         let (problem, mut options) = (self.problem.clone(), Vec::new());
         let mut intact = dropped.clone();
         for &constraint in dropped.weakened.keys() {
             for clause in self.shape(constraint).clauses() {
-                let (weakening, context) = (clause.of(constraint), self.ids_on(&intact, Side::Assumption));
+                let (weakening, context) = (
+                    clause.of(constraint),
+                    self.ids_on(&intact, Side::Assumption),
+                );
                 if self.clause_admits(&weakening, &context, &problem.traces) {
                     intact = intact.with([&weakening]);
                     options.push(vec![weakening]);
@@ -176,10 +247,17 @@ impl Weakener {
                 }
                 let is_waived = |clause: &GuardedClause| {
                     clause.guards.iter().any(|guard| {
-                        waived.contains(&Waiver::Variable { assumption: constraint, variable: guard.variable })
-                    }) || clause.is_eventual && waived.contains(&Waiver::Eventually { assumption: constraint })
+                        waived.contains(&Waiver::Variable {
+                            assumption: constraint,
+                            variable: guard.variable,
+                        })
+                    }) || clause.is_eventual
+                        && waived.contains(&Waiver::Eventually {
+                            assumption: constraint,
+                        })
                 };
-                let clauses = self.excusing(&weakening, &context, &problem.traces, problem.options.depth);
+                let clauses =
+                    self.excusing(&weakening, &context, &problem.traces, problem.options.depth);
                 options.push(
                     clauses
                         .into_iter()
@@ -193,11 +271,19 @@ impl Weakener {
     }
 
     /// `dropped` with every weakening that admits the traces conjoined again.
-    pub fn merged_assumptions(&mut self, dropped: &Candidate, waived: &BTreeSet<Waiver>) -> Candidate {
+    pub fn merged_assumptions(
+        &mut self,
+        dropped: &Candidate,
+        waived: &BTreeSet<Waiver>,
+    ) -> Candidate {
         let mut weakenings = self.assumption_options(dropped, waived).concat();
         weakenings.sort_by_key(|weakening| weakening.clause.distance().min(1));
         let merged = self.with_admitted(dropped.clone(), &weakenings);
         let tidy = self.tidied(&merged, Side::Assumption);
-        if self.problem.goes_beyond_paper() { simplified(self, tidy) } else { tidy }
+        if self.problem.goes_beyond_paper() {
+            simplified(self, tidy)
+        } else {
+            tidy
+        }
     }
 }

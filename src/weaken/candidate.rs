@@ -52,7 +52,10 @@ pub struct Candidate {
 
 impl Literal {
     pub fn negated(self) -> Self {
-        Self { holds: !self.holds, ..self }
+        Self {
+            holds: !self.holds,
+            ..self
+        }
     }
 
     pub fn expr(self, variables: &[Variable]) -> Expr {
@@ -60,9 +63,15 @@ impl Literal {
         let (subject, value) = (variables[self.variable].expr(), domain.constant(self.value));
         let test = |holds: bool| match (domain, self.is_bound, holds) {
             (Domain::Boolean, ..) => domain.test(subject, holds.into()),
-            (Domain::Enum(values), _, false) if values.len() == 2 => domain.test(subject, 1 - self.value),
-            (_, false, _) => Expr::binary(if holds { Binary::Eq } else { Binary::Ne }, subject, value),
-            (_, true, _) => Expr::binary(if holds { Binary::Le } else { Binary::Gt }, subject, value),
+            (Domain::Enum(values), _, false) if values.len() == 2 => {
+                domain.test(subject, 1 - self.value)
+            }
+            (_, false, _) => {
+                Expr::binary(if holds { Binary::Eq } else { Binary::Ne }, subject, value)
+            }
+            (_, true, _) => {
+                Expr::binary(if holds { Binary::Le } else { Binary::Gt }, subject, value)
+            }
         };
         match (self.when, self.holds) {
             (When::Now, holds) => test(holds),
@@ -81,17 +90,32 @@ impl Literal {
             When::Before => time - 1,
         };
         let cell = Some(trace.step(time)[self.variable]).filter(|&cell| cell != UNKNOWN)?;
-        Some(self.holds == if self.is_bound { cell <= self.value } else { cell == self.value })
+        Some(
+            self.holds
+                == if self.is_bound {
+                    cell <= self.value
+                } else {
+                    cell == self.value
+                },
+        )
     }
 }
 
 impl GuardedClause {
     pub fn whole(case: usize, is_eventual: bool) -> Self {
-        Self { case, is_eventual, guards: Vec::new(), excuse: None }
+        Self {
+            case,
+            is_eventual,
+            guards: Vec::new(),
+            excuse: None,
+        }
     }
 
     pub fn of(self, constraint: usize) -> Weakening {
-        Weakening { constraint, clause: self }
+        Weakening {
+            constraint,
+            clause: self,
+        }
     }
 
     /// How many operators it is away from a whole clause that is demanded at once.
@@ -111,7 +135,11 @@ impl Candidate {
     /// With these constraints dropped altogether.
     pub fn without(&self, constraints: impl IntoIterator<Item = usize>) -> Self {
         let mut candidate = self.clone();
-        candidate.weakened.extend(constraints.into_iter().map(|constraint| (constraint, Vec::new())));
+        candidate.weakened.extend(
+            constraints
+                .into_iter()
+                .map(|constraint| (constraint, Vec::new())),
+        );
         candidate
     }
 
@@ -123,15 +151,24 @@ impl Candidate {
     }
 
     /// With `clauses` as all that is left of `constraint`.
-    pub fn replacing(&self, constraint: usize, clauses: impl IntoIterator<Item = GuardedClause>) -> Self {
+    pub fn replacing(
+        &self,
+        constraint: usize,
+        clauses: impl IntoIterator<Item = GuardedClause>,
+    ) -> Self {
         let mut candidate = self.clone();
-        candidate.weakened.insert(constraint, clauses.into_iter().sorted().collect());
+        candidate
+            .weakened
+            .insert(constraint, clauses.into_iter().sorted().collect());
         candidate
     }
 
     /// Near which faults `guarantee` gives way, if that is known.
     pub fn excuse_of(&self, guarantee: usize) -> Option<&Excuse> {
-        self.weakened.get(&guarantee)?.iter().find_map(|clause| clause.excuse.as_ref())
+        self.weakened
+            .get(&guarantee)?
+            .iter()
+            .find_map(|clause| clause.excuse.as_ref())
     }
 
     /// With these clauses demanded too.
@@ -148,9 +185,11 @@ impl Candidate {
     }
 
     pub fn weakenings(&self) -> impl Iterator<Item = Weakening> {
-        self.weakened
-            .iter()
-            .flat_map(|(&constraint, clauses)| clauses.iter().map(move |clause| clause.clone().of(constraint)))
+        self.weakened.iter().flat_map(|(&constraint, clauses)| {
+            clauses
+                .iter()
+                .map(move |clause| clause.clone().of(constraint))
+        })
     }
 }
 

@@ -28,11 +28,17 @@ type Place<'a> = (&'a Trace, usize);
 
 /// The literals that no run of the other assumptions can break `assumption` without.
 fn is_part_of_fault(weakener: &mut Weakener, assumption: usize, literal: Literal) -> bool {
-    let others = weakener.ids_on(&Candidate::default().without([assumption]), Side::Assumption);
+    let others = weakener.ids_on(
+        &Candidate::default().without([assumption]),
+        Side::Assumption,
+    );
     let language = weakener.store.language(&others);
     let lacking = weakener.set(&literal.negated().expr(weakener.problem.spec.variables()));
-    let can_break =
-        |open: &Set| language.sources(&(&(open & &lacking) & &language.live().primed())).intersects(language.live());
+    let can_break = |open: &Set| {
+        language
+            .sources(&(&(open & &lacking) & &language.live().primed()))
+            .intersects(language.live())
+    };
     !weakener.open_steps(assumption).iter().any(can_break)
 }
 
@@ -44,31 +50,55 @@ fn spared<'a>(
     breaks: &[Vec<usize>],
 ) -> Vec<Place<'a>> {
     let shape = weakener.shape(assumption);
-    let (trigger, layout) = (weakener.set(&Expr::any(shape.triggers.iter().cloned())), weakener.store.layout(&[]));
+    let (trigger, layout) = (
+        weakener.set(&Expr::any(shape.triggers.iter().cloned())),
+        weakener.store.layout(&[]),
+    );
     let places = layout.places();
     let applies = |trace: &Trace, time: usize| {
         let value = |var: Var| {
             let (variable, place) = (*places.get(var / 2)?)?;
-            let cell = trace.step(if var % 2 == 1 { trace.after(time)? } else { time })[variable];
+            let cell = trace.step(if var % 2 == 1 {
+                trace.after(time)?
+            } else {
+                time
+            })[variable];
             (cell != UNKNOWN).then_some(cell >> place & 1 == 1)
         };
         (!shape.uses_next || trace.after(time).is_some()) && trigger.evaluate(value) != Some(false)
     };
     let steps = traces.iter().zip(breaks).flat_map(|(trace, breaks)| {
-        (0..trace.len()).filter(move |time| breaks.binary_search(time).is_err()).map(move |time| (trace, time))
+        (0..trace.len())
+            .filter(move |time| breaks.binary_search(time).is_err())
+            .map(move |time| (trace, time))
     });
-    steps.filter(|&(trace, time)| applies(trace, time)).collect()
+    steps
+        .filter(|&(trace, time)| applies(trace, time))
+        .collect()
 }
 
 /// `breaks` has, for each trace, the steps at which the safety formula `assumption` broke.
-pub fn likely_cause(weakener: &mut Weakener, assumption: usize, breaks: &[Vec<usize>]) -> Option<LikelyCause> {
+pub fn likely_cause(
+    weakener: &mut Weakener,
+    assumption: usize,
+    breaks: &[Vec<usize>],
+) -> Option<LikelyCause> {
     let traces = &weakener.problem.clone().traces;
     // A fault that lasts is one incident.
-    let incidents: usize = breaks.iter().map(|times| times.chunk_by(|a, b| a + 1 == *b).count()).sum();
-    let shape = (incidents > 1).then(|| weakener.shape(assumption)).filter(|shape| shape.is_stepwise())?;
-    let holds = |literal: Literal, (trace, time): &Place| literal.observed(trace, *time) == Some(true);
-    let broken =
-        traces.iter().zip(breaks).flat_map(|(trace, times)| times.iter().map(move |&time| (trace, time))).collect_vec();
+    let incidents: usize = breaks
+        .iter()
+        .map(|times| times.chunk_by(|a, b| a + 1 == *b).count())
+        .sum();
+    let shape = (incidents > 1)
+        .then(|| weakener.shape(assumption))
+        .filter(|shape| shape.is_stepwise())?;
+    let holds =
+        |literal: Literal, (trace, time): &Place| literal.observed(trace, *time) == Some(true);
+    let broken = traces
+        .iter()
+        .zip(breaks)
+        .flat_map(|(trace, times)| times.iter().map(move |&time| (trace, time)))
+        .collect_vec();
     let mut common = shape
         .literals
         .iter()
@@ -76,13 +106,26 @@ pub fn likely_cause(weakener: &mut Weakener, assumption: usize, breaks: &[Vec<us
         .filter(|&literal| broken.iter().all(|place| holds(literal, place)))
         .collect_vec();
     common.retain(|&literal| !is_part_of_fault(weakener, assumption, literal));
-    let mut alike = if common.is_empty() { Vec::new() } else { spared(weakener, assumption, traces, breaks) };
+    let mut alike = if common.is_empty() {
+        Vec::new()
+    } else {
+        spared(weakener, assumption, traces, breaks)
+    };
     let (others, mut literals) = (alike.len(), Vec::new());
     while literals.len() < MOST_LITERALS {
         let matches = |literal: Literal| {
-            alike.iter().filter(|(trace, time)| literal.observed(trace, *time) != Some(false)).count()
+            alike
+                .iter()
+                .filter(|(trace, time)| literal.observed(trace, *time) != Some(false))
+                .count()
         };
-        let Some((count, literal)) = common.iter().map(|&literal| (matches(literal), literal)).min() else { break };
+        let Some((count, literal)) = common
+            .iter()
+            .map(|&literal| (matches(literal), literal))
+            .min()
+        else {
+            break;
+        };
         let share = (count + incidents) as f64 / (alike.len() + incidents) as f64;
         if share.powf(incidents as f64) * shape.literals.len() as f64 > SIGNIFICANCE {
             break;

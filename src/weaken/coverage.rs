@@ -62,26 +62,41 @@ impl Weakener {
 
     pub fn cover(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Cover {
         let open = self.open_steps(constraint);
-        let mut cover: Cover = open.iter().map(|_| Manner::ALL.map(|_| self.store.nothing())).collect();
+        let mut cover: Cover = open
+            .iter()
+            .map(|_| Manner::ALL.map(|_| self.store.nothing()))
+            .collect();
         for clause in clauses {
             let (manner, sets) = (Manner::of(clause), &mut cover[clause.case]);
             let ground = self.ground(constraint, clause.case, manner);
             let demanded = self.guarded(&ground, constraint, clause);
             // What is demanded at once is demanded eventually too.
             let implied = if manner == Manner::AtOnce { 2 } else { 1 };
-            sets[manner as usize..][..implied].iter_mut().for_each(|set| *set = &*set | &demanded);
+            sets[manner as usize..][..implied]
+                .iter_mut()
+                .for_each(|set| *set = &*set | &demanded);
         }
         if self.shape(constraint).mode == Mode::Liveness {
-            let whole = cover.iter_mut().zip(&*open).filter(|(sets, open)| sets[Manner::Eventually as usize] == **open);
-            whole.for_each(|(sets, _)| sets[Manner::EventuallyOrExcused as usize] = self.store.in_range());
+            let whole = cover
+                .iter_mut()
+                .zip(&*open)
+                .filter(|(sets, open)| sets[Manner::Eventually as usize] == **open);
+            whole.for_each(|(sets, _)| {
+                sets[Manner::EventuallyOrExcused as usize] = self.store.in_range()
+            });
         }
         cover
     }
 
     /// The steps that matter to a weakening, and in which `clauses` do not demand it.
-    fn lacking(&mut self, clauses: &[GuardedClause], Weakening { constraint, clause }: &Weakening) -> Set {
+    fn lacking(
+        &mut self,
+        clauses: &[GuardedClause],
+        Weakening { constraint, clause }: &Weakening,
+    ) -> Set {
         let (version, manner) = (self.version(*constraint, clauses), Manner::of(clause));
-        &self.ground(*constraint, clause.case, manner) - &self.versions.covers[version][clause.case][manner as usize]
+        &self.ground(*constraint, clause.case, manner)
+            - &self.versions.covers[version][clause.case][manner as usize]
     }
 
     fn version(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Version {
@@ -91,7 +106,11 @@ impl Weakener {
         }
         let cover = self.cover(constraint, clauses);
         let fingerprint = cover.iter().flatten().map(Set::fingerprint).collect();
-        let alike = self.versions.covering.entry((constraint, fingerprint)).or_insert(self.versions.covers.len());
+        let alike = self
+            .versions
+            .covering
+            .entry((constraint, fingerprint))
+            .or_insert(self.versions.covers.len());
         if self.versions.covers.get(*alike) != Some(&cover) {
             *alike = self.versions.covers.len();
             self.versions.covers.push(cover);
@@ -111,14 +130,23 @@ impl Weakener {
 
     /// `candidate`, with each constraint that has become whole again no longer counted as lost.
     pub fn normalised(&mut self, mut candidate: Candidate) -> Candidate {
-        candidate.weakened.retain(|&constraint, clauses| !self.is_whole(constraint, clauses));
+        candidate
+            .weakened
+            .retain(|&constraint, clauses| !self.is_whole(constraint, clauses));
         candidate
     }
 
     pub fn signature(&mut self, candidate: &Candidate) -> Signature {
         let weakened = self.normalised(candidate.clone()).weakened;
         let version = |(constraint, clauses): (usize, Vec<GuardedClause>)| {
-            (constraint, if clauses.is_empty() { DROPPED } else { self.version(constraint, &clauses) })
+            (
+                constraint,
+                if clauses.is_empty() {
+                    DROPPED
+                } else {
+                    self.version(constraint, &clauses)
+                },
+            )
         };
         weakened.into_iter().map(version).collect()
     }
@@ -127,7 +155,10 @@ impl Weakener {
         if strong == weak || weak == DROPPED || strong == DROPPED {
             return strong == weak || weak == DROPPED;
         }
-        let sets = self.versions.covers[strong].iter().flatten().zip(self.versions.covers[weak].iter().flatten());
+        let sets = self.versions.covers[strong]
+            .iter()
+            .flatten()
+            .zip(self.versions.covers[weak].iter().flatten());
         *self
             .versions
             .implications
@@ -137,29 +168,39 @@ impl Weakener {
 
     /// Whether the two have the same assumptions, and `strong` plainly asks at least as much of the system.
     pub fn asks_as_much(&mut self, strong: &Signature, weak: &Signature) -> bool {
-        let is_covered =
-            |(&constraint, &version): (&usize, &Version)| match (weak.get(&constraint), self.side_of(constraint)) {
-                (Some(&other), Side::Guarantee) => self.implies(version, other),
-                (other, _) => other == Some(&version),
-            };
-        let loses_no_more = strong.len() <= weak.len() && strong.keys().all(|constraint| weak.contains_key(constraint));
+        let is_covered = |(&constraint, &version): (&usize, &Version)| match (
+            weak.get(&constraint),
+            self.side_of(constraint),
+        ) {
+            (Some(&other), Side::Guarantee) => self.implies(version, other),
+            (other, _) => other == Some(&version),
+        };
+        let loses_no_more = strong.len() <= weak.len()
+            && strong
+                .keys()
+                .all(|constraint| weak.contains_key(constraint));
         loses_no_more
             && strong.iter().all(is_covered)
-            && weak
-                .keys()
-                .all(|constraint| self.side_of(*constraint) == Side::Guarantee || strong.contains_key(constraint))
+            && weak.keys().all(|constraint| {
+                self.side_of(*constraint) == Side::Guarantee || strong.contains_key(constraint)
+            })
     }
 
     /// Whether `candidate` plainly demands `weakening` already.
     pub fn demands(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
-        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else { return true };
+        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else {
+            return true;
+        };
         let lacking = self.lacking(clauses, weakening);
-        self.guarded(&lacking, weakening.constraint, &weakening.clause).is_empty()
+        self.guarded(&lacking, weakening.constraint, &weakening.clause)
+            .is_empty()
     }
 
     /// Whether `weakening` is all that one of its cases lacks in `candidate`.
     pub fn completes(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
-        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else { return false };
+        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else {
+            return false;
+        };
         let lacking = self.lacking(clauses, weakening);
         self.guarded(&lacking, weakening.constraint, &weakening.clause) == lacking
     }
@@ -173,7 +214,11 @@ impl Weakener {
                 .iter()
                 .zip(&cover)
                 .flat_map(|(open, kept)| kept[..2].iter().map(move |kept| (open - kept).density()));
-            loss += if self.side_of(constraint) == Side::Guarantee { lost.sum() } else { 0.0 };
+            loss += if self.side_of(constraint) == Side::Guarantee {
+                lost.sum()
+            } else {
+                0.0
+            };
         }
         (loss * 1e9) as u64
     }

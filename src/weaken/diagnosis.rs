@@ -36,14 +36,22 @@ pub struct Diagnosis {
 }
 
 impl Diagnosis {
-    pub fn on<'a>(&'a self, problem: &'a Problem, side: Side) -> impl Iterator<Item = &'a Violation> {
-        self.violations.iter().filter(move |violation| problem.spec.constraints()[violation.constraint].side == side)
+    pub fn on<'a>(
+        &'a self,
+        problem: &'a Problem,
+        side: Side,
+    ) -> impl Iterator<Item = &'a Violation> {
+        self.violations
+            .iter()
+            .filter(move |violation| problem.spec.constraints()[violation.constraint].side == side)
     }
 
     /// The violation set.
     pub fn violated(&self, problem: &Problem) -> Vec<usize> {
-        let mut violated: Vec<usize> =
-            self.on(problem, Side::Assumption).map(|violation| violation.constraint).collect();
+        let mut violated: Vec<usize> = self
+            .on(problem, Side::Assumption)
+            .map(|violation| violation.constraint)
+            .collect();
         violated.dedup();
         violated
     }
@@ -57,9 +65,18 @@ impl Diagnosis {
 const LOOK_BACK: usize = 64;
 
 /// A minimal set of the recent cells of `variables` that, up to `step`, rule the trace out.
-fn culpable_cells(store: &mut FormulaStore, id: FormulaId, trace: &Trace, step: usize) -> Vec<(usize, usize)> {
+fn culpable_cells(
+    store: &mut FormulaStore,
+    id: FormulaId,
+    trace: &Trace,
+    step: usize,
+) -> Vec<(usize, usize)> {
     let (first, mut follower) = (step.saturating_sub(LOOK_BACK), store.follower(&[id]));
-    let first = if trace.excerpt.is_some() { first.max(1) } else { first };
+    let first = if trace.excerpt.is_some() {
+        first.max(1)
+    } else {
+        first
+    };
     (0..first).for_each(|time| _ = follower.enter(trace, time));
     let (start, variables) = (follower.mark(), store.variables_of(&[id]));
     let mut cells = (first..=step)
@@ -67,9 +84,19 @@ fn culpable_cells(store: &mut FormulaStore, id: FormulaId, trace: &Trace, step: 
         .filter(|&(time, index)| trace.step(time)[index] != UNKNOWN)
         .collect_vec();
     take_by_halves(vec![cells.clone()], |needless| {
-        let rest = cells.iter().copied().filter(|cell| !needless.contains(cell)).collect_vec();
+        let rest = cells
+            .iter()
+            .copied()
+            .filter(|cell| !needless.contains(cell))
+            .collect_vec();
         let blanked = |time: usize| {
-            let value = |(index, &cell): (usize, &Cell)| if rest.contains(&(time, index)) { cell } else { UNKNOWN };
+            let value = |(index, &cell): (usize, &Cell)| {
+                if rest.contains(&(time, index)) {
+                    cell
+                } else {
+                    UNKNOWN
+                }
+            };
             trace.step(time).iter().enumerate().map(value).collect_vec()
         };
         follower.restore(start.clone());
@@ -80,23 +107,56 @@ fn culpable_cells(store: &mut FormulaStore, id: FormulaId, trace: &Trace, step: 
 }
 
 /// How the trace at `position` breaks `constraint`, and the steps at which it does if those can be pointed at.
-fn violation(weakener: &mut Weakener, constraint: usize, position: usize) -> Option<(Violation, Vec<usize>)> {
-    let (id, trace, store) = (weakener.originals[constraint], &weakener.problem.traces[position], &mut weakener.store);
+fn violation(
+    weakener: &mut Weakener,
+    constraint: usize,
+    position: usize,
+) -> Option<(Violation, Vec<usize>)> {
+    let (id, trace, store) = (
+        weakener.originals[constraint],
+        &weakener.problem.traces[position],
+        &mut weakener.store,
+    );
     let ruled_out = Some(store.ruled_out_at(&[id], trace)?).filter(|&time| time < trace.len());
     let (meaning, [now, next]) = (store.meaning(id).clone(), store.window(id));
-    let breaks = if meaning.justice.is_empty() { store.violated_steps(&[], id, trace) } else { Vec::new() };
+    let breaks = if meaning.justice.is_empty() {
+        store.violated_steps(&[], id, trace)
+    } else {
+        Vec::new()
+    };
     let mut cells = Vec::new();
     if let Some(step) = ruled_out.filter(|_| !meaning.generators.is_empty()) {
         cells = culpable_cells(store, id, trace, step);
     } else if let Some(time) = breaks.first().copied().or(ruled_out) {
         cells.extend(now.into_iter().map(|variable| (time, variable)));
-        cells.extend(next.into_iter().filter_map(|variable| Some((trace.after(time)?, variable))));
+        cells.extend(
+            next.into_iter()
+                .filter_map(|variable| Some((trace.after(time)?, variable))),
+        );
         cells.retain(|&(time, variable)| trace.step(time)[variable] != UNKNOWN);
     }
-    let seen_at = |&time: &usize| trace.after(time).filter(|_| meaning.uses_next).unwrap_or(time);
-    let (step, repeats) = (ruled_out.or(breaks.first().map(seen_at)), breaks.len().saturating_sub(1));
+    let seen_at = |&time: &usize| {
+        trace
+            .after(time)
+            .filter(|_| meaning.uses_next)
+            .unwrap_or(time)
+    };
+    let (step, repeats) = (
+        ruled_out.or(breaks.first().map(seen_at)),
+        breaks.len().saturating_sub(1),
+    );
     let last_step = breaks.last().map(seen_at).filter(|_| repeats > 0);
-    Some((Violation { constraint, trace: position, step, cells, repeats, last_step }, breaks))
+    Some((
+        Violation {
+            constraint,
+            trace: position,
+            step,
+            cells,
+            repeats,
+            last_step,
+        },
+        breaks,
+    ))
 }
 
 pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
@@ -110,11 +170,14 @@ pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
             breaks.push(steps.unwrap_or_default());
         }
         if original.side == Side::Assumption {
-            diagnosis.causes.extend(likely_cause(weakener, constraint, &breaks));
+            diagnosis
+                .causes
+                .extend(likely_cause(weakener, constraint, &breaks));
         }
     }
     if !problem.traces.is_empty() {
-        diagnosis.conflict = weakener.conflict(&Candidate::default().without(diagnosis.violated(&problem)));
+        diagnosis.conflict =
+            weakener.conflict(&Candidate::default().without(diagnosis.violated(&problem)));
     }
     diagnosis
 }

@@ -29,7 +29,10 @@ pub fn has_fault(spec: &Spec, assumption: usize) -> bool {
     let meaning = &spec.lowered().1[assumption];
     let formula = &spec.constraints()[assumption].formula;
     let is_pattern = formula.pattern().is_some_and(|name| spec.is_pattern(name));
-    matches!(formula, Formula::Plain(..)) && meaning.justice.is_empty() && !meaning.looks_too_far && !is_pattern
+    matches!(formula, Formula::Plain(..))
+        && meaning.justice.is_empty()
+        && !meaning.looks_too_far
+        && !is_pattern
 }
 
 /// What `body` says of the state that a step enters, if that is all that it reads.
@@ -49,9 +52,10 @@ fn unprimed(body: &Expr) -> Option<Expr> {
 /// Holds in the steps at which `assumption` is seen to break.
 pub fn fault(spec: &Spec, assumption: usize) -> Expr {
     match &spec.constraints()[assumption].formula {
-        Formula::Plain(Temporal::Initially, body) => {
-            Expr::all([Expr::unary(Unary::Prev, Expr::all([])).negated(), body.negated()])
-        }
+        Formula::Plain(Temporal::Initially, body) => Expr::all([
+            Expr::unary(Unary::Prev, Expr::all([])).negated(),
+            body.negated(),
+        ]),
         // slugs would need a new output to remember what can be seen in the state itself.
         Formula::Plain(_, body)
             if spec.dialect() != Dialect::Spectra
@@ -59,7 +63,9 @@ pub fn fault(spec: &Spec, assumption: usize) -> Expr {
         {
             entered.negated()
         }
-        Formula::Plain(_, body) if spec.lowered().1[assumption].uses_next => Expr::unary(Unary::Prev, body.negated()),
+        Formula::Plain(_, body) if spec.lowered().1[assumption].uses_next => {
+            Expr::unary(Unary::Prev, body.negated())
+        }
         Formula::Plain(_, body) => body.negated(),
         _ => Expr::any([]),
     }
@@ -69,15 +75,27 @@ pub fn fault(spec: &Spec, assumption: usize) -> Expr {
 fn defined(spec: &Spec, assumption: usize, suffix: &str, body: Expr) -> Expr {
     let is_refused = |part: &Expr| match &part.kind {
         Kind::Index(_, index) => !matches!(index.kind, Kind::Int(_)),
-        kind => matches!(kind, Kind::In { .. } | Kind::Reduce(..) | Kind::Quantified { .. }),
+        kind => matches!(
+            kind,
+            Kind::In { .. } | Kind::Reduce(..) | Kind::Quantified { .. }
+        ),
     };
-    if body.walk().count() <= 2 && !matches!(body.kind, Kind::Unary(Unary::Prev, _)) || body.walk().any(is_refused) {
+    if body.walk().count() <= 2 && !matches!(body.kind, Kind::Unary(Unary::Prev, _))
+        || body.walk().any(is_refused)
+    {
         return body;
     }
     let stem = |index: usize| {
-        spec.constraints()[index].name.replace(']', "").replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+        spec.constraints()[index]
+            .name
+            .replace(']', "")
+            .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
     };
-    let lead = if stem(assumption).starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+    let lead = if stem(assumption).starts_with(|c: char| c.is_ascii_digit()) {
+        "_"
+    } else {
+        ""
+    };
     let mut name = format!("{lead}{}_{suffix}", stem(assumption));
     if (0..assumption).any(|earlier| stem(earlier) == stem(assumption)) {
         name += &format!("_{assumption}");
@@ -98,8 +116,9 @@ impl Excuse {
                 Reach::Step => return fault,
                 Reach::Entering => None,
                 Reach::Within(steps) => {
-                    let earlier =
-                        std::iter::successors(Some(fault), |later| Some(Expr::unary(Unary::Prev, later.clone())));
+                    let earlier = std::iter::successors(Some(fault), |later| {
+                        Some(Expr::unary(Unary::Prev, later.clone()))
+                    });
                     let lately = Expr::any(earlier.take(steps + 1));
                     Some(if steps > 1 {
                         defined(spec, assumption, &format!("broken_within_{steps}"), lately)

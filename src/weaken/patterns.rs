@@ -19,10 +19,17 @@ pub enum Easing {
 
 /// Whether the pattern `name` means `G(first -> F second)`, whatever automaton it uses for that.
 pub fn is_response(spec: &Spec, name: &str, budget: Budget) -> bool {
-    let Some((probe, inputs)) = spec.probe(name, 2) else { return false };
+    let Some((probe, inputs)) = spec.probe(name, 2) else {
+        return false;
+    };
     let (mut store, _) = FormulaStore::new(&probe, budget);
-    let formulas = [Formula::Response(inputs[0].clone(), inputs[1].clone()), Formula::instance("probed", inputs)];
-    let [Ok(response), Ok(own)] = formulas.map(|formula| store.add(&probe, Side::Guarantee, &formula)) else {
+    let formulas = [
+        Formula::Response(inputs[0].clone(), inputs[1].clone()),
+        Formula::instance("probed", inputs),
+    ];
+    let [Ok(response), Ok(own)] =
+        formulas.map(|formula| store.add(&probe, Side::Guarantee, &formula))
+    else {
         return false;
     };
     store.implies(&[own], &[response]) && store.implies(&[response], &[own])
@@ -39,16 +46,34 @@ fn eased(arguments: &[Expr], easings: &[Easing], exception: &Expr) -> Vec<Expr> 
 
 /// A way into the arguments that weakens the pattern `name` whatever they are, and voids it where the exception
 /// always holds.
-pub fn easings(spec: &Spec, name: &str, arity: usize, side: Side, budget: Budget) -> Option<Vec<Easing>> {
+pub fn easings(
+    spec: &Spec,
+    name: &str,
+    arity: usize,
+    side: Side,
+    budget: Budget,
+) -> Option<Vec<Easing>> {
     let (probe, mut inputs) = spec.probe(name, arity + 1)?;
     let (exception, (mut store, _)) = (inputs.pop()?, FormulaStore::new(&probe, budget));
-    let always = store.add(&probe, side, &Formula::Plain(Temporal::Always, exception.clone())).ok()?;
+    let always = store
+        .add(
+            &probe,
+            side,
+            &Formula::Plain(Temporal::Always, exception.clone()),
+        )
+        .ok()?;
     let mut found = vec![Easing::None; arity];
-    for (easing, position) in [Easing::Raised, Easing::Lowered].into_iter().cartesian_product(0..arity) {
+    for (easing, position) in [Easing::Raised, Easing::Lowered]
+        .into_iter()
+        .cartesian_product(0..arity)
+    {
         let mut tried = found.clone();
         tried[position] = easing;
-        let instance = |easings: &Vec<Easing>| Formula::instance("probed", eased(&inputs, easings, &exception));
-        let [old, new] = [&found, &tried].map(|easings| store.add(&probe, side, &instance(easings)).ok());
+        let instance = |easings: &Vec<Easing>| {
+            Formula::instance("probed", eased(&inputs, easings, &exception))
+        };
+        let [old, new] =
+            [&found, &tried].map(|easings| store.add(&probe, side, &instance(easings)).ok());
         let (old, new) = (old?, new?);
         if store.implies(&[old], &[new]) && !store.implies(&[new], &[old]) {
             found = tried;
@@ -63,13 +88,20 @@ pub fn easings(spec: &Spec, name: &str, arity: usize, side: Side, budget: Budget
 /// A pattern instance or a trigger that asks nothing where `exception` holds.
 pub fn with_exception(formula: &Formula, easings: &[Easing], exception: &Expr) -> Formula {
     let or_excused = |regex: &Regex| {
-        let excused = Regex::Sequence(Regex::Constant(true).into(), Regex::Step(exception.clone()).into());
+        let excused = Regex::Sequence(
+            Regex::Constant(true).into(),
+            Regex::Step(exception.clone()).into(),
+        );
         Regex::Union(regex.clone().into(), excused.into())
     };
     match formula {
-        Formula::Plain(_, Expr { kind: Kind::Call(name, arguments), .. }) => {
-            Formula::instance(name, eased(arguments, easings, exception))
-        }
+        Formula::Plain(
+            _,
+            Expr {
+                kind: Kind::Call(name, arguments),
+                ..
+            },
+        ) => Formula::instance(name, eased(arguments, easings, exception)),
         Formula::Trigger(cause, effect) => Formula::Trigger(cause.clone(), or_excused(effect)),
         Formula::Repeated(temporal, regex) => Formula::Repeated(*temporal, or_excused(regex)),
         other => other.clone(),

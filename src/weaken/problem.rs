@@ -27,8 +27,11 @@ pub enum Method {
 }
 
 impl Method {
-    pub(crate) const NAMED: [(&str, Self); 3] =
-        [("guided", Self::Guided), ("trivial", Self::Trivial), ("breadth-first", Self::BreadthFirst)];
+    pub(crate) const NAMED: [(&str, Self); 3] = [
+        ("guided", Self::Guided),
+        ("trivial", Self::Trivial),
+        ("breadth-first", Self::BreadthFirst),
+    ];
 }
 
 /// What an assumption's exception may mention.
@@ -112,21 +115,38 @@ pub struct Problem {
 impl Problem {
     pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
         if let Some(trace) = traces.iter().find(|trace| !trace.fits(spec.variables())) {
-            return Err(Error::in_file(&trace.name, "the trace is not over the variables of the specification"));
+            return Err(Error::in_file(
+                &trace.name,
+                "the trace is not over the variables of the specification",
+            ));
         }
         if options.form == Form::Plain && options.method != Method::Guided {
             return Err(Error::new("only the guided method gives plain solutions")
                 .with_help("use `--form tight` with this method"));
         }
-        let variables: Vec<_> = spec.variables().iter().map(|variable| variable.name.as_str()).enumerate().collect();
-        let ignored = resolve(&options.ignore, &variables, "variable")?.into_iter().collect();
-        Ok(Self { spec, traces, options, ignored })
+        let variables: Vec<_> = spec
+            .variables()
+            .iter()
+            .map(|variable| variable.name.as_str())
+            .enumerate()
+            .collect();
+        let ignored = resolve(&options.ignore, &variables, "variable")?
+            .into_iter()
+            .collect();
+        Ok(Self {
+            spec,
+            traces,
+            options,
+            ignored,
+        })
     }
 
     /// The constraints of one side with these names, in the order named.
     pub fn named(&self, side: Side, names: &[String]) -> Result<Vec<usize>, Error> {
-        let places =
-            self.spec.side(side).filter_map(|index| Some((index, self.spec.statement(index).place_name.as_deref()?)));
+        let places = self
+            .spec
+            .side(side)
+            .filter_map(|index| Some((index, self.spec.statement(index).place_name.as_deref()?)));
         let known: Vec<_> = self
             .spec
             .side(side)
@@ -139,19 +159,35 @@ impl Problem {
 
     /// Refuses traces that break an assumption which the file says to leave alone.
     pub fn check_fixed_assumptions(&self) -> Result<(), Error> {
-        let fixed = self.spec.side(Side::Assumption).filter(|&index| self.spec.is_fixed(index)).collect_vec();
+        let fixed = self
+            .spec
+            .side(Side::Assumption)
+            .filter(|&index| self.spec.is_fixed(index))
+            .collect_vec();
         if fixed.is_empty() || self.traces.is_empty() {
             return Ok(());
         }
         let (mut store, ids) = FormulaStore::new(&self.spec, Budget::default());
-        let broken = stoppable(|| fixed.into_iter().find(|&index| !store.admits(&[ids[index]], &self.traces)));
-        let broken =
-            broken.map_err(|_| Error::new("the hard assumptions could not be checked within the memory limit"))?;
-        broken.map(|index| &self.spec.constraints()[index]).map_or(Ok(()), |broken| {
-            let message = format!("the trace breaks {}, which is hard and may not be weakened", broken.name);
-            Err(Error::on_line(&self.spec.source().name, broken.line, message)
-                .with_help("move the line to [ENV_TRANS] to let it give way"))
-        })
+        let broken = stoppable(|| {
+            fixed
+                .into_iter()
+                .find(|&index| !store.admits(&[ids[index]], &self.traces))
+        });
+        let broken = broken.map_err(|_| {
+            Error::new("the hard assumptions could not be checked within the memory limit")
+        })?;
+        broken
+            .map(|index| &self.spec.constraints()[index])
+            .map_or(Ok(()), |broken| {
+                let message = format!(
+                    "the trace breaks {}, which is hard and may not be weakened",
+                    broken.name
+                );
+                Err(
+                    Error::on_line(&self.spec.source().name, broken.line, message)
+                        .with_help("move the line to [ENV_TRANS] to let it give way"),
+                )
+            })
     }
 }
 
@@ -160,24 +196,43 @@ fn resolve(names: &[String], known: &[(usize, &str)], what: &str) -> Result<Vec<
     let mut found = Vec::new();
     for name in names {
         let is_named = |other: &str| {
-            other.strip_prefix(name.as_str()).is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
+            other
+                .strip_prefix(name.as_str())
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
         };
-        let matches: Vec<usize> = known.iter().filter(|pair| is_named(pair.1)).map(|pair| pair.0).collect();
+        let matches: Vec<usize> = known
+            .iter()
+            .filter(|pair| is_named(pair.1))
+            .map(|pair| pair.0)
+            .collect();
         if matches.is_empty() {
             let all = || known.iter().map(|pair| pair.1);
             let error = Error::new(format!("there is no {what} {}", quoted(name)));
             let choices = format!("the {what}s include {}", listed(all().take(8)));
             return Err(error.with_help(choices).suggesting(nearest(name, all())));
         }
-        found.extend(matches.into_iter().filter(|index| !found.contains(index)).collect::<Vec<_>>());
+        found.extend(
+            matches
+                .into_iter()
+                .filter(|index| !found.contains(index))
+                .collect::<Vec<_>>(),
+        );
     }
     Ok(found)
 }
 
 impl Problem {
     /// The constraints of one side that give way in `candidate`.
-    pub fn weakened_on<'a>(&'a self, candidate: &'a Candidate, side: Side) -> impl Iterator<Item = usize> {
-        candidate.weakened.keys().copied().filter(move |&constraint| self.spec.constraints()[constraint].side == side)
+    pub fn weakened_on<'a>(
+        &'a self,
+        candidate: &'a Candidate,
+        side: Side,
+    ) -> impl Iterator<Item = usize> {
+        candidate
+            .weakened
+            .keys()
+            .copied()
+            .filter(move |&constraint| self.spec.constraints()[constraint].side == side)
     }
 
     /// The guarantees that give way in `candidate`.
@@ -187,7 +242,11 @@ impl Problem {
 
     /// For each variable, whether every trace has a value for it somewhere.
     pub fn seen(&self) -> Vec<bool> {
-        let is_seen = |index: usize| self.traces.iter().all(|trace| trace.steps().any(|step| step[index] != UNKNOWN));
+        let is_seen = |index: usize| {
+            self.traces
+                .iter()
+                .all(|trace| trace.steps().any(|step| step[index] != UNKNOWN))
+        };
         (0..self.spec.variables().len()).map(is_seen).collect()
     }
 
@@ -198,8 +257,10 @@ impl Problem {
     }
 
     pub fn same_assumptions(&self, a: &Candidate, b: &Candidate) -> bool {
-        let left =
-            |candidate| self.weakened_on(candidate, Side::Assumption).map(|index| (index, &candidate.weakened[&index]));
+        let left = |candidate| {
+            self.weakened_on(candidate, Side::Assumption)
+                .map(|index| (index, &candidate.weakened[&index]))
+        };
         left(a).eq(left(b))
     }
 }

@@ -65,12 +65,17 @@ impl Weakener {
 
     pub fn is_response(&mut self, pattern: &str) -> bool {
         let (spec, budget) = (&self.problem.spec, self.store.budget());
-        *self.responses.entry(pattern.to_owned()).or_insert_with(|| is_response(spec, pattern, budget))
+        *self
+            .responses
+            .entry(pattern.to_owned())
+            .or_insert_with(|| is_response(spec, pattern, budget))
     }
 
     pub fn set(&mut self, expr: &Expr) -> Set {
         // The parts of a checked formula lower again; only a limit on size can intervene.
-        self.store.condition(&self.problem.spec, expr).unwrap_or_else(|_| Stop::SizeLimit.raise())
+        self.store
+            .condition(&self.problem.spec, expr)
+            .unwrap_or_else(|_| Stop::SizeLimit.raise())
     }
 
     pub fn shape(&mut self, constraint: usize) -> Rc<Shape> {
@@ -79,9 +84,20 @@ impl Weakener {
         }
         let problem = self.problem.clone();
         let original = &problem.spec.constraints()[constraint];
-        let is_response = original.formula.pattern().is_some_and(|name| self.is_response(name));
-        let shape = Shape::new(&problem, &mut self.store, (original, self.originals[constraint]), is_response);
-        self.shapes.entry(constraint).or_insert(shape.into()).clone()
+        let is_response = original
+            .formula
+            .pattern()
+            .is_some_and(|name| self.is_response(name));
+        let shape = Shape::new(
+            &problem,
+            &mut self.store,
+            (original, self.originals[constraint]),
+            is_response,
+        );
+        self.shapes
+            .entry(constraint)
+            .or_insert(shape.into())
+            .clone()
     }
 
     /// For each case of a constraint, the steps that trigger it without meeting it.
@@ -90,9 +106,17 @@ impl Weakener {
             return known.clone();
         }
         let shape = self.shape(constraint);
-        let duty = if shape.mode == Mode::Opaque { Expr::any([]) } else { shape.duty.clone() };
+        let duty = if shape.mode == Mode::Opaque {
+            Expr::any([])
+        } else {
+            shape.duty.clone()
+        };
         let unmet = &self.store.in_range() - &self.set(&duty);
-        let open = shape.triggers.iter().map(|trigger| &self.set(trigger) & &unmet).collect();
+        let open = shape
+            .triggers
+            .iter()
+            .map(|trigger| &self.set(trigger) & &unmet)
+            .collect();
         self.open_steps.entry(constraint).or_insert(open).clone()
     }
 
@@ -106,13 +130,21 @@ impl Weakener {
             }
             demanded = &demanded & &self.literals[literal];
         }
-        let Some(excuse) = &clause.excuse else { return demanded };
+        let Some(excuse) = &clause.excuse else {
+            return demanded;
+        };
         // The bits of past operators are free in a set, so what `ONCE` implies of them is spelled out.
-        let implied =
-            (excuse.reach == Reach::Ever).then(|| Excuse { reach: Reach::Within(LONGEST_REACH), ..excuse.clone() });
+        let implied = (excuse.reach == Reach::Ever).then(|| Excuse {
+            reach: Reach::Within(LONGEST_REACH),
+            ..excuse.clone()
+        });
         let looks_ahead = self.shape(constraint).looks_ahead();
-        let excused =
-            Expr::any(implied.iter().chain([excuse]).map(|excuse| excuse.expr(&self.problem.spec, looks_ahead)));
+        let excused = Expr::any(
+            implied
+                .iter()
+                .chain([excuse])
+                .map(|excuse| excuse.expr(&self.problem.spec, looks_ahead)),
+        );
         &demanded - &self.set(&excused)
     }
 
@@ -122,16 +154,21 @@ impl Weakener {
         for constraint in 0..self.originals.len() {
             match candidate.weakened.get(&constraint) {
                 None => formulas.push((constraint, self.originals[constraint])),
-                Some(clauses) => {
-                    formulas.extend(self.render(constraint, clauses).iter().map(|formula| (constraint, formula.1)))
-                }
+                Some(clauses) => formulas.extend(
+                    self.render(constraint, clauses)
+                        .iter()
+                        .map(|formula| (constraint, formula.1)),
+                ),
             }
         }
         formulas
     }
 
     pub fn ids(&mut self, candidate: &Candidate) -> Vec<FormulaId> {
-        self.formulas(candidate).into_iter().map(|formula| formula.1).collect()
+        self.formulas(candidate)
+            .into_iter()
+            .map(|formula| formula.1)
+            .collect()
     }
 
     pub fn ids_on(&mut self, candidate: &Candidate, side: Side) -> Vec<FormulaId> {
@@ -142,7 +179,9 @@ impl Weakener {
     /// A name for each of [`Self::ids`].
     pub fn names(&mut self, candidate: &Candidate) -> Vec<String> {
         let formulas = self.formulas(candidate);
-        self.problem.spec.names(formulas.iter().map(|formula| &formula.0))
+        self.problem
+            .spec
+            .names(formulas.iter().map(|formula| &formula.0))
     }
 
     /// Whether `a` is at least as preferred as `b`: at least as strong in its assumptions and in its guarantees.
@@ -155,17 +194,25 @@ impl Weakener {
 
     /// Whether the guarantees of `candidate` imply the old ones while the old assumptions hold.
     pub fn is_conservative(&mut self, candidate: &Candidate) -> bool {
-        let [assumed, guaranteed] =
-            [Side::Assumption, Side::Guarantee].map(|side| self.store.on_side(&self.originals, side));
+        let [assumed, guaranteed] = [Side::Assumption, Side::Guarantee]
+            .map(|side| self.store.on_side(&self.originals, side));
         let premises = [assumed, self.ids_on(candidate, Side::Guarantee)].concat();
         self.store.implies(&premises, &guaranteed)
     }
 
     /// The user's file, as `candidate` has it.
     pub fn text(&mut self, candidate: &Candidate) -> String {
-        let mut formulas =
-            |constraint, clauses| self.render(constraint, clauses).iter().map(|formula| formula.0.clone()).collect();
-        let changes = candidate.weakened.iter().map(|(&index, clauses)| (index, formulas(index, clauses))).collect();
+        let mut formulas = |constraint, clauses| {
+            self.render(constraint, clauses)
+                .iter()
+                .map(|formula| formula.0.clone())
+                .collect()
+        };
+        let changes = candidate
+            .weakened
+            .iter()
+            .map(|(&index, clauses)| (index, formulas(index, clauses)))
+            .collect();
         self.problem.spec.rewritten(&changes)
     }
 
@@ -180,10 +227,13 @@ impl Weakener {
 
     /// The formulas that stand for one weakening on its own.
     pub fn ids_of(&mut self, weakening: &Weakening) -> Vec<FormulaId> {
-        self.render(weakening.constraint, std::slice::from_ref(&weakening.clause))
-            .iter()
-            .map(|formula| formula.1)
-            .collect()
+        self.render(
+            weakening.constraint,
+            std::slice::from_ref(&weakening.clause),
+        )
+        .iter()
+        .map(|formula| formula.1)
+        .collect()
     }
 
     /// What stands in place of each constraint that gives way.

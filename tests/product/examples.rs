@@ -9,7 +9,11 @@ const CASES: [(&str, &[&str], &[&str]); 7] = [
     ("lift", &[""], &[""]),
     ("traffic_single", &["no_car_often"], &[""]),
     ("traffic_updated", &[""], &[""]),
-    ("minepump", &["guarantee1", "guarantee2"], &["guarantee1", "guarantee2"]),
+    (
+        "minepump",
+        &["guarantee1", "guarantee2"],
+        &["guarantee1", "guarantee2"],
+    ),
     (
         "rover",
         &["seeks_charger", "avoids_collision", "never_reverses"],
@@ -27,16 +31,25 @@ fn each_example_has_its_known_families_and_its_solutions_verify() {
     let lab = Lab::new();
     for (name, trivial, guided) in CASES {
         let inputs = format!("{name}.spectra {name}.csv");
-        lab.run(&format!("check {name}.spectra")).says(0, "realisable");
-        assert_eq!(families(&lab.json(&format!("adapt {inputs} --method trivial"))), trivial, "{name}");
+        lab.run(&format!("check {name}.spectra"))
+            .says(0, "realisable");
+        assert_eq!(
+            families(&lab.json(&format!("adapt {inputs} --method trivial"))),
+            trivial,
+            "{name}"
+        );
         let result = lab.json(&format!("adapt {inputs} --out {name}"));
         assert_eq!(
             (families(&result), &result["complete"]),
-            (guided.iter().map(|lost| (*lost).to_owned()).collect(), &json!(true)),
+            (
+                guided.iter().map(|lost| (*lost).to_owned()).collect(),
+                &json!(true)
+            ),
             "{name}"
         );
         for file in lab.names(name) {
-            lab.run(&format!("verify {inputs} {name}/{file}")).says(0, "an adaptation");
+            lab.run(&format!("verify {inputs} {name}/{file}"))
+                .says(0, "an adaptation");
         }
     }
 }
@@ -46,34 +59,63 @@ fn minepump_offers_two_incomparable_best_solutions_in_few_games() {
     let lab = Lab::new();
     let result = lab.json("adapt minepump.spectra minepump.csv --out out");
     let assumed = "GF (!highwater | !methane)";
-    assert_eq!(formulas(&result["solutions"][0]), [assumed, "alw (highwater & !methane -> next(pump))"]);
+    assert_eq!(
+        formulas(&result["solutions"][0]),
+        [assumed, "alw (highwater & !methane -> next(pump))"]
+    );
     assert_eq!(
         formulas(&result["solutions"][1]),
-        [assumed, "alw (methane & !highwater -> next(!pump))", "pRespondsToS(methane, next(!pump))"]
+        [
+            assumed,
+            "alw (methane & !highwater -> next(!pump))",
+            "pRespondsToS(methane, next(!pump))"
+        ]
     );
     assert!(
         items(&result["solutions"])[..2]
             .iter()
             .all(|solution| solution["fair_play"] == true && solution["conservative"] == true)
     );
-    assert!(result["games"].as_u64().unwrap() <= 45, "{}", result["games"]);
-    assert_eq!(lab.json("compare out/solution-1.spectra out/solution-2.spectra")["preference"], "incomparable");
-    assert_eq!(lab.json("compare minepump.spectra out/solution-1.spectra")["preference"], "a");
+    assert!(
+        result["games"].as_u64().unwrap() <= 45,
+        "{}",
+        result["games"]
+    );
+    assert_eq!(
+        lab.json("compare out/solution-1.spectra out/solution-2.spectra")["preference"],
+        "incomparable"
+    );
+    assert_eq!(
+        lab.json("compare minepump.spectra out/solution-1.spectra")["preference"],
+        "a"
+    );
     insta::assert_snapshot!(lab.read("out/solution-2.spectra"));
 }
 
 #[test]
 fn the_arbiter_is_excused_only_when_nobody_asks() {
     let result = Lab::new().json("adapt arbiter.spectra arbiter.csv");
-    assert_eq!(formulas(&result["solutions"][0]), ["alw (a | (!r1 & !r2))", "GF (a)"]);
+    assert_eq!(
+        formulas(&result["solutions"][0]),
+        ["alw (a | (!r1 & !r2))", "GF (a)"]
+    );
 }
 
 #[test]
 fn the_paper_profile_keeps_minepumps_guarantees_by_a_foul() {
     let lab = Lab::new();
     let result = lab.json("adapt minepump.spectra minepump.csv --profile paper --out out");
-    assert_eq!((items(&result["solutions"]).len(), &result["solutions"][0]["fair_play"]), (1, &json!(false)));
-    assert_eq!(lab.json("compare minepump.spectra out/solution-1.spectra")["guarantees"]["order"], "equivalent");
+    assert_eq!(
+        (
+            items(&result["solutions"]).len(),
+            &result["solutions"][0]["fair_play"]
+        ),
+        (1, &json!(false))
+    );
+    assert_eq!(
+        lab.json("compare minepump.spectra out/solution-1.spectra")["guarantees"]["order"],
+        "equivalent"
+    );
     lab.run("verify minepump.spectra minepump.csv out/solution-1.spectra")
         .says(0, "only by making the assumptions fail")
         .says(0, "At step 1, fair play forces pump = false");
@@ -83,7 +125,10 @@ fn the_paper_profile_keeps_minepumps_guarantees_by_a_foul() {
 fn breadth_first_meets_the_papers_criterion_in_both_profiles() {
     for profile in ["paper", "default"] {
         let result = Lab::new().json(&format!("evaluate --profile {profile}"));
-        let trivial: Vec<usize> = items(&result["cases"]).iter().map(|case| items(&case["trivial"]).len()).collect();
+        let trivial: Vec<usize> = items(&result["cases"])
+            .iter()
+            .map(|case| items(&case["trivial"]).len())
+            .collect();
         assert_eq!(trivial, [2, 2, 1, 1, 1]);
         assert!(
             items(&result["cases"])
@@ -92,38 +137,59 @@ fn breadth_first_meets_the_papers_criterion_in_both_profiles() {
             "{result}"
         );
     }
-    Lab::new().run("evaluate rover.spectra rover.csv --method guided").says(0, "original < learned < trivial");
+    Lab::new()
+        .run("evaluate rover.spectra rover.csv --method guided")
+        .says(0, "original < learned < trivial");
 }
 
 #[test]
 fn verify_names_the_condition_that_fails() {
     let lab = Lab::new();
     let conditions = |solution: String| {
-        let run = lab.write("s", solution).run("verify minepump.spectra minepump.csv s --json");
+        let run = lab
+            .write("s", solution)
+            .run("verify minepump.spectra minepump.csv s --json");
         assert_eq!(run.code, 1);
-        ["admits_traces", "assumptions_strictly_weaker", "guarantees_no_stronger", "realisable"]
-            .map(|key| run.json()[key] == true)
+        [
+            "admits_traces",
+            "assumptions_strictly_weaker",
+            "guarantees_no_stronger",
+            "realisable",
+        ]
+        .map(|key| run.json()[key] == true)
     };
     let original = lab.read("minepump.spectra");
     let weaker = original.replace("alw (!highwater | !methane)", "true");
     assert_eq!(conditions(original), [false, false, true, true]);
     assert_eq!(conditions(weaker.clone()), [true, true, true, false]);
-    assert_eq!(conditions(weaker.replace("highwater -> next(pump)", "!pump")), [true, true, false, true]);
+    assert_eq!(
+        conditions(weaker.replace("highwater -> next(pump)", "!pump")),
+        [true, true, false, true]
+    );
 }
 
 /// Each `$` line is run, and each line under it must be in its output.
 #[test]
 #[cfg(unix)]
 fn the_tutorial_runs_as_written() {
-    let (lab, tutorial) = (Lab::new(), std::fs::read_to_string(project("docs/tutorial.md")).unwrap());
-    let blocks: Vec<&str> =
-        tutorial.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let (lab, tutorial) = (
+        Lab::new(),
+        std::fs::read_to_string(project("docs/tutorial.md")).unwrap(),
+    );
+    let blocks: Vec<&str> = tutorial
+        .split("```console\n")
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap())
+        .collect();
     assert!(blocks.len() >= 5);
     for entry in blocks.iter().flat_map(|block| block.split("$ ").skip(1)) {
         let (command, expected) = entry.split_once('\n').unwrap();
         let run = lab.shell(command);
         assert!(
-            run.code <= 1 && expected.lines().all(|line| line == "..." || run.out.contains(line)),
+            run.code <= 1
+                && expected
+                    .lines()
+                    .all(|line| line == "..." || run.out.contains(line)),
             "{command}: {run:?}"
         );
     }
@@ -132,8 +198,18 @@ fn the_tutorial_runs_as_written() {
 #[test]
 fn every_command_has_an_example_a_completion_and_a_manual_section() {
     let lab = Lab::new();
-    let (help, manual, completions) = (lab.run("--help").out, lab.run("man").out, lab.run("completions bash").out);
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    let (help, manual, completions) = (
+        lab.run("--help").out,
+        lab.run("man").out,
+        lab.run("completions bash").out,
+    );
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .split("\n\n")
+        .next()
+        .unwrap();
     let commands: Vec<&str> = listed
         .lines()
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
@@ -151,15 +227,25 @@ fn every_command_has_an_example_a_completion_and_a_manual_section() {
         );
     }
     lab.run("examples fresh").says(0, "fresh/minepump.spectra");
-    assert_eq!(lab.names("fresh").len(), project("specs").read_dir().unwrap().count());
+    assert_eq!(
+        lab.names("fresh").len(),
+        project("specs").read_dir().unwrap().count()
+    );
 }
 
 #[test]
 fn evaluate_keeps_guarantees_in_its_baseline_and_needs_something_to_compare() {
     let lab = Lab::new();
-    let case =
-        |keep: &str| lab.json(&format!("evaluate minepump.spectra minepump.csv --keep {keep}"))["cases"][0].take();
+    let case = |keep: &str| {
+        lab.json(&format!(
+            "evaluate minepump.spectra minepump.csv --keep {keep}"
+        ))["cases"][0]
+            .take()
+    };
     let trivial = case("guarantee2")["trivial"].take();
-    assert_eq!((items(&trivial).len(), &trivial[0]["description"]), (1, &json!("drops assumption2 and guarantee1")));
+    assert_eq!(
+        (items(&trivial).len(), &trivial[0]["description"]),
+        (1, &json!("drops assumption2 and guarantee1"))
+    );
     assert_eq!(case("guarantee1,guarantee2")["meets_criterion"], false);
 }

@@ -30,7 +30,16 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("tui", &["saved", "files"]),
     ("cli", &["tui"]),
 ];
-const OUTSIDE_WORLD: [&str; 8] = ["fs", "stdin", "stdout", "stderr", "println", "eprintln", "ratatui", "crossterm"];
+const OUTSIDE_WORLD: [&str; 8] = [
+    "fs",
+    "stdin",
+    "stdout",
+    "stderr",
+    "println",
+    "eprintln",
+    "ratatui",
+    "crossterm",
+];
 
 struct Source {
     /// From `src`, without the extension.
@@ -40,15 +49,38 @@ struct Source {
 
 fn sources(folder: &Path) -> Vec<Source> {
     let read = |path: &Path| {
-        let relative = path.strip_prefix(project("src")).unwrap().with_extension("");
-        let text = std::fs::read_to_string(path).unwrap().split("\nmod tests {").next().unwrap().to_owned();
-        Source { path: relative.iter().map(|part| part.to_string_lossy().into_owned()).collect(), text }
+        let relative = path
+            .strip_prefix(project("src"))
+            .unwrap()
+            .with_extension("");
+        let text = std::fs::read_to_string(path)
+            .unwrap()
+            .split("\nmod tests {")
+            .next()
+            .unwrap()
+            .to_owned();
+        Source {
+            path: relative
+                .iter()
+                .map(|part| part.to_string_lossy().into_owned())
+                .collect(),
+            text,
+        }
     };
-    let entries: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    let (folders, mut files): (Vec<_>, Vec<_>) = entries.into_iter().partition(|path| path.is_dir());
+    let entries: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
+    let (folders, mut files): (Vec<_>, Vec<_>) =
+        entries.into_iter().partition(|path| path.is_dir());
     files.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
     assert!(files.len() <= 15, "{} has too many files", folder.display());
-    files.iter().map(|path| read(path)).chain(folders.iter().flat_map(|folder| sources(folder))).collect()
+    files
+        .iter()
+        .map(|path| read(path))
+        .chain(folders.iter().flat_map(|folder| sources(folder)))
+        .collect()
 }
 
 /// The top-level modules that paths in `tokens` lead to, for a module that is `depth` below the crate.
@@ -66,8 +98,16 @@ fn reached(tokens: TokenStream, depth: usize) -> BTreeSet<String> {
                 _ = found.insert(word.to_string())
             }
             TokenTree::Group(list) if std::mem::take(&mut ascent) == depth && colons == 2 => {
-                let members: Vec<String> = list.stream().into_iter().map(|token| token.to_string()).collect();
-                found.extend(members.split(|token| token == ",").filter_map(|member| member.first().cloned()));
+                let members: Vec<String> = list
+                    .stream()
+                    .into_iter()
+                    .map(|token| token.to_string())
+                    .collect();
+                found.extend(
+                    members
+                        .split(|token| token == ",")
+                        .filter_map(|member| member.first().cloned()),
+                );
             }
             TokenTree::Group(group) => found.extend(reached(group.stream(), depth)),
             _ => ascent = 0,
@@ -78,29 +118,62 @@ fn reached(tokens: TokenStream, depth: usize) -> BTreeSet<String> {
 }
 
 fn allowed(layer: &str) -> BTreeSet<String> {
-    let position = LAYERS.iter().position(|row| row.0 == layer).unwrap_or_else(|| panic!("{layer} has no layer"));
-    assert!(LAYERS[position].1.iter().all(|lower| LAYERS[..position].iter().any(|row| row.0 == *lower)), "{layer}");
-    LAYERS[position].1.iter().flat_map(|lower| allowed(lower)).chain([layer.to_owned()]).collect()
+    let position = LAYERS
+        .iter()
+        .position(|row| row.0 == layer)
+        .unwrap_or_else(|| panic!("{layer} has no layer"));
+    assert!(
+        LAYERS[position]
+            .1
+            .iter()
+            .all(|lower| LAYERS[..position].iter().any(|row| row.0 == *lower)),
+        "{layer}"
+    );
+    LAYERS[position]
+        .1
+        .iter()
+        .flat_map(|lower| allowed(lower))
+        .chain([layer.to_owned()])
+        .collect()
 }
 
 #[test]
 fn every_way_of_writing_a_path_is_seen() {
     let code = "use crate::{a::X, b}; pub(crate) fn f() { m!(crate::c::g()); super::super::d::h(); super::e(); }";
-    assert_eq!(Vec::from_iter(reached(code.parse().unwrap(), 2)), ["a", "b", "c", "d"]);
+    assert_eq!(
+        Vec::from_iter(reached(code.parse().unwrap(), 2)),
+        ["a", "b", "c", "d"]
+    );
 }
 
 #[test]
 fn dependencies_run_one_way() {
-    for Source { path, text } in sources(&project("src"))
-        .iter()
-        .filter(|source| !source.path.iter().any(|part| ["lib", "main", "tests"].contains(&&**part)))
-    {
+    for Source { path, text } in sources(&project("src")).iter().filter(|source| {
+        !source
+            .path
+            .iter()
+            .any(|part| ["lib", "main", "tests"].contains(&&**part))
+    }) {
         let depth = path.iter().filter(|part| *part != "mod").count();
         let (used, may_use) = (reached(text.parse().unwrap(), depth), allowed(&path[0]));
-        assert!(used.is_subset(&may_use), "{path:?} uses {:?}", used.difference(&may_use));
-        let names = |name: &str| text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name);
-        assert!(may_use.contains("files") || !OUTSIDE_WORLD.into_iter().any(names), "{path:?} does I/O");
-        assert_eq!(names("biodivine_lib_bdd"), path == &["bdd", "mod"], "{path:?}");
+        assert!(
+            used.is_subset(&may_use),
+            "{path:?} uses {:?}",
+            used.difference(&may_use)
+        );
+        let names = |name: &str| {
+            text.split(|c: char| !c.is_alphanumeric() && c != '_')
+                .any(|word| word == name)
+        };
+        assert!(
+            may_use.contains("files") || !OUTSIDE_WORLD.into_iter().any(names),
+            "{path:?} does I/O"
+        );
+        assert_eq!(
+            names("biodivine_lib_bdd"),
+            path == &["bdd", "mod"],
+            "{path:?}"
+        );
     }
 }
 
@@ -108,9 +181,22 @@ fn dependencies_run_one_way() {
 fn no_type_has_its_methods_in_more_than_four_files() {
     let mut files = BTreeMap::<String, BTreeSet<Vec<String>>>::new();
     for Source { path, text } in sources(&project("src")) {
-        for header in text.lines().filter(|line| line.starts_with("impl") && !line.contains(" for ")) {
-            let name = header.trim_end_matches(" {").rsplit(' ').next().unwrap().split('<').next().unwrap();
-            files.entry(name.to_owned()).or_default().insert(path.clone());
+        for header in text
+            .lines()
+            .filter(|line| line.starts_with("impl") && !line.contains(" for "))
+        {
+            let name = header
+                .trim_end_matches(" {")
+                .rsplit(' ')
+                .next()
+                .unwrap()
+                .split('<')
+                .next()
+                .unwrap();
+            files
+                .entry(name.to_owned())
+                .or_default()
+                .insert(path.clone());
         }
     }
     assert!(files.len() > 50);

@@ -7,14 +7,19 @@ use relent::{Budget, Completion, Options, Search, Spec, Stop, Trace};
 use crate::support::project;
 
 fn search(name: &str, options: Options) -> Search {
-    let read = |extension| std::fs::read_to_string(project(&format!("specs/{name}.{extension}"))).unwrap();
+    let read =
+        |extension| std::fs::read_to_string(project(&format!("specs/{name}.{extension}"))).unwrap();
     let spec = Spec::parse(name, &read("spectra")).unwrap();
     let traces = Trace::parse(&spec, "trace", &read("csv")).unwrap();
     Search::new(spec, traces, options).unwrap()
 }
 
 fn texts(search: &Search) -> Vec<String> {
-    search.solutions().into_iter().map(|solution| solution.text).collect()
+    search
+        .solutions()
+        .into_iter()
+        .map(|solution| solution.text)
+        .collect()
 }
 
 #[test]

@@ -12,34 +12,87 @@ fn chain(count: usize, link: impl Fn(usize) -> String) -> String {
 fn input_past_a_limit_is_refused_with_the_reason() {
     let lab = Lab::new();
     for (body, reason) in [
-        (format!("gar {}r{};", "(".repeat(100_000), ")".repeat(100_000)), "brackets nest more than 1000 deep"),
-        (format!("gar {}r;", "!".repeat(100_000)), "operators nest more than 1000 deep"),
-        (format!("gar {}r;", "p -> ".repeat(5_000)), "operators nest more than 1000 deep"),
         (
-            format!("define {} d5000 := p; gar d0;", chain(5_000, |i| format!("d{i} := !d{};", i + 1))),
+            format!("gar {}r{};", "(".repeat(100_000), ")".repeat(100_000)),
+            "brackets nest more than 1000 deep",
+        ),
+        (
+            format!("gar {}r;", "!".repeat(100_000)),
+            "operators nest more than 1000 deep",
+        ),
+        (
+            format!("gar {}r;", "p -> ".repeat(5_000)),
+            "operators nest more than 1000 deep",
+        ),
+        (
+            format!(
+                "define {} d5000 := p; gar d0;",
+                chain(5_000, |i| format!("d{i} := !d{};", i + 1))
+            ),
             "definitions nest more than",
         ),
-        ("define a := b; b := !a; gar a;".to_owned(), "defined in terms of itself"),
-        ("predicate f(boolean x): f(x); gar f(p);".to_owned(), "defined in terms of itself"),
-        ("type A = B; type B = A; env A v;".to_owned(), "defined in terms of itself"),
-        ("regexp a := a a; gar trig a |=> a;".to_owned(), "defined in terms of itself"),
-        ("env boolean[1000][1000] v;".to_owned(), "an array must have 1 to 16000 elements"),
-        ("env Int(0..99999999999) n;".to_owned(), "2^30 values at most"),
-        ("gar 99999999999999999999 = 1;".to_owned(), "larger than 2^60"),
-        ("gar forall i in Int(0..999999). r;".to_owned(), "at most 100000 values"),
-        ("gar forall i in Int(0..9999). forall j in Int(0..9999). i < j -> r;".to_owned(), "unrolls to over"),
-        ("gar trig [p]{100000} |=> [r];".to_owned(), "more than 4096 states"),
-        ("gar trig [true]*[p][true]{40}[r] |=> [r];".to_owned(), "more than 4096 states"),
+        (
+            "define a := b; b := !a; gar a;".to_owned(),
+            "defined in terms of itself",
+        ),
+        (
+            "predicate f(boolean x): f(x); gar f(p);".to_owned(),
+            "defined in terms of itself",
+        ),
+        (
+            "type A = B; type B = A; env A v;".to_owned(),
+            "defined in terms of itself",
+        ),
+        (
+            "regexp a := a a; gar trig a |=> a;".to_owned(),
+            "defined in terms of itself",
+        ),
+        (
+            "env boolean[1000][1000] v;".to_owned(),
+            "an array must have 1 to 16000 elements",
+        ),
+        (
+            "env Int(0..99999999999) n;".to_owned(),
+            "2^30 values at most",
+        ),
+        (
+            "gar 99999999999999999999 = 1;".to_owned(),
+            "larger than 2^60",
+        ),
+        (
+            "gar forall i in Int(0..999999). r;".to_owned(),
+            "at most 100000 values",
+        ),
+        (
+            "gar forall i in Int(0..9999). forall j in Int(0..9999). i < j -> r;".to_owned(),
+            "unrolls to over",
+        ),
+        (
+            "gar trig [p]{100000} |=> [r];".to_owned(),
+            "more than 4096 states",
+        ),
+        (
+            "gar trig [true]*[p][true]{40}[r] |=> [r];".to_owned(),
+            "more than 4096 states",
+        ),
         (" ".repeat(33 << 20), "larger than the limit of 32 MiB"),
         ("\0\0\0\0\x7fELF".to_owned(), "binary file"),
     ] {
-        lab.write("s", format!("{HEAD}{body}")).run("check s").says(2, reason);
+        lab.write("s", format!("{HEAD}{body}"))
+            .run("check s")
+            .says(2, reason);
     }
     lab.run("check .").says(2, "directory");
     lab.run("check missing").says(2, "missing: cannot read it");
-    lab.write("t", "holds_at(pump,99999999999,t).").run("check minepump.spectra t").says(2, "steps");
-    lab.write("t", "[".repeat(100_000)).run("check minepump.spectra t").says(2, "invalid JSON");
-    lab.write("t", "$scope module m $end ".repeat(100_000)).run("check minepump.spectra t").says(2, "scopes nest");
+    lab.write("t", "holds_at(pump,99999999999,t).")
+        .run("check minepump.spectra t")
+        .says(2, "steps");
+    lab.write("t", "[".repeat(100_000))
+        .run("check minepump.spectra t")
+        .says(2, "invalid JSON");
+    lab.write("t", "$scope module m $end ".repeat(100_000))
+        .run("check minepump.spectra t")
+        .says(2, "scopes nest");
 }
 
 #[test]
@@ -53,29 +106,43 @@ fn large_but_plain_input_works() {
             chain(10_000, |i| format!(" & v{i}"))
         ),
         format!("gar {}r{};", "(p | ".repeat(900), ")".repeat(900)),
-        format!("define {} d80 := r; gar d0;", chain(80, |i| format!("d{i} := d{0} & (p | d{0});", i + 1))),
+        format!(
+            "define {} d80 := r; gar d0;",
+            chain(80, |i| format!("d{i} := d{0} & (p | d{0});", i + 1))
+        ),
         format!(
             "{} predicate f80(boolean x): x; gar f0(r);",
-            chain(80, |i| format!("predicate f{i}(boolean x): f{0}(x) & (p | f{0}(x));", i + 1))
+            chain(80, |i| format!(
+                "predicate f{i}(boolean x): f{0}(x) & (p | f{0}(x));",
+                i + 1
+            ))
         ),
     ] {
-        lab.write("s", format!("{HEAD}{body}")).run("check s").says(0, "realisable");
+        lab.write("s", format!("{HEAD}{body}"))
+            .run("check s")
+            .says(0, "realisable");
     }
     lab.write("a", "import \"b\" module A sys boolean r; gar G on(r);")
         .write("b", "import \"a\" module B predicate on(boolean x): x;");
     lab.run("check a").says(0, "realisable");
-    lab.write("t", "highwater,methane\n".to_owned() + &"0,0\n".repeat(100_000) + "1,1\n")
-        .run("adapt minepump.spectra t")
-        .says(0, "at step 100000");
+    lab.write(
+        "t",
+        "highwater,methane\n".to_owned() + &"0,0\n".repeat(100_000) + "1,1\n",
+    )
+    .run("adapt minepump.spectra t")
+    .says(0, "at step 100000");
 }
 
 #[test]
 fn a_limit_gives_unknown_and_never_a_verdict() {
     let lab = Lab::new();
     lab.write("s", HARD).write("t", "n\n7\n");
-    lab.run("check s --time-limit 0.2").says(3, "unknown: the time limit");
-    lab.run("check s --memory-limit 2").says(3, "unknown: the memory limit");
-    lab.run("adapt s t --time-limit 0.2 --out out").says(3, "incomplete: the time limit");
+    lab.run("check s --time-limit 0.2")
+        .says(3, "unknown: the time limit");
+    lab.run("check s --memory-limit 2")
+        .says(3, "unknown: the memory limit");
+    lab.run("adapt s t --time-limit 0.2 --out out")
+        .says(3, "incomplete: the time limit");
     lab.run("verify s t s --time-limit 0.2").says(3, "unknown");
     assert!(lab.names("out").is_empty());
 }
@@ -84,21 +151,39 @@ fn a_limit_gives_unknown_and_never_a_verdict() {
 #[cfg(target_os = "linux")]
 fn limits_of_the_system_end_in_a_message_and_leave_no_draft() {
     let lab = Lab::new();
-    lab.write("deep", format!("{HEAD}gar {}r;", "(".repeat(100_000))).write("out/solution-1.spectra", "mine");
-    lab.shell("ulimit -v 300000; relent check deep").says(2, "brackets nest");
-    lab.shell("ulimit -v 300000; relent adapt minepump.spectra minepump.csv").says(0, "4 solutions");
-    lab.shell("ulimit -f 0; relent adapt minepump.spectra minepump.csv --out out --force").says(2, "cannot write it");
-    assert_eq!((lab.names("out").len(), lab.read("out/solution-1.spectra").as_str()), (1, "mine"));
-    lab.shell("relent check minepump.spectra > /dev/full").says(2, "standard output");
-    lab.run("adapt minepump.spectra minepump.csv --out /proc/relent").says(2, "cannot write it");
+    lab.write("deep", format!("{HEAD}gar {}r;", "(".repeat(100_000)))
+        .write("out/solution-1.spectra", "mine");
+    lab.shell("ulimit -v 300000; relent check deep")
+        .says(2, "brackets nest");
+    lab.shell("ulimit -v 300000; relent adapt minepump.spectra minepump.csv")
+        .says(0, "4 solutions");
+    lab.shell("ulimit -f 0; relent adapt minepump.spectra minepump.csv --out out --force")
+        .says(2, "cannot write it");
+    assert_eq!(
+        (
+            lab.names("out").len(),
+            lab.read("out/solution-1.spectra").as_str()
+        ),
+        (1, "mine")
+    );
+    lab.shell("relent check minepump.spectra > /dev/full")
+        .says(2, "standard output");
+    lab.run("adapt minepump.spectra minepump.csv --out /proc/relent")
+        .says(2, "cannot write it");
 }
 
 #[test]
 fn a_closed_pipe_loses_no_file() {
     let lab = Lab::new();
-    let mut child = lab.command("adapt minepump.spectra minepump.csv --out out").spawn().unwrap();
+    let mut child = lab
+        .command("adapt minepump.spectra minepump.csv --out out")
+        .spawn()
+        .unwrap();
     drop((child.stdout.take(), child.stderr.take()));
-    assert_eq!((child.wait().unwrap().code(), lab.names("out").len()), (Some(0), 4));
+    assert_eq!(
+        (child.wait().unwrap().code(), lab.names("out").len()),
+        (Some(0), 4)
+    );
 }
 
 #[test]
@@ -109,16 +194,32 @@ fn a_signal_ends_the_search_and_what_was_found_is_written() {
     lab.write("s", spec).write("t", trace);
     // Tests may be started ignoring these, which a child would inherit. It inherits no handler.
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGHUP] {
-        signal_hook::flag::register_conditional_default(signal, std::sync::Arc::new(true.into())).unwrap();
+        signal_hook::flag::register_conditional_default(signal, std::sync::Arc::new(true.into()))
+            .unwrap();
     }
     for signal in ["INT", "TERM", "HUP"] {
-        let mut child =
-            lab.command(&format!("adapt s t --method trivial --max-solutions 9999 --out {signal}")).spawn().unwrap();
-        let mut progress = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-        progress.find(|line| line.contains("so far") && !line.contains(" 0 solutions")).unwrap();
+        let mut child = lab
+            .command(&format!(
+                "adapt s t --method trivial --max-solutions 9999 --out {signal}"
+            ))
+            .spawn()
+            .unwrap();
+        let mut progress = BufReader::new(child.stderr.take().unwrap())
+            .lines()
+            .map(Result::unwrap);
+        progress
+            .find(|line| line.contains("so far") && !line.contains(" 0 solutions"))
+            .unwrap();
         lab.shell(&format!("kill -{signal} {}", child.id()));
-        crate::support::Run::from(child.wait_with_output().unwrap()).says(0, "incomplete: it was cancelled");
-        assert!(!lab.names(signal).is_empty() && lab.names(signal).iter().all(|name| name.starts_with("solution-")));
+        crate::support::Run::from(child.wait_with_output().unwrap())
+            .says(0, "incomplete: it was cancelled");
+        assert!(
+            !lab.names(signal).is_empty()
+                && lab
+                    .names(signal)
+                    .iter()
+                    .all(|name| name.starts_with("solution-"))
+        );
     }
 }
 
@@ -126,24 +227,49 @@ fn a_signal_ends_the_search_and_what_was_found_is_written() {
 fn nothing_is_overwritten_unasked() {
     let lab = Lab::new();
     let original = lab.read("minepump.spectra");
-    lab.write("out/solution-9.spectra", "old").write("out/notes.txt", "mine");
-    lab.run("adapt minepump.spectra minepump.csv --out out").says(2, "--force");
-    lab.run("adapt minepump.spectra minepump.csv --report minepump.spectra").says(2, "--force");
-    lab.run("adapt minepump.spectra minepump.csv --report minepump.spectra --force").says(2, "is an input");
-    assert_eq!((lab.names("out").len(), lab.read("minepump.spectra")), (2, original));
-    lab.run("adapt minepump.spectra minepump.csv --out out --force --variants 1").says(0, "2 solutions");
-    assert_eq!(lab.names("out"), ["notes.txt", "solution-1.spectra", "solution-2.spectra"]);
+    lab.write("out/solution-9.spectra", "old")
+        .write("out/notes.txt", "mine");
+    lab.run("adapt minepump.spectra minepump.csv --out out")
+        .says(2, "--force");
+    lab.run("adapt minepump.spectra minepump.csv --report minepump.spectra")
+        .says(2, "--force");
+    lab.run("adapt minepump.spectra minepump.csv --report minepump.spectra --force")
+        .says(2, "is an input");
+    assert_eq!(
+        (lab.names("out").len(), lab.read("minepump.spectra")),
+        (2, original)
+    );
+    lab.run("adapt minepump.spectra minepump.csv --out out --force --variants 1")
+        .says(0, "2 solutions");
+    assert_eq!(
+        lab.names("out"),
+        ["notes.txt", "solution-1.spectra", "solution-2.spectra"]
+    );
 }
 
 #[test]
 fn a_damaged_or_newer_saved_file_is_refused_and_left_alone() {
-    let (lab, saved) = (Lab::new(), std::fs::read_to_string(project("tests/fixtures/exploration-v1.json")).unwrap());
-    lab.write("f", &saved).run("explore f").says(2, "use `relent adapt");
+    let (lab, saved) = (
+        Lab::new(),
+        std::fs::read_to_string(project("tests/fixtures/exploration-v1.json")).unwrap(),
+    );
+    lab.write("f", &saved)
+        .run("explore f")
+        .says(2, "use `relent adapt");
     for (text, reason) in [
         (saved[..saved.len() / 2].to_owned(), "damaged"),
-        (saved.replacen("guarantee1", "guarantee9", 1), "do not match its checksum"),
-        (saved.replacen("\"version\": 1", "\"version\": 9", 1), "a newer Relent"),
-        ("{}".to_owned(), "neither a specification nor a saved exploration"),
+        (
+            saved.replacen("guarantee1", "guarantee9", 1),
+            "do not match its checksum",
+        ),
+        (
+            saved.replacen("\"version\": 1", "\"version\": 9", 1),
+            "a newer Relent",
+        ),
+        (
+            "{}".to_owned(),
+            "neither a specification nor a saved exploration",
+        ),
     ] {
         lab.write("f", &text).run("explore f").says(2, reason);
         assert_eq!(lab.read("f"), text);
@@ -153,23 +279,38 @@ fn a_damaged_or_newer_saved_file_is_refused_and_left_alone() {
 #[test]
 fn users_text_cannot_act_on_any_output() {
     let (lab, evil) = (Lab::new(), "\x1b[2J\u{9b}\u{202e}\"<img>*/");
-    let spec = lab
-        .read("minepump.spectra")
-        .replace("alw (!highwater | !methane)", &format!("alw (!highwater // {evil}\n| !methane)"));
+    let spec = lab.read("minepump.spectra").replace(
+        "alw (!highwater | !methane)",
+        &format!("alw (!highwater // {evil}\n| !methane)"),
+    );
     let name = format!("s{}", evil.replace('/', ""));
-    lab.write(&name, &spec).write("t", format!("highwater,methane,x{}\n0,0,0\n1,1,0\n", evil.replace('"', "")));
-    lab.write("bad", format!("{HEAD}gar {evil};")).write("cell", format!("highwater\n{evil}\n"));
+    lab.write(&name, &spec).write(
+        "t",
+        format!(
+            "highwater,methane,x{}\n0,0,0\n1,1,0\n",
+            evil.replace('"', "")
+        ),
+    );
+    lab.write("bad", format!("{HEAD}gar {evil};"))
+        .write("cell", format!("highwater\n{evil}\n"));
     let commands = [
         format!("adapt {name} t --out o{name} --report r.md --dot g.dot"),
         format!("check {name} t --json"),
         "check bad".to_owned(),
         format!("check {name} cell --json"),
     ];
-    let shown = commands.map(|command| lab.run(&command)).map(|run| run.out + &run.err).concat()
+    let shown = commands
+        .map(|command| lab.run(&command))
+        .map(|run| run.out + &run.err)
+        .concat()
         + &lab.read("r.md")
         + &lab.read("g.dot");
-    assert!(!shown.contains(['\x1b', '\u{9b}', '\u{202e}']) && !lab.read("r.md").contains("<img>"), "{shown}");
-    lab.run(&format!("verify {name} t o{name}/solution-1.spectra")).says(0, "an adaptation");
+    assert!(
+        !shown.contains(['\x1b', '\u{9b}', '\u{202e}']) && !lab.read("r.md").contains("<img>"),
+        "{shown}"
+    );
+    lab.run(&format!("verify {name} t o{name}/solution-1.spectra"))
+        .says(0, "an adaptation");
 }
 
 /// Splices, deletes and overwrites a few bytes. `RELENT_CASES=100` runs a hundred times as many.
@@ -221,12 +362,20 @@ fn no_output_replaces_an_input_or_another_output() {
     lab.write("o/solution-1.spectra", &original)
         .write("lib", "module L")
         .write("s", format!("import \"lib\"\n{original}"));
-    lab.run("adapt o/solution-1.spectra minepump.csv --out o --force").says(2, "is an input");
-    lab.run("adapt s minepump.csv --report ./lib --force").says(2, "is an input");
-    lab.run("adapt s minepump.csv --report x --dot o/../x").says(2, "two outputs");
-    lab.run("adapt s minepump.csv --out new --save new/solution-2.spectra").says(2, "two outputs");
-    lab.feed("watch s --out lib/inside", "").says(2, "not a folder");
-    assert_eq!((lab.read("o/solution-1.spectra"), lab.read("lib")), (original, "module L".to_owned()));
+    lab.run("adapt o/solution-1.spectra minepump.csv --out o --force")
+        .says(2, "is an input");
+    lab.run("adapt s minepump.csv --report ./lib --force")
+        .says(2, "is an input");
+    lab.run("adapt s minepump.csv --report x --dot o/../x")
+        .says(2, "two outputs");
+    lab.run("adapt s minepump.csv --out new --save new/solution-2.spectra")
+        .says(2, "two outputs");
+    lab.feed("watch s --out lib/inside", "")
+        .says(2, "not a folder");
+    assert_eq!(
+        (lab.read("o/solution-1.spectra"), lab.read("lib")),
+        (original, "module L".to_owned())
+    );
 }
 
 #[test]
@@ -248,7 +397,10 @@ fn ignored_signals_stay_ignored_and_a_signal_while_reading_gives_status_3() {
 fn endless_input_is_refused_or_followed_in_little_memory() {
     let lab = Lab::new();
     lab.write("s", "module M env boolean[1000] r; asm alw !r[0];");
-    lab.shell("ulimit -v 500000; yes '{\"r[0]\":0}' | relent check s -").says(2, "does not fit in memory");
-    lab.shell("ulimit -v 500000; yes | tr -d '\\n' | relent watch s").says(2, "a line is longer");
-    lab.shell("ulimit -v 500000; yes '{\"r[0]\":0}' | head -n 150000 | relent watch s").says(0, "\"steps\":150000");
+    lab.shell("ulimit -v 500000; yes '{\"r[0]\":0}' | relent check s -")
+        .says(2, "does not fit in memory");
+    lab.shell("ulimit -v 500000; yes | tr -d '\\n' | relent watch s")
+        .says(2, "a line is longer");
+    lab.shell("ulimit -v 500000; yes '{\"r[0]\":0}' | head -n 150000 | relent watch s")
+        .says(0, "\"steps\":150000");
 }

@@ -20,9 +20,17 @@ pub struct Run {
 
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!err.contains("panicked"), "{err}");
-        Self { code: output.status.code().unwrap_or_else(|| panic!("killed by a signal: {err}")), out, err }
+        Self {
+            code: output
+                .status
+                .code()
+                .unwrap_or_else(|| panic!("killed by a signal: {err}")),
+            out,
+            err,
+        }
     }
 }
 
@@ -79,8 +87,13 @@ impl Lab {
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(arguments.split(' ').filter(|word| !word.is_empty())).current_dir(self.0.path());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .args(arguments.split(' ').filter(|word| !word.is_empty()))
+            .current_dir(self.0.path());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -100,18 +113,38 @@ impl Lab {
 
     /// The same, with every threshold at its minimum, so that small problems meet threads, sifting and re-planning.
     pub fn strained_json(&self, arguments: &str) -> Value {
-        Run::from(self.command(&format!("{arguments} --json")).env("RELENT_TUNING", "minimal").output().unwrap()).json()
+        Run::from(
+            self.command(&format!("{arguments} --json"))
+                .env("RELENT_TUNING", "minimal")
+                .output()
+                .unwrap(),
+        )
+        .json()
     }
 
     /// Odd seeds run with every threshold at its minimum.
     pub fn seeded_json(&self, seed: u64, arguments: &str) -> Value {
-        if seed % 2 == 1 { self.strained_json(arguments) } else { self.json(arguments) }
+        if seed % 2 == 1 {
+            self.strained_json(arguments)
+        } else {
+            self.json(arguments)
+        }
     }
 
     /// Runs a shell line in which `relent` is the binary.
     pub fn shell(&self, line: &str) -> Run {
-        let path = format!("{}:{}", PathBuf::from(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
-        Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(self.0.path()).output().unwrap().into()
+        let path = format!(
+            "{}:{}",
+            PathBuf::from(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        Command::new("sh")
+            .args(["-c", line])
+            .env("PATH", path)
+            .current_dir(self.0.path())
+            .output()
+            .unwrap()
+            .into()
     }
 }
 
@@ -121,12 +154,18 @@ pub fn project(path: &str) -> PathBuf {
 
 /// The guarantees that give way in each family, joined by `+`.
 pub fn families(result: &Value) -> Vec<String> {
-    items(&result["families"]).iter().map(|family| strings(&family["gives_way"]).join("+")).collect()
+    items(&result["families"])
+        .iter()
+        .map(|family| strings(&family["gives_way"]).join("+"))
+        .collect()
 }
 
 /// Every new formula of a solution.
 pub fn formulas(solution: &Value) -> Vec<String> {
-    items(&solution["changes"]).iter().flat_map(|change| strings(&change["after"])).collect()
+    items(&solution["changes"])
+        .iter()
+        .flat_map(|change| strings(&change["after"]))
+        .collect()
 }
 
 pub fn violated(result: &Value) -> Vec<String> {
@@ -138,7 +177,9 @@ pub fn violated(result: &Value) -> Vec<String> {
 
 /// Independent conflicts, each a choice between `on{i}` and `off{i}`, and a trace that sets them all off.
 pub fn conflicts(count: usize) -> (String, String) {
-    let each = |line: &dyn Fn(usize) -> String, joint: &str| (0..count).map(line).collect::<Vec<_>>().join(joint);
+    let each = |line: &dyn Fn(usize) -> String, joint: &str| {
+        (0..count).map(line).collect::<Vec<_>>().join(joint)
+    };
     let spec = each(
         &|i| {
             format!(
@@ -147,8 +188,11 @@ pub fn conflicts(count: usize) -> (String, String) {
         },
         "\n",
     );
-    let rows =
-        [each(&|i| format!("a{i},b{i}"), ","), each(&|_| "1,1".to_owned(), ","), each(&|_| "0,0".to_owned(), ",")];
+    let rows = [
+        each(&|i| format!("a{i},b{i}"), ","),
+        each(&|_| "1,1".to_owned(), ","),
+        each(&|_| "0,0".to_owned(), ","),
+    ];
     let trace = format!("{}\n{}\n{}\n", rows[0], rows[1], rows[2]);
     (format!("module Conflicts\n{spec}\n"), trace)
 }

@@ -31,13 +31,15 @@ impl Terminal {
         command.cwd(lab.path(folder));
         command.env("XDG_STATE_HOME", lab.path(".state"));
         command.env("TERM", "xterm-256color");
-        let (child, (sender, output)) = (pair.slave.spawn_command(command).unwrap(), mpsc::channel());
+        let (child, (sender, output)) =
+            (pair.slave.spawn_command(command).unwrap(), mpsc::channel());
         let (mut reader, mut chunk) = (pair.master.try_clone_reader().unwrap(), [0; 4096]);
         std::thread::spawn(move || {
             while reader
                 .read(&mut chunk)
                 .is_ok_and(|length| length > 0 && sender.send(chunk[..length].to_vec()).is_ok())
-            {}
+            {
+            }
         });
         let mut terminal = Self {
             child,
@@ -54,7 +56,15 @@ impl Terminal {
     #[track_caller]
     fn press(&mut self, keys: &str, words: &str) -> &mut Self {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
-        while !self.screen.screen().contents().split_whitespace().collect::<Vec<_>>().join(" ").contains(words) {
+        while !self
+            .screen
+            .screen()
+            .contents()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+            .contains(words)
+        {
             let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
                 panic!("no {words:?} in:\n{}", self.screen.screen().contents())
             };
@@ -69,13 +79,20 @@ impl Terminal {
             self.screen.process(&bytes);
         }
         let screen = self.screen.screen();
-        assert!(self.child.wait().unwrap().success() && !screen.alternate_screen() && !screen.hide_cursor());
+        assert!(
+            self.child.wait().unwrap().success()
+                && !screen.alternate_screen()
+                && !screen.hide_cursor()
+        );
         assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
         assert!(format!("{:?}", self.master.get_termios().unwrap().local_flags).contains("ICANON"));
     }
 
     fn signal(&mut self, lab: &Lab, name: &str) -> &mut Self {
-        lab.shell(&format!("kill -{name} {}", self.child.process_id().unwrap()));
+        lab.shell(&format!(
+            "kill -{name} {}",
+            self.child.process_id().unwrap()
+        ));
         self
     }
 }
@@ -91,7 +108,8 @@ const MINEPUMP: &str = "explore minepump.spectra minepump.csv";
 #[test]
 fn a_newcomer_goes_from_the_start_to_a_written_solution() {
     let lab = Lab::new();
-    lab.write("mine/pump.spectra", lab.read("minepump.spectra")).write("mine/monday.csv", lab.read("minepump.csv"));
+    lab.write("mine/pump.spectra", lab.read("minepump.spectra"))
+        .write("mine/monday.csv", lab.read("minepump.csv"));
     let mut terminal = Terminal::start_in(&lab, "mine", "");
     terminal
         .press("\r", "Which log")
@@ -106,9 +124,16 @@ fn a_newcomer_goes_from_the_start_to_a_written_solution() {
         .press("\r", "Wrote")
         .press("q", "")
         .ends_cleanly();
-    assert_eq!(lab.names("mine"), ["monday.csv", "pump.spectra", "solution-2.spectra"]);
-    assert!(lab.read("mine/solution-2.spectra").contains("alw (methane & !highwater -> next(!pump))"));
-    lab.run("verify minepump.spectra minepump.csv mine/solution-2.spectra").says(0, "an adaptation");
+    assert_eq!(
+        lab.names("mine"),
+        ["monday.csv", "pump.spectra", "solution-2.spectra"]
+    );
+    assert!(
+        lab.read("mine/solution-2.spectra")
+            .contains("alw (methane & !highwater -> next(!pump))")
+    );
+    lab.run("verify minepump.spectra minepump.csv mine/solution-2.spectra")
+        .says(0, "an adaptation");
 }
 
 #[test]
@@ -131,7 +156,8 @@ fn pruning_is_undone_and_redone() {
 #[test]
 fn a_killed_exploration_resumes_to_the_same_result() {
     let lab = Lab::new();
-    lab.run("adapt minepump.spectra minepump.csv --prefer guarantee1 --out batch").says(0, "4 solutions");
+    lab.run("adapt minepump.spectra minepump.csv --prefer guarantee1 --out batch")
+        .says(0, "4 solutions");
     let mut terminal = Terminal::start(&lab, MINEPUMP);
     terminal
         .press("  ", "Queue (2)")
@@ -187,8 +213,14 @@ fn the_counter_strategy_wins_and_the_walk_is_saved() {
 #[test]
 fn keys_answer_during_a_long_game_which_can_be_cancelled() {
     let lab = Lab::new();
-    lab.write("s", HARD.replace("gar alw p * q = n;", "pattern ever(a) { GF a; } gar GF p * q = n;"))
-        .write("t", "n\n7\n");
+    lab.write(
+        "s",
+        HARD.replace(
+            "gar alw p * q = n;",
+            "pattern ever(a) { GF a; } gar GF p * q = n;",
+        ),
+    )
+    .write("t", "n\n7\n");
     let mut terminal = Terminal::start(&lab, "explore s t --memory-limit 900");
     terminal
         .press("", "c cancels")
@@ -205,7 +237,14 @@ fn the_screen_follows_a_resize_and_a_click() {
     let mut terminal = Terminal::start(&lab, &format!("{MINEPUMP} --ascii"));
     terminal.press("\x1b[<0;23;1M", "Queue (1)");
     assert!(terminal.screen.screen().contents().is_ascii());
-    terminal.master.resize(PtySize { rows: 10, cols: 50, ..PtySize::default() }).unwrap();
+    terminal
+        .master
+        .resize(PtySize {
+            rows: 10,
+            cols: 50,
+            ..PtySize::default()
+        })
+        .unwrap();
     terminal.press("", "needs 60x16");
 }
 
@@ -219,15 +258,22 @@ fn a_suspended_explorer_gives_the_terminal_back_and_then_answers_keys() {
         }
         terminal.press(keys, "");
         while terminal.screen.screen().alternate_screen() {
-            terminal.screen.process(&terminal.output.recv_timeout(PATIENCE).unwrap());
+            terminal
+                .screen
+                .process(&terminal.output.recv_timeout(PATIENCE).unwrap());
         }
         let waiting = format!(
             "until ps -o stat= -p {0} | grep -q T || grep -q stopped /proc/{0}/status; do sleep 0.01; done",
             terminal.child.process_id().unwrap()
         );
         lab.shell(&waiting);
-        assert!(format!("{:?}", terminal.master.get_termios().unwrap().local_flags).contains("ICANON"));
-        terminal.signal(&lab, "CONT").press("", "q quit").press(tab, words);
+        assert!(
+            format!("{:?}", terminal.master.get_termios().unwrap().local_flags).contains("ICANON")
+        );
+        terminal
+            .signal(&lab, "CONT")
+            .press("", "q quit")
+            .press(tab, words);
     }
     terminal.press("q", "").ends_cleanly();
 }

@@ -15,35 +15,66 @@ fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
 /// A circuit with monitors has their verdicts as its only outputs, since a model checker takes each for a property.
 pub fn to_aiger(machine: &Machine, is_binary: bool) -> Vec<u8> {
     let bits = |is_input: bool| {
-        let ports = machine.ports.iter().filter(move |port| port.variable.is_input == is_input);
+        let ports = machine
+            .ports
+            .iter()
+            .filter(move |port| port.variable.is_input == is_input);
         ports
-            .flat_map(|port| port.bits.iter().enumerate().map(|(place, &signal)| (port.bit_name(place), signal)))
+            .flat_map(|port| {
+                port.bits
+                    .iter()
+                    .enumerate()
+                    .map(|(place, &signal)| (port.bit_name(place), signal))
+            })
             .collect_vec()
     };
-    let (inputs, outputs) =
-        (bits(true), if machine.verdicts.is_empty() { bits(false) } else { machine.verdicts.clone() });
-    let (latches, gates, kind) = (machine.latches.len(), machine.gates.len(), if is_binary { "aig" } else { "aag" });
-    let mut text =
-        format!("{kind} {} {} {latches} {} {gates}\n", inputs.len() + latches + gates, inputs.len(), outputs.len());
-    text.extend(inputs.iter().filter(|_| !is_binary).map(|(_, signal)| format!("{signal}\n")));
+    let (inputs, outputs) = (
+        bits(true),
+        if machine.verdicts.is_empty() {
+            bits(false)
+        } else {
+            machine.verdicts.clone()
+        },
+    );
+    let (latches, gates, kind) = (
+        machine.latches.len(),
+        machine.gates.len(),
+        if is_binary { "aig" } else { "aag" },
+    );
+    let mut text = format!(
+        "{kind} {} {} {latches} {} {gates}\n",
+        inputs.len() + latches + gates,
+        inputs.len(),
+        outputs.len()
+    );
+    text.extend(
+        inputs
+            .iter()
+            .filter(|_| !is_binary)
+            .map(|(_, signal)| format!("{signal}\n")),
+    );
     for (position, following) in machine.latches.iter().enumerate() {
-        text +=
-            &if is_binary { format!("{following}\n") } else { format!("{} {following}\n", machine.latch(position)) };
+        text += &if is_binary {
+            format!("{following}\n")
+        } else {
+            format!("{} {following}\n", machine.latch(position))
+        };
     }
     text.extend(outputs.iter().map(|(_, signal)| format!("{signal}\n")));
     let mut bytes = text.into_bytes();
     for (position, &[a, b]) in machine.gates.iter().enumerate() {
         match is_binary {
-            true => [machine.gate(position) - a, a - b].into_iter().for_each(|delta| push_number(&mut bytes, delta)),
+            true => [machine.gate(position) - a, a - b]
+                .into_iter()
+                .for_each(|delta| push_number(&mut bytes, delta)),
             false => bytes.extend(format!("{} {a} {b}\n", machine.gate(position)).bytes()),
         }
     }
     for (letter, named) in [('i', inputs), ('o', outputs)] {
         bytes.extend(
-            named
-                .iter()
-                .enumerate()
-                .flat_map(|(position, (name, _))| format!("{letter}{position} {name}\n").into_bytes()),
+            named.iter().enumerate().flat_map(|(position, (name, _))| {
+                format!("{letter}{position} {name}\n").into_bytes()
+            }),
         );
     }
     bytes

@@ -10,7 +10,16 @@ use crate::spec::{Domain, Variable};
 const TEMPLATE: &str = include_str!("../../../assets/controller.c");
 /// C's keywords, and what its headers and compilers commonly define.
 const RESERVED: &str = include_str!("../../../assets/reserved-in-c.txt");
-const OWN_NAMES: [&str; 8] = ["inputs", "outputs", "state", "reset", "step", "gates", "following", "value"];
+const OWN_NAMES: [&str; 8] = [
+    "inputs",
+    "outputs",
+    "state",
+    "reset",
+    "step",
+    "gates",
+    "following",
+    "value",
+];
 
 /// `name` as an identifier that is not yet `taken`.
 fn identifier(name: &str, taken: &mut BTreeSet<String>) -> String {
@@ -39,9 +48,15 @@ struct Interface {
 
 impl Interface {
     fn transfer(&mut self, prefix: &str, field: &str, Port { variable, bits }: &Port) {
-        let low = if let Domain::Int { low, .. } = variable.domain { low } else { 0 };
-        let (place, high) =
-            (format!("{field}{}", split(&variable.name).1), low + i64::from(variable.domain.size()) - 1);
+        let low = if let Domain::Int { low, .. } = variable.domain {
+            low
+        } else {
+            0
+        };
+        let (place, high) = (
+            format!("{field}{}", split(&variable.name).1),
+            low + i64::from(variable.domain.size()) - 1,
+        );
         let [reads, writes] = &mut self.transfers;
         if !variable.is_input {
             let digits = bits
@@ -57,19 +72,34 @@ impl Interface {
             return *writes += &format!("    outputs->{place} = {code};\n");
         }
         if variable.domain != Domain::Boolean {
-            *reads += &format!("    if (inputs->{place} < {low} || inputs->{place} > {high}) return 1;\n");
+            *reads += &format!(
+                "    if (inputs->{place} < {low} || inputs->{place} > {high}) return 1;\n"
+            );
         }
         reads.extend(bits.iter().enumerate().map(|(at, signal)| {
-            format!("    state->nodes[{}] = (inputs->{place} - {low}) >> {at} & 1;\n", signal / 2)
+            format!(
+                "    state->nodes[{}] = (inputs->{place} - {low}) >> {at} & 1;\n",
+                signal / 2
+            )
         }));
     }
 
     fn new(machine: &Machine, prefix: &str) -> Self {
         let (mut interface, mut fields) = (Self::default(), BTreeSet::new());
         let mut globals = OWN_NAMES.map(|name| format!("{prefix}_{name}")).into();
-        for ports in machine.ports.chunk_by(|a, b| split(&a.variable.name).0 == split(&b.variable.name).0) {
-            let Variable { name, domain, is_input } = &ports[ports.len() - 1].variable;
-            let (field, last_indices) = (identifier(split(name).0, &mut fields), split(name).1.split(['[', ']']));
+        for ports in machine
+            .ports
+            .chunk_by(|a, b| split(&a.variable.name).0 == split(&b.variable.name).0)
+        {
+            let Variable {
+                name,
+                domain,
+                is_input,
+            } = &ports[ports.len() - 1].variable;
+            let (field, last_indices) = (
+                identifier(split(name).0, &mut fields),
+                split(name).1.split(['[', ']']),
+            );
             let sizes = last_indices
                 .filter_map(|index| index.parse::<usize>().ok())
                 .map(|last| format!("[{}]", last + 1))
@@ -84,11 +114,17 @@ impl Interface {
             let kind = match domain {
                 Domain::Boolean => "_Bool",
                 Domain::Enum(_) => "int",
-                Domain::Int { low, high } if i32::try_from(*low).and(i32::try_from(*high)).is_ok() => "long",
+                Domain::Int { low, high }
+                    if i32::try_from(*low).and(i32::try_from(*high)).is_ok() =>
+                {
+                    "long"
+                }
                 Domain::Int { .. } => "long long",
             };
             interface.fields[usize::from(!is_input)] += &format!("    {kind} {field}{sizes};\n");
-            ports.iter().for_each(|port| interface.transfer(prefix, &field, port));
+            ports
+                .iter()
+                .for_each(|port| interface.transfer(prefix, &field, port));
         }
         interface
             .fields
@@ -102,14 +138,25 @@ impl Interface {
 /// `name` starts every identifier.
 pub fn to_c(machine: &Machine, name: &str) -> String {
     let prefix = identifier(name, &mut BTreeSet::new());
-    let Interface { constants, fields: [inputs, outputs], transfers: [reads, writes] } =
-        Interface::new(machine, &prefix);
-    let rows = |items: Vec<String>| items.chunks(8).map(|row| format!("    {},\n", row.join(", "))).join("");
+    let Interface {
+        constants,
+        fields: [inputs, outputs],
+        transfers: [reads, writes],
+    } = Interface::new(machine, &prefix);
+    let rows = |items: Vec<String>| {
+        items
+            .chunks(8)
+            .map(|row| format!("    {},\n", row.join(", ")))
+            .join("")
+    };
     let blanks = [
         ("$NAME", prefix),
         ("$LATCH_COUNT", machine.latches.len().to_string()),
         ("$GATE_COUNT", machine.gates.len().to_string()),
-        ("$NODE_COUNT", (machine.gate(machine.gates.len()) / 2).to_string()),
+        (
+            "$NODE_COUNT",
+            (machine.gate(machine.gates.len()) / 2).to_string(),
+        ),
         ("$FIRST_LATCH", (machine.latch(0) / 2).to_string()),
         ("$FIRST_GATE", (machine.gate(0) / 2).to_string()),
         ("$BROKEN", machine.broken.to_string()),
@@ -118,8 +165,24 @@ pub fn to_c(machine: &Machine, name: &str) -> String {
         ("$OUTPUTS", outputs),
         ("$READS", reads),
         ("$WRITES", writes),
-        ("$LATCHES", rows(machine.latches.iter().map(Signal::to_string).collect())),
-        ("$GATES", rows(machine.gates.iter().map(|[a, b]| format!("{{{a}, {b}}}")).collect())),
+        (
+            "$LATCHES",
+            rows(machine.latches.iter().map(Signal::to_string).collect()),
+        ),
+        (
+            "$GATES",
+            rows(
+                machine
+                    .gates
+                    .iter()
+                    .map(|[a, b]| format!("{{{a}, {b}}}"))
+                    .collect(),
+            ),
+        ),
     ];
-    blanks.into_iter().fold(TEMPLATE.to_owned(), |text, (blank, filling)| text.replace(blank, &filling))
+    blanks
+        .into_iter()
+        .fold(TEMPLATE.to_owned(), |text, (blank, filling)| {
+            text.replace(blank, &filling)
+        })
 }

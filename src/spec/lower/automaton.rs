@@ -25,7 +25,13 @@ pub const EMPTY_WORD: Words = Words::Sequence(Vec::new());
 
 impl Words {
     pub fn then(self, rest: Self) -> Self {
-        let parts = |words| if let Self::Sequence(parts) = words { parts } else { vec![words] };
+        let parts = |words| {
+            if let Self::Sequence(parts) = words {
+                parts
+            } else {
+                vec![words]
+            }
+        };
         let mut parts = [parts(self), parts(rest)].concat();
         match parts.len() {
             _ if parts.contains(&NO_WORD) => NO_WORD,
@@ -35,14 +41,28 @@ impl Words {
     }
 
     pub fn or(self, other: Self) -> Self {
-        let parts = |words| if let Self::Union(parts) = words { parts } else { BTreeSet::from([words]) };
+        let parts = |words| {
+            if let Self::Union(parts) = words {
+                parts
+            } else {
+                BTreeSet::from([words])
+            }
+        };
         let mut all = parts(self);
         all.extend(parts(other));
-        if all.len() == 1 { all.pop_first().expect("one part") } else { Self::Union(all) }
+        if all.len() == 1 {
+            all.pop_first().expect("one part")
+        } else {
+            Self::Union(all)
+        }
     }
 
     pub fn complement(self) -> Self {
-        if let Self::Complement(inner) = self { Rc::unwrap_or_clone(inner) } else { Self::Complement(Rc::new(self)) }
+        if let Self::Complement(inner) = self {
+            Rc::unwrap_or_clone(inner)
+        } else {
+            Self::Complement(Rc::new(self))
+        }
     }
 
     pub fn accepts_empty(&self) -> bool {
@@ -66,14 +86,18 @@ impl Words {
                 let mut all = NO_WORD;
                 for (position, part) in parts.iter().enumerate() {
                     *work += parts.len() - position;
-                    all = all.or(part.after(known, work)?.then(Self::Sequence(parts[position + 1..].to_vec())));
+                    all = all.or(part
+                        .after(known, work)?
+                        .then(Self::Sequence(parts[position + 1..].to_vec())));
                     if !part.accepts_empty() {
                         break;
                     }
                 }
                 all
             }
-            Self::Union(parts) => parts.iter().try_fold(NO_WORD, |all, part| Ok(all.or(part.after(known, work)?)))?,
+            Self::Union(parts) => parts
+                .iter()
+                .try_fold(NO_WORD, |all, part| Ok(all.or(part.after(known, work)?)))?,
             Self::Complement(inner) => inner.after(known, work)?.complement(),
             Self::Repeat(_, _, Some(0)) => NO_WORD,
             Self::Repeat(inner, _, Some(1)) => inner.after(known, work)?,
@@ -99,8 +123,16 @@ pub type Move = (usize, Vec<Wire>, usize);
 /// The reachable states, the first being initial, and their moves. `None` if there are too many.
 pub fn automaton(cause: &Words, effect: &Words) -> Option<(Vec<State>, Vec<Move>)> {
     let waiting = match cause.accepts_empty() {
-        true => State { in_effect: true, is_goal: true, rest: effect.clone() },
-        false => State { in_effect: false, is_goal: true, rest: cause.clone() },
+        true => State {
+            in_effect: true,
+            is_goal: true,
+            rest: effect.clone(),
+        },
+        false => State {
+            in_effect: false,
+            is_goal: true,
+            rest: cause.clone(),
+        },
     };
     let (mut states, mut moves, mut work) = (vec![waiting.clone()], Vec::new(), 0);
     let mut numbers = FxHashMap::from_iter([(waiting.clone(), 0)]);
@@ -115,9 +147,17 @@ pub fn automaton(cause: &Words, effect: &Words) -> Option<(Vec<State>, Vec<Move>
                 pending.extend([open, !open].map(|case| (from, [&known[..], &[case]].concat())));
                 continue;
             }
-            Ok(rest) if !rest.accepts_empty() => State { in_effect, is_goal: !in_effect, rest },
+            Ok(rest) if !rest.accepts_empty() => State {
+                in_effect,
+                is_goal: !in_effect,
+                rest,
+            },
             Ok(_) if in_effect => waiting.clone(),
-            Ok(_) => State { in_effect: true, is_goal: false, rest: effect.clone() },
+            Ok(_) => State {
+                in_effect: true,
+                is_goal: false,
+                rest: effect.clone(),
+            },
         };
         let to = *numbers.entry(state).or_insert_with_key(|state| {
             pending.push((states.len(), vec![Wire::TRUE]));

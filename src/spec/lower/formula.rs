@@ -21,7 +21,12 @@ pub struct Meaning {
 }
 
 impl Lowering<'_> {
-    pub fn formula(&mut self, side: Side, formula: &Formula, span: &Span) -> Result<Meaning, Error> {
+    pub fn formula(
+        &mut self,
+        side: Side,
+        formula: &Formula,
+        span: &Span,
+    ) -> Result<Meaning, Error> {
         let (initial, step) = (Wire::TRUE, Wire::TRUE);
         let mut meaning = Meaning {
             side,
@@ -35,9 +40,13 @@ impl Lowering<'_> {
         };
         let ((), mentions) = self.apart(|this| {
             meaning.justice = match formula {
-                Formula::Plain(Temporal::Initially, Expr { kind: Kind::Call(name, arguments), span })
-                    if let Some(pattern) = this.scope.pattern(name) =>
-                {
+                Formula::Plain(
+                    Temporal::Initially,
+                    Expr {
+                        kind: Kind::Call(name, arguments),
+                        span,
+                    },
+                ) if let Some(pattern) = this.scope.pattern(name) => {
                     this.check_arity(name, pattern.1.parameters.len(), arguments.len(), span)?;
                     this.instance(pattern, &arguments.iter().collect::<Vec<_>>(), span)?
                 }
@@ -51,10 +60,16 @@ impl Lowering<'_> {
                     let effect = Regex::Sequence(anything, Box::new(regex.clone()));
                     this.trigger(&Regex::EmptyWord, &effect, span)?
                 }
-                Formula::Repeated(Temporal::Trans, regex) => this.trigger(&Regex::EmptyWord, regex, span)?,
-                Formula::Repeated(..) => return Err(this.error(span, "`regexp(..)` follows `G` or `GF`")),
+                Formula::Repeated(Temporal::Trans, regex) => {
+                    this.trigger(&Regex::EmptyWord, regex, span)?
+                }
+                Formula::Repeated(..) => {
+                    return Err(this.error(span, "`regexp(..)` follows `G` or `GF`"));
+                }
                 Formula::Existential(_) if side == Side::Guarantee => Vec::new(),
-                Formula::Existential(_) => return Err(this.error(span, "`GE` and `GEF` are for guarantees only")),
+                Formula::Existential(_) => {
+                    return Err(this.error(span, "`GE` and `GEF` are for guarantees only"));
+                }
             };
             Ok(())
         })?;
@@ -62,30 +77,47 @@ impl Lowering<'_> {
         Ok(meaning)
     }
 
-    fn plain(&mut self, temporal: Temporal, expr: &Expr, meaning: &mut Meaning) -> Result<(), Error> {
+    fn plain(
+        &mut self,
+        temporal: Temporal,
+        expr: &Expr,
+        meaning: &mut Meaning,
+    ) -> Result<(), Error> {
         let (mut wire, mentions) = self.apart(|this| this.boolean(expr))?;
         if !self.is_slugs() {
             self.check_placement(meaning.side, temporal, expr)?;
         }
         meaning.looks_too_far = match temporal {
             Temporal::Initially => mentions.next,
-            Temporal::Trans | Temporal::Always => meaning.side == Side::Assumption && mentions.next_of_system,
+            Temporal::Trans | Temporal::Always => {
+                meaning.side == Side::Assumption && mentions.next_of_system
+            }
             Temporal::Justice => false,
         };
-        for bit in if meaning.looks_too_far { self.circuit.support(&[wire]) } else { Vec::new() } {
+        for bit in if meaning.looks_too_far {
+            self.circuit.support(&[wire])
+        } else {
+            Vec::new()
+        } {
             if temporal == Temporal::Initially || !self.circuit.is_input[bit] {
-                wire = self.descend(&expr.span, |this| Ok(this.circuit.for_some_next(wire, bit)))?;
+                wire =
+                    self.descend(&expr.span, |this| Ok(this.circuit.for_some_next(wire, bit)))?;
             }
         }
         self.mentions.add(&mentions);
         meaning.uses_next = mentions.next;
         match temporal {
             Temporal::Initially => meaning.initial = wire,
-            Temporal::Always if !mentions.next && (meaning.side == Side::Guarantee || !mentions.system) => {
-                (meaning.initial, meaning.step, meaning.on_entry) = (wire, self.circuit.prime(wire), true);
+            Temporal::Always
+                if !mentions.next && (meaning.side == Side::Guarantee || !mentions.system) =>
+            {
+                (meaning.initial, meaning.step, meaning.on_entry) =
+                    (wire, self.circuit.prime(wire), true);
             }
             Temporal::Always | Temporal::Trans => meaning.step = wire,
-            Temporal::Justice if mentions.next => meaning.justice.push(self.previous(wire, &mentions, &expr.span)?),
+            Temporal::Justice if mentions.next => meaning
+                .justice
+                .push(self.previous(wire, &mentions, &expr.span)?),
             Temporal::Justice => meaning.justice.push(wire),
         }
         Ok(())
@@ -104,15 +136,18 @@ impl Lowering<'_> {
             (_, Temporal::Initially) if let Some(culprit) = find(&|e| next_of(e).is_some()) => {
                 (Some(culprit), "an initial formula cannot use `next`")
             }
-            (Side::Assumption, Temporal::Initially) if is_seen => {
-                (find(&|e| is_system(self.bare_variable(e))), "an initial assumption cannot mention a system variable")
-            }
-            (Side::Assumption, Temporal::Trans | Temporal::Always) => {
-                (find(&|e| is_system(next_of(e))), "an assumption cannot use `next` on a system variable")
-            }
-            (_, Temporal::Justice) if is_seen || next_of(expr).is_some() => {
-                (find(&|e| next_of(e).is_some()), "a `GF` formula cannot use `next` on a variable")
-            }
+            (Side::Assumption, Temporal::Initially) if is_seen => (
+                find(&|e| is_system(self.bare_variable(e))),
+                "an initial assumption cannot mention a system variable",
+            ),
+            (Side::Assumption, Temporal::Trans | Temporal::Always) => (
+                find(&|e| is_system(next_of(e))),
+                "an assumption cannot use `next` on a system variable",
+            ),
+            (_, Temporal::Justice) if is_seen || next_of(expr).is_some() => (
+                find(&|e| next_of(e).is_some()),
+                "a `GF` formula cannot use `next` on a variable",
+            ),
             _ => (None, ""),
         };
         culprit.map_or(Ok(()), |culprit| Err(self.error(&culprit.span, message)))

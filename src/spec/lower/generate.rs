@@ -23,8 +23,14 @@ impl<'a> Lowering<'a> {
         if let Some(&id) = self.circuit.generator_keyed.get(&key) {
             return Ok((id, false));
         }
-        let (id, bits) = (self.circuit.generators.len(), self.fresh_bits(width, false, span)?);
-        self.circuit.generators.push(Generator { bits, ..Generator::default() });
+        let (id, bits) = (
+            self.circuit.generators.len(),
+            self.fresh_bits(width, false, span)?,
+        );
+        self.circuit.generators.push(Generator {
+            bits,
+            ..Generator::default()
+        });
         self.circuit.generator_keyed.insert(key, id);
         Ok((id, true))
     }
@@ -32,14 +38,24 @@ impl<'a> Lowering<'a> {
     /// Notes that the expression at hand reads `id`, which in turn reads what `inner` mentions.
     pub(super) fn read_generator(&mut self, id: GeneratorId, inner: &Mentions) {
         let uses = &mut self.circuit.generators[id].uses;
-        *uses = uses.iter().chain(&inner.generators).copied().collect::<BTreeSet<_>>().into_iter().collect();
+        *uses = uses
+            .iter()
+            .chain(&inner.generators)
+            .copied()
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
         self.mentions.system = true;
         self.mentions.generators.insert(id);
     }
 
     pub(super) fn past(&mut self, expr: &Expr) -> Result<Wire, Error> {
-        let (operands, inner) =
-            self.apart(|this| expr.operands().into_iter().map(|e| this.boolean(e)).collect::<Result<Vec<_>, _>>())?;
+        let (operands, inner) = self.apart(|this| {
+            expr.operands()
+                .into_iter()
+                .map(|e| this.boolean(e))
+                .collect::<Result<Vec<_>, _>>()
+        })?;
         let (p, q) = (operands[0], operands[operands.len() - 1]);
         if let Kind::Unary(Unary::Prev, _) = expr.kind {
             return self.previous(p, &inner, &expr.span);
@@ -59,11 +75,21 @@ impl<'a> Lowering<'a> {
     }
 
     /// A bit that is false at first, and then tells whether `wire` held over the step just taken.
-    pub(super) fn previous(&mut self, wire: Wire, inner: &Mentions, span: &Span) -> Result<Wire, Error> {
+    pub(super) fn previous(
+        &mut self,
+        wire: Wire,
+        inner: &Mentions,
+        span: &Span,
+    ) -> Result<Wire, Error> {
         self.memory_bit([Wire::FALSE, wire, Wire::FALSE], inner, span)
     }
 
-    fn memory_bit(&mut self, [first, set, hold]: [Wire; 3], inner: &Mentions, span: &Span) -> Result<Wire, Error> {
+    fn memory_bit(
+        &mut self,
+        [first, set, hold]: [Wire; 3],
+        inner: &Mentions,
+        span: &Span,
+    ) -> Result<Wire, Error> {
         let (id, is_new) = self.generator(("past".to_owned(), vec![first, set, hold]), 1, span)?;
         let bit = self.circuit.generators[id].bits[0];
         let (now, next) = (self.circuit.bit(bit, false), self.circuit.bit(bit, true));
@@ -84,8 +110,14 @@ impl<'a> Lowering<'a> {
         types: &[&TypeExpr],
         span: &Span,
     ) -> Result<(GeneratorId, bool, Vec<Value>), Error> {
-        let types = types.iter().map(|ty| self.resolve(ty)).collect::<Result<Vec<_>, _>>()?;
-        let width = types.iter().map(|(domain, sizes)| domain.width() * sizes.iter().product::<usize>()).sum();
+        let types = types
+            .iter()
+            .map(|ty| self.resolve(ty))
+            .collect::<Result<Vec<_>, _>>()?;
+        let width = types
+            .iter()
+            .map(|(domain, sizes)| domain.width() * sizes.iter().product::<usize>())
+            .sum();
         let (id, is_new) = self.generator(key, width, span)?;
         let mut free = self.circuit.generators[id].bits.clone().into_iter();
         let mut values = Vec::new();
@@ -108,7 +140,12 @@ impl<'a> Lowering<'a> {
         self.circuit.generators[id].step.push(entered);
     }
 
-    fn add_lines(&mut self, id: GeneratorId, lines: &[(Temporal, Expr)], in_pattern: bool) -> Result<(), Error> {
+    fn add_lines(
+        &mut self,
+        id: GeneratorId,
+        lines: &[(Temporal, Expr)],
+        in_pattern: bool,
+    ) -> Result<(), Error> {
         for (temporal, expr) in lines {
             let (wire, mentions) = self.apart(|this| this.boolean(expr))?;
             self.mentions.add(&mentions);
@@ -120,10 +157,16 @@ impl<'a> Lowering<'a> {
                 Temporal::Always if !in_pattern && !mentions.next => self.everywhere(id, wire),
                 Temporal::Always | Temporal::Trans => self.circuit.generators[id].step.push(wire),
                 Temporal::Justice if in_pattern => {
-                    let goal = if mentions.next { self.previous(wire, &mentions, &expr.span)? } else { wire };
+                    let goal = if mentions.next {
+                        self.previous(wire, &mentions, &expr.span)?
+                    } else {
+                        wire
+                    };
                     self.circuit.generators[id].justice.push(goal);
                 }
-                Temporal::Justice => return Err(self.error(&expr.span, "a monitor cannot hold a `GF` formula")),
+                Temporal::Justice => {
+                    return Err(self.error(&expr.span, "a monitor cannot hold a `GF` formula"));
+                }
             }
         }
         Ok(())
@@ -136,23 +179,47 @@ impl<'a> Lowering<'a> {
         arguments: &[&Expr],
         span: &Span,
     ) -> Result<Vec<Wire>, Error> {
-        let mut context = Context { sealed: true, ..Context::top(file) };
+        let mut context = Context {
+            sealed: true,
+            ..Context::top(file)
+        };
         let (mut wires, mut inner) = (Vec::new(), Mentions::default());
         for (parameter, argument) in pattern.parameters.iter().zip(arguments) {
             let (wire, mentions) = self.apart(|this| this.boolean(argument))?;
             inner.add(&mentions);
             wires.push(wire);
-            context.locals.push((parameter.text.clone(), (Value::Bool(wire), mentions)));
+            context
+                .locals
+                .push((parameter.text.clone(), (Value::Bool(wire), mentions)));
         }
-        let key = (self.fingerprint(file, Definition::Pattern(pattern.clone()).to_text("")), wires);
-        let span = pattern.variables.first().map_or(span, |variable| &variable.name.span);
+        let key = (
+            self.fingerprint(file, Definition::Pattern(pattern.clone()).to_text("")),
+            wires,
+        );
+        let span = pattern
+            .variables
+            .first()
+            .map_or(span, |variable| &variable.name.span);
         let (id, body) = self.apart(|this| {
             this.within(context, |this| {
-                let types: Vec<_> = pattern.variables.iter().map(|variable| &variable.ty).collect();
+                let types: Vec<_> = pattern
+                    .variables
+                    .iter()
+                    .map(|variable| &variable.ty)
+                    .collect();
                 let (id, is_new, values) = this.storage(key, &types, span)?;
-                let own = Mentions { system: true, generators: [id].into(), ..Mentions::default() };
-                let names = pattern.variables.iter().map(|variable| variable.name.text.clone());
-                this.context.locals.extend(names.zip(values.into_iter().map(|value| (value, own.clone()))));
+                let own = Mentions {
+                    system: true,
+                    generators: [id].into(),
+                    ..Mentions::default()
+                };
+                let names = pattern
+                    .variables
+                    .iter()
+                    .map(|variable| variable.name.text.clone());
+                this.context
+                    .locals
+                    .extend(names.zip(values.into_iter().map(|value| (value, own.clone()))));
                 if is_new {
                     this.add_lines(id, &pattern.lines, true)?;
                 }
@@ -170,34 +237,62 @@ impl<'a> Lowering<'a> {
         let is_pattern = text.starts_with("pattern");
         while read < text.len() {
             let words = text[read..].split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-            let fresh: Vec<String> = words.filter(|word| seen.insert((*word).to_owned())).map(str::to_owned).collect();
+            let fresh: Vec<String> = words
+                .filter(|word| seen.insert((*word).to_owned()))
+                .map(str::to_owned)
+                .collect();
             read = text.len();
             for word in fresh {
-                text.extend(self.scope.alias(file, &word).map(|(_, ty)| format!("\n{word} = {ty}")));
+                text.extend(
+                    self.scope
+                        .alias(file, &word)
+                        .map(|(_, ty)| format!("\n{word} = {ty}")),
+                );
                 match self.scope.declared(file, &word) {
-                    Some((_, Definition::Variable(..) | Definition::Monitor(..))) if is_pattern => {}
-                    found => text.extend(found.map(|(_, definition)| format!("\n{}", definition.to_text(&word)))),
+                    Some((_, Definition::Variable(..) | Definition::Monitor(..))) if is_pattern => {
+                    }
+                    found => text.extend(
+                        found.map(|(_, definition)| format!("\n{}", definition.to_text(&word))),
+                    ),
                 }
             }
         }
         text
     }
 
-    pub(super) fn monitor(&mut self, name: &str, span: &Span, definition: &Definition) -> Result<Bound, Error> {
-        let Definition::Monitor(ty, lines, counting) = definition else { unreachable!("only monitors come here") };
+    pub(super) fn monitor(
+        &mut self,
+        name: &str,
+        span: &Span,
+        definition: &Definition,
+    ) -> Result<Bound, Error> {
+        let Definition::Monitor(ty, lines, counting) = definition else {
+            unreachable!("only monitors come here")
+        };
         let file: &File = &self.scope.main;
         let key = (self.fingerprint(file, definition.to_text(name)), Vec::new());
-        let (id, is_new, mut values) =
-            self.expand((name, span), Context::top(file), |this| this.storage(key, &[ty], span))?;
-        let bound = (values.remove(0), Mentions { system: true, generators: [id].into(), ..Mentions::default() });
-        self.globals.insert((&file.name, name.to_owned()), bound.clone());
+        let (id, is_new, mut values) = self.expand((name, span), Context::top(file), |this| {
+            this.storage(key, &[ty], span)
+        })?;
+        let bound = (
+            values.remove(0),
+            Mentions {
+                system: true,
+                generators: [id].into(),
+                ..Mentions::default()
+            },
+        );
+        self.globals
+            .insert((&file.name, name.to_owned()), bound.clone());
         if is_new {
             // A monitor is a variable, so a define that reaches it may in turn be used by it.
             let outer = std::mem::take(&mut self.expanding);
             let ((), inner) = self.apart(|this| {
                 this.within(Context::top(file), |this| {
                     this.add_lines(id, lines, false)?;
-                    counting.as_ref().map_or(Ok(()), |counting| this.count(id, &bound.0, counting))
+                    counting
+                        .as_ref()
+                        .map_or(Ok(()), |counting| this.count(id, &bound.0, counting))
                 })
             })?;
             self.expanding = outer;
@@ -220,7 +315,10 @@ impl<'a> Lowering<'a> {
                     AtBound::Keep => stays,
                     AtBound::Modulo => next.equals(opposite, self.circuit),
                 };
-                let inside = next.equals(&now.add(&Integer::constant(change), self.circuit), self.circuit);
+                let inside = next.equals(
+                    &now.add(&Integer::constant(change), self.circuit),
+                    self.circuit,
+                );
                 let is_at_bound = now.equals(bound, self.circuit);
                 self.circuit.choose(is_at_bound, at_bound, inside)
             };
@@ -242,7 +340,15 @@ impl<'a> Lowering<'a> {
 impl Lowering<'_> {
     /// `budget` counts down, since named expressions can double in size at each level.
     fn words(&mut self, regex: &Regex, span: &Span, budget: &mut usize) -> Result<Words, Error> {
-        let too_large = || self.error(span, format!("a regular expression may have {} parts at most", limits::NESTING));
+        let too_large = || {
+            self.error(
+                span,
+                format!(
+                    "a regular expression may have {} parts at most",
+                    limits::NESTING
+                ),
+            )
+        };
         *budget = budget.checked_sub(1).ok_or_else(too_large)?;
         self.descend(span, |this| {
             let mut inner = |regex| this.words(regex, span, budget);
@@ -253,19 +359,30 @@ impl Lowering<'_> {
                 Regex::Complement(regex) => inner(regex)?.complement(),
                 Regex::Sequence(a, b) => inner(a)?.then(inner(b)?),
                 Regex::Union(a, b) => inner(a)?.or(inner(b)?),
-                Regex::Intersection(a, b) => inner(a)?.complement().or(inner(b)?.complement()).complement(),
+                Regex::Intersection(a, b) => inner(a)?
+                    .complement()
+                    .or(inner(b)?.complement())
+                    .complement(),
                 Regex::Repeat(regex, least, most) => {
                     let (words, count) = (Rc::new(inner(regex)?), this.size(least)? as usize);
-                    let most = most.as_ref().map(|most| this.size(most)).transpose()?.map(|most| most as usize);
+                    let most = most
+                        .as_ref()
+                        .map(|most| this.size(most))
+                        .transpose()?
+                        .map(|most| most as usize);
                     if most.is_some_and(|most| most < count) {
-                        return Err(this.error(&least.span, "the least count is above the greatest"));
+                        return Err(
+                            this.error(&least.span, "the least count is above the greatest")
+                        );
                     }
                     Words::Repeat(words, count, most)
                 }
                 Regex::Step(expr) => {
                     let (wire, mentions) = this.apart(|this| this.boolean(expr))?;
                     if mentions.next {
-                        return Err(this.error(&expr.span, "a regular expression cannot use `next`"));
+                        return Err(
+                            this.error(&expr.span, "a regular expression cannot use `next`")
+                        );
                     }
                     this.mentions.add(&mentions);
                     Words::Step(wire)
@@ -276,41 +393,85 @@ impl Lowering<'_> {
                             this.words(regex, span, budget)
                         })?
                     }
-                    _ => return Err(this.unknown(&name.span, "regexp", &name.text, this.context.file.names())),
+                    _ => {
+                        return Err(this.unknown(
+                            &name.span,
+                            "regexp",
+                            &name.text,
+                            this.context.file.names(),
+                        ));
+                    }
                 },
             })
         })
     }
 
     /// Builds the automaton, and gives its goal.
-    pub(super) fn trigger(&mut self, cause: &Regex, effect: &Regex, span: &Span) -> Result<Vec<Wire>, Error> {
+    pub(super) fn trigger(
+        &mut self,
+        cause: &Regex,
+        effect: &Regex,
+        span: &Span,
+    ) -> Result<Vec<Wire>, Error> {
         let mut budget = 2 * limits::NESTING;
-        let ((cause, effect), inner) =
-            self.apart(|this| Ok((this.words(cause, span, &mut budget)?, this.words(effect, span, &mut budget)?)))?;
+        let ((cause, effect), inner) = self.apart(|this| {
+            Ok((
+                this.words(cause, span, &mut budget)?,
+                this.words(effect, span, &mut budget)?,
+            ))
+        })?;
         if effect.accepts_empty() {
             return Ok(Vec::new());
         }
-        let Some((states, moves)) = stacker::maybe_grow(4 << 20, 4 << 20, || automaton(&cause, &effect)) else {
-            return Err(self.error(span, format!("this trigger needs more than {} states", limits::REGEX_STATES)));
+        let Some((states, moves)) =
+            stacker::maybe_grow(4 << 20, 4 << 20, || automaton(&cause, &effect))
+        else {
+            return Err(self.error(
+                span,
+                format!(
+                    "this trigger needs more than {} states",
+                    limits::REGEX_STATES
+                ),
+            ));
         };
         let width = states.len().next_power_of_two().trailing_zeros() as usize;
-        let (id, is_new) = self.generator((format!("trigger {cause:?} {effect:?}"), Vec::new()), width, span)?;
+        let (id, is_new) = self.generator(
+            (format!("trigger {cause:?} {effect:?}"), Vec::new()),
+            width,
+            span,
+        )?;
         if is_new {
             let bits: Vec<Bit> = self.circuit.generators[id].bits.clone();
-            let now: Vec<Wire> = bits.iter().map(|&bit| self.circuit.bit(bit, false)).collect();
-            let code =
-                |state: usize| now.iter().enumerate().map(move |(at, bit)| bit.inverted_if(state >> at & 1 == 0));
-            let is_in: Vec<Wire> = (0..states.len()).map(|state| self.circuit.all(code(state))).collect();
+            let now: Vec<Wire> = bits
+                .iter()
+                .map(|&bit| self.circuit.bit(bit, false))
+                .collect();
+            let code = |state: usize| {
+                now.iter()
+                    .enumerate()
+                    .map(move |(at, bit)| bit.inverted_if(state >> at & 1 == 0))
+            };
+            let is_in: Vec<Wire> = (0..states.len())
+                .map(|state| self.circuit.all(code(state)))
+                .collect();
             for (place, &bit) in bits.iter().enumerate() {
                 let setting = moves.iter().filter(|(.., to)| to >> place & 1 == 1);
-                let cases: Vec<Wire> =
-                    setting.map(|(from, known, _)| self.circuit.all([&known[..], &[is_in[*from]]].concat())).collect();
+                let cases: Vec<Wire> = setting
+                    .map(|(from, known, _)| {
+                        self.circuit.all([&known[..], &[is_in[*from]]].concat())
+                    })
+                    .collect();
                 let (next, set) = (self.circuit.bit(bit, true), self.circuit.any(cases));
                 let rule = self.circuit.iff(next, set);
                 self.circuit.generators[id].step.push(rule);
             }
-            let goal =
-                self.circuit.any(states.iter().zip(&is_in).filter(|(state, _)| state.is_goal).map(|pair| *pair.1));
+            let goal = self.circuit.any(
+                states
+                    .iter()
+                    .zip(&is_in)
+                    .filter(|(state, _)| state.is_goal)
+                    .map(|pair| *pair.1),
+            );
             self.circuit.generators[id].initial.push(is_in[0]);
             self.circuit.generators[id].justice.push(goal);
         }

@@ -53,7 +53,13 @@ struct Context<'a> {
 
 impl<'a> Context<'a> {
     fn top(file: &'a File) -> Self {
-        Self { file, locals: Vec::new(), sealed: false, constant: false, decided: false }
+        Self {
+            file,
+            locals: Vec::new(),
+            sealed: false,
+            constant: false,
+            decided: false,
+        }
     }
 }
 
@@ -100,11 +106,19 @@ impl<'a> Lowering<'a> {
         self.context.file.error(span, message)
     }
 
-    fn unknown<'n>(&self, span: &Span, what: &str, name: &str, known: impl Iterator<Item = &'n str>) -> Error {
+    fn unknown<'n>(
+        &self,
+        span: &Span,
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'n str>,
+    ) -> Error {
         self.has_bad_name.set(true);
         let error = self.error(span, format!("unknown {what} `{name}`"));
         match (nearest(name, known), self.scope.missing_imports.first()) {
-            (None, Some(path)) => error.with_help(format!("the imported file \"{path}\" was not found")),
+            (None, Some(path)) => {
+                error.with_help(format!("the imported file \"{path}\" was not found"))
+            }
             (near, _) => error.suggesting(near),
         }
     }
@@ -117,7 +131,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// Runs `work` and reports what it alone mentions.
-    fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<(T, Mentions), Error> {
+    fn apart<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<(T, Mentions), Error> {
         let outer = std::mem::take(&mut self.mentions);
         let result = work(self);
         let inner = std::mem::replace(&mut self.mentions, outer);
@@ -125,7 +142,11 @@ impl<'a> Lowering<'a> {
     }
 
     /// Recurses, within the limits on depth and on total size.
-    fn descend<T>(&mut self, span: &Span, work: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+    fn descend<T>(
+        &mut self,
+        span: &Span,
+        work: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.recurse(span, 1, work)
     }
 
@@ -141,10 +162,22 @@ impl<'a> Lowering<'a> {
         }
         self.steps += 1;
         if self.steps.max(self.circuit.size()) > limits::UNROLLED {
-            return Err(self.error(span, format!("the specification unrolls to over {} operators", limits::UNROLLED)));
+            return Err(self.error(
+                span,
+                format!(
+                    "the specification unrolls to over {} operators",
+                    limits::UNROLLED
+                ),
+            ));
         }
         if (self.depth + operators).max(self.expanding.len()) > limits::EXPANDED_NESTING {
-            return Err(self.error(span, format!("definitions nest more than {} deep", limits::EXPANDED_NESTING)));
+            return Err(self.error(
+                span,
+                format!(
+                    "definitions nest more than {} deep",
+                    limits::EXPANDED_NESTING
+                ),
+            ));
         }
         self.depth += operators;
         let result = stacker::maybe_grow(128 << 10, 2 << 20, || work(self));
@@ -162,7 +195,9 @@ impl<'a> Lowering<'a> {
         if let Some(start) = self.expanding.iter().position(|outer| outer == name) {
             self.has_bad_name.set(true);
             let cycle = format!("{} -> {name}", self.expanding[start..].join(" -> "));
-            return Err(self.error(span, format!("`{name}` is defined in terms of itself")).with_help(cycle));
+            return Err(self
+                .error(span, format!("`{name}` is defined in terms of itself"))
+                .with_help(cycle));
         }
         self.expanding.push(name.to_owned());
         let result = self.recurse(span, 0, |this| this.within(context, work));
@@ -187,25 +222,41 @@ impl<'a> Lowering<'a> {
             BaseType::Enum(values) => {
                 let mut seen = BTreeSet::new();
                 if let Some(twice) = values.iter().find(|value| !seen.insert(&value.text)) {
-                    return Err(self.error(&twice.span, format!("the value `{}` is listed twice", twice.text)));
+                    return Err(self.error(
+                        &twice.span,
+                        format!("the value `{}` is listed twice", twice.text),
+                    ));
                 }
-                (Domain::Enum(values.iter().map(|value| value.text.clone()).collect()), Vec::new())
+                (
+                    Domain::Enum(values.iter().map(|value| value.text.clone()).collect()),
+                    Vec::new(),
+                )
             }
             BaseType::Range(from, to) => match (self.size(from)?, self.size(to)?) {
                 (low, high) if low > high => {
                     return Err(self.error(&to.span, format!("the range {low}..{high} is empty")));
                 }
                 (low, high) if high - low >= limits::INTEGER_VALUES => {
-                    return Err(self.error(&to.span, "an integer type may have 2^30 values at most"));
+                    return Err(
+                        self.error(&to.span, "an integer type may have 2^30 values at most")
+                    );
                 }
                 (low, high) => (Domain::Int { low, high }, Vec::new()),
             },
             BaseType::Named(name) => {
                 let Some((file, ty)) = self.scope.alias(self.context.file, &name.text) else {
-                    let known = self.scope.visible(self.context.file).flat_map(File::type_names).chain(["boolean"]);
+                    let known = self
+                        .scope
+                        .visible(self.context.file)
+                        .flat_map(File::type_names)
+                        .chain(["boolean"]);
                     return Err(self.unknown(&name.span, "type", &name.text, known));
                 };
-                self.expand((&format!("type {}", name.text), &name.span), Context::top(file), |this| this.resolve(ty))?
+                self.expand(
+                    (&format!("type {}", name.text), &name.span),
+                    Context::top(file),
+                    |this| this.resolve(ty),
+                )?
             }
         };
         let (mut sizes, mut cells) = (Vec::new(), inner.iter().product::<usize>());
@@ -213,7 +264,10 @@ impl<'a> Lowering<'a> {
             sizes.push(self.size(size)? as usize);
             cells = cells.saturating_mul(sizes[sizes.len() - 1]);
             if !(1..=limits::BITS).contains(&cells) || sizes.len() + inner.len() > 16 {
-                let message = format!("an array must have 1 to {} elements, in 16 dimensions at most", limits::BITS);
+                let message = format!(
+                    "an array must have 1 to {} elements, in 16 dimensions at most",
+                    limits::BITS
+                );
                 return Err(self.error(&size.span, message));
             }
         }
@@ -223,15 +277,23 @@ impl<'a> Lowering<'a> {
     /// The values that a quantifier or a constraint's parameter ranges over.
     pub fn range_of(&mut self, binder: &Binder) -> Result<Domain, Error> {
         match self.resolve(&binder.ty)? {
-            (domain, sizes) if sizes.is_empty() && domain.size() as usize <= limits::INSTANCES => Ok(domain),
-            _ => Err(self.error(&binder.name.span, format!("expected a type of at most {} values", limits::INSTANCES))),
+            (domain, sizes) if sizes.is_empty() && domain.size() as usize <= limits::INSTANCES => {
+                Ok(domain)
+            }
+            _ => Err(self.error(
+                &binder.name.span,
+                format!("expected a type of at most {} values", limits::INSTANCES),
+            )),
         }
     }
 
     fn fresh_bits(&mut self, count: usize, is_input: bool, span: &Span) -> Result<Vec<Bit>, Error> {
         let first = self.circuit.is_input.len();
         if first + count > limits::BITS {
-            return Err(self.error(span, format!("the variables need more than {} bits", limits::BITS)));
+            return Err(self.error(
+                span,
+                format!("the variables need more than {} bits", limits::BITS),
+            ));
         }
         self.circuit.is_input.resize(first + count, is_input);
         Ok((first..first + count).collect())
@@ -244,29 +306,58 @@ impl<'a> Lowering<'a> {
         sizes: &[usize],
         cell: &mut impl FnMut(&mut Self, &str) -> Result<Value, Error>,
     ) -> Result<Value, Error> {
-        let Some((&size, rest)) = sizes.split_first() else { return cell(self, name) };
+        let Some((&size, rest)) = sizes.split_first() else {
+            return cell(self, name);
+        };
         let cells = (0..size).map(|index| self.cells(&format!("{name}[{index}]"), rest, cell));
         Ok(Value::Array(cells.collect::<Result<_, _>>()?))
     }
 
     /// Declares a variable, or finds it if another specification in this circuit has.
-    fn variable(&mut self, name: &str, span: &Span, owner: Owner, ty: &TypeExpr) -> Result<Value, Error> {
-        let (domain, sizes) = self.within(Context::top(&self.scope.main), |this| this.resolve(ty))?;
+    fn variable(
+        &mut self,
+        name: &str,
+        span: &Span,
+        owner: Owner,
+        ty: &TypeExpr,
+    ) -> Result<Value, Error> {
+        let (domain, sizes) =
+            self.within(Context::top(&self.scope.main), |this| this.resolve(ty))?;
         self.cells(name, &sizes, &mut |this, name| {
-            let variable = Variable { name: name.to_owned(), domain: domain.clone(), is_input: owner == Owner::Env };
-            let bits = match this.circuit.variable_named(name).map(|index| &this.circuit.variables[index]) {
+            let variable = Variable {
+                name: name.to_owned(),
+                domain: domain.clone(),
+                is_input: owner == Owner::Env,
+            };
+            let bits = match this
+                .circuit
+                .variable_named(name)
+                .map(|index| &this.circuit.variables[index])
+            {
                 Some(known) if known.variable == variable => known.bits.clone(),
                 Some(_) => {
-                    return Err(this.error(span, format!("`{name}` has another type or owner in the other file")));
+                    return Err(this.error(
+                        span,
+                        format!("`{name}` has another type or owner in the other file"),
+                    ));
                 }
                 None if this.circuit.variables.len() >= limits::BITS => {
-                    return Err(this.error(span, format!("there are more than {} variables", limits::BITS)));
+                    return Err(this.error(
+                        span,
+                        format!("there are more than {} variables", limits::BITS),
+                    ));
                 }
                 None => {
                     let bits = this.fresh_bits(domain.width(), variable.is_input, span)?;
                     let in_range = value::in_range(&bits, &domain, this.circuit);
-                    this.circuit.variable_named.insert(name.to_owned(), this.circuit.variables.len());
-                    this.circuit.variables.push(Encoded { variable, bits: bits.clone(), in_range });
+                    this.circuit
+                        .variable_named
+                        .insert(name.to_owned(), this.circuit.variables.len());
+                    this.circuit.variables.push(Encoded {
+                        variable,
+                        bits: bits.clone(),
+                        in_range,
+                    });
                     bits
                 }
             };

@@ -23,9 +23,10 @@ impl Value {
         let code: Vec<Wire> = bits.iter().map(|&bit| circuit.bit(bit, false)).collect();
         match domain {
             Domain::Boolean => Self::Bool(code[0]),
-            Domain::Enum(names) => {
-                Self::Enum(names.clone(), Integer::offset(circuit, &code, 0, names.len() as i64 - 1))
-            }
+            Domain::Enum(names) => Self::Enum(
+                names.clone(),
+                Integer::offset(circuit, &code, 0, names.len() as i64 - 1),
+            ),
             Domain::Int { low, high } => Self::Int(Integer::offset(circuit, &code, *low, *high)),
         }
     }
@@ -48,13 +49,18 @@ impl Value {
     }
 
     pub fn primed(&self, circuit: &mut Circuit) -> Self {
-        let mut number = |n: &Integer| Integer { bits: n.bits.iter().map(|&bit| circuit.prime(bit)).collect(), ..*n };
+        let mut number = |n: &Integer| Integer {
+            bits: n.bits.iter().map(|&bit| circuit.prime(bit)).collect(),
+            ..*n
+        };
         match self {
             Self::Int(n) => Self::Int(number(n)),
             Self::Enum(names, n) => Self::Enum(names.clone(), number(n)),
             Self::Bool(wire) => Self::Bool(circuit.prime(*wire)),
             Self::Symbol(_) => self.clone(),
-            Self::Array(cells) => Self::Array(cells.iter().map(|cell| cell.primed(circuit)).collect()),
+            Self::Array(cells) => {
+                Self::Array(cells.iter().map(|cell| cell.primed(circuit)).collect())
+            }
         }
     }
 
@@ -63,9 +69,14 @@ impl Value {
         Some(match (self, other) {
             (Self::Bool(a), Self::Bool(b)) => Self::Bool(circuit.choose(condition, *a, *b)),
             (Self::Int(a), Self::Int(b)) => Self::Int(a.choose(condition, b, circuit)),
-            (Self::Enum(names, a), Self::Enum(_, b)) => Self::Enum(names.clone(), a.choose(condition, b, circuit)),
+            (Self::Enum(names, a), Self::Enum(_, b)) => {
+                Self::Enum(names.clone(), a.choose(condition, b, circuit))
+            }
             (Self::Array(a), Self::Array(b)) if a.len() == b.len() => {
-                let cells = a.iter().zip(b.iter()).map(|(a, b)| a.choose(condition, b, circuit));
+                let cells = a
+                    .iter()
+                    .zip(b.iter())
+                    .map(|(a, b)| a.choose(condition, b, circuit));
                 Self::Array(cells.collect::<Option<_>>()?)
             }
             _ => return None,
@@ -76,5 +87,6 @@ impl Value {
 /// Holds when `bits` count a value of `domain`.
 pub fn in_range(bits: &[Bit], domain: &Domain, circuit: &mut Circuit) -> Wire {
     let code: Vec<Wire> = bits.iter().map(|&bit| circuit.bit(bit, false)).collect();
-    Integer::offset(circuit, &code, 0, (1 << bits.len()) - 1).less(&Integer::constant(domain.size().into()), circuit)
+    Integer::offset(circuit, &code, 0, (1 << bits.len()) - 1)
+        .less(&Integer::constant(domain.size().into()), circuit)
 }

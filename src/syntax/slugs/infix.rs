@@ -9,8 +9,15 @@ use crate::base::{Error, limits, quoted};
 use crate::spec::ast::*;
 
 /// The infix operators, loosest first. All group to the left.
-const LEVELS: [Symbol; 7] =
-    [Symbol::iff, Symbol::implies, Symbol::xor, Symbol::or, Symbol::and, Symbol::compare, Symbol::plus];
+const LEVELS: [Symbol; 7] = [
+    Symbol::iff,
+    Symbol::implies,
+    Symbol::xor,
+    Symbol::or,
+    Symbol::and,
+    Symbol::compare,
+    Symbol::plus,
+];
 /// `!` and `X` bind tighter than the levels before this one, and looser than the rest.
 const COMPARISONS: usize = 5;
 
@@ -25,10 +32,24 @@ struct Reader<'a> {
 }
 
 pub fn infix(declared: &Declarations, line: &Line) -> Result<Expr, Error> {
-    let tokens = tokens(Symbol::infix, line).unwrap_or_default().into_iter().peekable();
-    let mut reader = Reader { declared, line, tokens, end: line.span.start, depth: 0, is_next: false };
+    let tokens = tokens(Symbol::infix, line)
+        .unwrap_or_default()
+        .into_iter()
+        .peekable();
+    let mut reader = Reader {
+        declared,
+        line,
+        tokens,
+        end: line.span.start,
+        depth: 0,
+        is_next: false,
+    };
     let expr = reader.level(0)?;
-    if reader.tokens.peek().is_some() { Err(reader.expected("an operator")) } else { Ok(expr) }
+    if reader.tokens.peek().is_some() {
+        Err(reader.expected("an operator"))
+    } else {
+        Ok(expr)
+    }
 }
 
 fn operator(token: &Token) -> Binary {
@@ -48,7 +69,9 @@ fn operator(token: &Token) -> Binary {
 
 impl<'a> Reader<'a> {
     fn take_if(&mut self, is_wanted: impl FnOnce(&Token) -> bool) -> Option<Token<'a>> {
-        self.tokens.next_if(is_wanted).inspect(|token| self.end = token.span.end)
+        self.tokens
+            .next_if(is_wanted)
+            .inspect(|token| self.end = token.span.end)
     }
 
     fn take(&mut self, symbol: Symbol) -> Option<Token<'a>> {
@@ -57,8 +80,14 @@ impl<'a> Reader<'a> {
 
     fn expected(&mut self, what: &str) -> Error {
         match self.tokens.peek() {
-            Some(token) => self.declared.error(&token.span, format!("expected {what}, found {}", quoted(token.text))),
-            None => self.declared.error(&self.line.span, format!("expected {what}, but the line ends")),
+            Some(token) => self.declared.error(
+                &token.span,
+                format!("expected {what}, found {}", quoted(token.text)),
+            ),
+            None => self.declared.error(
+                &self.line.span,
+                format!("expected {what}, but the line ends"),
+            ),
         }
     }
 
@@ -67,33 +96,76 @@ impl<'a> Reader<'a> {
         if self.depth <= limits::NESTING {
             return Ok(());
         }
-        Err(self.declared.error(span, format!("this formula nests more than {} deep", limits::NESTING)))
+        Err(self.declared.error(
+            span,
+            format!("this formula nests more than {} deep", limits::NESTING),
+        ))
     }
 
     fn level(&mut self, level: usize) -> Result<Expr, Error> {
-        let Some(&symbol) = LEVELS.get(level) else { return self.atom() };
-        let (start, outer) = (self.tokens.peek().map_or(self.end, |token| token.span.start), self.depth);
-        let operand = |this: &mut Self| if level + 1 == COMPARISONS { this.unary() } else { this.level(level + 1) };
+        let Some(&symbol) = LEVELS.get(level) else {
+            return self.atom();
+        };
+        let (start, outer) = (
+            self.tokens
+                .peek()
+                .map_or(self.end, |token| token.span.start),
+            self.depth,
+        );
+        let operand = |this: &mut Self| {
+            if level + 1 == COMPARISONS {
+                this.unary()
+            } else {
+                this.level(level + 1)
+            }
+        };
         let mut left = operand(self)?;
         while let Some(token) = self.take(symbol) {
             let right = operand(self)?;
             let kind = match (symbol, left.kind) {
                 (Symbol::and, Kind::And(earlier)) => Kind::And(pushed(earlier, right)),
                 (Symbol::or, Kind::Or(earlier)) => Kind::Or(pushed(earlier, right)),
-                (Symbol::and, kind) => Kind::And(vec![Expr { kind, span: left.span }, right]),
-                (Symbol::or, kind) => Kind::Or(vec![Expr { kind, span: left.span }, right]),
+                (Symbol::and, kind) => Kind::And(vec![
+                    Expr {
+                        kind,
+                        span: left.span,
+                    },
+                    right,
+                ]),
+                (Symbol::or, kind) => Kind::Or(vec![
+                    Expr {
+                        kind,
+                        span: left.span,
+                    },
+                    right,
+                ]),
                 (_, kind) => {
                     self.deepen(&token.span)?;
-                    Kind::Binary(operator(&token), Expr { kind, span: left.span }.into(), right.into())
+                    Kind::Binary(
+                        operator(&token),
+                        Expr {
+                            kind,
+                            span: left.span,
+                        }
+                        .into(),
+                        right.into(),
+                    )
                 }
             };
-            left = Expr { kind, span: start..self.end };
+            left = Expr {
+                kind,
+                span: start..self.end,
+            };
         }
         self.depth = outer;
         Ok(left)
     }
 
-    fn inside(&mut self, opening: &Token, read: impl FnOnce(&mut Self) -> Result<Expr, Error>) -> Result<Expr, Error> {
+    fn inside(
+        &mut self,
+        opening: &Token,
+        read: impl FnOnce(&mut Self) -> Result<Expr, Error>,
+    ) -> Result<Expr, Error> {
         self.deepen(&opening.span)?;
         let inner = stacker::maybe_grow(128 << 10, 2 << 20, || read(self));
         self.depth -= 1;
@@ -103,13 +175,19 @@ impl<'a> Reader<'a> {
     fn unary(&mut self) -> Result<Expr, Error> {
         let declared = self.declared;
         let is_next = |token: &Token| {
-            token.symbol == Symbol::later || ["X", "next"].contains(&token.text) && !declared.has(token.text)
+            token.symbol == Symbol::later
+                || ["X", "next"].contains(&token.text) && !declared.has(token.text)
         };
         if let Some(not) = self.take(Symbol::not) {
             let operand = self.inside(&not, Self::unary)?;
-            return Ok(Expr { span: not.span.start..self.end, ..Expr::unary(Unary::Not, operand) });
+            return Ok(Expr {
+                span: not.span.start..self.end,
+                ..Expr::unary(Unary::Not, operand)
+            });
         }
-        let Some(next) = self.take_if(is_next) else { return self.level(COMPARISONS) };
+        let Some(next) = self.take_if(is_next) else {
+            return self.level(COMPARISONS);
+        };
         if std::mem::replace(&mut self.is_next, true) {
             return Err(self.too_far(&next.span));
         }
@@ -119,13 +197,17 @@ impl<'a> Reader<'a> {
     }
 
     fn too_far(&self, span: &Span) -> Error {
-        self.declared.error(span, "a formula can look only one step ahead")
+        self.declared
+            .error(span, "a formula can look only one step ahead")
     }
 
     fn atom(&mut self) -> Result<Expr, Error> {
         if let Some(open) = self.take(Symbol::open) {
             let inner = self.inside(&open, |this| this.level(0))?;
-            return self.take(Symbol::close).map(|_| inner).ok_or_else(|| self.expected("`)`"));
+            return self
+                .take(Symbol::close)
+                .map(|_| inner)
+                .ok_or_else(|| self.expected("`)`"));
         }
         let Some(Token { symbol, text, span }) =
             self.take_if(|token| matches!(token.symbol, Symbol::name | Symbol::number))
@@ -134,7 +216,9 @@ impl<'a> Reader<'a> {
         };
         let kind = match (symbol, text) {
             (Symbol::number, _) => Kind::Int(
-                text.parse::<u32>().map_err(|_| self.declared.error(&span, "this number is too large"))?.into(),
+                text.parse::<u32>()
+                    .map_err(|_| self.declared.error(&span, "this number is too large"))?
+                    .into(),
             ),
             (_, "TRUE" | "FALSE") if !self.declared.has(text) => Kind::Bool(text == "TRUE"),
             _ => {
@@ -143,7 +227,12 @@ impl<'a> Reader<'a> {
                     return Err(self.too_far(&span));
                 }
                 let is_next = is_primed || self.is_next;
-                self.declared.expr(self.declared.read(self.line, text, is_next, &span)?, is_next).kind
+                self.declared
+                    .expr(
+                        self.declared.read(self.line, text, is_next, &span)?,
+                        is_next,
+                    )
+                    .kind
             }
         };
         Ok(Expr { kind, span })

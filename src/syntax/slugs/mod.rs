@@ -31,11 +31,20 @@ pub struct Slugs;
 impl Syntax for Slugs {
     fn read(&self, name: &str, text: &str, _: Importer) -> Result<Spec, Error> {
         let main = File::new(name, text, read_document(name, text)?)?.into();
-        let source = Source { name: name.to_owned(), text: text.to_owned(), ..Source::default() };
+        let source = Source {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            ..Source::default()
+        };
         Spec::new(
             &Self,
             source,
-            Scope { main, imports: Vec::new(), missing_imports: Vec::new(), built_in: BUILT_IN.clone() },
+            Scope {
+                main,
+                imports: Vec::new(),
+                missing_imports: Vec::new(),
+                built_in: BUILT_IN.clone(),
+            },
         )
     }
 
@@ -46,9 +55,12 @@ impl Syntax for Slugs {
     fn show(&self, formula: &Formula) -> String {
         match (formula, formula.response()) {
             (_, Some([trigger, reply])) => {
-                Formula::Response(with_primes(trigger, false), with_primes(reply, false)).to_string()
+                Formula::Response(with_primes(trigger, false), with_primes(reply, false))
+                    .to_string()
             }
-            (Formula::Plain(temporal, expr), _) => Formula::Plain(*temporal, with_primes(expr, false)).to_string(),
+            (Formula::Plain(temporal, expr), _) => {
+                Formula::Plain(*temporal, with_primes(expr, false)).to_string()
+            }
             _ => formula.to_string(),
         }
     }

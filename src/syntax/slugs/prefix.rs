@@ -43,11 +43,19 @@ pub fn is_prefix(line: &str) -> bool {
 /// The terms of `line`, and the one that is its value.
 pub fn prefix(declared: &Declarations, line: &Line) -> Result<(Vec<Term>, usize), Error> {
     let mut words = tokens(Symbol::prefix, line).unwrap_or_default().into_iter();
-    let (mut terms, mut pending, mut buffers) = (Vec::new(), Vec::<Pending>::new(), Vec::<usize>::new());
+    let (mut terms, mut pending, mut buffers) =
+        (Vec::new(), Vec::<Pending>::new(), Vec::<usize>::new());
     while let Some(word) = words.next() {
         let mut count = || {
-            let number = words.next().and_then(|number| number.text.parse::<usize>().ok());
-            number.ok_or_else(|| declared.error(&word.span, format!("expected a number after `{}`", word.text)))
+            let number = words
+                .next()
+                .and_then(|number| number.text.parse::<usize>().ok());
+            number.ok_or_else(|| {
+                declared.error(
+                    &word.span,
+                    format!("expected a number after `{}`", word.text),
+                )
+            })
         };
         let mut done = match word.text {
             "!" | "&" | "|" | "^" => {
@@ -56,16 +64,27 @@ pub fn prefix(declared: &Declarations, line: &Line) -> Result<(Vec<Term>, usize)
             }
             "$" => {
                 let wanted = Some(count()?).filter(|wanted| *wanted > 0);
-                let wanted = wanted.ok_or_else(|| declared.error(&word.span, "a buffer needs at least one formula"))?;
+                let wanted = wanted.ok_or_else(|| {
+                    declared.error(&word.span, "a buffer needs at least one formula")
+                })?;
                 buffers.push(pending.len());
-                pending.push(Pending { connective: None, wanted, operands: Vec::new() });
+                pending.push(Pending {
+                    connective: None,
+                    wanted,
+                    operands: Vec::new(),
+                });
                 continue;
             }
             "?" => {
                 let index = count()?;
-                let entry = buffers.last().and_then(|&buffer| pending[buffer].operands.get(index));
+                let entry = buffers
+                    .last()
+                    .and_then(|&buffer| pending[buffer].operands.get(index));
                 *entry.ok_or_else(|| {
-                    declared.error(&word.span, format!("no buffer has a formula {index} at this point"))
+                    declared.error(
+                        &word.span,
+                        format!("no buffer has a formula {index} at this point"),
+                    )
                 })?
             }
             _ => {
@@ -76,15 +95,20 @@ pub fn prefix(declared: &Declarations, line: &Line) -> Result<(Vec<Term>, usize)
         loop {
             let Some(last) = pending.last_mut() else {
                 return match words.next() {
-                    Some(extra) => {
-                        Err(declared.error(&extra.span, format!("the formula has ended before {}", quoted(extra.text))))
-                    }
+                    Some(extra) => Err(declared.error(
+                        &extra.span,
+                        format!("the formula has ended before {}", quoted(extra.text)),
+                    )),
                     None => Ok((terms, done)),
                 };
             };
             last.operands.push(done);
             match pending.pop_if(|last| last.operands.len() == last.wanted) {
-                Some(Pending { connective: Some(connective), operands, .. }) => {
+                Some(Pending {
+                    connective: Some(connective),
+                    operands,
+                    ..
+                }) => {
                     terms.push(Term::Compound(connective, operands));
                     done = terms.len() - 1;
                 }
@@ -93,7 +117,10 @@ pub fn prefix(declared: &Declarations, line: &Line) -> Result<(Vec<Term>, usize)
             }
         }
     }
-    Err(declared.error(&(line.span.end..line.span.end), "the line ends while an operator still lacks an operand"))
+    Err(declared.error(
+        &(line.span.end..line.span.end),
+        "the line ends while an operator still lacks an operand",
+    ))
 }
 
 fn open(pending: &mut Vec<Pending>, operator: &str) {
@@ -105,11 +132,16 @@ fn open(pending: &mut Vec<Pending>, operator: &str) {
     };
     match pending.last_mut() {
         Some(chain)
-            if chain.connective == Some(connective) && matches!(connective, Connective::And | Connective::Or) =>
+            if chain.connective == Some(connective)
+                && matches!(connective, Connective::And | Connective::Or) =>
         {
             chain.wanted += 1
         }
-        _ => pending.push(Pending { connective: Some(connective), wanted, operands: Vec::new() }),
+        _ => pending.push(Pending {
+            connective: Some(connective),
+            wanted,
+            operands: Vec::new(),
+        }),
     }
 }
 
@@ -117,11 +149,19 @@ fn leaf(declared: &Declarations, line: &Line, word: &Token) -> Result<Term, Erro
     if let "0" | "1" = word.text {
         return Ok(Term::Constant(word.text == "1"));
     }
-    let (name, is_next) = word.text.strip_suffix('\'').map_or((word.text, false), |name| (name, true));
+    let (name, is_next) = word
+        .text
+        .strip_suffix('\'')
+        .map_or((word.text, false), |name| (name, true));
     let reference = declared.read(line, name, is_next, &word.span)?;
     if reference.bit.is_none() && declared.variables[reference.variable].domain != Domain::Boolean {
-        return Err(declared
-            .error(&word.span, format!("{} is an integer, and a prefix line can read only its bits", quoted(name))));
+        return Err(declared.error(
+            &word.span,
+            format!(
+                "{} is an integer, and a prefix line can read only its bits",
+                quoted(name)
+            ),
+        ));
     }
     Ok(Term::Read { reference, is_next })
 }

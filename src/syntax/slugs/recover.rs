@@ -37,24 +37,39 @@ pub struct Recovery<'a> {
 }
 
 fn operands(term: &Term) -> &[usize] {
-    if let Term::Compound(_, operands) = term { operands } else { &[] }
+    if let Term::Compound(_, operands) = term {
+        operands
+    } else {
+        &[]
+    }
 }
 
 fn joint(supports: &[Support], operands: &[usize]) -> Support {
     operands.iter().try_fold(Vec::new(), |known, &operand| {
-        let all = known.into_iter().merge(supports[operand].clone()?).dedup().collect_vec();
+        let all = known
+            .into_iter()
+            .merge(supports[operand].clone()?)
+            .dedup()
+            .collect_vec();
         (all.len() <= 2).then_some(all)
     })
 }
 
 /// The same terms with their supports, and with a term of its own for each stretch of a chain that reads one integer.
 fn grouped(terms: Vec<Term>, root: usize) -> (Vec<Term>, Vec<Support>, usize) {
-    let (mut all, mut supports, mut moved) = (Vec::new(), Vec::<Support>::new(), Vec::<usize>::new());
+    let (mut all, mut supports, mut moved) =
+        (Vec::new(), Vec::<Support>::new(), Vec::<usize>::new());
     for mut term in terms {
         if let Term::Compound(connective, operands) = &mut term {
-            operands.iter_mut().for_each(|operand| *operand = moved[*operand]);
-            let is_alike = |&a: &usize, &b: &usize| supports[a].is_some() && supports[a] == supports[b];
-            let stretches = operands.chunk_by(is_alike).map(<[usize]>::to_vec).collect_vec();
+            operands
+                .iter_mut()
+                .for_each(|operand| *operand = moved[*operand]);
+            let is_alike =
+                |&a: &usize, &b: &usize| supports[a].is_some() && supports[a] == supports[b];
+            let stretches = operands
+                .chunk_by(is_alike)
+                .map(<[usize]>::to_vec)
+                .collect_vec();
             let gather = |stretch: Vec<usize>| match stretch[..] {
                 [alone] => alone,
                 _ => {
@@ -68,9 +83,15 @@ fn grouped(terms: Vec<Term>, root: usize) -> (Vec<Term>, Vec<Support>, usize) {
             }
         }
         supports.push(match term {
-            Term::Read { reference: Reference { variable, bit }, is_next } => {
-                bit.map(|_| vec![Integer { is_now: !is_next, variable }])
-            }
+            Term::Read {
+                reference: Reference { variable, bit },
+                is_next,
+            } => bit.map(|_| {
+                vec![Integer {
+                    is_now: !is_next,
+                    variable,
+                }]
+            }),
             _ => joint(&supports, operands(&term)),
         });
         moved.push(all.len());
@@ -81,7 +102,11 @@ fn grouped(terms: Vec<Term>, root: usize) -> (Vec<Term>, Vec<Support>, usize) {
 
 impl<'a> Recovery<'a> {
     pub fn new(declared: &'a Declarations<'a>) -> Self {
-        Self { declared, defines: Vec::new(), effort: EFFORT }
+        Self {
+            declared,
+            defines: Vec::new(),
+            effort: EFFORT,
+        }
     }
 
     pub fn formula(&mut self, terms: Vec<Term>, root: usize, span: &Span) -> Expr {
@@ -90,8 +115,14 @@ impl<'a> Recovery<'a> {
         uses[root] = 1;
         for index in (0..=root).rev() {
             if uses[index] > 0 {
-                let found = supports[index].as_ref().and_then(|integers| self.comparison(&terms, index, integers));
-                parts[index] = found.map(|expr| Part { expr, depth: 1, size: 1 });
+                let found = supports[index]
+                    .as_ref()
+                    .and_then(|integers| self.comparison(&terms, index, integers));
+                parts[index] = found.map(|expr| Part {
+                    expr,
+                    depth: 1,
+                    size: 1,
+                });
                 operands(&terms[index])
                     .iter()
                     .filter(|_| parts[index].is_none())
@@ -102,14 +133,26 @@ impl<'a> Recovery<'a> {
             if uses[index] > 0 && parts[index].is_none() {
                 let inner = operands(&terms[index]).iter().filter_map(|&operand| {
                     uses[operand] -= 1;
-                    if uses[operand] == 0 { parts[operand].take() } else { parts[operand].clone() }
+                    if uses[operand] == 0 {
+                        parts[operand].take()
+                    } else {
+                        parts[operand].clone()
+                    }
                 });
                 let part = self.part(&terms[index], inner.collect());
-                let needs_name = part.depth > DEEPEST || uses[index] > 1 && part.size > LARGEST_COPY;
-                parts[index] = Some(if needs_name { self.named(part, span) } else { part });
+                let needs_name =
+                    part.depth > DEEPEST || uses[index] > 1 && part.size > LARGEST_COPY;
+                parts[index] = Some(if needs_name {
+                    self.named(part, span)
+                } else {
+                    part
+                });
             }
         }
-        Expr { span: span.clone(), ..parts[root].take().expect("the root is used").expr }
+        Expr {
+            span: span.clone(),
+            ..parts[root].take().expect("the root is used").expr
+        }
     }
 
     fn named(&mut self, part: Part, span: &Span) -> Part {
@@ -118,8 +161,18 @@ impl<'a> Recovery<'a> {
             text.push('_');
         }
         let expr = Expr::name(&text);
-        self.defines.push((Name { text, span: span.clone() }, Definition::Define(Vec::new(), part.expr)));
-        Part { expr, depth: 1, size: 1 }
+        self.defines.push((
+            Name {
+                text,
+                span: span.clone(),
+            },
+            Definition::Define(Vec::new(), part.expr),
+        ));
+        Part {
+            expr,
+            depth: 1,
+            size: 1,
+        }
     }
 
     fn part(&self, term: &Term, inner: Vec<Part>) -> Part {
@@ -137,7 +190,9 @@ impl<'a> Recovery<'a> {
                 let (first, rest) = (first(), inner.collect_vec());
                 let is_negated = |expr: &Expr| matches!(expr.kind, Kind::Unary(Unary::Not, _));
                 match first.kind {
-                    Kind::Unary(Unary::Not, premise) if rest.len() == 1 || !rest.iter().any(is_negated) => {
+                    Kind::Unary(Unary::Not, premise)
+                        if rest.len() == 1 || !rest.iter().any(is_negated) =>
+                    {
                         Expr::binary(Binary::Implies, *premise, Expr::any(rest))
                     }
                     _ => Expr::any([first].into_iter().chain(rest)),
@@ -165,15 +220,28 @@ impl<'a> Recovery<'a> {
             Domain::Int { low, high } => low..high + 1,
             _ => 0..1,
         };
-        let (first, second) = (range(integers.first()?), integers.get(1).map_or(0..1, range));
+        let (first, second) = (
+            range(integers.first()?),
+            integers.get(1).map_or(0..1, range),
+        );
         let cone = self.cone(terms, root)?;
         let cases = (first.end - first.start) as usize * (second.end - second.start) as usize;
-        self.effort = self.effort.checked_sub(cases.checked_mul(cone.len()).filter(|work| *work < EFFORT / 8)?)?;
+        self.effort = self.effort.checked_sub(
+            cases
+                .checked_mul(cone.len())
+                .filter(|work| *work < EFFORT / 8)?,
+        )?;
         // The truth of the term for each difference of the two, the least first.
         let least = first.start - (second.end - 1);
         let mut truths = vec![None; (first.end - second.start - least) as usize];
         for (a, b) in first.clone().cartesian_product(second.clone()) {
-            let code = |integer: Integer| if integer == integers[0] { a - first.start } else { b - second.start };
+            let code = |integer: Integer| {
+                if integer == integers[0] {
+                    a - first.start
+                } else {
+                    b - second.start
+                }
+            };
             let truth = evaluate(terms, &cone, code);
             if *truths[(a - b - least) as usize].get_or_insert(truth) != truth {
                 return None;
@@ -183,26 +251,47 @@ impl<'a> Recovery<'a> {
         let compared = |operator, position: usize| {
             let (offset, left) = (least + position as i64, value(&integers[0]));
             let plus = |expr, offset| {
-                if offset > 0 { Expr::binary(Binary::Add, expr, Expr::new(Kind::Int(offset))) } else { expr }
+                if offset > 0 {
+                    Expr::binary(Binary::Add, expr, Expr::new(Kind::Int(offset)))
+                } else {
+                    expr
+                }
             };
             match integers.get(1) {
-                Some(other) => Expr::binary(operator, plus(left, -offset), plus(value(other), offset)),
+                Some(other) => {
+                    Expr::binary(operator, plus(left, -offset), plus(value(other), offset))
+                }
                 None => Expr::binary(operator, left, Expr::new(Kind::Int(offset))),
             }
         };
-        intervals(&truths.iter().map(|truth| *truth == Some(true)).collect_vec(), compared)
+        intervals(
+            &truths
+                .iter()
+                .map(|truth| *truth == Some(true))
+                .collect_vec(),
+            compared,
+        )
     }
 }
 
 fn evaluate(terms: &[Term], cone: &[usize], code: impl Fn(Integer) -> i64) -> bool {
     let mut values = Vec::with_capacity(cone.len());
     for &index in cone {
-        let mut inner =
-            operands(&terms[index]).iter().map(|operand| values[cone.partition_point(|other| other < operand)]);
+        let mut inner = operands(&terms[index])
+            .iter()
+            .map(|operand| values[cone.partition_point(|other| other < operand)]);
         let value = match terms[index] {
             Term::Constant(value) => value,
-            Term::Read { reference: Reference { variable, bit }, is_next } => {
-                code(Integer { is_now: !is_next, variable }) >> bit.unwrap_or(0) & 1 == 1
+            Term::Read {
+                reference: Reference { variable, bit },
+                is_next,
+            } => {
+                code(Integer {
+                    is_now: !is_next,
+                    variable,
+                }) >> bit.unwrap_or(0)
+                    & 1
+                    == 1
             }
             Term::Compound(Connective::Not, _) => inner.next() == Some(false),
             Term::Compound(Connective::And, _) => inner.all(|value| value),
@@ -216,7 +305,10 @@ fn evaluate(terms: &[Term], cone: &[usize], code: impl Fn(Integer) -> i64) -> bo
 
 /// Holds at just the positions where `truths` does, given a way to compare with a position.
 fn intervals(truths: &[bool], compared: impl Fn(Binary, usize) -> Expr) -> Option<Expr> {
-    if let (Ok(only), true) = (truths.iter().positions(|truth| !truth).exactly_one(), truths.len() > 2) {
+    if let (Ok(only), true) = (
+        truths.iter().positions(|truth| !truth).exactly_one(),
+        truths.len() > 2,
+    ) {
         return Some(compared(Binary::Ne, only));
     }
     let holding = truths.iter().positions(|truth| *truth).collect_vec();

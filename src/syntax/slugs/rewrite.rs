@@ -18,9 +18,13 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String
     let (mut text, mut copied, mut moved) = (String::new(), 0, Vec::new());
     for (&index, formulas) in changes {
         let constraint = &spec.constraints()[index];
-        let Formula::Plain(temporal, _) = constraint.formula else { continue };
+        let Formula::Plain(temporal, _) = constraint.formula else {
+            continue;
+        };
         let span = &spec.scope.main.document.statements[constraint.statement].span;
-        let lines = formulas.iter().map(|formula| writer.line(constraint.side, formula));
+        let lines = formulas
+            .iter()
+            .map(|formula| writer.line(constraint.side, formula));
         let (here, elsewhere): (Vec<_>, Vec<_>) =
             lines.partition(|line| line.0 == Section::Formulas(constraint.side, temporal));
         let old = &source[span.clone()];
@@ -33,11 +37,12 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String
         );
         text.extend(here.iter().map(|line| format!("\n{}", line.1)));
         let title = constraint.name.replace(['@', '#'], "_");
-        moved.extend(
-            elsewhere
-                .into_iter()
-                .map(|(section, line)| (section, format!("# {title}_eventually: in place of {quote}\n{line}"))),
-        );
+        moved.extend(elsewhere.into_iter().map(|(section, line)| {
+            (
+                section,
+                format!("# {title}_eventually: in place of {quote}\n{line}"),
+            )
+        }));
         copied = span.end;
     }
     text += &source[copied..];
@@ -45,20 +50,43 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String
         text.push('\n');
     }
     // slugs wants a variable declared before a line uses it, and so at the top.
-    let (outputs, rules): (Vec<_>, Vec<_>) =
-        writer.memory_lines().into_iter().partition(|line| matches!(line.0, Section::Variables(_)));
-    let first_heading =
-        text.split_inclusive('\n').take_while(|line| !line.trim_start().starts_with('[')).map(str::len).sum();
+    let (outputs, rules): (Vec<_>, Vec<_>) = writer
+        .memory_lines()
+        .into_iter()
+        .partition(|line| matches!(line.0, Section::Variables(_)));
+    let first_heading = text
+        .split_inclusive('\n')
+        .take_while(|line| !line.trim_start().starts_with('['))
+        .map(str::len)
+        .sum();
     if !outputs.is_empty() {
-        text.insert_str(first_heading, &format!("{}\n", in_sections(outputs).trim_start()));
+        text.insert_str(
+            first_heading,
+            &format!("{}\n", in_sections(outputs).trim_start()),
+        );
     }
     moved.extend(rules);
     text += &in_sections(moved);
-    if source.contains("\r\n") { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text }
+    if source.contains("\r\n") {
+        text.replace("\r\n", "\n").replace('\n', "\r\n")
+    } else {
+        text
+    }
 }
 
 pub fn in_sections(lines: Vec<(Section, String)>) -> String {
-    let sections = lines.iter().map(|line| line.0).unique_by(|section| section.heading());
-    let body = |section: Section| lines.iter().filter(|line| line.0 == section).map(|line| &line.1).join("\n");
-    sections.map(|section| format!("\n[{}]\n{}\n", section.heading(), body(section))).collect()
+    let sections = lines
+        .iter()
+        .map(|line| line.0)
+        .unique_by(|section| section.heading());
+    let body = |section: Section| {
+        lines
+            .iter()
+            .filter(|line| line.0 == section)
+            .map(|line| &line.1)
+            .join("\n")
+    };
+    sections
+        .map(|section| format!("\n[{}]\n{}\n", section.heading(), body(section)))
+        .collect()
 }

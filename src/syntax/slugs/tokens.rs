@@ -20,10 +20,16 @@ pub struct Token<'a> {
 
 /// `None` if the line is not of this `kind`.
 pub fn tokens<'a>(kind: Symbol, line: &Line<'a>) -> Option<Vec<Token<'a>>> {
-    let pairs = Grammar::parse(kind, line.text).ok()?.filter(|pair| pair.as_rule() != Rule::EOI);
+    let pairs = Grammar::parse(kind, line.text)
+        .ok()?
+        .filter(|pair| pair.as_rule() != Rule::EOI);
     let token = |pair: pest::iterators::Pair<'a, Rule>| {
         let span = line.span.start + pair.as_span().start()..line.span.start + pair.as_span().end();
-        Token { symbol: pair.as_rule(), text: pair.as_str(), span }
+        Token {
+            symbol: pair.as_rule(),
+            text: pair.as_str(),
+            span,
+        }
     };
     Some(pairs.map(token).collect())
 }

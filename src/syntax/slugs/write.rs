@@ -26,8 +26,15 @@ pub struct Writer<'a> {
 /// A variable that is written as `text`.
 fn leaf(text: &str, is_next: bool) -> Expr {
     let name = Expr::name(text);
-    let meaning = if is_next { Expr::unary(Unary::Next, name) } else { name };
-    Expr::new(Kind::Spelled(format!("{text}{}", if is_next { "'" } else { "" }), meaning.into()))
+    let meaning = if is_next {
+        Expr::unary(Unary::Next, name)
+    } else {
+        name
+    };
+    Expr::new(Kind::Spelled(
+        format!("{text}{}", if is_next { "'" } else { "" }),
+        meaning.into(),
+    ))
 }
 
 /// `expr` with primes for `next`, as far as it can have them, for the screen.
@@ -36,7 +43,9 @@ pub fn with_primes(expr: &Expr, is_next: bool) -> Expr {
         Kind::Name(name) | Kind::Defined(name, _) => leaf(name, is_next),
         Kind::Unary(Unary::Next, inner) => with_primes(inner, true),
         Kind::Unary(Unary::Prev, inner) if is_next => with_primes(inner, false),
-        Kind::Unary(Unary::Once, _) if is_next => Expr::unary(Unary::Next, with_primes(expr, false)),
+        Kind::Unary(Unary::Once, _) if is_next => {
+            Expr::unary(Unary::Next, with_primes(expr, false))
+        }
         _ => mapped(expr, |operand| with_primes(operand, is_next)),
     }
 }
@@ -47,7 +56,9 @@ pub fn mapped(expr: &Expr, mut change: impl FnMut(&Expr) -> Expr) -> Expr {
             Kind::And(operands) => Kind::And(operands.iter().map(change).collect()),
             Kind::Or(operands) => Kind::Or(operands.iter().map(change).collect()),
             Kind::Unary(operator, operand) => Kind::Unary(*operator, change(operand).into()),
-            Kind::Binary(operator, left, right) => Kind::Binary(*operator, change(left).into(), change(right).into()),
+            Kind::Binary(operator, left, right) => {
+                Kind::Binary(*operator, change(left).into(), change(right).into())
+            }
             other => other.clone(),
         })
     })
@@ -57,16 +68,21 @@ pub fn mapped(expr: &Expr, mut change: impl FnMut(&Expr) -> Expr) -> Expr {
 pub fn structured(expr: &Expr) -> Expr {
     match &expr.kind {
         Kind::Bool(value) => leaf(if *value { "TRUE" } else { "FALSE" }, false),
-        Kind::Binary(Binary::Xor, left, right) => {
-            Expr::unary(Unary::Not, Expr::binary(Binary::Iff, structured(left), structured(right)))
-        }
+        Kind::Binary(Binary::Xor, left, right) => Expr::unary(
+            Unary::Not,
+            Expr::binary(Binary::Iff, structured(left), structured(right)),
+        ),
         _ => mapped(expr, structured),
     }
 }
 
 impl<'a> Writer<'a> {
     pub fn new(spec: &'a Spec) -> Self {
-        Self { spec, circuit: spec.lowered().0.clone(), memories: Vec::new() }
+        Self {
+            spec,
+            circuit: spec.lowered().0.clone(),
+            memories: Vec::new(),
+        }
     }
 
     /// The output that remembers `subject`. `update` is given that output, and says what it is in the next step.
@@ -75,11 +91,19 @@ impl<'a> Writer<'a> {
         if let Some(known) = self.memories.iter().find(|memory| memory.key == key) {
             return leaf(&known.name, false);
         }
-        let is_free =
-            |name: &String| !self.spec.has_name(name) && self.memories.iter().all(|memory| memory.name != *name);
-        let name = (1..).map(|number| format!("{stem}_{number}")).find(is_free).unwrap_or_default();
+        let is_free = |name: &String| {
+            !self.spec.has_name(name) && self.memories.iter().all(|memory| memory.name != *name)
+        };
+        let name = (1..)
+            .map(|number| format!("{stem}_{number}"))
+            .find(is_free)
+            .unwrap_or_default();
         let output = leaf(&name, false);
-        self.memories.push(Memory { name, key, update: update(output.clone()) });
+        self.memories.push(Memory {
+            name,
+            key,
+            update: update(output.clone()),
+        });
         output
     }
 
@@ -96,8 +120,14 @@ impl<'a> Writer<'a> {
             }
             Kind::Unary(Unary::Once, inner) => {
                 let now = self.present(inner, false);
-                let before = self.memory("ever_before", &[&now], |before| Expr::any([before, now.clone()]));
-                Expr::any([before, now].into_iter().chain(is_next.then(|| self.present(inner, true))))
+                let before = self.memory("ever_before", &[&now], |before| {
+                    Expr::any([before, now.clone()])
+                });
+                Expr::any(
+                    [before, now]
+                        .into_iter()
+                        .chain(is_next.then(|| self.present(inner, true))),
+                )
             }
             _ => mapped(expr, |operand| self.present(operand, is_next)),
         }
@@ -108,8 +138,13 @@ impl<'a> Writer<'a> {
         let (temporal, expr) = match (formula, formula.response()) {
             (_, Some([trigger, reply])) => {
                 let (trigger, reply) = (self.present(trigger, false), self.present(reply, false));
-                let update = |waiting| Expr::all([Expr::any([waiting, trigger.clone()]), reply.negated()]);
-                (Temporal::Justice, self.memory("waiting", &[&trigger, &reply], update).negated())
+                let update =
+                    |waiting| Expr::all([Expr::any([waiting, trigger.clone()]), reply.negated()]);
+                (
+                    Temporal::Justice,
+                    self.memory("waiting", &[&trigger, &reply], update)
+                        .negated(),
+                )
             }
             (Formula::Plain(temporal, expr), _) => (*temporal, self.present(expr, false)),
             _ => unreachable!("a slugs line is weakened to plain formulas and responses"),
@@ -118,13 +153,19 @@ impl<'a> Writer<'a> {
     }
 
     fn is_part(&self, expr: &Expr) -> bool {
-        let is_define = |name: &str| matches!(self.spec.scope.main.definition(name), Some(Definition::Define(..)));
+        let is_define = |name: &str| {
+            matches!(
+                self.spec.scope.main.definition(name),
+                Some(Definition::Define(..))
+            )
+        };
         matches!(&expr.kind, Kind::Spelled(text, _) if is_define(text.trim_end_matches('\'')))
     }
 
     fn text(&mut self, expr: &Expr) -> String {
-        let needs_bits =
-            |part: &Expr| self.is_part(part) || matches!(part.kind, Kind::Binary(Binary::Mod | Binary::Sub, ..));
+        let needs_bits = |part: &Expr| {
+            self.is_part(part) || matches!(part.kind, Kind::Binary(Binary::Mod | Binary::Sub, ..))
+        };
         match self.spec.dialect() {
             Dialect::Slugsin => self.prefix(expr),
             // The compiler of slugs passes a buffer through unread.
@@ -156,7 +197,10 @@ impl<'a> Writer<'a> {
     }
 
     fn in_bits(&mut self, expr: &Expr) -> String {
-        let wire = self.spec.condition(&mut self.circuit, expr).expect("a part of a checked formula has a meaning");
+        let wire = self
+            .spec
+            .condition(&mut self.circuit, expr)
+            .expect("a part of a checked formula has a meaning");
         let mut names = vec![String::new(); self.circuit.is_input.len()];
         for encoded in &self.circuit.variables {
             for (place, &bit) in encoded.bits.iter().enumerate() {
@@ -165,15 +209,17 @@ impl<'a> Writer<'a> {
         }
         for (name, definition) in &self.spec.scope.main.document.definitions {
             if let Definition::Monitor(..) = definition
-                && let Ok(output) = self.spec.condition(&mut self.circuit, &Expr::name(&name.text))
+                && let Ok(output) = self
+                    .spec
+                    .condition(&mut self.circuit, &Expr::name(&name.text))
             {
-                self.circuit
-                    .support(&[output])
-                    .into_iter()
-                    .for_each(|bit| _ = names.get_mut(bit).map(|known| known.clone_from(&name.text)));
+                self.circuit.support(&[output]).into_iter().for_each(|bit| {
+                    _ = names.get_mut(bit).map(|known| known.clone_from(&name.text))
+                });
             }
         }
-        spelled_out(&self.circuit, &names, wire).unwrap_or_else(|| buffered(&self.circuit, &names, wire))
+        spelled_out(&self.circuit, &names, wire)
+            .unwrap_or_else(|| buffered(&self.circuit, &names, wire))
     }
 
     /// The lines that declare and define the outputs which remember.
@@ -183,10 +229,15 @@ impl<'a> Writer<'a> {
             let step = self.text(&Expr::binary(Binary::Iff, leaf(&name, true), update));
             let all = [
                 (Section::Variables(Owner::Sys), name.clone()),
-                (Section::Formulas(Side::Guarantee, Temporal::Initially), format!("! {name}")),
+                (
+                    Section::Formulas(Side::Guarantee, Temporal::Initially),
+                    format!("! {name}"),
+                ),
                 (Section::Formulas(Side::Guarantee, Temporal::Trans), step),
             ];
-            lines.extend(all.map(|(section, line)| (section, format!("{MEMORY_MARK}: {name}\n{line}"))));
+            lines.extend(
+                all.map(|(section, line)| (section, format!("{MEMORY_MARK}: {name}\n{line}"))),
+            );
         }
         lines
     }

@@ -9,7 +9,9 @@ use super::values::{clean, is_comment};
 use crate::base::{Error, limits, quoted};
 
 pub fn is_fact(line: &str) -> bool {
-    line.trim_start_matches("not_").strip_prefix("holds_at").is_some_and(|rest| rest.trim_start().starts_with('('))
+    line.trim_start_matches("not_")
+        .strip_prefix("holds_at")
+        .is_some_and(|rest| rest.trim_start().starts_with('('))
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +34,10 @@ impl Words {
     fn number(&mut self, word: &str) -> u32 {
         self.numbers.get(word).copied().unwrap_or_else(|| {
             self.list.push(word.to_owned());
-            *self.numbers.entry(word.to_owned()).or_insert(self.list.len() as u32 - 1)
+            *self
+                .numbers
+                .entry(word.to_owned())
+                .or_insert(self.list.len() as u32 - 1)
         })
     }
 }
@@ -46,28 +51,52 @@ pub struct Facts {
 
 impl Facts {
     fn fact(&mut self, rows: &Rows, text: &str) -> Result<(), Error> {
-        let malformed = || rows.error(format!("expected `holds_at(variable, time, trace).`, found {}", quoted(text)));
-        let (head, arguments) = text.strip_suffix(')').and_then(|open| open.split_once('(')).ok_or_else(malformed)?;
-        let arguments: Vec<&str> = arguments.split(',').map(|argument| argument.trim().trim_matches('"')).collect();
+        let malformed = || {
+            rows.error(format!(
+                "expected `holds_at(variable, time, trace).`, found {}",
+                quoted(text)
+            ))
+        };
+        let (head, arguments) = text
+            .strip_suffix(')')
+            .and_then(|open| open.split_once('('))
+            .ok_or_else(malformed)?;
+        let arguments: Vec<&str> = arguments
+            .split(',')
+            .map(|argument| argument.trim().trim_matches('"'))
+            .collect();
         let (claim, time, trace) = match (head.trim(), &arguments[..]) {
-            (head @ ("holds_at" | "not_holds_at"), [name, time, trace @ ..]) => {
-                (Some((self.names.number(name), head == "holds_at")), time, trace)
-            }
+            (head @ ("holds_at" | "not_holds_at"), [name, time, trace @ ..]) => (
+                Some((self.names.number(name), head == "holds_at")),
+                time,
+                trace,
+            ),
             ("loop", [time, trace @ ..]) => (None, time, trace),
             ("trace" | "timepoint" | "next", _) => return Ok(()),
             _ => return Err(malformed()),
         };
-        let (Ok(time), [] | [_]) = (time.parse::<usize>(), trace) else { return Err(malformed()) };
-        if time >= limits::TRACE_STEPS || self.names.list.len().max(self.traces.list.len()) > limits::FOREIGN_NAMES {
+        let (Ok(time), [] | [_]) = (time.parse::<usize>(), trace) else {
+            return Err(malformed());
+        };
+        if time >= limits::TRACE_STEPS
+            || self.names.list.len().max(self.traces.list.len()) > limits::FOREIGN_NAMES
+        {
             return Err(rows.error(format!(
                 "a trace may have {} steps and {} names at most",
                 limits::TRACE_STEPS,
                 limits::FOREIGN_NAMES
             )));
         }
-        self.all.try_reserve(1).map_err(|_| rows.error("the trace does not fit in memory"))?;
+        self.all
+            .try_reserve(1)
+            .map_err(|_| rows.error("the trace does not fit in memory"))?;
         let trace = self.traces.number(trace.first().unwrap_or(&""));
-        self.all.push(Fact { trace, time: time as u32, line: rows.line as u32, claim });
+        self.all.push(Fact {
+            trace,
+            time: time as u32,
+            line: rows.line as u32,
+            claim,
+        });
         Ok(())
     }
 }
@@ -78,7 +107,11 @@ impl LogLayout for Facts {
             .filter(|text| !is_comment(text))
             .and_then(|text| text.split('%').next())
             .unwrap_or_default();
-        for fact in content.split('.').map(str::trim).filter(|fact| !fact.is_empty()) {
+        for fact in content
+            .split('.')
+            .map(str::trim)
+            .filter(|fact| !fact.is_empty())
+        {
             match self.fact(rows, fact) {
                 Ok(()) => rows.start_afresh()?,
                 Err(_) if self.all.is_empty() && !fact.contains('(') => rows.skip(fact),
@@ -94,7 +127,10 @@ impl LogLayout for Facts {
         all.sort_unstable();
         rows.line = all.first().map_or(1, |fact| fact.line as usize);
         rows.admit(&self.names.list.iter().map(String::as_str).collect_vec())?;
-        for (facts, name) in all.chunk_by(|a, b| a.trace == b.trace).zip(&self.traces.list) {
+        for (facts, name) in all
+            .chunk_by(|a, b| a.trace == b.trace)
+            .zip(&self.traces.list)
+        {
             rows.start_trace(&if self.traces.list.len() > 1 {
                 format!("{}:{name}", rows.names.file)
             } else {
@@ -108,9 +144,10 @@ impl LogLayout for Facts {
                 for fact in step {
                     rows.line = fact.line as usize;
                     match fact.claim {
-                        Some((name, holds)) => {
-                            rows.record(&[(&self.names.list[name as usize], if holds { "true" } else { "false" })])?
-                        }
+                        Some((name, holds)) => rows.record(&[(
+                            &self.names.list[name as usize],
+                            if holds { "true" } else { "false" },
+                        )])?,
                         None => rows.mark_loop()?,
                     }
                 }

@@ -50,7 +50,10 @@ fn parse<'a, T: Deserialize<'a>>(rows: &Rows, text: &'a str) -> Result<T, Error>
         Error::on_line(
             &rows.names.file,
             line,
-            format!("invalid JSON: {}", cause.split(" at line ").next().unwrap_or_default()),
+            format!(
+                "invalid JSON: {}",
+                cause.split(" at line ").next().unwrap_or_default()
+            ),
         )
     })
 }
@@ -64,28 +67,48 @@ fn flatten<'a>(
 ) -> Result<(), Error> {
     match value.as_bytes().first() {
         Some(b'[') => {
-            let mut cells = parse::<Vec<&RawValue>>(rows, value)?.into_iter().enumerate();
-            return cells.try_for_each(|(index, cell)| flatten(rows, format!("{name}[{index}]"), cell.get(), fields));
+            let mut cells = parse::<Vec<&RawValue>>(rows, value)?
+                .into_iter()
+                .enumerate();
+            return cells.try_for_each(|(index, cell)| {
+                flatten(rows, format!("{name}[{index}]"), cell.get(), fields)
+            });
         }
         Some(b'{') => {
             for (key, value) in parse::<Entries>(rows, value)?.0 {
                 match key.as_str() {
                     "#meta" => {}
                     "#bigint" | "#tup" => flatten(rows, name.clone(), value.get(), fields)?,
-                    "tag" if rows.names.is_known(&name) => return flatten(rows, name, value.get(), fields),
+                    "tag" if rows.names.is_known(&name) => {
+                        return flatten(rows, name, value.get(), fields);
+                    }
                     "#map" => {
                         for (index, cell) in parse::<Vec<(Value, &RawValue)>>(rows, value.get())? {
-                            let index = index.get("#bigint").unwrap_or(&index).to_string().replace('"', "");
+                            let index = index
+                                .get("#bigint")
+                                .unwrap_or(&index)
+                                .to_string()
+                                .replace('"', "");
                             flatten(rows, format!("{name}[{index}]"), cell.get(), fields)?;
                         }
                     }
-                    _ => {
-                        flatten(rows, if name.is_empty() { key } else { format!("{name}.{key}") }, value.get(), fields)?
-                    }
+                    _ => flatten(
+                        rows,
+                        if name.is_empty() {
+                            key
+                        } else {
+                            format!("{name}.{key}")
+                        },
+                        value.get(),
+                        fields,
+                    )?,
                 }
             }
         }
-        Some(b'"') => fields.push((name, clean(&parse::<String>(rows, value)?).to_owned().into())),
+        Some(b'"') => fields.push((
+            name,
+            clean(&parse::<String>(rows, value)?).to_owned().into(),
+        )),
         Some(b'n') => fields.push((name, "?".into())),
         _ => fields.push((name, value.into())),
     }
@@ -103,8 +126,13 @@ pub fn step(rows: &mut Rows, text: &str) -> Result<(), Error> {
     flatten(rows, String::new(), text, &mut fields)?;
     fields.retain(|(name, value)| value != "?" || rows.names.is_known(name));
     rows.record(&fields)?;
-    let is_marker = matches!(&fields[..], [(name, _)] if rows.names.column(name) == Some(Column::Loop));
-    if is_marker { Ok(()) } else { rows.end_step(false) }
+    let is_marker =
+        matches!(&fields[..], [(name, _)] if rows.names.column(name) == Some(Column::Loop));
+    if is_marker {
+        Ok(())
+    } else {
+        rows.end_step(false)
+    }
 }
 
 /// Cuts the text into steps, so that no more than one is ever held.
@@ -139,7 +167,10 @@ impl Json {
     }
 
     fn end_value(&mut self, rows: &mut Rows) -> Result<(), Error> {
-        let (text, line) = (std::mem::take(&mut self.value), std::mem::replace(&mut rows.line, self.first_line));
+        let (text, line) = (
+            std::mem::take(&mut self.value),
+            std::mem::replace(&mut rows.line, self.first_line),
+        );
         let outcome = match !self.is_in_list && std::mem::take(&mut self.has_wrapper) {
             true => Self::wrapper(rows, &text),
             false => step(rows, &text),
@@ -151,7 +182,8 @@ impl Json {
     fn wrapper(rows: &mut Rows, text: &str) -> Result<(), Error> {
         for (key, value) in parse::<Entries>(rows, text)?.0 {
             if LOOPS.contains(&&*key) {
-                parse::<Option<usize>>(rows, value.get())?.map_or(Ok(()), |start| rows.loop_at(start))?;
+                parse::<Option<usize>>(rows, value.get())?
+                    .map_or(Ok(()), |start| rows.loop_at(start))?;
             } else if !LISTS.contains(&&*key) && !HARMLESS.contains(&&*key) {
                 rows.names.note(format!(
                     "the key {} beside the steps is ignored; a loop's start goes under `loop`",
@@ -166,7 +198,8 @@ impl Json {
         let is_between = self.value.is_empty();
         match c {
             _ if self.is_in_string => {
-                (self.is_in_string, self.is_escaped) = (self.is_escaped || c != '"', !self.is_escaped && c == '\\')
+                (self.is_in_string, self.is_escaped) =
+                    (self.is_escaped || c != '"', !self.is_escaped && c == '\\')
             }
             ',' if is_between => return Ok(()),
             _ if is_between && clean(c.encode_utf8(&mut [0; 4])).is_empty() => return Ok(()),
@@ -186,7 +219,9 @@ impl Json {
             '"' => self.is_in_string = true,
             '{' | '[' => self.depth += 1,
             '}' | ']' if !is_between => self.depth -= 1,
-            _ if is_between => return Err(rows.error(format!("invalid JSON: expected an object, found `{c}`"))),
+            _ if is_between => {
+                return Err(rows.error(format!("invalid JSON: expected an object, found `{c}`")));
+            }
             _ => {}
         }
         if is_between {
@@ -194,16 +229,26 @@ impl Json {
         }
         self.value.push(c);
         if self.depth > DEEPEST || self.value.len() > limits::LINE_BYTES {
-            return Err(rows.error("invalid JSON: this step is too deep or too long, or never closes"));
+            return Err(
+                rows.error("invalid JSON: this step is too deep or too long, or never closes")
+            );
         }
-        if self.depth == 0 && !self.is_in_string { self.end_value(rows) } else { Ok(()) }
+        if self.depth == 0 && !self.is_in_string {
+            self.end_value(rows)
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl LogLayout for Json {
     fn line(&mut self, rows: &mut Rows, text: &str) -> Result<(), Error> {
         let is_new_line = !std::mem::take(&mut self.is_mid_line);
-        if is_new_line && self.value.is_empty() && !self.is_in_list && !clean(text).starts_with(['{', '[', '"']) {
+        if is_new_line
+            && self.value.is_empty()
+            && !self.is_in_list
+            && !clean(text).starts_with(['{', '[', '"'])
+        {
             if is_loop_marker(text) {
                 return rows.mark_loop();
             } else if let Some(mut pairs) = Pairs::of(&rows.names, text) {
@@ -212,12 +257,17 @@ impl LogLayout for Json {
             rows.skip(text);
             return Ok(());
         } else if is_new_line
-            && (self.is_in_string || self.depth == 1 && text.starts_with('{') && !self.value.trim_end().ends_with(':'))
+            && (self.is_in_string
+                || self.depth == 1
+                    && text.starts_with('{')
+                    && !self.value.trim_end().ends_with(':'))
         {
             // The line before was cut off, and no later one can mend it.
             self.finish(rows)?;
         }
-        text.chars().chain((rows.pace != Pace::Lockstep).then_some('\n')).try_for_each(|c| self.take(rows, c))
+        text.chars()
+            .chain((rows.pace != Pace::Lockstep).then_some('\n'))
+            .try_for_each(|c| self.take(rows, c))
     }
 
     fn fragment(&mut self, rows: &mut Rows, text: &str) -> Result<bool, Error> {
@@ -227,10 +277,23 @@ impl LogLayout for Json {
     }
 
     fn finish(&mut self, rows: &mut Rows) -> Result<(), Error> {
-        let Self { value, first_line, is_in_list, .. } = std::mem::take(self);
+        let Self {
+            value,
+            first_line,
+            is_in_list,
+            ..
+        } = std::mem::take(self);
         if !value.is_empty() || is_in_list {
-            let line = if value.is_empty() { rows.line } else { first_line };
-            rows.cast_doubt(Error::on_line(&rows.names.file, line, "invalid JSON: this value is cut short"));
+            let line = if value.is_empty() {
+                rows.line
+            } else {
+                first_line
+            };
+            rows.cast_doubt(Error::on_line(
+                &rows.names.file,
+                line,
+                "invalid JSON: this value is cut short",
+            ));
         }
         Ok(())
     }

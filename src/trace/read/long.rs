@@ -19,9 +19,9 @@ pub struct Long {
 
 impl Long {
     pub fn new(headings: &[&str], name: usize, value: usize) -> Self {
-        let time = headings
-            .iter()
-            .position(|heading| is_time(heading) || ["step", "tick", "cycle"].contains(&&*heading.to_lowercase()));
+        let time = headings.iter().position(|heading| {
+            is_time(heading) || ["step", "tick", "cycle"].contains(&&*heading.to_lowercase())
+        });
         Self {
             name,
             value,
@@ -34,7 +34,8 @@ impl Long {
 
     pub fn read(&mut self, rows: &mut Rows, cells: &[Cow<str>]) -> Result<(), Error> {
         let stamp = self.time.as_ref().map_or("", |(at, _)| &cells[*at]);
-        let is_again = self.time.is_none() && self.fields.iter().any(|field| field.0 == cells[self.name]);
+        let is_again =
+            self.time.is_none() && self.fields.iter().any(|field| field.0 == cells[self.name]);
         if stamp != self.stamp || is_again || self.fields.len() > limits::FOREIGN_NAMES {
             self.flush(rows)?;
         }
@@ -42,7 +43,8 @@ impl Long {
         if self.fields.is_empty() {
             (self.stamp, self.line) = (stamp.to_owned(), rows.line);
         }
-        self.fields.push((cells[self.name].to_string(), cells[self.value].to_string()));
+        self.fields
+            .push((cells[self.name].to_string(), cells[self.value].to_string()));
         Ok(())
     }
 
@@ -50,7 +52,11 @@ impl Long {
         if self.fields.is_empty() {
             return Ok(());
         }
-        self.fields.extend(self.time.iter().map(|(_, heading)| (heading.clone(), self.stamp.clone())));
+        self.fields.extend(
+            self.time
+                .iter()
+                .map(|(_, heading)| (heading.clone(), self.stamp.clone())),
+        );
         rows.step_from(self.line, &std::mem::take(&mut self.fields), false)
     }
 }

@@ -77,9 +77,24 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(variables: &[Variable], file: &str, options: ReadOptions, pace: Pace) -> Result<Self, Error> {
-        let rows = Rows::new(Names::new(variables, file, &options.columns)?, options, pace);
-        Ok(Self { rows, layout: None, preamble: Vec::new(), partial: String::new(), is_after_return: false })
+    pub fn new(
+        variables: &[Variable],
+        file: &str,
+        options: ReadOptions,
+        pace: Pace,
+    ) -> Result<Self, Error> {
+        let rows = Rows::new(
+            Names::new(variables, file, &options.columns)?,
+            options,
+            pace,
+        );
+        Ok(Self {
+            rows,
+            layout: None,
+            preamble: Vec::new(),
+            partial: String::new(),
+            is_after_return: false,
+        })
     }
 
     /// Takes the next piece of the text, which may end anywhere.
@@ -122,14 +137,18 @@ impl Reader {
         }
         if self.partial.len() > limits::LINE_BYTES {
             self.partial.clear();
-            return Err(self.rows.error(format!("a line is longer than {} MiB", limits::LINE_BYTES >> 20)));
+            return Err(self.rows.error(format!(
+                "a line is longer than {} MiB",
+                limits::LINE_BYTES >> 20
+            )));
         }
         Ok(())
     }
 
     fn begin(&mut self, layout: Box<dyn LogLayout>) -> Result<(), Error> {
         let (layout, line) = (self.layout.insert(layout), self.rows.line);
-        for (number, text) in (line - self.preamble.len()..).zip(std::mem::take(&mut self.preamble)) {
+        for (number, text) in (line - self.preamble.len()..).zip(std::mem::take(&mut self.preamble))
+        {
             self.rows.line = number;
             layout.line(&mut self.rows, &text)?;
         }
@@ -142,21 +161,33 @@ impl Reader {
         if self.layout.is_none() {
             match recognise(&self.rows, clean(text))? {
                 Some(layout)
-                    if !is_lockstep || text.contains([',', ':', '=', '{', ';', '\t']) || !clean(text).contains(' ') =>
+                    if !is_lockstep
+                        || text.contains([',', ':', '=', '{', ';', '\t'])
+                        || !clean(text).contains(' ') =>
                 {
                     self.begin(layout)?
                 }
                 None if is_lockstep && clean(text).is_empty() => return Ok(()),
                 _ if is_lockstep => {
-                    return Err(self.rows.error(format!("expected a JSON object of inputs, found {}", quoted(text))));
+                    return Err(self.rows.error(format!(
+                        "expected a JSON object of inputs, found {}",
+                        quoted(text)
+                    )));
                 }
                 _ => {
-                    self.preamble.push(text[..text.floor_char_boundary(LONG_LINE)].to_owned());
-                    return if self.preamble.len() < PREAMBLE_LINES { Ok(()) } else { Err(self.unrecognised()) };
+                    self.preamble
+                        .push(text[..text.floor_char_boundary(LONG_LINE)].to_owned());
+                    return if self.preamble.len() < PREAMBLE_LINES {
+                        Ok(())
+                    } else {
+                        Err(self.unrecognised())
+                    };
                 }
             }
         }
-        let Some(layout) = &mut self.layout else { return Ok(()) };
+        let Some(layout) = &mut self.layout else {
+            return Ok(());
+        };
         let outcome = layout.line(&mut self.rows, text);
         if !is_lockstep {
             return outcome;
@@ -164,19 +195,29 @@ impl Reader {
         let ended = layout.finish(&mut self.rows);
         let outcome = outcome.and(ended).and(self.rows.start_afresh());
         // A bad first line must not settle the layout.
-        self.layout.take_if(|_| outcome.is_err() && self.rows.steps == 0 && !was_known);
+        self.layout
+            .take_if(|_| outcome.is_err() && self.rows.steps == 0 && !was_known);
         outcome
     }
 
     /// Why no line shows a layout: the names in the likeliest header are not those of variables.
     fn unrecognised(&mut self) -> Error {
-        let mut content =
-            (1..).zip(&self.preamble).filter(|(_, text)| !clean(text).is_empty() && !is_comment(clean(text)));
-        let Some((line, header)) = content.next() else { return self.rows.names.empty() };
+        let mut content = (1..)
+            .zip(&self.preamble)
+            .filter(|(_, text)| !clean(text).is_empty() && !is_comment(clean(text)));
+        let Some((line, header)) = content.next() else {
+            return self.rows.names.empty();
+        };
         self.rows.line = line;
-        let names =
-            header.split([',', ';', '\t', '|', '<', '=', ':']).map(|name| clean(name).trim_matches('"')).collect_vec();
-        let fault = self.rows.admit(&names).and_then(|()| self.rows.names.check()).err();
+        let names = header
+            .split([',', ';', '\t', '|', '<', '=', ':'])
+            .map(|name| clean(name).trim_matches('"'))
+            .collect_vec();
+        let fault = self
+            .rows
+            .admit(&names)
+            .and_then(|()| self.rows.names.check())
+            .err();
         fault.unwrap_or_else(|| {
             self.rows
                 .error("this is no layout that Relent reads")
@@ -193,7 +234,9 @@ impl Reader {
         }
         match &mut self.layout {
             Some(layout) => layout.finish(&mut self.rows)?,
-            None if self.rows.pace != Pace::Whole && self.preamble.iter().all(|text| clean(text).is_empty()) => {
+            None if self.rows.pace != Pace::Whole
+                && self.preamble.iter().all(|text| clean(text).is_empty()) =>
+            {
                 return Ok(());
             }
             None => return Err(self.unrecognised()),
@@ -213,7 +256,10 @@ impl Reader {
 
     /// For each variable, whether the log names it; `None` until it has named any.
     pub fn named(&self) -> Option<&[bool]> {
-        self.rows.names.is_announced.then_some(&self.rows.names.seen)
+        self.rows
+            .names
+            .is_announced
+            .then_some(&self.rows.names.seen)
     }
 
     /// The number of the last line that has ended.

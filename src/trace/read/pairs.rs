@@ -18,8 +18,10 @@ pub enum Pairs {
 impl Pairs {
     /// The kind of line that `text` is, if it gives a variable a value.
     pub fn of(names: &Names, text: &str) -> Option<Self> {
-        let is_step =
-            |kind: &Self| kind.fields(text).is_some_and(|fields| fields.iter().any(|field| names.is_known(field.0)));
+        let is_step = |kind: &Self| {
+            kind.fields(text)
+                .is_some_and(|fields| fields.iter().any(|field| names.is_known(field.0)))
+        };
         [Self::Angled, Self::Braced, Self::Bare]
             .into_iter()
             .find(is_step)
@@ -57,7 +59,10 @@ impl Pairs {
             }
         };
         Some(
-            fields.into_iter().map(|(name, value)| (clean(name), clean(value).trim_matches(['"', '\'']))).collect_vec(),
+            fields
+                .into_iter()
+                .map(|(name, value)| (clean(name), clean(value).trim_matches(['"', '\''])))
+                .collect_vec(),
         )
         .filter(|fields| !fields.is_empty())
     }
@@ -66,8 +71,9 @@ impl Pairs {
 impl LogLayout for Pairs {
     fn line(&mut self, rows: &mut Rows, text: &str) -> Result<(), Error> {
         let text = clean(text);
-        let is_step =
-            |fields: &Vec<(&str, &str)>| !is_comment(text) && fields.iter().any(|field| rows.names.is_known(field.0));
+        let is_step = |fields: &Vec<(&str, &str)>| {
+            !is_comment(text) && fields.iter().any(|field| rows.names.is_known(field.0))
+        };
         let Some(mut fields) = self.fields(text).filter(is_step) else {
             let opened = self
                 .brackets()
@@ -75,7 +81,9 @@ impl LogLayout for Pairs {
                 .and_then(|(_, rest)| rest.split([':', '=']).next());
             match opened {
                 _ if is_loop_marker(text) => rows.mark_loop()?,
-                _ if text.starts_with("{\"") && text.ends_with('}') => super::json::step(rows, text)?,
+                _ if text.starts_with("{\"") && text.ends_with('}') => {
+                    super::json::step(rows, text)?
+                }
                 Some(name) if !is_comment(text) && rows.names.is_known(clean(name)) => {
                     rows.cast_doubt(rows.error("this step is cut short"))
                 }
@@ -84,7 +92,9 @@ impl LogLayout for Pairs {
             return Ok(());
         };
         // The controller's own memory is no misspelt variable.
-        fields.retain(|(name, _)| !(*name == "Zn" || name.contains("_aux_")) || rows.names.is_known(name));
+        fields.retain(|(name, _)| {
+            !(*name == "Zn" || name.contains("_aux_")) || rows.names.is_known(name)
+        });
         match rows.record(&fields) {
             Err(fault) if rows.is_line_open && *self == Self::Bare => rows.cast_doubt(fault),
             outcome => outcome.and_then(|()| rows.end_step(false))?,

@@ -22,18 +22,33 @@ const REFUSED: [(&str, &str); 7] = [
     ("State 1:", "a TLC error trace"),
     ("/\\ ", "a TLC error trace"),
 ];
-const VCD_KEYWORDS: [&str; 7] = ["$date", "$version", "$timescale", "$scope", "$var", "$comment", "$enddefinitions"];
+const VCD_KEYWORDS: [&str; 7] = [
+    "$date",
+    "$version",
+    "$timescale",
+    "$scope",
+    "$var",
+    "$comment",
+    "$enddefinitions",
+];
 
 fn is_json(text: &str) -> bool {
-    let after = |bracket| text.strip_prefix(bracket).map(|rest: &str| rest.trim_start().chars().next());
+    let after = |bracket| {
+        text.strip_prefix(bracket)
+            .map(|rest: &str| rest.trim_start().chars().next())
+    };
     matches!(after('['), Some(None | Some('{' | '[' | ']' | '"'))) || after('{').is_some()
 }
 
 pub fn recognise(rows: &Rows, text: &str) -> Result<Option<Box<dyn LogLayout>>, Error> {
     if let Some((_, layout)) = REFUSED.iter().find(|(start, _)| text.starts_with(start)) {
         return Err(rows
-            .error(format!("this is {layout}, a layout that Relent does not read"))
-            .with_help("convert it to CSV, with a column for each variable and a row for each step"));
+            .error(format!(
+                "this is {layout}, a layout that Relent does not read"
+            ))
+            .with_help(
+                "convert it to CSV, with a column for each variable and a row for each step",
+            ));
     }
     let is_content = !is_comment(text);
     Ok(Some(match () {

@@ -41,7 +41,11 @@ impl Rows {
     pub fn new(names: Names, options: ReadOptions, pace: Pace) -> Self {
         let width = names.variables.len();
         let (earlier, clocks, told) = Default::default();
-        let (trace, step, previous) = (Trace::new(&names.file, width), vec![ABSENT; width], vec![UNKNOWN; width]);
+        let (trace, step, previous) = (
+            Trace::new(&names.file, width),
+            vec![ABSENT; width],
+            vec![UNKNOWN; width],
+        );
         Self {
             names,
             options,
@@ -77,8 +81,12 @@ impl Rows {
             return;
         }
         match self.pace {
-            Pace::Lockstep => self.cast_doubt(self.error(format!("expected a step, found {}", quoted(text)))),
-            _ => self.note_once("skipped", |line| format!("skipped line {line}, and any later one that holds no step")),
+            Pace::Lockstep => {
+                self.cast_doubt(self.error(format!("expected a step, found {}", quoted(text))))
+            }
+            _ => self.note_once("skipped", |line| {
+                format!("skipped line {line}, and any later one that holds no step")
+            }),
         }
     }
 
@@ -102,7 +110,8 @@ impl Rows {
     /// Says at once what a reader of a live log should know of its names.
     pub fn announce(&mut self) {
         let needs_outputs = self.pace != Pace::Lockstep;
-        self.names.announce(|variable| variable.is_input || needs_outputs);
+        self.names
+            .announce(|variable| variable.is_input || needs_outputs);
     }
 
     /// Takes the names and values of one step.
@@ -118,7 +127,12 @@ impl Rows {
     }
 
     /// Takes a whole step that began at `line`, and that a doubt about a later line does not concern.
-    pub fn step_from(&mut self, line: usize, fields: &[(String, String)], holds: bool) -> Result<(), Error> {
+    pub fn step_from(
+        &mut self,
+        line: usize,
+        fields: &[(String, String)],
+        holds: bool,
+    ) -> Result<(), Error> {
         let (now, doubt) = (std::mem::replace(&mut self.line, line), self.doubt.take());
         let outcome = self.record(fields).and_then(|()| self.end_step(holds));
         (self.line, self.doubt) = (now, doubt);
@@ -130,13 +144,15 @@ impl Rows {
             _ if text.is_empty() => Ok(()),
             Column::Variable(index) => self.set(index, text),
             Column::Bit { variable, place } => {
-                let value =
-                    cell(&Domain::Boolean, text).ok_or_else(|| self.error(format!("{} is not a bit", quoted(text))))?;
+                let value = cell(&Domain::Boolean, text)
+                    .ok_or_else(|| self.error(format!("{} is not a bit", quoted(text))))?;
                 self.bits.insert((variable, place), value);
                 Ok(())
             }
             Column::Loop if truth(text).unwrap_or(true) => self.mark_loop(),
-            Column::Count(clock) | Column::Time(clock) if !self.options.is_untimed => self.tick(column, clock, text),
+            Column::Count(clock) | Column::Time(clock) if !self.options.is_untimed => {
+                self.tick(column, clock, text)
+            }
             _ => Ok(()),
         }
     }
@@ -145,11 +161,20 @@ impl Rows {
     fn join_bits(&mut self, holds: bool) -> Result<(), Error> {
         let bits = std::mem::take(&mut self.bits);
         for variable in bits.keys().map(|key| key.0).dedup() {
-            let (domain, before) = (self.names.variables[variable].domain.clone(), self.previous[variable]);
+            let (domain, before) = (
+                self.names.variables[variable].domain.clone(),
+                self.previous[variable],
+            );
             let held = |place: usize| (holds && before != UNKNOWN).then_some(before >> place & 1);
-            let bit =
-                |place: usize| bits.get(&(variable, place)).copied().or(held(place)).filter(|bit| *bit != UNKNOWN);
-            let code: Option<Cell> = (0..domain.width()).map(|place| Some(bit(place)? << place)).sum();
+            let bit = |place: usize| {
+                bits.get(&(variable, place))
+                    .copied()
+                    .or(held(place))
+                    .filter(|bit| *bit != UNKNOWN)
+            };
+            let code: Option<Cell> = (0..domain.width())
+                .map(|place| Some(bit(place)? << place))
+                .sum();
             code.map_or(Ok(()), |code| self.set(variable, &domain.show(code)))?;
         }
         Ok(())
@@ -170,7 +195,9 @@ impl Rows {
             old if old == value || value == UNKNOWN => {}
             old => {
                 let (name, old, new) = (&variable.name, variable.show(old), variable.show(value));
-                return Err(self.error(format!("contradiction: `{name}` is both {old} and {new} in one step")));
+                return Err(self.error(format!(
+                    "contradiction: `{name}` is both {old} and {new} in one step"
+                )));
             }
         }
         Ok(())
@@ -178,23 +205,35 @@ impl Rows {
 
     /// Why `text` cannot be the next reading of a column of counts or times.
     pub fn objection(&self, column: Column, text: &str) -> Option<String> {
-        let (Column::Count(clock) | Column::Time(clock)) = column else { return None };
-        self.clocks.get(clock)?.objection(stamp(text)?, text, matches!(column, Column::Count(_)))
+        let (Column::Count(clock) | Column::Time(clock)) = column else {
+            return None;
+        };
+        self.clocks
+            .get(clock)?
+            .objection(stamp(text)?, text, matches!(column, Column::Count(_)))
     }
 
     fn tick(&mut self, column: Column, clock: usize, text: &str) -> Result<(), Error> {
         self.clocks.resize(self.names.clocks, Clock::default());
         let Some(now) = stamp(text).filter(|_| self.pace != Pace::Lockstep) else {
-            self.note_once("untimed", |line| format!("time is not checked from {} on line {line}", quoted(text)));
+            self.note_once("untimed", |line| {
+                format!("time is not checked from {} on line {line}", quoted(text))
+            });
             return Ok(());
         };
-        if let Some(objection) = self.clocks[clock].objection(now, text, matches!(column, Column::Count(_))) {
+        if let Some(objection) =
+            self.clocks[clock].objection(now, text, matches!(column, Column::Count(_)))
+        {
             let help = "the rows must stand oldest first; `--untimed` takes each as one step, whatever its time";
-            return Err(self.doubt.take().unwrap_or_else(|| self.error(objection).with_help(help)));
+            return Err(self
+                .doubt
+                .take()
+                .unwrap_or_else(|| self.error(objection).with_help(help)));
         }
         if matches!(now, Stamp::OfDay(_)) && text.contains('/') {
             self.note_once("dates", |_| {
-                "day and month could stand in either order, so only the time of day is checked".to_owned()
+                "day and month could stand in either order, so only the time of day is checked"
+                    .to_owned()
             });
         }
         self.clocks[clock].advance(now, text);
@@ -208,7 +247,9 @@ impl Rows {
 
     pub fn loop_at(&mut self, start: usize) -> Result<(), Error> {
         match self.trace.loop_start {
-            _ if self.pace != Pace::Whole => return Err(self.error("a live stream cannot have a loop")),
+            _ if self.pace != Pace::Whole => {
+                return Err(self.error("a live stream cannot have a loop"));
+            }
             Some(_) => return Err(self.error("a trace can have only one loop marker")),
             None => self.trace.loop_start = Some(start),
         }
@@ -225,24 +266,32 @@ impl Rows {
                 self.names.check()?;
             }
             self.announce();
-        } else if self.steps >= limits::TRACE_STEPS || self.steps * self.step.len() >= limits::TRACE_CELLS {
+        } else if self.steps >= limits::TRACE_STEPS
+            || self.steps * self.step.len() >= limits::TRACE_CELLS
+        {
             return Err(self.error(format!(
                 "a trace may have {} steps and {} values at most",
                 limits::TRACE_STEPS,
                 limits::TRACE_CELLS
             )));
         }
-        self.trace.cells.try_reserve(self.step.len()).map_err(|_| self.error("the trace does not fit in memory"))?;
+        self.trace
+            .cells
+            .try_reserve(self.step.len())
+            .map_err(|_| self.error("the trace does not fit in memory"))?;
         let (holds, mut blank) = (holds || self.options.holds, None);
         for (index, (given, kept)) in self.step.iter_mut().zip(&mut self.previous).enumerate() {
             match std::mem::replace(given, ABSENT) {
                 ABSENT if holds => {}
-                ABSENT => (*kept, blank) = (UNKNOWN, blank.or(self.names.seen[index].then_some(index))),
+                ABSENT => {
+                    (*kept, blank) = (UNKNOWN, blank.or(self.names.seen[index].then_some(index)))
+                }
                 value => *kept = value,
             }
         }
-        if let Some(name) =
-            blank.filter(|_| self.pace != Pace::Lockstep).map(|index| self.names.variables[index].name.clone())
+        if let Some(name) = blank
+            .filter(|_| self.pace != Pace::Lockstep)
+            .map(|index| self.names.variables[index].name.clone())
         {
             self.note_once("blank", |line| format!("blank values, first that of {name} at line {line}, are taken as unknown; with `--hold` they mean \"unchanged\""));
         }
@@ -266,8 +315,10 @@ impl Rows {
             Some(doubt) if self.steps == 0 => return self.names.check().and(Err(doubt)),
             Some(doubt) => {
                 let line = doubt.line().unwrap_or(self.line);
-                self.names
-                    .note(format!("the log breaks off at line {line} ({}); the rest is left out", doubt.message()));
+                self.names.note(format!(
+                    "the log breaks off at line {line} ({}); the rest is left out",
+                    doubt.message()
+                ));
             }
             None => {}
         }
@@ -284,13 +335,19 @@ impl Rows {
             .chain([&self.trace])
             .any(|trace| trace.loop_start.is_some_and(|start| start >= trace.len()))
         {
-            return Err(Error::in_file(&self.names.file, "no step follows the loop marker")
-                .with_help("put the marker before the first step that repeats"));
+            return Err(
+                Error::in_file(&self.names.file, "no step follows the loop marker")
+                    .with_help("put the marker before the first step that repeats"),
+            );
         }
         Ok(())
     }
 
     pub fn into_traces(self) -> Vec<Trace> {
-        self.earlier.into_iter().chain([self.trace]).filter(|trace| trace.len() > 0).collect()
+        self.earlier
+            .into_iter()
+            .chain([self.trace])
+            .filter(|trace| trace.len() > 0)
+            .collect()
     }
 }

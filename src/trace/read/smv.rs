@@ -19,17 +19,18 @@ pub fn opens_state(text: &str) -> bool {
 
 impl Smv {
     fn flush(&mut self, rows: &mut Rows) -> Result<(), Error> {
-        self.state.take().map_or(Ok(()), |(line, fields)| rows.step_from(line, &fields, true))
+        self.state
+            .take()
+            .map_or(Ok(()), |(line, fields)| rows.step_from(line, &fields, true))
     }
 
     /// The last state of a lasso is printed as a repeat of its first.
     fn end_trace(&mut self, rows: &mut Rows) -> Result<(), Error> {
         self.flush(rows)?;
         let trace = &mut rows.trace;
-        if trace
-            .loop_start
-            .is_some_and(|start| start + 1 < trace.len() && trace.step(start) == trace.step(trace.len() - 1))
-        {
+        if trace.loop_start.is_some_and(|start| {
+            start + 1 < trace.len() && trace.step(start) == trace.step(trace.len() - 1)
+        }) {
             trace.cells.truncate(trace.cells.len() - trace.width);
         }
         Ok(())
@@ -60,7 +61,10 @@ impl LogLayout for Smv {
             (text.split_once(" = "), &mut self.state, is_comment(text))
         {
             // A word is written `0ud4_7`.
-            let value = value.strip_prefix("0ud").and_then(|word| word.split_once('_')).map_or(value, |parts| parts.1);
+            let value = value
+                .strip_prefix("0ud")
+                .and_then(|word| word.split_once('_'))
+                .map_or(value, |parts| parts.1);
             fields.push((name.to_owned(), value.to_owned()));
         } else if !text.starts_with("Trace Type") && !text.starts_with("***") {
             rows.skip(text);

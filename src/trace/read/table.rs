@@ -15,28 +15,38 @@ use crate::spec::Domain;
 
 /// How many rows of types or units may stand under the header.
 const MOST_SUBHEADINGS: usize = 6;
-const NAME_COLUMNS: [&str; 10] =
-    ["name", "tag", "tagname", "variable", "var", "varname", "signal", "key", "field", "topic"];
+const NAME_COLUMNS: [&str; 10] = [
+    "name", "tag", "tagname", "variable", "var", "varname", "signal", "key", "field", "topic",
+];
 const VALUE_COLUMNS: [&str; 5] = ["value", "val", "varvalue", "tagvalue", "data"];
 
 /// The cells of a record, and whether a quoted one is still open at its end.
 fn split(text: &str, delimiter: char) -> (Vec<Cow<'_, str>>, bool) {
     let (mut cells, mut rest) = (Vec::new(), text);
     loop {
-        let (mut cell, mut quoted) = (None, rest.trim_start_matches([' ', '\u{feff}']).strip_prefix('"'));
+        let (mut cell, mut quoted) = (
+            None,
+            rest.trim_start_matches([' ', '\u{feff}']).strip_prefix('"'),
+        );
         while let Some(inner) = quoted {
-            let Some((part, after)) = inner.split_once('"') else { return (cells, true) };
+            let Some((part, after)) = inner.split_once('"') else {
+                return (cells, true);
+            };
             cell = Some(cell.map_or(part.to_owned(), |start| format!("{start}\"{part}")));
             (rest, quoted) = (after, after.strip_prefix('"'));
         }
-        let (bare, after) = rest.split_once(delimiter).map_or((rest, None), |(bare, after)| (bare, Some(after)));
+        let (bare, after) = rest
+            .split_once(delimiter)
+            .map_or((rest, None), |(bare, after)| (bare, Some(after)));
         match cell {
             Some(cell) => cells.push(Cow::Owned(clean(&(cell + bare)).to_owned())),
             // Runs of spaces align columns.
             None if delimiter == ' ' && bare.is_empty() => {}
             None => cells.push(Cow::Borrowed(clean(bare).trim_matches('\''))),
         }
-        let Some(after) = after else { return (cells, false) };
+        let Some(after) = after else {
+            return (cells, false);
+        };
         rest = after;
     }
 }
@@ -44,7 +54,9 @@ fn split(text: &str, delimiter: char) -> (Vec<Cow<'_, str>>, bool) {
 /// The positions of the names and of the values, if these are the headings of the long layout.
 fn long_columns(headings: &[Cow<str>]) -> Option<(usize, usize)> {
     let position = |words: &[&str]| {
-        headings.iter().position(|heading| words.contains(&&*heading.to_lowercase().replace(['_', ' '], "")))
+        headings
+            .iter()
+            .position(|heading| words.contains(&&*heading.to_lowercase().replace(['_', ' '], "")))
     };
     position(&NAME_COLUMNS).zip(position(&VALUE_COLUMNS))
 }
@@ -63,12 +75,26 @@ fn unmarked(text: &str) -> &str {
 }
 
 fn as_header(names: &Names, text: &str) -> (Merit, char) {
-    let spaced = if text.contains([',', ';', '\t', '|']) { ',' } else { ' ' };
+    let spaced = if text.contains([',', ';', '\t', '|']) {
+        ','
+    } else {
+        ' '
+    };
     let merit = |delimiter| {
         let headings = split(unmarked(text), delimiter).0;
-        let variables =
-            headings.iter().filter(|name| names.is_known(name)).count().max(long_columns(&headings).iter().count());
-        (Merit { variables, is_delimited: delimiter != ' ', is_content: !is_comment(clean(text)) }, delimiter)
+        let variables = headings
+            .iter()
+            .filter(|name| names.is_known(name))
+            .count()
+            .max(long_columns(&headings).iter().count());
+        (
+            Merit {
+                variables,
+                is_delimited: delimiter != ' ',
+                is_content: !is_comment(clean(text)),
+            },
+            delimiter,
+        )
     };
     [spaced, '|', '\t', ';', ',']
         .map(merit)
@@ -109,39 +135,82 @@ pub struct Table {
 impl Header {
     fn new(rows: &mut Rows, text: &str) -> Result<Self, Error> {
         let (merit, delimiter) = as_header(&rows.names, text);
-        let headings =
-            split(if delimiter == '\t' { text.trim_start_matches(['#', ' ']) } else { unmarked(text) }, delimiter).0;
+        let headings = split(
+            if delimiter == '\t' {
+                text.trim_start_matches(['#', ' '])
+            } else {
+                unmarked(text)
+            },
+            delimiter,
+        )
+        .0;
         let names = headings.iter().map(|name| &**name).collect_vec();
-        let long = long_columns(&headings)
-            .filter(|&(name, value)| ![name, value].iter().all(|&at| rows.names.is_known(names[at])));
-        let long = long.filter(|_| merit.variables < 2).map(|(name, value)| Long::new(&names, name, value));
+        let long = long_columns(&headings).filter(|&(name, value)| {
+            ![name, value]
+                .iter()
+                .all(|&at| rows.names.is_known(names[at]))
+        });
+        let long = long
+            .filter(|_| merit.variables < 2)
+            .map(|(name, value)| Long::new(&names, name, value));
         if long.is_none() {
             rows.admit(&names)?;
         }
         let columns = names
             .iter()
-            .map(|name| rows.names.column(name).filter(|_| long.is_none()).unwrap_or(Column::Ignored))
+            .map(|name| {
+                rows.names
+                    .column(name)
+                    .filter(|_| long.is_none())
+                    .unwrap_or(Column::Ignored)
+            })
             .collect();
-        let named = names.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
-        Ok(Self { merit, delimiter, line: rows.line, columns, named, long })
-    }
-
-    fn values<'a>(&'a self, rows: &'a Rows, cells: &'a [Cow<str>]) -> impl Iterator<Item = (&'a Domain, &'a str)> {
-        cells.iter().zip(&self.columns).filter_map(|(text, column)| match column {
-            Column::Bit { .. } if !text.is_empty() => Some((&Domain::Boolean, &**text)),
-            Column::Variable(index) if !text.is_empty() => Some((&rows.names.variables[*index].domain, &**text)),
-            _ => None,
+        let named = names
+            .iter()
+            .rposition(|name| !name.is_empty())
+            .map_or(0, |at| at + 1);
+        Ok(Self {
+            merit,
+            delimiter,
+            line: rows.line,
+            columns,
+            named,
+            long,
         })
     }
 
+    fn values<'a>(
+        &'a self,
+        rows: &'a Rows,
+        cells: &'a [Cow<str>],
+    ) -> impl Iterator<Item = (&'a Domain, &'a str)> {
+        cells
+            .iter()
+            .zip(&self.columns)
+            .filter_map(|(text, column)| match column {
+                Column::Bit { .. } if !text.is_empty() => Some((&Domain::Boolean, &**text)),
+                Column::Variable(index) if !text.is_empty() => {
+                    Some((&rows.names.variables[*index].domain, &**text))
+                }
+                _ => None,
+            })
+    }
+
     fn fits(&self, cells: &[Cow<str>]) -> bool {
-        cells.len() >= self.named && cells.iter().skip(self.columns.len()).all(|cell| cell.is_empty())
+        cells.len() >= self.named
+            && cells
+                .iter()
+                .skip(self.columns.len())
+                .all(|cell| cell.is_empty())
     }
 
     /// Whether the row is a step, be it one with a bad value.
     fn is_data(&self, rows: &Rows, cells: &[Cow<str>]) -> bool {
         self.fits(cells)
-            && (self.long.is_some() || self.values(rows, cells).any(|(domain, text)| cell(domain, text).is_some()))
+            && (self.long.is_some()
+                || self
+                    .values(rows, cells)
+                    .any(|(domain, text)| cell(domain, text).is_some()))
     }
 
     fn read(&mut self, rows: &mut Rows, cells: &[Cow<str>]) -> Result<(), Error> {
@@ -155,7 +224,10 @@ impl Header {
         } else if let Some(long) = &mut self.long {
             return long.read(rows, cells);
         }
-        let Err(fault) = cells.iter().zip(&self.columns).try_for_each(|(text, column)| rows.field(*column, text))
+        let Err(fault) = cells
+            .iter()
+            .zip(&self.columns)
+            .try_for_each(|(text, column)| rows.field(*column, text))
         else {
             return rows.end_step(false);
         };
@@ -163,7 +235,9 @@ impl Header {
             && self
                 .values(rows, cells)
                 .last()
-                .is_some_and(|(domain, text)| cell(domain, text).is_none() && is_cut_short(domain, text));
+                .is_some_and(|(domain, text)| {
+                    cell(domain, text).is_none() && is_cut_short(domain, text)
+                });
         // The words of a crash may happen to have as many cells as a step.
         let is_prose = !self.is_data(rows, cells) && cells.iter().any(|text| text.contains(' '));
         if is_cut || is_prose {
@@ -180,13 +254,25 @@ impl Table {
         if self.has_data {
             self.repeated_at = Some(rows.line);
         } else {
-            self.has_title |= self.header.as_ref().is_some_and(|title| title.merit.is_content);
-            rows.names = self.fresh_names.get_or_insert_with(|| rows.names.clone()).clone();
+            self.has_title |= self
+                .header
+                .as_ref()
+                .is_some_and(|title| title.merit.is_content);
+            rows.names = self
+                .fresh_names
+                .get_or_insert_with(|| rows.names.clone())
+                .clone();
             self.subheadings.clear();
         }
-        self.header.iter_mut().filter_map(|header| header.long.as_mut()).try_for_each(|long| long.flush(rows))?;
+        self.header
+            .iter_mut()
+            .filter_map(|header| header.long.as_mut())
+            .try_for_each(|long| long.flush(rows))?;
         let header = self.header.insert(Header::new(rows, text)?);
-        if rows.pace != Pace::Whole && header.merit.is_delimited && header.long.is_none() && rows.names.check().is_ok()
+        if rows.pace != Pace::Whole
+            && header.merit.is_delimited
+            && header.long.is_none()
+            && rows.names.check().is_ok()
         {
             rows.announce();
         }
@@ -195,13 +281,18 @@ impl Table {
 
     /// Says what the lines between the last row and this one have meant.
     fn before_row(&mut self, rows: &mut Rows, cells: &[Cow<str>]) -> Result<(), Error> {
-        let Some(header) = &self.header else { return Ok(()) };
+        let Some(header) = &self.header else {
+            return Ok(());
+        };
         if !std::mem::replace(&mut self.has_data, true) {
             if header.long.is_none() {
                 rows.names.check()?;
             }
             if self.has_title {
-                rows.names.note(format!("the header is on line {}; what stands above it is skipped", header.line));
+                rows.names.note(format!(
+                    "the header is on line {}; what stands above it is skipped",
+                    header.line
+                ));
             }
             if let Some(line) = self.subheadings.first().and_then(Error::line) {
                 rows.names.note(format!(
@@ -210,14 +301,18 @@ impl Table {
                 ));
             }
         }
-        let Some(line) = self.repeated_at.take() else { return Ok(()) };
+        let Some(line) = self.repeated_at.take() else {
+            return Ok(());
+        };
         let times = cells
             .iter()
             .zip(&header.columns)
             .filter(|(_, column)| matches!(column, Column::Count(_) | Column::Time(_)))
             .collect_vec();
         let goes_on = !times.is_empty()
-            && times.iter().all(|(text, column)| stamp(text).is_some() && rows.objection(**column, text).is_none());
+            && times.iter().all(|(text, column)| {
+                stamp(text).is_some() && rows.objection(**column, text).is_none()
+            });
         rows.names.note(format!(
             "the header repeats at line {line}; {}",
             match rows.pace {
@@ -236,15 +331,23 @@ impl Table {
         let is_better = |header: &Header| {
             let merit = as_header(&rows.names, text).0;
             if self.has_data {
-                merit.variables >= header.merit.variables && merit.is_delimited == header.merit.is_delimited
+                merit.variables >= header.merit.variables
+                    && merit.is_delimited == header.merit.is_delimited
             } else {
                 merit > header.merit
             }
         };
-        let is_long_header = |header: &Header| header.long.is_some() && long_columns(cells).is_some();
+        let is_long_header =
+            |header: &Header| header.long.is_some() && long_columns(cells).is_some();
         let Some(header) = &self.header else {
-            self.has_title |= !clean(text).is_empty() && !is_comment(clean(text)) && !is_header(&rows.names, text);
-            return if is_header(&rows.names, text) { self.take_header(rows, text) } else { Ok(()) };
+            self.has_title |= !clean(text).is_empty()
+                && !is_comment(clean(text))
+                && !is_header(&rows.names, text);
+            return if is_header(&rows.names, text) {
+                self.take_header(rows, text)
+            } else {
+                Ok(())
+            };
         };
         if !header.is_data(rows, cells) || is_long_header(header) {
             let is_marker = cells
@@ -253,7 +356,9 @@ impl Table {
                 .exactly_one()
                 .is_ok_and(|cell| is_loop_marker(cell));
             let has_words = header.values(rows, cells).next().is_some();
-            let has_numerals = header.values(rows, cells).any(|(_, text)| text.parse::<f64>().is_ok());
+            let has_numerals = header
+                .values(rows, cells)
+                .any(|(_, text)| text.parse::<f64>().is_ok());
             if is_marker {
                 return self
                     .header
@@ -271,7 +376,9 @@ impl Table {
             } else if is_better(header) {
                 return self.take_header(rows, text);
             } else if is_comment(clean(text))
-                && (cells.len() != header.columns.len() || cells.len() == 1 || has_words && !has_numerals)
+                && (cells.len() != header.columns.len()
+                    || cells.len() == 1
+                    || has_words && !has_numerals)
             {
                 return Ok(());
             } else if !self.has_data
@@ -279,40 +386,65 @@ impl Table {
                 && self.subheadings.len() < MOST_SUBHEADINGS
                 && (has_words || !header.fits(cells))
             {
-                let fault =
-                    self.header.as_mut().map_or(Ok(()), |header| header.read(rows, cells)).and(rows.start_afresh());
+                let fault = self
+                    .header
+                    .as_mut()
+                    .map_or(Ok(()), |header| header.read(rows, cells))
+                    .and(rows.start_afresh());
                 self.subheadings.extend(fault.err());
                 return rows.start_afresh();
             }
         }
         self.before_row(rows, cells)?;
-        self.header.as_mut().map_or(Ok(()), |header| header.read(rows, cells))
+        self.header
+            .as_mut()
+            .map_or(Ok(()), |header| header.read(rows, cells))
     }
 
     fn unclosed(rows: &Rows, line: usize) -> Error {
-        Error::on_line(&rows.names.file, line, "a quote opens on this line, and is never closed")
+        Error::on_line(
+            &rows.names.file,
+            line,
+            "a quote opens on this line, and is never closed",
+        )
     }
 }
 
 impl LogLayout for Table {
     fn line(&mut self, rows: &mut Rows, text: &str) -> Result<(), Error> {
-        let delimiter = self.header.as_ref().map_or_else(|| as_header(&rows.names, text).1, |header| header.delimiter);
+        let delimiter = self
+            .header
+            .as_ref()
+            .map_or_else(|| as_header(&rows.names, text).1, |header| header.delimiter);
         let Some((start, first_line)) = self.open.take() else {
             let (cells, is_open) = split(text, delimiter);
-            let is_record =
-                self.header.is_some() && !is_comment(clean(text)) || is_open && is_header(&rows.names, text);
+            let is_record = self.header.is_some() && !is_comment(clean(text))
+                || is_open && is_header(&rows.names, text);
             self.open = (is_open && is_record).then(|| (text.to_owned(), rows.line));
-            return if self.open.is_some() { Ok(()) } else { self.record(rows, text, &cells) };
+            return if self.open.is_some() {
+                Ok(())
+            } else {
+                self.record(rows, text, &cells)
+            };
         };
-        let is_row = |header: &Header| header.named > 1 && header.is_data(rows, &split(text, delimiter).0);
+        let is_row =
+            |header: &Header| header.named > 1 && header.is_data(rows, &split(text, delimiter).0);
         let closes_quote = text.matches('"').count() % 2 == 1;
-        if !closes_quote && self.header.as_ref().is_some_and(is_row) || start.len() > limits::LINE_BYTES / 16 {
+        if !closes_quote && self.header.as_ref().is_some_and(is_row)
+            || start.len() > limits::LINE_BYTES / 16
+        {
             return Err(Self::unclosed(rows, first_line));
         }
         let whole = start + "\n" + text;
-        let delimiter =
-            self.header.as_ref().map_or_else(|| as_header(&rows.names, &whole).1, |header| header.delimiter);
-        let (cells, is_open) = if text.contains('"') { split(&whole, delimiter) } else { (Vec::new(), true) };
+        let delimiter = self.header.as_ref().map_or_else(
+            || as_header(&rows.names, &whole).1,
+            |header| header.delimiter,
+        );
+        let (cells, is_open) = if text.contains('"') {
+            split(&whole, delimiter)
+        } else {
+            (Vec::new(), true)
+        };
         if is_open {
             self.open = Some((whole, first_line));
             return Ok(());
@@ -327,8 +459,13 @@ impl LogLayout for Table {
             None => {}
         }
         if !self.has_data {
-            self.subheadings.drain(..).for_each(|fault| rows.cast_doubt(fault));
+            self.subheadings
+                .drain(..)
+                .for_each(|fault| rows.cast_doubt(fault));
         }
-        self.header.iter_mut().filter_map(|header| header.long.as_mut()).try_for_each(|long| long.flush(rows))
+        self.header
+            .iter_mut()
+            .filter_map(|header| header.long.as_mut())
+            .try_for_each(|long| long.flush(rows))
     }
 }

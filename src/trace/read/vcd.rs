@@ -54,10 +54,14 @@ fn number(bits: &str, bit: Option<usize>) -> Option<u64> {
         _ => None,
     };
     match bit {
-        Some(bit) => bits.bytes().rev().nth(bit).map_or_else(|| digit(bits.bytes().next()?).map(|_| 0), digit),
-        None => {
-            bits.bytes().try_fold(0u64, |number, level| Some(number.saturating_mul(2).saturating_add(digit(level)?)))
-        }
+        Some(bit) => bits
+            .bytes()
+            .rev()
+            .nth(bit)
+            .map_or_else(|| digit(bits.bytes().next()?).map(|_| 0), digit),
+        None => bits.bytes().try_fold(0u64, |number, level| {
+            Some(number.saturating_mul(2).saturating_add(digit(level)?))
+        }),
     }
 }
 
@@ -89,9 +93,17 @@ impl Dump {
 
     fn end_time(&mut self, rows: &mut Rows, is_last: bool) -> Result<(), Error> {
         // A flip-flop takes what stood before the edge; a last stamp without changes only ends the dump.
-        let is_step = if self.clock.is_some() { self.has_risen } else { self.has_changes || !is_last };
+        let is_step = if self.clock.is_some() {
+            self.has_risen
+        } else {
+            self.has_changes || !is_last
+        };
         if is_step && self.paused_at.is_none() {
-            for (tap, text) in self.taps.iter().zip(if self.clock.is_some() { &self.before } else { &self.now }) {
+            for (tap, text) in self.taps.iter().zip(if self.clock.is_some() {
+                &self.before
+            } else {
+                &self.now
+            }) {
                 // A loop signal may stay high through the loop.
                 if tap.column != Column::Loop || rows.trace.loop_start.is_none() {
                     rows.field(tap.column, text)?;
@@ -112,8 +124,12 @@ impl Dump {
             self.change(rows, &value, word);
             return Ok(());
         }
-        match (word.as_bytes()[0].to_ascii_lowercase(), word.get(1..).unwrap_or_default()) {
-            (b'#', digits) if let Ok(time) = digits.parse::<f64>() => match self.time.replace(time) {
+        match (
+            word.as_bytes()[0].to_ascii_lowercase(),
+            word.get(1..).unwrap_or_default(),
+        ) {
+            (b'#', digits) if let Ok(time) = digits.parse::<f64>() => match self.time.replace(time)
+            {
                 Some(last) if time < last && !rows.is_line_open => {
                     return Err(rows.error(format!("time runs backwards, to {time}")));
                 }
@@ -124,8 +140,12 @@ impl Dump {
             (b'$', "dumpon") if let Some(line) = self.paused_at.take() => {
                 (self.level, self.has_risen) = (None, false);
                 if rows.steps > 0 && !rows.options.is_untimed {
-                    return Err(Error::on_line(&rows.names.file, line, "a gap in time: `$dumpoff` leaves steps out")
-                        .with_help("cut the dump there, or join the two sides with `--untimed`"));
+                    return Err(Error::on_line(
+                        &rows.names.file,
+                        line,
+                        "a gap in time: `$dumpoff` leaves steps out",
+                    )
+                    .with_help("cut the dump there, or join the two sides with `--untimed`"));
                 }
             }
             (b'$', _) => {}
@@ -133,9 +153,10 @@ impl Dump {
             (level, code) if b"01xzuwlh-".contains(&level) && !code.is_empty() => {
                 self.change(rows, &format!("b{}", level as char), code)
             }
-            _ => {
-                rows.cast_doubt(rows.error(format!("invalid VCD: expected a change or a time, found {}", quoted(word))))
-            }
+            _ => rows.cast_doubt(rows.error(format!(
+                "invalid VCD: expected a change or a time, found {}",
+                quoted(word)
+            ))),
         }
         Ok(())
     }
@@ -150,12 +171,16 @@ impl Vcd {
             "$scope" => self.scope.push(words.get(1).cloned().unwrap_or_default()),
             "$upscope" => drop(self.scope.pop()),
             "$var" if self.signals.len() > limits::FOREIGN_NAMES => {
-                return Err(rows.error(format!("a dump may have {} signals at most", limits::FOREIGN_NAMES)));
+                return Err(rows.error(format!(
+                    "a dump may have {} signals at most",
+                    limits::FOREIGN_NAMES
+                )));
             }
-            "$var" => self.signals.push(
-                Signal::new(&self.scope, words)
-                    .ok_or_else(|| rows.error("invalid VCD: expected `$var TYPE WIDTH CODE NAME $end`"))?,
-            ),
+            "$var" => self
+                .signals
+                .push(Signal::new(&self.scope, words).ok_or_else(|| {
+                    rows.error("invalid VCD: expected `$var TYPE WIDTH CODE NAME $end`")
+                })?),
             "$enddefinitions" => {
                 let clock = clock(rows, &self.signals)?;
                 let taps = taps(rows, &self.signals, clock.as_deref())?;
@@ -184,11 +209,17 @@ impl Vcd {
     fn word(&mut self, rows: &mut Rows, word: &str) -> Result<(), Error> {
         match (&mut self.command, &mut self.dump) {
             (Some(_), _) if word == "$end" => {
-                return self.command.take().map_or(Ok(()), |(command, words)| self.declare(rows, &command, &words));
+                return self.command.take().map_or(Ok(()), |(command, words)| {
+                    self.declare(rows, &command, &words)
+                });
             }
             (Some((_, words)), _) => words.extend((words.len() < 8).then(|| word.to_owned())),
-            (None, Some(dump)) if word != "$comment" || dump.pending.is_some() => dump.word(rows, word)?,
-            (None, _) if word.starts_with('$') => self.command = Some((word.to_owned(), Vec::new())),
+            (None, Some(dump)) if word != "$comment" || dump.pending.is_some() => {
+                dump.word(rows, word)?
+            }
+            (None, _) if word.starts_with('$') => {
+                self.command = Some((word.to_owned(), Vec::new()))
+            }
             (None, _) => rows.skip(word),
         }
         Ok(())
@@ -197,11 +228,15 @@ impl Vcd {
 
 impl LogLayout for Vcd {
     fn line(&mut self, rows: &mut Rows, text: &str) -> Result<(), Error> {
-        clean(&(std::mem::take(&mut self.unread) + text)).split_whitespace().try_for_each(|word| self.word(rows, word))
+        clean(&(std::mem::take(&mut self.unread) + text))
+            .split_whitespace()
+            .try_for_each(|word| self.word(rows, word))
     }
 
     fn fragment(&mut self, rows: &mut Rows, text: &str) -> Result<bool, Error> {
-        let Some((whole, rest)) = text.rsplit_once([' ', '\t']) else { return Ok(false) };
+        let Some((whole, rest)) = text.rsplit_once([' ', '\t']) else {
+            return Ok(false);
+        };
         self.line(rows, whole)?;
         rest.clone_into(&mut self.unread);
         Ok(true)
@@ -212,7 +247,10 @@ impl LogLayout for Vcd {
         let Some(dump) = &mut self.dump else {
             return Err(rows.error("invalid VCD: it ends before `$enddefinitions`"));
         };
-        let unfinished = dump.pending.is_some().then(|| rows.error("the last change names no signal"));
+        let unfinished = dump
+            .pending
+            .is_some()
+            .then(|| rows.error("the last change names no signal"));
         match rows.start_afresh().err().or(unfinished) {
             // The changes of the last time stamp may be incomplete, but what stood before an edge is whole.
             Some(doubt) if dump.clock.is_none() => rows.cast_doubt(doubt),

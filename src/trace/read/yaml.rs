@@ -19,12 +19,15 @@ pub struct Yaml {
 }
 
 fn entry(text: &str) -> Option<(&str, &str)> {
-    text.split_once(": ").or(text.strip_suffix(':').map(|key| (key, ""))).filter(|(key, _)| !key.contains([' ', ',']))
+    text.split_once(": ")
+        .or(text.strip_suffix(':').map(|key| (key, "")))
+        .filter(|(key, _)| !key.contains([' ', ',']))
 }
 
 pub fn is_yaml(names: &Names, text: &str) -> bool {
-    entry(text)
-        .is_some_and(|(key, value)| names.is_known(key) && (value.starts_with('[') || !value.contains([' ', ','])))
+    entry(text).is_some_and(|(key, value)| {
+        names.is_known(key) && (value.starts_with('[') || !value.contains([' ', ',']))
+    })
 }
 
 impl Yaml {
@@ -33,15 +36,23 @@ impl Yaml {
             self.first_line = rows.line;
         }
         let name = self.path.iter().map(|key| &key.1).join(".") + suffix;
-        self.fields.push((name, value.trim().trim_matches(['"', '\'']).to_owned()));
+        self.fields
+            .push((name, value.trim().trim_matches(['"', '\'']).to_owned()));
     }
 
     fn flush(&mut self, rows: &mut Rows) -> Result<(), Error> {
         let mut fields = std::mem::take(&mut self.fields);
-        let mut take = |end: &str| Some(fields.remove(fields.iter().position(|field| field.0.ends_with(end))?).1);
-        if let (Some(seconds), Some(nanoseconds)) =
-            (take("stamp.sec").or(take("stamp.secs")), take("stamp.nanosec").or(take("stamp.nsecs")))
-        {
+        let mut take = |end: &str| {
+            Some(
+                fields
+                    .remove(fields.iter().position(|field| field.0.ends_with(end))?)
+                    .1,
+            )
+        };
+        if let (Some(seconds), Some(nanoseconds)) = (
+            take("stamp.sec").or(take("stamp.secs")),
+            take("stamp.nanosec").or(take("stamp.nsecs")),
+        ) {
             // A publisher that sets no stamp leaves it 0.
             fields.extend(
                 (seconds != "0" || nanoseconds != "0")
@@ -49,7 +60,11 @@ impl Yaml {
             );
         }
         self.path.clear();
-        if fields.is_empty() { Ok(()) } else { rows.step_from(self.first_line, &fields, false) }
+        if fields.is_empty() {
+            Ok(())
+        } else {
+            rows.step_from(self.first_line, &fields, false)
+        }
     }
 }
 
@@ -67,10 +82,14 @@ impl LogLayout for Yaml {
             self.path.retain(|outer| outer.0 < indent);
             self.path.push((indent, key.to_owned()));
             self.items = 0;
-            match value.strip_prefix('[').and_then(|list| list.strip_suffix(']')) {
-                Some(list) => {
-                    list.split(',').enumerate().for_each(|(index, item)| self.push(rows, &format!("[{index}]"), item))
-                }
+            match value
+                .strip_prefix('[')
+                .and_then(|list| list.strip_suffix(']'))
+            {
+                Some(list) => list
+                    .split(',')
+                    .enumerate()
+                    .for_each(|(index, item)| self.push(rows, &format!("[{index}]"), item)),
                 None if value.is_empty() => {}
                 None => self.push(rows, "", value),
             }

@@ -37,15 +37,28 @@ impl Asking {
             Subject::Needle => ("Find in this pane", &[][..]),
             Subject::ReadingFlags => ("How to read logs", &FLAGS[..]),
         };
-        let advice = advice.iter().chain(&["Enter confirms, Esc cancels."]).map(|text| line(text, FAINT));
-        draw_window(canvas, area, title, &[entry(&self.input, PLAIN)].into_iter().chain(advice).collect::<Vec<_>>());
+        let advice = advice
+            .iter()
+            .chain(&["Enter confirms, Esc cancels."])
+            .map(|text| line(text, FAINT));
+        draw_window(
+            canvas,
+            area,
+            title,
+            &[entry(&self.input, PLAIN)]
+                .into_iter()
+                .chain(advice)
+                .collect::<Vec<_>>(),
+        );
     }
 }
 
 impl App {
     /// Takes a key if a line is being asked for.
     pub(super) fn type_key(&mut self, key: KeyEvent) -> bool {
-        let Some(mut asking) = self.asking.take() else { return false };
+        let Some(mut asking) = self.asking.take() else {
+            return false;
+        };
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
             (KeyCode::Esc, _) | (KeyCode::Char('c'), true) => {}
             (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => {

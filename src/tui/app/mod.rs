@@ -105,8 +105,11 @@ impl App {
     /// Stops the engine and saves. Gives what the person should be told afterwards.
     pub fn close(&mut self) -> &[String] {
         self.interrupt();
-        let explorers = [self.twin.take(), self.parked.take(), self.explorer.take()].into_iter().flatten();
-        self.farewells.extend(explorers.filter_map(|mut explorer| explorer.session.close()));
+        let explorers = [self.twin.take(), self.parked.take(), self.explorer.take()]
+            .into_iter()
+            .flatten();
+        self.farewells
+            .extend(explorers.filter_map(|mut explorer| explorer.session.close()));
         &self.farewells
     }
 
@@ -123,17 +126,29 @@ impl App {
             _ => None,
         }?;
         let budget = (self.settings.limits)(Budget::default());
-        self.flight =
-            Some(Flight { request: request.clone(), budget: budget.clone(), since: Instant::now(), is_wanted: true });
+        self.flight = Some(Flight {
+            request: request.clone(),
+            budget: budget.clone(),
+            since: Instant::now(),
+            is_wanted: true,
+        });
         Some(Job {
             request,
-            decisions: self.explorer.as_ref().map(|explorer| explorer.session.exploration.decisions().clone()),
+            decisions: self
+                .explorer
+                .as_ref()
+                .map(|explorer| explorer.session.exploration.decisions().clone()),
             budget,
         })
     }
 
     pub fn receive(&mut self, response: Response) {
-        let Some(Flight { request, is_wanted, .. }) = self.flight.take() else { return };
+        let Some(Flight {
+            request, is_wanted, ..
+        }) = self.flight.take()
+        else {
+            return;
+        };
         match (&mut self.explorer, self.menus.last_mut(), response) {
             _ if !is_wanted => {}
             (Some(explorer), _, response) => {
@@ -144,7 +159,9 @@ impl App {
                 (Response::Survey(false), _) => {
                     let exploration = Exploration::new(table.problem.clone());
                     self.menus.pop();
-                    exploration.into_iter().for_each(|exploration| self.open(exploration, None, Vec::new()));
+                    exploration
+                        .into_iter()
+                        .for_each(|exploration| self.open(exploration, None, Vec::new()));
                 }
                 (Response::Stress(stress), _) => table.add(stress),
                 (Response::Stopped(stop), Request::Stress(_)) => table.add(Stress::Unknown(stop)),
@@ -155,17 +172,33 @@ impl App {
     }
 
     fn screen_scopes(&self) -> Vec<Scope> {
-        let listed =
-            || self.menus.last().map(|(menu, _)| menu.scope()).into_iter().chain([Scope::EVERYWHERE]).collect();
+        let listed = || {
+            self.menus
+                .last()
+                .map(|(menu, _)| menu.scope())
+                .into_iter()
+                .chain([Scope::EVERYWHERE])
+                .collect()
+        };
         self.explorer.as_ref().map_or_else(listed, Explorer::scopes)
     }
 
     fn scopes(&self) -> Vec<Scope> {
-        if self.shows_help { vec![Scope::POPUP, Scope::EVERYWHERE] } else { self.screen_scopes() }
+        if self.shows_help {
+            vec![Scope::POPUP, Scope::EVERYWHERE]
+        } else {
+            self.screen_scopes()
+        }
     }
 
     fn focus(&self) -> Pane {
-        if self.shows_help { Pane::POPUP } else { self.explorer.as_ref().map_or(Pane::START, Explorer::focused) }
+        if self.shows_help {
+            Pane::POPUP
+        } else {
+            self.explorer
+                .as_ref()
+                .map_or(Pane::START, Explorer::focused)
+        }
     }
 
     fn cursors(&mut self) -> &mut Cursors {
@@ -178,31 +211,60 @@ impl App {
     pub fn handle(&mut self, event: &Event) {
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
-                self.wants_suspending = cfg!(unix) && keys::action(&[Scope::EVERYWHERE], *key) == Some(Action::Suspend);
+                self.wants_suspending =
+                    cfg!(unix) && keys::action(&[Scope::EVERYWHERE], *key) == Some(Action::Suspend);
                 let is_typed = self.wants_suspending
                     || self.type_key(*key)
-                    || self.explorer.as_mut().is_some_and(|explorer| explorer.type_key(*key));
-                let action = if is_typed { None } else { keys::action(&self.scopes(), *key) };
+                    || self
+                        .explorer
+                        .as_mut()
+                        .is_some_and(|explorer| explorer.type_key(*key));
+                let action = if is_typed {
+                    None
+                } else {
+                    keys::action(&self.scopes(), *key)
+                };
                 action.into_iter().for_each(|action| self.act(action));
             }
             Event::Mouse(mouse) if self.asking.is_none() => self.point(*mouse),
             _ => {}
         }
-        self.explorer.iter_mut().for_each(|explorer| explorer.settle(&mut self.cursors));
+        self.explorer
+            .iter_mut()
+            .for_each(|explorer| explorer.settle(&mut self.cursors));
         // What the person asks for goes before what a view would merely like to know.
-        let is_asking = matches!(&self.flight, Some(Flight { request: Request::Ask(_), .. }));
-        if is_asking && self.explorer.as_ref().is_some_and(|explorer| !explorer.session.commands.is_empty()) {
+        let is_asking = matches!(
+            &self.flight,
+            Some(Flight {
+                request: Request::Ask(_),
+                ..
+            })
+        );
+        if is_asking
+            && self
+                .explorer
+                .as_ref()
+                .is_some_and(|explorer| !explorer.session.commands.is_empty())
+        {
             self.interrupt();
         }
     }
 
     fn point(&mut self, mouse: MouseEvent) {
-        let (focus, target) = (self.focus(), self.targets.at(Position::new(mouse.column, mouse.row)));
+        let (focus, target) = (
+            self.focus(),
+            self.targets.at(Position::new(mouse.column, mouse.row)),
+        );
         let is_modal = matches!(focus, Pane::POPUP | Pane::PRIORITIES);
         let pane = match (target, mouse.kind) {
             (Some(Target::Action(action)), MouseEventKind::Down(MouseButton::Left))
                 if keys::in_scopes(&self.scopes()).any(|binding| {
-                    binding.action == if let Action::Tab(_) = action { Action::TabByNumber } else { action }
+                    binding.action
+                        == if let Action::Tab(_) = action {
+                            Action::TabByNumber
+                        } else {
+                            action
+                        }
                 }) =>
             {
                 return self.act(action);
@@ -217,14 +279,20 @@ impl App {
         match (mouse.kind, target) {
             (MouseEventKind::ScrollUp, _) => drop(self.cursors().shift(pane, Action::Up)),
             (MouseEventKind::ScrollDown, _) => drop(self.cursors().shift(pane, Action::Down)),
-            (MouseEventKind::Down(MouseButton::Left), Some(Target::Row(_, row))) => self.cursors().of(pane).row = row,
+            (MouseEventKind::Down(MouseButton::Left), Some(Target::Row(_, row))) => {
+                self.cursors().of(pane).row = row
+            }
             (MouseEventKind::Down(MouseButton::Left), Some(Target::Column(_, column))) => {
                 self.cursors().of(pane).column = column
             }
             (MouseEventKind::Down(MouseButton::Left), _) => {}
             _ => return,
         }
-        if let Some(explorer) = self.explorer.as_mut().filter(|explorer| explorer.panes().contains(&pane)) {
+        if let Some(explorer) = self
+            .explorer
+            .as_mut()
+            .filter(|explorer| explorer.panes().contains(&pane))
+        {
             explorer.focus = pane;
             explorer.cursor_moved(pane, &self.cursors);
         }
@@ -232,12 +300,20 @@ impl App {
 
     fn act(&mut self, action: Action) {
         self.message = None;
-        let (focus, is_plain) = (self.focus(), self.explorer.as_ref().is_some_and(Explorer::is_plain));
+        let (focus, is_plain) = (
+            self.focus(),
+            self.explorer.as_ref().is_some_and(Explorer::is_plain),
+        );
         match (action, &mut self.explorer, self.menus.last_mut()) {
             (Action::Quit, ..) => self.has_quit = true,
             (Action::Help, ..) => (self.shows_help, self.cursors().of(Pane::POPUP).row) = (true, 0),
             (Action::Back, ..) if self.shows_help => self.shows_help = false,
-            (Action::Seek, ..) => self.asking = Some(Asking { subject: Subject::Needle, input: Default::default() }),
+            (Action::Seek, ..) => {
+                self.asking = Some(Asking {
+                    subject: Subject::Needle,
+                    input: Default::default(),
+                })
+            }
             (Action::SeekNext, ..) => self.is_seeking = true,
             _ if self.shows_help => drop(self.cursors().shift(focus, action)),
             (Action::Cancel | Action::Back, Some(explorer), _)
@@ -245,7 +321,10 @@ impl App {
             {
                 self.flight.iter().for_each(|flight| flight.budget.cancel());
                 explorer.session.is_running = false;
-                explorer.session.commands.retain(|request| matches!(request, Request::Open(_)));
+                explorer
+                    .session
+                    .commands
+                    .retain(|request| matches!(request, Request::Open(_)));
             }
             (Action::Back, _, Some((menu, _))) if is_plain => {
                 if let Menu::Home(home) = menu {
@@ -257,7 +336,10 @@ impl App {
             (Action::AddTrace, ..) => self.ask_for_trace(),
             (Action::Reload, ..) => self.reload(),
             (Action::ReadingFlags, None, Some((Menu::Home(home), _))) => {
-                self.asking = Some(Asking { subject: Subject::ReadingFlags, input: home.flags.clone().into() });
+                self.asking = Some(Asking {
+                    subject: Subject::ReadingFlags,
+                    input: home.flags.clone().into(),
+                });
             }
             (Action::SwitchForm, ..) => self.switch_form(),
             (_, Some(explorer), _) => explorer.act(action, &mut self.cursors),
@@ -271,7 +353,9 @@ impl App {
         if std::mem::take(&mut self.is_seeking) && !self.needle.is_empty() {
             let (focus, needle) = (self.focus(), self.needle.clone());
             let is_found = self.draw_seeking(buffer, Some(needle)).is_none();
-            self.explorer.iter_mut().for_each(|explorer| explorer.cursor_moved(focus, &self.cursors));
+            self.explorer
+                .iter_mut()
+                .for_each(|explorer| explorer.cursor_moved(focus, &self.cursors));
             self.message = Some(if is_found {
                 "n finds the next match.".to_owned()
             } else {
@@ -284,42 +368,98 @@ impl App {
 
     /// Gives `needle` back if the pane in focus does not have it.
     fn draw_seeking(&mut self, buffer: &mut Buffer, needle: Option<String>) -> Option<String> {
-        let (area, focus, scopes, screen_scopes) = (buffer.area, self.focus(), self.scopes(), self.screen_scopes());
+        let (area, focus, scopes, screen_scopes) = (
+            buffer.area,
+            self.focus(),
+            self.scopes(),
+            self.screen_scopes(),
+        );
         let (menu, cursors) = match (&self.explorer, self.menus.last_mut()) {
             (None, Some((menu, cursors))) => (Some(&*menu), cursors),
             _ => (None, &mut self.cursors),
         };
-        let mut canvas = Canvas { buffer, cursors, targets: Targets::default(), focus, needle };
+        let mut canvas = Canvas {
+            buffer,
+            cursors,
+            targets: Targets::default(),
+            focus,
+            needle,
+        };
         if area.width < SMALLEST.0 || area.height < SMALLEST.1 {
-            let plea = line(format!("Relent needs {}x{} or more; q quits.", SMALLEST.0, SMALLEST.1), PLAIN);
+            let plea = line(
+                format!(
+                    "Relent needs {}x{} or more; q quits.",
+                    SMALLEST.0, SMALLEST.1
+                ),
+                PLAIN,
+            );
             canvas.lines(area, wrap(&[plea], area.width.into()));
         } else {
             let [tabs, body, sentence, status, bar] =
                 Layout::vertical([Length(1), Fill(1), Length(2), Length(1), Length(1)]).areas(area);
-            menu.into_iter().for_each(|menu| menu.draw(&mut canvas, body));
-            self.explorer.iter_mut().for_each(|explorer| explorer.draw(&mut canvas, body));
+            menu.into_iter()
+                .for_each(|menu| menu.draw(&mut canvas, body));
+            self.explorer
+                .iter_mut()
+                .for_each(|explorer| explorer.draw(&mut canvas, body));
             let explorer = self.explorer.as_ref();
             let words = self
                 .message
                 .as_deref()
                 .or(explorer.map(|explorer| explorer.session.sentence.as_str()))
                 .or(menu.map(Menu::hint));
-            canvas.lines(sentence, wrap(&[line(format!(" {}", words.unwrap_or_default()), PLAIN)], area.width.into()));
-            let slow = self.flight.as_ref().filter(|flight| flight.since.elapsed() > PATIENCE);
+            canvas.lines(
+                sentence,
+                wrap(
+                    &[line(format!(" {}", words.unwrap_or_default()), PLAIN)],
+                    area.width.into(),
+                ),
+            );
+            let slow = self
+                .flight
+                .as_ref()
+                .filter(|flight| flight.since.elapsed() > PATIENCE);
             let busy = slow.map(|Flight { since, budget, .. }| {
                 let (game, seconds) = (budget.games().max(1), since.elapsed().as_secs());
-                format!("solving game {game}, {seconds} s{}", if explorer.is_some() { " (c cancels)" } else { "" })
+                format!(
+                    "solving game {game}, {seconds} s{}",
+                    if explorer.is_some() {
+                        " (c cancels)"
+                    } else {
+                        ""
+                    }
+                )
             });
             chrome::draw_tabs(&mut canvas, tabs, explorer);
-            chrome::draw_status(&mut canvas, status, explorer.map(|explorer| &explorer.session), busy);
-            chrome::draw_keys(&mut canvas, bar, &scopes, !self.shows_help && explorer.is_some_and(Explorer::drives));
+            chrome::draw_status(
+                &mut canvas,
+                status,
+                explorer.map(|explorer| &explorer.session),
+                busy,
+            );
+            chrome::draw_keys(
+                &mut canvas,
+                bar,
+                &scopes,
+                !self.shows_help && explorer.is_some_and(Explorer::drives),
+            );
             if self.shows_help {
-                let about = explorer.map_or("Pick what to explore.", |explorer| explorer.tab().about());
-                draw_window(&mut canvas, body, "Help", &chrome::help(about, &screen_scopes));
+                let about =
+                    explorer.map_or("Pick what to explore.", |explorer| explorer.tab().about());
+                draw_window(
+                    &mut canvas,
+                    body,
+                    "Help",
+                    &chrome::help(about, &screen_scopes),
+                );
             }
-            self.asking.iter().for_each(|asking| asking.draw(&mut canvas, body));
+            self.asking
+                .iter()
+                .for_each(|asking| asking.draw(&mut canvas, body));
         }
-        let Canvas { targets, needle, .. } = canvas;
+        let Canvas {
+            targets, needle, ..
+        } = canvas;
         self.targets = targets;
         self.display.adjust(buffer);
         needle

@@ -12,8 +12,9 @@ use crate::syntax::EXTENSIONS;
 use crate::tui::theme::{FAINT, PLAIN, STRONG, span};
 use crate::tui::widgets::fit;
 
-const LOG_EXTENSIONS: [&str; 12] =
-    ["csv", "tsv", "json", "jsonl", "ndjson", "vcd", "log", "txt", "lp", "yaml", "yml", "trace"];
+const LOG_EXTENSIONS: [&str; 12] = [
+    "csv", "tsv", "json", "jsonl", "ndjson", "vcd", "log", "txt", "lp", "yaml", "yml", "trace",
+];
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Entry {
@@ -30,12 +31,18 @@ pub enum Entry {
 
 fn is_exploration(path: &Path) -> bool {
     let mut start = Vec::new();
-    let was_read = std::fs::File::open(path).and_then(|file| file.take(200).read_to_end(&mut start)).is_ok();
+    let was_read = std::fs::File::open(path)
+        .and_then(|file| file.take(200).read_to_end(&mut start))
+        .is_ok();
     was_read && String::from_utf8_lossy(&start).contains("\"checksum\"")
 }
 
 fn entry(path: PathBuf) -> Option<Entry> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     Some(match &*extension {
         _ if path.is_dir() => Entry::Folder(path),
         // Reading a pipe would hang the screen.
@@ -49,17 +56,32 @@ fn entry(path: PathBuf) -> Option<Entry> {
 
 /// What is in `folder`, which is empty for the current one, and the way up.
 pub fn entries_of(folder: &Path) -> Vec<Entry> {
-    let listing = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-    let names = listing.map(|entry| entry.file_name()).filter(|name| !name.as_encoded_bytes().starts_with(b"."));
+    let listing = Path::new(".")
+        .join(folder)
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    let names = listing
+        .map(|entry| entry.file_name())
+        .filter(|name| !name.as_encoded_bytes().starts_with(b"."));
     let up = match folder.components().next_back() {
         Some(Component::Normal(_)) => folder.parent().unwrap_or(folder).to_owned(),
         _ => folder.join(".."),
     };
-    names.filter_map(|name| entry(folder.join(name))).sorted().chain([Entry::Parent(up)]).collect()
+    names
+        .filter_map(|name| entry(folder.join(name)))
+        .sorted()
+        .chain([Entry::Parent(up)])
+        .collect()
 }
 
 fn age(path: &Path) -> String {
-    let elapsed = path.metadata().and_then(|facts| facts.modified()).ok().and_then(|time| time.elapsed().ok());
+    let elapsed = path
+        .metadata()
+        .and_then(|facts| facts.modified())
+        .ok()
+        .and_then(|time| time.elapsed().ok());
     match elapsed.map_or(0, |elapsed| elapsed.as_secs() as usize / 60) {
         0 => "just now".to_owned(),
         minutes @ ..120 => format!("{} ago", counted(minutes, "minute")),
@@ -70,21 +92,46 @@ fn age(path: &Path) -> String {
 
 impl Entry {
     pub fn line(&self, width: usize) -> Line<'static> {
-        let name = |path: &Path| path.file_name().map_or("..".into(), |name| name.to_string_lossy().into_owned());
+        let name = |path: &Path| {
+            path.file_name()
+                .map_or("..".into(), |name| name.to_string_lossy().into_owned())
+        };
         let (kind, name, remark) = match self {
             Self::Spec(path) => ("spec", name(path), String::new()),
             Self::Saved(path) => ("saved", name(path), age(path)),
             Self::Log(path) => ("log", name(path), String::new()),
             Self::Other(path) => ("file", name(path), String::new()),
-            Self::Recent(path) => {
-                ("recent", name(path).split(AUTOSAVE).next().unwrap_or_default().to_owned(), age(path))
-            }
-            Self::Example(index) => ("example", EXAMPLES[*index].title.to_owned(), EXAMPLES[*index].summary.to_owned()),
-            Self::NoLog => ("", "No log".to_owned(), "What would each assumption cost, if it broke?".to_owned()),
+            Self::Recent(path) => (
+                "recent",
+                name(path)
+                    .split(AUTOSAVE)
+                    .next()
+                    .unwrap_or_default()
+                    .to_owned(),
+                age(path),
+            ),
+            Self::Example(index) => (
+                "example",
+                EXAMPLES[*index].title.to_owned(),
+                EXAMPLES[*index].summary.to_owned(),
+            ),
+            Self::NoLog => (
+                "",
+                "No log".to_owned(),
+                "What would each assumption cost, if it broke?".to_owned(),
+            ),
             Self::Folder(path) => ("folder", name(path) + "/", String::new()),
             Self::Parent(_) => ("folder", "../".to_owned(), String::new()),
         };
-        let name = if remark.is_empty() { name } else { fit(&name, (name.len() + 1).max(16).min(width / 2)) };
-        Line::from(vec![span(fit(kind, 8), FAINT), span(name, STRONG), span(remark, PLAIN)])
+        let name = if remark.is_empty() {
+            name
+        } else {
+            fit(&name, (name.len() + 1).max(16).min(width / 2))
+        };
+        Line::from(vec![
+            span(fit(kind, 8), FAINT),
+            span(name, STRONG),
+            span(remark, PLAIN),
+        ])
     }
 }

@@ -35,22 +35,41 @@ impl Popup {
     }
 
     pub fn pane(&self) -> Pane {
-        if let Self::Priorities = self { Pane::PRIORITIES } else { Pane::POPUP }
+        if let Self::Priorities = self {
+            Pane::PRIORITIES
+        } else {
+            Pane::POPUP
+        }
     }
 
     /// False if the window has no use for `action`. `popups` has it on top.
-    pub fn act(popups: &mut Vec<Self>, action: Action, session: &mut Session, cursors: &Cursors) -> bool {
+    pub fn act(
+        popups: &mut Vec<Self>,
+        action: Action,
+        session: &mut Session,
+        cursors: &Cursors,
+    ) -> bool {
         match (action, popups.last()) {
             (Action::Back, _) => drop(popups.pop()),
             (Action::Yes | Action::No, _) => session.answer(action == Action::Yes),
             (Action::Select, Some(Self::Question)) => {
                 popups.pop();
-                session.agreeing().first().into_iter().for_each(|&best| session.choose(best));
+                session
+                    .agreeing()
+                    .first()
+                    .into_iter()
+                    .for_each(|&best| session.choose(best));
             }
             (Action::Toggle | Action::Raise | Action::Lower, _) => {
-                let guarantee =
-                    session.exploration.problem.spec.side(Side::Guarantee).nth(cursors.get(Pane::PRIORITIES).row);
-                guarantee.into_iter().for_each(|guarantee| prioritise(session, action, guarantee));
+                let guarantee = session
+                    .exploration
+                    .problem
+                    .spec
+                    .side(Side::Guarantee)
+                    .nth(cursors.get(Pane::PRIORITIES).row);
+                guarantee
+                    .into_iter()
+                    .for_each(|guarantee| prioritise(session, action, guarantee));
             }
             _ => return false,
         }
@@ -66,9 +85,21 @@ impl Popup {
                 draw_window(canvas, area, "Choose by example", &lines);
             }
             Self::Preview(id) => {
-                let text = session.exploration.record.adaptation(*id).map_or("", |adaptation| &adaptation.text);
-                let lines: Vec<Line> = formula::highlighted(text).into_iter().map(Line::from).collect();
-                draw_window(canvas, area, &format!("{} as it would be written", session.label(*id)), &lines);
+                let text = session
+                    .exploration
+                    .record
+                    .adaptation(*id)
+                    .map_or("", |adaptation| &adaptation.text);
+                let lines: Vec<Line> = formula::highlighted(text)
+                    .into_iter()
+                    .map(Line::from)
+                    .collect();
+                draw_window(
+                    canvas,
+                    area,
+                    &format!("{} as it would be written", session.label(*id)),
+                    &lines,
+                );
             }
         }
     }
@@ -76,7 +107,10 @@ impl Popup {
 
 /// The place of a window that would like `rows` rows.
 pub fn window(area: Rect, rows: usize) -> Rect {
-    area.centered(Length(area.width.min(100)), Length((rows + 2).min(area.height.into()) as u16))
+    area.centered(
+        Length(area.width.min(100)),
+        Length((rows + 2).min(area.height.into()) as u16),
+    )
 }
 
 /// A window of wrapped text.

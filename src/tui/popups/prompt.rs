@@ -45,14 +45,25 @@ pub enum Typed {
 
 /// Offers to write the chosen solution, or failing that, the one in sight.
 pub fn offer_to_write(session: &mut Session, in_sight: NodeId) {
-    let mut candidates = session.exploration.decisions().chosen.into_iter().chain([in_sight]);
+    let mut candidates = session
+        .exploration
+        .decisions()
+        .chosen
+        .into_iter()
+        .chain([in_sight]);
     let Some(id) = candidates.find(|&id| session.view.statuses[id] == Status::Solution) else {
         return session.say("Choose a solution first: tab 4, then Enter.");
     };
     let title = format!("Write {} to", session.label(id));
     let stem = session.label(id).replace('S', "solution-");
-    let offer = session.saving.free_path(&stem, session.exploration.problem.spec.extension());
-    session.open(Prompt::window(&title, offer.to_string_lossy().into_owned(), Some(Content::Solution(id))));
+    let offer = session
+        .saving
+        .free_path(&stem, session.exploration.problem.spec.extension());
+    session.open(Prompt::window(
+        &title,
+        offer.to_string_lossy().into_owned(),
+        Some(Content::Solution(id)),
+    ));
 }
 
 /// The text of a line that is being edited, with its cursor.
@@ -62,14 +73,24 @@ pub fn entry(input: &Input, style: ratatui::style::Style) -> Line<'static> {
     Line::from(vec![
         span(characters().take(input.cursor()).collect::<String>(), style),
         span(under.to_string(), SELECTED),
-        span(characters().skip(input.cursor() + 1).collect::<String>(), style),
+        span(
+            characters().skip(input.cursor() + 1).collect::<String>(),
+            style,
+        ),
     ])
 }
 
 impl Prompt {
     fn window(title: &str, offer: String, content: Option<Content>) -> Popup {
         let (title, is_offer) = (title.to_owned(), !offer.is_empty());
-        Popup::Prompt(Self { content, title, input: offer.into(), is_offer, is_confirming: false, complaint: None })
+        Popup::Prompt(Self {
+            content,
+            title,
+            input: offer.into(),
+            is_offer,
+            is_confirming: false,
+            complaint: None,
+        })
     }
 
     pub fn line(title: &str) -> Popup {
@@ -77,21 +98,47 @@ impl Prompt {
     }
 
     /// Offers a free name made of the specification's, `suffix` and `extension`.
-    pub fn file(session: &Session, title: &str, suffix: &str, extension: &str, content: Content) -> Popup {
-        let stem = format!("{}-{suffix}", files::stem_of(&session.exploration.problem.spec));
-        let known = session.saving.named.clone().filter(|_| matches!(content, Content::Exploration));
+    pub fn file(
+        session: &Session,
+        title: &str,
+        suffix: &str,
+        extension: &str,
+        content: Content,
+    ) -> Popup {
+        let stem = format!(
+            "{}-{suffix}",
+            files::stem_of(&session.exploration.problem.spec)
+        );
+        let known = session
+            .saving
+            .named
+            .clone()
+            .filter(|_| matches!(content, Content::Exploration));
         let offer = known.unwrap_or_else(|| session.saving.free_path(&stem, extension));
         Self::window(title, offer.to_string_lossy().into_owned(), Some(content))
     }
 
     pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
         let advice = match &self.complaint {
-            _ if self.is_confirming => line("That file exists. y replaces it; any other key keeps it.", BAD),
+            _ if self.is_confirming => line(
+                "That file exists. y replaces it; any other key keeps it.",
+                BAD,
+            ),
             Some(complaint) => line(complaint, BAD),
-            None if self.is_offer => line("Enter accepts this name; or type another. Esc cancels.", FAINT),
+            None if self.is_offer => line(
+                "Enter accepts this name; or type another. Esc cancels.",
+                FAINT,
+            ),
             None => line("Enter confirms, Esc cancels.", FAINT),
         };
-        let entry = entry(&self.input, if self.is_offer { PLAIN.underlined() } else { PLAIN });
+        let entry = entry(
+            &self.input,
+            if self.is_offer {
+                PLAIN.underlined()
+            } else {
+                PLAIN
+            },
+        );
         draw_window(canvas, area, &self.title, &[entry, advice]);
     }
 
@@ -107,7 +154,10 @@ impl Prompt {
             _ if is_entered && self.input.value().trim().is_empty() => Typed::Done,
             _ if is_entered => self.submit(session, false),
             code => {
-                if std::mem::take(&mut self.is_offer) && matches!(code, KeyCode::Char(_)) && !is_control {
+                if std::mem::take(&mut self.is_offer)
+                    && matches!(code, KeyCode::Char(_))
+                    && !is_control
+                {
                     self.input.reset();
                 }
                 self.input.handle_event(&crossterm::event::Event::Key(key));
@@ -119,28 +169,53 @@ impl Prompt {
 
     fn submit(&mut self, session: &mut Session, may_replace: bool) -> Typed {
         let text = self.input.value().trim();
-        let Some(content) = &self.content else { return Typed::Line(text.to_owned()) };
+        let Some(content) = &self.content else {
+            return Typed::Line(text.to_owned());
+        };
         let home = text.strip_prefix("~/").zip(std::env::home_dir());
-        let path = session.saving.resolve(&home.map_or_else(|| PathBuf::from(text), |(rest, home)| home.join(rest)));
-        let is_own = matches!(content, Content::Exploration) && session.saving.named.as_ref() == Some(&path);
+        let path = session
+            .saving
+            .resolve(&home.map_or_else(|| PathBuf::from(text), |(rest, home)| home.join(rest)));
+        let is_own =
+            matches!(content, Content::Exploration) && session.saving.named.as_ref() == Some(&path);
         self.is_confirming = !may_replace && !is_own && path.is_file();
         if !self.is_confirming {
             let failure = write_content(session, content, &path, may_replace || is_own).err();
-            self.complaint = failure.map(|error| format!("Nothing was written: {}.", error.message()));
+            self.complaint =
+                failure.map(|error| format!("Nothing was written: {}.", error.message()));
         }
-        if self.is_confirming || self.complaint.is_some() { Typed::More } else { Typed::Done }
+        if self.is_confirming || self.complaint.is_some() {
+            Typed::More
+        } else {
+            Typed::Done
+        }
     }
 }
 
-fn write_content(session: &mut Session, content: &Content, path: &Path, force: bool) -> Result<(), Error> {
+fn write_content(
+    session: &mut Session,
+    content: &Content,
+    path: &Path,
+    force: bool,
+) -> Result<(), Error> {
     let (exploration, name) = (&session.exploration, path.to_string_lossy());
-    let traces = exploration.problem.traces.iter().map(|trace| PathBuf::from(&trace.name));
-    let inputs = files::sources_of(&exploration.problem.spec).into_iter().chain(traces).collect_vec();
+    let traces = exploration
+        .problem
+        .traces
+        .iter()
+        .map(|trace| PathBuf::from(&trace.name));
+    let inputs = files::sources_of(&exploration.problem.spec)
+        .into_iter()
+        .chain(traces)
+        .collect_vec();
     files::check_not_input(path, &inputs)?;
     match *content {
         Content::Text(ref text) => files::write(path, text, force)?,
         Content::Solution(id) => {
-            let text = exploration.record.adaptation(id).map_or("", |adaptation| &adaptation.text);
+            let text = exploration
+                .record
+                .adaptation(id)
+                .map_or("", |adaptation| &adaptation.text);
             files::write_solution(&exploration.problem.spec, text, path, force)?;
             if exploration.decisions().chosen != Some(id) {
                 session.choose(id);
@@ -149,7 +224,9 @@ fn write_content(session: &mut Session, content: &Content, path: &Path, force: b
         Content::Exploration => {
             files::write(path, &to_saved(exploration), force)?;
             session.saving.adopt(path);
-            session.say(format!("Saved {name}. Later decisions are saved there too."));
+            session.say(format!(
+                "Saved {name}. Later decisions are saved there too."
+            ));
             return Ok(());
         }
     }

@@ -35,11 +35,23 @@ impl ProblemTab {
     pub const NAME: &str = "Problem";
 
     pub fn new(notes: Vec<String>) -> Self {
-        Self { notes, trace: 0, listing: Default::default() }
+        Self {
+            notes,
+            trace: 0,
+            listing: Default::default(),
+        }
     }
 
     fn checklist_query(session: &Session) -> Query {
-        Query::Checklist(session.exploration.decisions().waived.iter().copied().collect())
+        Query::Checklist(
+            session
+                .exploration
+                .decisions()
+                .waived
+                .iter()
+                .copied()
+                .collect(),
+        )
     }
 
     fn checklist(session: &Session) -> Result<&Checklist, String> {
@@ -51,7 +63,10 @@ impl ProblemTab {
 
     /// The conditions do not depend on which are waived, so the list stays while the cost is worked out again.
     fn conditions(session: &Session) -> &[(Waiver, Option<Expr>)] {
-        match (Self::checklist(session), session.reply(&Query::Checklist(Vec::new()))) {
+        match (
+            Self::checklist(session),
+            session.reply(&Query::Checklist(Vec::new())),
+        ) {
             (Ok(checklist), _) | (_, Ok(Reply::Checklist(checklist))) => &checklist.conditions,
             _ => &[],
         }
@@ -75,11 +90,18 @@ impl ProblemTab {
     }
 
     fn draw_listing(&mut self, session: &Session, canvas: &mut Canvas, area: Rect) {
-        let (width, is_diagnosed) = (usize::from(inside(area).width), session.exploration.record.diagnosis.is_some());
+        let (width, is_diagnosed) = (
+            usize::from(inside(area).width),
+            session.exploration.record.diagnosis.is_some(),
+        );
         let spec = &session.exploration.problem.spec;
         if (self.listing.1, self.listing.2) != (width, is_diagnosed) {
-            let conflict =
-                session.exploration.record.diagnosis.iter().flat_map(|diagnosis| diagnosis.conflict.iter().copied());
+            let conflict = session
+                .exploration
+                .record
+                .diagnosis
+                .iter()
+                .flat_map(|diagnosis| diagnosis.conflict.iter().copied());
             let broken: Vec<_> = Self::violations(session)
                 .map(|violation| violation.constraint)
                 .chain(conflict)
@@ -89,15 +111,25 @@ impl ProblemTab {
             for (number, spans) in (1..).zip(highlighted(&spec.source().text)) {
                 let is_broken = broken.iter().any(|lines| lines.contains(&number));
                 first_broken = first_broken.or(is_broken.then_some(rows.len()));
-                let marked =
-                    spans.into_iter().map(|part| if is_broken { part.patch_style(BAD.patch(STRONG)) } else { part });
+                let marked = spans.into_iter().map(|part| {
+                    if is_broken {
+                        part.patch_style(BAD.patch(STRONG))
+                    } else {
+                        part
+                    }
+                });
                 rows.extend(wrap(
-                    &[[span(if is_broken { "✗ " } else { "  " }, BAD)].into_iter().chain(marked).collect()],
+                    &[[span(if is_broken { "✗ " } else { "  " }, BAD)]
+                        .into_iter()
+                        .chain(marked)
+                        .collect()],
                     width,
                 ));
             }
             self.listing = (rows, width, is_diagnosed);
-            canvas.cursors.of(SPEC).row = first_broken.unwrap_or(0).saturating_sub(usize::from(area.height) / 2);
+            canvas.cursors.of(SPEC).row = first_broken
+                .unwrap_or(0)
+                .saturating_sub(usize::from(area.height) / 2);
             canvas.cursors.of(TRACE).column = self.first_violating_step(session);
         }
         canvas.rows(SPEC, area, "Specification", &[], &self.listing.0);
@@ -106,7 +138,12 @@ impl ProblemTab {
     fn draw_trace(&self, session: &Session, canvas: &mut Canvas, area: Rect) {
         let problem = &session.exploration.problem;
         let Some(run) = problem.traces.get(self.trace) else {
-            return canvas.text(TRACE, area, "Trace", &[line("There is none: only guarantees can give way.", FAINT)]);
+            return canvas.text(
+                TRACE,
+                area,
+                "Trace",
+                &[line("There is none: only guarantees can give way.", FAINT)],
+            );
         };
         let marked: Vec<_> = Self::violations(session)
             .filter(|violation| violation.trace == self.trace)
@@ -124,37 +161,65 @@ impl ProblemTab {
         shown.sort_by_key(|index| {
             variables.len() + 3 > area.height.into() && !marked.iter().any(|cell| cell.1 == *index)
         });
-        Waveform { variables, run, shown: Some(&shown), marked: &marked, time: Some(*time) }
-            .draw(canvas, TRACE, area, &title);
+        Waveform {
+            variables,
+            run,
+            shown: Some(&shown),
+            marked: &marked,
+            time: Some(*time),
+        }
+        .draw(canvas, TRACE, area, &title);
     }
 
     fn draw_checklist(&self, session: &Session, canvas: &mut Canvas, area: Rect) {
-        let (spec, waived, width) =
-            (&session.exploration.problem.spec, &session.exploration.decisions().waived, inside(area).width.into());
+        let (spec, waived, width) = (
+            &session.exploration.problem.spec,
+            &session.exploration.decisions().waived,
+            inside(area).width.into(),
+        );
         let (conditions, mut formulas) = (Self::conditions(session), Vec::new());
         let cost = match Self::checklist(session) {
             Err(waiting) => line(waiting, FAINT),
-            Ok(Checklist { conflict, formulas: weakened, .. }) => {
+            Ok(Checklist {
+                conflict,
+                formulas: weakened,
+                ..
+            }) => {
                 for (index, wordings) in weakened {
                     let name = &spec.constraints()[*index].name;
                     formulas.extend(wordings.iter().map(|wording| {
-                        Line::from(vec![span(format!("{name}: "), FAINT), span(&wording.formula, PLAIN)])
+                        Line::from(vec![
+                            span(format!("{name}: "), FAINT),
+                            span(&wording.formula, PLAIN),
+                        ])
                     }));
-                    formulas.extend(wordings.is_empty().then(|| line(format!("{name}: dropped"), FAINT)));
+                    formulas.extend(
+                        wordings
+                            .is_empty()
+                            .then(|| line(format!("{name}: dropped"), FAINT)),
+                    );
                 }
                 match conflict.as_ref().map(|core| spec.names(core)) {
                     None => line("✓ Cost: none. Every guarantee is kept.", GOOD),
-                    Some(names) if names.len() == 1 => line(format!("✗ Cost: {} must give way.", names[0]), BAD),
-                    Some(names) if names.len() > 3 => {
-                        line(format!("✗ Cost: {} guarantees cannot hold together.", names.len()), BAD)
+                    Some(names) if names.len() == 1 => {
+                        line(format!("✗ Cost: {} must give way.", names[0]), BAD)
                     }
-                    Some(names) => line(format!("✗ Cost: {} cannot hold together.", listed(names)), BAD),
+                    Some(names) if names.len() > 3 => line(
+                        format!("✗ Cost: {} guarantees cannot hold together.", names.len()),
+                        BAD,
+                    ),
+                    Some(names) => line(
+                        format!("✗ Cost: {} cannot hold together.", listed(names)),
+                        BAD,
+                    ),
                 }
             }
         };
         let mut header = wrap(&[[cost].as_slice(), &formulas].concat(), width);
         header.truncate(usize::from(inside(area).height).saturating_sub(conditions.len().min(3)));
-        let is_shared = conditions.iter().any(|condition| condition.0.assumption() != conditions[0].0.assumption());
+        let is_shared = conditions
+            .iter()
+            .any(|condition| condition.0.assumption() != conditions[0].0.assumption());
         canvas.list(
             CHECKLIST,
             area,
@@ -166,14 +231,21 @@ impl ProblemTab {
             &header,
             conditions.len(),
             |index| {
-                let (condition, text) = (&conditions[index].0, condition_text(&conditions[index].1));
+                let (condition, text) =
+                    (&conditions[index].0, condition_text(&conditions[index].1));
                 let owner = if is_shared {
                     format!(" ({})", spec.constraints()[condition.assumption()].name)
                 } else {
                     String::new()
                 };
                 Line::from(vec![
-                    span(format!("[{}] {text}", if waived.contains(condition) { ' ' } else { 'x' }), PLAIN),
+                    span(
+                        format!(
+                            "[{}] {text}",
+                            if waived.contains(condition) { ' ' } else { 'x' }
+                        ),
+                        PLAIN,
+                    ),
                     span(owner, FAINT),
                 ])
             },
@@ -207,20 +279,29 @@ impl Tab for ProblemTab {
                 cursors.of(TRACE).column = self.first_violating_step(session);
             }
             Action::Toggle => {
-                let Some((condition, test)) = Self::conditions(session).get(cursors.get(CHECKLIST).row).cloned() else {
+                let Some((condition, test)) = Self::conditions(session)
+                    .get(cursors.get(CHECKLIST).row)
+                    .cloned()
+                else {
                     return true;
                 };
                 let text = condition_text(&test);
                 let is_waived = session.exploration.decisions().waived.contains(&condition);
                 let (verb, sentence) = match is_waived {
                     true => ("take back", "Took the condition back."),
-                    false => {
-                        ("drop", "Dropped the condition, so the assumption is weaker. The search starts again from it.")
-                    }
+                    false => (
+                        "drop",
+                        "Dropped the condition, so the assumption is weaker. The search starts again from it.",
+                    ),
                 };
-                session.decide(format!("{verb} the condition \"{text}\""), sentence.to_owned(), |decisions| {
-                    let _ = decisions.waived.remove(&condition) || decisions.waived.insert(condition);
-                });
+                session.decide(
+                    format!("{verb} the condition \"{text}\""),
+                    sentence.to_owned(),
+                    |decisions| {
+                        let _ = decisions.waived.remove(&condition)
+                            || decisions.waived.insert(condition);
+                    },
+                );
             }
             _ => return false,
         }
@@ -232,29 +313,49 @@ impl Tab for ProblemTab {
         let mut findings = match &session.exploration.record.diagnosis {
             None => vec![line("Following the trace…", FAINT)],
             Some(_) if problem.traces.is_empty() => {
-                vec![line("The specification is unrealisable as it stands.", PLAIN)]
+                vec![line(
+                    "The specification is unrealisable as it stands.",
+                    PLAIN,
+                )]
             }
             Some(diagnosis) if diagnosis.admits(&problem) => {
                 let caveat = unchecked_sentence(&problem.spec, &problem.seen())
                     .map(|sentence| line(format!("But {sentence}"), BAD));
-                [line("The trace violates no assumption, so there is nothing to adapt.", GOOD)]
-                    .into_iter()
-                    .chain(caveat)
-                    .collect()
+                [line(
+                    "The trace violates no assumption, so there is nothing to adapt.",
+                    GOOD,
+                )]
+                .into_iter()
+                .chain(caveat)
+                .collect()
             }
-            Some(diagnosis) => diagnosis.sentences(&problem).iter().map(|sentence| line(sentence, PLAIN)).collect(),
+            Some(diagnosis) => diagnosis
+                .sentences(&problem)
+                .iter()
+                .map(|sentence| line(sentence, PLAIN))
+                .collect(),
         };
         if let Some(violation) = Self::violations(session).next() {
             findings.insert(
                 1,
                 line(
-                    format!("It said: {}", session.exploration.original(violation.constraint).english),
+                    format!(
+                        "It said: {}",
+                        session.exploration.original(violation.constraint).english
+                    ),
                     PLAIN.italic(),
                 ),
             );
         }
-        findings.extend(self.notes.iter().map(|note| line(format!("Note: {note}"), FAINT)));
-        let height = wrap(&findings, inside(area).width.into()).len().min(usize::from(area.height) / 5) as u16 + 2;
+        findings.extend(
+            self.notes
+                .iter()
+                .map(|note| line(format!("Note: {note}"), FAINT)),
+        );
+        let height = wrap(&findings, inside(area).width.into())
+            .len()
+            .min(usize::from(area.height) / 5) as u16
+            + 2;
         let [top, rest] = Layout::vertical([Length(height), Fill(1)]).areas(area);
         let [left, right] = Layout::horizontal([Fill(1), Fill(1)]).areas(rest);
         let rows = (problem.spec.variables().len() as u16 + 4).min(if area.width >= WIDE {
@@ -271,5 +372,8 @@ impl Tab for ProblemTab {
 }
 
 fn condition_text(test: &Option<Expr>) -> String {
-    test.as_ref().map_or("only until it holds again".to_owned(), |test| format!("only when {}", test.in_english()))
+    test.as_ref()
+        .map_or("only until it holds again".to_owned(), |test| {
+            format!("only when {}", test.in_english())
+        })
 }

@@ -47,11 +47,20 @@ impl WalkState {
             }
         });
         let draft = view.moves.first().unwrap_or(&view.next.values).clone();
-        Self { node, view, draft, is_cursor_stale: is_new }
+        Self {
+            node,
+            view,
+            draft,
+            is_cursor_stale: is_new,
+        }
     }
 
     fn steps(&self) -> Vec<Vec<Cell>> {
-        self.view.moments.iter().map(|moment| moment.values.clone()).collect()
+        self.view
+            .moments
+            .iter()
+            .map(|moment| moment.values.clone())
+            .collect()
     }
 
     /// The steps played, with the inputs of a dead end, or as a lasso if the last step closes one.
@@ -67,10 +76,15 @@ impl WalkState {
 
     pub fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool {
         let problem = session.exploration.problem.clone();
-        let index = inputs_first(problem.spec.variables(), None).get(cursors.get(WALK).row).copied().unwrap_or(0);
+        let index = inputs_first(problem.spec.variables(), None)
+            .get(cursors.get(WALK).row)
+            .copied()
+            .unwrap_or(0);
         let variable = &problem.spec.variables()[index];
         match action {
-            Action::Raise | Action::Lower if variable.is_input != (self.view.role == Role::Environment) => {
+            Action::Raise | Action::Lower
+                if variable.is_input != (self.view.role == Role::Environment) =>
+            {
                 session.say(format!("{} is your opponent's to set.", variable.name));
             }
             Action::Raise | Action::Lower => {
@@ -90,11 +104,22 @@ impl WalkState {
                     .map_or(0, |at| (at + 1) % self.view.moves.len());
                 self.draft = self.view.moves[next].clone();
             }
-            Action::Select => session.commands.push_back(Request::Walk(Move::Play(self.draft.clone()))),
+            Action::Select => session
+                .commands
+                .push_back(Request::Walk(Move::Play(self.draft.clone()))),
             Action::StepBack => session.commands.push_back(Request::Walk(Move::Back)),
             Action::RunUntil => session.open(Prompt::line("Run until this expression holds")),
-            Action::Write => match self.trace().map(|trace| Content::Text(trace.to_csv(problem.spec.variables()))) {
-                Some(trace) => session.open(Prompt::file(session, "Save the walk to", "walk", "csv", trace)),
+            Action::Write => match self
+                .trace()
+                .map(|trace| Content::Text(trace.to_csv(problem.spec.variables())))
+            {
+                Some(trace) => session.open(Prompt::file(
+                    session,
+                    "Save the walk to",
+                    "walk",
+                    "csv",
+                    trace,
+                )),
                 None => session.say("Play a step first."),
             },
 
@@ -117,26 +142,69 @@ impl WalkState {
             Layout::vertical([Fill(1), Fill(1)])
         }
         .areas(area);
-        let run = Trace::of_steps("walk", &[self.steps(), vec![self.draft.clone()]].concat(), None);
-        let drawn = Waveform { variables, run: &run, shown: None, marked: &[], time: Some(run.len() - 1) }
-            .lay_out(inside(wave).width.into());
-        let title = format!("#{}: you are the {}", self.node, if is_env { "environment" } else { "system" });
-        canvas.list(WALK, wave, &title, &drawn.header, drawn.rows.len(), |index| drawn.rows[index].clone());
+        let run = Trace::of_steps(
+            "walk",
+            &[self.steps(), vec![self.draft.clone()]].concat(),
+            None,
+        );
+        let drawn = Waveform {
+            variables,
+            run: &run,
+            shown: None,
+            marked: &[],
+            time: Some(run.len() - 1),
+        }
+        .lay_out(inside(wave).width.into());
+        let title = format!(
+            "#{}: you are the {}",
+            self.node,
+            if is_env { "environment" } else { "system" }
+        );
+        canvas.list(
+            WALK,
+            wave,
+            &title,
+            &drawn.header,
+            drawn.rows.len(),
+            |index| drawn.rows[index].clone(),
+        );
 
-        let mut lines: Vec<_> = view.defeat.iter().flat_map(|ending| ending_lines(variables, ending)).collect();
+        let mut lines: Vec<_> = view
+            .defeat
+            .iter()
+            .flat_map(|ending| ending_lines(variables, ending))
+            .collect();
         if !view.moves.is_empty() {
-            let count =
-                if view.move_count < 1e9 { view.move_count.to_string() } else { format!("{:.1e}", view.move_count) };
-            lines.push(line(format!("Legal moves: {count} (m fills in the next)"), STRONG));
+            let count = if view.move_count < 1e9 {
+                view.move_count.to_string()
+            } else {
+                format!("{:.1e}", view.move_count)
+            };
+            lines.push(line(
+                format!("Legal moves: {count} (m fills in the next)"),
+                STRONG,
+            ));
             let varies = |index: &usize| {
                 is_own(index)
-                    && (view.moves.len() == 1 || view.moves.iter().any(|legal| legal[*index] != view.moves[0][*index]))
+                    && (view.moves.len() == 1
+                        || view
+                            .moves
+                            .iter()
+                            .any(|legal| legal[*index] != view.moves[0][*index]))
             };
             for legal in &view.moves {
-                let values = rows.iter().copied().filter(varies).map(|index| variables[index].assignment(legal[index]));
+                let values = rows
+                    .iter()
+                    .copied()
+                    .filter(varies)
+                    .map(|index| variables[index].assignment(legal[index]));
                 let is_drafted = *legal == self.draft;
                 lines.push(line(
-                    format!("{} {}", if is_drafted { '▸' } else { ' ' }, values.collect::<Vec<_>>().join(", ")),
+                    format!(
+                        "{} {}",
+                        if is_drafted { '▸' } else { ' ' },
+                        values.collect::<Vec<_>>().join(", ")
+                    ),
                     if is_drafted { PLAIN } else { FAINT },
                 ));
             }
@@ -145,10 +213,18 @@ impl WalkState {
             (view.moments.len(), Some(&view.next).filter(|_| !is_env)),
             (view.moments.len().saturating_sub(1), view.moments.last()),
         ];
-        for (time, moment) in explained.into_iter().filter_map(|(time, moment)| Some((time, moment?))) {
+        for (time, moment) in explained
+            .into_iter()
+            .filter_map(|(time, moment)| Some((time, moment?)))
+        {
             lines.push(line(format!("Step {time}"), STRONG.underlined()));
             lines.extend(moment_lines(variables, moment, &rows));
         }
-        canvas.text(MOVES, side, &format!("Your move in step {}", view.moments.len()), &lines);
+        canvas.text(
+            MOVES,
+            side,
+            &format!("Your move in step {}", view.moments.len()),
+            &lines,
+        );
     }
 }

@@ -10,7 +10,11 @@ use crate::trace::UNKNOWN;
 use crate::tui::theme::{BAD, FAINT, PLAIN, STRONG, span};
 
 /// Each player's goal in a step, and why each value is what it is.
-pub fn moment_lines(variables: &[Variable], moment: &Moment, shown: &[usize]) -> Vec<Line<'static>> {
+pub fn moment_lines(
+    variables: &[Variable],
+    moment: &Moment,
+    shown: &[usize],
+) -> Vec<Line<'static>> {
     let [env_goal, sys_goal] = moment.aims.in_words();
     let mut lines = vec![Line::from(vec![
         span("Environment's goal: ", STRONG),
@@ -18,7 +22,10 @@ pub fn moment_lines(variables: &[Variable], moment: &Moment, shown: &[usize]) ->
         span("System's goal: ", STRONG),
         span(format!("{sys_goal}."), PLAIN),
     ])];
-    for &index in shown.iter().filter(|&&index| moment.values[index] != UNKNOWN) {
+    for &index in shown
+        .iter()
+        .filter(|&&index| moment.values[index] != UNKNOWN)
+    {
         let reason = match &moment.causes[index] {
             Cause::Free => "any value would do".to_owned(),
             Cause::Forced(name) => format!("forced by {name}"),
@@ -28,7 +35,10 @@ pub fn moment_lines(variables: &[Variable], moment: &Moment, shown: &[usize]) ->
             Cause::Chosen => "your choice".to_owned(),
         };
         let value = format!("  {}", variables[index].assignment(moment.values[index]));
-        lines.push(Line::from(vec![span(value, PLAIN), span(format!(": {reason}"), FAINT)]));
+        lines.push(Line::from(vec![
+            span(value, PLAIN),
+            span(format!(": {reason}"), FAINT),
+        ]));
     }
     lines
 }
@@ -36,11 +46,21 @@ pub fn moment_lines(variables: &[Variable], moment: &Moment, shown: &[usize]) ->
 pub fn ending_lines(variables: &[Variable], ending: &Ending) -> Vec<Line<'static>> {
     match ending {
         Ending::Loop { start, starved } => {
-            vec![line(format!("✗ From step {start} this repeats for ever, and {starved} is never met."), BAD)]
+            vec![line(
+                format!("✗ From step {start} this repeats for ever, and {starved} is never met."),
+                BAD,
+            )]
         }
         Ending::DeadEnd { replies, is_cut } => {
             let replies = replies.iter().map(|reply| {
-                line(format!("  {}: breaks {}", reply.describe(variables, replies), listed(&reply.breaks)), PLAIN)
+                line(
+                    format!(
+                        "  {}: breaks {}",
+                        reply.describe(variables, replies),
+                        listed(&reply.breaks)
+                    ),
+                    PLAIN,
+                )
             });
             [line("✗ A dead end. Every reply breaks something:", BAD)]
                 .into_iter()

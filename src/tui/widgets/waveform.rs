@@ -46,7 +46,11 @@ impl Waveform<'_> {
             (Domain::Boolean, _) => format!("{:▁^width$}", 0),
             _ => {
                 let has_changed = time == 0 || self.run.step(time - 1)[index] != value;
-                format!("{}{}", if has_changed { '│' } else { ' ' }, fit(&variable.show(value), width - 1))
+                format!(
+                    "{}{}",
+                    if has_changed { '│' } else { ' ' },
+                    fit(&variable.show(value), width - 1)
+                )
             }
         }
     }
@@ -64,22 +68,41 @@ impl Waveform<'_> {
             Domain::Int { high, .. } => high.to_string().len(),
             Domain::Enum(values) => values.iter().map(String::len).max().unwrap_or(1).min(12),
         };
-        let cell_width = (order.iter().map(widest).max().unwrap_or(1) + 1).max(length.to_string().len() + 2).max(5);
-        let (margin, focus) = (OWNER_WIDTH + names + 1, self.time.unwrap_or(length.saturating_sub(1)));
+        let cell_width = (order.iter().map(widest).max().unwrap_or(1) + 1)
+            .max(length.to_string().len() + 2)
+            .max(5);
+        let (margin, focus) = (
+            OWNER_WIDTH + names + 1,
+            self.time.unwrap_or(length.saturating_sub(1)),
+        );
         let columns = (width.saturating_sub(margin + 1) / cell_width).max(1);
-        let first = focus.saturating_sub(columns / 2).min(length.saturating_sub(columns));
+        let first = focus
+            .saturating_sub(columns / 2)
+            .min(length.saturating_sub(columns));
         let times = first..length.min(first + columns);
 
         let mut clock = Line::from(span(
-            format!("{:>room$}{}", "step", if first > 0 { '‹' } else { ' ' }, room = margin - 1),
+            format!(
+                "{:>room$}{}",
+                "step",
+                if first > 0 { '‹' } else { ' ' },
+                room = margin - 1
+            ),
             FAINT,
         ));
         for time in times.clone() {
             let is_marked = self.marked.iter().any(|cell| cell.0 == time);
-            let style =
-                if self.time == Some(time) { SELECTED } else { PLAIN }.patch(if is_marked { BAD } else { PLAIN });
+            let style = if self.time == Some(time) {
+                SELECTED
+            } else {
+                PLAIN
+            }
+            .patch(if is_marked { BAD } else { PLAIN });
             clock.push_span(span(
-                format!("{:^cell_width$}", format!("{time}{}", if is_marked { "!" } else { "" })),
+                format!(
+                    "{:^cell_width$}",
+                    format!("{time}{}", if is_marked { "!" } else { "" })
+                ),
                 style,
             ));
         }
@@ -95,13 +118,19 @@ impl Waveform<'_> {
                 ),
             };
             Line::from(span(
-                format!("{:>room$} {}", "for ever", times.clone().map(piece).collect::<String>(), room = margin - 1),
+                format!(
+                    "{:>room$} {}",
+                    "for ever",
+                    times.clone().map(piece).collect::<String>(),
+                    room = margin - 1
+                ),
                 ACCENT,
             ))
         });
         let row = |(position, &index): (usize, &usize)| {
             let Variable { name, is_input, .. } = &self.variables[index];
-            let opens_group = position == 0 || self.variables[order[position - 1]].is_input != *is_input;
+            let opens_group =
+                position == 0 || self.variables[order[position - 1]].is_input != *is_input;
             let owner = if !opens_group {
                 ""
             } else if *is_input {
@@ -109,7 +138,10 @@ impl Waveform<'_> {
             } else {
                 "sys"
             };
-            let label = [span(fit(owner, OWNER_WIDTH), FAINT), span(fit(name, names) + " ", PLAIN)];
+            let label = [
+                span(fit(owner, OWNER_WIDTH), FAINT),
+                span(fit(name, names) + " ", PLAIN),
+            ];
             let cells = times.clone().map(|time| {
                 let style = if self.marked.contains(&(time, index)) {
                     BAD.patch(SELECTED)
@@ -120,7 +152,11 @@ impl Waveform<'_> {
                 };
                 span(
                     self.cell(time, index, cell_width),
-                    if self.time == Some(time) { style.patch(STRONG) } else { style },
+                    if self.time == Some(time) {
+                        style.patch(STRONG)
+                    } else {
+                        style
+                    },
                 )
             });
             label.into_iter().chain(cells).collect()
@@ -145,9 +181,16 @@ impl Waveform<'_> {
         let (inner, drawn) = (inside(area), self.lay_out(inside(area).width.into()));
         canvas.rows(pane, area, title, &drawn.header, &drawn.rows);
         for (place, time) in drawn.times.enumerate() {
-            let x = inner.x.saturating_add((drawn.margin + place * drawn.cell_width) as u16);
+            let x = inner
+                .x
+                .saturating_add((drawn.margin + place * drawn.cell_width) as u16);
             canvas.target(
-                Rect { x, width: drawn.cell_width as u16, ..inner }.intersection(inner),
+                Rect {
+                    x,
+                    width: drawn.cell_width as u16,
+                    ..inner
+                }
+                .intersection(inner),
                 Target::Column(pane, time),
             );
         }

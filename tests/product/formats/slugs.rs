@@ -18,7 +18,11 @@ fn written(expr: &Expr, is_prefix: bool, prime: &str) -> Option<String> {
         Expr::Not(inner) => format!("! {}", written(inner, is_prefix, prime)?),
         Expr::Next(inner) => written(inner, is_prefix, "'")?,
         Expr::Binary(operator, a, b) => {
-            let (a, b, at) = (written(a, is_prefix, prime)?, written(b, is_prefix, prime)?, "&|>=".find(*operator)?);
+            let (a, b, at) = (
+                written(a, is_prefix, prime)?,
+                written(b, is_prefix, prime)?,
+                "&|>=".find(*operator)?,
+            );
             if is_prefix {
                 format!("{} {a} {b}", ["&", "|", "| !", "! ^"][at])
             } else {
@@ -37,32 +41,60 @@ fn translated(formula: &Formula, is_prefix: bool) -> Option<(String, Formula)> {
         Body::Justice(expr) => ("LIVENESS", expr.clone(), Body::Justice(expr)),
         Body::Response(trigger, reply) => {
             let step = Expr::Binary('&', trigger.into(), Expr::Next(reply.into()).into());
-            ("LIVENESS", step.clone(), Body::Justice(Expr::Prev(step.into())))
+            (
+                "LIVENESS",
+                step.clone(),
+                Body::Justice(Expr::Prev(step.into())),
+            )
         }
     };
-    let line =
-        format!("[{}_{section}]\n{}\n", if formula.is_assumed { "ENV" } else { "SYS" }, written(&expr, is_prefix, "")?);
-    Some((line, Formula { body, ..formula.clone() }))
+    let line = format!(
+        "[{}_{section}]\n{}\n",
+        if formula.is_assumed { "ENV" } else { "SYS" },
+        written(&expr, is_prefix, "")?
+    );
+    Some((
+        line,
+        Formula {
+            body,
+            ..formula.clone()
+        },
+    ))
 }
 
 #[test]
 fn verdicts_agree_with_the_oracle_and_survive_conversion() {
     let (lab, mut realisable) = (Lab::new(), 0);
     for seed in cases(120) {
-        let drawn = parsed(&random_spec(&mut Rng::with_seed(seed), seed as usize % 3, 3));
-        let (lines, formulas): (String, Vec<Formula>) =
-            drawn.iter().filter_map(|formula| translated(formula, seed % 2 == 0)).unzip();
+        let drawn = parsed(&random_spec(
+            &mut Rng::with_seed(seed),
+            seed as usize % 3,
+            3,
+        ));
+        let (lines, formulas): (String, Vec<Formula>) = drawn
+            .iter()
+            .filter_map(|formula| translated(formula, seed % 2 == 0))
+            .unzip();
         let expected = i32::from(!is_realisable(&formulas, false));
-        assert_eq!(lab.write("s", HEAD.to_owned() + &lines).run("check s").code, expected, "{lines}");
+        assert_eq!(
+            lab.write("s", HEAD.to_owned() + &lines).run("check s").code,
+            expected,
+            "{lines}"
+        );
         let format = ["spectra", "structuredslugs", "slugs"][seed as usize / 3 % 3];
         assert_eq!(
-            lab.write("e", lab.run(&format!("export s --format {format}")).out).run("check e").code,
+            lab.write("e", lab.run(&format!("export s --format {format}")).out)
+                .run("check e")
+                .code,
             expected,
             "{format}: {lines}"
         );
         realisable += 1 - expected;
     }
-    assert!(realisable > 20 && realisable < cases(100).end as i32, "{realisable}");
+    assert!(
+        realisable > 20 && realisable < cases(100).end as i32,
+        "{realisable}"
+    );
 }
 
 #[test]
@@ -77,7 +109,14 @@ fn lines_mean_what_they_do_to_slugs() {
         ("[SYS_TRANS]\nx' <-> x\n[SYS_LIVENESS]\nx & !x'", 1),
         ("[SYS_TRANS]\n$ 3 0 a' ^ ? 1 x'", 0),
     ] {
-        assert_eq!(Lab::new().write("s", HEAD.to_owned() + body).run("check s").code, status, "{body}");
+        assert_eq!(
+            Lab::new()
+                .write("s", HEAD.to_owned() + body)
+                .run("check s")
+                .code,
+            status,
+            "{body}"
+        );
     }
 }
 
@@ -98,17 +137,28 @@ fn a_bad_line_is_refused_with_its_place_and_cause() {
         ("[OUTPUT]\nx", "declared twice"),
         ("\n[OUTPUT_F]", "another game"),
         ("\n[SYS_TRAN]", "did you mean `SYS_TRANS`"),
-        (&format!("[SYS_TRANS]\n{}x", "(".repeat(50_000)), "nests more than"),
+        (
+            &format!("[SYS_TRANS]\n{}x", "(".repeat(50_000)),
+            "nests more than",
+        ),
     ] {
-        lab.write("s", HEAD.to_owned() + body).run("check s").says(2, cause).says(2, "s:8:");
+        lab.write("s", HEAD.to_owned() + body)
+            .run("check s")
+            .says(2, cause)
+            .says(2, "s:8:");
     }
-    lab.write("s", format!("{HEAD}[CHANGE_CONS]\nskill")).run("check s").says(0, "[CHANGE_CONS] (line 8)");
+    lab.write("s", format!("{HEAD}[CHANGE_CONS]\nskill"))
+        .run("check s")
+        .says(0, "[CHANGE_CONS] (line 8)");
 }
 
 #[test]
 fn a_very_deep_prefix_line_is_ordinary() {
     let line = "| a' & x' ".repeat(40_000) + "y'";
-    Lab::new().write("s", format!("{HEAD}[SYS_TRANS]\n{line}\n")).run("check s --verdict-only").says(0, "realisable");
+    Lab::new()
+        .write("s", format!("{HEAD}[SYS_TRANS]\n{line}\n"))
+        .run("check s --verdict-only")
+        .says(0, "realisable");
 }
 
 #[test]
@@ -116,10 +166,14 @@ fn minepump_has_its_two_families_and_a_solution_is_the_users_own_file() {
     let lab = Lab::new();
     lab.write("m.structuredslugs", MINEPUMP.replace('\n', "\r\n"));
     for form in ["tight", "plain"] {
-        let result = lab.json(&format!("adapt m.structuredslugs minepump.csv --form {form} --out {form}"));
+        let result = lab.json(&format!(
+            "adapt m.structuredslugs minepump.csv --form {form} --out {form}"
+        ));
         assert_eq!(families(&result), ["water_rule", "SYS_TRANS@21"]);
-        lab.run(&format!("verify m.structuredslugs minepump.csv {form}/solution-1.structuredslugs"))
-            .says(0, "an adaptation");
+        lab.run(&format!(
+            "verify m.structuredslugs minepump.csv {form}/solution-1.structuredslugs"
+        ))
+        .says(0, "an adaptation");
         let solution = lab.read(&format!("{form}/solution-1.structuredslugs"));
         assert!(
             solution.contains("# water rule\n# was: highwater -> pump'\n")
@@ -129,7 +183,9 @@ fn minepump_has_its_two_families_and_a_solution_is_the_users_own_file() {
     }
     for name in ["water_rule", "SYS_TRANS@20"] {
         assert_eq!(
-            families(&lab.json(&format!("adapt m.structuredslugs minepump.csv --keep {name}"))),
+            families(&lab.json(&format!(
+                "adapt m.structuredslugs minepump.csv --keep {name}"
+            ))),
             ["SYS_TRANS@21"]
         );
     }
@@ -138,7 +194,10 @@ fn minepump_has_its_two_families_and_a_solution_is_the_users_own_file() {
 #[test]
 fn hard_sections_are_left_alone() {
     let lab = Lab::new();
-    lab.write("s", MINEPUMP.replace("pump'\nmethane", "pump'\n[SYS_TRANS_HARD]\nmethane"));
+    lab.write(
+        "s",
+        MINEPUMP.replace("pump'\nmethane", "pump'\n[SYS_TRANS_HARD]\nmethane"),
+    );
     assert_eq!(families(&lab.json("adapt s minepump.csv")), ["water_rule"]);
     lab.write("s", MINEPUMP.replace("ENV_TRANS", "ENV_TRANS_HARD"))
         .run("adapt s minepump.csv")
@@ -150,31 +209,54 @@ fn bits_are_shown_as_their_integer_and_a_trace_may_give_either() {
     let lab = Lab::new();
     lab.write("s", "[INPUT]\nn@0.2.5\nn@1\n[OUTPUT]\nx\n[ENV_TRANS]\n! & n@0.2.5' n@1'\n[SYS_TRANS]\n| ! n@1' x'\n| ! & n@0.2.5' n@1' ! x'\n");
     for trace in ["n,x\n2,0\n5,1\n", "n@0.2.5,n@1,x\n0,0,0\n1,1,1\n"] {
-        let result = lab.write("t", trace).json("adapt s t --form plain --out o --force");
+        let result = lab
+            .write("t", trace)
+            .json("adapt s t --form plain --out o --force");
         assert_eq!(violated(&result), ["ENV_TRANS@7"]);
-        assert_eq!(result["solutions"][0]["changes"][0]["before"], "G (n' != 5)");
-        assert!(formulas(&result["solutions"][0]).iter().all(|formula| !formula.contains('@')));
-        lab.run("verify s t o/solution-1.slugsin").says(0, "an adaptation");
+        assert_eq!(
+            result["solutions"][0]["changes"][0]["before"],
+            "G (n' != 5)"
+        );
+        assert!(
+            formulas(&result["solutions"][0])
+                .iter()
+                .all(|formula| !formula.contains('@'))
+        );
+        lab.run("verify s t o/solution-1.slugsin")
+            .says(0, "an adaptation");
     }
 }
 
 #[test]
 fn a_longer_excuse_adds_an_output_and_says_so() {
     let lab = Lab::new();
-    lab.run("adapt courier.structuredslugs courier.csv --form plain --out o").says(0, "Solution 1");
-    lab.write("s", format!("{HEAD}[ENV_TRANS]\na -> !a'\n[SYS_TRANS_HARD]\nx' <-> a\n[SYS_TRANS]\nx -> !x'\n"))
-        .write("t", "a\n1\n1\n");
-    lab.run("adapt s t --form plain --out p").says(0, "new output just_before_1");
-    lab.run("verify s t p/solution-1.structuredslugs").says(0, "an adaptation");
+    lab.run("adapt courier.structuredslugs courier.csv --form plain --out o")
+        .says(0, "Solution 1");
+    lab.write(
+        "s",
+        format!("{HEAD}[ENV_TRANS]\na -> !a'\n[SYS_TRANS_HARD]\nx' <-> a\n[SYS_TRANS]\nx -> !x'\n"),
+    )
+    .write("t", "a\n1\n1\n");
+    lab.run("adapt s t --form plain --out p")
+        .says(0, "new output just_before_1");
+    lab.run("verify s t p/solution-1.structuredslugs")
+        .says(0, "an adaptation");
 }
 
 #[test]
 fn the_other_reading_of_the_start_is_stricter_and_is_saved() {
     let lab = Lab::new();
-    lab.write("s", format!("{HEAD}[SYS_TRANS]\nx\n")).run("check s").says(0, "realisable");
+    lab.write("s", format!("{HEAD}[SYS_TRANS]\nx\n"))
+        .run("check s")
+        .says(0, "realisable");
     let result = lab.json("check s --sysInitRoboticsSemantics");
-    assert_eq!((&result["verdict"], &result["core"]["play"]["steps"][0]["x"]), (&json!("unrealisable"), &json!(false)));
-    lab.run("adapt s --every-start --save e.json").says(0, "Solution 1");
+    assert_eq!(
+        (&result["verdict"], &result["core"]["play"]["steps"][0]["x"]),
+        (&json!("unrealisable"), &json!(false))
+    );
+    lab.run("adapt s --every-start --save e.json")
+        .says(0, "Solution 1");
     assert!(lab.read("e.json").contains(r#""from_every_start":true"#));
-    lab.run("check minepump.spectra --every-start").says(2, "only a slugs file");
+    lab.run("check minepump.spectra --every-start")
+        .says(2, "only a slugs file");
 }

@@ -37,21 +37,34 @@ struct Parser<'a>(&'a str);
 
 impl Parser<'_> {
     fn eat(&mut self, token: &str) -> bool {
-        self.0.trim_start().strip_prefix(token).map(|rest| self.0 = rest).is_some()
+        self.0
+            .trim_start()
+            .strip_prefix(token)
+            .map(|rest| self.0 = rest)
+            .is_some()
     }
 
     fn level(&mut self, level: usize) -> Expr {
-        let Some(&(token, operator)) = [("->", '>'), ("<->", '='), ("|", '|'), ("&", '&')].get(level) else {
+        let Some(&(token, operator)) =
+            [("->", '>'), ("<->", '='), ("|", '|'), ("&", '&')].get(level)
+        else {
             return self.atom();
         };
         let left = self.level(level + 1);
-        if self.eat(token) { Expr::Binary(operator, left.into(), self.level(level).into()) } else { left }
+        if self.eat(token) {
+            Expr::Binary(operator, left.into(), self.level(level).into())
+        } else {
+            left
+        }
     }
 
     fn atom(&mut self) -> Expr {
-        for (token, wrap) in
-            [("!", Expr::Not as fn(_) -> _), ("next", Expr::Next), ("PREV", Expr::Prev), ("ONCE", Expr::Once)]
-        {
+        for (token, wrap) in [
+            ("!", Expr::Not as fn(_) -> _),
+            ("next", Expr::Next),
+            ("PREV", Expr::Prev),
+            ("ONCE", Expr::Once),
+        ] {
             if self.eat(token) {
                 return wrap(self.atom().into());
             }
@@ -61,8 +74,18 @@ impl Parser<'_> {
             assert!(self.eat(")"), "at {}", self.0);
             return inner;
         }
-        let constant = [true, false].into_iter().find(|value| self.eat(&value.to_string())).map(Expr::Const);
-        constant.unwrap_or_else(|| Expr::Var(NAMES.iter().position(|name| self.eat(name)).expect("a variable")))
+        let constant = [true, false]
+            .into_iter()
+            .find(|value| self.eat(&value.to_string()))
+            .map(Expr::Const);
+        constant.unwrap_or_else(|| {
+            Expr::Var(
+                NAMES
+                    .iter()
+                    .position(|name| self.eat(name))
+                    .expect("a variable"),
+            )
+        })
     }
 }
 
@@ -74,9 +97,17 @@ impl Body {
             assert!(parser.eat(","));
             return Self::Response(trigger, parser.level(0));
         }
-        let prefixes =
-            [("GF ", Self::Justice as fn(_) -> _), ("G ", Self::Trans), ("alw ", Self::Always), ("", Self::Initial)];
-        let make = prefixes.into_iter().find(|(token, _)| parser.eat(token)).unwrap().1;
+        let prefixes = [
+            ("GF ", Self::Justice as fn(_) -> _),
+            ("G ", Self::Trans),
+            ("alw ", Self::Always),
+            ("", Self::Initial),
+        ];
+        let make = prefixes
+            .into_iter()
+            .find(|(token, _)| parser.eat(token))
+            .unwrap()
+            .1;
         let body = make(parser.level(0));
         assert_eq!(parser.0, "");
         body
@@ -103,7 +134,9 @@ impl Expr {
     }
 
     fn reads_system(&self) -> bool {
-        self.parts().iter().any(|part| matches!(part, Self::Prev(_) | Self::Once(_) | Self::Var(INPUTS..)))
+        self.parts()
+            .iter()
+            .any(|part| matches!(part, Self::Prev(_) | Self::Once(_) | Self::Var(INPUTS..)))
     }
 }
 
@@ -143,19 +176,28 @@ pub struct Duty {
 
 impl World {
     pub fn new<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Self {
-        let mut world = Self { monitors: Vec::new(), successors: Vec::new() };
+        let mut world = Self {
+            monitors: Vec::new(),
+            successors: Vec::new(),
+        };
         for formula in formulas {
             let (exprs, own) = match &formula.body {
-                Body::Response(trigger, reply) => {
-                    (vec![trigger, reply], Some(Monitor::Owed(trigger.clone(), reply.clone())))
+                Body::Response(trigger, reply) => (
+                    vec![trigger, reply],
+                    Some(Monitor::Owed(trigger.clone(), reply.clone())),
+                ),
+                Body::Initial(e) | Body::Trans(e) | Body::Always(e) | Body::Justice(e) => {
+                    (vec![e], None)
                 }
-                Body::Initial(e) | Body::Trans(e) | Body::Always(e) | Body::Justice(e) => (vec![e], None),
             };
-            let past = exprs.into_iter().flat_map(Expr::parts).filter_map(|e| match e {
-                Expr::Prev(e) => Some(Monitor::Previous((**e).clone())),
-                Expr::Once(e) => Some(Monitor::Earlier((**e).clone())),
-                _ => None,
-            });
+            let past = exprs
+                .into_iter()
+                .flat_map(Expr::parts)
+                .filter_map(|e| match e {
+                    Expr::Prev(e) => Some(Monitor::Previous((**e).clone())),
+                    Expr::Once(e) => Some(Monitor::Earlier((**e).clone())),
+                    _ => None,
+                });
             for monitor in past.chain(own) {
                 if !world.monitors.contains(&monitor) {
                     world.monitors.push(monitor);
@@ -164,13 +206,22 @@ impl World {
         }
         let successor = |state: usize, letter: usize| {
             let holds = |expr| world.holds(expr, state, letter);
-            let bits = world.monitors.iter().enumerate().map(|(place, monitor)| match monitor {
-                Monitor::Previous(expr) => usize::from(holds(expr)) << place,
-                Monitor::Earlier(expr) => usize::from((state / LETTERS) >> place & 1 == 1 || holds(expr)) << place,
-                Monitor::Owed(trigger, reply) => {
-                    usize::from(((state / LETTERS) >> place & 1 == 1 || holds(trigger)) && !holds(reply)) << place
-                }
-            });
+            let bits = world
+                .monitors
+                .iter()
+                .enumerate()
+                .map(|(place, monitor)| match monitor {
+                    Monitor::Previous(expr) => usize::from(holds(expr)) << place,
+                    Monitor::Earlier(expr) => {
+                        usize::from((state / LETTERS) >> place & 1 == 1 || holds(expr)) << place
+                    }
+                    Monitor::Owed(trigger, reply) => {
+                        usize::from(
+                            ((state / LETTERS) >> place & 1 == 1 || holds(trigger))
+                                && !holds(reply),
+                        ) << place
+                    }
+                });
             letter + LETTERS * bits.sum::<usize>()
         };
         // `next` may read a monitor, and a monitor's own rule reads only letters.
@@ -181,7 +232,14 @@ impl World {
     }
 
     fn bit(&self, monitor: &Monitor, state: usize) -> bool {
-        (state / LETTERS) >> self.monitors.iter().position(|other| other == monitor).unwrap() & 1 == 1
+        (state / LETTERS)
+            >> self
+                .monitors
+                .iter()
+                .position(|other| other == monitor)
+                .unwrap()
+            & 1
+            == 1
     }
 
     fn holds(&self, expr: &Expr, state: usize, next: usize) -> bool {
@@ -189,10 +247,20 @@ impl World {
             Expr::Const(value) => *value,
             Expr::Var(index) => state >> index & 1 == 1,
             Expr::Not(inner) => !self.holds(inner, state, next),
-            Expr::Next(inner) => self.holds(inner, self.successors.get(state).map_or(next, |row| row[next]), 0),
+            Expr::Next(inner) => self.holds(
+                inner,
+                self.successors.get(state).map_or(next, |row| row[next]),
+                0,
+            ),
             Expr::Prev(inner) => self.bit(&Monitor::Previous((**inner).clone()), state),
-            Expr::Once(inner) => self.holds(inner, state, 0) || self.bit(&Monitor::Earlier((**inner).clone()), state),
-            Expr::Binary(operator, a, b) => match (operator, self.holds(a, state, next), self.holds(b, state, next)) {
+            Expr::Once(inner) => {
+                self.holds(inner, state, 0) || self.bit(&Monitor::Earlier((**inner).clone()), state)
+            }
+            Expr::Binary(operator, a, b) => match (
+                operator,
+                self.holds(a, state, next),
+                self.holds(b, state, next),
+            ) {
                 ('&', a, b) => a && b,
                 ('|', a, b) => a || b,
                 ('>', a, b) => !a || b,
@@ -210,8 +278,11 @@ impl World {
     }
 
     pub fn duty<'a>(&self, formulas: impl IntoIterator<Item = &'a Formula>) -> Duty {
-        let mut duty =
-            Duty { initial: [true; LETTERS], step: vec![[true; LETTERS]; self.successors.len()], goals: Vec::new() };
+        let mut duty = Duty {
+            initial: [true; LETTERS],
+            step: vec![[true; LETTERS]; self.successors.len()],
+            goals: Vec::new(),
+        };
         for formula in formulas {
             let (initial, left, entered) = match &formula.body {
                 Body::Initial(e) => (Some(e), None, None),
@@ -220,12 +291,14 @@ impl World {
                 }
                 Body::Always(e) | Body::Trans(e) => (None, Some(e), None),
                 Body::Justice(e) => {
-                    duty.goals.push(self.states(|state| self.holds(e, state, 0)));
+                    duty.goals
+                        .push(self.states(|state| self.holds(e, state, 0)));
                     continue;
                 }
                 Body::Response(trigger, reply) => {
                     let monitor = Monitor::Owed(trigger.clone(), reply.clone());
-                    duty.goals.push(self.states(|state| !self.bit(&monitor, state)));
+                    duty.goals
+                        .push(self.states(|state| !self.bit(&monitor, state)));
                     continue;
                 }
             };
@@ -237,7 +310,8 @@ impl World {
                 }
             }
         }
-        duty.goals.extend(duty.goals.is_empty().then(|| self.states(|_| true)));
+        duty.goals
+            .extend(duty.goals.is_empty().then(|| self.states(|_| true)));
         duty
     }
 
@@ -262,27 +336,37 @@ pub fn replies(letter: usize) -> impl Iterator<Item = usize> {
 }
 
 pub fn side(formulas: &[Formula], is_assumed: bool) -> Vec<Formula> {
-    formulas.iter().filter(|formula| formula.is_assumed == is_assumed).cloned().collect()
+    formulas
+        .iter()
+        .filter(|formula| formula.is_assumed == is_assumed)
+        .cloned()
+        .collect()
 }
 
 /// With `must_play_fair`, the system may not doom the assumptions while it has a reply that does not, and
 /// gains nothing by a step that denies the environment a goal.
 pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
     let world = World::new(formulas);
-    let (env, mut sys) = (world.duty(&side(formulas, true)), world.duty(&side(formulas, false)));
+    let (env, mut sys) = (
+        world.duty(&side(formulas, true)),
+        world.duty(&side(formulas, false)),
+    );
     // For each of the environment's goals, the steps that do not count as leaving it unmet.
     let mut denials = vec![vec![[false; LETTERS]; sys.step.len()]; env.goals.len()];
     if must_play_fair {
         let live = world.live(&env, world.states(|_| true));
         let can_enter = |state: usize, inputs: usize, target: &States| {
-            replies(inputs).any(|letter| sys.step[state][letter] && target[world.after(state, letter)])
+            replies(inputs)
+                .any(|letter| sys.step[state][letter] && target[world.after(state, letter)])
         };
         let forced = |state: usize, target: &States| {
-            (0..1 << INPUTS).all(|inputs| !env.step[state][inputs] || can_enter(state, inputs, target))
+            (0..1 << INPUTS)
+                .all(|inputs| !env.step[state][inputs] || can_enter(state, inputs, target))
         };
         for (goal, denials) in env.goals.iter().zip(&mut denials) {
-            let starving =
-                fixed_point(world.states(|s| live[s] && !goal[s]), |x| world.states(|s| x[s] && forced(s, x)));
+            let starving = fixed_point(world.states(|s| live[s] && !goal[s]), |x| {
+                world.states(|s| x[s] && forced(s, x))
+            });
             let relenting = fixed_point(world.states(|s| live[s] && !starving[s]), |x| {
                 world.states(|s| x[s] || live[s] && forced(s, x))
             });
@@ -294,7 +378,9 @@ pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
         }
         let fair = |legal: [bool; LETTERS], spares: &dyn Fn(usize) -> bool| {
             std::array::from_fn(|letter| {
-                legal[letter] && (spares(letter) || !replies(letter).any(|other| legal[other] && spares(other)))
+                legal[letter]
+                    && (spares(letter)
+                        || !replies(letter).any(|other| legal[other] && spares(other)))
             })
         };
         sys.initial = fair(sys.initial, &|letter| live[letter] && env.initial[letter]);
@@ -308,7 +394,8 @@ pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
     let forced = |state: usize, target: &States| {
         (0..1 << INPUTS).all(|inputs| {
             !env.step[state][inputs]
-                || replies(inputs).any(|letter| sys.step[state][letter] && target[world.after(state, letter)])
+                || replies(inputs)
+                    .any(|letter| sys.step[state][letter] && target[world.after(state, letter)])
         })
     };
     let winning = fixed_point(world.states(|_| true), |z| {
@@ -319,11 +406,19 @@ pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
                     let waits = |state: usize, x: &States| {
                         let will_do = |letter: usize| {
                             let entered = world.after(state, letter);
-                            sys.step[state][letter] && if denials[state][letter] { start[entered] } else { x[entered] }
+                            sys.step[state][letter]
+                                && if denials[state][letter] {
+                                    start[entered]
+                                } else {
+                                    x[entered]
+                                }
                         };
-                        (0..1 << INPUTS).all(|inputs| !env.step[state][inputs] || replies(inputs).any(will_do))
+                        (0..1 << INPUTS)
+                            .all(|inputs| !env.step[state][inputs] || replies(inputs).any(will_do))
                     };
-                    fixed_point(world.states(|_| true), |x| world.states(|s| start[s] || !fair[s] && waits(s, x)))
+                    fixed_point(world.states(|_| true), |x| {
+                        world.states(|s| start[s] || !fair[s] && waits(s, x))
+                    })
                 };
                 let all: Vec<States> = env.goals.iter().zip(&denials).map(wait).collect();
                 world.states(|s| all.iter().any(|x| x[s]))
@@ -332,35 +427,45 @@ pub fn is_realisable(formulas: &[Formula], must_play_fair: bool) -> bool {
         let all: Vec<States> = sys.goals.iter().map(approach).collect();
         world.states(|s| all.iter().all(|y| y[s]))
     });
-    (0..1 << INPUTS)
-        .all(|inputs| !env.initial[inputs] || replies(inputs).any(|letter| sys.initial[letter] && winning[letter]))
+    (0..1 << INPUTS).all(|inputs| {
+        !env.initial[inputs] || replies(inputs).any(|letter| sys.initial[letter] && winning[letter])
+    })
 }
 
 pub fn implies(strong: &[Formula], weak: &[Formula]) -> bool {
-    weak.iter().filter(|formula| !strong.contains(formula)).all(|formula| {
-        let world = World::new(strong.iter().chain([formula]));
-        let (has, wants) = (world.duty(strong), world.duty([formula]));
-        let live = world.live(&has, world.states(|_| true));
-        let moves = |state: usize| {
-            (0..LETTERS)
-                .filter(|&letter| has.step[state][letter] && live[world.after(state, letter)])
-                .collect::<Vec<_>>()
-        };
-        let mut reached = world.states(|_| false);
-        let mut pending: Vec<usize> = (0..LETTERS).filter(|&letter| has.initial[letter] && live[letter]).collect();
-        let mut is_safe = pending.iter().all(|&letter| wants.initial[letter]);
-        while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut reached[state], true) {
-                is_safe &= moves(state).iter().all(|&letter| wants.step[state][letter]);
-                pending.extend(moves(state).iter().map(|&letter| world.after(state, letter)));
+    weak.iter()
+        .filter(|formula| !strong.contains(formula))
+        .all(|formula| {
+            let world = World::new(strong.iter().chain([formula]));
+            let (has, wants) = (world.duty(strong), world.duty([formula]));
+            let live = world.live(&has, world.states(|_| true));
+            let moves = |state: usize| {
+                (0..LETTERS)
+                    .filter(|&letter| has.step[state][letter] && live[world.after(state, letter)])
+                    .collect::<Vec<_>>()
+            };
+            let mut reached = world.states(|_| false);
+            let mut pending: Vec<usize> = (0..LETTERS)
+                .filter(|&letter| has.initial[letter] && live[letter])
+                .collect();
+            let mut is_safe = pending.iter().all(|&letter| wants.initial[letter]);
+            while let Some(state) = pending.pop() {
+                if !std::mem::replace(&mut reached[state], true) {
+                    is_safe &= moves(state).iter().all(|&letter| wants.step[state][letter]);
+                    pending.extend(
+                        moves(state)
+                            .iter()
+                            .map(|&letter| world.after(state, letter)),
+                    );
+                }
             }
-        }
-        is_safe
-            && wants
-                .goals
-                .iter()
-                .all(|goal| !world.live(&has, world.states(|s| reached[s] && !goal[s])).contains(&true))
-    })
+            is_safe
+                && wants.goals.iter().all(|goal| {
+                    !world
+                        .live(&has, world.states(|s| reached[s] && !goal[s]))
+                        .contains(&true)
+                })
+        })
 }
 
 /// Whether the letters start a run of `formulas`, or with a loop, are one.
@@ -378,7 +483,11 @@ pub fn admits(formulas: &[Formula], letters: &[usize], loop_start: Option<usize>
         states.push(world.after(state, letter));
     }
     let goes_on = match loop_start {
-        Some(_) => duty.goals.iter().all(|goal| states[states.len() - cycle.len()..].iter().any(|&state| goal[state])),
+        Some(_) => duty.goals.iter().all(|goal| {
+            states[states.len() - cycle.len()..]
+                .iter()
+                .any(|&state| goal[state])
+        }),
         None => world.live(&duty, world.states(|_| true))[states[states.len() - 1]],
     };
     duty.initial[letters[0]] && goes_on

@@ -54,7 +54,10 @@ impl Reader<'_> {
 
     fn within_nesting(&self, height: usize, span: &Span) -> Result<usize, Error> {
         if height > limits::NESTING {
-            return Err(self.error(span.clone(), format!("operators nest more than {} deep", limits::NESTING)));
+            return Err(self.error(
+                span.clone(),
+                format!("operators nest more than {} deep", limits::NESTING),
+            ));
         }
         Ok(height)
     }
@@ -73,10 +76,14 @@ impl Reader<'_> {
                     let infix = Infix::read(part.as_str());
                     let level = infix.tightness();
                     while let Some(earlier) = operators.pop_if(|earlier| {
-                        earlier.tightness() > level || (earlier.tightness() == level && level != Tightness::Implies)
+                        earlier.tightness() > level
+                            || (earlier.tightness() == level && level != Tightness::Implies)
                     }) {
-                        if earlier.tightness() == level && matches!(level, Tightness::Compare | Tightness::Mod) {
-                            return Err(self.error(span(&part), "these operators do not chain: add brackets"));
+                        if earlier.tightness() == level
+                            && matches!(level, Tightness::Compare | Tightness::Mod)
+                        {
+                            return Err(self
+                                .error(span(&part), "these operators do not chain: add brackets"));
                         }
                         self.combine(earlier, &mut operands)?;
                     }
@@ -85,24 +92,47 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        operators.into_iter().rev().try_for_each(|operator| self.combine(operator, &mut operands))?;
+        operators
+            .into_iter()
+            .rev()
+            .try_for_each(|operator| self.combine(operator, &mut operands))?;
         let mut tree = operands.pop().expect("operators leave one operand");
         if let Some(set) = children(&node, Rule::membership).next() {
-            let members = children(&set, Rule::member).map(|member| self.member(member)).collect::<Result<_, _>>()?;
+            let members = children(&set, Rule::member)
+                .map(|member| self.member(member))
+                .collect::<Result<_, _>>()?;
             let negated = children(&set, Rule::negated).next().is_some();
-            tree = self.above(tree.1, Kind::In { negated, subject: Box::new(tree.0), members }, span(&node))?;
+            tree = self.above(
+                tree.1,
+                Kind::In {
+                    negated,
+                    subject: Box::new(tree.0),
+                    members,
+                },
+                span(&node),
+            )?;
         }
-        for quantifier in children(&node, Rule::quantifier).collect::<Vec<_>>().iter().rev() {
+        for quantifier in children(&node, Rule::quantifier)
+            .collect::<Vec<_>>()
+            .iter()
+            .rev()
+        {
             let universal = child(quantifier, Rule::quantity).as_str() == "forall";
-            let kind =
-                Kind::Quantified { universal, binder: Box::new(self.binder(quantifier)?), body: Box::new(tree.0) };
+            let kind = Kind::Quantified {
+                universal,
+                binder: Box::new(self.binder(quantifier)?),
+                body: Box::new(tree.0),
+            };
             tree = self.above(tree.1, kind, span(quantifier).start..span(&node).end)?;
         }
         Ok(tree)
     }
 
     fn member(&mut self, node: Node) -> Result<(Expr, Option<Expr>), Error> {
-        let mut ends = node.into_inner().map(|end| Ok(self.primary(end)?.0)).collect::<Result<Vec<_>, Error>>()?;
+        let mut ends = node
+            .into_inner()
+            .map(|end| Ok(self.primary(end)?.0))
+            .collect::<Result<Vec<_>, Error>>()?;
         Ok((ends.remove(0), ends.pop()))
     }
 
@@ -112,8 +142,12 @@ impl Reader<'_> {
         let span = left.span.start..right.span.end;
         if let Infix::Other(Binary::Eq | Binary::Ne) = operator {
             for side in [&left, &right] {
-                if let (Kind::Bool(value), "TRUE" | "FALSE") = (&side.kind, &self.text[side.span.clone()]) {
-                    self.document.respellings.push((side.span.clone(), value.to_string()));
+                if let (Kind::Bool(value), "TRUE" | "FALSE") =
+                    (&side.kind, &self.text[side.span.clone()])
+                {
+                    self.document
+                        .respellings
+                        .push((side.span.clone(), value.to_string()));
                 }
             }
         }
@@ -124,7 +158,10 @@ impl Reader<'_> {
             }
             (Infix::And, _) => (Kind::And(vec![left, right]), right_height.max(left_height)),
             (Infix::Or, _) => (Kind::Or(vec![left, right]), right_height.max(left_height)),
-            (Infix::Other(op), _) => (Expr::binary(op, left, right).kind, right_height.max(left_height)),
+            (Infix::Other(op), _) => (
+                Expr::binary(op, left, right).kind,
+                right_height.max(left_height),
+            ),
         };
         operands.push(self.above(height, kind, span)?);
         Ok(())
@@ -132,7 +169,8 @@ impl Reader<'_> {
 
     fn operand(&mut self, node: Node) -> Result<Tree, Error> {
         let mut parts = node.into_inner().peekable();
-        let prefixes: Vec<Node> = std::iter::from_fn(|| parts.next_if(|p| p.as_rule() == Rule::prefix)).collect();
+        let prefixes: Vec<Node> =
+            std::iter::from_fn(|| parts.next_if(|p| p.as_rule() == Rule::prefix)).collect();
         let primary = parts.next().expect("an operand has a primary");
         let Span { start, mut end } = span(&primary);
         let mut tree = self.primary(primary)?;
@@ -165,9 +203,15 @@ impl Reader<'_> {
                 _ => Some(Unary::Historically),
             };
             if let (Some(Unary::Not), Some(past)) = (operator, bare_past) {
-                self.document.respellings.extend([(past..past, "(".to_owned()), (end..end, ")".to_owned())]);
+                self.document
+                    .respellings
+                    .extend([(past..past, "(".to_owned()), (end..end, ")".to_owned())]);
             }
-            bare_past = matches!(operator, Some(Unary::Prev | Unary::Once | Unary::Historically)).then_some(start);
+            bare_past = matches!(
+                operator,
+                Some(Unary::Prev | Unary::Once | Unary::Historically)
+            )
+            .then_some(start);
             let kind = match operator {
                 Some(operator) => Kind::Unary(operator, Box::new(tree.0)),
                 None => Kind::Call("F".to_owned(), vec![tree.0]),
@@ -178,7 +222,9 @@ impl Reader<'_> {
     }
 
     fn primary(&mut self, node: Node) -> Result<Tree, Error> {
-        let inner = children(&node, Rule::expr).map(|expr| self.tree(expr)).collect::<Result<Vec<_>, _>>()?;
+        let inner = children(&node, Rule::expr)
+            .map(|expr| self.tree(expr))
+            .collect::<Result<Vec<_>, _>>()?;
         let height = inner.iter().map(|tree| tree.1).max().unwrap_or(0);
         let mut inner: Vec<Expr> = inner.into_iter().map(|tree| tree.0).collect();
         let kind = match node.as_rule() {
@@ -197,7 +243,9 @@ impl Reader<'_> {
 
     pub(super) fn regex(&mut self, node: Node) -> Result<Regex, Error> {
         let operators = node.clone().into_inner().flatten();
-        let size = operators.filter(|part| matches!(part.as_rule(), Rule::regex_term | Rule::complement)).count();
+        let size = operators
+            .filter(|part| matches!(part.as_rule(), Rule::regex_term | Rule::complement))
+            .count();
         self.within_nesting(size, &span(&node))?;
         let (mut whole, mut operator) = (None, "");
         for part in node.into_inner() {
@@ -220,7 +268,11 @@ impl Reader<'_> {
     }
 
     fn regex_term(&mut self, node: &Node) -> Result<Regex, Error> {
-        let atom = node.clone().into_inner().find(|part| part.as_rule() != Rule::complement).expect("an atom");
+        let atom = node
+            .clone()
+            .into_inner()
+            .find(|part| part.as_rule() != Rule::complement)
+            .expect("an atom");
         let mut regex = match atom.as_rule() {
             Rule::index => Regex::Step(self.expr(child(&atom, Rule::expr))?),
             Rule::truth => Regex::Constant(atom.as_str().eq_ignore_ascii_case("true")),
@@ -231,11 +283,22 @@ impl Reader<'_> {
         for _ in children(node, Rule::complement) {
             regex = Regex::Complement(Box::new(regex));
         }
-        let Some(repeat) = children(node, Rule::repeat).next() else { return Ok(regex) };
-        let count = |value| Expr { kind: Kind::Int(value), span: span(&repeat) };
+        let Some(repeat) = children(node, Rule::repeat).next() else {
+            return Ok(regex);
+        };
+        let count = |value| Expr {
+            kind: Kind::Int(value),
+            span: span(&repeat),
+        };
         let (least, most) = match (repeat.as_str(), &self.exprs(&repeat)?[..]) {
             (_, [least, most]) => (least.clone(), Some(most.clone())),
-            (_, [least]) => (least.clone(), children(&repeat, Rule::comma).next().is_none().then(|| least.clone())),
+            (_, [least]) => (
+                least.clone(),
+                children(&repeat, Rule::comma)
+                    .next()
+                    .is_none()
+                    .then(|| least.clone()),
+            ),
             ("*", _) => (count(0), None),
             ("+", _) => (count(1), None),
             _ => (count(0), Some(count(1))),
