@@ -11,7 +11,7 @@ use crate::oracle::Core;
 use crate::record::NodeId;
 use crate::search::Search;
 use crate::spec::ast::{Expr, Kind, Side, Unary};
-use crate::weaken::{Candidate, Literal, Manner, Waiver, Wording};
+use crate::weaken::{Candidate, Literal, Timing, Waiver, Wording};
 
 /// The conditions in the weakened assumptions, and what the assumptions cost with the waived ones left out.
 #[derive(Clone, Debug)]
@@ -123,7 +123,7 @@ pub fn checklist(search: &mut Search) -> Checklist {
         };
         let eventual = remnants
             .iter()
-            .any(|remnant| remnant.manner != Manner::AtOnce)
+            .any(|remnant| remnant.manner != Timing::AtOnce)
             .then_some((
                 Waiver::Eventually {
                     assumption: constraint,

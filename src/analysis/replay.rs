@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::inspect::aside;
 use crate::bdd::next;
-use crate::controller::{Controller, Crossroads, State};
+use crate::controller::{Controller, PendingStep, State};
 use crate::record::NodeId;
 use crate::search::Search;
 use crate::spec::ast::Side;
@@ -92,7 +92,7 @@ pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
         ..trace.clone()
     };
     let resumed =
-        Crossroads::new(store, &solved.game.formulas, &[so_far]).take_over(store, &solved);
+        PendingStep::new(store, &solved.game.formulas, &[so_far]).take_over(store, &solved);
     let taken_over = if resumed.is_some() { fault } else { 0 };
     let (controller, mut state) = resumed.map_or_else(
         || (Controller::new(store, solved.clone()), None),

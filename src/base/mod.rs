@@ -3,6 +3,7 @@
 mod bisect;
 mod budget;
 mod error;
+mod id;
 pub mod limits;
 mod text;
 mod tuning;
@@ -10,5 +11,6 @@ mod tuning;
 pub use self::bisect::take_by_halves;
 pub use self::budget::{Budget, Stop, stoppable};
 pub use self::error::{Error, line_of};
+pub use self::id::Id;
 pub use self::text::{counted, inert, inert_lines, listed, nearest, quoted};
 pub use self::tuning::Tuning;

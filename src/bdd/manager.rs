@@ -45,7 +45,7 @@ pub(super) struct Shared {
 
 /// A set on its way to another thread.
 #[derive(Clone)]
-pub struct Parcel(pub(super) Arc<Bdd>);
+pub struct SerialisedBdd(pub(super) Arc<Bdd>);
 
 #[derive(Clone, Copy)]
 pub enum Request<'a> {
@@ -122,11 +122,11 @@ impl Manager {
         move || Self::scheduled(order.clone(), budget.clone(), None)
     }
 
-    pub fn pack(set: &Set) -> Parcel {
-        Parcel(set.0.diagram(&set.manager().table()))
+    pub fn pack(set: &Set) -> SerialisedBdd {
+        SerialisedBdd(set.0.diagram(&set.manager().table()))
     }
 
-    pub fn unpack(&self, parcel: &Parcel) -> Set {
+    pub fn unpack(&self, parcel: &SerialisedBdd) -> Set {
         let edge = edge_of(&mut self.table(), &parcel.0);
         self.adopt(edge)
     }

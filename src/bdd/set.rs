@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::BuildHasher;
-use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
+use std::ops::{self, Not};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -257,22 +257,62 @@ impl Not for &Set {
     }
 }
 
+/// Implements a binary operator for borrowed and owned sets, and its assigning form.
 macro_rules! operator {
-    ($($trait:ident $method:ident |$a:ident, $b:ident| $body:expr;)*) => {$(
-        impl $trait for &Set {
+    ($trait:ident::$method:ident, $assign_trait:ident::$assign:ident, $function:ident) => {
+        impl<Right: std::borrow::Borrow<Set>> ops::$trait<Right> for &Set {
             type Output = Set;
 
-            fn $method(self, other: Self) -> Set {
-                let ($a, $b) = (self, other);
-                $body
+            fn $method(self, right: Right) -> Set {
+                $function(self, right.borrow())
             }
         }
-    )*};
+
+        impl<Right: std::borrow::Borrow<Set>> ops::$trait<Right> for Set {
+            type Output = Set;
+
+            fn $method(self, right: Right) -> Set {
+                $function(&self, right.borrow())
+            }
+        }
+
+        impl<Right: std::borrow::Borrow<Set>> ops::$assign_trait<Right> for Set {
+            fn $assign(&mut self, right: Right) {
+                *self = $function(self, right.borrow());
+            }
+        }
+    };
 }
 
-operator! {
-    BitAnd bitand |a, b| a.manager().apply(Request::And, a, b);
-    BitXor bitxor |a, b| a.manager().apply(Request::Xor, a, b);
-    BitOr bitor |a, b| !&a.manager().apply(Request::And, &!a, &!b);
-    Sub sub |a, b| a.manager().apply(Request::And, a, &!b);
+operator!(BitAnd::bitand, BitAndAssign::bitand_assign, intersection);
+operator!(BitOr::bitor, BitOrAssign::bitor_assign, union);
+operator!(
+    BitXor::bitxor,
+    BitXorAssign::bitxor_assign,
+    symmetric_difference
+);
+operator!(Sub::sub, SubAssign::sub_assign, difference);
+
+impl Not for Set {
+    type Output = Set;
+
+    fn not(self) -> Set {
+        !&self
+    }
+}
+
+fn intersection(left: &Set, right: &Set) -> Set {
+    left.manager().apply(Request::And, left, right)
+}
+
+fn union(left: &Set, right: &Set) -> Set {
+    !intersection(&!left, &!right)
+}
+
+fn symmetric_difference(left: &Set, right: &Set) -> Set {
+    left.manager().apply(Request::Xor, left, right)
+}
+
+fn difference(left: &Set, right: &Set) -> Set {
+    intersection(left, &!right)
 }

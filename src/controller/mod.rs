@@ -10,7 +10,7 @@ mod walk;
 
 pub use self::emit::{to_aiger, to_c, to_slugs_json};
 pub use self::extract::{Claim, extract};
-pub use self::resume::{Crossroads, resumes};
+pub use self::resume::{PendingStep, resumes};
 pub use self::simulate::Simulation;
 pub use self::strategy::{Controller, State};
 pub use self::walk::{Role, Walk, WalkView};

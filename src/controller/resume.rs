@@ -7,17 +7,17 @@ use itertools::Itertools;
 use super::strategy::{Controller, State};
 use crate::bdd::{Set, next, now};
 use crate::game::{Origin, Solved};
-use crate::symbolic::{FormulaId, FormulaStore, Mark, Valuation, vars};
+use crate::symbolic::{Checkpoint, FormulaId, FormulaStore, Valuation, vars};
 use crate::trace::{Cell, Trace, UNKNOWN};
 
 /// A run up to a step that still needs its answer.
-pub struct Crossroads {
+pub struct PendingStep {
     /// The states that the step before may have been, with every monitor brought up to it. None at the start.
     before: Option<Set>,
     cells: Vec<Cell>,
 }
 
-impl Crossroads {
+impl PendingStep {
     /// At the last step of `traces`, which are the stretches of one run, for the monitors of `formulas`.
     pub fn new(store: &mut FormulaStore, formulas: &[FormulaId], traces: &[Trace]) -> Self {
         let (mut follower, mut before) = (store.observer(&[], formulas), None);
@@ -45,7 +45,7 @@ impl Crossroads {
                     let carried = follower.mark().open.exists(&vars(known, now));
                     follower.restore(fresh.clone());
                     follower.enter(trace, time);
-                    follower.restore(Mark {
+                    follower.restore(Checkpoint {
                         open: &follower.mark().open & &carried,
                         ..follower.mark()
                     });
@@ -142,6 +142,6 @@ pub fn resumes(store: &mut FormulaStore, solved: &Solved, traces: &[Trace]) -> O
     let runs = traces
         .chunk_by(|_, later| later.excerpt.is_some())
         .filter(|run| run[0].loop_start.is_none());
-    runs.map(|run| Crossroads::new(store, &solved.game.formulas, run).is_resumable(solved))
+    runs.map(|run| PendingStep::new(store, &solved.game.formulas, run).is_resumable(solved))
         .reduce(|all, one| all && one)
 }

@@ -310,7 +310,7 @@ impl<'a> Simulation<'a> {
             (self.controller, Solver::new(&self.controller.game().board));
         let winning = controller.solved.winning();
         let escaping = fixed_point(goal & winning, |states| {
-            states | &(winning & &solver.forced(states))
+            states | &(winning & &solver.controllable_predecessor(states))
         });
         let avoiding = (winning - &escaping).primed();
         let steps = [0, 1].map(|phase| {

@@ -244,7 +244,9 @@ impl Walk {
         // Against a controller, the states from which every winning reply leads nearer.
         let mut solver = Solver::new(board);
         let certain = if self.solved.is_realisable {
-            rings(target, |ring| &winning - &solver.forced(&(&winning - ring)))
+            rings(target, |ring| {
+                &winning - &solver.controllable_predecessor(&(&winning - ring))
+            })
         } else {
             Vec::new()
         };
@@ -265,7 +267,7 @@ impl Walk {
             });
             let hopeful = hopeful
                 .iter()
-                .map(|ring| &(&steps - tried) & &ring.primed().given(&offer.inputs));
+                .map(|ring| &(&steps - &*tried) & &ring.primed().given(&offer.inputs));
             let Some(moves) = certain.chain(hopeful).find(|moves| !moves.is_empty()) else {
                 break;
             };

@@ -43,7 +43,7 @@ pub struct Player<S = Set> {
 }
 
 #[derive(Clone)]
-pub struct Board<S = Set> {
+pub struct GameStructure<S = Set> {
     pub env: Player<S>,
     pub sys: Player<S>,
     pub turn: Turn<S>,
@@ -61,7 +61,7 @@ pub struct Duties {
 
 #[derive(Clone)]
 pub struct Game {
-    pub board: Board,
+    pub board: GameStructure,
     pub env: Duties,
     pub sys: Duties,
     /// The steps of `sys`, as the board's turn has them.
@@ -77,14 +77,14 @@ pub struct Game {
     pub planned_at: Rc<Cell<u64>>,
 }
 
-impl<S> Board<S> {
-    pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> Board<T> {
+impl<S> GameStructure<S> {
+    pub fn map<T>(&self, convert: impl Fn(&S) -> T) -> GameStructure<T> {
         let player = |player: &Player<S>| Player {
             initial: convert(&player.initial),
             goals: player.goals.iter().map(&convert).collect(),
             own_now: player.own_now.clone(),
         };
-        Board {
+        GameStructure {
             env: player(&self.env),
             sys: player(&self.sys),
             turn: self.turn.map(&convert),
@@ -140,7 +140,7 @@ impl Game {
         let (known, manager) = (self.sys.rules.len(), &self.manager);
         let more = split_of(manager, &layout, [&self.env, &sys], known, &self.split);
         let split = self.split.and(&more);
-        let board = Board {
+        let board = GameStructure {
             env: self.board.env.clone(),
             sys: sys.player(
                 manager,
@@ -287,7 +287,7 @@ impl Game {
             return base.with_duties(sys, layout, formulas);
         }
         let split = split_of(&manager, &layout, [&env, &sys], 0, &Split::default());
-        let mut board = Board {
+        let mut board = GameStructure {
             from_every_start: store.circuit.every_start.is_some(),
             env: env.player(&manager, vars(layout.bits(true), now), None),
             sys: sys.player(&manager, vars(layout.bits(false), now), None),

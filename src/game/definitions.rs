@@ -45,7 +45,7 @@ fn are_defined(manager: &Manager, rules: &[&Set], group: &[Var], granted: &[&Set
         let mut left = free.clone();
         free.is_empty()
             || facts.any(|fact| {
-                left = &left & fact;
+                left = &left & *fact;
                 left.is_empty()
             })
     };

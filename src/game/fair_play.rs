@@ -28,12 +28,14 @@ fn against_dooming(game: &Game, language: &Language) -> Option<Rule> {
 /// one where it cannot. `None` if there are none.
 fn denials(game: &Game, live: &Set, goal: &Set) -> Option<Set> {
     let mut solver = Solver::new(&game.board);
-    let starving = fixed_point(live - goal, |states| states & &solver.forced(states));
+    let starving = fixed_point(live - goal, |states| {
+        states & &solver.controllable_predecessor(states)
+    });
     if starving.is_empty() {
         return None;
     }
     let relenting = fixed_point(live - &starving, |states| {
-        states | &(live & &solver.forced(states))
+        states | &(live & &solver.controllable_predecessor(states))
     });
     let denials = &starving.primed() & &game.with_some_reply(&relenting.primed());
     (!denials.is_empty()).then_some(denials)

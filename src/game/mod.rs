@@ -15,7 +15,7 @@ mod turn;
 pub use self::board::{Game, Origin, Rule};
 pub use self::fair_play::fair_game;
 pub use self::narrator::Narrator;
-pub use self::play::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
+pub use self::play::{Aims, Ending, Foul, Moment, Obligation, Play, Reply, ValueOrigin};
 pub use self::predecessor::Solver;
 pub use self::screen::lose_on_safety;
 pub use self::separation::Separation;

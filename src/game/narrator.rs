@@ -4,7 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::board::{Duties, Game, Origin};
-use super::play::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
+use super::play::{Aims, Ending, Foul, Moment, Obligation, Play, Reply, ValueOrigin};
 use super::solve::Solved;
 use super::strategy::{Aim, Position, Ranks};
 use crate::bdd::{Set, next};
@@ -71,13 +71,15 @@ impl Narrator<'_> {
                     .iter()
                     .zip(&supports)
                     .find(|(rule, support)| reads(support) && !rule.1.intersects(&otherwise));
-                forcing.map_or(Cause::Several, |(rule, _)| Cause::Forced(self.name(rule.0)))
+                forcing.map_or(ValueOrigin::Several, |(rule, _)| {
+                    ValueOrigin::Forced(self.name(rule.0))
+                })
             } else {
-                best.map_or(Cause::Chosen, |best| {
+                best.map_or(ValueOrigin::Chosen, |best| {
                     if best.intersects(&otherwise) {
-                        Cause::Free
+                        ValueOrigin::Free
                     } else {
-                        Cause::Strategy
+                        ValueOrigin::Strategy
                     }
                 })
             };
@@ -102,7 +104,7 @@ impl Narrator<'_> {
         waiting.dedup();
 
         Moment {
-            causes: vec![Cause::Free; values.len()],
+            causes: vec![ValueOrigin::Free; values.len()],
             values,
             waiting,
             aims: Aims::Routine,

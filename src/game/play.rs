@@ -23,7 +23,7 @@ pub struct Foul {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Moment {
     pub values: Vec<Cell>,
-    pub causes: Vec<Cause>,
+    pub causes: Vec<ValueOrigin>,
     /// The liveness formulas that are waiting to be met.
     pub waiting: Vec<String>,
     pub aims: Aims,
@@ -69,7 +69,7 @@ impl Obligation {
 
 /// Why a variable has its value.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Cause {
+pub enum ValueOrigin {
     Free,
     Forced(Obligation),
     /// No single formula forces it, but several together do.
@@ -140,8 +140,8 @@ impl Play {
         let first = &self.moments[0].values;
         let matters = move |moment: &Moment, index: usize| {
             ![first[index], UNKNOWN].contains(&moment.values[index])
-                || moment.causes[index] == Cause::Strategy
-                || moment.causes[index] == Cause::Forced(Obligation::FairPlay)
+                || moment.causes[index] == ValueOrigin::Strategy
+                || moment.causes[index] == ValueOrigin::Forced(Obligation::FairPlay)
         };
         (0..first.len())
             .filter(move |&index| self.moments.iter().any(|moment| matters(moment, index)))

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::board::{Board, Game};
+use super::board::{Game, GameStructure};
 use super::turn::Turn;
 use crate::bdd::Set;
 use crate::symbolic::Plan;
@@ -26,7 +26,7 @@ struct Planning<'a> {
 }
 
 pub struct Solver<'a> {
-    pub board: &'a Board,
+    pub board: &'a GameStructure,
     turn: Turn,
     recent: VecDeque<Known>,
     planning: Option<Planning<'a>>,
@@ -38,7 +38,7 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(board: &'a Board) -> Self {
+    pub fn new(board: &'a GameStructure) -> Self {
         Self {
             board,
             turn: board.turn.clone(),
@@ -73,15 +73,15 @@ impl<'a> Solver<'a> {
     }
 
     /// The board, with the best plan that has been found for it.
-    pub fn tuned_board(&self) -> Board {
-        Board {
+    pub fn tuned_board(&self) -> GameStructure {
+        GameStructure {
             turn: self.turn.clone(),
             ..self.board.clone()
         }
     }
 
     /// The states from which the system can force the next state into `target`.
-    pub fn forced(&mut self, target: &Set) -> Set {
+    pub fn controllable_predecessor(&mut self, target: &Set) -> Set {
         let place = self.recent.iter().position(|known| known.target == *target);
         let known = place
             .and_then(|place| self.recent.remove(place))
@@ -97,7 +97,7 @@ impl<'a> Solver<'a> {
             .map(|place| place == 0)
             .cycle();
         let mut sample = Vec::new();
-        let forced = self.turn.forced(target, |partial| {
+        let forced = self.turn.controllable_predecessor(target, |partial| {
             sample.extend((is_sampled.next() == Some(true)).then(|| partial.clone()));
         });
         let cost = manager.work() - start;
@@ -126,7 +126,7 @@ impl<'a> Solver<'a> {
         let cost_of = |turn: &Turn, most| {
             manager.forget();
             manager
-                .trial(most, || turn.forced(target, |_| {}))
+                .trial(most, || turn.controllable_predecessor(target, |_| {}))
                 .map(|(_, cost)| cost)
                 .filter(|&cost| cost <= most)
         };

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use itertools::Itertools;
 
-use super::board::{Board, Game};
+use super::board::{Game, GameStructure};
 use super::predecessor::Solver;
 use super::solve::{Layer, Solved, add_landmark};
 use crate::bdd::{Manager, Set};
@@ -14,7 +14,7 @@ const PATIENCE: u64 = 2;
 /// Threads for goals start with cold tables and a copy of the board, which is worth this many screened games.
 const GOAL_THREAD_COST: u64 = 16;
 
-fn is_lost(board: &Board, winning: Set) -> bool {
+fn is_lost(board: &GameStructure, winning: Set) -> bool {
     !Solver::new(board).stay_safe(&mut vec![Layer {
         winning,
         goal: None,

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::board::{Board, Game};
+use super::board::{Game, GameStructure};
 use super::predecessor::Solver;
 use crate::bdd::Set;
 use crate::symbolic::fixed_point;
@@ -20,7 +20,7 @@ pub enum Separation {
 }
 
 /// The states from which the system wins although its goal can never be met.
-fn sabotage(board: &Board) -> Set {
+fn sabotage(board: &GameStructure) -> Set {
     let manager = board.env.initial.manager();
     let mut solver = Solver::new(board);
     solver.approach(&manager.constant(false), &manager.constant(true), |_| {})

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::board::{Board, Game};
+use super::board::{Game, GameStructure};
 use super::predecessor::Solver;
 use super::screen::met_on_threads;
 use crate::bdd::{Set, now};
@@ -26,7 +26,7 @@ pub struct Solved {
     suspect: std::cell::Cell<usize>,
 }
 
-impl Board {
+impl GameStructure {
     /// The first inputs against which the system cannot start in `winning`.
     pub fn lost_starts(&self, winning: &Set) -> Set {
         if self.from_every_start {
@@ -39,7 +39,7 @@ impl Board {
 impl Solver<'_> {
     /// One round of waiting: the system is in `start`, or can stay in `staying` with the assumption `fair` unmet.
     pub fn wait(&mut self, start: &Set, fair: &Set, staying: &Set) -> Set {
-        start | &(&(staying - fair) & &self.forced(staying))
+        start | &(&(staying - fair) & &self.controllable_predecessor(staying))
     }
 
     /// The part of `winning` from which the system can reach `goal` or starve an assumption.
@@ -56,7 +56,7 @@ impl Solver<'_> {
         landmarks: &[Set],
         mut on_ring: impl FnMut(&Set),
     ) -> Set {
-        let (board, kept) = (self.board, self.forced(winning));
+        let (board, kept) = (self.board, self.controllable_predecessor(winning));
         let mut near = &(goal & winning) & &kept;
         let mut assumptions = board.env.goals.iter().cycle();
         'grow: while near != *winning {
@@ -65,7 +65,7 @@ impl Solver<'_> {
             }
             on_ring(&near);
             // Plain attraction costs one predecessor a round, so it goes as far as it can before any waiting.
-            let attracted = &near | &(winning & &self.forced(&near));
+            let attracted = &near | &(winning & &self.controllable_predecessor(&near));
             if attracted != near {
                 near = attracted;
                 continue;
@@ -94,7 +94,7 @@ impl Solver<'_> {
             if !self.board.lost_starts(winning).is_empty() {
                 return false;
             }
-            let safe = winning & &self.forced(winning);
+            let safe = winning & &self.controllable_predecessor(winning);
             if safe == *winning {
                 return true;
             }

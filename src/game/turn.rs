@@ -115,7 +115,7 @@ impl Turn {
     }
 
     /// The states from which the system can force the next state into `target`. `on_partial` sees each partial product.
-    pub fn forced(&self, target: &Set, mut on_partial: impl FnMut(&Set)) -> Set {
+    pub fn controllable_predecessor(&self, target: &Set, mut on_partial: impl FnMut(&Set)) -> Set {
         let answerable = self.choices.product_with(&target.primed(), &mut on_partial);
         !&(&self.moves.product_with(&!&answerable, on_partial) | &self.stuck)
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
-use crate::controller::{Controller, Crossroads, State};
+use crate::controller::{Controller, PendingStep, State};
 use crate::oracle::widest;
 use crate::record::{NodeId, ROOT};
 use crate::search::{Search, enter_outside};
@@ -14,14 +14,14 @@ use crate::spec::ast::Side;
 use crate::symbolic::FormulaId;
 use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach};
 
-pub struct Successor {
+pub struct HandOver {
     pub solution: NodeId,
     pub controller: Controller,
     pub state: State,
 }
 
 /// The run, with what it remembers of each original pattern given to the weakened instance too: pending responses carry over.
-fn crossroads(search: &mut Search, candidate: &Candidate) -> Crossroads {
+fn crossroads(search: &mut Search, candidate: &Candidate) -> PendingStep {
     let (mut traces, weakener) = (search.problem().traces.clone(), search.weakener());
     let formulas = weakener.formulas(candidate);
     let store = &mut weakener.store;
@@ -61,7 +61,7 @@ fn crossroads(search: &mut Search, candidate: &Candidate) -> Crossroads {
                 .collect();
         }
     }
-    Crossroads::new(
+    PendingStep::new(
         store,
         &formulas.iter().map(|formula| formula.1).collect_vec(),
         &traces,
@@ -145,11 +145,11 @@ fn last_resort(search: &mut Search, assumptions: &Candidate) -> Option<Candidate
     Some(best)
 }
 
-fn succeed(search: &mut Search, near: NodeId, candidate: Candidate) -> Option<Successor> {
+fn succeed(search: &mut Search, near: NodeId, candidate: Candidate) -> Option<HandOver> {
     let solved = search.oracle.solved(&candidate, false);
     let (controller, state) =
         crossroads(search, &candidate).take_over(&mut search.weakener().store, &solved)?;
-    Some(Successor {
+    Some(HandOver {
         solution: enter_outside(search, near, candidate)?,
         controller,
         state,
@@ -157,7 +157,7 @@ fn succeed(search: &mut Search, near: NodeId, candidate: Candidate) -> Option<Su
 }
 
 /// `search` is over the run so far, whose last step has only inputs. `None` if the kept guarantees cannot go on.
-pub fn hand_over(search: &mut Search) -> Option<Successor> {
+pub fn hand_over(search: &mut Search) -> Option<HandOver> {
     let (mut tried, mut is_over) = (BTreeSet::new(), false);
     while !is_over {
         let step = search.step();

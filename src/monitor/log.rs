@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::bdd::{Set, now};
 use crate::spec::circuit::Bit;
-use crate::symbolic::{Follower, FormulaId, FormulaStore};
+use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor};
 use crate::trace::{Cell, Excerpt, Trace};
 
 /// A run is kept whole up to this length.
@@ -29,7 +29,7 @@ pub struct Log {
     /// The block before the one being filled, and that one.
     recent: VecDeque<Block>,
     /// Keeps track of the original's generated variables.
-    observer: Follower,
+    observer: TraceMonitor,
     generated: Vec<Bit>,
     pub steps: usize,
 }

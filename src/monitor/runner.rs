@@ -1,6 +1,6 @@
 //! A controller that keeps going: it answers inputs, and hands over to an adapted one when they break an assumption.
 
-use super::hand_over::{Successor, hand_over};
+use super::hand_over::{HandOver, hand_over};
 use super::watch::Watch;
 use crate::base::{Budget, Error, Stop, stoppable};
 use crate::controller::{Controller, State};
@@ -126,7 +126,7 @@ impl Runner {
             return Err(Unanswered::Broken(search.exploration.into()));
         };
         search.set_budget(budget);
-        let Some(Successor {
+        let Some(HandOver {
             solution,
             controller,
             state,

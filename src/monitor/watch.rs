@@ -10,7 +10,7 @@ use crate::record::{Exploration, NodeId};
 use crate::search::Search;
 use crate::spec::Variable;
 use crate::spec::ast::Side;
-use crate::symbolic::{Follower, FormulaId, FormulaStore};
+use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor};
 use crate::trace::{Cell, Trace, UNKNOWN};
 use crate::weaken::{Problem, has_fault};
 
@@ -18,8 +18,8 @@ use crate::weaken::{Problem, has_fault};
 const MOST_DISTINGUISHED: u32 = 32;
 
 /// Sees the faults of an assumption that has given way, which the adapted specification lets pass.
-struct Sentry {
-    follower: Follower,
+struct FaultMonitor {
+    follower: TraceMonitor,
     /// For each variable, in the step before a fault and in its own: the values that it has had.
     seen: Vec<BTreeSet<Cell>>,
 }
@@ -31,12 +31,12 @@ pub struct Watch {
     originals: Vec<FormulaId>,
     pub log: Log,
     /// Follows the assumptions in force.
-    follower: Follower,
-    sentries: BTreeMap<usize, Sentry>,
+    follower: TraceMonitor,
+    sentries: BTreeMap<usize, FaultMonitor>,
     previous: Vec<Cell>,
 }
 
-impl Sentry {
+impl FaultMonitor {
     /// Whether the step is a fault that could widen an exception.
     fn is_new_fault(&mut self, variables: &[Variable], previous: &[Cell], step: &[Cell]) -> bool {
         if !self.follower.is_broken_by(step) {
@@ -141,7 +141,7 @@ impl Watch {
             });
             self.sentries.insert(
                 assumption,
-                Sentry {
+                FaultMonitor {
                     follower,
                     seen: vec![BTreeSet::new(); 2 * self.previous.len()],
                 },

@@ -1,7 +1,7 @@
 //! Minimal sets of guarantees that cannot hold together.
 
 use super::verdicts::Oracle;
-use crate::game::{Cause, Play};
+use crate::game::{Play, ValueOrigin};
 use crate::spec::ast::Side;
 use crate::weaken::Candidate;
 
@@ -32,7 +32,7 @@ impl Oracle {
         let causes = play.moments.iter().flat_map(|moment| &moment.causes);
         let forcing: Vec<&String> = causes
             .filter_map(|cause| {
-                if let Cause::Forced(obligation) = cause {
+                if let ValueOrigin::Forced(obligation) = cause {
                     obligation.formula()
                 } else {
                     None

@@ -9,11 +9,11 @@ use crate::weaken::{Candidate, Excuse, LONGEST_REACH, Mode, Reach, Weakener, has
 
 /// What a candidate must be for a change to it to stand.
 #[derive(Clone, Copy)]
-pub struct Standard {
+pub struct RequiredFairness {
     is_fair: bool,
 }
 
-impl Standard {
+impl RequiredFairness {
     /// Realisable, and no less fair than `candidate`.
     pub fn of(oracle: &mut Oracle, candidate: &Candidate) -> Self {
         Self {
@@ -74,7 +74,7 @@ pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
             .is_some()
     });
     let (standard, mut excused) = (
-        Standard::of(oracle, &candidate),
+        RequiredFairness::of(oracle, &candidate),
         Excused {
             candidate,
             too_narrow: Vec::new(),
@@ -87,7 +87,7 @@ pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
 }
 
 impl Excused {
-    fn narrow(&mut self, oracle: &mut Oracle, standard: Standard, guarantee: usize) {
+    fn narrow(&mut self, oracle: &mut Oracle, standard: RequiredFairness, guarantee: usize) {
         let Some(mut excuse) = self.candidate.excuse_of(guarantee).cloned() else {
             return;
         };

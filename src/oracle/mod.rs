@@ -6,5 +6,5 @@ mod grow;
 mod verdicts;
 
 pub use self::cores::Core;
-pub use self::excuses::{Excused, Standard, narrowest, widest};
+pub use self::excuses::{Excused, RequiredFairness, narrowest, widest};
 pub use self::verdicts::Oracle;

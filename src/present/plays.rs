@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::base::listed;
-use crate::game::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
+use crate::game::{Aims, Ending, Foul, Moment, Obligation, Play, Reply, ValueOrigin};
 use crate::spec::Variable;
 
 impl fmt::Display for Obligation {
@@ -65,7 +65,7 @@ impl Play {
     pub fn temptations(&self, variables: &[Variable]) -> Vec<String> {
         let tempted = |(time, moment): (usize, &Moment)| {
             let forced = (0..variables.len())
-                .filter(|&index| moment.causes[index] == Cause::Forced(Obligation::FairPlay));
+                .filter(|&index| moment.causes[index] == ValueOrigin::Forced(Obligation::FairPlay));
             let values: Vec<String> = forced
                 .map(|index| variables[index].assignment(moment.values[index]))
                 .collect();

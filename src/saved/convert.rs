@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::stored;
 use crate::base::Stop;
-use crate::game::{Aims, Cause, Ending, Foul, Moment, Obligation, Play, Reply};
+use crate::game::{Aims, Ending, Foul, Moment, Obligation, Play, Reply, ValueOrigin};
 use crate::oracle::Core;
 use crate::record::{
     Adaptation, Answer, Decisions, Edge, Event, Exploration, Family, History, KnownCore, Node,
@@ -282,7 +282,7 @@ impl Kept<String> for Obligation {
     }
 }
 
-impl Kept<stored::Cause> for Cause {
+impl Kept<stored::Cause> for ValueOrigin {
     fn store(&self) -> stored::Cause {
         match self {
             Self::Forced(obligation) => stored::Cause::Formula(obligation.store()),

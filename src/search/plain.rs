@@ -8,7 +8,7 @@ use super::machine::Search;
 use super::solutions::{enter_solution, reach_solution};
 use super::strategy::{Seed, Strategy};
 use crate::base::take_by_halves;
-use crate::oracle::{Excused, Oracle, Standard, narrowest, widest};
+use crate::oracle::{Excused, Oracle, RequiredFairness, narrowest, widest};
 use crate::record::{Event, Family, Node, NodeId, ROOT, Redundancy, Task, Title};
 use crate::spec::ast::{Expr, Kind, Side};
 use crate::weaken::{Candidate, GuardedClause, Mode, Operator, Reach};
@@ -130,7 +130,7 @@ fn find_excused(search: &mut Search, id: NodeId) -> Event {
 /// For a guarantee that no fault excuses, the first single condition that makes the solution conservative.
 fn guard_conservatively(
     oracle: &mut Oracle,
-    standard: Standard,
+    standard: RequiredFairness,
     candidate: Candidate,
     guarantee: usize,
 ) -> Candidate {
@@ -171,7 +171,7 @@ fn guard_conservatively(
 /// `candidate` with as few as possible of the clauses of `assumption`, giving up those that `order` puts first sooner.
 fn widened<K: Ord>(
     oracle: &mut Oracle,
-    standard: Standard,
+    standard: RequiredFairness,
     candidate: &Candidate,
     assumption: usize,
     order: impl Fn(&GuardedClause) -> K,
@@ -204,7 +204,7 @@ fn widened<K: Ord>(
 
 fn widen_assumption(
     search: &mut Search,
-    standard: Standard,
+    standard: RequiredFairness,
     candidate: &Candidate,
     assumption: usize,
 ) -> Candidate {
@@ -263,7 +263,7 @@ fn widen_assumption(
 /// Keeps "sooner or later" of each safety rule that gives way, where that holds and is short.
 fn with_eventual_forms(
     oracle: &mut Oracle,
-    standard: Standard,
+    standard: RequiredFairness,
     mut candidate: Candidate,
 ) -> Candidate {
     let (problem, mut mentions) = (oracle.weakener.problem.clone(), 0);
@@ -317,7 +317,7 @@ fn phrase(search: &mut Search, id: NodeId) -> Event {
             },
         );
     }
-    let standard = Standard::of(&mut search.oracle, &candidate);
+    let standard = RequiredFairness::of(&mut search.oracle, &candidate);
     for guarantee in problem.gives_way(&family) {
         if candidate.excuse_of(guarantee).is_none() {
             candidate = guard_conservatively(&mut search.oracle, standard, candidate, guarantee);

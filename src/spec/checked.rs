@@ -8,12 +8,13 @@ use rustc_hash::FxHashMap;
 
 use super::ast::*;
 use super::circuit::{Circuit, Encoded, Wire};
+use super::ids::{ConstraintId, VariableId};
 use super::language::Syntax;
 use super::lower::{Lowering, Meaning};
 use super::role::Purpose;
 use super::scope::{File, Scope};
 use super::variable::Variable;
-use crate::base::{Error, limits};
+use crate::base::{Error, Id, limits};
 
 /// A `forall` with more instances than this stays one constraint.
 const MOST_SPLIT_INSTANCES: usize = 2_000;
@@ -175,6 +176,18 @@ impl Spec {
 
     pub(crate) fn constraints(&self) -> &[Constraint] {
         &self.constraints
+    }
+
+    pub(crate) fn variable_ids(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = VariableId> + Clone + use<> {
+        (0..self.variables.len()).map(VariableId::new)
+    }
+
+    pub(crate) fn constraint_ids(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = ConstraintId> + Clone + use<> {
+        (0..self.constraints.len()).map(ConstraintId::new)
     }
 
     /// The positions of one side's constraints.

@@ -4,6 +4,7 @@ pub mod ast;
 mod checked;
 pub mod circuit;
 mod english;
+mod ids;
 mod language;
 mod lower;
 mod print;
@@ -12,6 +13,7 @@ mod scope;
 mod variable;
 
 pub use self::checked::{Constraint, Source, Spec};
+pub use self::ids::{ConstraintId, VariableId};
 pub use self::language::{Importer, Syntax};
 pub use self::lower::Meaning;
 pub use self::print::is_keyword;

@@ -36,13 +36,13 @@ fn conjuncts(safety: &Safety) -> Conjuncts {
 
 /// A place in a run, to go on from later.
 #[derive(Clone)]
-pub struct Mark {
+pub struct Checkpoint {
     /// What the last step leaves open: its unknown and generated variables.
     pub open: Set,
     pub previous: Vec<Cell>,
 }
 
-pub struct Follower {
+pub struct TraceMonitor {
     /// Always enforced, then enforced where possible.
     parts: [Conjuncts; 2],
     layout: Layout,
@@ -57,7 +57,7 @@ pub struct Follower {
     residues: Vec<usize>,
 }
 
-impl Follower {
+impl TraceMonitor {
     fn new(language: &Language, firm: &Safety, soft: &Safety) -> Self {
         let layout = language.layout.clone();
         let places = layout.places();
@@ -95,7 +95,7 @@ impl Follower {
                     .open
                     .manager()
                     .cube(&known.map(|&(bit, value)| (now(bit), value)).collect_vec());
-                self.restore(Mark {
+                self.restore(Checkpoint {
                     open,
                     previous: trace.step(time).to_vec(),
                 });
@@ -114,14 +114,14 @@ impl Follower {
         is_broken
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark {
+    pub fn mark(&self) -> Checkpoint {
+        Checkpoint {
             open: self.open.clone(),
             previous: self.previous.clone(),
         }
     }
 
-    pub fn restore(&mut self, mark: Mark) {
+    pub fn restore(&mut self, mark: Checkpoint) {
         (self.open, self.previous, self.open_number) = (mark.open, mark.previous, None);
     }
 
@@ -194,17 +194,17 @@ impl Follower {
 
 impl FormulaStore {
     /// A follower that refuses the first step after which no run can satisfy `formulas`.
-    pub fn follower(&mut self, formulas: &[FormulaId]) -> Follower {
+    pub fn follower(&mut self, formulas: &[FormulaId]) -> TraceMonitor {
         let language = self.language(formulas);
         let live = Safety {
             initial: vec![language.live().clone()],
             steps: vec![language.live().primed()],
         };
-        Follower::new(&language, &language.safety, &live)
+        TraceMonitor::new(&language, &language.safety, &live)
     }
 
     /// A follower that enforces `context`, and the safety formula `id` only where possible.
-    pub fn sentinel(&mut self, context: &[FormulaId], id: FormulaId) -> Follower {
+    pub fn sentinel(&mut self, context: &[FormulaId], id: FormulaId) -> TraceMonitor {
         let language = self.observed_language(context, &[id]);
         let (mut firm, live) = (
             language.safety.clone(),
@@ -214,13 +214,13 @@ impl FormulaStore {
             steps: vec![live.primed()],
             initial: vec![live],
         });
-        Follower::new(&language, &firm, &self.demands(id))
+        TraceMonitor::new(&language, &firm, &self.demands(id))
     }
 
     /// A follower that enforces `formulas`, and keeps track of the generated variables of `observed`.
-    pub fn observer(&mut self, formulas: &[FormulaId], observed: &[FormulaId]) -> Follower {
+    pub fn observer(&mut self, formulas: &[FormulaId], observed: &[FormulaId]) -> TraceMonitor {
         let language = self.observed_language(formulas, observed);
-        Follower::new(&language, &language.safety, &Safety::default())
+        TraceMonitor::new(&language, &language.safety, &Safety::default())
     }
 
     /// The step at which `formulas` rule the trace out; its length if only its repeating for ever does.

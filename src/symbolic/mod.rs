@@ -10,7 +10,7 @@ mod residue;
 mod store;
 mod variable_order;
 
-pub use self::follow::{Follower, Mark};
+pub use self::follow::{Checkpoint, TraceMonitor};
 pub use self::language::{Language, fixed_point};
 pub use self::layout::{Layout, Valuation, contains, entered, vars};
 pub use self::relation::{Plan, Relation};

@@ -32,7 +32,7 @@ pub enum Action {
     Last,
     Left,
     Lower,
-    Mark,
+    Checkpoint,
     NextMove,
     NextPane,
     NextTrace,

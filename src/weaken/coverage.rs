@@ -10,18 +10,18 @@ use super::weakener::Weakener;
 use crate::bdd::Set;
 use crate::spec::ast::Side;
 
-/// For each case, the steps in which it is still demanded in each [`Manner`], of those that trigger it without meeting it.
+/// For each case, the steps in which it is still demanded in each [`Timing`], of those that trigger it without meeting it.
 /// A reply can be excused in any step, so for that manner all steps count.
 pub type Cover = Vec<[Set; 3]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Manner {
+pub enum Timing {
     AtOnce,
     Eventually,
     EventuallyOrExcused,
 }
 
-impl Manner {
+impl Timing {
     pub const ALL: [Self; 3] = [Self::AtOnce, Self::Eventually, Self::EventuallyOrExcused];
 
     pub fn of(clause: &GuardedClause) -> Self {
@@ -52,8 +52,8 @@ pub struct Versions {
 
 impl Weakener {
     /// The steps that matter to a clause.
-    pub fn ground(&mut self, constraint: usize, case: usize, manner: Manner) -> Set {
-        if manner == Manner::EventuallyOrExcused {
+    pub fn ground(&mut self, constraint: usize, case: usize, manner: Timing) -> Set {
+        if manner == Timing::EventuallyOrExcused {
             self.store.in_range()
         } else {
             self.open_steps(constraint)[case].clone()
@@ -64,14 +64,14 @@ impl Weakener {
         let open = self.open_steps(constraint);
         let mut cover: Cover = open
             .iter()
-            .map(|_| Manner::ALL.map(|_| self.store.nothing()))
+            .map(|_| Timing::ALL.map(|_| self.store.nothing()))
             .collect();
         for clause in clauses {
-            let (manner, sets) = (Manner::of(clause), &mut cover[clause.case]);
+            let (manner, sets) = (Timing::of(clause), &mut cover[clause.case]);
             let ground = self.ground(constraint, clause.case, manner);
             let demanded = self.guarded(&ground, constraint, clause);
             // What is demanded at once is demanded eventually too.
-            let implied = if manner == Manner::AtOnce { 2 } else { 1 };
+            let implied = if manner == Timing::AtOnce { 2 } else { 1 };
             sets[manner as usize..][..implied]
                 .iter_mut()
                 .for_each(|set| *set = &*set | &demanded);
@@ -80,9 +80,9 @@ impl Weakener {
             let whole = cover
                 .iter_mut()
                 .zip(&*open)
-                .filter(|(sets, open)| sets[Manner::Eventually as usize] == **open);
+                .filter(|(sets, open)| sets[Timing::Eventually as usize] == **open);
             whole.for_each(|(sets, _)| {
-                sets[Manner::EventuallyOrExcused as usize] = self.store.in_range()
+                sets[Timing::EventuallyOrExcused as usize] = self.store.in_range()
             });
         }
         cover
@@ -94,7 +94,7 @@ impl Weakener {
         clauses: &[GuardedClause],
         Weakening { constraint, clause }: &Weakening,
     ) -> Set {
-        let (version, manner) = (self.version(*constraint, clauses), Manner::of(clause));
+        let (version, manner) = (self.version(*constraint, clauses), Timing::of(clause));
         &self.ground(*constraint, clause.case, manner)
             - &self.versions.covers[version][clause.case][manner as usize]
     }

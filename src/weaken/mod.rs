@@ -17,7 +17,7 @@ mod wording;
 pub use self::admit::Waiver;
 pub use self::candidate::{Candidate, GuardedClause, Literal, Operator, Weakening, When};
 pub use self::cause::LikelyCause;
-pub use self::coverage::{Manner, Signature};
+pub use self::coverage::{Signature, Timing};
 pub use self::diagnosis::{Diagnosis, Violation, diagnose};
 pub use self::fault::{Excuse, LONGEST_REACH, Reach, has_fault};
 pub use self::problem::{Form, Method, Options, Problem, Profile};

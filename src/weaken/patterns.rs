@@ -9,7 +9,7 @@ use crate::symbolic::FormulaStore;
 
 /// How an exception enters one argument of a pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Easing {
+pub enum ArgumentPolarity {
     None,
     /// The argument counts as true.
     Raised,
@@ -35,11 +35,11 @@ pub fn is_response(spec: &Spec, name: &str, budget: Budget) -> bool {
     store.implies(&[own], &[response]) && store.implies(&[response], &[own])
 }
 
-fn eased(arguments: &[Expr], easings: &[Easing], exception: &Expr) -> Vec<Expr> {
-    let ease = |(argument, easing): (&Expr, &Easing)| match easing {
-        Easing::None => argument.clone(),
-        Easing::Raised => Expr::any([argument.clone(), exception.clone()]),
-        Easing::Lowered => Expr::all([argument.clone(), exception.negated()]),
+fn eased(arguments: &[Expr], easings: &[ArgumentPolarity], exception: &Expr) -> Vec<Expr> {
+    let ease = |(argument, easing): (&Expr, &ArgumentPolarity)| match easing {
+        ArgumentPolarity::None => argument.clone(),
+        ArgumentPolarity::Raised => Expr::any([argument.clone(), exception.clone()]),
+        ArgumentPolarity::Lowered => Expr::all([argument.clone(), exception.negated()]),
     };
     arguments.iter().zip(easings).map(ease).collect()
 }
@@ -52,7 +52,7 @@ pub fn easings(
     arity: usize,
     side: Side,
     budget: Budget,
-) -> Option<Vec<Easing>> {
+) -> Option<Vec<ArgumentPolarity>> {
     let (probe, mut inputs) = spec.probe(name, arity + 1)?;
     let (exception, (mut store, _)) = (inputs.pop()?, FormulaStore::new(&probe, budget));
     let always = store
@@ -62,14 +62,14 @@ pub fn easings(
             &Formula::Plain(Temporal::Always, exception.clone()),
         )
         .ok()?;
-    let mut found = vec![Easing::None; arity];
-    for (easing, position) in [Easing::Raised, Easing::Lowered]
+    let mut found = vec![ArgumentPolarity::None; arity];
+    for (easing, position) in [ArgumentPolarity::Raised, ArgumentPolarity::Lowered]
         .into_iter()
         .cartesian_product(0..arity)
     {
         let mut tried = found.clone();
         tried[position] = easing;
-        let instance = |easings: &Vec<Easing>| {
+        let instance = |easings: &Vec<ArgumentPolarity>| {
             Formula::instance("probed", eased(&inputs, easings, &exception))
         };
         let [old, new] =
@@ -86,7 +86,11 @@ pub fn easings(
 }
 
 /// A pattern instance or a trigger that asks nothing where `exception` holds.
-pub fn with_exception(formula: &Formula, easings: &[Easing], exception: &Expr) -> Formula {
+pub fn with_exception(
+    formula: &Formula,
+    easings: &[ArgumentPolarity],
+    exception: &Expr,
+) -> Formula {
     let or_excused = |regex: &Regex| {
         let excused = Regex::Sequence(
             Regex::Constant(true).into(),

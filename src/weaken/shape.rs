@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::candidate::{GuardedClause, Literal, Operator, When};
 use super::fault::{Excuse, LONGEST_REACH, Reach};
-use super::patterns::{Easing, easings};
+use super::patterns::{ArgumentPolarity, easings};
 use super::problem::{Problem, Profile};
 use crate::spec::ast::{Binary, Expr, Formula, Kind, Side, Temporal};
 use crate::spec::{Constraint, Domain};
@@ -35,7 +35,7 @@ pub struct Shape {
     pub duty: Expr,
     pub uses_next: bool,
     pub on_entry: bool,
-    pub easings: Vec<Easing>,
+    pub easings: Vec<ArgumentPolarity>,
     /// What a guard may say.
     pub literals: Vec<Literal>,
 }

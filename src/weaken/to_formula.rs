@@ -6,7 +6,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::candidate::{Candidate, GuardedClause, Literal};
-use super::coverage::Manner;
+use super::coverage::Timing;
 use super::patterns::with_exception;
 use super::shape::{Mode, Shape};
 use super::weakener::{Rendered, Weakener};
@@ -17,18 +17,18 @@ use crate::spec::{RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Spec};
 use crate::symbolic::FormulaId;
 
 /// One case of a formula, demanded wherever any of `clauses` is. With none it is demanded whole.
-pub struct Demand {
+pub struct GuardedCase {
     pub case: usize,
     pub clauses: Vec<GuardedClause>,
 }
 
 /// What is left of a formula in one manner.
-pub struct Remnant {
-    pub manner: Manner,
-    pub demands: Vec<Demand>,
+pub struct ResidualFormula {
+    pub manner: Timing,
+    pub demands: Vec<GuardedCase>,
 }
 
-impl Demand {
+impl GuardedCase {
     /// Where the case is demanded.
     fn condition(&self, spec: &Spec, shape: &Shape) -> Expr {
         let holds = |clause: &GuardedClause| {
@@ -70,10 +70,10 @@ impl Demand {
     }
 }
 
-impl Remnant {
+impl ResidualFormula {
     /// The one demand that stands for all, if every case has the same excuse or there is but one.
-    pub fn uniform(&self) -> Option<&Demand> {
-        let excuse = |demand: &Demand| {
+    pub fn uniform(&self) -> Option<&GuardedCase> {
+        let excuse = |demand: &GuardedCase| {
             demand
                 .clauses
                 .iter()
@@ -137,8 +137,8 @@ impl Weakener {
         )];
         if !self.is_whole(constraint, clauses) {
             let (shape, remnants) = (self.shape(constraint), self.remnants(constraint, clauses));
-            let express = |remnant: &Remnant| match remnant.manner {
-                Manner::AtOnce => self.immediate(constraint, &shape, remnant),
+            let express = |remnant: &ResidualFormula| match remnant.manner {
+                Timing::AtOnce => self.immediate(constraint, &shape, remnant),
                 _ => self.eventual(constraint, &shape, remnant),
             };
             formulas = remnants.iter().map(express).collect();
@@ -147,25 +147,29 @@ impl Weakener {
     }
 
     /// What `clauses` demand in each manner, without those that change nothing.
-    pub fn remnants(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Vec<Remnant> {
+    pub fn remnants(
+        &mut self,
+        constraint: usize,
+        clauses: &[GuardedClause],
+    ) -> Vec<ResidualFormula> {
         let cover = self.cover(constraint, clauses);
         let remnant = |manner| {
             let demand = |(case, covered): (usize, &[Set; 3])| {
                 let own = clauses
                     .iter()
-                    .filter(|clause| clause.case == case && Manner::of(clause) == manner);
+                    .filter(|clause| clause.case == case && Timing::of(clause) == manner);
                 self.demand(
                     constraint,
                     &own.sorted_by_key(|clause| narrowness(clause)).collect_vec(),
                     covered,
                 )
             };
-            Remnant {
+            ResidualFormula {
                 manner,
                 demands: cover.iter().enumerate().filter_map(demand).collect(),
             }
         };
-        Manner::ALL
+        Timing::ALL
             .map(remnant)
             .into_iter()
             .filter(|remnant| !remnant.demands.is_empty())
@@ -178,8 +182,8 @@ impl Weakener {
         constraint: usize,
         clauses: &[&GuardedClause],
         covered: &[Set; 3],
-    ) -> Option<Demand> {
-        let (case, manner) = (clauses.first()?.case, Manner::of(clauses[0]));
+    ) -> Option<GuardedCase> {
+        let (case, manner) = (clauses.first()?.case, Timing::of(clauses[0]));
         let ground = self.ground(constraint, case, manner);
         let sets = clauses
             .iter()
@@ -191,11 +195,11 @@ impl Weakener {
             .for_each(|set| later.push(&later[later.len() - 1] | set));
         let all = &later[sets.len()];
         let adds_nothing = match manner {
-            Manner::AtOnce => all.is_empty() && !ground.is_empty(),
-            Manner::Eventually => all.is_subset(&covered[Manner::AtOnce as usize]),
-            Manner::EventuallyOrExcused => {
+            Timing::AtOnce => all.is_empty() && !ground.is_empty(),
+            Timing::Eventually => all.is_subset(&covered[Timing::AtOnce as usize]),
+            Timing::EventuallyOrExcused => {
                 all.is_empty()
-                    || covered[Manner::Eventually as usize] == self.open_steps(constraint)[case]
+                    || covered[Timing::Eventually as usize] == self.open_steps(constraint)[case]
             }
         };
         let (mut needed, mut so_far) = (Vec::new(), self.store.nothing());
@@ -206,7 +210,7 @@ impl Weakener {
             }
         }
         needed.sort();
-        (!adds_nothing).then_some(Demand {
+        (!adds_nothing).then_some(GuardedCase {
             case,
             clauses: needed,
         })
@@ -224,7 +228,7 @@ impl Weakener {
         &mut self,
         constraint: usize,
         shape: &Shape,
-        remnant: &Remnant,
+        remnant: &ResidualFormula,
     ) -> (Formula, FormulaId) {
         let spec = &self.problem.clone().spec;
         let (trigger, duty) = match remnant.uniform() {
@@ -278,7 +282,7 @@ impl Weakener {
         &mut self,
         constraint: usize,
         shape: &Shape,
-        remnant: &Remnant,
+        remnant: &ResidualFormula,
     ) -> (Formula, FormulaId) {
         let spec = &self.problem.clone().spec;
         let (trigger, reply) = match remnant
@@ -286,7 +290,7 @@ impl Weakener {
             .iter()
             .find(|demand| !demand.clauses.is_empty())
         {
-            Some(demand) if remnant.manner == Manner::EventuallyOrExcused => (
+            Some(demand) if remnant.manner == Timing::EventuallyOrExcused => (
                 remnant.bare_trigger(shape),
                 Expr::any([shape.duty.clone(), demand.exception(spec, shape)]),
             ),
@@ -322,7 +326,7 @@ impl Weakener {
             if self.side_of(constraint) != side
                 || !clauses
                     .iter()
-                    .any(|clause| Manner::of(clause) == Manner::Eventually)
+                    .any(|clause| Timing::of(clause) == Timing::Eventually)
             {
                 continue;
             }
@@ -331,7 +335,7 @@ impl Weakener {
                 constraint,
                 clauses
                     .into_iter()
-                    .filter(|clause| Manner::of(clause) != Manner::Eventually)
+                    .filter(|clause| Timing::of(clause) != Timing::Eventually)
                     .collect(),
             );
             let (strong, weak) = (self.ids_on(&plainer, side), self.ids_on(&tidy, side));
@@ -348,7 +352,7 @@ impl Weakener {
             .weakened
             .iter()
             .flat_map(|(&constraint, clauses)| self.remnants(constraint, clauses));
-        let conditions = |remnant: Remnant| {
+        let conditions = |remnant: ResidualFormula| {
             remnant
                 .demands
                 .iter()

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::candidate::GuardedClause;
-use super::coverage::Manner;
+use super::coverage::Timing;
 use super::fault::{Excuse, Reach, fault};
 use super::shape::Mode;
-use super::to_formula::{Demand, Remnant};
+use super::to_formula::{GuardedCase, ResidualFormula};
 use super::weakener::{Weakener, Wording};
 use crate::base::counted;
 use crate::spec::ast::{Expr, Kind};
@@ -18,7 +18,7 @@ const LONGEST_REPEATED: usize = 110;
 fn rest_of_fault(
     weakener: &mut Weakener,
     constraint: usize,
-    demand: &Demand,
+    demand: &GuardedCase,
     excuse: &Excuse,
 ) -> Option<Expr> {
     let (&[assumption], Reach::Step) = (&excuse.faults[..], excuse.reach) else {
@@ -43,8 +43,8 @@ fn rest_of_fault(
 fn exception(
     weakener: &mut Weakener,
     constraint: usize,
-    remnant: &Remnant,
-    demand: &Demand,
+    remnant: &ResidualFormula,
+    demand: &GuardedCase,
 ) -> String {
     let (spec, shape) = (&weakener.problem.clone().spec, weakener.shape(constraint));
     let (excused, guarded): (Vec<_>, Vec<_>) = demand
@@ -55,7 +55,7 @@ fn exception(
     let mut phrases = Vec::new();
     for excuse in excused.iter().filter_map(|clause| clause.excuse.as_ref()) {
         let names = spec.names(&excuse.faults).join(" or ");
-        let is_sole = remnant.demands.len() == 1 && remnant.manner == Manner::AtOnce;
+        let is_sole = remnant.demands.len() == 1 && remnant.manner == Timing::AtOnce;
         phrases.push(match excuse.reach {
             _ if is_sole
                 && let Some(rest) = rest_of_fault(weakener, constraint, demand, excuse) =>
@@ -75,7 +75,7 @@ fn exception(
     }
     if !guarded.is_empty() {
         phrases.push(
-            Demand {
+            GuardedCase {
                 case: demand.case,
                 clauses: guarded,
             }
@@ -89,14 +89,14 @@ fn exception(
 fn english(
     weakener: &mut Weakener,
     constraint: usize,
-    remnant: &Remnant,
+    remnant: &ResidualFormula,
     read_aloud: String,
 ) -> String {
     let (spec, shape) = (&weakener.problem.clone().spec, weakener.shape(constraint));
     let original = weakener
         .wording(&spec.constraints()[constraint].formula)
         .english;
-    let is_postponed = remnant.manner == Manner::Eventually && shape.mode != Mode::Liveness;
+    let is_postponed = remnant.manner == Timing::Eventually && shape.mode != Mode::Liveness;
     let base = match original.strip_suffix('.') {
         _ if is_postponed && read_aloud.len() <= LONGEST_REPEATED => return read_aloud,
         _ if is_postponed => "What it asked for at once still comes sooner or later",

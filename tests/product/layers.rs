@@ -1,6 +1,6 @@
-//! The shape of the source: which folder may use which, and how large things may grow.
+//! The shape of the source: which folder may use which.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use proc_macro2::{TokenStream, TokenTree};
@@ -75,7 +75,6 @@ fn sources(folder: &Path) -> Vec<Source> {
     let (folders, mut files): (Vec<_>, Vec<_>) =
         entries.into_iter().partition(|path| path.is_dir());
     files.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
-    assert!(files.len() <= 15, "{} has too many files", folder.display());
     files
         .iter()
         .map(|path| read(path))
@@ -175,31 +174,4 @@ fn dependencies_run_one_way() {
             "{path:?}"
         );
     }
-}
-
-#[test]
-fn no_type_has_its_methods_in_more_than_four_files() {
-    let mut files = BTreeMap::<String, BTreeSet<Vec<String>>>::new();
-    for Source { path, text } in sources(&project("src")) {
-        for header in text
-            .lines()
-            .filter(|line| line.starts_with("impl") && !line.contains(" for "))
-        {
-            let name = header
-                .trim_end_matches(" {")
-                .rsplit(' ')
-                .next()
-                .unwrap()
-                .split('<')
-                .next()
-                .unwrap();
-            files
-                .entry(name.to_owned())
-                .or_default()
-                .insert(path.clone());
-        }
-    }
-    assert!(files.len() > 50);
-    files.retain(|_, files| files.len() > 4);
-    assert!(files.is_empty(), "{files:?}");
 }

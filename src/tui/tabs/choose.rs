@@ -499,7 +499,7 @@ impl Tab for ChooseTab {
                     .position(|row| Some(row.1) == family)
                     .unwrap_or(0);
             }
-            Action::Mark => {
+            Action::Checkpoint => {
                 let (marks, statuses) = (&mut self.marks, &session.view.statuses);
                 let was_marked = marks.contains(&id);
                 marks.retain(|&other| other != id && statuses[other] == Status::Solution);

@@ -4,7 +4,7 @@ use ratatui::text::Line;
 
 use super::line;
 use crate::base::listed;
-use crate::game::{Cause, Ending, Moment};
+use crate::game::{Ending, Moment, ValueOrigin};
 use crate::spec::Variable;
 use crate::trace::UNKNOWN;
 use crate::tui::theme::{BAD, FAINT, PLAIN, STRONG, span};
@@ -27,12 +27,14 @@ pub fn moment_lines(
         .filter(|&&index| moment.values[index] != UNKNOWN)
     {
         let reason = match &moment.causes[index] {
-            Cause::Free => "any value would do".to_owned(),
-            Cause::Forced(name) => format!("forced by {name}"),
-            Cause::Several => "forced by several formulas together".to_owned(),
-            Cause::Strategy if variables[index].is_input => "the environment's strategy".to_owned(),
-            Cause::Strategy => "the system's best choice".to_owned(),
-            Cause::Chosen => "your choice".to_owned(),
+            ValueOrigin::Free => "any value would do".to_owned(),
+            ValueOrigin::Forced(name) => format!("forced by {name}"),
+            ValueOrigin::Several => "forced by several formulas together".to_owned(),
+            ValueOrigin::Strategy if variables[index].is_input => {
+                "the environment's strategy".to_owned()
+            }
+            ValueOrigin::Strategy => "the system's best choice".to_owned(),
+            ValueOrigin::Chosen => "your choice".to_owned(),
         };
         let value = format!("  {}", variables[index].assignment(moment.values[index]));
         lines.push(Line::from(vec![
