@@ -29,6 +29,7 @@ pub enum Query {
     Replay(NodeId),
 }
 
+// RENAME: QueryResult
 pub enum Reply {
     Explain(Option<Core>),
     Checklist(Checklist),
@@ -39,6 +40,7 @@ pub enum Reply {
 }
 
 #[derive(Clone)]
+// RENAME: WalkCommand
 pub enum Move {
     Start(NodeId),
     Play(Vec<Cell>),
@@ -47,6 +49,7 @@ pub enum Move {
 }
 
 #[derive(Clone)]
+// RENAME: EngineRequest
 pub enum Request {
     Open(Box<Exploration>),
     /// Would tight solutions be too long to read?

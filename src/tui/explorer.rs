@@ -17,6 +17,7 @@ pub struct Explorer {
     pub session: Session,
     pub tabs: Vec<Box<dyn Tab>>,
     /// The position of the tab in sight.
+    // RENAME: shown_tab
     pub shown: usize,
     pub focus: Pane,
     pub popups: Vec<Popup>,

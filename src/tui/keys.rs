@@ -32,7 +32,7 @@ pub enum Action {
     Last,
     Left,
     Lower,
-    Checkpoint,
+    Mark,
     NextMove,
     NextPane,
     NextTrace,
@@ -76,6 +76,12 @@ pub enum Action {
     Yes,
 }
 
+impl Action {
+    #[deprecated(note = "use Action::Mark")]
+    #[allow(non_upper_case_globals)]
+    pub const Checkpoint: Self = Self::Mark;
+}
+
 #[derive(Debug, Deserialize)]
 pub struct Binding {
     pub scope: String,
@@ -105,6 +111,10 @@ impl Scope {
     pub const POPUP: Self = Self("Any window");
     pub const EXPLORER: Self = Self("Any tab");
     pub const EVERYWHERE: Self = Self("Everywhere");
+
+    pub fn title(self) -> &'static str {
+        self.0
+    }
 }
 
 impl Binding {

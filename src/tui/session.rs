@@ -27,22 +27,34 @@ pub enum Intent {
     Open(Popup),
 }
 
+/// What is known of a node's unrealisable core.
+pub enum CoreLookup<'a> {
+    Found(&'a Core),
+    /// The engine has not supplied it. The words say so, and are shown in its place.
+    Waiting(String),
+    Absent,
+}
+
 pub struct Session {
     pub exploration: Exploration,
     pub view: SearchView,
     /// How many nodes have each of [`Status::ALL`].
+    #[deprecated(note = "use Session::count(status)")]
     pub counts: [usize; 7],
     /// Goes up whenever the record or the decisions change.
     pub revision: usize,
     pub selected: NodeId,
     /// Whether the selection follows the search.
+    // RENAME: follows_search
     pub follows: bool,
     /// What just happened, in one sentence.
     pub sentence: String,
     pub is_running: bool,
     pub saving: Saving,
     /// What the person has asked for and the engine has not yet begun.
+    #[deprecated(note = "use Session::submit(request)")]
     pub commands: VecDeque<Request>,
+    #[deprecated(note = "use Session::show_tab(name)")]
     pub intents: Vec<Intent>,
     pub replies: FxHashMap<Query, Result<Reply, Stop>>,
     /// Each takes parsing a solution, which a frame cannot afford.
@@ -80,6 +92,23 @@ impl Session {
             .clone()
     }
 
+    /// Queues a request for the engine, after those that the person has already made.
+    pub fn submit(&mut self, request: Request) {
+        self.commands.push_back(request);
+    }
+
+    /// Asks the explorer to show the tab with this name.
+    pub fn show_tab(&mut self, name: &'static str) {
+        self.intents.push(Intent::Show(name));
+    }
+
+    /// How many nodes have `status`.
+    pub fn count(&self, status: Status) -> usize {
+        let position = Status::ALL.iter().position(|&other| other == status);
+        position.map_or(0, |position| self.counts[position])
+    }
+
+    // RENAME: open_popup
     pub fn open(&mut self, popup: Popup) {
         self.intents.push(Intent::Open(popup));
     }
@@ -150,6 +179,7 @@ impl Session {
     }
 
     /// The engine's answer, or words that stand in for it meanwhile.
+    // RENAME: query_result
     pub fn reply(&self, query: &Query) -> Result<&Reply, String> {
         match self.replies.get(query) {
             Some(Ok(reply)) => Ok(reply),
@@ -330,6 +360,7 @@ impl Session {
     }
 
     /// The formulas of those `constraints` whose names say nothing, to follow the names.
+    // RENAME: unnamed_formulas
     pub fn texts_of(&self, constraints: impl IntoIterator<Item = usize>) -> String {
         self.unnamed(constraints)
             .map(|index| format!("  {}", self.exploration.original(index).formula))
@@ -360,6 +391,16 @@ impl Session {
         (node.is_realisable == Some(false) && node.core.is_none()).then_some(Query::Explain(id))
     }
 
+    /// The core of an unrealisable node, from the record or else from the engine.
+    pub fn look_up_core(&self, id: NodeId) -> CoreLookup<'_> {
+        match self.core_of(id) {
+            Some(Ok(core)) => CoreLookup::Found(core),
+            Some(Err(placeholder)) => CoreLookup::Waiting(placeholder),
+            None => CoreLookup::Absent,
+        }
+    }
+
+    #[deprecated(note = "use Session::look_up_core, which gives a CoreLookup")]
     pub fn core_of(&self, id: NodeId) -> Option<Result<&Core, String>> {
         match self.explanation_query(id).map(|query| self.reply(&query)) {
             Some(Ok(Reply::Explain(core))) => core.as_ref().map(Ok),

@@ -9,7 +9,9 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use self::priorities::{draw_priorities, prioritise};
-pub use self::prompt::{Content, Prompt, Typed, entry, offer_to_write};
+pub use self::prompt::{
+    Content, FileOffer, Prompt, Typed, ask_for_line, entry, offer_file, offer_to_write,
+};
 use super::canvas::{Canvas, Cursors, Pane, inside};
 use super::keys::{Action, Scope};
 use super::session::Session;

@@ -19,10 +19,35 @@ use crate::tui::session::Session;
 use crate::tui::theme::{BAD, FAINT, PLAIN, SELECTED, span};
 use crate::tui::widgets::line;
 
+// RENAME: FileContent
 pub enum Content {
     Text(String),
     Solution(NodeId),
     Exploration,
+}
+
+/// A file that the person is asked to name. The name offered is `SPEC-suffix.extension`.
+pub struct FileOffer {
+    pub title: &'static str,
+    pub suffix: &'static str,
+    pub extension: &'static str,
+    pub content: Content,
+}
+
+/// Opens a prompt for the name of a file, which is written when the person confirms it.
+pub fn offer_file(session: &mut Session, offer: FileOffer) {
+    session.open(Prompt::file(
+        session,
+        offer.title,
+        offer.suffix,
+        offer.extension,
+        offer.content,
+    ));
+}
+
+/// Opens a prompt for a line of text, which goes to the tab in sight.
+pub fn ask_for_line(session: &mut Session, title: &str) {
+    session.open(Prompt::line(title));
 }
 
 pub struct Prompt {
@@ -93,11 +118,13 @@ impl Prompt {
         })
     }
 
+    #[deprecated(note = "use popups::ask_for_line(session, title)")]
     pub fn line(title: &str) -> Popup {
         Self::window(title, String::new(), None)
     }
 
     /// Offers a free name made of the specification's, `suffix` and `extension`.
+    #[deprecated(note = "use popups::offer_file(session, FileOffer { .. })")]
     pub fn file(
         session: &Session,
         title: &str,

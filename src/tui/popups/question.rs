@@ -12,6 +12,7 @@ use crate::tui::widgets::waveform::Waveform;
 
 impl Session {
     /// The solutions that fit the answers. A family stands or falls with its best.
+    // RENAME: solutions_fitting_answers
     pub fn agreeing(&self) -> Vec<NodeId> {
         let decisions = self.exploration.decisions();
         let standing = |is_whole: bool| {
