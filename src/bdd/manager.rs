@@ -43,6 +43,12 @@ pub(super) struct Shared {
     threads: RefCell<Option<Rc<ThreadPool>>>,
 }
 
+/// A result, and the steps that it took.
+pub struct Metered<T> {
+    pub result: T,
+    pub cost: u64,
+}
+
 /// A set on its way to another thread.
 #[derive(Clone)]
 pub struct SerialisedBdd(pub(super) Arc<Bdd>);
@@ -176,8 +182,14 @@ impl Manager {
             .set(steps.map_or(u64::MAX, |steps| self.work().saturating_add(steps)));
     }
 
-    /// Runs `work` in the present order, and gives it up after `steps` steps. Gives its result and its cost.
+    #[deprecated(note = "use `try_within`, whose `Metered` has `result` and `cost`")]
     pub fn trial<T>(&self, steps: u64, work: impl FnOnce() -> T) -> Option<(T, u64)> {
+        let metered = self.try_within(steps, work)?;
+        Some((metered.result, metered.cost))
+    }
+
+    /// Runs `work` with no reordering, and abandons it after `steps` steps.
+    pub fn try_within<T>(&self, steps: u64, work: impl FnOnce() -> T) -> Option<Metered<T>> {
         let (start, schedule, limit) =
             (self.work(), self.0.schedule.take(), self.0.work_limit.get());
         self.0.work_limit.set(limit.min(start + steps));
@@ -185,7 +197,10 @@ impl Manager {
         let result = stoppable(work).ok();
         self.0.work_limit.set(limit);
         self.0.schedule.set(schedule);
-        result.map(|result| (result, self.work() - start))
+        result.map(|result| Metered {
+            result,
+            cost: self.work() - start,
+        })
     }
 
     /// Shows sifting, which would otherwise see only what lasts, some partial results of `cost` steps of `task`.

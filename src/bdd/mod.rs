@@ -37,6 +37,16 @@ pub fn next(bit: Bit) -> Var {
     2 * bit + 1
 }
 
+/// The bit that `var` is a variable of.
+pub fn bit_of(var: Var) -> Bit {
+    var / 2
+}
+
+/// Whether `var` speaks of the next state.
+pub fn is_next(var: Var) -> bool {
+    var % 2 == 1
+}
+
 /// The crate's diagram for `root`: negation is spelled out, and the nodes are depth first with the high child first.
 fn diagram_of(table: &Table, root: Edge) -> Bdd {
     let node = |level: u32, low: usize, high: usize| BddNode {

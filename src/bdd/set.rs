@@ -100,17 +100,28 @@ impl Set {
         self.edge() == TRUE
     }
 
-    /// Works out a value from the bottom up: `join` is given a variable, and the values where it is false and true.
+    #[deprecated(note = "use `fold_diagram(if_false, if_true, join, negate)`")]
     pub fn fold<T: Copy>(
         &self,
-        constants: [T; 2],
+        [if_false, if_true]: [T; 2],
+        join: impl FnMut(Var, T, T) -> T,
+        negate: impl Fn(T) -> T,
+    ) -> T {
+        self.fold_diagram(if_false, if_true, join, negate)
+    }
+
+    /// Works out a value from the bottom up: `join` is given a variable, and the values where it is false and true.
+    pub fn fold_diagram<T: Copy>(
+        &self,
+        if_false: T,
+        if_true: T,
         mut join: impl FnMut(Var, T, T) -> T,
         negate: impl Fn(T) -> T,
     ) -> T {
         let (edge, order) = (self.edge(), self.manager().order());
         self.manager().table().fold(
             &[edge],
-            constants,
+            [if_false, if_true],
             |level, low, high| join(order.var_at(level), low, high),
             negate,
         )[0]

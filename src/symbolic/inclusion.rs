@@ -10,6 +10,13 @@ use super::store::{FormulaId, FormulaStore};
 use crate::bdd::{Set, next, now};
 use crate::trace::{Cell, Trace};
 
+/// A run that one list of formulas allows and another forbids.
+pub struct DistinguishingRun {
+    pub run: Trace,
+    /// The position, in the forbidding list, of the formula that the run breaks.
+    pub broken: usize,
+}
+
 /// A way for a run of one language to break a formula.
 struct Breach {
     language: Rc<Language>,
@@ -223,8 +230,19 @@ impl FormulaStore {
         })
     }
 
+    /// A shortest run that `strong` allows and `weak` forbids.
+    pub fn distinguishing_run(
+        &mut self,
+        strong: &[FormulaId],
+        weak: &[FormulaId],
+    ) -> Option<DistinguishingRun> {
+        let (run, broken) = self.distinguish(strong, weak)?;
+        Some(DistinguishingRun { run, broken })
+    }
+
     /// A shortest run that `strong` allows and `weak` forbids, and the position in `weak` of the formula that it breaks.
     /// A finite run can go on within `strong`; it is preferred to a lasso.
+    #[deprecated(note = "use `distinguishing_run`, with fields `run` and `broken`")]
     pub fn distinguish(
         &mut self,
         strong: &[FormulaId],

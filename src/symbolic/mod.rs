@@ -11,7 +11,8 @@ mod store;
 mod variable_order;
 
 pub use self::follow::{Checkpoint, TraceMonitor};
+pub use self::inclusion::DistinguishingRun;
 pub use self::language::{Language, fixed_point};
-pub use self::layout::{Layout, Valuation, contains, entered, vars};
+pub use self::layout::{KnownValues, Layout, Valuation, contains, entered, vars};
 pub use self::relation::{Plan, Relation};
-pub use self::store::{FormulaId, FormulaStore};
+pub use self::store::{FormulaId, FormulaStore, VariablesRead};

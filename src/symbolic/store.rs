@@ -13,11 +13,25 @@ use crate::base::{Budget, Error, Stop, Tuning, stoppable};
 use crate::bdd::{Manager, Set, next, now};
 use crate::spec::ast::{Expr, Formula, Side};
 use crate::spec::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
-use crate::spec::{Meaning, Spec};
+use crate::spec::{Meaning, Spec, VariableId};
 
 /// A formula's meaning in a [`FormulaStore`]. Formulas that make the same game have the same id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FormulaId(usize);
+
+/// The declared variables that a formula reads in each of two consecutive steps, in ascending order.
+#[derive(Clone, Debug)]
+pub struct VariablesRead {
+    pub now: Vec<VariableId>,
+    pub next: Vec<VariableId>,
+}
+
+impl VariablesRead {
+    /// Both lists in one. A variable that is read in both steps comes twice.
+    pub fn now_then_next(self) -> Vec<VariableId> {
+        [self.now, self.next].concat()
+    }
+}
 
 pub struct FormulaStore {
     pub circuit: Circuit,
@@ -162,8 +176,16 @@ impl FormulaStore {
         &self.circuit.variables
     }
 
-    /// The declared variables that a formula reads, directly or through what it generates: now, and in the next step.
-    pub fn window(&self, id: FormulaId) -> [Vec<usize>; 2] {
+    /// The declared variables that a formula reads, directly or through its generators.
+    pub fn variables_read(&self, id: FormulaId) -> VariablesRead {
+        let [now, next] = self.window(id);
+        VariablesRead { now, next }
+    }
+
+    #[deprecated(
+        note = "use `variables_read`, with fields `now` and `next`; `.concat()` is `.now_then_next()`"
+    )]
+    pub fn window(&self, id: FormulaId) -> [Vec<VariableId>; 2] {
         let Meaning {
             initial,
             step,
