@@ -292,6 +292,10 @@ impl Expr {
         Self { kind, span: 0..0 }
     }
 
+    pub fn boolean(value: bool) -> Self {
+        Self::new(Kind::Bool(value))
+    }
+
     pub fn name(name: &str) -> Self {
         Self::new(Kind::Name(name.to_owned()))
     }
@@ -430,6 +434,13 @@ impl Expr {
     }
 }
 
+/// The two operands of `G(trigger -> F reply)`.
+#[derive(Clone, Copy, Debug)]
+pub struct ResponseParts<'a> {
+    pub trigger: &'a Expr,
+    pub reply: &'a Expr,
+}
+
 impl Formula {
     pub fn instance(pattern: &str, arguments: Vec<Expr>) -> Self {
         Self::Plain(
@@ -453,6 +464,12 @@ impl Formula {
     }
 
     /// The trigger and the reply, in a language whose only pattern is the response.
+    pub fn as_response(&self) -> Option<ResponseParts<'_>> {
+        let [trigger, reply] = self.response()?;
+        Some(ResponseParts { trigger, reply })
+    }
+
+    #[deprecated(note = "use `as_response`")]
     pub fn response(&self) -> Option<[&Expr; 2]> {
         match self {
             Self::Response(trigger, reply) => Some([trigger, reply]),

@@ -44,13 +44,30 @@ pub struct Constraint {
 /// A GR(1) specification in Spectra or a format of slugs, parsed and checked.
 #[derive(Clone, Debug)]
 pub struct Spec {
+    #[deprecated(note = "use `spec.show(formula)`")]
     pub(crate) syntax: &'static dyn Syntax,
+    #[deprecated(note = "use `spec.document()` or `spec.definition(name)`")]
     pub(crate) scope: Arc<Scope>,
     source: Arc<Source>,
     constraints: Arc<[Constraint]>,
     variables: Arc<[Variable]>,
     lowered: Arc<(Circuit, Vec<Meaning>)>,
     pub(super) purposes: Arc<OnceLock<Vec<Purpose>>>,
+}
+
+/// One pattern in a specification of its own, so that its meaning can be tested.
+pub struct PatternProbe {
+    /// Declares the pattern and the inputs, and has no constraints.
+    pub spec: Spec,
+    /// Boolean inputs to use as arguments.
+    pub inputs: Vec<Expr>,
+}
+
+impl PatternProbe {
+    /// The probed pattern applied to `arguments`.
+    pub fn instance(arguments: Vec<Expr>) -> Formula {
+        Formula::instance("probed", arguments)
+    }
 }
 
 impl Spec {
@@ -84,7 +101,7 @@ impl Spec {
     }
 
     /// The user's file with each constraint in `changes` replaced by its formulas; none drops it.
-    pub(crate) fn rewritten(&self, changes: &BTreeMap<usize, Vec<Formula>>) -> String {
+    pub(crate) fn rewritten(&self, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
         self.syntax.rewrite(self, changes)
     }
 
@@ -135,12 +152,12 @@ impl Spec {
         }
     }
 
-    pub(crate) fn statement(&self, constraint: usize) -> &Statement {
+    pub(crate) fn statement(&self, constraint: ConstraintId) -> &Statement {
         &self.scope.main.document.statements[self.constraints[constraint].statement]
     }
 
     /// Whether it is never weakened. Where every start must win, weaker initial guarantees would only ask more.
-    pub(crate) fn is_fixed(&self, constraint: usize) -> bool {
+    pub(crate) fn is_fixed(&self, constraint: ConstraintId) -> bool {
         let Statement {
             is_fixed,
             side,
@@ -191,13 +208,14 @@ impl Spec {
     }
 
     /// The positions of one side's constraints.
-    pub(crate) fn side(&self, side: Side) -> impl Iterator<Item = usize> {
-        (0..self.constraints.len()).filter(move |&index| self.constraints[index].side == side)
+    pub(crate) fn side(&self, side: Side) -> impl Iterator<Item = ConstraintId> {
+        self.constraint_ids()
+            .filter(move |&index| self.constraints[index].side == side)
     }
 
     pub(crate) fn names<'a>(
         &self,
-        constraints: impl IntoIterator<Item = &'a usize>,
+        constraints: impl IntoIterator<Item = &'a ConstraintId>,
     ) -> Vec<String> {
         constraints
             .into_iter()
@@ -223,7 +241,7 @@ impl Spec {
     }
 
     /// The first and last line of a constraint's statement.
-    pub(crate) fn lines_of(&self, constraint: usize) -> std::ops::RangeInclusive<usize> {
+    pub(crate) fn lines_of(&self, constraint: ConstraintId) -> std::ops::RangeInclusive<usize> {
         let Constraint {
             line, statement, ..
         } = self.constraints[constraint];
@@ -233,13 +251,38 @@ impl Spec {
                 .count()
     }
 
-    /// A circuit that holds this specification alone, and its constraints' meanings there.
+    /// The parsed file, without its imports.
+    pub(crate) fn document(&self) -> &Document {
+        &self.scope.main.document
+    }
+
+    /// What the file itself defines `name` as. Imports are not searched.
+    pub(crate) fn definition(&self, name: &str) -> Option<&Definition> {
+        self.scope.main.definition(name)
+    }
+
+    /// `formula` in the notation of this specification's language.
+    pub(crate) fn show(&self, formula: &Formula) -> String {
+        self.syntax.show(formula)
+    }
+
+    /// A circuit that holds this specification alone.
+    pub(crate) fn circuit(&self) -> &Circuit {
+        &self.lowered.0
+    }
+
+    /// The meaning of each constraint in [`Self::circuit`], indexed by [`ConstraintId`].
+    pub(crate) fn meanings(&self) -> &[Meaning] {
+        &self.lowered.1
+    }
+
+    #[deprecated(note = "use `circuit()` and `meanings()`")]
     pub(crate) fn lowered(&self) -> &(Circuit, Vec<Meaning>) {
         &self.lowered
     }
 
     /// The declared variables that a constraint reads, directly or through what it generates.
-    pub(crate) fn variables_of(&self, constraint: usize) -> Vec<usize> {
+    pub(crate) fn variables_of(&self, constraint: ConstraintId) -> Vec<VariableId> {
         let (circuit, meaning) = (&self.lowered.0, &self.lowered.1[constraint]);
         let rules = meaning.generators.iter().flat_map(|&id| {
             circuit.generators[id]
@@ -267,7 +310,7 @@ impl Spec {
     }
 
     /// The assumptions that read a variable which is not `seen`.
-    pub(crate) fn unchecked(&self, seen: &[bool]) -> Vec<usize> {
+    pub(crate) fn unchecked(&self, seen: &[bool]) -> Vec<ConstraintId> {
         self.side(Side::Assumption)
             .filter(|&index| {
                 self.variables_of(index)
@@ -305,7 +348,15 @@ impl Spec {
         self.scope.pattern(name).is_some()
     }
 
-    /// A specification with no constraint, in which the pattern `name` is `probed`, and some inputs to give it.
+    /// Isolates the pattern `name`, with `input_count` fresh inputs to use as its arguments.
+    pub(crate) fn pattern_probe(&self, name: &str, input_count: usize) -> Option<PatternProbe> {
+        let (spec, inputs) = self.probe(name, input_count)?;
+        Some(PatternProbe { spec, inputs })
+    }
+
+    #[deprecated(
+        note = "use `pattern_probe`, and `PatternProbe::instance` for instances of \"probed\""
+    )]
     pub(crate) fn probe(&self, name: &str, inputs: usize) -> Option<(Self, Vec<Expr>)> {
         let named = |text: String| Name { text, span: 0..0 };
         let names = || (0..inputs).map(|position| format!("input{position}"));

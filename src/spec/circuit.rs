@@ -6,6 +6,7 @@ use std::ops::Not;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::ids::VariableId;
 use super::variable::Variable;
 
 /// The output of a gate, possibly inverted.
@@ -14,6 +15,7 @@ pub struct Wire(u32);
 
 pub type Bit = usize;
 pub type GeneratorId = usize;
+pub type GateId = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Gate {
@@ -51,7 +53,7 @@ pub struct Circuit {
     /// Per bit, whether the environment sets it.
     pub is_input: Vec<bool>,
     pub variables: Vec<Encoded>,
-    pub(super) variable_named: FxHashMap<String, usize>,
+    pub(super) variable_named: FxHashMap<String, VariableId>,
     pub generators: Vec<Generator>,
     /// The system's starts, if it has to win from each of them and not only from one.
     pub every_start: Option<Wire>,
@@ -127,7 +129,12 @@ impl Circuit {
         self.gates.len()
     }
 
-    pub fn variable_named(&self, name: &str) -> Option<usize> {
+    /// The number of state bits, generated ones included.
+    pub fn bit_count(&self) -> usize {
+        self.is_input.len()
+    }
+
+    pub fn variable_named(&self, name: &str) -> Option<VariableId> {
         self.variable_named.get(name).copied()
     }
 
@@ -207,7 +214,12 @@ impl Circuit {
         self.any(cases)
     }
 
-    /// The gates that `roots` depend on, operands first, without looking below those that are `done`.
+    /// The gates that `roots` depend on, operands first.
+    pub fn cone_of_influence(&self, roots: &[Wire]) -> Vec<GateId> {
+        self.cone(roots, |_| false)
+    }
+
+    #[deprecated(note = "use `cone_of_influence(roots)`")]
     pub fn cone(&self, roots: &[Wire], done: impl Fn(usize) -> bool) -> Vec<usize> {
         let mut seen = FxHashSet::default();
         let mut pending = roots.to_vec();

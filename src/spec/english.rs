@@ -170,8 +170,22 @@ impl Expr {
     }
 }
 
+/// What is known of the pattern that a formula instantiates, if it instantiates one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PatternKind {
+    /// It means `G(first -> F second)`.
+    Response,
+    /// Any other pattern, or none.
+    Other,
+}
+
 impl Formula {
-    /// `is_response` says that this is an instance of a pattern which means "sooner or later".
+    /// The formula as one English sentence.
+    pub fn to_sentence(&self, pattern: PatternKind) -> String {
+        self.in_english(pattern == PatternKind::Response)
+    }
+
+    #[deprecated(note = "use `to_sentence(PatternKind::..)`")]
     pub fn in_english(&self, is_response: bool) -> String {
         match self {
             Self::Response(trigger, reply) => response(trigger, reply),

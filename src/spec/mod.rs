@@ -12,7 +12,8 @@ mod role;
 mod scope;
 mod variable;
 
-pub use self::checked::{Constraint, Source, Spec};
+pub use self::checked::{Constraint, PatternProbe, Source, Spec};
+pub use self::english::PatternKind;
 pub use self::ids::{ConstraintId, VariableId};
 pub use self::language::{Importer, Syntax};
 pub use self::lower::Meaning;

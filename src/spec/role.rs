@@ -2,6 +2,7 @@
 
 use super::ast::*;
 use super::checked::Spec;
+use super::ids::ConstraintId;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Purpose {
@@ -12,7 +13,7 @@ pub enum Purpose {
 }
 
 impl Spec {
-    pub(crate) fn purpose(&self, constraint: usize) -> Purpose {
+    pub(crate) fn purpose(&self, constraint: ConstraintId) -> Purpose {
         let all = || {
             self.constraints()
                 .iter()
