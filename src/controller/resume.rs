@@ -17,6 +17,12 @@ pub struct PendingStep {
     cells: Vec<Cell>,
 }
 
+/// A controller that has answered a pending step, and its state after that step.
+pub struct Takeover {
+    pub controller: Controller,
+    pub state: State,
+}
+
 impl PendingStep {
     /// At the last step of `traces`, which are the stretches of one run, for the monitors of `formulas`.
     pub fn new(store: &mut FormulaStore, formulas: &[FormulaId], traces: &[Trace]) -> Self {
@@ -104,12 +110,22 @@ impl PendingStep {
         solved.is_realisable && !self.ways(solved).is_empty()
     }
 
-    /// The controller of `solved`, and where it is once it has answered. It plays fair if it can from here.
+    #[deprecated(note = "use `take_over_with`, which returns a `Takeover`")]
     pub fn take_over(
         &self,
         store: &mut FormulaStore,
         solved: &Rc<Solved>,
     ) -> Option<(Controller, State)> {
+        let Takeover { controller, state } = self.take_over_with(store, solved)?;
+        Some((controller, state))
+    }
+
+    /// The controller of `solved`, and where it is once it has answered. It plays fair if it can from here.
+    pub fn take_over_with(
+        &self,
+        store: &mut FormulaStore,
+        solved: &Rc<Solved>,
+    ) -> Option<Takeover> {
         let answer = |controller: Controller| {
             let ways = Some(self.ways(&controller.solved)).filter(|ways| !ways.is_empty())?;
             let layout = &controller.game().layout;
@@ -130,7 +146,7 @@ impl PendingStep {
                     .as_ref(),
                 &inputs,
             )?;
-            Some((controller, state))
+            Some(Takeover { controller, state })
         };
         answer(Controller::new(store, solved.clone()))
             .or_else(|| answer(Controller::of(store, solved.clone(), false)))

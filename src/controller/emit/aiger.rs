@@ -1,8 +1,31 @@
-//! AIGER, in ASCII or in binary.
+//! Writes a controller's circuit as AIGER, in ASCII or in binary.
 
 use itertools::Itertools;
 
 use crate::controller::machine::Machine;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Encoding {
+    Ascii,
+    Binary,
+}
+
+pub fn to_ascii_aiger(machine: &Machine) -> Vec<u8> {
+    write(machine, Encoding::Ascii)
+}
+
+pub fn to_binary_aiger(machine: &Machine) -> Vec<u8> {
+    write(machine, Encoding::Binary)
+}
+
+#[deprecated(note = "use `to_ascii_aiger` or `to_binary_aiger`")]
+pub fn to_aiger(machine: &Machine, is_binary: bool) -> Vec<u8> {
+    if is_binary {
+        to_binary_aiger(machine)
+    } else {
+        to_ascii_aiger(machine)
+    }
+}
 
 fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
@@ -13,7 +36,8 @@ fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
 }
 
 /// A circuit with monitors has their verdicts as its only outputs, since a model checker takes each for a property.
-pub fn to_aiger(machine: &Machine, is_binary: bool) -> Vec<u8> {
+fn write(machine: &Machine, encoding: Encoding) -> Vec<u8> {
+    let is_binary = encoding == Encoding::Binary;
     let bits = |is_input: bool| {
         let ports = machine
             .ports
