@@ -116,7 +116,7 @@ impl Oracle {
 
     /// A minimal core of `candidate` with its play, or `None` if it is realisable.
     pub fn core(&mut self, candidate: &Candidate) -> Option<Core> {
-        if self.inferred(candidate) == Some(true) {
+        if self.infer(candidate) == Some(true) {
             return None;
         }
         let (play, mut guarantees) = (self.counter_play(candidate)?, Vec::new());

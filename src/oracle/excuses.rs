@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::verdicts::Oracle;
 use crate::base::take_by_halves;
+use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::weaken::{Candidate, Excuse, LONGEST_REACH, Mode, Reach, Weakener, has_fault};
 
@@ -64,6 +65,7 @@ pub fn widest(weakener: &mut Weakener, candidate: &Candidate, guarantees: &[usiz
 }
 
 /// The realisable `family`, with as many as possible of its guarantees giving way only near a fault, each as near as can be.
+#[deprecated(note = "use `Oracle::narrowest_excuses`")]
 pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
     let (gives_way, mut candidate) = (oracle.weakener.problem.gives_way(family), family.clone());
     take_by_halves(vec![gives_way.clone()], |guarantees| {
@@ -84,6 +86,35 @@ pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
         .into_iter()
         .for_each(|guarantee| excused.narrow(oracle, standard, guarantee));
     excused
+}
+
+/// An excuse that was seen to be too narrow for realisability.
+pub struct RefutedExcuse {
+    pub guarantee: ConstraintId,
+    /// The unrealisable candidate in which `guarantee` has that excuse.
+    pub candidate: Candidate,
+}
+
+pub struct NarrowestExcuses {
+    pub candidate: Candidate,
+    pub too_narrow: Vec<RefutedExcuse>,
+}
+
+impl Oracle {
+    #[allow(deprecated)]
+    pub fn narrowest_excuses(&mut self, family: &Candidate) -> NarrowestExcuses {
+        let excused = narrowest(self, family);
+        let too_narrow = excused.too_narrow.into_iter();
+        NarrowestExcuses {
+            candidate: excused.candidate,
+            too_narrow: too_narrow
+                .map(|(guarantee, candidate)| RefutedExcuse {
+                    guarantee,
+                    candidate,
+                })
+                .collect(),
+        }
+    }
 }
 
 impl Excused {

@@ -21,7 +21,7 @@ impl Oracle {
             chunk.retain(|weakening| {
                 !self.weakener.demands(&candidate, weakening)
                     && (!self.weakener.completes(&candidate, weakening)
-                        || self.inferred(&candidate.with([weakening])) != Some(false))
+                        || self.infer(&candidate.with([weakening])) != Some(false))
             });
             let larger = candidate.with(&*chunk);
             (chunk.is_empty() || holds(self, &larger))
@@ -58,7 +58,7 @@ impl Oracle {
         spared: &[usize],
         easier: &mut Rc<Solved>,
     ) -> bool {
-        self.inferred(candidate).unwrap_or_else(|| {
+        self.infer(candidate).unwrap_or_else(|| {
             let ids = self
                 .weakener
                 .ids(&candidate.without(spared.iter().copied()));
@@ -68,7 +68,7 @@ impl Oracle {
             if holds {
                 *easier = solved.into()
             } else {
-                self.learn(candidate, false)
+                self.learn_unrealisable(candidate)
             }
             holds
         })
@@ -88,14 +88,14 @@ impl Oracle {
             {
                 return self.take_greedily(candidate, batches, Self::is_realisable);
             }
-            let mut easier = self.solved(&candidate, false);
+            let mut easier = self.solve(&candidate);
             let grown = self.take_greedily(candidate.clone(), batches, |oracle, larger| {
                 oracle.may_hold(larger, &spared, &mut easier)
             });
-            if self.inferred(&grown) == Some(true) {
+            if self.infer(&grown) == Some(true) {
                 return grown;
             }
-            let solved = self.solved(&grown, false);
+            let solved = self.solve(&grown);
             if solved.is_realisable {
                 return grown;
             }

@@ -6,5 +6,7 @@ mod grow;
 mod verdicts;
 
 pub use self::cores::Core;
-pub use self::excuses::{Excused, RequiredFairness, narrowest, widest};
+#[allow(deprecated)]
+pub use self::excuses::{Excused, narrowest};
+pub use self::excuses::{NarrowestExcuses, RefutedExcuse, RequiredFairness, widest};
 pub use self::verdicts::Oracle;

@@ -2,15 +2,18 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::base::{Budget, Tuning};
 use crate::game::{Foul, Game, Play, Solved, fair_game, lose_on_safety};
 use crate::spec::ast::Side;
+use crate::spec::{ConstraintId, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::{Cell, Trace};
-use crate::weaken::{Candidate, Signature, Weakener, Weakening};
+use crate::weaken::{Candidate, Problem, Shape, Signature, Weakener, Weakening};
 
 /// How many solved games are kept for their winning states and plays.
 const RECENT_GAMES: usize = 6;
@@ -77,6 +80,80 @@ impl Oracle {
         }
     }
 
+    pub fn for_problem(problem: Arc<Problem>, budget: Budget) -> Self {
+        Self::new(Weakener::new(problem, budget))
+    }
+
+    pub fn spec(&self) -> &Spec {
+        self.weakener.spec()
+    }
+
+    pub fn store(&self) -> &FormulaStore {
+        &self.weakener.store
+    }
+
+    pub fn store_mut(&mut self) -> &mut FormulaStore {
+        &mut self.weakener.store
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        self.store().tuning()
+    }
+
+    /// See [`Weakener::shape`].
+    pub fn shape(&mut self, constraint: ConstraintId) -> Rc<Shape> {
+        self.weakener.shape(constraint)
+    }
+
+    /// See [`Weakener::signature`].
+    pub fn signature(&mut self, candidate: &Candidate) -> Signature {
+        self.weakener.signature(candidate)
+    }
+
+    /// See [`Weakener::demands`].
+    pub fn demands(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
+        self.weakener.demands(candidate, weakening)
+    }
+
+    /// Whether earlier verdicts show `candidate` to be realisable. No game is solved.
+    pub fn is_known_realisable(&mut self, candidate: &Candidate) -> bool {
+        self.infer(candidate) == Some(true)
+    }
+
+    /// Whether earlier verdicts show `candidate` to be unrealisable. No game is solved.
+    pub fn is_known_unrealisable(&mut self, candidate: &Candidate) -> bool {
+        self.infer(candidate) == Some(false)
+    }
+
+    pub fn learn_unrealisable(&mut self, candidate: &Candidate) {
+        self.record_verdict(candidate, false);
+    }
+
+    /// The solved game of `candidate`. If it is unrealisable, it may have no counter-play.
+    pub fn solve(&mut self, candidate: &Candidate) -> Rc<Solved> {
+        self.solve_with(candidate, false)
+    }
+
+    /// The solved game of `candidate`, which has a counter-play if it is unrealisable.
+    pub fn solve_for_play(&mut self, candidate: &Candidate) -> Rc<Solved> {
+        self.solve_with(candidate, true)
+    }
+
+    #[deprecated(note = "use `solve` for false, or `solve_for_play` for true")]
+    pub fn solved(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
+        self.solve_with(candidate, wants_play)
+    }
+
+    #[deprecated(note = "use `is_known_realisable` or `is_known_unrealisable`")]
+    pub fn inferred(&mut self, candidate: &Candidate) -> Option<bool> {
+        self.infer(candidate)
+    }
+
+    #[deprecated(note = "use `learn_unrealisable`")]
+    pub fn learn(&mut self, candidate: &Candidate, verdict: bool) {
+        self.record_verdict(candidate, verdict);
+    }
+
     /// Whether `known`, with this verdict, settles `other`.
     fn settles(
         weakener: &mut Weakener,
@@ -92,7 +169,7 @@ impl Oracle {
     }
 
     /// The verdict, if it follows from earlier ones.
-    pub fn inferred(&mut self, candidate: &Candidate) -> Option<bool> {
+    pub(super) fn infer(&mut self, candidate: &Candidate) -> Option<bool> {
         let (signature, weakener) = (self.weakener.signature(candidate), &mut self.weakener);
         let own_keys = signature.keys().copied().collect_vec();
         [false, true].into_iter().find(|&verdict| {
@@ -104,8 +181,8 @@ impl Oracle {
         })
     }
 
-    pub fn learn(&mut self, candidate: &Candidate, verdict: bool) {
-        if self.inferred(candidate).is_none() {
+    fn record_verdict(&mut self, candidate: &Candidate, verdict: bool) {
+        if self.infer(candidate).is_none() {
             let (signature, frontier) = (
                 self.weakener.signature(candidate),
                 &mut self.frontiers[usize::from(verdict)],
@@ -124,17 +201,17 @@ impl Oracle {
     }
 
     pub fn is_realisable(&mut self, candidate: &Candidate) -> bool {
-        self.inferred(candidate)
+        self.infer(candidate)
             .or_else(|| {
                 self.by_game
                     .get(&game_key(&self.weakener.ids(candidate)))
                     .copied()
             })
-            .unwrap_or_else(|| self.solved(candidate, false).is_realisable)
+            .unwrap_or_else(|| self.solve(candidate).is_realisable)
     }
 
     /// The solved game. If it is unrealisable and `wants_play`, it is solved from scratch so that it has a counter-play.
-    pub fn solved(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
+    fn solve_with(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
         let (signature, ids) = (
             self.weakener.signature(candidate),
             self.weakener.ids(candidate),
@@ -168,7 +245,7 @@ impl Oracle {
         let solved = recent.solved.clone();
         self.by_game
             .insert(game_key(&recent.ids), solved.is_realisable);
-        self.learn(candidate, solved.is_realisable);
+        self.record_verdict(candidate, solved.is_realisable);
         // A run of refutations must not push out the realisable game that they all start from.
         let alike: Vec<usize> = (0..self.recent.len())
             .filter(|&at| self.recent[at].solved.is_realisable == solved.is_realisable)
@@ -182,7 +259,7 @@ impl Oracle {
 
     /// The counter-play, if the candidate is unrealisable.
     pub fn counter_play(&mut self, candidate: &Candidate) -> Option<Play> {
-        let solved = self.solved(candidate, true);
+        let solved = self.solve_for_play(candidate);
         (!solved.is_realisable).then(|| solved.counter_play(&self.weakener.names(candidate)))
     }
 
@@ -191,12 +268,12 @@ impl Oracle {
         for batch in weakenings.chunks(self.weakener.store.tuning().screening_batch) {
             let open: Vec<&Weakening> = batch
                 .iter()
-                .filter(|weakening| self.inferred(&base.with([*weakening])).is_none())
+                .filter(|weakening| self.infer(&base.with([*weakening])).is_none())
                 .collect();
             if open.is_empty() {
                 continue;
             }
-            let easier = self.solved(base, false);
+            let easier = self.solve(base);
             let harder = |weakening: &&Weakening| {
                 let ids = self.weakener.ids_of(weakening);
                 easier.game.extended(&mut self.weakener.store, &ids)
@@ -208,7 +285,7 @@ impl Oracle {
                 .zip(lose_on_safety(&games, &easier))
                 .filter(|pair| pair.1)
             {
-                self.learn(&base.with([weakening]), false);
+                self.learn_unrealisable(&base.with([weakening]));
             }
         }
     }
@@ -228,7 +305,7 @@ impl Oracle {
     /// Whether `candidate` is realisable with no foul.
     pub fn is_fair(&mut self, candidate: &Candidate) -> bool {
         self.is_realisable(candidate) && {
-            let solved = self.solved(candidate, false);
+            let solved = self.solve(candidate);
             self.lost_if_fair(&solved).is_none()
         }
     }

@@ -147,7 +147,12 @@ impl Weakener {
         found
     }
 
-    fn assumptions_admit(&mut self, candidate: &Candidate) -> bool {
+    /// The first of [`Self::droppings`].
+    pub fn first_way_to_drop(&mut self, violated: &[usize]) -> Option<Candidate> {
+        self.droppings(violated).into_iter().next()
+    }
+
+    pub fn assumptions_admit(&mut self, candidate: &Candidate) -> bool {
         let ids = self.ids_on(candidate, Side::Assumption);
         self.store.admits(&ids, &self.problem.traces)
     }

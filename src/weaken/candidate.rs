@@ -123,6 +123,14 @@ impl GuardedClause {
         self.guards.len() + usize::from(self.is_eventual) + usize::from(self.excuse.is_some())
     }
 
+    /// The same clause, demanded only eventually.
+    pub fn eventual(self) -> Self {
+        Self {
+            is_eventual: true,
+            ..self
+        }
+    }
+
     pub fn guarded(&self, literal: Literal) -> Self {
         let mut clause = self.clone();
         clause.guards.push(literal);

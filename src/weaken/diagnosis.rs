@@ -18,10 +18,29 @@ pub struct Violation {
     /// The first step after which the formula cannot hold; `None` if only the loop's repeating for ever breaks it.
     pub step: Option<usize>,
     /// The observed cells that the formula reads there, as step and variable.
+    #[deprecated(note = "use `cells_read()`, whose items have the fields `step` and `variable`")]
     pub cells: Vec<(usize, usize)>,
     /// How often it breaks again in this trace, and the last step at which it does.
     pub repeats: usize,
     pub last_step: Option<usize>,
+}
+
+/// Where a value stands in a trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CellPosition {
+    pub step: usize,
+    pub variable: crate::spec::VariableId,
+}
+
+impl Violation {
+    /// The observed cells that the formula reads where it breaks.
+    #[allow(deprecated)]
+    pub fn cells_read(&self) -> Vec<CellPosition> {
+        self.cells
+            .iter()
+            .map(|&(step, variable)| CellPosition { step, variable })
+            .collect()
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

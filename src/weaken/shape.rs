@@ -137,6 +137,14 @@ impl Shape {
         matches!(self.mode, Mode::Initial | Mode::Invariant(_))
     }
 
+    pub fn is_invariant(&self) -> bool {
+        matches!(self.mode, Mode::Invariant(_))
+    }
+
+    pub fn case_count(&self) -> usize {
+        self.triggers.len()
+    }
+
     pub fn looks_ahead(&self) -> bool {
         self.uses_next && matches!(self.mode, Mode::Invariant(_))
     }

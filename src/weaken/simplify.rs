@@ -29,7 +29,7 @@ fn shorten(weakener: &mut Weakener, candidate: &mut Candidate, assumption: usize
     let others = allowed(&mut weakener.store, &others);
     let moves = |weakener: &mut Weakener, clauses: &[GuardedClause]| {
         let ids = weakener
-            .render(assumption, clauses)
+            .lower_clauses(assumption, clauses)
             .iter()
             .map(|formula| formula.1)
             .collect_vec();

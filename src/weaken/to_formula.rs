@@ -123,7 +123,11 @@ fn narrowness(clause: &GuardedClause) -> (Reverse<usize>, Option<u8>) {
 
 impl Weakener {
     /// A formula for each of [`Self::remnants`].
-    pub fn render(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Rendered {
+    pub(super) fn lower_clauses(
+        &mut self,
+        constraint: usize,
+        clauses: &[GuardedClause],
+    ) -> Rendered {
         if clauses.is_empty() {
             return Rc::new([]);
         }

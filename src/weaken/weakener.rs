@@ -16,6 +16,7 @@ use super::wording::worded;
 use crate::base::{Budget, Stop};
 use crate::bdd::Set;
 use crate::spec::ast::{Expr, Formula, Side};
+use crate::spec::{ConstraintId, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
 
 /// A formula for people to read.
@@ -29,6 +30,14 @@ pub struct Wording {
 
 /// The formulas that stand for some clauses, with their meanings.
 pub type Rendered = Rc<[(Formula, FormulaId)]>;
+
+/// One formula of a candidate.
+#[derive(Clone, Copy)]
+pub struct CandidateFormula {
+    /// The constraint of the original that it comes from.
+    pub constraint: ConstraintId,
+    pub id: FormulaId,
+}
 
 pub struct Weakener {
     pub problem: Arc<Problem>,
@@ -57,6 +66,40 @@ impl Weakener {
             versions: Versions::default(),
             rendered: FxHashMap::default(),
         }
+    }
+
+    pub fn spec(&self) -> &Spec {
+        &self.problem.spec
+    }
+
+    /// The formulas of one side of the original specification.
+    pub fn original_ids_on(&self, side: Side) -> Vec<FormulaId> {
+        self.store.on_side(&self.originals, side)
+    }
+
+    /// The formulas that stand for `constraint` when only `clauses` are left of it.
+    pub fn ids_of_clauses(
+        &mut self,
+        constraint: ConstraintId,
+        clauses: &[GuardedClause],
+    ) -> Vec<FormulaId> {
+        self.lower_clauses(constraint, clauses)
+            .iter()
+            .map(|formula| formula.1)
+            .collect()
+    }
+
+    #[deprecated(note = "use `ids_of_clauses`")]
+    pub fn render(&mut self, constraint: ConstraintId, clauses: &[GuardedClause]) -> Rendered {
+        self.lower_clauses(constraint, clauses)
+    }
+
+    #[allow(deprecated)]
+    pub fn formulas_of(&mut self, candidate: &Candidate) -> Vec<CandidateFormula> {
+        self.formulas(candidate)
+            .into_iter()
+            .map(|(constraint, id)| CandidateFormula { constraint, id })
+            .collect()
     }
 
     pub fn side_of(&self, constraint: usize) -> Side {
@@ -149,13 +192,14 @@ impl Weakener {
     }
 
     /// The formulas of `candidate`, each with the position of the constraint that it comes from.
+    #[deprecated(note = "use `formulas_of`, whose items have the fields `constraint` and `id`")]
     pub fn formulas(&mut self, candidate: &Candidate) -> Vec<(usize, FormulaId)> {
         let mut formulas = Vec::new();
         for constraint in 0..self.originals.len() {
             match candidate.weakened.get(&constraint) {
                 None => formulas.push((constraint, self.originals[constraint])),
                 Some(clauses) => formulas.extend(
-                    self.render(constraint, clauses)
+                    self.lower_clauses(constraint, clauses)
                         .iter()
                         .map(|formula| (constraint, formula.1)),
                 ),
@@ -203,7 +247,7 @@ impl Weakener {
     /// The user's file, as `candidate` has it.
     pub fn text(&mut self, candidate: &Candidate) -> String {
         let mut formulas = |constraint, clauses| {
-            self.render(constraint, clauses)
+            self.lower_clauses(constraint, clauses)
                 .iter()
                 .map(|formula| formula.0.clone())
                 .collect()
@@ -227,7 +271,7 @@ impl Weakener {
 
     /// The formulas that stand for one weakening on its own.
     pub fn ids_of(&mut self, weakening: &Weakening) -> Vec<FormulaId> {
-        self.render(
+        self.lower_clauses(
             weakening.constraint,
             std::slice::from_ref(&weakening.clause),
         )

@@ -146,7 +146,7 @@ pub fn worded(
     constraint: usize,
     clauses: &[GuardedClause],
 ) -> Vec<Wording> {
-    let formulas = weakener.render(constraint, clauses);
+    let formulas = weakener.lower_clauses(constraint, clauses);
     let mut wordings = formulas
         .iter()
         .map(|formula| weakener.wording(&formula.0))
