@@ -1,7 +1,8 @@
-//! Panes: bordered, scrolled, and known to the mouse. Only the rows in sight are built.
+//! Draws panes: bordered, scrolled, and known to the mouse. A list builds only the rows in sight.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
+use ratatui::style::Color;
 use ratatui::text::Line;
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 use rustc_hash::FxHashMap;
@@ -10,7 +11,7 @@ use super::keys::Action;
 use super::theme::{ACCENT, FAINT, PLAIN, SELECTED, STRONG, span};
 use super::widgets::wrap;
 
-/// Known by its name, which no other pane has.
+/// Identifies a pane by a name that no other pane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pane(pub &'static str);
 
@@ -22,25 +23,43 @@ impl Pane {
     pub const NOTE: Self = Self("note");
 }
 
+/// Where the person is in a pane. Drawing the pane sets the limits that keys then move it within.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cursor {
     /// The selected row of a list, or the first row shown of a text.
     pub row: usize,
     /// A step in time, or a horizontal scroll.
     pub column: usize,
+    /// The first row shown of a list.
     top: usize,
+    /// The greatest value that `row` may have.
     last_row: usize,
-    page: usize,
+    /// How many rows are in sight at once.
+    page_height: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Target {
-    Action(Action),
-    Pane(Pane),
-    Row(Pane, usize),
-    Column(Pane, usize),
+impl Cursor {
+    /// Pulls `column` back to `last` if it has gone beyond, and returns it.
+    pub fn clamp_column(&mut self, last: usize) -> usize {
+        self.column = self.column.min(last);
+        self.column
+    }
+
+    fn set_limits(&mut self, page_height: usize, last_row: usize) {
+        self.page_height = page_height;
+        self.last_row = last_row;
+        self.row = self.row.min(last_row);
+    }
+
+    /// Scrolls a list of `count` rows as little as will bring the selected row into sight.
+    fn scroll_to_selection(&mut self, count: usize) {
+        let least_top = (self.row + 1).saturating_sub(self.page_height);
+        let top_of_last_page = count.saturating_sub(self.page_height);
+        self.top = self.top.clamp(least_top, self.row).min(top_of_last_page);
+    }
 }
 
+/// The cursor of each pane. It lasts from one frame to the next.
 #[derive(Default)]
 pub struct Cursors(FxHashMap<Pane, Cursor>);
 
@@ -49,18 +68,20 @@ impl Cursors {
         self.0.get(&pane).copied().unwrap_or_default()
     }
 
+    // RENAME: get_mut
     pub fn of(&mut self, pane: Pane) -> &mut Cursor {
         self.0.entry(pane).or_default()
     }
 
-    /// False if `action` is no movement.
+    /// Moves the cursor of `pane`. Returns false if `action` is not a movement.
+    // RENAME: try_move
     pub fn shift(&mut self, pane: Pane, action: Action) -> bool {
         let cursor = self.of(pane);
         match action {
             Action::Up => cursor.row = cursor.row.saturating_sub(1),
             Action::Down => cursor.row += 1,
-            Action::PageUp => cursor.row = cursor.row.saturating_sub(cursor.page),
-            Action::PageDown => cursor.row += cursor.page,
+            Action::PageUp => cursor.row = cursor.row.saturating_sub(cursor.page_height),
+            Action::PageDown => cursor.row += cursor.page_height,
             Action::First => cursor.row = 0,
             Action::Last => cursor.row = cursor.last_row,
             Action::Left => cursor.column = cursor.column.saturating_sub(1),
@@ -72,110 +93,104 @@ impl Cursors {
     }
 }
 
-/// What is where on the screen; later entries lie on top.
+/// What the mouse can point at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Target {
+    Action(Action),
+    Pane(Pane),
+    Row(Pane, usize),
+    Column(Pane, usize),
+}
+
+/// What is where on the screen. Later entries lie on top.
 #[derive(Default)]
 pub struct Targets(Vec<(Rect, Target)>);
 
 impl Targets {
     pub fn at(&self, position: Position) -> Option<Target> {
-        self.0
-            .iter()
-            .rev()
-            .find(|entry| entry.0.contains(position))
-            .map(|entry| entry.1)
+        let (_, target) = self.0.iter().rfind(|(area, _)| area.contains(position))?;
+        Some(*target)
+    }
+
+    fn add(&mut self, area: Rect, target: Target) {
+        self.0.push((area, target));
     }
 }
 
+/// Whether a pane has rows out of sight.
+struct Overflow {
+    above: bool,
+    below: bool,
+}
+
+impl Overflow {
+    fn hint(&self) -> &'static str {
+        match (self.above, self.below) {
+            (true, true) => " ↑↓ more ",
+            (true, false) => " ↑ more ",
+            (false, true) => " ↓ more ",
+            (false, false) => "",
+        }
+    }
+}
+
+/// One frame while it is being drawn.
 pub struct Canvas<'a> {
     pub buffer: &'a mut Buffer,
     pub cursors: &'a mut Cursors,
     pub targets: Targets,
     pub focus: Pane,
-    /// Words to find in the pane in focus, in lower case, until they are found.
+    /// Text to find in the pane in focus, in lower case. Drawing that pane clears it on a match.
     pub needle: Option<String>,
 }
 
 /// The part of a pane's area that is inside its border.
+// RENAME: inside_border
 pub fn inside(area: Rect) -> Rect {
     Block::bordered().inner(area)
 }
 
+/// The columns that a pane in `area` has for its text.
+pub fn text_width(area: Rect) -> usize {
+    inside(area).width.into()
+}
+
+/// The rows that a pane in `area` has under `header`; at least one.
+fn page_height(area: Rect, header: &[Line]) -> usize {
+    let height = usize::from(inside(area).height);
+    height.saturating_sub(header.len()).max(1)
+}
+
 impl Canvas<'_> {
+    // RENAME: add_target
     pub fn target(&mut self, area: Rect, target: Target) {
-        self.targets.0.push((area, target));
+        self.targets.add(area, target);
     }
 
     /// Writes `line` on the first row of `area`, with an ellipsis if it is cut.
+    // RENAME: draw_line
     pub fn line(&mut self, area: Rect, line: &Line) {
-        let area = Rect {
+        let first_row = Rect {
             height: area.height.min(1),
             ..area
-        }
-        .intersection(self.buffer.area);
-        line.render(area, self.buffer);
-        if line.width() > area.width.into() && !area.is_empty() {
-            self.buffer[(area.right() - 1, area.y)].set_symbol("…");
-        }
-    }
-
-    pub fn lines(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'static>>) {
-        area.rows()
-            .zip(lines)
-            .for_each(|(row, line)| self.line(row, &line));
-    }
-
-    fn frame(&mut self, pane: Pane, area: Rect, title: &str, (above, below): (bool, bool)) {
-        let is_focused = pane == self.focus;
-        let more = [(above, "↑"), (below, "↓")]
-            .into_iter()
-            .filter_map(|(is_more, arrow)| is_more.then_some(arrow))
-            .collect::<String>();
-        let block = Block::bordered()
-            .border_type(if is_focused {
-                BorderType::Thick
-            } else {
-                BorderType::Rounded
-            })
-            .border_style(if is_focused { ACCENT } else { FAINT })
-            .title(span(
-                format!(" {title} "),
-                if is_focused {
-                    ACCENT.patch(STRONG)
-                } else {
-                    PLAIN.not_dim()
-                },
-            ))
-            .title_bottom(
-                Line::from(span(
-                    if more.is_empty() {
-                        more
-                    } else {
-                        format!(" {more} more ")
-                    },
-                    PLAIN,
-                ))
-                .right_aligned(),
-            );
-        Clear.render(area, self.buffer);
-        block.render(area, self.buffer);
-        self.target(area, Target::Pane(pane));
-    }
-
-    /// Moves the cursor of `pane` on to the next of its `count` rows that has the needle, if that is wanted.
-    fn seek(&mut self, pane: Pane, count: usize, row: impl Fn(usize) -> String) {
-        let Some(needle) = self.needle.as_ref().filter(|_| pane == self.focus) else {
-            return;
         };
-        let cursor = self.cursors.of(pane);
-        if let Some(found) = (1..=count)
-            .map(|distance| (cursor.row + distance) % count)
-            .find(|&index| row(index).to_lowercase().contains(needle))
-        {
-            (cursor.row, self.needle) = (found, None);
+        let place = first_row.intersection(self.buffer.area);
+        line.render(place, self.buffer);
+        if line.width() > place.width.into() && !place.is_empty() {
+            self.buffer[(place.right() - 1, place.y)].set_symbol("…");
         }
     }
 
-    /// Rows that scroll under a fixed header, with no selection.
+    /// Writes as many of `lines` as `area` has rows for, with no border.
+    // RENAME: draw_lines
+    pub fn lines(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'static>>) {
+        for (row, line) in area.rows().zip(lines) {
+            self.line(row, &line);
+        }
+    }
+
+    /// Draws a pane of rows that scroll under a fixed header, with no selection.
+    // RENAME: draw_rows
     pub fn rows(
         &mut self,
         pane: Pane,
@@ -184,30 +199,31 @@ impl Canvas<'_> {
         header: &[Line<'static>],
         rows: &[Line<'static>],
     ) {
-        self.seek(pane, rows.len(), |index| rows[index].to_string());
+        self.move_to_needle(pane, rows.len(), |index| rows[index].to_string());
+        let page_height = page_height(area, header);
+        let top_of_last_page = rows.len().saturating_sub(page_height);
         let cursor = self.cursors.of(pane);
-        cursor.page = usize::from(inside(area).height)
-            .saturating_sub(header.len())
-            .max(1);
-        cursor.last_row = rows.len().saturating_sub(cursor.page);
-        cursor.row = cursor.row.min(cursor.last_row);
-        let Cursor { row, last_row, .. } = *cursor;
-        self.frame(pane, area, title, (row > 0, row < last_row));
-        self.lines(inside(area), header.iter().chain(&rows[row..]).cloned());
+        cursor.set_limits(page_height, top_of_last_page);
+        let top = cursor.row;
+
+        let overflow = Overflow {
+            above: top > 0,
+            below: top < top_of_last_page,
+        };
+        self.draw_border(pane, area, title, overflow);
+        self.lines(inside(area), header.iter().chain(&rows[top..]).cloned());
     }
 
-    /// Wrapped text that scrolls.
+    /// Draws a pane of wrapped text that scrolls.
+    // RENAME: draw_text
     pub fn text(&mut self, pane: Pane, area: Rect, title: &str, lines: &[Line<'static>]) {
-        self.rows(
-            pane,
-            area,
-            title,
-            &[],
-            &wrap(lines, inside(area).width.into()),
-        );
+        let rows = wrap(lines, text_width(area));
+        self.rows(pane, area, title, &[], &rows);
     }
 
-    /// `count` rows under a fixed header, one of them selected.
+    /// Draws a pane of `count` rows under a fixed header, one of them selected. `row` builds the
+    /// row at an index.
+    // RENAME: draw_list
     pub fn list(
         &mut self,
         pane: Pane,
@@ -217,38 +233,71 @@ impl Canvas<'_> {
         count: usize,
         row: impl Fn(usize) -> Line<'static>,
     ) {
-        self.seek(pane, count, |index| row(index).to_string());
+        self.move_to_needle(pane, count, |index| row(index).to_string());
+        let page_height = page_height(area, header);
         let cursor = self.cursors.of(pane);
-        cursor.page = usize::from(inside(area).height)
-            .saturating_sub(header.len())
-            .max(1);
-        cursor.last_row = count.saturating_sub(1);
-        cursor.row = cursor.row.min(cursor.last_row);
-        cursor.top = cursor
-            .top
-            .clamp((cursor.row + 1).saturating_sub(cursor.page), cursor.row)
-            .min(count.saturating_sub(cursor.page));
-        let Cursor {
-            row: selected,
-            top,
-            page,
-            ..
-        } = *cursor;
-        self.frame(pane, area, title, (top > 0, top + page < count));
+        cursor.set_limits(page_height, count.saturating_sub(1));
+        cursor.scroll_to_selection(count);
+        let top = cursor.top;
+        let selected = cursor.row;
+
+        let overflow = Overflow {
+            above: top > 0,
+            below: top + page_height < count,
+        };
+        self.draw_border(pane, area, title, overflow);
         self.lines(inside(area), header.iter().cloned());
-        for (place, index) in inside(area).rows().skip(header.len()).zip(top..count) {
+        let selected_style = if pane == self.focus {
+            SELECTED.fg(Color::Reset).not_dim()
+        } else {
+            STRONG
+        };
+        let places = inside(area).rows().skip(header.len());
+        for (place, index) in places.zip(top..count) {
             self.line(place, &row(index));
             if index == selected {
-                self.buffer.set_style(
-                    place,
-                    if pane == self.focus {
-                        SELECTED.fg(ratatui::style::Color::Reset).not_dim()
-                    } else {
-                        STRONG
-                    },
-                );
+                self.buffer.set_style(place, selected_style);
             }
             self.target(place, Target::Row(pane, index));
+        }
+    }
+
+    /// Clears `area`, and draws a border round it.
+    fn draw_border(&mut self, pane: Pane, area: Rect, title: &str, overflow: Overflow) {
+        let title = format!(" {title} ");
+        let block = if pane == self.focus {
+            Block::bordered()
+                .border_type(BorderType::Thick)
+                .border_style(ACCENT)
+                .title(span(title, ACCENT.patch(STRONG)))
+        } else {
+            Block::bordered()
+                .border_type(BorderType::Rounded)
+                .border_style(FAINT)
+                .title(span(title, PLAIN.not_dim()))
+        };
+        let hint = Line::from(span(overflow.hint(), PLAIN)).right_aligned();
+        Clear.render(area, self.buffer);
+        block.title_bottom(hint).render(area, self.buffer);
+        self.target(area, Target::Pane(pane));
+    }
+
+    /// If `pane` has the focus, moves its cursor to the next of its `count` rows that contains the
+    /// needle, going round from the last row to the first.
+    fn move_to_needle(&mut self, pane: Pane, count: usize, row_text: impl Fn(usize) -> String) {
+        if pane != self.focus {
+            return;
+        }
+        let Some(needle) = &self.needle else {
+            return;
+        };
+        let cursor = self.cursors.of(pane);
+        let found = (1..=count)
+            .map(|distance| (cursor.row + distance) % count)
+            .find(|&index| row_text(index).to_lowercase().contains(needle));
+        if let Some(found) = found {
+            cursor.row = found;
+            self.needle = None;
         }
     }
 }

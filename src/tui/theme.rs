@@ -1,5 +1,7 @@
-//! Styles by role, and glyphs. Only the terminal's own palette is used, so light and dark both work,
-//! and nothing is told by colour alone.
+//! Styles by role, and glyphs. Only the terminal's own palette is used, so that light and dark
+//! backgrounds both work. Whatever a colour says, a glyph or a word says too.
+
+use std::ops::RangeInclusive;
 
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
@@ -23,7 +25,11 @@ pub const REMOVED: Style = BAD
     .add_modifier(Modifier::BOLD)
     .add_modifier(Modifier::UNDERLINED);
 
-/// Every piece of text reaches the screen through here.
+/// Unicode's block of box-drawing characters.
+const BOX_DRAWING: RangeInclusive<char> = '\u{2500}'..='\u{257f}';
+
+/// Styles `text`, with its control characters made harmless. All text must reach the screen through
+/// here, because names and values come from users' files.
 pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
     Span::styled(inert(text.as_ref()).into_owned(), style)
 }
@@ -40,8 +46,9 @@ pub fn glyph(status: Status) -> Span<'static> {
     }
 }
 
-/// What the terminal can show.
+/// What the terminal cannot show. The default has no limits.
 #[derive(Clone, Copy, Default)]
+// RENAME: TerminalLimits
 pub struct Display {
     pub is_ascii: bool,
     pub is_colourless: bool,
@@ -64,13 +71,14 @@ fn in_ascii(symbol: &str) -> &'static str {
         "‹" => "<",
         "·" | "…" => ".",
         "└" | "╰" => "`",
-        _ if symbol.starts_with(|c| ('\u{2500}'..='\u{257f}').contains(&c)) => "+",
+        _ if symbol.starts_with(|c| BOX_DRAWING.contains(&c)) => "+",
         _ => "?",
     }
 }
 
 impl Display {
-    /// Brings a finished frame down to what the terminal can show.
+    /// Replaces the symbols and colours of a finished frame that the terminal cannot show.
+    // RENAME: apply_to
     pub fn adjust(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
             if self.is_ascii && !cell.symbol().is_ascii() {
