@@ -1,185 +1,227 @@
-//! What surrounds the panes: the tabs, the status line, the key bar and the help.
+//! What surrounds the panes: the tab bar, the status line, the key bar and the help.
+
+use std::path::Path;
 
 use ratatui::layout::Rect;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, Target};
 use super::explorer::Explorer;
 use super::keys;
 use super::keys::{Action, Binding, Scope};
 use super::session::Session;
-use super::tabs::Tab;
 use super::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, SELECTED, STRONG, glyph, span};
 use super::widgets::{fit, line};
 use crate::base::counted;
 use crate::record::{Completion, Status};
 use crate::weaken::Form;
 
-/// Draws `parts` from left to right for as long as they fit; a click on one does its action.
-fn buttons(
-    canvas: &mut Canvas,
-    mut area: Rect,
-    parts: impl IntoIterator<Item = (Line<'static>, Option<Action>)>,
-) {
-    for (text, action) in parts {
-        let place = Rect {
-            width: text.width().min(area.width.into()) as u16,
-            ..area
-        };
-        canvas.line(place, &text);
-        action
-            .into_iter()
-            .for_each(|action| canvas.target(place, Target::Action(action)));
-        area = Rect {
-            x: place.right(),
-            width: area.width - place.width,
-            ..area
-        };
+/// The columns that the help gives to the keys of a binding.
+const KEYS_WIDTH: usize = 15;
+/// The columns that a count takes in the status line besides its words: a glyph and three spaces.
+const COUNT_PADDING: usize = 4;
+
+/// A piece of a bar. A click on it does its action, if it has one.
+struct BarItem {
+    text: Line<'static>,
+    action: Option<Action>,
+}
+
+impl BarItem {
+    fn label(text: Line<'static>) -> Self {
+        Self { text, action: None }
+    }
+
+    fn button(text: Line<'static>, action: Action) -> Self {
+        Self {
+            text,
+            action: Some(action),
+        }
+    }
+
+    fn of_binding(binding: &Binding) -> Self {
+        let text = Line::from(vec![
+            span(format!(" {}", binding.first_key()), ACCENT.patch(STRONG)),
+            span(format!(" {} ", binding.bar), PLAIN),
+        ]);
+        Self::button(text, binding.action)
+    }
+}
+
+/// Draws `items` from left to right for as long as they fit.
+fn draw_bar(canvas: &mut Canvas, area: Rect, items: &[BarItem]) {
+    let mut free = area;
+    for item in items {
+        let width = item.text.width().min(free.width.into()) as u16;
+        let place = Rect { width, ..free };
+        canvas.line(place, &item.text);
+        if let Some(action) = item.action {
+            canvas.target(place, Target::Action(action));
+        }
+        free.x = place.right();
+        free.width -= width;
     }
 }
 
 pub fn draw_tabs(canvas: &mut Canvas, area: Rect, explorer: Option<&Explorer>) {
-    let tabs = explorer.into_iter().flat_map(|explorer| {
-        let tab = |(position, tab): (usize, &dyn Tab)| {
+    let mut items = vec![BarItem::label(line(" relent ", ACCENT.patch(STRONG)))];
+    if let Some(explorer) = explorer {
+        for (position, tab) in explorer.tabs.iter().enumerate() {
             let style = if position == explorer.shown {
                 SELECTED.patch(STRONG)
             } else {
                 PLAIN
             };
-            (
-                line(format!(" {} {} ", position + 1, tab.name()), style),
-                Some(Action::Tab(position)),
-            )
-        };
-        let form = if explorer.session.exploration.problem.options.form == Form::Plain {
-            ", plain"
-        } else {
-            ""
-        };
-        let name = std::path::Path::new(&explorer.session.exploration.problem.spec.source().name)
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy();
-        explorer
-            .tabs
-            .iter()
-            .map(Box::as_ref)
-            .enumerate()
-            .map(tab)
-            .chain([(line(format!("  {name}{form}"), FAINT), None)])
-            .collect::<Vec<_>>()
-    });
-    buttons(
-        canvas,
-        area,
-        [(line(" relent ", ACCENT.patch(STRONG)), None)]
-            .into_iter()
-            .chain(tabs),
-    );
+            let text = line(format!(" {} {} ", position + 1, tab.name()), style);
+            items.push(BarItem::button(text, Action::Tab(position)));
+        }
+        items.push(BarItem::label(problem_label(&explorer.session)));
+    }
+    draw_bar(canvas, area, &items);
 }
 
-/// What applies now, innermost first. Help and quitting always show; the rest goes where there is room.
-pub fn draw_keys(canvas: &mut Canvas, area: Rect, scopes: &[Scope], drives: bool) {
-    let button = |binding: &Binding| {
-        let text = Line::from(vec![
-            span(format!(" {}", binding.first_key()), ACCENT.patch(STRONG)),
-            span(format!(" {} ", binding.bar), PLAIN),
-        ]);
-        (text, Some(binding.action))
+/// The specification's file name, and the form of the solutions unless it is tight.
+fn problem_label(session: &Session) -> Line<'static> {
+    let problem = &session.exploration.problem;
+    let path = Path::new(&problem.spec.source().name);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let form = match problem.options.form {
+        Form::Plain => ", plain",
+        Form::Tight => "",
     };
-    let (always, mut others): (Vec<_>, Vec<_>) = keys::bar(scopes)
-        .into_iter()
-        .partition(|binding| binding.scope == Scope::EVERYWHERE.0);
-
-    others.sort_by_key(|binding| match binding.action {
-        Action::Step | Action::Run if drives => 0,
-        Action::Prune | Action::Undo if drives => 1,
-        _ => 2,
-    });
-    let mut room = usize::from(area.width)
-        .checked_sub(always.iter().map(|binding| button(binding).0.width()).sum());
-    let fitting = others.into_iter().map(button).take_while(|(text, _)| {
-        room = room.and_then(|room| room.checked_sub(text.width()));
-        room.is_some()
-    });
-    buttons(
-        canvas,
-        area,
-        fitting
-            .chain(always.into_iter().map(button))
-            .collect::<Vec<_>>(),
-    );
+    line(format!("  {name}{form}"), FAINT)
 }
 
+/// Which keys come first in the key bar, and so are the last to be left out for lack of room.
+#[derive(Clone, Copy, PartialEq)]
+pub enum KeyOrder {
+    InnermostScopeFirst,
+    /// Stepping and running, then pruning and undoing, then the rest by scope.
+    SearchControlsFirst,
+}
+
+#[deprecated(note = "use `draw_key_bar`")]
+pub fn draw_keys(canvas: &mut Canvas, area: Rect, scopes: &[Scope], drives: bool) {
+    let order = if drives {
+        KeyOrder::SearchControlsFirst
+    } else {
+        KeyOrder::InnermostScopeFirst
+    };
+    draw_key_bar(canvas, area, scopes, order);
+}
+
+/// Draws the keys of `scopes` that there is room for. Those for help and quitting always show.
+pub fn draw_key_bar(canvas: &mut Canvas, area: Rect, scopes: &[Scope], order: KeyOrder) {
+    let Scope(everywhere) = Scope::EVERYWHERE;
+    let (permanent, mut optional): (Vec<_>, Vec<_>) = keys::bar(scopes)
+        .into_iter()
+        .partition(|binding| binding.scope == everywhere);
+    if order == KeyOrder::SearchControlsFirst {
+        optional.sort_by_key(|binding| match binding.action {
+            Action::Step | Action::Run => 0,
+            Action::Prune | Action::Undo => 1,
+            _ => 2,
+        });
+    }
+
+    let permanent: Vec<BarItem> = permanent.into_iter().map(BarItem::of_binding).collect();
+    let mut width: usize = permanent.iter().map(|item| item.text.width()).sum();
+    let mut items = Vec::new();
+    for binding in optional {
+        let item = BarItem::of_binding(binding);
+        width += item.text.width();
+        if width > area.width.into() {
+            break;
+        }
+        items.push(item);
+    }
+    items.extend(permanent);
+    draw_bar(canvas, area, &items);
+}
+
+/// The text of the help window: `about`, the meaning of each glyph, and the keys of `scopes`.
+// RENAME: help_lines
 pub fn help(about: &str, scopes: &[Scope]) -> Vec<Line<'static>> {
-    let mut lines = vec![line(about, PLAIN), line("", PLAIN)];
-    lines.push(
-        Status::ALL
-            .into_iter()
-            .flat_map(|status| [glyph(status), span(format!(" {}  ", status.word()), PLAIN)])
-            .collect(),
-    );
-    for scope in scopes {
-        lines.extend([line("", PLAIN), line(scope.0, STRONG)]);
-        let bindings = keys::in_scopes(std::slice::from_ref(scope));
-        lines.extend(bindings.map(|binding| {
-            Line::from(vec![
-                span(fit(&binding.keys, 15), ACCENT),
+    let mut legend = Line::default();
+    for status in Status::ALL {
+        legend.push_span(glyph(status));
+        legend.push_span(span(format!(" {}  ", status.word()), PLAIN));
+    }
+    let mut lines = vec![line(about, PLAIN), line("", PLAIN), legend];
+    for &scope in scopes {
+        let Scope(title) = scope;
+        lines.push(line("", PLAIN));
+        lines.push(line(title, STRONG));
+        for binding in keys::in_scopes(&[scope]) {
+            lines.push(Line::from(vec![
+                span(fit(&binding.keys, KEYS_WIDTH), ACCENT),
                 span(&binding.help, PLAIN),
-            ])
-        }));
+            ]));
+        }
     }
     lines
 }
 
-/// `busy` is what the engine has been at for a while, if anything.
+/// `busy` says what the engine is working on, if that is taking a while.
 pub fn draw_status(
     canvas: &mut Canvas,
     area: Rect,
     session: Option<&Session>,
     busy: Option<String>,
 ) {
-    let mut status = Line::from(span(" ", PLAIN));
-    status.extend(busy.map(|busy| span(format!("{busy}  "), ACCENT.patch(STRONG))));
-    if let Some(session) = session {
-        let (state, style) = match session.view.completion {
-            _ if session.view.is_pruned => ("incomplete: pruned", BAD),
-            Completion::Unfinished if session.is_running => ("running", ACCENT),
-            Completion::Unfinished => ("paused", PLAIN),
-            Completion::Complete => ("complete", GOOD),
-            Completion::MaxSolutions | Completion::Variants => ("incomplete: at the limit", BAD),
-            _ => ("incomplete: unknown nodes", BAD),
-        };
-        status.push_span(span(format!("{state}  "), style.patch(STRONG)));
-        let counts: Vec<_> = Status::ALL
-            .into_iter()
-            .zip(session.counts)
-            .filter(|(status, count)| *count > 0 || *status == Status::Solution)
-            .collect();
-        let games = counted(session.exploration.record.games, "game");
-        let words = |(status, count): &(Status, usize)| {
-            if *status == Status::Solution {
-                counted(*count, "solution")
-            } else {
-                format!("{count} {}", status.word())
-            }
-        };
-        let has_room = status.width()
-            + games.len()
-            + counts
-                .iter()
-                .map(|entry| words(entry).len() + 4)
-                .sum::<usize>()
-            <= area.width.into();
-        for entry in &counts {
-            let text = if has_room || entry.0 == Status::Solution {
-                words(entry)
-            } else {
-                entry.1.to_string()
-            };
-            status.extend([glyph(entry.0), span(format!(" {text}  "), PLAIN)]);
-        }
-        status.push_span(span(games, FAINT));
+    let mut text = line(" ", PLAIN);
+    if let Some(busy) = busy {
+        text.push_span(span(format!("{busy}  "), ACCENT.patch(STRONG)));
     }
-    canvas.line(area, &status);
+    if let Some(session) = session {
+        text.push_span(search_state(session));
+        push_counts(&mut text, session, area.width.into());
+    }
+    canvas.line(area, &text);
+}
+
+fn search_state(session: &Session) -> Span<'static> {
+    let (state, style) = match session.view.completion {
+        _ if session.view.is_pruned => ("incomplete: pruned", BAD),
+        Completion::Unfinished if session.is_running => ("running", ACCENT),
+        Completion::Unfinished => ("paused", PLAIN),
+        Completion::Complete => ("complete", GOOD),
+        Completion::MaxSolutions | Completion::Variants => ("incomplete: at the limit", BAD),
+        _ => ("incomplete: unknown nodes", BAD),
+    };
+    span(format!("{state}  "), style.patch(STRONG))
+}
+
+/// Adds the number of nodes with each status, and of games. If the line would be wider than
+/// `width`, only the glyphs say what is counted, except for solutions.
+fn push_counts(text: &mut Line<'static>, session: &Session, width: usize) {
+    let counts: Vec<(Status, usize)> = Status::ALL
+        .into_iter()
+        .zip(session.counts)
+        .filter(|&(status, count)| count > 0 || status == Status::Solution)
+        .collect();
+    let games = counted(session.exploration.record.games, "game");
+    let counts_width: usize = counts
+        .iter()
+        .map(|&(status, count)| count_in_words(status, count).len() + COUNT_PADDING)
+        .sum();
+    let has_room = text.width() + counts_width + games.len() <= width;
+    for (status, count) in counts {
+        let words = if has_room || status == Status::Solution {
+            count_in_words(status, count)
+        } else {
+            count.to_string()
+        };
+        text.push_span(glyph(status));
+        text.push_span(span(format!(" {words}  "), PLAIN));
+    }
+    text.push_span(span(games, FAINT));
+}
+
+fn count_in_words(status: Status, count: usize) -> String {
+    if status == Status::Solution {
+        counted(count, "solution")
+    } else {
+        format!("{count} {}", status.word())
+    }
 }
