@@ -2,9 +2,12 @@
 
 use std::fmt;
 
-use crate::base::listed;
-use crate::game::{Aims, Ending, Foul, Moment, Obligation, Play, Reply, ValueOrigin};
-use crate::spec::Variable;
+use crate::base::{Id, listed};
+use crate::game::{Aims, Ending, Foul, Obligation, Play, Reply, ValueOrigin};
+use crate::spec::{Variable, VariableId};
+
+/// The summary of a dead end names what this many replies break.
+const MOST_REPLIES_NAMED: usize = 4;
 
 impl fmt::Display for Obligation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -17,102 +20,122 @@ impl fmt::Display for Obligation {
     }
 }
 
+/// What each player is trying to do in a step, as a phrase that begins with a verb.
+pub struct AimsInWords {
+    pub environment: String,
+    pub system: String,
+}
+
 impl Aims {
-    /// The environment's goal and the system's.
+    #[deprecated(note = "use `describe`")]
     pub fn in_words(&self) -> [String; 2] {
-        let (stay, keep) = (
-            "stay within the assumptions".to_owned(),
-            "keep every guarantee".to_owned(),
-        );
-        match self {
-            Self::Routine => [stay, keep],
-            Self::Seek(goal) => [stay, format!("meet {goal}")],
-            Self::Corner => ["corner the system".to_owned(), keep],
-            Self::Starve { starved, own } => {
-                let own = own
-                    .as_ref()
-                    .map(|name| format!("meet {name}, and "))
-                    .unwrap_or_default();
-                [
-                    format!("{own}keep {starved} unmet"),
-                    format!("meet {starved}"),
-                ]
-            }
-            Self::Saved(words) => words.clone(),
+        let aims = self.describe();
+        [aims.environment, aims.system]
+    }
+
+    pub fn describe(&self) -> AimsInWords {
+        let environment = match self {
+            Self::Routine | Self::Seek(_) => "stay within the assumptions".to_owned(),
+            Self::Corner => "corner the system".to_owned(),
+            Self::Starve { starved, own: None } => format!("keep {starved} unmet"),
+            Self::Starve {
+                starved,
+                own: Some(own),
+            } => format!("meet {own}, and keep {starved} unmet"),
+            Self::Saved([environment, _]) => environment.clone(),
+        };
+        let system = match self {
+            Self::Routine | Self::Corner => "keep every guarantee".to_owned(),
+            Self::Seek(goal) | Self::Starve { starved: goal, .. } => format!("meet {goal}"),
+            Self::Saved([_, system]) => system.clone(),
+        };
+        AimsInWords {
+            environment,
+            system,
         }
     }
 }
 
 impl Reply {
     /// The outputs in which this reply differs from any of `all`.
-    pub fn describe(&self, variables: &[Variable], all: &[Self]) -> String {
-        let differs = |&index: &usize| {
-            all.iter()
-                .any(|other| other.values[index] != self.values[index])
-        };
-        let value = |index: usize| variables[index].assignment(self.values[index]);
-        let values: Vec<String> = (0..variables.len()).filter(differs).map(value).collect();
-        if values.is_empty() {
+    fn describe(&self, variables: &[Variable], all: &[Self]) -> String {
+        let mut assignments = Vec::new();
+        for id in (0..variables.len()).map(VariableId::new) {
+            let value = self.values[id];
+            if all.iter().any(|other| other.values[id] != value) {
+                assignments.push(variables[id].assignment(value));
+            }
+        }
+        if assignments.is_empty() {
             "the best reply".to_owned()
         } else {
-            values.join(", ")
+            assignments.join(", ")
         }
+    }
+
+    /// What sets this reply apart among `all` those of a dead end, and what it breaks.
+    pub fn with_what_it_breaks(&self, variables: &[Variable], all: &[Self]) -> String {
+        let outputs = self.describe(variables, all);
+        format!("{outputs}: breaks {}", listed(&self.breaks))
     }
 }
 
 impl Play {
-    /// The values that only fair play forces: where the system would rather doom the assumptions.
-    pub fn temptations(&self, variables: &[Variable]) -> Vec<String> {
-        let tempted = |(time, moment): (usize, &Moment)| {
-            let forced = (0..variables.len())
-                .filter(|&index| moment.causes[index] == ValueOrigin::Forced(Obligation::FairPlay));
-            let values: Vec<String> = forced
-                .map(|index| variables[index].assignment(moment.values[index]))
+    /// A sentence for each step at which fair play alone forces a value, because any other would
+    /// make the assumptions fail.
+    pub fn forced_by_fair_play(&self, variables: &[Variable]) -> Vec<String> {
+        let mut sentences = Vec::new();
+        for (time, moment) in self.moments.iter().enumerate() {
+            let forced: Vec<String> = (0..variables.len())
+                .map(VariableId::new)
+                .filter(|&id| moment.causes[id] == ValueOrigin::Forced(Obligation::FairPlay))
+                .map(|id| variables[id].assignment(moment.values[id]))
                 .collect();
-            (!values.is_empty()).then(|| {
-                format!(
+            if !forced.is_empty() {
+                sentences.push(format!(
                     "At step {time}, fair play forces {}: anything else dooms the assumptions.",
-                    values.join(", ")
-                )
-            })
-        };
-        self.moments
-            .iter()
-            .enumerate()
-            .filter_map(tempted)
-            .collect()
+                    forced.join(", ")
+                ));
+            }
+        }
+        sentences
     }
 
-    /// What a controller would do to get out of this play, and to which assumption.
+    /// Warns that a controller can escape this play only by making an assumption fail, and says
+    /// how. `original_fouls` is whether the original specification has the same fault.
     pub fn foul_warning(&self, variables: &[Variable], original_fouls: bool) -> String {
-        let deed = self.foul.as_ref().map(|Foul { victims, reply }| {
-            let victims = if victims.is_empty() {
-                "the assumptions".to_owned()
-            } else {
-                listed(victims)
-            };
-            let Some((time, values)) = reply else {
-                return format!(" It would keep {victims} unmet for ever.");
-            };
-            let fair = self.moments.get(*time).map(|moment| &moment.values);
-            let differs = |&index: &usize| {
-                !variables[index].is_input && fair.is_none_or(|fair| fair[index] != values[index])
-            };
-            let outputs = listed(
-                (0..variables.len())
-                    .filter(differs)
-                    .map(|index| variables[index].assignment(values[index])),
-            );
-            format!(" At step {time} it would set {outputs}, after which {victims} cannot hold.")
-        });
-        let origin = if original_fouls {
-            " The original has this fault already."
+        let mut sentences = vec![
+            "The controller can win only by making the assumptions fail, which frees it from all \
+             duty."
+                .to_owned(),
+        ];
+        if let Some(foul) = &self.foul {
+            sentences.push(self.describe_foul(foul, variables));
+        }
+        if original_fouls {
+            sentences.push("The original has this fault already.".to_owned());
+        }
+        sentences.join(" ")
+    }
+
+    fn describe_foul(&self, foul: &Foul, variables: &[Variable]) -> String {
+        let victims = if foul.victims.is_empty() {
+            "the assumptions".to_owned()
         } else {
-            ""
+            listed(&foul.victims)
         };
+        let Some((time, foul_values)) = &foul.reply else {
+            return format!("It would keep {victims} unmet for ever.");
+        };
+        let fair_moment = self.moments.get(*time);
+        let changed_outputs = (0..variables.len())
+            .map(VariableId::new)
+            .filter(|&id| !variables[id].is_input)
+            .filter(|&id| fair_moment.is_none_or(|fair| fair.values[id] != foul_values[id]))
+            .map(|id| variables[id].assignment(foul_values[id]));
         format!(
-            "The controller can win only by making the assumptions fail, which frees it from all duty.{}{origin}",
-            deed.unwrap_or_default()
+            "At step {time} it would set {}, after which {victims} cannot hold.",
+            listed(changed_outputs)
         )
     }
 
@@ -123,20 +146,18 @@ impl Play {
                 format!("From step {start} the run repeats for ever, and {starved} is never met.")
             }
             Ending::DeadEnd { replies, .. } => {
-                let options: Vec<String> = replies
+                let mut broken: Vec<String> = replies
                     .iter()
-                    .take(4)
+                    .take(MOST_REPLIES_NAMED)
                     .map(|reply| listed(&reply.breaks))
                     .collect();
-                let more = if replies.len() > options.len() {
-                    " or others"
-                } else {
-                    ""
-                };
+                if replies.len() > MOST_REPLIES_NAMED {
+                    broken.push("others".to_owned());
+                }
+                let last = self.moments.len() - 1;
                 format!(
-                    "At step {}, every reply breaks {}{more}.",
-                    self.moments.len() - 1,
-                    options.join(" or ")
+                    "At step {last}, every reply breaks {}.",
+                    broken.join(" or ")
                 )
             }
         }

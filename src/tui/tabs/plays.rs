@@ -215,7 +215,7 @@ impl Tab for PlaysTab {
             marked: &marked,
             time: Some(time),
         };
-        let hidden = variables.len() - waveform.order().len();
+        let hidden = variables.len() - waveform.row_variables().len();
         let title = if foul.is_some() {
             "If the system must play fair"
         } else {
@@ -235,7 +235,7 @@ impl Tab for PlaysTab {
         let moment = &play.moments[time];
         let is_stuck = time == last && matches!(play.ending, Ending::DeadEnd { .. });
         let mut lines: Vec<Line> = play
-            .temptations(variables)
+            .forced_by_fair_play(variables)
             .iter()
             .map(|sentence| line(sentence, STRONG))
             .collect();
@@ -258,7 +258,7 @@ impl Tab for PlaysTab {
                 PLAIN,
             )
         }));
-        lines.extend(moment_lines(variables, moment, &waveform.order()));
+        lines.extend(moment_lines(variables, moment, &waveform.row_variables()));
         lines.extend(
             session
                 .core_of(id)
