@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::graph::{Node, NodeId, Task};
+use super::graph::{Node, Task};
+use super::ids::NodeId;
 use super::ranking::{RankedFamily, Sacrifice};
 use super::scene::Scene;
 use crate::spec::ast::Side;

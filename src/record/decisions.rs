@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::graph::NodeId;
+use super::ids::NodeId;
 use crate::trace::Trace;
 use crate::weaken::Waiver;
 

@@ -1,6 +1,6 @@
 //! What happened in a search, as data. `Saved` stands for what a saved file has only in words.
 
-use super::graph::NodeId;
+use super::ids::NodeId;
 use crate::base::{Error, Stop};
 use crate::weaken::{Operator, Reach, Weakening};
 

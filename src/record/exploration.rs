@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::decisions::{Decisions, History};
-use super::graph::{Node, NodeId, Record};
+use super::graph::{Node, Record};
+use super::ids::NodeId;
 use super::view::SearchView;
 use crate::base::Error;
 use crate::spec::Constraint;

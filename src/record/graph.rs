@@ -1,39 +1,40 @@
-//! All that a search has found, as plain data: no BDDs, so it can be shown, saved and resumed.
+//! All that a search has found, as a graph of candidates.
+//!
+//! It is plain data with no BDDs, so it can be shown, saved and resumed.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use petgraph::Direction;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::event::{Event, Redundancy, Rejection, Title};
-use crate::base::Stop;
+use super::ids::NodeId;
+use crate::base::{Id, Stop};
 use crate::game::Play;
 use crate::oracle::Core;
+use crate::spec::ConstraintId;
 use crate::weaken::{Candidate, Diagnosis, Operator, Waiver, Weakening, Wording};
-
-/// Nodes are numbered as they are made, and never removed.
-pub type NodeId = usize;
-
-/// The original specification.
-pub const ROOT: NodeId = 0;
 
 /// What expanding a node will do.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Task {
     /// Check it; if it is unrealisable, let each guarantee of a core give way in turn.
     FindFamily,
-    /// Win back as much as possible of the guarantees that give way in `family`.
-    /// Solutions that have one of the `excluded` weakenings are other nodes' business.
+    /// Win back as much as possible of the guarantees that give way in `family`. Solutions that
+    /// have one of the `excluded` weakenings are left to other nodes.
     WinBack {
         family: NodeId,
         excluded: Vec<Weakening>,
     },
     /// Like `FindFamily`, where guarantees give way only from the first fault on.
     FindExcused,
-    /// Narrow the excuses of a family, and widen its assumptions. One that `is_last_resort` is not conservative.
-    Phrase { is_last_resort: bool },
+    /// Turn a family into a plain solution: narrow its excuses, and widen its assumptions.
+    Phrase {
+        /// Whether the solution will not be conservative, and so waits for the other families.
+        is_last_resort: bool,
+    },
     /// Check one weakening of the assumptions.
     Check,
     /// Conjoin the weakenings of the assumptions.
@@ -44,24 +45,27 @@ pub enum Task {
     MergeGuarantees,
 }
 
-/// A realisable node whose lost guarantees are to be won back.
+/// Marks a node as a family: a minimal set of guarantees whose loss makes the candidate
+/// realisable. The family's solutions each win back a part of those guarantees.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Family {
     /// How many games had been solved when it was identified.
     pub games: usize,
-    /// The parts to choose from, where they are not simply all weakenings.
+    /// The weakenings that may be won back. `None` stands for all of them.
     pub pool: Option<Vec<Weakening>>,
 }
 
-/// An adaptation, checked from its own text.
+/// What is known of a solution that has passed the check of its own text.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Adaptation {
+    /// The user's file, with the changed formulas rewritten.
     pub text: String,
     pub family: NodeId,
     /// A play that the system can win only by dooming the assumptions. Without one it plays fair.
     pub foul: Option<Play>,
+    /// Whether its guarantees imply the old ones while the old assumptions hold.
     pub is_conservative: bool,
-    /// How many behaviours the guarantees lose, in billionths of all steps.
+    /// How many steps its guarantees newly allow, in billionths of all steps.
     pub loss: u64,
     /// The most conditions that it adds to one formula.
     pub longest_exception: usize,
@@ -71,35 +75,49 @@ pub struct Adaptation {
     pub matched_by: BTreeSet<NodeId>,
 }
 
+/// A candidate specification, and what is known of it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Node {
     pub candidate: Candidate,
     pub title: Title,
     /// What stands in place of each constraint that gives way.
-    pub formulas: BTreeMap<usize, Vec<Wording>>,
+    pub formulas: BTreeMap<ConstraintId, Vec<Wording>>,
     pub is_realisable: Option<bool>,
+    /// The work that is left to do on it.
     pub task: Option<Task>,
-    /// An alternative that is explored only if a person asks.
+    /// Whether it is an alternative that is explored only if a person asks.
     pub is_offered: bool,
     /// Why its task was abandoned.
     pub stopped: Option<Stop>,
     /// Why it adds nothing.
     pub redundant: Option<Redundancy>,
-    /// Why it failed its last check, which only generated variables that can get stuck should cause.
+    /// Why it failed the check of its text. Only generated variables that can get stuck should
+    /// cause that.
     pub rejected: Option<Rejection>,
-    /// A position in [`Record::cores`].
+    /// The position in [`Record::cores`] of the core that makes it unrealisable.
     pub core: Option<usize>,
     pub family: Option<Family>,
+    /// Present if the node is a solution.
     pub adaptation: Option<Adaptation>,
     /// What the step that expanded it found.
+    // RENAME: event
     pub story: Option<Event>,
 }
 
+/// How a child was made from its parent.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edge {
     pub operator: Operator,
     /// On an edge from the root: it counts only while exactly these conditions are waived.
     pub waived: Option<BTreeSet<Waiver>>,
+}
+
+/// An edge with its two ends.
+#[derive(Clone, Copy, Debug)]
+pub struct Link<'a> {
+    pub parent: NodeId,
+    pub child: NodeId,
+    pub edge: &'a Edge,
 }
 
 /// A core of the original guarantees, under the assumptions of the node `under`.
@@ -109,124 +127,31 @@ pub struct KnownCore {
     pub core: Core,
 }
 
+/// The graph, and the facts that belong to no one node.
+///
+/// Its large parts are behind `Arc`s, because it is cloned before every step.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
     graph: DiGraph<Arc<Node>, Edge>,
     pub cores: Vec<Arc<KnownCore>>,
+    /// What the traces break, once that has been worked out.
     pub diagnosis: Option<Arc<Diagnosis>>,
-    /// Whether the original wins only by dooming its assumptions; looked at once a solution does.
+    /// Whether the original wins only by dooming its assumptions. It is worked out once some
+    /// solution is seen to do so.
     pub original_fouls: Option<bool>,
+    /// How many games the search has solved.
     pub games: usize,
+    /// How many steps the search has taken, the abandoned ones included.
     pub steps: usize,
 }
 
-impl Record {
-    pub fn len(&self) -> usize {
-        self.graph.node_count()
-    }
-
-    pub fn node(&self, id: NodeId) -> &Node {
-        &self.graph[NodeIndex::new(id)]
-    }
-
-    pub fn nodes(&self) -> impl Iterator<Item = (NodeId, &Node)> {
-        self.graph.node_weights().map(|node| &**node).enumerate()
-    }
-
-    pub fn node_mut(&mut self, id: NodeId) -> &mut Node {
-        Arc::make_mut(&mut self.graph[NodeIndex::new(id)])
-    }
-
-    pub fn add(&mut self, node: Node) -> NodeId {
-        self.graph.add_node(node.into()).index()
-    }
-
-    pub fn link(&mut self, from: NodeId, to: NodeId, edge: Edge) {
-        let (from, to) = (NodeIndex::new(from), NodeIndex::new(to));
-        if from != to
-            && !self
-                .graph
-                .edges_connecting(from, to)
-                .any(|known| known.weight().waived == edge.waived)
-        {
-            self.graph.add_edge(from, to, edge);
-        }
-    }
-
-    /// The edges out of a node, in the order made.
-    pub fn children(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
-        let edges = self
-            .graph
-            .edges_directed(NodeIndex::new(id), Direction::Outgoing);
-        edges
-            .map(|edge| (edge.target().index(), edge.weight()))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-            .collect()
-    }
-
-    /// The edges into a node, in the order made.
-    pub fn parents(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
-        let edges = self
-            .graph
-            .edges_directed(NodeIndex::new(id), Direction::Incoming);
-        edges
-            .map(|edge| (edge.source().index(), edge.weight()))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-            .collect()
-    }
-
-    pub fn edges(&self) -> impl Iterator<Item = (NodeId, NodeId, &Edge)> {
-        self.graph
-            .edge_references()
-            .map(|edge| (edge.source().index(), edge.target().index(), edge.weight()))
-    }
-
-    pub fn core_of(&self, id: NodeId) -> Option<&Core> {
-        self.node(id)
-            .core
-            .map(|position| &self.cores[position].core)
-    }
-
-    pub fn adaptation(&self, id: NodeId) -> Option<&Adaptation> {
-        self.node(id).adaptation.as_ref()
-    }
-
-    pub fn solutions(&self) -> impl Iterator<Item = (NodeId, &Node)> {
-        self.nodes().filter(|(_, node)| node.adaptation.is_some())
-    }
-
-    /// Puts the nodes whose tasks were abandoned back in the queue.
-    pub fn requeue_stopped(&mut self) {
-        for node in self
-            .graph
-            .node_weights_mut()
-            .filter(|node| node.stopped.is_some())
-        {
-            Arc::make_mut(node).stopped = None;
-        }
-    }
-}
-
-#[cfg(any(test, feature = "bench"))]
-impl Record {
-    /// A graph of queued nodes that stand for nothing.
-    pub fn of_edges(nodes: usize, edges: &[(NodeId, NodeId)]) -> Self {
-        let mut record = Self::default();
-        (0..nodes).for_each(|_| {
-            _ = record.add(Node {
-                title: Title::Saved("a node".to_owned()),
-                task: Some(Task::Learn),
-                ..Node::default()
-            })
-        });
-        edges
-            .iter()
-            .for_each(|&(from, to)| record.link(from, to, Operator::Antecedent.into()));
-        record
+impl Node {
+    /// Whether it is the final merge of the breadth-first method. That is the only family with a
+    /// pool of its own, and its solutions differ in which guarantees give way.
+    pub fn is_final_merge(&self) -> bool {
+        self.family
+            .as_ref()
+            .is_some_and(|family| family.pool.is_some())
     }
 }
 
@@ -236,5 +161,165 @@ impl From<Operator> for Edge {
             operator,
             waived: None,
         }
+    }
+}
+
+impl<'a> From<EdgeReference<'a, Edge>> for Link<'a> {
+    fn from(reference: EdgeReference<'a, Edge>) -> Self {
+        Self {
+            parent: NodeId::new(reference.source().index()),
+            child: NodeId::new(reference.target().index()),
+            edge: reference.weight(),
+        }
+    }
+}
+
+fn graph_index(id: NodeId) -> NodeIndex {
+    NodeIndex::new(id.index())
+}
+
+impl Record {
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.graph[graph_index(id)]
+    }
+
+    pub fn node_mut(&mut self, id: NodeId) -> &mut Node {
+        Arc::make_mut(&mut self.graph[graph_index(id)])
+    }
+
+    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.len()).map(NodeId::new)
+    }
+
+    /// Every node, in the order made.
+    pub fn nodes(&self) -> impl Iterator<Item = (NodeId, &Node)> {
+        self.node_ids().map(|id| (id, self.node(id)))
+    }
+
+    pub fn add(&mut self, node: Node) -> NodeId {
+        let index = self.graph.add_node(Arc::new(node));
+        NodeId::new(index.index())
+    }
+
+    /// Adds an edge, unless it is a loop or the two are already linked under the same waivers.
+    pub fn link(&mut self, parent: NodeId, child: NodeId, edge: Edge) {
+        if parent == child {
+            return;
+        }
+        let from = graph_index(parent);
+        let to = graph_index(child);
+        let is_known = self
+            .graph
+            .edges_connecting(from, to)
+            .any(|known| known.weight().waived == edge.waived);
+        if !is_known {
+            self.graph.add_edge(from, to, edge);
+        }
+    }
+
+    /// Every edge, in the order made.
+    pub fn links(&self) -> impl Iterator<Item = Link<'_>> {
+        self.graph.edge_references().map(Link::from)
+    }
+
+    /// The edges out of a node, in the order made.
+    pub fn links_from(&self, parent: NodeId) -> Vec<Link<'_>> {
+        self.links_at(parent, Direction::Outgoing)
+    }
+
+    /// The edges into a node, in the order made.
+    pub fn links_into(&self, child: NodeId) -> Vec<Link<'_>> {
+        self.links_at(child, Direction::Incoming)
+    }
+
+    fn links_at(&self, id: NodeId, direction: Direction) -> Vec<Link<'_>> {
+        let newest_first = self.graph.edges_directed(graph_index(id), direction);
+        let mut links: Vec<Link> = newest_first.map(Link::from).collect();
+        links.reverse();
+        links
+    }
+
+    /// The child of each of [`Self::links_from`].
+    pub fn child_ids(&self, parent: NodeId) -> Vec<NodeId> {
+        let links = self.links_from(parent);
+        links.into_iter().map(|link| link.child).collect()
+    }
+
+    /// The parent of each of [`Self::links_into`].
+    pub fn parent_ids(&self, child: NodeId) -> Vec<NodeId> {
+        let links = self.links_into(child);
+        links.into_iter().map(|link| link.parent).collect()
+    }
+
+    /// The node whose expansion made `child`. The root has none.
+    pub fn first_parent(&self, child: NodeId) -> Option<NodeId> {
+        self.links_into(child).first().map(|link| link.parent)
+    }
+
+    #[deprecated(note = "use `links_from` or `child_ids`")]
+    pub fn children(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
+        let links = self.links_from(id);
+        links.iter().map(|link| (link.child, link.edge)).collect()
+    }
+
+    #[deprecated(note = "use `links_into`, `parent_ids` or `first_parent`")]
+    pub fn parents(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
+        let links = self.links_into(id);
+        links.iter().map(|link| (link.parent, link.edge)).collect()
+    }
+
+    #[deprecated(note = "use `links`")]
+    pub fn edges(&self) -> impl Iterator<Item = (NodeId, NodeId, &Edge)> {
+        self.links()
+            .map(|link| (link.parent, link.child, link.edge))
+    }
+
+    pub fn core_of(&self, id: NodeId) -> Option<&Core> {
+        let position = self.node(id).core?;
+        Some(&self.cores[position].core)
+    }
+
+    pub fn adaptation(&self, id: NodeId) -> Option<&Adaptation> {
+        self.node(id).adaptation.as_ref()
+    }
+
+    /// Every solution that was ever found, whatever has been decided since.
+    pub fn solutions(&self) -> impl Iterator<Item = (NodeId, &Node)> {
+        self.nodes().filter(|(_, node)| node.adaptation.is_some())
+    }
+
+    /// Puts the nodes whose tasks were abandoned back in the queue.
+    pub fn requeue_stopped(&mut self) {
+        for node in self.graph.node_weights_mut() {
+            if node.stopped.is_some() {
+                Arc::make_mut(node).stopped = None;
+            }
+        }
+    }
+}
+
+#[cfg(any(test, feature = "bench"))]
+impl Record {
+    /// A graph of queued nodes that stand for nothing. Each edge is the positions of a parent and
+    /// of its child.
+    pub fn of_edges(nodes: usize, edges: &[(usize, usize)]) -> Self {
+        let mut record = Self::default();
+        for _ in 0..nodes {
+            record.add(Node {
+                title: Title::Saved("a node".to_owned()),
+                task: Some(Task::Learn),
+                ..Node::default()
+            });
+        }
+        for &(parent, child) in edges {
+            let edge = Edge::from(Operator::Antecedent);
+            record.link(NodeId::new(parent), NodeId::new(child), edge);
+        }
+        record
     }
 }

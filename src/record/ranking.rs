@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::graph::{Adaptation, NodeId};
+use super::graph::Adaptation;
+use super::ids::NodeId;
 use super::scene::Scene;
 use crate::spec::Purpose;
 use crate::weaken::{Form, Problem};

@@ -2,7 +2,8 @@
 
 use super::decisions::Decisions;
 use super::exploration::Exploration;
-use super::graph::{Node, NodeId, ROOT, Record};
+use super::graph::{Node, Record};
+use super::ids::{NodeId, ROOT};
 use crate::weaken::{Form, Problem, Profile};
 
 pub struct Scene<'a> {

@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::agenda::Agenda;
 use super::exploration::Exploration;
-use super::graph::{Node, NodeId, ROOT};
+use super::graph::Node;
+use super::ids::{NodeId, ROOT};
 use super::ranking::{RankedFamily, ranked_families};
 use super::scene::Scene;
 use crate::base::Stop;
