@@ -14,10 +14,18 @@ const CORE_EFFORT: u64 = 15_000_000;
 /// BDD steps that each warning may take, besides a quarter of what the verdict took.
 const WARNING_EFFORT: u64 = 2_000_000;
 
+/// How much work a [`Checker`] may spend on what comes after the verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// An amount that is in proportion to what the verdict took.
+    Bounded,
+    /// As much as is needed.
+    Thorough,
+}
+
 pub struct Checker {
     oracle: Oracle,
-    /// Whether explanations may take as long as they need.
-    is_thorough: bool,
+    effort: Effort,
     verdict_work: u64,
 }
 
@@ -30,10 +38,20 @@ pub struct Explanation {
 }
 
 impl Checker {
+    #[deprecated(note = "use `Checker::with_effort`")]
     pub fn new(problem: Arc<Problem>, budget: Budget, is_thorough: bool) -> Self {
+        let effort = if is_thorough {
+            Effort::Thorough
+        } else {
+            Effort::Bounded
+        };
+        Self::with_effort(problem, budget, effort)
+    }
+
+    pub fn with_effort(problem: Arc<Problem>, budget: Budget, effort: Effort) -> Self {
         Self {
             oracle: Oracle::new(Weakener::new(problem, budget)),
-            is_thorough,
+            effort,
             verdict_work: 0,
         }
     }
@@ -53,7 +71,11 @@ impl Checker {
     }
 
     fn bounded<T>(&mut self, steps: u64, work: impl FnOnce(&mut Oracle) -> T) -> Result<T, Stop> {
-        FormulaStore::with_effort(&mut self.oracle, (!self.is_thorough).then_some(steps), work)
+        FormulaStore::with_effort(
+            &mut self.oracle,
+            (self.effort == Effort::Bounded).then_some(steps),
+            work,
+        )
     }
 
     /// A core and its play, or `None` if the specification is realisable.

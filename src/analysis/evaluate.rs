@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::compare::Strength;
 use super::preference::{Item, order_with};
+use super::strength::{Strength, Strengths};
 use crate::record::{Completion, ROOT};
-use crate::search::Search;
+use crate::search::SearchMachine;
 use crate::weaken::Operator;
 
 /// How many trivial degradations are compared with the learned ones.
@@ -33,28 +33,35 @@ pub struct Matchup {
     pub dropped: Vec<usize>,
     #[serde(skip)]
     pub solution: Option<Item>,
-    /// Of assumptions and of guarantees.
+    #[serde(rename = "original_to_learned")]
+    pub original_against_learned: Strengths,
+    #[serde(rename = "learned_to_trivial")]
+    pub learned_against_trivial: Strengths,
+    #[serde(skip)]
+    #[deprecated(note = "use `original_against_learned`")]
     pub original_to_learned: [Strength; 2],
+    #[serde(skip)]
+    #[deprecated(note = "use `learned_against_trivial`")]
     pub learned_to_trivial: [Strength; 2],
     pub preference: Strength,
 }
 
-pub fn evaluate(search: &mut Search) -> Evaluation {
+pub fn evaluate(search: &mut SearchMachine) -> Evaluation {
     search.run_or_stop();
     let order = order_with(search, MOST_TRIVIAL);
     let (learned, trivial): (Vec<usize>, Vec<usize>) =
         (1..order.items.len()).partition(|&item| order.items[item].solution().is_some());
     let matchup = |&item: &usize| {
-        let preference = |solution| Strength::combined(order.sides(solution, item));
+        let preference = |solution| order.sides(solution, item).preference();
         let best = learned.iter().copied().min_by_key(|&solution| {
             (
                 preference(solution) != Strength::Stronger,
-                !preference(solution).is_at_least(),
+                !preference(solution).is_at_least_as_strong(),
             )
         });
         let sides = |a: Option<usize>, b: Option<usize>| {
             a.zip(b)
-                .map_or([Strength::Incomparable; 2], |(a, b)| order.sides(a, b))
+                .map_or(Strengths::INCOMPARABLE, |(a, b)| order.sides(a, b))
         };
         Matchup {
             dropped: if let Item::Trivial { dropped, .. } = &order.items[item] {
@@ -63,8 +70,10 @@ pub fn evaluate(search: &mut Search) -> Evaluation {
                 Vec::new()
             },
             solution: best.map(|best| order.items[best].clone()),
-            original_to_learned: sides(Some(0), best),
-            learned_to_trivial: sides(best, Some(item)),
+            original_against_learned: sides(Some(0), best),
+            learned_against_trivial: sides(best, Some(item)),
+            original_to_learned: sides(Some(0), best).into(),
+            learned_to_trivial: sides(best, Some(item)).into(),
             preference: best.map_or(Strength::Incomparable, preference),
         }
     };

@@ -9,14 +9,15 @@ use crate::controller::Walk;
 use crate::game::Game;
 use crate::oracle::Core;
 use crate::record::NodeId;
-use crate::search::Search;
+use crate::search::SearchMachine;
 use crate::spec::ast::{Expr, Kind, Side, Unary};
 use crate::weaken::{Candidate, Literal, Timing, Waiver, Wording};
 
 /// The conditions in the weakened assumptions, and what the assumptions cost with the waived ones left out.
 #[derive(Clone, Debug)]
 pub struct Checklist {
-    /// Each with what it asks of the faulty step, if it is about that.
+    pub waivable: Vec<WaivableCondition>,
+    #[deprecated(note = "use `waivable`")]
     pub conditions: Vec<(Waiver, Option<Expr>)>,
     /// Each assumption that gives way, and its new formulas.
     pub formulas: Vec<(usize, Vec<Wording>)>,
@@ -24,15 +25,24 @@ pub struct Checklist {
     pub conflict: Option<Vec<usize>>,
 }
 
+/// One condition in a weakened assumption.
+#[derive(Clone, Debug)]
+pub struct WaivableCondition {
+    /// The decision that leaves it out.
+    pub waiver: Waiver,
+    /// What it asks of the faulty step. The condition that the fault ends has none.
+    pub exception: Option<Expr>,
+}
+
 /// Asks the oracle without counting the games as the search's.
-pub fn aside<T>(search: &mut Search, question: impl FnOnce(&mut Search) -> T) -> T {
+pub fn aside<T>(search: &mut SearchMachine, question: impl FnOnce(&mut SearchMachine) -> T) -> T {
     let answer = stoppable(|| question(search));
     search.oracle.games = search.record().games;
     answer.unwrap_or_else(|stop| stop.raise())
 }
 
 /// A core of an unrealisable node, with its play.
-pub fn explain(search: &mut Search, id: NodeId) -> Option<Core> {
+pub fn explain(search: &mut SearchMachine, id: NodeId) -> Option<Core> {
     search
         .record()
         .core_of(id)
@@ -40,7 +50,7 @@ pub fn explain(search: &mut Search, id: NodeId) -> Option<Core> {
         .or_else(|| aside(search, |search| search.oracle.core(&search.candidate(id))))
 }
 
-pub fn start_walk(search: &mut Search, id: NodeId) -> Walk {
+pub fn start_walk(search: &mut SearchMachine, id: NodeId) -> Walk {
     let (candidate, weakener) = (search.candidate(id), &mut search.oracle.weakener);
     let ids = weakener.ids(&candidate);
     let (solved, names) = (
@@ -51,7 +61,7 @@ pub fn start_walk(search: &mut Search, id: NodeId) -> Walk {
 }
 
 /// The states in which a typed expression over the variables holds.
-pub fn states_where(search: &mut Search, expr: &Expr) -> Result<Set, Error> {
+pub fn states_where(search: &mut SearchMachine, expr: &Expr) -> Result<Set, Error> {
     let weakener = search.weakener();
     let states = weakener.store.condition(&weakener.problem.spec, expr)?;
     if expr
@@ -67,7 +77,11 @@ pub fn states_where(search: &mut Search, expr: &Expr) -> Result<Set, Error> {
 }
 
 /// A shortest run that the solution `allowing` allows and the solution `forbidding` forbids.
-pub fn witness(search: &mut Search, allowing: NodeId, forbidding: NodeId) -> Option<Witness> {
+pub fn witness(
+    search: &mut SearchMachine,
+    allowing: NodeId,
+    forbidding: NodeId,
+) -> Option<Witness> {
     let (strong, weak) = (search.candidate(allowing), search.candidate(forbidding));
     let weakener = &mut search.oracle.weakener;
     let (strong, names, weak) = (
@@ -88,7 +102,7 @@ pub fn witness(search: &mut Search, allowing: NodeId, forbidding: NodeId) -> Opt
     })
 }
 
-pub fn checklist(search: &mut Search) -> Checklist {
+pub fn checklist(search: &mut SearchMachine) -> Checklist {
     let (problem, waived) = (
         search.problem(),
         search.exploration.decisions().waived.clone(),
@@ -142,10 +156,15 @@ pub fn checklist(search: &mut Search) -> Checklist {
         .into_iter()
         .filter(|(index, _)| weakener.side_of(*index) == Side::Assumption)
         .collect();
-    let core = |search: &mut Search, candidate: &Candidate| {
+    let core = |search: &mut SearchMachine, candidate: &Candidate| {
         search.oracle.core(candidate).map(|core| core.guarantees)
     };
     Checklist {
+        waivable: conditions
+            .iter()
+            .cloned()
+            .map(|(waiver, exception)| WaivableCondition { waiver, exception })
+            .collect(),
         conditions,
         formulas,
         conflict: aside(search, |search| core(search, &reduced)),
@@ -156,7 +175,7 @@ pub fn checklist(search: &mut Search) -> Checklist {
 pub const LONGEST_READABLE: usize = 4;
 
 /// Whether the tight exceptions of the assumptions are too long to read.
-pub fn has_long_exceptions(search: &mut Search) -> bool {
+pub fn has_long_exceptions(search: &mut SearchMachine) -> bool {
     let violated = search.diagnosis().violated(&search.problem());
     let weakener = search.weakener();
     let dropped = weakener

@@ -7,16 +7,20 @@ mod inspect;
 mod preference;
 mod replay;
 mod scenario;
+mod strength;
 mod stress;
+mod verify;
 
-pub use self::check::{Checker, Explanation};
-pub use self::compare::{Comparison, Strength, Witness, compare, verify};
+pub use self::check::{Checker, Effort, Explanation};
+pub use self::compare::{Comparison, Difference, Witness, compare};
 pub use self::evaluate::{Evaluation, Matchup, evaluate};
 pub use self::inspect::{
-    Checklist, LONGEST_READABLE, checklist, explain, has_long_exceptions, start_walk, states_where,
-    witness,
+    Checklist, LONGEST_READABLE, WaivableCondition, checklist, explain, has_long_exceptions,
+    start_walk, states_where, witness,
 };
 pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
-pub use self::replay::{Replay, replay};
+pub use self::replay::{Lapse, Replay, replay};
 pub use self::scenario::{judge, question};
+pub use self::strength::{Strength, Strengths};
 pub use self::stress::{Breakage, Harm, Stress, Stressor};
+pub use self::verify::{AdaptationConditions, RuledOutTrace, Verification, verify};

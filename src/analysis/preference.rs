@@ -4,9 +4,9 @@ use petgraph::algo::tred::{dag_to_toposorted_adjacency_list, dag_transitive_redu
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{EdgeRef, IntoEdgeReferences};
 
-use super::compare::Strength;
+use super::strength::{Strength, Strengths};
 use crate::record::{Exploration, NodeId};
-use crate::search::Search;
+use crate::search::SearchMachine;
 use crate::spec::ast::Side;
 use crate::weaken::{Candidate, Method, Options, Problem};
 
@@ -52,16 +52,22 @@ pub struct Hasse {
 }
 
 impl Order {
-    pub fn sides(&self, a: usize, b: usize) -> [Strength; 2] {
-        self.implies
+    pub fn sides(&self, a: usize, b: usize) -> Strengths {
+        let [assumptions, guarantees] = self
+            .implies
             .each_ref()
-            .map(|implies| Strength::new(implies[a][b], implies[b][a]))
+            .map(|implies| Strength::new(implies[a][b], implies[b][a]));
+        Strengths {
+            assumptions,
+            guarantees,
+        }
     }
 
     pub fn hasse(&self, by: OrderBy) -> Hasse {
         let strength = |a, b| match (by, self.sides(a, b)) {
-            (OrderBy::Assumptions, [side, _]) | (OrderBy::Guarantees, [_, side]) => side,
-            (OrderBy::Both, sides) => Strength::combined(sides),
+            (OrderBy::Assumptions, sides) => sides.assumptions,
+            (OrderBy::Guarantees, sides) => sides.guarantees,
+            (OrderBy::Both, sides) => sides.preference(),
         };
         let mut boxes: Vec<Vec<usize>> = Vec::new();
         for item in 0..self.items.len() {
@@ -102,7 +108,7 @@ impl Order {
 }
 
 /// The first trivial degradations. Their games are not counted as this search's.
-fn trivial_degradations(search: &Search, most: usize) -> Vec<Candidate> {
+fn trivial_degradations(search: &SearchMachine, most: usize) -> Vec<Candidate> {
     let options = Options {
         method: Method::Trivial,
         max_solutions: most,
@@ -122,7 +128,7 @@ fn trivial_degradations(search: &Search, most: usize) -> Vec<Candidate> {
         .record
         .diagnosis
         .clone_from(&search.record().diagnosis);
-    let mut trivial = Search::resume(exploration);
+    let mut trivial = SearchMachine::resume(exploration);
     trivial.set_budget(search.oracle.weakener.store.budget());
     trivial.run_or_stop();
     trivial
@@ -134,11 +140,11 @@ fn trivial_degradations(search: &Search, most: usize) -> Vec<Candidate> {
         .collect()
 }
 
-pub fn preference_order(search: &mut Search) -> Order {
+pub fn preference_order(search: &mut SearchMachine) -> Order {
     order_with(search, TRIVIAL_REFERENCES)
 }
 
-pub fn order_with(search: &mut Search, most_trivial: usize) -> Order {
+pub fn order_with(search: &mut SearchMachine, most_trivial: usize) -> Order {
     if search.trivial.is_none() {
         let is_trivial = search.problem().options.method == Method::Trivial;
         search.trivial = Some(if is_trivial {

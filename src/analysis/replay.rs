@@ -6,7 +6,8 @@ use super::inspect::aside;
 use crate::bdd::next;
 use crate::controller::{Controller, PendingStep, State};
 use crate::record::NodeId;
-use crate::search::Search;
+use crate::search::SearchMachine;
+use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::symbolic::Language;
 use crate::trace::{Cell, Trace};
@@ -22,9 +23,18 @@ pub struct Replay {
     pub fault: usize,
     pub taken_over: usize,
     /// The original safety guarantees that give way, each with the steps at which it does.
+    pub guarantee_lapses: Vec<Lapse>,
+    #[deprecated(note = "use `guarantee_lapses`")]
     pub lapses: Vec<(usize, Vec<usize>)>,
     /// The variables of the formulas that change.
     pub variables: Vec<usize>,
+}
+
+/// The steps of a replay in which an original guarantee does not hold. There may be none.
+#[derive(Clone, Debug)]
+pub struct Lapse {
+    pub guarantee: ConstraintId,
+    pub steps: Vec<usize>,
 }
 
 /// Answers the legal inputs that are nearest to `wishes`, within `calm` if any are.
@@ -68,7 +78,7 @@ fn play_on(
 }
 
 /// `None` if there is no trace from the start of a run.
-pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
+pub fn replay(search: &mut SearchMachine, id: NodeId) -> Option<Replay> {
     let (problem, candidate, diagnosis) =
         (search.problem(), search.candidate(id), search.diagnosis());
     let first = diagnosis
@@ -138,7 +148,7 @@ pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
                 .collect(),
         )
     };
-    let lapses = problem
+    let lapses: Vec<(usize, Vec<usize>)> = problem
         .gives_way(&candidate)
         .into_iter()
         .filter(is_safety)
@@ -154,6 +164,11 @@ pub fn replay(search: &mut Search, id: NodeId) -> Option<Replay> {
         run,
         fault,
         taken_over,
+        guarantee_lapses: lapses
+            .iter()
+            .cloned()
+            .map(|(guarantee, steps)| Lapse { guarantee, steps })
+            .collect(),
         lapses,
         variables,
     })

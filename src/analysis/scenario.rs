@@ -1,7 +1,7 @@
 //! Choosing by example: the short run that splits the remaining solutions most evenly.
 
 use crate::record::{NodeId, Scenario};
-use crate::search::Search;
+use crate::search::SearchMachine;
 use crate::spec::Spec;
 use crate::spec::ast::Expr;
 use crate::symbolic::FormulaId;
@@ -53,12 +53,12 @@ fn in_english(spec: &Spec, run: &Trace, window: &[Vec<usize>; 2], variables: &[u
     }
 }
 
-fn solution_ids(search: &mut Search, id: NodeId) -> Vec<FormulaId> {
+fn solution_ids(search: &mut SearchMachine, id: NodeId) -> Vec<FormulaId> {
     search.oracle.weakener.ids(&search.candidate(id))
 }
 
 /// Extends `scenario` to the solutions that it does not know yet.
-pub fn judge(search: &mut Search, scenario: &mut Scenario) {
+pub fn judge(search: &mut SearchMachine, scenario: &mut Scenario) {
     for id in search.exploration.view().solutions() {
         if !scenario.allowed.contains_key(&id) {
             let ids = solution_ids(search, id);
@@ -75,7 +75,7 @@ pub fn judge(search: &mut Search, scenario: &mut Scenario) {
 }
 
 /// A run that some of `remaining` allow and others forbid, or `None` if they all allow the same.
-pub fn question(search: &mut Search, remaining: &[NodeId]) -> Option<Scenario> {
+pub fn question(search: &mut SearchMachine, remaining: &[NodeId]) -> Option<Scenario> {
     let (count, mut best) = (remaining.len(), None::<(_, Scenario)>);
     let strides = (1..count).step_by(count.div_ceil(RIVALS).max(1));
     for (allowing, forbidding) in

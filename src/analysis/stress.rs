@@ -9,7 +9,7 @@ use crate::base::{Budget, Error, Stop, stoppable};
 use crate::game::Game;
 use crate::oracle::narrowest;
 use crate::record::Exploration;
-use crate::search::Search;
+use crate::search::SearchMachine;
 use crate::spec::ast::Side;
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::Trace;
@@ -91,12 +91,12 @@ impl Stressor {
         assumption: usize,
         mut run: Trace,
         budget: &Budget,
-    ) -> Result<Search, Error> {
+    ) -> Result<SearchMachine, Error> {
         run.name = format!(
             "the run that breaks {}",
             self.problem.spec.constraints()[assumption].name
         );
-        let mut search = Search::new(Problem {
+        let mut search = SearchMachine::new(Problem {
             traces: vec![run],
             ..self.problem.clone()
         })?;
@@ -105,7 +105,12 @@ impl Stressor {
     }
 
     /// Prolongs `run` by further faults until no exception that admits it lets every guarantee be kept.
-    fn costly_run(&mut self, assumption: usize, mut run: Trace, budget: &Budget) -> Option<Search> {
+    fn costly_run(
+        &mut self,
+        assumption: usize,
+        mut run: Trace,
+        budget: &Budget,
+    ) -> Option<SearchMachine> {
         for _ in 0..MOST_FAULTS {
             let mut search = self.search_for(assumption, run.clone(), budget).ok()?;
             let (violated, dropped) = (

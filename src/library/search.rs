@@ -7,7 +7,7 @@ use crate::trace::Trace;
 use crate::weaken::{Options, Problem};
 
 /// A search for adaptations, taken one step at a time.
-pub struct Search(crate::search::Search);
+pub struct Search(crate::search::SearchMachine);
 
 /// What one step did.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ pub struct Solution {
 impl Search {
     /// Prepares a search; no game is solved yet. It fails if `options` names something that `spec` lacks.
     pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
-        crate::search::Search::new(Problem::new(spec, traces, options)?).map(Self)
+        crate::search::SearchMachine::new(Problem::new(spec, traces, options)?).map(Self)
     }
 
     /// Sets the limits for all later steps. Steps that earlier limits cut short are tried again.

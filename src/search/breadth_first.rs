@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::machine::Search;
+use super::machine::SearchMachine;
 use super::solutions::enter_solution;
 use super::strategy::{Seed, Strategy};
 use super::win_back::win_back;
@@ -15,7 +15,7 @@ use crate::weaken::{Candidate, Operator, Weakening};
 pub struct BreadthFirst;
 
 impl Strategy for BreadthFirst {
-    fn seed(&self, search: &mut Search, dropped: &Candidate, is_offer: bool) -> Vec<Seed> {
+    fn seed(&self, search: &mut SearchMachine, dropped: &Candidate, is_offer: bool) -> Vec<Seed> {
         let mut seeds = if is_offer || dropped.weakened.is_empty() {
             Vec::new()
         } else {
@@ -31,7 +31,7 @@ impl Strategy for BreadthFirst {
         seeds
     }
 
-    fn expand(&self, search: &mut Search, id: NodeId, task: Task) -> Event {
+    fn expand(&self, search: &mut SearchMachine, id: NodeId, task: Task) -> Event {
         match task {
             Task::Check => check_hypothesis(search, id),
             Task::MergeAssumptions => merge_assumptions(search, id),
@@ -56,7 +56,7 @@ fn selections(options: &[Vec<Weakening>]) -> Vec<Vec<Weakening>> {
 }
 
 /// The operator and the formula of the first weakened weakening in `selection`.
-fn describe(search: &mut Search, selection: &[Weakening]) -> (Operator, Title) {
+fn describe(search: &mut SearchMachine, selection: &[Weakening]) -> (Operator, Title) {
     let mut described = selection.iter().map(|weakening| search.describe(weakening));
     described
         .find(|(operator, _)| *operator != Operator::Clause)
@@ -64,7 +64,7 @@ fn describe(search: &mut Search, selection: &[Weakening]) -> (Operator, Title) {
 }
 
 /// The one-step weakenings of the assumptions that `dropped` lacks, each admitting the traces.
-fn hypotheses(search: &mut Search, dropped: &Candidate) -> Vec<Seed> {
+fn hypotheses(search: &mut SearchMachine, dropped: &Candidate) -> Vec<Seed> {
     let options = search
         .oracle
         .weakener
@@ -88,13 +88,18 @@ fn hypotheses(search: &mut Search, dropped: &Candidate) -> Vec<Seed> {
     nodes
 }
 
-fn check_hypothesis(search: &mut Search, id: NodeId) -> Event {
+fn check_hypothesis(search: &mut SearchMachine, id: NodeId) -> Event {
     let is_realisable = search.oracle.is_realisable(&search.candidate(id));
     search.settle(id, is_realisable);
     Event::Checked { is_realisable }
 }
 
-fn replace_candidate(search: &mut Search, id: NodeId, candidate: Candidate, sources: &[NodeId]) {
+fn replace_candidate(
+    search: &mut SearchMachine,
+    id: NodeId,
+    candidate: Candidate,
+    sources: &[NodeId],
+) {
     let formulas = search.oracle.weakener.wordings(&candidate);
     (search.node_mut(id).candidate, search.node_mut(id).formulas) = (candidate, formulas);
     sources.iter().for_each(|&source| {
@@ -105,7 +110,7 @@ fn replace_candidate(search: &mut Search, id: NodeId, candidate: Candidate, sour
     });
 }
 
-fn merge_assumptions(search: &mut Search, id: NodeId) -> Event {
+fn merge_assumptions(search: &mut SearchMachine, id: NodeId) -> Event {
     let (statuses, node) = (search.exploration.view().statuses, search.record().node(id));
     let dropped = Candidate::default().without(node.candidate.weakened.keys().copied());
     let is_hypothesis =
@@ -143,7 +148,7 @@ fn merge_assumptions(search: &mut Search, id: NodeId) -> Event {
 }
 
 /// The guarantees of `candidate`, clause by clause.
-fn guarantee_weakenings(search: &mut Search, candidate: &Candidate) -> Vec<Weakening> {
+fn guarantee_weakenings(search: &mut SearchMachine, candidate: &Candidate) -> Vec<Weakening> {
     let mut weakenings = Vec::new();
     for guarantee in search.problem().spec.side(Side::Guarantee) {
         let clauses = candidate
@@ -156,7 +161,7 @@ fn guarantee_weakenings(search: &mut Search, candidate: &Candidate) -> Vec<Weake
     weakenings
 }
 
-fn learn(search: &mut Search, id: NodeId) -> Event {
+fn learn(search: &mut SearchMachine, id: NodeId) -> Event {
     let candidate = search.candidate(id);
     if search.oracle.inferred(&candidate) == Some(true) {
         return search.skip(id, Redundancy::WeakerThanRealisable);
@@ -214,7 +219,7 @@ fn learn(search: &mut Search, id: NodeId) -> Event {
 }
 
 /// The paper's `filterPreferred`: those that no other is preferred to, and one of each that are equivalent.
-fn most_preferred(search: &mut Search, nodes: &[NodeId]) -> Vec<NodeId> {
+fn most_preferred(search: &mut SearchMachine, nodes: &[NodeId]) -> Vec<NodeId> {
     let mut best: Vec<NodeId> = Vec::new();
     for &id in nodes {
         let candidate = search.candidate(id);
@@ -236,7 +241,7 @@ fn most_preferred(search: &mut Search, nodes: &[NodeId]) -> Vec<NodeId> {
     best
 }
 
-fn merge_guarantees(search: &mut Search, id: NodeId) -> Event {
+fn merge_guarantees(search: &mut SearchMachine, id: NodeId) -> Event {
     let (problem, statuses) = (search.problem(), search.exploration.view().statuses);
     let start = search
         .record()

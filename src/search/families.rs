@@ -1,12 +1,12 @@
 //! Finds the families: the minimal sets of guarantees that must give way. Cores branch, and routes merge.
 
-use super::machine::Search;
+use super::machine::SearchMachine;
 use super::solutions::enter_solution;
 use crate::record::{Event, Family, KnownCore, NodeId, ROOT, Redundancy, Task, Title};
 use crate::weaken::{Candidate, Operator};
 
 /// A core of node `id`, by its position in the record. It lies within the kept guarantees if any does.
-fn find_core(search: &mut Search, id: NodeId) -> Option<usize> {
+fn find_core(search: &mut SearchMachine, id: NodeId) -> Option<usize> {
     let (problem, candidate) = (search.problem(), search.candidate(id));
     let keep: Vec<usize> = search
         .exploration
@@ -44,7 +44,7 @@ fn find_core(search: &mut Search, id: NodeId) -> Option<usize> {
 }
 
 /// Settles a node that is no family, and says why it is none. `None` leaves a family to the caller.
-pub fn find_family(search: &mut Search, id: NodeId) -> Option<Event> {
+pub fn find_family(search: &mut SearchMachine, id: NodeId) -> Option<Event> {
     let (problem, candidate) = (search.problem(), search.candidate(id));
     let is_smaller = |other: &Candidate| {
         problem.same_assumptions(other, &candidate)
@@ -86,7 +86,7 @@ pub fn find_family(search: &mut Search, id: NodeId) -> Option<Event> {
 }
 
 /// Node `id` is realisable: it is a family unless one of the guarantees that give way can come back.
-fn restore_needless(search: &mut Search, id: NodeId) -> Option<Event> {
+fn restore_needless(search: &mut SearchMachine, id: NodeId) -> Option<Event> {
     let (mut minimal, mut gives_way) = (search.candidate(id), search.exploration.gives_way(id));
     let prefer = &search.exploration.decisions().prefer;
     gives_way.sort_by_key(|guarantee| {
@@ -113,7 +113,7 @@ fn restore_needless(search: &mut Search, id: NodeId) -> Option<Event> {
 }
 
 /// Takes a family as a solution, as it stands.
-pub fn accept_family(search: &mut Search, id: NodeId) -> Event {
+pub fn accept_family(search: &mut SearchMachine, id: NodeId) -> Event {
     let gives_way = search.exploration.gives_way(id);
     if gives_way.is_empty() {
         // Stronger assumptions never hurt, so the original needs no game of its own.
@@ -127,7 +127,7 @@ pub fn accept_family(search: &mut Search, id: NodeId) -> Event {
 }
 
 /// Leaves a family in the queue, for its guarantees to be won back.
-pub fn queue_family(search: &mut Search, id: NodeId) -> Event {
+pub fn queue_family(search: &mut SearchMachine, id: NodeId) -> Event {
     let node = search.node_mut(id);
     (node.is_realisable, node.task) = (
         Some(true),

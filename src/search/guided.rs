@@ -1,7 +1,7 @@
 //! Merges every weakening of the assumptions first, finds the families, and wins back all that it can in each.
 
 use super::families::{accept_family, find_family, queue_family};
-use super::machine::Search;
+use super::machine::SearchMachine;
 use super::strategy::{Seed, Strategy};
 use super::win_back::win_back;
 use crate::record::{Event, NodeId, Task, Title};
@@ -10,7 +10,7 @@ use crate::weaken::{Candidate, Operator};
 pub struct Guided;
 
 impl Strategy for Guided {
-    fn seed(&self, search: &mut Search, dropped: &Candidate, _: bool) -> Vec<Seed> {
+    fn seed(&self, search: &mut SearchMachine, dropped: &Candidate, _: bool) -> Vec<Seed> {
         let merged = search
             .oracle
             .weakener
@@ -24,7 +24,7 @@ impl Strategy for Guided {
         )]
     }
 
-    fn expand(&self, search: &mut Search, id: NodeId, task: Task) -> Event {
+    fn expand(&self, search: &mut SearchMachine, id: NodeId, task: Task) -> Event {
         match task {
             Task::WinBack { family, excluded } => win_back(search, id, family, &excluded),
             _ => find_family(search, id).unwrap_or_else(|| {

@@ -25,7 +25,7 @@ struct Shared {
     indexed: usize,
 }
 
-pub struct Search {
+pub struct SearchMachine {
     pub exploration: Exploration,
     pub oracle: Oracle,
     pub(super) pools: FxHashMap<NodeId, Rc<Pool>>,
@@ -36,13 +36,13 @@ pub struct Search {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct Expansion {
     /// The node that was expanded; its story says what was found.
     pub node: NodeId,
     pub stopped: Option<Stop>,
 }
 
-impl Search {
+impl SearchMachine {
     pub fn new(problem: Problem) -> Result<Self, Error> {
         Exploration::new(problem).map(Self::resume)
     }
@@ -69,7 +69,7 @@ impl Search {
     }
 
     /// Expands the first candidate in the queue. `None` once there is none, or the solutions are at their limit.
-    pub fn step(&mut self) -> Option<Step> {
+    pub fn step(&mut self) -> Option<Expansion> {
         self.exploration.view().next().map(|node| self.expand(node))
     }
 
@@ -87,7 +87,7 @@ impl Search {
     }
 
     /// Does a node's task now. One that is abandoned leaves the graph as it was, and can be started again.
-    pub fn expand(&mut self, id: NodeId) -> Step {
+    pub fn expand(&mut self, id: NodeId) -> Expansion {
         let (before, strategy) = (self.record().clone(), strategy_of(&self.problem().options));
         let outcome = stoppable(|| match self.record().node(id).task.clone() {
             None if id == ROOT => Some(weaken_assumptions(self, strategy)),
@@ -107,7 +107,13 @@ impl Search {
             .unwrap_or_else(|stop| Some(Event::Stopped(stop)))
             .or(node.story.take());
         (node.stopped, node.is_offered) = (stopped, false);
-        Step { node: id, stopped }
+        Expansion { node: id, stopped }
+    }
+
+    /// Enters a realisable candidate that was found outside the search, as a solution under
+    /// `parent`. `None` if it fails the check of its text.
+    pub fn adopt_solution(&mut self, parent: NodeId, candidate: Candidate) -> Option<NodeId> {
+        super::solutions::enter_outside(self, parent, candidate)
     }
 
     pub fn record(&self) -> &Record {

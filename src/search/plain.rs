@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::families::find_family;
 use super::guided::Guided;
-use super::machine::Search;
+use super::machine::SearchMachine;
 use super::solutions::{enter_solution, reach_solution};
 use super::strategy::{Seed, Strategy};
 use crate::base::take_by_halves;
@@ -23,7 +23,7 @@ const LONG_EXCEPTION: usize = 3;
 pub struct Plain;
 
 impl Strategy for Plain {
-    fn seed(&self, search: &mut Search, dropped: &Candidate, is_offer: bool) -> Vec<Seed> {
+    fn seed(&self, search: &mut SearchMachine, dropped: &Candidate, is_offer: bool) -> Vec<Seed> {
         // Very often the assumption was never needed.
         match search.oracle.is_fair(dropped) {
             true => vec![Seed::new(
@@ -37,7 +37,7 @@ impl Strategy for Plain {
         }
     }
 
-    fn expand(&self, search: &mut Search, id: NodeId, task: Task) -> Event {
+    fn expand(&self, search: &mut SearchMachine, id: NodeId, task: Task) -> Event {
         match task {
             Task::FindFamily => {
                 find_family(search, id).unwrap_or_else(|| excuse_family(search, id))
@@ -49,7 +49,7 @@ impl Strategy for Plain {
     }
 }
 
-fn queue_phrasing(search: &mut Search, id: NodeId, is_last_resort: bool) -> Event {
+fn queue_phrasing(search: &mut SearchMachine, id: NodeId, is_last_resort: bool) -> Event {
     let games = search.oracle.games;
     let node = search.node_mut(id);
     (node.is_realisable, node.task) = (Some(true), Some(Task::Phrase { is_last_resort }));
@@ -61,7 +61,7 @@ fn queue_phrasing(search: &mut Search, id: NodeId, is_last_resort: bool) -> Even
 }
 
 /// Node `id` is realisable with its guarantees dropped. If they are owed up to the fault, more may have to give way.
-fn excuse_family(search: &mut Search, id: NodeId) -> Event {
+fn excuse_family(search: &mut SearchMachine, id: NodeId) -> Event {
     let (family, gives_way) = (search.candidate(id), search.exploration.gives_way(id));
     if gives_way.is_empty() {
         search.node_mut(ROOT).is_realisable = Some(true);
@@ -84,7 +84,7 @@ fn excuse_family(search: &mut Search, id: NodeId) -> Event {
     Event::NeedsMoreAfterFault
 }
 
-fn find_excused(search: &mut Search, id: NodeId) -> Event {
+fn find_excused(search: &mut SearchMachine, id: NodeId) -> Event {
     let (candidate, gives_way) = (search.candidate(id), search.exploration.gives_way(id));
     if search.oracle.is_realisable(&candidate) {
         let needless = gives_way
@@ -203,7 +203,7 @@ fn widened<K: Ord>(
 }
 
 fn widen_assumption(
-    search: &mut Search,
+    search: &mut SearchMachine,
     standard: RequiredFairness,
     candidate: &Candidate,
     assumption: usize,
@@ -237,7 +237,7 @@ fn widen_assumption(
         assumption,
         |clause| (!clause.is_eventual, meaning(clause)),
     );
-    let own_length = |search: &mut Search, wider: &Candidate| {
+    let own_length = |search: &mut SearchMachine, wider: &Candidate| {
         search.weakener().longest_exception(
             &Candidate::default().replacing(assumption, wider.weakened[&assumption].clone()),
         )
@@ -296,7 +296,7 @@ fn with_eventual_forms(
     oracle.weakener.tidied(&candidate, Side::Guarantee)
 }
 
-fn phrase(search: &mut Search, id: NodeId) -> Event {
+fn phrase(search: &mut SearchMachine, id: NodeId) -> Event {
     let (problem, family) = (search.problem(), search.candidate(id));
     let Excused {
         mut candidate,
@@ -340,7 +340,7 @@ fn phrase(search: &mut Search, id: NodeId) -> Event {
 }
 
 /// Queues a variant of `solution` whose assumptions are excused only where their likely causes hold.
-fn offer_cause(search: &mut Search, solution: NodeId) {
+fn offer_cause(search: &mut SearchMachine, solution: NodeId) {
     let (general, mut particular) = (search.candidate(solution), search.candidate(solution));
     for cause in search
         .diagnosis()
@@ -377,7 +377,7 @@ fn offer_cause(search: &mut Search, solution: NodeId) {
     }
 }
 
-fn check_cause(search: &mut Search, id: NodeId) -> Event {
+fn check_cause(search: &mut SearchMachine, id: NodeId) -> Event {
     let general = search
         .record()
         .parents(id)

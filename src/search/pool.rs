@@ -7,7 +7,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::machine::Search;
+use super::machine::SearchMachine;
 use crate::base::{Stop, limits};
 use crate::oracle::narrowest;
 use crate::record::{KnownCore, NodeId, Record};
@@ -38,7 +38,11 @@ struct Promise {
 }
 
 /// The one-step weakenings that admit a counter-play in which `guarantee` is the only one at fault that gives way in `base`.
-fn admitting_play(search: &mut Search, base: &Candidate, guarantee: usize) -> Vec<Weakening> {
+fn admitting_play(
+    search: &mut SearchMachine,
+    base: &Candidate,
+    guarantee: usize,
+) -> Vec<Weakening> {
     let (problem, record, mut found) = (search.problem(), search.record(), Vec::new());
     let explains = |known: &&Arc<KnownCore>| {
         problem.same_assumptions(&record.node(known.under).candidate, base)
@@ -77,7 +81,7 @@ fn admitting_play(search: &mut Search, base: &Candidate, guarantee: usize) -> Ve
 }
 
 /// Every weakening of the guarantees that give way in `base` that says something new, the most promising first.
-fn all_weakenings(search: &mut Search, base: &Candidate) -> Vec<Weakening> {
+fn all_weakenings(search: &mut SearchMachine, base: &Candidate) -> Vec<Weakening> {
     let (problem, mut all) = (search.problem(), Vec::new());
     let (variables, prefer) = (
         problem.spec.variables(),
@@ -139,7 +143,7 @@ fn all_weakenings(search: &mut Search, base: &Candidate) -> Vec<Weakening> {
 }
 
 /// The narrowest excuses of a family. One that says the same as a weakening of `known` is given as that, which is shorter.
-fn near_fault(search: &mut Search, base: &Candidate, known: &[Weakening]) -> Vec<Weakening> {
+fn near_fault(search: &mut SearchMachine, base: &Candidate, known: &[Weakening]) -> Vec<Weakening> {
     let excused = narrowest(&mut search.oracle, base).candidate;
     let mut signature =
         |weakening: &Weakening| search.weakener().signature(&base.with([weakening]));
@@ -167,7 +171,7 @@ fn precedent(record: &Record, guarantee: usize) -> Option<&Vec<GuardedClause>> {
 }
 
 /// In a large pool, a guard whose opposite survives is rarely wanted: the two together are the whole clause.
-fn screen_in_pairs(search: &mut Search, base: &Candidate, doubtful: &[Weakening]) {
+fn screen_in_pairs(search: &mut SearchMachine, base: &Candidate, doubtful: &[Weakening]) {
     let opposite = |Weakening { constraint, clause }: &Weakening| {
         GuardedClause {
             guards: vec![clause.guards[0].negated()],
@@ -193,7 +197,7 @@ fn screen_in_pairs(search: &mut Search, base: &Candidate, doubtful: &[Weakening]
 
 impl Pool {
     /// The pool of a family, which is screened once.
-    pub fn of(search: &mut Search, family: NodeId) -> Rc<Self> {
+    pub fn of(search: &mut SearchMachine, family: NodeId) -> Rc<Self> {
         if let Some(known) = search.pools.get(&family) {
             return known.clone();
         }
@@ -254,7 +258,7 @@ impl Pool {
 
     /// Families that share a guarantee tend to win back the same of it. In a large pool, that is tried first and in
     /// bulk, and what was left out before is tried last and singly.
-    pub fn batches(&self, search: &Search, base: &Candidate) -> Vec<Vec<Weakening>> {
+    pub fn batches(&self, search: &SearchMachine, base: &Candidate) -> Vec<Vec<Weakening>> {
         if self.promising.len() <= search.oracle.weakener.store.tuning().led_by_precedent {
             return vec![self.near_fault.clone(), self.promising.clone()];
         }

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::machine::Search;
+use super::machine::SearchMachine;
 use crate::controller::resumes;
 use crate::record::{Adaptation, NodeId, Title};
 use crate::weaken::{Candidate, Operator};
 
 /// Makes the realisable node `id` a solution of `family`, or withholds it.
-pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
+pub fn enter_solution(search: &mut SearchMachine, id: NodeId, family: NodeId) {
     search.settle(id, true);
     let candidate = search.candidate(id);
     let (solved, text) = (
@@ -72,7 +72,7 @@ pub fn enter_solution(search: &mut Search, id: NodeId, family: NodeId) {
 }
 
 /// Whether the original wins only by a foul; worked out once.
-pub fn original_fouls(search: &mut Search) -> bool {
+pub fn original_fouls(search: &mut SearchMachine) -> bool {
     let fouls = search.record().original_fouls.unwrap_or_else(|| {
         let original = search.oracle.solved(&Candidate::default(), false);
         let names = search.weakener().names(&Candidate::default());
@@ -83,7 +83,7 @@ pub fn original_fouls(search: &mut Search) -> bool {
 
 /// The node that holds the solution `best`, linked from `id`, and whether it is new.
 pub fn reach_solution(
-    search: &mut Search,
+    search: &mut SearchMachine,
     id: NodeId,
     family: NodeId,
     best: Candidate,
@@ -118,7 +118,11 @@ pub fn reach_solution(
 }
 
 /// Enters a realisable candidate that was found outside the search, as a solution under the node `near`.
-pub fn enter_outside(search: &mut Search, near: NodeId, candidate: Candidate) -> Option<NodeId> {
+pub fn enter_outside(
+    search: &mut SearchMachine,
+    near: NodeId,
+    candidate: Candidate,
+) -> Option<NodeId> {
     let (solution, _) = reach_solution(search, near, near, candidate);
     search.record().adaptation(solution).map(|_| solution)
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::breadth_first::BreadthFirst;
 use super::guided::Guided;
-use super::machine::Search;
+use super::machine::SearchMachine;
 use super::plain::Plain;
 use super::trivial::Trivial;
 use crate::record::{Edge, Event, Node, NodeId, ROOT, Redundancy, Task, Title};
@@ -18,9 +18,9 @@ pub struct Seed {
 
 pub trait Strategy {
     /// The first candidates, given the assumptions that must give way. `is_offer` marks a second way to settle a conflict.
-    fn seed(&self, search: &mut Search, dropped: &Candidate, is_offer: bool) -> Vec<Seed>;
+    fn seed(&self, search: &mut SearchMachine, dropped: &Candidate, is_offer: bool) -> Vec<Seed>;
 
-    fn expand(&self, search: &mut Search, id: NodeId, task: Task) -> Event;
+    fn expand(&self, search: &mut SearchMachine, id: NodeId, task: Task) -> Event;
 }
 
 pub fn strategy_of(options: &Options) -> &'static dyn Strategy {
@@ -35,7 +35,7 @@ pub fn strategy_of(options: &Options) -> &'static dyn Strategy {
 impl Seed {
     /// `candidate` has the weakened assumptions; `title` is given those, and is not used if there are none.
     pub fn new(
-        search: &mut Search,
+        search: &mut SearchMachine,
         candidate: Candidate,
         operator: Operator,
         title: fn(Vec<usize>) -> Title,
@@ -52,7 +52,7 @@ impl Seed {
     }
 }
 
-pub fn weaken_assumptions(search: &mut Search, strategy: &dyn Strategy) -> Event {
+pub fn weaken_assumptions(search: &mut SearchMachine, strategy: &dyn Strategy) -> Event {
     let (problem, diagnosis) = (search.problem(), search.diagnosis());
     if diagnosis.admits(&problem) && (search.original_is_realisable() || !problem.traces.is_empty())
     {
@@ -83,7 +83,7 @@ pub fn weaken_assumptions(search: &mut Search, strategy: &dyn Strategy) -> Event
 }
 
 /// A search for families that other waivers have begun from the same candidate goes on.
-fn plant(search: &mut Search, Seed { operator, node }: Seed, is_offered: bool) {
+fn plant(search: &mut SearchMachine, Seed { operator, node }: Seed, is_offered: bool) {
     let edge = Edge {
         operator,
         waived: Some(search.exploration.decisions().waived.clone()),

@@ -1,16 +1,16 @@
 use itertools::Itertools;
 
-use super::machine::Search;
+use super::machine::SearchMachine;
 use crate::base::{Budget, Stop, stoppable};
 use crate::spec::Spec;
 use crate::spec::ast::Expr;
 use crate::trace::Trace;
 use crate::weaken::{Options, Problem, Weakener};
 
-fn minepump() -> Search {
+fn minepump() -> SearchMachine {
     let spec = Spec::parse("s", include_str!("../../specs/minepump.spectra")).unwrap();
     let traces = Trace::parse(&spec, "t", include_str!("../../specs/minepump.csv")).unwrap();
-    Search::new(Problem::new(spec, traces, Options::default()).unwrap()).unwrap()
+    SearchMachine::new(Problem::new(spec, traces, Options::default()).unwrap()).unwrap()
 }
 
 #[test]
@@ -28,7 +28,7 @@ fn a_task_that_is_stopped_anywhere_leaves_no_trace_in_the_graph() {
             assert_eq!(stopped.record().len(), nodes);
         }
     }
-    let texts = |search: &Search| {
+    let texts = |search: &SearchMachine| {
         search
             .record()
             .nodes()

@@ -3,7 +3,7 @@
 //! A node insists on some weakenings, and grows them greedily to a solution. Any other solution has one that this one
 //! lacks, so each such weakening makes a child; a child leaves its elder siblings' to them (Lawler's partition).
 
-use super::machine::Search;
+use super::machine::SearchMachine;
 use super::pool::Pool;
 use super::solutions::reach_solution;
 use crate::record::{Event, NodeId, Task};
@@ -15,7 +15,7 @@ const SHOWN_REFUTATIONS: usize = 4;
 
 /// A child of `parent` that demands `weakening` too.
 fn insist(
-    search: &mut Search,
+    search: &mut SearchMachine,
     parent: NodeId,
     weakening: &Weakening,
     task: Option<Task>,
@@ -27,7 +27,12 @@ fn insist(
     search.attach(parent, operator.into(), node)
 }
 
-pub fn win_back(search: &mut Search, id: NodeId, family: NodeId, excluded: &[Weakening]) -> Event {
+pub fn win_back(
+    search: &mut SearchMachine,
+    id: NodeId,
+    family: NodeId,
+    excluded: &[Weakening],
+) -> Event {
     let (pool, base) = (Pool::of(search, family), search.candidate(id));
     if search.record().children(family).is_empty() {
         for weakening in pool.refuted.iter().take(SHOWN_REFUTATIONS) {

@@ -1,0 +1,210 @@
+//! Decides whether a given specification is an adaptation of another to some traces, and finds
+//! its labels. The definitions are under "Adaptations" in `docs/method.md`.
+
+use std::sync::Arc;
+
+use super::compare::{Comparison, CompiledSpec};
+use super::strength::Strength;
+use crate::base::{Budget, Error};
+use crate::controller::resumes;
+use crate::game::{Game, Play};
+use crate::oracle::Oracle;
+use crate::spec::ast::Side;
+use crate::spec::{Spec, Variable};
+use crate::symbolic::{FormulaId, FormulaStore};
+use crate::trace::Trace;
+use crate::weaken::{Options, Problem, Weakener};
+
+pub struct Verification {
+    /// The first trace that the solution's assumptions rule out.
+    pub first_ruled_out: Option<RuledOutTrace>,
+    #[deprecated(note = "use `first_ruled_out`")]
+    pub ruled_out: Option<(usize, usize)>,
+    /// The original against the solution.
+    pub comparison: Comparison,
+    /// A play that defeats the solution, if it is unrealisable.
+    // RENAME: counter_play
+    pub defeat: Option<Play>,
+    /// A play that the solution can win only by dooming its assumptions.
+    pub foul: Option<Play>,
+    /// Whether the solution has such a play, and the original has one too.
+    pub original_fouls: bool,
+    pub is_conservative: bool,
+    /// Whether its controller can take over at the last step of the traces, if they have one.
+    pub is_resumable: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RuledOutTrace {
+    /// Its position among the traces.
+    pub trace: usize,
+    /// The step that rules it out. This lies past the end if a repetition of its loop does.
+    pub step: usize,
+}
+
+/// The four conditions that make a specification an adaptation.
+#[derive(Clone, Copy, Debug)]
+pub struct AdaptationConditions {
+    pub admits_traces: bool,
+    pub has_strictly_weaker_assumptions: bool,
+    pub has_no_stronger_guarantees: bool,
+    pub is_realisable: bool,
+}
+
+impl AdaptationConditions {
+    pub fn all_hold(self) -> bool {
+        self.admits_traces
+            && self.has_strictly_weaker_assumptions
+            && self.has_no_stronger_guarantees
+            && self.is_realisable
+    }
+}
+
+impl Verification {
+    pub fn adaptation_conditions(&self) -> AdaptationConditions {
+        let original = self.comparison.strengths();
+        AdaptationConditions {
+            admits_traces: self.first_ruled_out.is_none(),
+            has_strictly_weaker_assumptions: original.assumptions == Strength::Stronger,
+            has_no_stronger_guarantees: original.guarantees.is_at_least_as_strong(),
+            is_realisable: self.defeat.is_none(),
+        }
+    }
+
+    #[deprecated(note = "use `adaptation_conditions`")]
+    pub fn conditions(&self) -> [bool; 4] {
+        let conditions = self.adaptation_conditions();
+        [
+            conditions.admits_traces,
+            conditions.has_strictly_weaker_assumptions,
+            conditions.has_no_stronger_guarantees,
+            conditions.is_realisable,
+        ]
+    }
+}
+
+/// What solving the game of one specification shows.
+struct GameFindings {
+    counter_play: Option<Play>,
+    foul: Option<Play>,
+}
+
+/// Sets `solution` against the original `spec`. It fails if they declare different variables.
+#[allow(deprecated)]
+pub fn verify(
+    spec: &Spec,
+    traces: &[Trace],
+    solution: &Spec,
+    budget: Budget,
+) -> Result<Verification, Error> {
+    check_same_variables(spec, solution)?;
+    let problem = Problem::new(spec.clone(), Vec::new(), Options::default())?;
+    let mut oracle = Oracle::new(Weakener::new(Arc::new(problem), budget));
+    let original_ids = oracle.weakener.originals.clone();
+    let store = &mut oracle.weakener.store;
+    let solution_ids = store.add_spec(solution)?;
+    let original = CompiledSpec {
+        spec,
+        ids: &original_ids,
+    };
+    let solution = CompiledSpec {
+        spec: solution,
+        ids: &solution_ids,
+    };
+
+    let first_ruled_out = first_ruled_out(store, solution.ids, traces);
+    let comparison = Comparison::new(store, original, solution);
+    let is_conservative = is_conservative(store, original.ids, solution.ids);
+    let mut is_resumable = None;
+    let findings = solve(&mut oracle, solution, traces, &mut is_resumable);
+    let mut original_fouls = false;
+    if findings.foul.is_some() {
+        let original_findings = solve(&mut oracle, original, traces, &mut is_resumable);
+        original_fouls = original_findings.foul.is_some();
+    }
+    Ok(Verification {
+        first_ruled_out,
+        ruled_out: first_ruled_out.map(|found| (found.trace, found.step)),
+        comparison,
+        defeat: findings.counter_play,
+        foul: findings.foul,
+        original_fouls,
+        is_conservative,
+        is_resumable,
+    })
+}
+
+fn check_same_variables(spec: &Spec, solution: &Spec) -> Result<(), Error> {
+    let unshared = variable_only_in(spec, solution).or_else(|| variable_only_in(solution, spec));
+    let Some(variable) = unshared else {
+        return Ok(());
+    };
+    let message = format!(
+        "`{}` is not declared alike in the specification and the solution",
+        variable.name
+    );
+    Err(Error::in_file(&solution.source().name, message))
+}
+
+fn variable_only_in<'a>(spec: &'a Spec, other: &Spec) -> Option<&'a Variable> {
+    spec.variables()
+        .iter()
+        .find(|variable| !other.variables().contains(variable))
+}
+
+fn first_ruled_out(
+    store: &mut FormulaStore,
+    solution: &[FormulaId],
+    traces: &[Trace],
+) -> Option<RuledOutTrace> {
+    let assumptions = store.on_side(solution, Side::Assumption);
+    for (position, trace) in traces.iter().enumerate() {
+        if let Some(step) = store.ruled_out_at(&assumptions, trace) {
+            return Some(RuledOutTrace {
+                trace: position,
+                step,
+            });
+        }
+    }
+    None
+}
+
+/// Whether the new guarantees imply the old ones while the old assumptions hold.
+fn is_conservative(
+    store: &mut FormulaStore,
+    original: &[FormulaId],
+    solution: &[FormulaId],
+) -> bool {
+    let mut premises = store.on_side(original, Side::Assumption);
+    premises.extend(store.on_side(solution, Side::Guarantee));
+    let old_guarantees = store.on_side(original, Side::Guarantee);
+    store.implies(&premises, &old_guarantees)
+}
+
+/// Solves the game of `compiled`. If it is realisable, this fills in an unknown `is_resumable`.
+fn solve(
+    oracle: &mut Oracle,
+    compiled: CompiledSpec,
+    traces: &[Trace],
+    is_resumable: &mut Option<bool>,
+) -> GameFindings {
+    let constraints = compiled.spec.constraints().iter();
+    let names: Vec<String> = constraints
+        .map(|constraint| constraint.name.clone())
+        .collect();
+    let store = &mut oracle.weakener.store;
+    let solved = Game::new(store, compiled.ids).solve();
+    if !solved.is_realisable {
+        return GameFindings {
+            counter_play: Some(solved.counter_play(&names)),
+            foul: None,
+        };
+    }
+    if is_resumable.is_none() {
+        *is_resumable = resumes(store, &solved, traces);
+    }
+    GameFindings {
+        counter_play: None,
+        foul: oracle.foul_play(&solved, &names),
+    }
+}
