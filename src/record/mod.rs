@@ -1,13 +1,17 @@
 //! What a search has found and a person has decided, as plain data.
+//!
+//! An [`Exploration`] holds a [`Record`], which only steps change, and [`Decisions`], which only a
+//! person changes. The [`SearchView`] is a function of the two: `active` finds the nodes that the
+//! decisions leave in play, `ranking` orders the solutions among them, and `queue` the work.
 
-mod agenda;
+mod active;
 mod decisions;
 mod event;
 mod exploration;
 mod graph;
 mod ids;
+mod queue;
 mod ranking;
-mod scene;
 mod view;
 
 pub use self::decisions::{Answer, Decisions, History, Scenario};

@@ -1,97 +1,108 @@
-//! The order in which solutions are offered.
+//! The order in which solutions are offered, as given under "The search" in `docs/method.md`.
+//!
+//! The paper has only the partial preference order. This ranks the solutions that it leaves
+//! incomparable.
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
-
-use super::graph::Adaptation;
+use super::active::ActiveGraph;
 use super::ids::NodeId;
-use super::scene::Scene;
-use crate::spec::Purpose;
+use crate::spec::{ConstraintId, Purpose};
 use crate::weaken::{Form, Problem};
 
-/// The solutions in which the same guarantees give way, the best first.
+/// The solutions in which the same guarantees give way.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RankedFamily {
-    pub gives_way: Vec<usize>,
+    pub gives_way: Vec<ConstraintId>,
+    /// The best comes first, and there is at least one.
     pub members: Vec<NodeId>,
 }
 
-/// Smaller is better, and earlier fields weigh more.
+/// Orders the families. Smaller is better, and earlier fields weigh more.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
+struct FamilyRank {
+    /// For each ranked guarantee, the most important first, whether it gives way.
     ranked_losses: Vec<bool>,
-    fouls: bool,
-    is_radical: bool,
-    sacrifice: Sacrifice,
-    count: usize,
+    best_fouls: bool,
+    best_is_not_conservative: bool,
+    lost_kinds: LostKinds,
+    lost_count: usize,
 }
 
-/// What kinds of guarantee give way. Goals go most readily.
+/// Orders the solutions of one family. Smaller is better, and earlier fields weigh more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct MemberRank {
+    fouls: bool,
+    is_not_conservative: bool,
+    loss: u64,
+}
+
+/// What kinds of guarantee give way. Smaller is better, so it is best to lose only goals.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Sacrifice {
+pub struct LostKinds {
     has_definition: bool,
     has_safety_rule: bool,
 }
 
-impl Sacrifice {
-    pub fn of(problem: &Problem, gives_way: &[usize]) -> Self {
-        let has = |purpose| {
-            problem.goes_beyond_paper()
-                && gives_way
-                    .iter()
-                    .any(|&index| problem.spec.purpose(index) == purpose)
-        };
+impl LostKinds {
+    /// All kinds rank alike in a search that keeps to the paper.
+    pub fn of(problem: &Problem, gives_way: &[ConstraintId]) -> Self {
+        if !problem.goes_beyond_paper() {
+            return Self::default();
+        }
         Self {
-            has_definition: has(Purpose::Definition),
-            has_safety_rule: has(Purpose::SafetyRule),
+            has_definition: any_has_purpose(problem, gives_way, Purpose::Definition),
+            has_safety_rule: any_has_purpose(problem, gives_way, Purpose::SafetyRule),
         }
     }
 }
 
-fn merit(scene: &Scene, family: &RankedFamily) -> Merit {
-    let best = scene.record.adaptation(family.members[0]);
-    Merit {
-        ranked_losses: scene.decisions.ranked_losses(&family.gives_way),
-        fouls: best.is_some_and(|best| best.foul.is_some()),
-        is_radical: scene.problem.goes_beyond_paper()
-            && best.is_some_and(|best| !best.is_conservative),
-        sacrifice: Sacrifice::of(scene.problem, &family.gives_way),
-        count: family.gives_way.len(),
-    }
+fn any_has_purpose(problem: &Problem, guarantees: &[ConstraintId], purpose: Purpose) -> bool {
+    guarantees
+        .iter()
+        .any(|&guarantee| problem.spec.purpose(guarantee) == purpose)
 }
 
-pub fn ranked_families(scene: &Scene) -> Vec<RankedFamily> {
-    let mut groups = BTreeMap::<Vec<usize>, Vec<NodeId>>::new();
-    for (id, node) in scene
-        .counted()
-        .filter(|(id, node)| node.adaptation.is_some() && !scene.is_displaced(*id))
-    {
-        groups
-            .entry(scene.problem.gives_way(&node.candidate))
-            .or_default()
-            .push(id);
+/// The active solutions that nothing displaces, in families. The best family comes first.
+pub fn ranked_families(graph: &ActiveGraph) -> Vec<RankedFamily> {
+    let mut groups = BTreeMap::<Vec<ConstraintId>, Vec<NodeId>>::new();
+    for (id, node) in graph.nodes() {
+        if node.adaptation.is_some() && !graph.is_displaced(id) {
+            let gives_way = graph.problem.gives_way(&node.candidate);
+            groups.entry(gives_way).or_default().push(id);
+        }
     }
-    let family = |(gives_way, mut members): (Vec<usize>, Vec<NodeId>)| {
-        // Plain variants stay as they were found: the general one, and then the one for the likely cause.
-        let loss = |found: &Adaptation| {
-            if scene.problem.options.form == Form::Tight {
-                found.loss
-            } else {
-                0
-            }
-        };
-        members.sort_by_key(|&id| {
-            scene
-                .record
-                .adaptation(id)
-                .map(|found| (found.foul.is_some(), !found.is_conservative, loss(found)))
-        });
-        RankedFamily { gives_way, members }
+    let mut families = Vec::new();
+    for (gives_way, mut members) in groups {
+        members.sort_by_key(|&id| member_rank(graph, id));
+        families.push(RankedFamily { gives_way, members });
+    }
+    families.sort_by_cached_key(|family| family_rank(graph, family));
+    families
+}
+
+fn member_rank(graph: &ActiveGraph, id: NodeId) -> Option<MemberRank> {
+    let adaptation = graph.record.adaptation(id)?;
+    let loss = match graph.problem.options.form {
+        Form::Tight => adaptation.loss,
+        // Plain variants stay as found: the general one, and then the one for the likely cause.
+        Form::Plain => 0,
     };
-    groups
-        .into_iter()
-        .map(family)
-        .sorted_by_cached_key(|family| merit(scene, family))
-        .collect()
+    Some(MemberRank {
+        fouls: adaptation.foul.is_some(),
+        is_not_conservative: !adaptation.is_conservative,
+        loss,
+    })
+}
+
+fn family_rank(graph: &ActiveGraph, family: &RankedFamily) -> FamilyRank {
+    let best = graph.record.adaptation(family.members[0]);
+    FamilyRank {
+        ranked_losses: graph.decisions.ranked_losses(&family.gives_way),
+        best_fouls: best.is_some_and(|best| best.foul.is_some()),
+        best_is_not_conservative: graph.problem.goes_beyond_paper()
+            && best.is_some_and(|best| !best.is_conservative),
+        lost_kinds: LostKinds::of(graph.problem, &family.gives_way),
+        lost_count: family.gives_way.len(),
+    }
 }

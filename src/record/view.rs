@@ -1,15 +1,13 @@
-//! The record as the decisions leave it: which nodes count, the queue in its order, and the solutions in theirs.
+//! The record as the decisions leave it: each node's status, the queue, and the ranked solutions.
 
 use serde::Serialize;
 
-use super::agenda::Agenda;
+use super::active::ActiveGraph;
 use super::exploration::Exploration;
-use super::graph::Node;
 use super::ids::{NodeId, ROOT};
+use super::queue::Queue;
 use super::ranking::{RankedFamily, ranked_families};
-use super::scene::Scene;
 use crate::base::Stop;
-use crate::oracle::Core;
 
 /// Whether the solutions are all that there are, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -33,21 +31,28 @@ pub enum Completion {
     Stopped(Stop),
 }
 
+/// What is shown of a node in one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Realisable,
     Unrealisable,
     Solution,
+    /// It has no verdict yet.
     Queued,
+    /// A decision has put it out of play.
     Pruned,
+    /// It adds nothing, or is a solution that another displaces.
     Redundant,
+    /// Its task was abandoned, or it failed the check of its text.
     Unknown,
 }
 
+/// All that follows from a record and the decisions. It is worked out afresh when either changes.
 #[derive(Clone, Debug)]
 pub struct SearchView {
-    /// A node with a verdict has that as its status, even while more work on it is waiting.
+    /// Indexed by node. One with a verdict has that as its status, even while work on it waits.
     pub statuses: Vec<Status>,
+    /// For each node, whether it is in play and has work left to do.
     pub is_waiting: Vec<bool>,
     /// The first is expanded next, unless the solutions are at their limit.
     pub queue: Vec<NodeId>,
@@ -56,11 +61,14 @@ pub struct SearchView {
     pub completion: Completion,
     /// Whether pruning has cut off anything that could matter.
     pub is_pruned: bool,
-    /// A core, by its position in the record, that lies within the kept guarantees.
+    /// Why there is no solution: the position in the record of a core whose guarantees are all
+    /// to be kept.
+    // RENAME: kept_core
     pub refusal: Option<usize>,
 }
 
 impl Status {
+    /// In the order in which they are listed for people.
     pub const ALL: [Self; 7] = [
         Self::Solution,
         Self::Realisable,
@@ -74,100 +82,131 @@ impl Status {
 
 impl SearchView {
     pub fn new(exploration: &Exploration) -> Self {
-        let scene = Scene::new(exploration);
-        let families = ranked_families(&scene);
-        let agenda = Agenda::new(&scene, &families);
+        let graph = ActiveGraph::new(exploration);
+        let families = ranked_families(&graph);
+        let queue = Queue::new(&graph, &families);
+        let record = &exploration.record;
+        let statuses = record.node_ids().map(|id| status(&graph, id)).collect();
+        let is_waiting = record
+            .node_ids()
+            .map(|id| graph.is_active(id) && graph.is_waiting(id))
+            .collect();
+        let kept_core = if families.is_empty() {
+            find_kept_core(&graph)
+        } else {
+            None
+        };
         Self {
-            statuses: exploration
-                .record
-                .nodes()
-                .map(|(id, node)| status(&scene, id, node))
-                .collect(),
-            is_waiting: (0..exploration.record.len())
-                .map(|id| scene.reached[id] && scene.is_waiting(id))
-                .collect(),
-            completion: completion(&scene, &agenda, &families),
-            refusal: refusal(&scene).filter(|_| families.is_empty()),
-            queue: agenda.queue,
+            statuses,
+            is_waiting,
+            completion: completion(&graph, &queue, &families),
+            queue: queue.nodes,
             families,
-            is_pruned: scene.is_cut,
+            is_pruned: graph.is_pruned,
+            refusal: kept_core,
         }
     }
 
     /// Each family's best, then each family's second, and so on.
     pub fn solutions(&self) -> Vec<NodeId> {
-        let rounds = self
-            .families
-            .iter()
-            .map(|family| family.members.len())
-            .max()
-            .unwrap_or(0);
-        (0..rounds)
-            .flat_map(|round| {
-                self.families
-                    .iter()
-                    .filter_map(move |family| family.members.get(round).copied())
-            })
-            .collect()
+        let sizes = self.families.iter().map(|family| family.members.len());
+        let largest = sizes.max().unwrap_or(0);
+        let mut solutions = Vec::new();
+        for rank in 0..largest {
+            for family in &self.families {
+                if let Some(&member) = family.members.get(rank) {
+                    solutions.push(member);
+                }
+            }
+        }
+        solutions
     }
 
     /// The node that the next step expands.
+    // RENAME: next_node
     pub fn next(&self) -> Option<NodeId> {
-        self.queue
-            .first()
-            .copied()
-            .filter(|_| self.completion != Completion::MaxSolutions)
+        if self.completion == Completion::MaxSolutions {
+            return None;
+        }
+        self.queue.first().copied()
     }
 
     /// Whether there is a solution, if that is known.
+    // RENAME: has_solution
     pub fn answer(&self) -> Option<bool> {
-        let is_settled = !self.families.is_empty()
-            || self.completion == Completion::Complete
-            || self.refusal.is_some();
-        is_settled.then_some(!self.families.is_empty())
-    }
-}
-
-fn refusal(scene: &Scene) -> Option<usize> {
-    let is_kept = |core: &Core| {
-        core.guarantees
-            .iter()
-            .all(|guarantee| scene.decisions.keep.contains(guarantee))
-    };
-    let refused = scene
-        .counted()
-        .find(|(id, node)| node.task.is_none() && scene.record.core_of(*id).is_some_and(is_kept));
-    refused.and_then(|(_, node)| node.core)
-}
-
-fn completion(scene: &Scene, agenda: &Agenda, families: &[RankedFamily]) -> Completion {
-    let found: usize = families.iter().map(|family| family.members.len()).sum();
-    match scene
-        .counted()
-        .filter(|(id, _)| scene.is_waiting(*id))
-        .find_map(|(_, node)| node.stopped)
-    {
-        _ if !agenda.queue.is_empty() && found >= scene.decisions.max_solutions => {
-            Completion::MaxSolutions
+        if !self.families.is_empty() {
+            Some(true)
+        } else if self.completion == Completion::Complete || self.refusal.is_some() {
+            Some(false)
+        } else {
+            None
         }
-        Some(stop) => Completion::Stopped(stop),
-        None if !agenda.queue.is_empty() => Completion::Unfinished,
-        None if scene.is_cut => Completion::Pruned,
-        None if scene.counted().any(|(_, node)| node.rejected.is_some()) => Completion::Withheld,
-        None if agenda.holds_back => Completion::Variants,
-        None => Completion::Complete,
     }
 }
 
-fn status(scene: &Scene, id: NodeId, node: &Node) -> Status {
+/// The position of the first core of an active node that has only kept guarantees.
+fn find_kept_core(graph: &ActiveGraph) -> Option<usize> {
+    let keep = &graph.decisions.keep;
+    for (id, node) in graph.nodes() {
+        if node.task.is_none()
+            && let Some(core) = graph.record.core_of(id)
+            && core.guarantees.iter().all(|member| keep.contains(member))
+        {
+            return node.core;
+        }
+    }
+    None
+}
+
+fn completion(graph: &ActiveGraph, queue: &Queue, families: &[RankedFamily]) -> Completion {
+    let has_work = !queue.nodes.is_empty();
+    let solution_count: usize = families.iter().map(|family| family.members.len()).sum();
+    let first_stop = graph
+        .nodes()
+        .filter(|(id, _)| graph.is_waiting(*id))
+        .find_map(|(_, node)| node.stopped);
+    if has_work && solution_count >= graph.decisions.max_solutions {
+        Completion::MaxSolutions
+    } else if let Some(stop) = first_stop {
+        Completion::Stopped(stop)
+    } else if has_work {
+        Completion::Unfinished
+    } else if graph.is_pruned {
+        Completion::Pruned
+    } else if graph.nodes().any(|(_, node)| node.rejected.is_some()) {
+        Completion::Withheld
+    } else if queue.is_limited_by_variants {
+        Completion::Variants
+    } else {
+        Completion::Complete
+    }
+}
+
+fn status(graph: &ActiveGraph, id: NodeId) -> Status {
+    let node = graph.record.node(id);
+    if !graph.is_active(id) {
+        return Status::Pruned;
+    }
+    if graph.is_displaced(id) {
+        return Status::Redundant;
+    }
+    if node.adaptation.is_some() {
+        return Status::Solution;
+    }
+    if graph.is_waiting(id) && node.stopped.is_some() {
+        return Status::Unknown;
+    }
+    if graph.is_waiting(id) && node.is_realisable.is_none() {
+        return Status::Queued;
+    }
+    if node.rejected.is_some() {
+        return Status::Unknown;
+    }
+    // A redundant root means that there is nothing to adapt, and its verdict is worth showing.
+    if node.redundant.is_some() && id != ROOT {
+        return Status::Redundant;
+    }
     match node.is_realisable {
-        _ if !scene.reached[id] => Status::Pruned,
-        _ if scene.is_displaced(id) => Status::Redundant,
-        _ if node.adaptation.is_some() => Status::Solution,
-        _ if scene.is_waiting(id) && node.stopped.is_some() => Status::Unknown,
-        None if scene.is_waiting(id) => Status::Queued,
-        _ if node.rejected.is_some() => Status::Unknown,
-        _ if node.redundant.is_some() && id != ROOT => Status::Redundant,
         Some(true) => Status::Realisable,
         Some(false) => Status::Unrealisable,
         None => Status::Unknown,
