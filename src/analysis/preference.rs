@@ -145,9 +145,9 @@ pub fn preference_order(search: &mut SearchMachine) -> Order {
 }
 
 pub fn order_with(search: &mut SearchMachine, most_trivial: usize) -> Order {
-    if search.trivial.is_none() {
+    if search.trivial_degradations.is_none() {
         let is_trivial = search.problem().options.method == Method::Trivial;
-        search.trivial = Some(if is_trivial {
+        search.trivial_degradations = Some(if is_trivial {
             Vec::new()
         } else {
             trivial_degradations(search, most_trivial)
@@ -157,7 +157,7 @@ pub fn order_with(search: &mut SearchMachine, most_trivial: usize) -> Order {
     for (number, node) in (1..).zip(search.exploration.view().solutions()) {
         all.push((Item::Solution { number, node }, search.candidate(node)));
     }
-    for (number, candidate) in (1..).zip(search.trivial.iter().flatten()) {
+    for (number, candidate) in (1..).zip(search.trivial_degradations.iter().flatten()) {
         all.push((
             Item::Trivial {
                 number,

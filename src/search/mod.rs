@@ -1,18 +1,19 @@
 //! The search for adaptations: one step machine, and a strategy for each method.
+//!
+//! Each part uses only those listed before it:
+//!
+//! - `context`: what a strategy may ask, and what it may record.
+//! - `strategy`: the trait that a strategy implements.
+//! - `strategies`: the strategies, and the steps that they share. Its header says how to add one.
+//! - `machine`: takes nodes from the queue, hands them to the strategy, and undoes a step that a
+//!   limit cuts short.
 
-mod breadth_first;
-mod certify;
-mod families;
-mod guided;
+mod context;
 mod machine;
-mod plain;
-mod pool;
-mod solutions;
+mod strategies;
 mod strategy;
 #[cfg(test)]
 mod tests;
-mod trivial;
-mod win_back;
 
 pub use self::machine::{Expansion, SearchMachine};
 

@@ -1,3 +1,7 @@
+//! How the machine meets its limits.
+
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::machine::SearchMachine;
@@ -7,43 +11,51 @@ use crate::spec::ast::Expr;
 use crate::trace::Trace;
 use crate::weaken::{Options, Problem, Weakener};
 
+/// How many more BDD steps each attempt at a task is given than the last.
+const WORK_INCREMENT: u64 = 40;
+
 fn minepump() -> SearchMachine {
     let spec = Spec::parse("s", include_str!("../../specs/minepump.spectra")).unwrap();
     let traces = Trace::parse(&spec, "t", include_str!("../../specs/minepump.csv")).unwrap();
-    SearchMachine::new(Problem::new(spec, traces, Options::default()).unwrap()).unwrap()
+    let problem = Problem::new(spec, traces, Options::default()).unwrap();
+    SearchMachine::new(problem).unwrap()
+}
+
+fn solution_texts(search: &SearchMachine) -> Vec<&str> {
+    search
+        .record()
+        .nodes()
+        .filter_map(|(_, node)| node.adaptation.as_ref())
+        .map(|adaptation| adaptation.text.as_str())
+        .collect()
 }
 
 #[test]
 fn a_task_that_is_stopped_anywhere_leaves_no_trace_in_the_graph() {
-    let (mut whole, mut stopped, mut stops) = (minepump(), minepump(), 0);
-    whole.run();
-    while let Some(id) = stopped.exploration.view().next() {
-        let nodes = stopped.record().len();
-        for steps in (1..).map(|round| 40 * round) {
-            stopped.weakener().store.manager.limit_work(Some(steps));
-            if stopped.expand(id).stopped.is_none() {
+    let mut undisturbed = minepump();
+    undisturbed.run();
+
+    let mut search = minepump();
+    let mut stops = 0;
+    while let Some(id) = search.exploration.view().next() {
+        let nodes_before = search.record().len();
+        for attempt in 1.. {
+            let manager = &search.oracle.store().manager;
+            manager.limit_work(Some(WORK_INCREMENT * attempt));
+            if search.expand(id).stopped.is_none() {
                 break;
             }
             stops += 1;
-            assert_eq!(stopped.record().len(), nodes);
+            assert_eq!(search.record().len(), nodes_before);
         }
     }
-    let texts = |search: &SearchMachine| {
-        search
-            .record()
-            .nodes()
-            .filter_map(|(_, node)| Some(node.adaptation.clone()?.text))
-            .collect_vec()
-    };
-    assert_eq!(texts(&stopped), texts(&whole));
-    let children = |id| {
-        stopped
-            .record()
-            .children(id)
-            .into_iter()
-            .map(|child| stopped.candidate(child.0))
-    };
-    assert!((0..stopped.record().len()).all(|id| children(id).all_unique()));
+
+    assert_eq!(solution_texts(&search), solution_texts(&undisturbed));
+    for id in search.record().node_ids() {
+        let children = search.record().child_ids(id);
+        let mut candidates = children.into_iter().map(|child| search.candidate(child));
+        assert!(candidates.all_unique());
+    }
     assert!(stops > 20);
 }
 
@@ -51,27 +63,17 @@ fn a_task_that_is_stopped_anywhere_leaves_no_trace_in_the_graph() {
 fn recognising_a_response_is_within_the_budget() {
     let budget = Budget::default();
     budget.cancel();
-    let spec = Spec::parse(
-        "s",
-        "env boolean p; pattern later(a, b) { GF b; } gar later(p, p);",
-    )
-    .unwrap();
-    let mut weakener = Weakener::new(
-        Problem::new(spec, Vec::new(), Options::default())
-            .unwrap()
-            .into(),
-        budget,
-    );
-    assert_eq!(
-        stoppable(|| weakener.is_response("later")),
-        Err(Stop::Cancelled)
-    );
+    let text = "env boolean p; pattern later(a, b) { GF b; } gar later(p, p);";
+    let spec = Spec::parse("s", text).unwrap();
+    let problem = Problem::new(spec, Vec::new(), Options::default()).unwrap();
+    let mut weakener = Weakener::new(Arc::new(problem), budget);
+    let outcome = stoppable(|| weakener.is_response("later"));
+    assert_eq!(outcome, Err(Stop::Cancelled));
 }
 
 #[test]
 fn a_formula_that_cannot_be_lowered_is_not_the_memory_limit() {
-    assert_eq!(
-        stoppable(|| minepump().weakener().set(&Expr::name("missing")).size()),
-        Err(Stop::SizeLimit)
-    );
+    let undeclared = Expr::name("missing");
+    let outcome = stoppable(|| minepump().weakener().set(&undeclared).size());
+    assert_eq!(outcome, Err(Stop::SizeLimit));
 }

@@ -1,0 +1,140 @@
+//! The last check of a solution.
+//!
+//! Its text is parsed again, and held to the four conditions under "Adaptations" in
+//! `docs/method.md`. This is done in a store of its own, and trusts no set or verdict of the search.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use crate::bdd::{Manager, Set};
+use crate::game::Game;
+use crate::record::Rejection;
+use crate::spec::Spec;
+use crate::spec::ast::Side;
+use crate::symbolic::{FormulaId, FormulaStore};
+use crate::trace::Trace;
+use crate::weaken::Weakener;
+
+/// Checks the solutions of one problem. It remembers only what its own checks have shown.
+#[derive(Default)]
+pub struct Certifier {
+    /// The lists of assumptions, as printed, that were seen to admit the traces.
+    admitting_assumptions: FxHashSet<Vec<String>>,
+    /// Whether the original rules a trace out, or there is no trace.
+    needs_adapting: Option<bool>,
+}
+
+impl Certifier {
+    /// Whether `text` is an adaptation. `hint` is a guess at its winning region, which can only
+    /// save time.
+    pub fn check(&mut self, weakener: &Weakener, text: &str, hint: &Set) -> Result<(), Rejection> {
+        let spec = weakener.spec();
+        let traces = &weakener.problem.traces;
+        let mut store = weakener.store.fork();
+        let hint = store.manager.unpack(&Manager::pack(hint));
+        let solution = spec
+            .sibling("solution", text)
+            .map_err(Rejection::Unreadable)?;
+        let old = store.add_spec(spec).map_err(Rejection::Unreadable)?;
+        let new = store.add_spec(&solution).map_err(Rejection::Unreadable)?;
+
+        self.check_admits(&mut store, &solution, &new, traces)?;
+        let is_no_stronger = is_no_stronger(&mut store, Side::Assumption, &old, &new)
+            && is_no_stronger(&mut store, Side::Guarantee, &old, &new);
+        // Weaker assumptions that admit what the old ones rule out are strictly weaker.
+        let needs_adapting = *self
+            .needs_adapting
+            .get_or_insert_with(|| traces.is_empty() || !admits(&mut store, &old, traces));
+        if !is_no_stronger || !needs_adapting {
+            return Err(Rejection::NotWeaker);
+        }
+        let game = Game::new(&mut store, &new);
+        if game.clone().wins_within(&hint) || game.solve().is_realisable {
+            Ok(())
+        } else {
+            Err(Rejection::Unrealisable)
+        }
+    }
+
+    /// Traces can be long, and most solutions have the same assumptions, so a yes is remembered.
+    fn check_admits(
+        &mut self,
+        store: &mut FormulaStore,
+        solution: &Spec,
+        ids: &[FormulaId],
+        traces: &[Trace],
+    ) -> Result<(), Rejection> {
+        let printed = solution
+            .side(Side::Assumption)
+            .map(|assumption| solution.constraints()[assumption].formula.to_string())
+            .collect();
+        if !self.admitting_assumptions.contains(&printed) && !admits(store, ids, traces) {
+            return Err(Rejection::RulesOutTrace);
+        }
+        self.admitting_assumptions.insert(printed);
+        Ok(())
+    }
+}
+
+/// Whether the assumptions among `ids` admit the traces.
+fn admits(store: &mut FormulaStore, ids: &[FormulaId], traces: &[Trace]) -> bool {
+    let assumptions = store.on_side(ids, Side::Assumption);
+    store.admits(&assumptions, traces)
+}
+
+/// Whether the `old` formulas of one side imply the `new` ones.
+fn is_no_stronger(
+    store: &mut FormulaStore,
+    side: Side,
+    old: &[FormulaId],
+    new: &[FormulaId],
+) -> bool {
+    let old = store.on_side(old, side);
+    let new = store.on_side(new, side);
+    let replaced = old
+        .iter()
+        .copied()
+        .filter(|id| !new.contains(id))
+        .collect_vec();
+    let mut added = new.iter().filter(|id| !old.contains(id));
+    // The replaced formulas nearly always suffice, and make a far smaller automaton.
+    added.all(|&id| store.implies(&replaced, &[id]) || store.implies(&old, &[id]))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::base::Budget;
+    use crate::weaken::{Options, Problem};
+
+    const DECLARATIONS: &str = "module M env boolean p; env boolean q; sys boolean r;";
+
+    #[test]
+    fn each_condition_is_checked_from_the_text_whatever_the_hint() {
+        let original = format!("{DECLARATIONS} asm alw !(p & q); gar alw p -> r; gar alw q -> !r;");
+        let spec = Spec::parse("s", &original).unwrap();
+        let traces = Trace::parse(&spec, "t", "p,q\n1,1\n").unwrap();
+        let problem = Problem::new(spec, traces, Options::default()).unwrap();
+        let weakener = Weakener::new(Arc::new(problem), Budget::default());
+        let cases = [
+            ("gar alw p -> r;", Ok(())),
+            ("asm alw !(p & q);", Err(Rejection::RulesOutTrace)),
+            ("gar alw r;", Err(Rejection::NotWeaker)),
+            ("asm alw p;", Err(Rejection::NotWeaker)),
+            (
+                "gar alw p -> r; gar alw q -> !r;",
+                Err(Rejection::Unrealisable),
+            ),
+        ];
+        for (body, expected) in cases {
+            let text = format!("{DECLARATIONS} {body}");
+            for is_every_state in [false, true] {
+                let hint = weakener.store.manager.constant(is_every_state);
+                let outcome = Certifier::default().check(&weakener, &text, &hint);
+                assert_eq!(outcome, expected, "{body}");
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The method `guided` of `docs/method.md`, which gives tight solutions.
+//!
+//! 1. Conjoin every weakening of the broken assumptions that admits the traces (`seeds`).
+//! 2. Find the minimal sets of guarantees that must then give way (`families`).
+//! 3. In each family, win back all that can be kept of those guarantees (`win_back`).
+//!
+//! The paper searches first and merges at the end. This merges first, which loses nothing since
+//! stronger assumptions never hurt realisability, and needs far fewer games.
+
+use super::families::{FamilyCheck, accept_family, check_family};
+use super::pool::Pools;
+use super::seeds::{merged_seed, weaken_assumptions};
+use super::win_back::{first_task, win_back};
+use crate::record::{Event, NodeId, Task};
+use crate::search::context::{Context, Verdict};
+use crate::search::strategy::Strategy;
+
+#[derive(Default)]
+pub struct Guided {
+    pools: Pools,
+}
+
+impl Strategy for Guided {
+    fn start(&mut self, context: &mut Context) -> Event {
+        weaken_assumptions(context, |context, way| {
+            vec![merged_seed(context, way.dropped)]
+        })
+    }
+
+    fn expand(&mut self, context: &mut Context, id: NodeId, task: Task) -> Event {
+        if let Task::WinBack { family, excluded } = task {
+            return win_back(context, &mut self.pools, id, family, excluded);
+        }
+        // Its only other task is `FindFamily`.
+        match check_family(context, id) {
+            FamilyCheck::IsFamily => queue_winning_back(context, id),
+            FamilyCheck::Settled(event) => event,
+        }
+    }
+}
+
+/// A family in which nothing gives way has nothing to win back, and is a solution at once.
+fn queue_winning_back(context: &mut Context, family: NodeId) -> Event {
+    let gives_way = context.gives_way(family);
+    if gives_way.is_empty() {
+        return accept_family(context, family);
+    }
+    context.settle(family, Verdict::Realisable);
+    context.requeue(family, first_task(family));
+    Event::Family {
+        gives_way,
+        is_solution: false,
+    }
+}

@@ -1,0 +1,69 @@
+//! Solutions as a person would write them: each assumption as wide as costs nothing, and each
+//! guarantee excused only near the fault.
+//!
+//! This is the form `plain` under "Faults, and the two forms" in `docs/method.md`. The paper has
+//! nothing like it. Its phases are:
+//!
+//! | Phase | Task | File |
+//! |---|---|---|
+//! | Drop the broken assumptions if that is free, and else merge their weakenings | | this one |
+//! | Find the families | `FindFamily` | `../families.rs` |
+//! | Find what else must give way if guarantees hold up to the fault | `FindExcused` | `excused.rs` |
+//! | Turn a family into a solution | `Phrase` | `phrase.rs` |
+//! | Offer a variant for the likely cause | `Check` | `cause.rs` |
+//!
+//! A new phase that makes nodes of its own is a file here, with a task and an arm in `expand`. One
+//! that only changes how a solution is written is one more pass in `phrase.rs`.
+
+mod cause;
+mod excused;
+mod phrase;
+mod widen;
+
+use self::cause::accept_cause_variant;
+use self::excused::{excuse_family, find_excused};
+use self::phrase::phrase;
+use super::families::{FamilyCheck, check_family};
+use super::seeds::{WayToDrop, dropped_seed, merged_seed, weaken_assumptions};
+use crate::record::{Event, NodeId, ROOT, Task};
+use crate::search::context::{Context, Seed, Verdict};
+use crate::search::strategy::Strategy;
+
+pub struct Plain;
+
+impl Strategy for Plain {
+    fn start(&mut self, context: &mut Context) -> Event {
+        weaken_assumptions(context, seeds)
+    }
+
+    fn expand(&mut self, context: &mut Context, id: NodeId, task: Task) -> Event {
+        match task {
+            Task::FindFamily => find_family(context, id),
+            Task::FindExcused => find_excused(context, id),
+            Task::Phrase { .. } => phrase(context, id),
+            // Its only other task is `Check`.
+            _ => accept_cause_variant(context, id),
+        }
+    }
+}
+
+fn seeds(context: &mut Context, way: &WayToDrop) -> Vec<Seed> {
+    // Very often the assumption was never needed.
+    if context.oracle().is_fair(way.dropped) {
+        vec![dropped_seed(context, way.dropped)]
+    } else {
+        vec![merged_seed(context, way.dropped)]
+    }
+}
+
+fn find_family(context: &mut Context, id: NodeId) -> Event {
+    if let FamilyCheck::Settled(event) = check_family(context, id) {
+        return event;
+    }
+    if context.gives_way(id).is_empty() {
+        // Stronger assumptions never hurt, so the original needs no game of its own.
+        context.settle(ROOT, Verdict::Realisable);
+        return phrase(context, id);
+    }
+    excuse_family(context, id)
+}

@@ -1,0 +1,117 @@
+//! Within a family, finds the maximal realisable sets of weakenings, one in each step.
+//!
+//! This is steps 2 and 3 of `guided` in `docs/method.md`. `breadth_first` uses it too, to take
+//! apart its final merge.
+//!
+//! A node demands some weakenings, and a step grows them greedily to a solution. Any other solution
+//! has a weakening that this one lacks, so each such weakening makes a child that demands it. A
+//! child leaves to its earlier siblings the solutions that have their weakenings, so that the
+//! children share out the remaining solutions (Lawler's partition).
+
+use super::pool::{Pool, Pools};
+use super::weakenings::describe;
+use crate::record::{Event, NodeId, Task};
+use crate::search::context::{Child, Context, Verdict};
+use crate::spec::ast::Side;
+use crate::weaken::{Candidate, Weakener, Weakening};
+
+/// How many of the weakenings that fail on their own are shown as nodes, in each family.
+const SHOWN_REFUTATIONS: usize = 4;
+
+/// The task that finds the first solution of a family.
+pub fn first_task(family: NodeId) -> Task {
+    Task::WinBack {
+        family,
+        excluded: Vec::new(),
+    }
+}
+
+/// Does the task `WinBack` of node `id`.
+pub fn win_back(
+    context: &mut Context,
+    pools: &mut Pools,
+    id: NodeId,
+    family: NodeId,
+    excluded: Vec<Weakening>,
+) -> Event {
+    let pool = pools.get_or_build(context, family);
+    if context.record().links_from(family).is_empty() {
+        show_refutations(context, pool, family);
+    }
+    let base = context.candidate(id);
+    if !context.oracle().is_realisable(&base) {
+        context.settle(id, Verdict::Unrealisable);
+        return Event::AsksTooMuch;
+    }
+
+    let (own, of_siblings): (Vec<Weakening>, Vec<Weakening>) = pool
+        .promising
+        .iter()
+        .cloned()
+        .partition(|weakening| !excluded.contains(weakening));
+    let batches = if id == family {
+        pool.first_batches(context, &base)
+    } else {
+        // The excluded weakenings come last, but are still tried so that the solution is tight.
+        vec![[own.as_slice(), of_siblings.as_slice()].concat()]
+    };
+    let grown = context.oracle().grow(base.clone(), &batches);
+    let tidy = context.weakener().tidied(&grown, Side::Guarantee);
+    let solution = context.reach_solution(id, family, tidy);
+    queue_alternatives(context, id, family, &grown, own, excluded);
+    context.settle(id, Verdict::Realisable);
+
+    if !solution.is_new {
+        Event::LeadsTo(solution.node)
+    } else if grown == base {
+        Event::NothingToWinBack
+    } else {
+        Event::WonBack {
+            solution: solution.node,
+            tried: pool.promising.len(),
+        }
+    }
+}
+
+fn show_refutations(context: &mut Context, pool: &Pool, family: NodeId) {
+    let base = context.candidate(family);
+    for weakening in pool.refuted.iter().take(SHOWN_REFUTATIONS) {
+        let child = child_demanding(context.weakener(), &base, weakening);
+        context.add_refuted_child(family, child);
+    }
+}
+
+/// Gives node `id` a child for each of `weakenings` that its solution `grown` lacks.
+fn queue_alternatives(
+    context: &mut Context,
+    id: NodeId,
+    family: NodeId,
+    grown: &Candidate,
+    weakenings: Vec<Weakening>,
+    mut excluded: Vec<Weakening>,
+) {
+    let base = context.candidate(id);
+    for weakening in weakenings {
+        let oracle = context.oracle();
+        if oracle.demands(grown, &weakening) {
+            continue;
+        }
+        let larger = base.with([&weakening]);
+        let implies_excluded = excluded.iter().any(|other| oracle.demands(&larger, other));
+        if !implies_excluded && !oracle.is_known_unrealisable(&larger) {
+            let child = child_demanding(context.weakener(), &base, &weakening);
+            let task = Task::WinBack {
+                family,
+                excluded: excluded.clone(),
+            };
+            context.add_child(id, child, task);
+        }
+        excluded.push(weakening);
+    }
+}
+
+fn child_demanding(weakener: &mut Weakener, base: &Candidate, weakening: &Weakening) -> Child {
+    let description = describe(weakener, weakening);
+    let candidate = weakener.normalised(base.with([weakening]));
+    description.for_candidate(candidate)
+}
