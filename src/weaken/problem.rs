@@ -1,115 +1,25 @@
-//! What a search is asked to do.
+//! The input of a search: the paper's adaptation problem, with any number of traces.
 
 use std::collections::BTreeSet;
 
-use itertools::Itertools;
-use serde::{Deserialize, Serialize};
-
-use super::candidate::Candidate;
-use crate::base::{Budget, Error, listed, nearest, quoted, stoppable};
-use crate::spec::Spec;
+use super::candidate::{Candidate, GuardedClause};
+use super::name_lookup::{constraints_named, variables_named};
+use super::options::{Form, Method, Options, Profile};
+use crate::base::Error;
 use crate::spec::ast::Side;
-use crate::symbolic::FormulaStore;
+use crate::spec::{ConstraintId, Spec, VariableId};
 use crate::trace::{Trace, UNKNOWN};
 
-/// How weakenings are searched for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Merges early, and gives tight solutions in families.
-    #[default]
-    Guided,
-    /// Drops whole formulas: the paper's baseline.
-    Trivial,
-    /// The paper's own algorithm.
-    BreadthFirst,
-}
-
-impl Method {
-    pub(crate) const NAMED: [(&str, Self); 3] = [
-        ("guided", Self::Guided),
-        ("trivial", Self::Trivial),
-        ("breadth-first", Self::BreadthFirst),
-    ];
-}
-
-/// What an assumption's exception may mention.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Profile {
-    /// Inputs only, so that the controller cannot veto it.
-    #[default]
-    Default,
-    /// Inputs and current outputs, as in the paper.
-    Paper,
-}
-
-/// What solutions are to look like.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Form {
-    /// Excuses only what was seen, and keeps all that can be kept.
-    #[default]
-    Tight,
-    /// Excuses the fault as widely as is free, and lets guarantees give way only near it.
-    Plain,
-}
-
-/// Settings of a search. Start from `Options::default()` and change the fields.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Options {
-    /// How weakenings are searched for.
-    pub method: Method,
-    /// What an assumption's exception may mention.
-    pub profile: Profile,
-    /// What solutions are to look like. [`Form::Plain`] needs [`Method::Guided`].
-    #[serde(default)]
-    pub form: Form,
-    /// How many weakening steps one conjunct may take.
-    pub depth: usize,
-    /// Whether exceptions may look one step back.
-    pub history: bool,
-    /// Variables that no exception mentions.
-    pub ignore: Vec<String>,
-    /// Guarantees that must not be weakened.
-    pub keep: Vec<String>,
-    /// Guarantees, the most important first.
-    pub prefer: Vec<String>,
-    /// The most solutions in one family.
-    pub variants: usize,
-    /// The most solutions in all.
-    pub max_solutions: usize,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            method: Method::default(),
-            profile: Profile::default(),
-            form: Form::default(),
-            depth: 1,
-            history: false,
-            ignore: Vec::new(),
-            keep: Vec::new(),
-            prefer: Vec::new(),
-            variants: 1_000_000_000,
-            max_solutions: 20,
-        }
-    }
-}
-
-/// A specification and the traces to admit. With no trace, the guarantees of an unrealisable one give way.
+/// A specification, and the traces that its assumptions are to admit.
+///
+/// With no trace, the task is to weaken the guarantees of an unrealisable specification.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub spec: Spec,
     pub traces: Vec<Trace>,
     pub options: Options,
     /// The variables that `options.ignore` names.
-    pub ignored: BTreeSet<usize>,
+    pub ignored: BTreeSet<VariableId>,
 }
 
 impl Problem {
@@ -124,13 +34,7 @@ impl Problem {
             return Err(Error::new("only the guided method gives plain solutions")
                 .with_help("use `--form tight` with this method"));
         }
-        let variables: Vec<_> = spec
-            .variables()
-            .iter()
-            .map(|variable| variable.name.as_str())
-            .enumerate()
-            .collect();
-        let ignored = resolve(&options.ignore, &variables, "variable")?
+        let ignored = variables_named(&spec, &options.ignore)?
             .into_iter()
             .collect();
         Ok(Self {
@@ -141,126 +45,66 @@ impl Problem {
         })
     }
 
-    /// The constraints of one side with these names, in the order named.
-    pub fn named(&self, side: Side, names: &[String]) -> Result<Vec<usize>, Error> {
-        let places = self
-            .spec
-            .side(side)
-            .filter_map(|index| Some((index, self.spec.statement(index).place_name.as_deref()?)));
-        let known: Vec<_> = self
-            .spec
-            .side(side)
-            .map(|index| (index, self.spec.constraints()[index].name.as_str()))
-            .chain(places)
-            .unique()
-            .collect();
-        resolve(names, &known, &side.to_string())
+    /// The constraints of one side that have these names, in the order of the names.
+    // RENAME: constraints_named
+    pub fn named(&self, side: Side, names: &[String]) -> Result<Vec<ConstraintId>, Error> {
+        constraints_named(&self.spec, side, names)
     }
 
-    /// Refuses traces that break an assumption which the file says to leave alone.
-    pub fn check_fixed_assumptions(&self) -> Result<(), Error> {
-        let fixed = self
-            .spec
-            .side(Side::Assumption)
-            .filter(|&index| self.spec.is_fixed(index))
-            .collect_vec();
-        if fixed.is_empty() || self.traces.is_empty() {
-            return Ok(());
-        }
-        let (mut store, ids) = FormulaStore::new(&self.spec, Budget::default());
-        let broken = stoppable(|| {
-            fixed
-                .into_iter()
-                .find(|&index| !store.admits(&[ids[index]], &self.traces))
-        });
-        let broken = broken.map_err(|_| {
-            Error::new("the hard assumptions could not be checked within the memory limit")
-        })?;
-        broken
-            .map(|index| &self.spec.constraints()[index])
-            .map_or(Ok(()), |broken| {
-                let message = format!(
-                    "the trace breaks {}, which is hard and may not be weakened",
-                    broken.name
-                );
-                Err(
-                    Error::on_line(&self.spec.source().name, broken.line, message)
-                        .with_help("move the line to [ENV_TRANS] to let it give way"),
-                )
-            })
-    }
-}
-
-/// A name without its index stands for every element or instance.
-fn resolve(names: &[String], known: &[(usize, &str)], what: &str) -> Result<Vec<usize>, Error> {
-    let mut found = Vec::new();
-    for name in names {
-        let is_named = |other: &str| {
-            other
-                .strip_prefix(name.as_str())
-                .is_some_and(|rest| rest.is_empty() || rest.starts_with('['))
-        };
-        let matches: Vec<usize> = known
-            .iter()
-            .filter(|pair| is_named(pair.1))
-            .map(|pair| pair.0)
-            .collect();
-        if matches.is_empty() {
-            let all = || known.iter().map(|pair| pair.1);
-            let error = Error::new(format!("there is no {what} {}", quoted(name)));
-            let choices = format!("the {what}s include {}", listed(all().take(8)));
-            return Err(error.with_help(choices).suggesting(nearest(name, all())));
-        }
-        found.extend(
-            matches
-                .into_iter()
-                .filter(|index| !found.contains(index))
-                .collect::<Vec<_>>(),
-        );
-    }
-    Ok(found)
-}
-
-impl Problem {
-    /// The constraints of one side that give way in `candidate`.
+    /// The constraints of one side that give way in `candidate`, in ascending order.
     pub fn weakened_on<'a>(
         &'a self,
         candidate: &'a Candidate,
         side: Side,
-    ) -> impl Iterator<Item = usize> {
-        candidate
-            .weakened
-            .keys()
-            .copied()
-            .filter(move |&constraint| self.spec.constraints()[constraint].side == side)
+    ) -> impl Iterator<Item = ConstraintId> {
+        let weakened = candidate.weakened.keys().copied();
+        weakened.filter(move |&constraint| self.spec.constraints()[constraint].side == side)
     }
 
-    /// The guarantees that give way in `candidate`.
-    pub fn gives_way(&self, candidate: &Candidate) -> Vec<usize> {
+    /// The guarantees that give way in `candidate`, in ascending order.
+    pub fn gives_way(&self, candidate: &Candidate) -> Vec<ConstraintId> {
         self.weakened_on(candidate, Side::Guarantee).collect()
     }
 
-    /// For each variable, whether every trace has a value for it somewhere.
-    pub fn seen(&self) -> Vec<bool> {
-        let is_seen = |index: usize| {
-            self.traces
-                .iter()
-                .all(|trace| trace.steps().any(|step| step[index] != UNKNOWN))
-        };
-        (0..self.spec.variables().len()).map(is_seen).collect()
-    }
-
-    /// Whether the search may go beyond the paper's operators, and rank and print as a person would.
-    pub fn goes_beyond_paper(&self) -> bool {
-        self.options.method == Method::Guided && self.options.profile != Profile::Paper
-            || self.options.form == Form::Plain
-    }
-
+    /// Whether the same assumptions give way in both candidates, with the same clauses left.
     pub fn same_assumptions(&self, a: &Candidate, b: &Candidate) -> bool {
-        let left = |candidate| {
-            self.weakened_on(candidate, Side::Assumption)
-                .map(|index| (index, &candidate.weakened[&index]))
-        };
-        left(a).eq(left(b))
+        self.weakened_assumptions(a)
+            .eq(self.weakened_assumptions(b))
+    }
+
+    fn weakened_assumptions<'a>(
+        &'a self,
+        candidate: &'a Candidate,
+    ) -> impl Iterator<Item = (&'a ConstraintId, &'a Vec<GuardedClause>)> {
+        let constraints = self.spec.constraints();
+        let weakened = candidate.weakened.iter();
+        weakened.filter(|&(&constraint, _)| constraints[constraint].side == Side::Assumption)
+    }
+
+    /// For each variable, whether every trace has a value for it in some step.
+    // RENAME: observed_variables
+    pub fn seen(&self) -> Vec<bool> {
+        let variables = self.spec.variable_ids();
+        variables
+            .map(|variable| self.is_observed(variable))
+            .collect()
+    }
+
+    fn is_observed(&self, variable: VariableId) -> bool {
+        self.traces
+            .iter()
+            .all(|trace| trace.steps().any(|step| step[variable] != UNKNOWN))
+    }
+
+    /// Whether the search may use what the paper lacks: excuses, exceptions in patterns, simplified
+    /// assumptions, and the finer ranking of families.
+    pub fn goes_beyond_paper(&self) -> bool {
+        let Options {
+            method,
+            profile,
+            form,
+            ..
+        } = self.options;
+        form == Form::Plain || (method == Method::Guided && profile != Profile::Paper)
     }
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::candidate::{GuardedClause, Literal, Operator, When};
 use super::fault::{Excuse, LONGEST_REACH, Reach};
+use super::options::Profile;
 use super::patterns::{ArgumentPolarity, easings};
-use super::problem::{Problem, Profile};
+use super::problem::Problem;
 use crate::spec::ast::{Binary, Expr, Formula, Kind, Side, Temporal};
 use crate::spec::{Constraint, Domain};
 use crate::symbolic::{FormulaId, FormulaStore};
