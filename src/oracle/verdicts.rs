@@ -13,13 +13,13 @@ use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::{Cell, Trace};
-use crate::weaken::{Candidate, Problem, Shape, Signature, Weakener, Weakening};
+use crate::weaken::{Candidate, ConstraintSet, Problem, Shape, Signature, Weakener, Weakening};
 
 /// How many solved games are kept for their winning states and plays.
 const RECENT_GAMES: usize = 6;
 
 /// Signatures by the constraints that give way in them, so that most are passed over unread.
-type Frontier = BTreeMap<Vec<usize>, Vec<Signature>>;
+type Frontier = BTreeMap<ConstraintSet, Vec<Signature>>;
 
 struct Recent {
     signature: Signature,
@@ -56,15 +56,13 @@ fn game_key(ids: &[FormulaId]) -> Vec<FormulaId> {
 }
 
 /// Whether a verdict on a candidate in which `known` give way can settle one in which `other` do.
-fn may_settle(verdict: bool, known: &[usize], other: &[usize]) -> bool {
+fn may_settle(verdict: bool, known: &ConstraintSet, other: &ConstraintSet) -> bool {
     let (strong, weak) = if verdict {
         (known, other)
     } else {
         (other, known)
     };
-    strong
-        .iter()
-        .all(|constraint| weak.binary_search(constraint).is_ok())
+    strong.is_subset(weak)
 }
 
 impl Oracle {
@@ -171,7 +169,7 @@ impl Oracle {
     /// The verdict, if it follows from earlier ones.
     pub(super) fn infer(&mut self, candidate: &Candidate) -> Option<bool> {
         let (signature, weakener) = (self.weakener.signature(candidate), &mut self.weakener);
-        let own_keys = signature.keys().copied().collect_vec();
+        let own_keys = signature.weakened().clone();
         [false, true].into_iter().find(|&verdict| {
             let frontier = self.frontiers[usize::from(verdict)].iter();
             let mut related = frontier
@@ -187,7 +185,7 @@ impl Oracle {
                 self.weakener.signature(candidate),
                 &mut self.frontiers[usize::from(verdict)],
             );
-            let own_keys = signature.keys().copied().collect_vec();
+            let own_keys = signature.weakened().clone();
             for (_, known) in frontier
                 .iter_mut()
                 .filter(|(keys, _)| may_settle(verdict, &own_keys, keys))

@@ -94,7 +94,7 @@ impl Inspector<'_> {
             && faults
                 .clone()
                 .all(|&index| has_fault(&self.problem.spec, index))
-            && self.weakener.shape(*constraint).has(clause)
+            && self.weakener.shape(*constraint).can_derive(clause)
     }
 
     fn node(&mut self, node: &Node) -> bool {
@@ -164,7 +164,7 @@ impl Inspector<'_> {
         let mut is_sayable = |cause: &LikelyCause| {
             let clause = GuardedClause {
                 guards: cause.literals.clone(),
-                ..GuardedClause::whole(0, false)
+                ..GuardedClause::whole(0)
             };
             cause.others_alike <= cause.others
                 && cause.others < LARGEST_COUNT / 200

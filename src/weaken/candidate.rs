@@ -1,126 +1,82 @@
-//! Weakenings as data. A formula that gives way is replaced by the clauses of it that are still demanded.
+//! Weakened specifications as plain data.
+//!
+//! The paper's three operators on a case `G(a -> b)` all give a [`GuardedClause`]:
+//!
+//! ```text
+//! antecedent weakening     G(a & L -> b)     the guard L
+//! consequent weakening     G(a -> b | L)     the guard !L
+//! conversion to response   G(a -> F b)       is_eventual
+//! ```
 
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::fault::Excuse;
-use crate::spec::ast::{Binary, Expr, Unary};
-use crate::spec::{Domain, Variable};
-use crate::trace::{Cell, Trace, UNKNOWN};
+use super::excuse::Excuse;
+use super::literal::Literal;
+use crate::spec::ConstraintId;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum When {
-    Now,
-    Next,
-    Before,
-}
-
-/// `variable = value` or `variable <= value`, or the opposite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Literal {
-    pub when: When,
-    pub variable: usize,
-    pub is_bound: bool,
-    pub value: Cell,
-    pub holds: bool,
-}
-
-/// One clause of a formula, demanded only where all the guards hold, at once or only eventually.
+/// One case of a formula, demanded only in the steps where all of its guards hold.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct GuardedClause {
-    /// Which disjunct of the antecedent.
+    /// The position of its disjunct in the antecedent.
     pub case: usize,
+    /// Whether the consequent need only hold sooner or later.
     pub is_eventual: bool,
+    /// In ascending order.
     pub guards: Vec<Literal>,
     /// The faults near which it is not demanded.
     pub excuse: Option<Excuse>,
 }
 
-/// What is still demanded of one constraint that gives way.
+/// A clause, with the constraint that it is a part of.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Weakening {
-    pub constraint: usize,
+    pub constraint: ConstraintId,
     pub clause: GuardedClause,
 }
 
-/// A specification, as its difference from the original: the constraints that give way, and what is left of each.
+/// A specification, as its difference from the original. The default is the original itself.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Candidate {
-    pub weakened: BTreeMap<usize, Vec<GuardedClause>>,
+    /// The constraints that give way, each with the sorted clauses that are still demanded of it.
+    pub weakened: BTreeMap<ConstraintId, Vec<GuardedClause>>,
 }
 
-impl Literal {
-    pub fn negated(self) -> Self {
-        Self {
-            holds: !self.holds,
-            ..self
-        }
-    }
-
-    pub fn expr(self, variables: &[Variable]) -> Expr {
-        let Variable { domain, .. } = &variables[self.variable];
-        let (subject, value) = (variables[self.variable].expr(), domain.constant(self.value));
-        let test = |holds: bool| match (domain, self.is_bound, holds) {
-            (Domain::Boolean, ..) => domain.test(subject, holds.into()),
-            (Domain::Enum(values), _, false) if values.len() == 2 => {
-                domain.test(subject, 1 - self.value)
-            }
-            (_, false, _) => {
-                Expr::binary(if holds { Binary::Eq } else { Binary::Ne }, subject, value)
-            }
-            (_, true, _) => {
-                Expr::binary(if holds { Binary::Le } else { Binary::Gt }, subject, value)
-            }
-        };
-        match (self.when, self.holds) {
-            (When::Now, holds) => test(holds),
-            (When::Next, holds) => Expr::unary(Unary::Next, test(holds)),
-            (When::Before, true) => Expr::unary(Unary::Prev, test(true)),
-            (When::Before, false) => Expr::unary(Unary::Not, Expr::unary(Unary::Prev, test(true))),
-        }
-    }
-
-    /// Its truth when step `time` is now, if that was observed.
-    pub fn observed(self, trace: &Trace, time: usize) -> Option<bool> {
-        let time = match self.when {
-            When::Now => time,
-            When::Next => trace.after(time)?,
-            When::Before if time == 0 => return trace.excerpt.is_none().then_some(!self.holds),
-            When::Before => time - 1,
-        };
-        let cell = Some(trace.step(time)[self.variable]).filter(|&cell| cell != UNKNOWN)?;
-        Some(
-            self.holds
-                == if self.is_bound {
-                    cell <= self.value
-                } else {
-                    cell == self.value
-                },
-        )
-    }
+/// How one candidate is derived from another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Operator {
+    /// The paper's antecedent weakening.
+    Antecedent,
+    /// Nothing changes.
+    AsIs,
+    /// A whole clause is demanded.
+    Clause,
+    /// The paper's consequent weakening.
+    Consequent,
+    /// Constraints are dropped altogether.
+    Drop,
+    /// The paper's conversion to response or justice.
+    Eventually,
+    /// Assumptions take the exceptions that admit the traces.
+    Exception,
+    /// A guarantee gives way near a fault.
+    Excuse,
+    /// Several weakenings are conjoined.
+    Merge,
+    /// A guarantee returns to what the original has.
+    Restore,
 }
 
 impl GuardedClause {
-    pub fn whole(case: usize, is_eventual: bool) -> Self {
+    /// The case with no guard or excuse, demanded at once.
+    pub fn whole(case: usize) -> Self {
         Self {
             case,
-            is_eventual,
+            is_eventual: false,
             guards: Vec::new(),
             excuse: None,
         }
-    }
-
-    pub fn of(self, constraint: usize) -> Weakening {
-        Weakening {
-            constraint,
-            clause: self,
-        }
-    }
-
-    /// How many operators it is away from a whole clause that is demanded at once.
-    pub fn distance(&self) -> usize {
-        self.guards.len() + usize::from(self.is_eventual) + usize::from(self.excuse.is_some())
     }
 
     /// The same clause, demanded only eventually.
@@ -131,37 +87,57 @@ impl GuardedClause {
         }
     }
 
-    pub fn guarded(&self, literal: Literal) -> Self {
+    // RENAME: with_guard
+    pub fn guarded(&self, guard: Literal) -> Self {
         let mut clause = self.clone();
-        clause.guards.push(literal);
+        clause.guards.push(guard);
         clause.guards.sort_unstable();
         clause
+    }
+
+    // RENAME: weakening_of
+    pub fn of(self, constraint: ConstraintId) -> Weakening {
+        Weakening {
+            constraint,
+            clause: self,
+        }
+    }
+
+    /// How many operators lead to it from a whole clause that is demanded at once.
+    // RENAME: operator_count
+    pub fn distance(&self) -> usize {
+        let mut count = self.guards.len();
+        if self.is_eventual {
+            count += 1;
+        }
+        if self.excuse.is_some() {
+            count += 1;
+        }
+        count
     }
 }
 
 impl Candidate {
-    /// With these constraints dropped altogether.
-    pub fn without(&self, constraints: impl IntoIterator<Item = usize>) -> Self {
+    /// A copy in which `constraints` are dropped altogether.
+    pub fn without(&self, constraints: impl IntoIterator<Item = ConstraintId>) -> Self {
         let mut candidate = self.clone();
-        candidate.weakened.extend(
-            constraints
-                .into_iter()
-                .map(|constraint| (constraint, Vec::new())),
-        );
+        for constraint in constraints {
+            candidate.weakened.insert(constraint, Vec::new());
+        }
         candidate
     }
 
-    /// With `constraint` as the original has it.
-    pub fn restoring(&self, constraint: usize) -> Self {
+    /// A copy in which `constraint` is as the original has it.
+    pub fn restoring(&self, constraint: ConstraintId) -> Self {
         let mut candidate = self.clone();
         candidate.weakened.remove(&constraint);
         candidate
     }
 
-    /// With `clauses` as all that is left of `constraint`.
+    /// A copy in which `clauses` are all that is left of `constraint`.
     pub fn replacing(
         &self,
-        constraint: usize,
+        constraint: ConstraintId,
         clauses: impl IntoIterator<Item = GuardedClause>,
     ) -> Self {
         let mut candidate = self.clone();
@@ -171,27 +147,33 @@ impl Candidate {
         candidate
     }
 
-    /// Near which faults `guarantee` gives way, if that is known.
-    pub fn excuse_of(&self, guarantee: usize) -> Option<&Excuse> {
-        self.weakened
-            .get(&guarantee)?
-            .iter()
-            .find_map(|clause| clause.excuse.as_ref())
-    }
-
-    /// With these clauses demanded too.
+    /// A copy that demands `weakenings` too.
     pub fn with<'a>(&self, weakenings: impl IntoIterator<Item = &'a Weakening>) -> Self {
         let mut candidate = self.clone();
         for Weakening { constraint, clause } in weakenings {
-            if let Some(clauses) = candidate.weakened.get_mut(constraint)
-                && let Err(place) = clauses.binary_search(clause)
-            {
-                clauses.insert(place, clause.clone());
+            // A constraint that does not give way implies all of its weakenings already.
+            let Some(clauses) = candidate.weakened.get_mut(constraint) else {
+                continue;
+            };
+            if let Err(position) = clauses.binary_search(clause) {
+                clauses.insert(position, clause.clone());
             }
         }
         candidate
     }
 
+    /// The first excuse among the clauses that are left of `guarantee`.
+    pub fn excuse_of(&self, guarantee: ConstraintId) -> Option<&Excuse> {
+        let clauses = self.weakened.get(&guarantee)?;
+        clauses.iter().find_map(|clause| clause.excuse.as_ref())
+    }
+
+    /// Whether nothing at all is left of `constraint`.
+    pub fn drops(&self, constraint: ConstraintId) -> bool {
+        self.weakened.get(&constraint).is_some_and(Vec::is_empty)
+    }
+
+    /// All that is still demanded of the constraints that give way.
     pub fn weakenings(&self) -> impl Iterator<Item = Weakening> {
         self.weakened.iter().flat_map(|(&constraint, clauses)| {
             clauses
@@ -199,21 +181,4 @@ impl Candidate {
                 .map(move |clause| clause.clone().of(constraint))
         })
     }
-}
-
-/// A step from one candidate to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Operator {
-    Antecedent,
-    AsIs,
-    /// A whole clause is demanded.
-    Clause,
-    Consequent,
-    Drop,
-    Eventually,
-    Exception,
-    /// A guarantee gives way near a fault.
-    Excuse,
-    Merge,
-    Restore,
 }

@@ -1,143 +1,182 @@
-//! What the steps that broke an assumption have in common, and the others lack.
+//! The likely cause of a fault: what the steps that broke an assumption share, and the others lack.
+//!
+//! Literals that held at every break are chosen greedily, the rarest among the other steps first.
+//! One is named only if chance is unlikely to explain it:
+//!
+//! ```text
+//! share ^ incidents * possible guards <= SIGNIFICANCE
+//! ```
+//!
+//! Here `share` is how often the literal holds among the steps still in question, and the last
+//! factor allows for the number of literals that were tried. The paper has no such analysis.
 
-use itertools::Itertools;
+use std::sync::Arc;
 
-use super::candidate::{Candidate, Literal};
+use super::candidate::Candidate;
+use super::literal::{Literal, TraceStep};
 use super::weakener::Weakener;
-use crate::bdd::{Set, Var};
+use crate::spec::ConstraintId;
 use crate::spec::ast::{Expr, Side};
-use crate::trace::{Trace, UNKNOWN};
+use crate::symbolic::KnownValues;
+use crate::trace::Trace;
 
-/// A literal is named only if luck would have put one as telling in every break less often than this.
+/// The highest probability of a coincidence at which a literal is still named.
 const SIGNIFICANCE: f64 = 0.001;
 const MOST_LITERALS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct LikelyCause {
-    pub assumption: usize,
-    /// All of them held at every break. The most telling comes first.
+    pub assumption: ConstraintId,
+    /// All of them held at every break. The rarest among the other steps comes first.
     pub literals: Vec<Literal>,
+    /// How many steps broke the assumption.
     pub breaks: usize,
-    /// The steps at which the assumption applied and held, and how many of them had all the literals.
+    /// How many steps there are at which the assumption applied and held.
+    // RENAME: other_steps
     pub others: usize,
+    /// How many of those may have had all the literals too.
+    // RENAME: other_steps_alike
     pub others_alike: usize,
 }
 
-/// A step of one of the traces.
-type Place<'a> = (&'a Trace, usize);
-
-/// The literals that no run of the other assumptions can break `assumption` without.
-fn is_part_of_fault(weakener: &mut Weakener, assumption: usize, literal: Literal) -> bool {
-    let others = weakener.ids_on(
-        &Candidate::default().without([assumption]),
-        Side::Assumption,
-    );
-    let language = weakener.store.language(&others);
-    let lacking = weakener.set(&literal.negated().expr(weakener.problem.spec.variables()));
-    let can_break = |open: &Set| {
-        language
-            .sources(&(&(open & &lacking) & &language.live().primed()))
-            .intersects(language.live())
-    };
-    !weakener.open_steps(assumption).iter().any(can_break)
+/// A literal, ordered by how few steps it may hold in.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Frequency {
+    steps: usize,
+    literal: Literal,
 }
 
-/// The steps that trigger `assumption` and are not among its `breaks`.
-fn spared<'a>(
-    weakener: &mut Weakener,
-    assumption: usize,
-    traces: &'a [Trace],
-    breaks: &[Vec<usize>],
-) -> Vec<Place<'a>> {
-    let shape = weakener.shape(assumption);
-    let (trigger, layout) = (
-        weakener.set(&Expr::any(shape.triggers.iter().cloned())),
-        weakener.store.layout(&[]),
-    );
-    let places = layout.places();
-    let applies = |trace: &Trace, time: usize| {
-        let value = |var: Var| {
-            let (variable, place) = (*places.get(var / 2)?)?;
-            let cell = trace.step(if var % 2 == 1 {
-                trace.after(time)?
-            } else {
-                time
-            })[variable];
-            (cell != UNKNOWN).then_some(cell >> place & 1 == 1)
-        };
-        (!shape.uses_next || trace.after(time).is_some()) && trigger.evaluate(value) != Some(false)
-    };
-    let steps = traces.iter().zip(breaks).flat_map(|(trace, breaks)| {
-        (0..trace.len())
-            .filter(move |time| breaks.binary_search(time).is_err())
-            .map(move |time| (trace, time))
-    });
-    steps
-        .filter(|&(trace, time)| applies(trace, time))
-        .collect()
-}
-
-/// `breaks` has, for each trace, the steps at which the safety formula `assumption` broke.
+/// `steps_by_trace` has, for each trace, the steps that broke `assumption`, in ascending order.
 pub fn likely_cause(
     weakener: &mut Weakener,
-    assumption: usize,
-    breaks: &[Vec<usize>],
+    assumption: ConstraintId,
+    steps_by_trace: &[Vec<usize>],
 ) -> Option<LikelyCause> {
-    let traces = &weakener.problem.clone().traces;
-    // A fault that lasts is one incident.
-    let incidents: usize = breaks
+    let incidents: usize = steps_by_trace
         .iter()
-        .map(|times| times.chunk_by(|a, b| a + 1 == *b).count())
+        .map(|steps| count_incidents(steps))
         .sum();
-    let shape = (incidents > 1)
-        .then(|| weakener.shape(assumption))
-        .filter(|shape| shape.is_stepwise())?;
-    let holds =
-        |literal: Literal, (trace, time): &Place| literal.observed(trace, *time) == Some(true);
-    let broken = traces
-        .iter()
-        .zip(breaks)
-        .flat_map(|(trace, times)| times.iter().map(move |&time| (trace, time)))
-        .collect_vec();
-    let mut common = shape
-        .literals
-        .iter()
-        .copied()
-        .filter(|&literal| broken.iter().all(|place| holds(literal, place)))
-        .collect_vec();
-    common.retain(|&literal| !is_part_of_fault(weakener, assumption, literal));
-    let mut alike = if common.is_empty() {
-        Vec::new()
-    } else {
-        spared(weakener, assumption, traces, breaks)
-    };
-    let (others, mut literals) = (alike.len(), Vec::new());
-    while literals.len() < MOST_LITERALS {
-        let matches = |literal: Literal| {
-            alike
-                .iter()
-                .filter(|(trace, time)| literal.observed(trace, *time) != Some(false))
-                .count()
-        };
-        let Some((count, literal)) = common
+    // One incident cannot tell a cause from a coincidence.
+    if incidents < 2 {
+        return None;
+    }
+    let shape = weakener.shape(assumption);
+    if !shape.is_stepwise() {
+        return None;
+    }
+
+    let problem = Arc::clone(&weakener.problem);
+    let mut breaks = Vec::new();
+    for (trace, times) in problem.traces.iter().zip(steps_by_trace) {
+        breaks.extend(times.iter().map(|&time| TraceStep { trace, time }));
+    }
+    let mut suspects = shape.literals.clone();
+    suspects.retain(|literal| {
+        breaks
             .iter()
-            .map(|&literal| (matches(literal), literal))
-            .min()
-        else {
-            break;
-        };
-        let share = (count + incidents) as f64 / (alike.len() + incidents) as f64;
-        if share.powf(incidents as f64) * shape.literals.len() as f64 > SIGNIFICANCE {
+            .all(|&step| literal.observed_at(step) == Some(true))
+    });
+    suspects.retain(|&literal| !is_part_of_fault(weakener, assumption, literal));
+    if suspects.is_empty() {
+        return None;
+    }
+
+    let mut alike = non_violating_steps(weakener, assumption, &problem.traces, steps_by_trace);
+    let other_steps = alike.len();
+    let mut literals = Vec::new();
+    while literals.len() < MOST_LITERALS {
+        let rarest = rarest_among(&suspects, &alike)?;
+        let share = (rarest.steps + incidents) as f64 / (alike.len() + incidents) as f64;
+        let chance_of_coincidence = share.powf(incidents as f64) * shape.literals.len() as f64;
+        if chance_of_coincidence > SIGNIFICANCE {
             break;
         }
-        alike.retain(|(trace, time)| literal.observed(trace, *time) != Some(false));
-        literals.push(literal);
+        alike.retain(|&step| may_hold(rarest.literal, step));
+        literals.push(rarest.literal);
     }
-    (!literals.is_empty()).then_some(LikelyCause {
+    if literals.is_empty() {
+        return None;
+    }
+    Some(LikelyCause {
         assumption,
         literals,
-        breaks: broken.len(),
-        others,
+        breaks: breaks.len(),
+        others: other_steps,
         others_alike: alike.len(),
     })
+}
+
+/// A fault that lasts for several steps in a row is one incident.
+fn count_incidents(violating_steps: &[usize]) -> usize {
+    violating_steps
+        .chunk_by(|earlier, later| earlier + 1 == *later)
+        .count()
+}
+
+fn may_hold(literal: Literal, step: TraceStep) -> bool {
+    literal.observed_at(step) != Some(false)
+}
+
+fn rarest_among(literals: &[Literal], steps: &[TraceStep]) -> Option<Frequency> {
+    let frequencies = literals.iter().map(|&literal| Frequency {
+        steps: steps
+            .iter()
+            .filter(|&&step| may_hold(literal, step))
+            .count(),
+        literal,
+    });
+    frequencies.min()
+}
+
+/// Whether `literal` holds in every step that can break `assumption` while the other assumptions
+/// hold. Such a literal only describes the fault, and does not explain it.
+fn is_part_of_fault(weakener: &mut Weakener, assumption: ConstraintId, literal: Literal) -> bool {
+    let dropped = Candidate::default().without([assumption]);
+    let other_assumptions = weakener.ids_on(&dropped, Side::Assumption);
+    let language = weakener.store.language(&other_assumptions);
+    let literal_fails = weakener.set(&literal.negated().expr(weakener.spec().variables()));
+    for open in weakener.open_steps(assumption).iter() {
+        let breaks_without_literal = open & &literal_fails;
+        let enters_live_state = language.live().primed();
+        let counterexamples = &breaks_without_literal & &enters_live_state;
+        if language
+            .sources(&counterexamples)
+            .intersects(language.live())
+        {
+            return false;
+        }
+    }
+    true
+}
+
+/// The steps at which the antecedent of `assumption` may have held, and the assumption did not
+/// break.
+fn non_violating_steps<'a>(
+    weakener: &mut Weakener,
+    assumption: ConstraintId,
+    traces: &'a [Trace],
+    violating_steps_by_trace: &[Vec<usize>],
+) -> Vec<TraceStep<'a>> {
+    let shape = weakener.shape(assumption);
+    let antecedent = weakener.set(&Expr::any(shape.triggers.iter().cloned()));
+    let places = weakener.store.layout(&[]).bit_places();
+    let mut steps = Vec::new();
+    for (trace, violating_steps) in traces.iter().zip(violating_steps_by_trace) {
+        for time in 0..trace.len() {
+            let next = trace.after(time).map(|next| trace.step(next));
+            let is_undecided = shape.uses_next && next.is_none();
+            if is_undecided || violating_steps.binary_search(&time).is_ok() {
+                continue;
+            }
+            let known = KnownValues {
+                places: &places,
+                now: trace.step(time),
+                next: next.unwrap_or_default(),
+            };
+            if antecedent.evaluate(|var| known.value(var)) != Some(false) {
+                steps.push(TraceStep { trace, time });
+            }
+        }
+    }
+    steps
 }

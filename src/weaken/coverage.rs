@@ -1,225 +1,249 @@
-//! Tells when one weakening implies another from the steps that each covers, without solving anything.
+//! The steps in which a weakened constraint is still demanded.
+//!
+//! A step is *open* for the case `a -> b` if `a & !b` holds in it. A clause changes nothing in the
+//! other steps, so it can be described by the open steps that it *covers*: those in which its
+//! guards hold and it has no excuse. If one list of clauses covers all that another does, it
+//! implies the other. That takes a few BDD operations, where language inclusion takes a fixed
+//! point.
 
-use std::collections::BTreeMap;
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::candidate::{Candidate, GuardedClause, Weakening};
+use super::candidate::{Candidate, GuardedClause};
+use super::excuse::{Excuse, LONGEST_REACH, Reach};
+use super::literal::Literal;
 use super::shape::Mode;
 use super::weakener::Weakener;
 use crate::bdd::Set;
-use crate::spec::ast::Side;
+use crate::spec::ConstraintId;
+use crate::spec::ast::{Expr, Side};
 
-/// For each case, the steps in which it is still demanded in each [`Timing`], of those that trigger it without meeting it.
-/// A reply can be excused in any step, so for that manner all steps count.
-pub type Cover = Vec<[Set; 3]>;
+/// A loss is counted in units of one part in this many, so that losses can be ordered exactly.
+const LOSS_SCALE: f64 = 1e9;
 
+/// When a clause wants its consequent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Timing {
+    /// `G(a -> b)`
     AtOnce,
+    /// `G(a -> F b)`
     Eventually,
+    /// `G(a -> F(b | excuse))`
     EventuallyOrExcused,
 }
 
 impl Timing {
-    pub const ALL: [Self; 3] = [Self::AtOnce, Self::Eventually, Self::EventuallyOrExcused];
+    pub(super) const ALL: [Self; 3] = [Self::AtOnce, Self::Eventually, Self::EventuallyOrExcused];
 
-    pub fn of(clause: &GuardedClause) -> Self {
-        match (clause.is_eventual, &clause.excuse) {
-            (false, _) => Self::AtOnce,
-            (true, None) => Self::Eventually,
-            (true, Some(_)) => Self::EventuallyOrExcused,
+    pub(super) fn of(clause: &GuardedClause) -> Self {
+        if !clause.is_eventual {
+            Self::AtOnce
+        } else if clause.excuse.is_none() {
+            Self::Eventually
+        } else {
+            Self::EventuallyOrExcused
+        }
+    }
+
+    /// The timings in which a step is covered if it is covered in this one.
+    ///
+    /// [`Self::EventuallyOrExcused`] follows from no other step by step, because its steps are
+    /// those that do not end a wait, and the others' are those that start one.
+    fn implies(self) -> &'static [Self] {
+        match self {
+            Self::AtOnce => &[Self::AtOnce, Self::Eventually],
+            Self::Eventually => &[Self::Eventually],
+            Self::EventuallyOrExcused => &[Self::EventuallyOrExcused],
         }
     }
 }
 
-/// What is left of one constraint. Lists of clauses with the same cover share one version.
-pub type Version = usize;
+/// The steps in which one case is still demanded, for each [`Timing`].
+#[derive(PartialEq)]
+pub struct CaseCover {
+    at_once: Set,
+    eventually: Set,
+    eventually_or_excused: Set,
+}
 
-/// The version with no clauses, which needs no analysis of the formula.
-const DROPPED: Version = Version::MAX;
+impl Index<Timing> for CaseCover {
+    type Output = Set;
 
-/// The version of each constraint that gives way.
-pub type Signature = BTreeMap<usize, Version>;
+    fn index(&self, timing: Timing) -> &Set {
+        match timing {
+            Timing::AtOnce => &self.at_once,
+            Timing::Eventually => &self.eventually,
+            Timing::EventuallyOrExcused => &self.eventually_or_excused,
+        }
+    }
+}
 
-#[derive(Default)]
-pub struct Versions {
-    covers: Vec<Cover>,
-    of_clauses: FxHashMap<(usize, Vec<GuardedClause>), Version>,
-    covering: FxHashMap<(usize, Vec<u64>), Version>,
-    implications: FxHashMap<(Version, Version), bool>,
+impl IndexMut<Timing> for CaseCover {
+    fn index_mut(&mut self, timing: Timing) -> &mut Set {
+        match timing {
+            Timing::AtOnce => &mut self.at_once,
+            Timing::Eventually => &mut self.eventually,
+            Timing::EventuallyOrExcused => &mut self.eventually_or_excused,
+        }
+    }
+}
+
+/// The steps in which each case of one constraint is still demanded.
+#[derive(PartialEq)]
+pub struct Cover {
+    pub cases: Vec<CaseCover>,
+}
+
+impl Cover {
+    fn sets(&self) -> impl Iterator<Item = &Set> {
+        let cases = self.cases.iter();
+        cases.flat_map(|case| Timing::ALL.map(|timing| &case[timing]))
+    }
+
+    /// Equal covers have equal fingerprints, whatever the order of the BDD variables.
+    pub fn fingerprint(&self) -> Vec<u64> {
+        self.sets().map(Set::fingerprint).collect()
+    }
+
+    /// Whether it has every step that `other`, a cover of the same constraint, has.
+    pub fn contains(&self, other: &Self) -> bool {
+        self.sets()
+            .zip(other.sets())
+            .all(|(own, others)| others.is_subset(own))
+    }
 }
 
 impl Weakener {
-    /// The steps that matter to a clause.
-    pub fn ground(&mut self, constraint: usize, case: usize, manner: Timing) -> Set {
-        if manner == Timing::EventuallyOrExcused {
-            self.store.in_range()
+    /// For each case of `constraint`, the steps in which the case holds and the consequent does
+    /// not.
+    pub(super) fn open_steps(&mut self, constraint: ConstraintId) -> Rc<[Set]> {
+        if let Some(known) = self.open_steps.get(&constraint) {
+            return Rc::clone(known);
+        }
+        let shape = self.shape(constraint);
+        let consequent = if shape.mode == Mode::Opaque {
+            &Expr::boolean(false)
         } else {
-            self.open_steps(constraint)[case].clone()
-        }
-    }
-
-    pub fn cover(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Cover {
-        let open = self.open_steps(constraint);
-        let mut cover: Cover = open
+            &shape.consequent
+        };
+        let unmet = self.store.in_range() - self.set(consequent);
+        let open: Rc<[Set]> = shape
+            .triggers
             .iter()
-            .map(|_| Timing::ALL.map(|_| self.store.nothing()))
+            .map(|case| self.set(case) & &unmet)
             .collect();
-        for clause in clauses {
-            let (manner, sets) = (Timing::of(clause), &mut cover[clause.case]);
-            let ground = self.ground(constraint, clause.case, manner);
-            let demanded = self.guarded(&ground, constraint, clause);
-            // What is demanded at once is demanded eventually too.
-            let implied = if manner == Timing::AtOnce { 2 } else { 1 };
-            sets[manner as usize..][..implied]
-                .iter_mut()
-                .for_each(|set| *set = &*set | &demanded);
-        }
-        if self.shape(constraint).mode == Mode::Liveness {
-            let whole = cover
-                .iter_mut()
-                .zip(&*open)
-                .filter(|(sets, open)| sets[Timing::Eventually as usize] == **open);
-            whole.for_each(|(sets, _)| {
-                sets[Timing::EventuallyOrExcused as usize] = self.store.in_range()
-            });
-        }
-        cover
+        self.open_steps.insert(constraint, Rc::clone(&open));
+        open
     }
 
-    /// The steps that matter to a weakening, and in which `clauses` do not demand it.
-    fn lacking(
+    /// The steps in which it matters whether a clause with this case and timing is demanded.
+    pub(super) fn care_set(
         &mut self,
-        clauses: &[GuardedClause],
-        Weakening { constraint, clause }: &Weakening,
+        constraint: ConstraintId,
+        case: usize,
+        timing: Timing,
     ) -> Set {
-        let (version, manner) = (self.version(*constraint, clauses), Timing::of(clause));
-        &self.ground(*constraint, clause.case, manner)
-            - &self.versions.covers[version][clause.case][manner as usize]
-    }
-
-    fn version(&mut self, constraint: usize, clauses: &[GuardedClause]) -> Version {
-        let key = (constraint, clauses.to_vec());
-        if let Some(&known) = self.versions.of_clauses.get(&key) {
-            return known;
+        match timing {
+            Timing::AtOnce | Timing::Eventually => self.open_steps(constraint)[case].clone(),
+            // An excuse can end the wait for the consequent in any step.
+            Timing::EventuallyOrExcused => self.store.in_range(),
         }
-        let cover = self.cover(constraint, clauses);
-        let fingerprint = cover.iter().flatten().map(Set::fingerprint).collect();
-        let alike = self
-            .versions
-            .covering
-            .entry((constraint, fingerprint))
-            .or_insert(self.versions.covers.len());
-        if self.versions.covers.get(*alike) != Some(&cover) {
-            *alike = self.versions.covers.len();
-            self.versions.covers.push(cover);
+    }
+
+    /// Those of `steps` in which the guards of `clause` hold and it has no excuse.
+    pub(super) fn demanded_steps(
+        &mut self,
+        steps: &Set,
+        constraint: ConstraintId,
+        clause: &GuardedClause,
+    ) -> Set {
+        let mut demanded = steps.clone();
+        for &guard in &clause.guards {
+            demanded &= self.guard_set(guard);
         }
-        let version = *alike;
-        *self.versions.of_clauses.entry(key).or_insert(version)
-    }
-
-    /// Whether `clauses` add up to the whole constraint.
-    pub fn is_whole(&mut self, constraint: usize, clauses: &[GuardedClause]) -> bool {
-        if clauses.is_empty() {
-            return false;
+        if let Some(excuse) = &clause.excuse {
+            demanded -= self.excused_steps(constraint, excuse);
         }
-        let whole: Vec<GuardedClause> = self.shape(constraint).clauses().collect();
-        self.version(constraint, clauses) == self.version(constraint, &whole)
+        demanded
     }
 
-    /// `candidate`, with each constraint that has become whole again no longer counted as lost.
-    pub fn normalised(&mut self, mut candidate: Candidate) -> Candidate {
-        candidate
-            .weakened
-            .retain(|&constraint, clauses| !self.is_whole(constraint, clauses));
-        candidate
-    }
-
-    pub fn signature(&mut self, candidate: &Candidate) -> Signature {
-        let weakened = self.normalised(candidate.clone()).weakened;
-        let version = |(constraint, clauses): (usize, Vec<GuardedClause>)| {
-            (
-                constraint,
-                if clauses.is_empty() {
-                    DROPPED
-                } else {
-                    self.version(constraint, &clauses)
-                },
-            )
-        };
-        weakened.into_iter().map(version).collect()
-    }
-
-    fn implies(&mut self, strong: Version, weak: Version) -> bool {
-        if strong == weak || weak == DROPPED || strong == DROPPED {
-            return strong == weak || weak == DROPPED;
+    fn guard_set(&mut self, guard: Literal) -> &Set {
+        if !self.guard_sets.contains_key(&guard) {
+            let steps = self.set(&guard.expr(self.spec().variables()));
+            self.guard_sets.insert(guard, steps);
         }
-        let sets = self.versions.covers[strong]
-            .iter()
-            .flatten()
-            .zip(self.versions.covers[weak].iter().flatten());
-        *self
-            .versions
-            .implications
-            .entry((strong, weak))
-            .or_insert_with(|| sets.into_iter().all(|(more, less)| less.is_subset(more)))
+        &self.guard_sets[&guard]
     }
 
-    /// Whether the two have the same assumptions, and `strong` plainly asks at least as much of the system.
-    pub fn asks_as_much(&mut self, strong: &Signature, weak: &Signature) -> bool {
-        let is_covered = |(&constraint, &version): (&usize, &Version)| match (
-            weak.get(&constraint),
-            self.side_of(constraint),
-        ) {
-            (Some(&other), Side::Guarantee) => self.implies(version, other),
-            (other, _) => other == Some(&version),
-        };
-        let loses_no_more = strong.len() <= weak.len()
-            && strong
-                .keys()
-                .all(|constraint| weak.contains_key(constraint));
-        loses_no_more
-            && strong.iter().all(is_covered)
-            && weak.keys().all(|constraint| {
-                self.side_of(*constraint) == Side::Guarantee || strong.contains_key(constraint)
-            })
+    fn excused_steps(&mut self, constraint: ConstraintId, excuse: &Excuse) -> Set {
+        let problem = Arc::clone(&self.problem);
+        let shape = self.shape(constraint);
+        let mut conditions = Vec::new();
+        // A set treats the bits of `ONCE` and `PREV` as independent. To make "ever" contain every
+        // bounded reach, the longest of those is added to it.
+        if excuse.reach == Reach::Ever {
+            let bounded = Excuse {
+                reach: Reach::Within(LONGEST_REACH),
+                ..excuse.clone()
+            };
+            conditions.push(bounded.expr(&problem.spec, &shape));
+        }
+        conditions.push(excuse.expr(&problem.spec, &shape));
+        self.set(&Expr::any(conditions))
     }
 
-    /// Whether `candidate` plainly demands `weakening` already.
-    pub fn demands(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
-        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else {
-            return true;
-        };
-        let lacking = self.lacking(clauses, weakening);
-        self.guarded(&lacking, weakening.constraint, &weakening.clause)
-            .is_empty()
+    /// What `clauses` cover together.
+    pub(super) fn cover(&mut self, constraint: ConstraintId, clauses: &[GuardedClause]) -> Cover {
+        let open_steps = self.open_steps(constraint);
+        let mut cases = Vec::with_capacity(open_steps.len());
+        cases.resize_with(open_steps.len(), || CaseCover {
+            at_once: self.store.nothing(),
+            eventually: self.store.nothing(),
+            eventually_or_excused: self.store.nothing(),
+        });
+        for clause in clauses {
+            let timing = Timing::of(clause);
+            let care_set = self.care_set(constraint, clause.case, timing);
+            let demanded = self.demanded_steps(&care_set, constraint, clause);
+            for &implied in timing.implies() {
+                cases[clause.case][implied] |= &demanded;
+            }
+        }
+        // A liveness case that is demanded whole implies itself with any excuse.
+        if self.shape(constraint).mode == Mode::Liveness {
+            for (case, open) in cases.iter_mut().zip(open_steps.iter()) {
+                if case[Timing::Eventually] == *open {
+                    case[Timing::EventuallyOrExcused] = self.store.in_range();
+                }
+            }
+        }
+        Cover { cases }
     }
 
-    /// Whether `weakening` is all that one of its cases lacks in `candidate`.
-    pub fn completes(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
-        let Some(clauses) = candidate.weakened.get(&weakening.constraint) else {
-            return false;
-        };
-        let lacking = self.lacking(clauses, weakening);
-        self.guarded(&lacking, weakening.constraint, &weakening.clause) == lacking
-    }
-
-    /// The share of the open steps in which the guarantees no longer demand anything, summed over them.
+    /// How much behaviour the guarantees of `candidate` newly allow, as a number to rank by.
+    ///
+    /// It is the share of all steps that are open and no longer covered, summed over the cases of
+    /// the guarantees and over the timings "at once" and "eventually".
     pub fn loss(&mut self, candidate: &Candidate) -> u64 {
         let mut loss = 0.0;
         for (&constraint, clauses) in &candidate.weakened {
-            let (open, cover) = (self.open_steps(constraint), self.cover(constraint, clauses));
-            let lost = open
-                .iter()
-                .zip(&cover)
-                .flat_map(|(open, kept)| kept[..2].iter().map(move |kept| (open - kept).density()));
-            loss += if self.side_of(constraint) == Side::Guarantee {
-                lost.sum()
-            } else {
-                0.0
-            };
+            let open_steps = self.open_steps(constraint);
+            let cover = self.cover(constraint, clauses);
+            if self.side_of(constraint) == Side::Guarantee {
+                loss += uncovered_share(&open_steps, &cover);
+            }
         }
-        (loss * 1e9) as u64
+        (loss * LOSS_SCALE) as u64
     }
+}
+
+fn uncovered_share(open_steps: &[Set], cover: &Cover) -> f64 {
+    let mut share = 0.0;
+    for (open, case) in open_steps.iter().zip(&cover.cases) {
+        for timing in [Timing::AtOnce, Timing::Eventually] {
+            share += (open - &case[timing]).density();
+        }
+    }
+    share
 }

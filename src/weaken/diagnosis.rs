@@ -1,39 +1,52 @@
 //! What the traces break, at which step and on which values.
+//!
+//! This computes the paper's violation set, which is the assumptions that each rule a trace out on
+//! their own. The rest is for people: the broken guarantees, the places, and the likely causes.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::candidate::Candidate;
 use super::cause::{LikelyCause, likely_cause};
 use super::problem::Problem;
-use super::weakener::{Weakener, Wording};
+use super::weakener::Weakener;
+use super::wording::Wording;
 use crate::base::take_by_halves;
 use crate::spec::ast::Side;
+use crate::spec::{ConstraintId, VariableId};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::{Cell, Trace, UNKNOWN};
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Violation {
-    pub constraint: usize,
-    pub trace: usize,
-    /// The first step after which the formula cannot hold; `None` if only the loop's repeating for ever breaks it.
-    pub step: Option<usize>,
-    /// The observed cells that the formula reads there, as step and variable.
-    #[deprecated(note = "use `cells_read()`, whose items have the fields `step` and `variable`")]
-    pub cells: Vec<(usize, usize)>,
-    /// How often it breaks again in this trace, and the last step at which it does.
-    pub repeats: usize,
-    pub last_step: Option<usize>,
-}
+/// How many steps before a violation are searched for the values that a past operator remembers.
+const LOOK_BACK: usize = 64;
 
 /// Where a value stands in a trace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CellPosition {
     pub step: usize,
-    pub variable: crate::spec::VariableId,
+    pub variable: VariableId,
+}
+
+/// How one trace breaks one constraint, taken on its own.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Violation {
+    pub constraint: ConstraintId,
+    /// A position in the problem's traces.
+    pub trace: usize,
+    /// The first step after which the formula cannot hold. It is `None` if the formula breaks only
+    /// because the loop repeats for ever.
+    pub step: Option<usize>,
+    #[deprecated(note = "use `cells_read()`, whose items have the fields `step` and `variable`")]
+    pub cells: Vec<(usize, VariableId)>,
+    /// How often it breaks again in this trace.
+    pub repeats: usize,
+    /// The step of the last repeat, if there is one.
+    pub last_step: Option<usize>,
 }
 
 impl Violation {
-    /// The observed cells that the formula reads where it breaks.
+    /// The observed cells that the formula reads where it first breaks.
     #[allow(deprecated)]
     pub fn cells_read(&self) -> Vec<CellPosition> {
         self.cells
@@ -45,158 +58,201 @@ impl Violation {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Diagnosis {
-    /// Of assumptions and of guarantees, each on its own.
+    /// Those of assumptions and of guarantees, ordered by constraint and then by trace.
     pub violations: Vec<Violation>,
     /// Further assumptions that rule the traces out only together.
-    pub conflict: Vec<usize>,
-    /// Every constraint of the original.
+    pub conflict: Vec<ConstraintId>,
+    /// One for each constraint of the original.
     pub wordings: Vec<Wording>,
     pub causes: Vec<LikelyCause>,
 }
 
 impl Diagnosis {
+    // RENAME: violations_on
     pub fn on<'a>(
         &'a self,
         problem: &'a Problem,
         side: Side,
     ) -> impl Iterator<Item = &'a Violation> {
+        let constraints = problem.spec.constraints();
         self.violations
             .iter()
-            .filter(move |violation| problem.spec.constraints()[violation.constraint].side == side)
+            .filter(move |violation| constraints[violation.constraint].side == side)
     }
 
-    /// The violation set.
-    pub fn violated(&self, problem: &Problem) -> Vec<usize> {
-        let mut violated: Vec<usize> = self
-            .on(problem, Side::Assumption)
+    /// The assumptions that each rule a trace out on their own, in ascending order.
+    // RENAME: violation_set
+    pub fn violated(&self, problem: &Problem) -> Vec<ConstraintId> {
+        self.on(problem, Side::Assumption)
             .map(|violation| violation.constraint)
-            .collect();
-        violated.dedup();
-        violated
+            .dedup()
+            .collect()
     }
 
+    /// Whether the original assumptions admit the traces.
     pub fn admits(&self, problem: &Problem) -> bool {
         self.violated(problem).is_empty() && self.conflict.is_empty()
     }
 }
 
-/// How many steps before a violation are searched for the values that a past operator remembers.
-const LOOK_BACK: usize = 64;
-
-/// A minimal set of the recent cells of `variables` that, up to `step`, rule the trace out.
-fn culpable_cells(
-    store: &mut FormulaStore,
-    id: FormulaId,
-    trace: &Trace,
-    step: usize,
-) -> Vec<(usize, usize)> {
-    let (first, mut follower) = (step.saturating_sub(LOOK_BACK), store.follower(&[id]));
-    let first = if trace.excerpt.is_some() {
-        first.max(1)
-    } else {
-        first
-    };
-    (0..first).for_each(|time| _ = follower.enter(trace, time));
-    let (start, variables) = (follower.mark(), store.variables_of(&[id]));
-    let mut cells = (first..=step)
-        .cartesian_product(variables)
-        .filter(|&(time, index)| trace.step(time)[index] != UNKNOWN)
-        .collect_vec();
-    take_by_halves(vec![cells.clone()], |needless| {
-        let rest = cells
-            .iter()
-            .copied()
-            .filter(|cell| !needless.contains(cell))
-            .collect_vec();
-        let blanked = |time: usize| {
-            let value = |(index, &cell): (usize, &Cell)| {
-                if rest.contains(&(time, index)) {
-                    cell
-                } else {
-                    UNKNOWN
-                }
-            };
-            trace.step(time).iter().enumerate().map(value).collect_vec()
-        };
-        follower.restore(start.clone());
-        let is_ruled_out = !(first..=step).all(|time| follower.advance(&blanked(time)));
-        is_ruled_out.then(|| cells = rest).is_some()
-    });
-    cells
+pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
+    let problem = Arc::clone(&weakener.problem);
+    let mut diagnosis = Diagnosis::default();
+    for constraint in problem.spec.constraint_ids() {
+        let original = &problem.spec.constraints()[constraint];
+        diagnosis.wordings.push(weakener.wording(&original.formula));
+        let mut steps_by_trace = vec![Vec::new(); problem.traces.len()];
+        for (position, steps) in steps_by_trace.iter_mut().enumerate() {
+            if let Some(found) = find_violation(weakener, constraint, position) {
+                diagnosis.violations.push(found.violation);
+                *steps = found.violating_steps;
+            }
+        }
+        if original.side == Side::Assumption
+            && let Some(cause) = likely_cause(weakener, constraint, &steps_by_trace)
+        {
+            diagnosis.causes.push(cause);
+        }
+    }
+    if !problem.traces.is_empty() {
+        let without_violated = Candidate::default().without(diagnosis.violated(&problem));
+        diagnosis.conflict = weakener.conflict(&without_violated);
+    }
+    diagnosis
 }
 
-/// How the trace at `position` breaks `constraint`, and the steps at which it does if those can be pointed at.
-fn violation(
+struct FoundViolation {
+    violation: Violation,
+    /// Each step that the formula calls "now" when it breaks. A liveness formula has none.
+    violating_steps: Vec<usize>,
+}
+
+/// How the problem's trace at `trace_position` breaks `constraint`, if it does.
+#[allow(deprecated)]
+fn find_violation(
     weakener: &mut Weakener,
-    constraint: usize,
-    position: usize,
-) -> Option<(Violation, Vec<usize>)> {
-    let (id, trace, store) = (
-        weakener.originals[constraint],
-        &weakener.problem.traces[position],
-        &mut weakener.store,
-    );
-    let ruled_out = Some(store.ruled_out_at(&[id], trace)?).filter(|&time| time < trace.len());
-    let (meaning, [now, next]) = (store.meaning(id).clone(), store.window(id));
-    let breaks = if meaning.justice.is_empty() {
+    constraint: ConstraintId,
+    trace_position: usize,
+) -> Option<FoundViolation> {
+    let id = weakener.originals[constraint];
+    let trace = &weakener.problem.traces[trace_position];
+    let store = &mut weakener.store;
+
+    let time = store.ruled_out_at(&[id], trace)?;
+    let ruled_out_at = if time < trace.len() { Some(time) } else { None };
+    let meaning = store.meaning(id).clone();
+    let violating_steps = if meaning.justice.is_empty() {
         store.violated_steps(&[], id, trace)
     } else {
         Vec::new()
     };
-    let mut cells = Vec::new();
-    if let Some(step) = ruled_out.filter(|_| !meaning.generators.is_empty()) {
-        cells = culpable_cells(store, id, trace, step);
-    } else if let Some(time) = breaks.first().copied().or(ruled_out) {
-        cells.extend(now.into_iter().map(|variable| (time, variable)));
-        cells.extend(
-            next.into_iter()
-                .filter_map(|variable| Some((trace.after(time)?, variable))),
-        );
-        cells.retain(|&(time, variable)| trace.step(time)[variable] != UNKNOWN);
-    }
-    let seen_at = |&time: &usize| {
-        trace
-            .after(time)
-            .filter(|_| meaning.uses_next)
-            .unwrap_or(time)
+
+    let has_memory = !meaning.generators.is_empty();
+    let cells = if has_memory && let Some(step) = ruled_out_at {
+        cells_ruling_out(store, id, trace, step)
+    } else if let Some(step) = violating_steps.first().copied().or(ruled_out_at) {
+        cells_read_at(store, id, trace, step)
+    } else {
+        Vec::new()
     };
-    let (step, repeats) = (
-        ruled_out.or(breaks.first().map(seen_at)),
-        breaks.len().saturating_sub(1),
-    );
-    let last_step = breaks.last().map(seen_at).filter(|_| repeats > 0);
-    Some((
-        Violation {
-            constraint,
-            trace: position,
-            step,
-            cells,
-            repeats,
-            last_step,
-        },
-        breaks,
-    ))
+
+    // A formula that uses `next` is seen to break in the step after the one that it calls "now".
+    let seen_at = |step: usize| match trace.after(step) {
+        Some(next) if meaning.uses_next => next,
+        _ => step,
+    };
+    let repeats = violating_steps.get(1..).unwrap_or_default();
+    let violation = Violation {
+        constraint,
+        trace: trace_position,
+        step: ruled_out_at.or(violating_steps.first().copied().map(seen_at)),
+        cells: cells
+            .iter()
+            .map(|cell| (cell.step, cell.variable))
+            .collect(),
+        repeats: repeats.len(),
+        last_step: repeats.last().copied().map(seen_at),
+    };
+    Some(FoundViolation {
+        violation,
+        violating_steps,
+    })
 }
 
-pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
-    let (problem, mut diagnosis) = (weakener.problem.clone(), Diagnosis::default());
-    for (constraint, original) in problem.spec.constraints().iter().enumerate() {
-        diagnosis.wordings.push(weakener.wording(&original.formula));
-        let mut breaks = Vec::new();
-        for position in 0..problem.traces.len() {
-            let (found, steps) = violation(weakener, constraint, position).unzip();
-            diagnosis.violations.extend(found);
-            breaks.push(steps.unwrap_or_default());
-        }
-        if original.side == Side::Assumption {
-            diagnosis
-                .causes
-                .extend(likely_cause(weakener, constraint, &breaks));
-        }
+/// Those cells of `variables` in `step` that are not unknown.
+fn observed_cells(trace: &Trace, step: usize, variables: &[VariableId]) -> Vec<CellPosition> {
+    variables
+        .iter()
+        .filter(|&&variable| trace.step(step)[variable] != UNKNOWN)
+        .map(|&variable| CellPosition { step, variable })
+        .collect()
+}
+
+/// The observed cells that formula `id` reads when `step` is now.
+fn cells_read_at(
+    store: &FormulaStore,
+    id: FormulaId,
+    trace: &Trace,
+    step: usize,
+) -> Vec<CellPosition> {
+    let read = store.variables_read(id);
+    let mut cells = observed_cells(trace, step, &read.now);
+    if let Some(next) = trace.after(step) {
+        cells.extend(observed_cells(trace, next, &read.next));
     }
-    if !problem.traces.is_empty() {
-        diagnosis.conflict =
-            weakener.conflict(&Candidate::default().without(diagnosis.violated(&problem)));
+    cells
+}
+
+/// A minimal set of recent cells by which formula `id` rules the trace out at `last_step`.
+///
+/// A formula with memory may depend on any earlier step. So cells are made unknown, for as long as
+/// the trace stays ruled out without them.
+fn cells_ruling_out(
+    store: &mut FormulaStore,
+    id: FormulaId,
+    trace: &Trace,
+    last_step: usize,
+) -> Vec<CellPosition> {
+    let mut first_step = last_step.saturating_sub(LOOK_BACK);
+    // The first step of an excerpt is taken as given.
+    if trace.excerpt.is_some() {
+        first_step = first_step.max(1);
     }
-    diagnosis
+    let mut monitor = store.follower(&[id]);
+    for step in 0..first_step {
+        monitor.enter(trace, step);
+    }
+    let checkpoint = monitor.mark();
+
+    let variables = store.variables_of(&[id]);
+    let mut cells = (first_step..=last_step)
+        .flat_map(|step| observed_cells(trace, step, &variables))
+        .collect_vec();
+    take_by_halves(vec![cells.clone()], |removed| {
+        let rest = cells
+            .iter()
+            .copied()
+            .filter(|cell| !removed.contains(cell))
+            .collect_vec();
+        monitor.restore(checkpoint.clone());
+        for step in first_step..=last_step {
+            let is_admitted = monitor.advance(&step_showing_only(trace, step, &rest));
+            if !is_admitted {
+                cells = rest;
+                return true;
+            }
+        }
+        false
+    });
+    cells
+}
+
+/// A step of `trace` in which every cell outside `shown` is unknown.
+fn step_showing_only(trace: &Trace, step: usize, shown: &[CellPosition]) -> Vec<Cell> {
+    let values = trace.step(step);
+    let mut masked = vec![UNKNOWN; values.len()];
+    for cell in shown.iter().filter(|cell| cell.step == step) {
+        masked[cell.variable] = values[cell.variable];
+    }
+    masked
 }

@@ -1,29 +1,61 @@
-//! What a trace breaks, and the ways in which a formula can give way.
+//! What a trace breaks, and the ways in which a formula can give way. No game is solved here.
+//!
+//! "The paper" is Georgescu, Alrajeh and Uchitel, "Learning to adapt GR(1) specifications through
+//! degradation". `docs/method.md` lists where we depart from it.
+//!
+//! A *constraint* is an assumption or a guarantee of the user's file. Its [`Shape`] reads it as an
+//! implication with one *case* for each disjunct of the antecedent:
+//!
+//! ```text
+//! G(a_1 | ... | a_n -> b)   =   G(a_1 -> b) & ... & G(a_n -> b)
+//! ```
+//!
+//! A [`GuardedClause`] is one of those conjuncts, whole or weakened. A constraint *gives way* when
+//! it is replaced by a list of clauses, and is dropped when the list is empty. A [`Candidate`] is a
+//! specification in which some constraints give way. Adding a clause makes it stronger, so the
+//! paper's merge of two weakenings is the union of their lists.
+//!
+//! The [`Weakener`] gives candidates their meaning. Clauses become formulas in three stages:
+//! `residual` leaves out the redundant ones, `phrase` builds expressions from the rest, and `lower`
+//! adds the formulas to the store that games are built from.
 
 mod admit;
 mod candidate;
 mod cause;
+mod conflict;
 mod coverage;
 mod diagnosis;
+mod excuse;
 mod fault;
 mod fixed_assumptions;
+mod guards;
+mod literal;
+mod lower;
+mod merge;
 mod name_lookup;
 mod options;
 mod patterns;
+mod phrase;
 mod problem;
+mod residual;
 mod shape;
+mod signature;
 mod simplify;
-mod to_formula;
+mod tidy;
 mod weakener;
 mod wording;
 
-pub use self::admit::Waiver;
-pub use self::candidate::{Candidate, GuardedClause, Literal, Operator, Weakening, When};
+pub use self::candidate::{Candidate, GuardedClause, Operator, Weakening};
 pub use self::cause::LikelyCause;
-pub use self::coverage::{Signature, Timing};
+pub use self::coverage::Timing;
 pub use self::diagnosis::{CellPosition, Diagnosis, Violation, diagnose};
-pub use self::fault::{Excuse, LONGEST_REACH, Reach, has_fault};
+pub use self::excuse::{Excuse, LONGEST_REACH, Reach};
+pub use self::fault::has_fault;
+pub use self::literal::{Literal, When};
+pub use self::merge::Waiver;
 pub use self::options::{Form, Method, Options, Profile};
 pub use self::problem::Problem;
 pub use self::shape::{Mode, Shape};
-pub use self::weakener::{CandidateFormula, Weakener, Wording};
+pub use self::signature::{ConstraintSet, Signature};
+pub use self::weakener::{CandidateFormula, Weakener};
+pub use self::wording::Wording;

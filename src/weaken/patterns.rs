@@ -1,113 +1,140 @@
-//! What a pattern means, found by experiment, and how a pattern or a trigger can be given an exception.
-
-use itertools::Itertools;
+//! Weakening patterns and triggers, which the paper's operators do not fit.
+//!
+//! A pattern is an automaton that the user may have written, so its name tells nothing. We apply it
+//! to fresh inputs in a specification of its own, and test what it means by language inclusion.
 
 use crate::base::Budget;
-use crate::spec::Spec;
 use crate::spec::ast::{Expr, Formula, Kind, Regex, Side, Temporal};
+use crate::spec::{PatternKind, PatternProbe, Spec};
 use crate::symbolic::FormulaStore;
 
 /// How an exception enters one argument of a pattern.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ArgumentPolarity {
-    None,
-    /// The argument counts as true.
-    Raised,
-    /// It counts as false.
-    Lowered,
+    /// The argument stays as it is.
+    Unchanged,
+    /// It becomes `argument | exception`.
+    Positive,
+    /// It becomes `argument & !exception`.
+    Negative,
 }
 
-/// Whether the pattern `name` means `G(first -> F second)`, whatever automaton it uses for that.
-pub fn is_response(spec: &Spec, name: &str, budget: Budget) -> bool {
-    let Some((probe, inputs)) = spec.probe(name, 2) else {
-        return false;
-    };
-    let (mut store, _) = FormulaStore::new(&probe, budget);
-    let formulas = [
-        Formula::Response(inputs[0].clone(), inputs[1].clone()),
-        Formula::instance("probed", inputs),
-    ];
-    let [Ok(response), Ok(own)] =
-        formulas.map(|formula| store.add(&probe, Side::Guarantee, &formula))
-    else {
-        return false;
-    };
-    store.implies(&[own], &[response]) && store.implies(&[response], &[own])
+impl ArgumentPolarity {
+    fn apply(self, argument: &Expr, exception: &Expr) -> Expr {
+        match self {
+            Self::Unchanged => argument.clone(),
+            Self::Positive => Expr::any([argument.clone(), exception.clone()]),
+            Self::Negative => Expr::all([argument.clone(), exception.negated()]),
+        }
+    }
 }
 
-fn eased(arguments: &[Expr], easings: &[ArgumentPolarity], exception: &Expr) -> Vec<Expr> {
-    let ease = |(argument, easing): (&Expr, &ArgumentPolarity)| match easing {
-        ArgumentPolarity::None => argument.clone(),
-        ArgumentPolarity::Raised => Expr::any([argument.clone(), exception.clone()]),
-        ArgumentPolarity::Lowered => Expr::all([argument.clone(), exception.negated()]),
+/// Finds out whether the pattern `name` has the language of `G(first -> F second)`.
+pub fn classify_pattern(spec: &Spec, name: &str, budget: Budget) -> PatternKind {
+    let Some(probe) = spec.pattern_probe(name, 2) else {
+        return PatternKind::Other;
     };
-    arguments.iter().zip(easings).map(ease).collect()
+    let (mut store, _) = FormulaStore::new(&probe.spec, budget);
+    let response = Formula::Response(probe.inputs[0].clone(), probe.inputs[1].clone());
+    let response = store.add(&probe.spec, Side::Guarantee, &response);
+    let instance = PatternProbe::instance(probe.inputs);
+    let instance = store.add(&probe.spec, Side::Guarantee, &instance);
+    if let Ok(response) = response
+        && let Ok(instance) = instance
+        && store.implies(&[instance], &[response])
+        && store.implies(&[response], &[instance])
+    {
+        PatternKind::Response
+    } else {
+        PatternKind::Other
+    }
 }
 
-/// A way into the arguments that weakens the pattern `name` whatever they are, and voids it where the exception
-/// always holds.
-pub fn easings(
+/// Finds how an exception can enter the arguments of the pattern `name`.
+///
+/// The result weakens the pattern whatever its arguments are, and makes it vacuous on runs where
+/// the exception always holds. The search is greedy: it keeps each change of one argument that
+/// weakens the pattern strictly, until the pattern is weak enough.
+pub fn argument_polarities(
     spec: &Spec,
     name: &str,
     arity: usize,
     side: Side,
     budget: Budget,
 ) -> Option<Vec<ArgumentPolarity>> {
-    let (probe, mut inputs) = spec.probe(name, arity + 1)?;
-    let (exception, (mut store, _)) = (inputs.pop()?, FormulaStore::new(&probe, budget));
-    let always = store
-        .add(
-            &probe,
-            side,
-            &Formula::Plain(Temporal::Always, exception.clone()),
-        )
-        .ok()?;
-    let mut found = vec![ArgumentPolarity::None; arity];
-    for (easing, position) in [ArgumentPolarity::Raised, ArgumentPolarity::Lowered]
-        .into_iter()
-        .cartesian_product(0..arity)
-    {
-        let mut tried = found.clone();
-        tried[position] = easing;
-        let instance = |easings: &Vec<ArgumentPolarity>| {
-            Formula::instance("probed", eased(&inputs, easings, &exception))
-        };
-        let [old, new] =
-            [&found, &tried].map(|easings| store.add(&probe, side, &instance(easings)).ok());
-        let (old, new) = (old?, new?);
-        if store.implies(&[old], &[new]) && !store.implies(&[new], &[old]) {
-            found = tried;
-            if store.implies(&[always], &[new]) {
-                return Some(found);
+    let mut probe = spec.pattern_probe(name, arity + 1)?;
+    let exception = probe.inputs.pop()?;
+    let (mut store, _) = FormulaStore::new(&probe.spec, budget);
+    let always_excepted = Formula::Plain(Temporal::Always, exception.clone());
+    let always_excepted = store.add(&probe.spec, side, &always_excepted).ok()?;
+    let instance = |polarities: &[ArgumentPolarity]| {
+        PatternProbe::instance(arguments_with_exception(
+            &probe.inputs,
+            polarities,
+            &exception,
+        ))
+    };
+
+    let mut kept = vec![ArgumentPolarity::Unchanged; arity];
+    for polarity in [ArgumentPolarity::Positive, ArgumentPolarity::Negative] {
+        for position in 0..arity {
+            let mut changed = kept.clone();
+            changed[position] = polarity;
+            let old = store.add(&probe.spec, side, &instance(&kept)).ok()?;
+            let new = store.add(&probe.spec, side, &instance(&changed)).ok()?;
+            let is_strictly_weaker =
+                store.implies(&[old], &[new]) && !store.implies(&[new], &[old]);
+            if !is_strictly_weaker {
+                continue;
+            }
+            kept = changed;
+            if store.implies(&[always_excepted], &[new]) {
+                return Some(kept);
             }
         }
     }
     None
 }
 
-/// A pattern instance or a trigger that asks nothing where `exception` holds.
+/// A pattern instance or a trigger, changed to ask nothing where `exception` holds.
 pub fn with_exception(
     formula: &Formula,
-    easings: &[ArgumentPolarity],
+    polarities: &[ArgumentPolarity],
     exception: &Expr,
 ) -> Formula {
-    let or_excused = |regex: &Regex| {
-        let excused = Regex::Sequence(
-            Regex::Constant(true).into(),
-            Regex::Step(exception.clone()).into(),
-        );
-        Regex::Union(regex.clone().into(), excused.into())
-    };
     match formula {
-        Formula::Plain(
-            _,
-            Expr {
-                kind: Kind::Call(name, arguments),
-                ..
-            },
-        ) => Formula::instance(name, eased(arguments, easings, exception)),
-        Formula::Trigger(cause, effect) => Formula::Trigger(cause.clone(), or_excused(effect)),
-        Formula::Repeated(temporal, regex) => Formula::Repeated(*temporal, or_excused(regex)),
+        Formula::Plain(_, body) if let Kind::Call(name, arguments) = &body.kind => {
+            Formula::instance(
+                name,
+                arguments_with_exception(arguments, polarities, exception),
+            )
+        }
+        Formula::Trigger(cause, effect) => {
+            Formula::Trigger(cause.clone(), regex_with_exception(effect, exception))
+        }
+        Formula::Repeated(temporal, regex) => {
+            Formula::Repeated(*temporal, regex_with_exception(regex, exception))
+        }
         other => other.clone(),
     }
+}
+
+fn arguments_with_exception(
+    arguments: &[Expr],
+    polarities: &[ArgumentPolarity],
+    exception: &Expr,
+) -> Vec<Expr> {
+    arguments
+        .iter()
+        .zip(polarities)
+        .map(|(argument, polarity)| polarity.apply(argument, exception))
+        .collect()
+}
+
+/// Matches what `regex` does, and any word that ends in a step where `exception` holds.
+fn regex_with_exception(regex: &Regex, exception: &Expr) -> Regex {
+    let any_word = Regex::Constant(true);
+    let last_step = Regex::Step(exception.clone());
+    let excepted = Regex::Sequence(any_word.into(), last_step.into());
+    Regex::Union(regex.clone().into(), excepted.into())
 }

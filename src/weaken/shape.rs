@@ -1,171 +1,215 @@
-//! How a formula, as written, can be taken apart and weakened by one step.
+//! Reads a constraint as an implication, and applies the paper's weakening operators to its cases.
+//!
+//! ```text
+//! G(a_1 | ... | a_n -> b)       an invariant
+//! G(a_1 | ... | a_n -> F b)     a response; GF b has the one case `true`
+//! a_1 | ... | a_n -> b          an initial formula
+//! ```
+//!
+//! The paper ("Syntactic Formula Weakening") puts both sides into disjunctive normal form. We take
+//! the disjuncts as they are written, because the normal form of a mutual exclusion is huge.
 
-use std::collections::BTreeSet;
-
-use super::candidate::{GuardedClause, Literal, Operator, When};
-use super::fault::{Excuse, LONGEST_REACH, Reach};
-use super::options::Profile;
-use super::patterns::{ArgumentPolarity, easings};
+use super::candidate::{GuardedClause, Operator};
+use super::excuse::{Excuse, LONGEST_REACH, Reach};
+use super::guards::possible_guards;
+use super::literal::{Literal, When};
+use super::patterns::{ArgumentPolarity, argument_polarities};
 use super::problem::Problem;
-use crate::spec::ast::{Binary, Expr, Formula, Kind, Side, Temporal};
-use crate::spec::{Constraint, Domain};
+use crate::spec::ast::{Binary, Expr, Formula, Kind, Temporal};
+use crate::spec::{Constraint, PatternKind, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
-use crate::trace::{Cell, UNKNOWN};
 
-/// An integer with more values than this is compared only with the values that matter.
-const MOST_LISTED_VALUES: u32 = 32;
-
+/// The kinds of formula that are weakened in different ways.
 #[derive(Clone, Copy, Debug, PartialEq)]
+// RENAME: ShapeKind
 pub enum Mode {
     Initial,
+    /// A safety formula, with the keyword that it is written with.
     Invariant(Temporal),
     /// A justice formula or a response.
     Liveness,
-    /// An instance of another pattern, which takes its exception in its arguments.
+    /// An instance of another pattern, which takes an exception in its arguments.
     Pattern,
-    /// A trigger, which can give way only from a fault on: to end an effect early could start the next too soon.
+    /// A Spectra trigger. It can give way only from a fault on, because an effect that ended early
+    /// could start the next one too soon.
     Trigger,
-    /// No operator fits: it is kept or dropped whole.
+    /// No operator fits, so it is kept or dropped whole.
     Opaque,
 }
 
-/// A formula read as "whenever one of the triggers holds, the duty does". Each trigger makes one clause.
+/// A constraint, read as "whenever one of the cases holds, so does the consequent".
 pub struct Shape {
+    // RENAME: kind
     pub mode: Mode,
+    /// The disjuncts of the antecedent. A formula with no antecedent has the one case `true`.
+    // RENAME: cases
     pub triggers: Vec<Expr>,
-    pub duty: Expr,
-    pub uses_next: bool,
-    pub on_entry: bool,
-    pub easings: Vec<ArgumentPolarity>,
-    /// What a guard may say.
+    pub(super) consequent: Expr,
+    pub(super) uses_next: bool,
+    /// See [`Meaning::on_entry`](crate::spec::Meaning::on_entry).
+    pub(super) on_entry: bool,
+    /// For an instance of a pattern, how an exception enters each argument.
+    pub(super) polarities: Vec<ArgumentPolarity>,
+    /// The literals that may guard a clause.
+    // RENAME: possible_guards
     pub literals: Vec<Literal>,
 }
 
+/// A formula split at its implication.
+struct Parts {
+    kind: Mode,
+    antecedent: Expr,
+    consequent: Expr,
+    polarities: Vec<ArgumentPolarity>,
+}
+
+impl Parts {
+    fn new(kind: Mode, antecedent: &Expr, consequent: &Expr) -> Self {
+        Self {
+            kind,
+            antecedent: antecedent.clone(),
+            consequent: consequent.clone(),
+            polarities: Vec::new(),
+        }
+    }
+
+    /// For a formula that cannot be split. As `true -> false`, it is at stake in every step.
+    fn indivisible(kind: Mode) -> Self {
+        Self::new(kind, &Expr::boolean(true), &Expr::boolean(false))
+    }
+
+    fn of_plain(temporal: Temporal, body: &Expr) -> Self {
+        let kind = match temporal {
+            Temporal::Justice => return Self::new(Mode::Liveness, &Expr::boolean(true), body),
+            Temporal::Initially => Mode::Initial,
+            _ => Mode::Invariant(temporal),
+        };
+        match &body.kind {
+            Kind::Binary(Binary::Implies, antecedent, consequent) => {
+                Self::new(kind, antecedent, consequent)
+            }
+            _ => Self::new(kind, &Expr::boolean(true), body),
+        }
+    }
+
+    fn of(
+        problem: &Problem,
+        store: &FormulaStore,
+        constraint: &Constraint,
+        pattern: PatternKind,
+    ) -> Self {
+        let spec = &problem.spec;
+        match &constraint.formula {
+            Formula::Response(trigger, reply) => Self::new(Mode::Liveness, trigger, reply),
+            Formula::Plain(Temporal::Initially, body)
+                if let Kind::Call(name, arguments) = &body.kind
+                    && spec.is_pattern(name) =>
+            {
+                if pattern == PatternKind::Response
+                    && let [trigger, reply] = &arguments[..]
+                {
+                    Self::new(Mode::Liveness, trigger, reply)
+                } else if problem.goes_beyond_paper()
+                    && let Some(polarities) = argument_polarities(
+                        spec,
+                        name,
+                        arguments.len(),
+                        constraint.side,
+                        store.budget(),
+                    )
+                {
+                    Self {
+                        polarities,
+                        ..Self::indivisible(Mode::Pattern)
+                    }
+                } else {
+                    Self::indivisible(Mode::Opaque)
+                }
+            }
+            Formula::Plain(temporal, body) => Self::of_plain(*temporal, body),
+            Formula::Trigger(..) | Formula::Repeated(..) => Self::indivisible(Mode::Trigger),
+            Formula::Existential(_) => Self::indivisible(Mode::Opaque),
+        }
+    }
+}
+
+/// Whether a safety formula is still legal as one operand of a larger one.
+///
+/// Spectra accepts some formulas only because it does not look inside them, and a guard would make
+/// it look.
+fn stays_legal_with_guard(
+    spec: &Spec,
+    store: &mut FormulaStore,
+    constraint: &Constraint,
+    id: FormulaId,
+) -> bool {
+    let Formula::Plain(temporal, body) = &constraint.formula else {
+        return true;
+    };
+    if store.meaning(id).looks_too_far {
+        return false;
+    }
+    let nested = Formula::Plain(*temporal, Expr::new(Kind::Or(vec![body.clone()])));
+    store.add(spec, constraint.side, &nested).is_ok()
+}
+
 impl Shape {
-    pub fn new(
+    /// `id` is the constraint's formula in `store`, and `pattern` is what its pattern means.
+    pub(super) fn new(
         problem: &Problem,
         store: &mut FormulaStore,
-        (constraint, id): (&Constraint, FormulaId),
-        is_response: bool,
+        constraint: &Constraint,
+        id: FormulaId,
+        pattern: PatternKind,
     ) -> Self {
-        let (always, never, mut ways_in) = (Expr::all([]), Expr::any([]), None);
-        let (mut mode, trigger, duty) = match &constraint.formula {
-            Formula::Response(trigger, reply) => (Mode::Liveness, trigger, reply),
-            Formula::Plain(
-                Temporal::Initially,
-                Expr {
-                    kind: Kind::Call(name, arguments),
-                    ..
-                },
-            ) if problem.spec.is_pattern(name) => match &arguments[..] {
-                [trigger, reply] if is_response => (Mode::Liveness, trigger, reply),
-                _ => {
-                    ways_in = problem
-                        .goes_beyond_paper()
-                        .then(|| {
-                            easings(
-                                &problem.spec,
-                                name,
-                                arguments.len(),
-                                constraint.side,
-                                store.budget(),
-                            )
-                        })
-                        .flatten();
-                    (
-                        if ways_in.is_some() {
-                            Mode::Pattern
-                        } else {
-                            Mode::Opaque
-                        },
-                        &always,
-                        &never,
-                    )
-                }
-            },
-            Formula::Plain(Temporal::Justice, goal) => (Mode::Liveness, &always, goal),
-            Formula::Plain(temporal, body) => {
-                let mode = if *temporal == Temporal::Initially {
-                    Mode::Initial
-                } else {
-                    Mode::Invariant(*temporal)
-                };
-                match &body.kind {
-                    Kind::Binary(Binary::Implies, trigger, duty) => (mode, &**trigger, &**duty),
-                    _ => (mode, &always, body),
-                }
-            }
-            Formula::Trigger(..) | Formula::Repeated(..) => (Mode::Trigger, &always, &never),
-            Formula::Existential(_) => (Mode::Opaque, &always, &never),
-        };
-        let meaning = store.meaning(id).clone();
-        if let (Formula::Plain(temporal, body), Mode::Initial | Mode::Invariant(_)) =
-            (&constraint.formula, mode)
-        {
-            // Some formulas are legal only because Spectra does not look inside them, which a guard would change.
-            let opened = Formula::Plain(*temporal, Expr::new(Kind::Or(vec![body.clone()])));
-            if meaning.looks_too_far || store.add(&problem.spec, constraint.side, &opened).is_err()
-            {
-                mode = Mode::Opaque;
-            }
+        let mut parts = Parts::of(problem, store, constraint, pattern);
+        let is_stepwise = matches!(parts.kind, Mode::Initial | Mode::Invariant(_));
+        if is_stepwise && !stays_legal_with_guard(&problem.spec, store, constraint, id) {
+            parts.kind = Mode::Opaque;
+            parts.antecedent = Expr::boolean(true);
         }
-        let triggers = if mode == Mode::Opaque {
-            vec![&always]
-        } else {
-            trigger.disjuncts()
-        };
-        let (uses_next, on_entry) = (meaning.uses_next, meaning.on_entry);
-        let literals = literals(problem, constraint, mode, uses_next);
+        let meaning = store.meaning(id);
         Self {
-            mode,
-            triggers: triggers.into_iter().cloned().collect(),
-            duty: duty.clone(),
-            uses_next,
-            on_entry,
-            easings: ways_in.unwrap_or_default(),
-            literals,
+            mode: parts.kind,
+            triggers: parts.antecedent.disjuncts().into_iter().cloned().collect(),
+            consequent: parts.consequent,
+            uses_next: meaning.uses_next,
+            on_entry: meaning.on_entry,
+            polarities: parts.polarities,
+            literals: possible_guards(problem, constraint, parts.kind, meaning),
         }
-    }
-
-    /// The clauses that make up the whole formula.
-    pub fn clauses(&self) -> impl Iterator<Item = GuardedClause> + use<> {
-        let is_eventual = self.mode == Mode::Liveness;
-        (0..self.triggers.len()).map(move |case| GuardedClause::whole(case, is_eventual))
-    }
-
-    /// Whether the formula is weakened by guards on the steps that break it, which can be pointed at.
-    pub fn is_stepwise(&self) -> bool {
-        matches!(self.mode, Mode::Initial | Mode::Invariant(_))
-    }
-
-    pub fn is_invariant(&self) -> bool {
-        matches!(self.mode, Mode::Invariant(_))
     }
 
     pub fn case_count(&self) -> usize {
         self.triggers.len()
     }
 
-    pub fn looks_ahead(&self) -> bool {
-        self.uses_next && matches!(self.mode, Mode::Invariant(_))
+    pub fn is_invariant(&self) -> bool {
+        matches!(self.mode, Mode::Invariant(_))
     }
 
-    /// How far from a fault the formula can give way, the narrowest first.
-    pub fn reaches(&self) -> Vec<Reach> {
-        let near = match self.mode {
-            Mode::Opaque => return Vec::new(),
-            Mode::Initial => return vec![Reach::Step],
-            Mode::Trigger => return vec![Reach::Ever],
-            _ if self.looks_ahead() => vec![Reach::Step, Reach::Entering, Reach::Within(0)],
-            _ => vec![Reach::Step],
-        };
-        near.into_iter()
-            .chain((1..=LONGEST_REACH).map(Reach::Within))
-            .chain([Reach::Ever])
-            .collect()
+    /// Whether the formula is broken by single steps, which a guard can then leave out.
+    pub fn is_stepwise(&self) -> bool {
+        self.mode == Mode::Initial || self.is_invariant()
     }
 
-    /// The whole formula, but for `excuse`.
+    /// Whether it is an invariant that reads the next step.
+    pub(super) fn looks_ahead(&self) -> bool {
+        self.uses_next && self.is_invariant()
+    }
+
+    /// The clauses whose conjunction is the whole formula: one for each case.
+    // RENAME: whole_clauses
+    pub fn clauses(&self) -> impl Iterator<Item = GuardedClause> + use<> {
+        let is_eventual = self.mode == Mode::Liveness;
+        (0..self.case_count()).map(move |case| GuardedClause {
+            is_eventual,
+            ..GuardedClause::whole(case)
+        })
+    }
+
+    /// The clauses that demand the whole formula except where `excuse` holds.
+    // RENAME: excused_clauses
     pub fn excused(&self, excuse: &Excuse) -> Vec<GuardedClause> {
         self.clauses()
             .map(|clause| GuardedClause {
@@ -175,156 +219,76 @@ impl Shape {
             .collect()
     }
 
-    /// Whether the operators can give `clause`.
-    pub fn has(&self, clause: &GuardedClause) -> bool {
-        let may_be_excused = clause
-            .excuse
-            .as_ref()
-            .is_none_or(|excuse| self.reaches().contains(&excuse.reach));
-        let may_be_timed_so = matches!(self.mode, Mode::Invariant(_))
-            || clause.is_eventual == (self.mode == Mode::Liveness);
-        clause.case < self.triggers.len()
-            && may_be_timed_so
-            && may_be_excused
-            && clause
-                .guards
-                .iter()
-                .all(|guard| self.literals.contains(guard))
-    }
-
-    /// Every way to weaken `clause` by one operator.
-    pub fn weakenings(&self, clause: &GuardedClause) -> Vec<GuardedClause> {
-        let is_new = |literal: &&Literal| {
-            !clause.guards.contains(literal) && !clause.guards.contains(&literal.negated())
-        };
-        let mut clauses: Vec<GuardedClause> = self
-            .literals
-            .iter()
-            .filter(is_new)
-            .map(|&literal| clause.guarded(literal))
-            .collect();
-        if matches!(self.mode, Mode::Invariant(_)) && !clause.is_eventual {
-            clauses.push(GuardedClause {
-                is_eventual: true,
-                ..clause.clone()
-            });
-        }
-        clauses
-    }
-
-    /// Whether the conditions of one case read better as an exception after the duty than on the trigger.
-    pub fn puts_in_consequent(&self, clauses: &[GuardedClause]) -> bool {
-        let is_late = |clause: &GuardedClause| {
-            clause.excuse.is_some() || clause.guards.iter().any(|guard| guard.when == When::Next)
-        };
-        matches!(self.triggers[clauses[0].case].kind, Kind::Bool(true))
-            || clauses.len() > 1
-            || clauses.iter().any(is_late)
-    }
-
-    /// The paper's name for the operator that gives `clause`.
-    pub fn operator(&self, clause: &GuardedClause) -> Operator {
-        match () {
-            () if clause.excuse.is_some() => Operator::Excuse,
-            () if clause.is_eventual && self.mode != Mode::Liveness => Operator::Eventually,
-            () if clause.guards.is_empty() => Operator::Clause,
-            () if !clause.is_eventual && self.puts_in_consequent(std::slice::from_ref(clause)) => {
-                Operator::Consequent
-            }
-            () => Operator::Antecedent,
-        }
-    }
-}
-
-fn literals(
-    problem: &Problem,
-    constraint: &Constraint,
-    mode: Mode,
-    uses_next: bool,
-) -> Vec<Literal> {
-    let times = [
-        (When::Now, !matches!(mode, Mode::Opaque | Mode::Trigger)),
-        (When::Next, uses_next && matches!(mode, Mode::Invariant(_))),
-        (
-            When::Before,
-            problem.options.history && matches!(mode, Mode::Invariant(_) | Mode::Liveness),
-        ),
-    ];
-    let mut literals = Vec::new();
-    for when in times
-        .into_iter()
-        .filter_map(|(when, is_in_window)| is_in_window.then_some(when))
-    {
-        let may_read_outputs = constraint.side == Side::Guarantee
-            || problem.options.profile == Profile::Paper
-                && when == When::Now
-                && mode != Mode::Initial;
-        for (variable, declared) in problem.spec.variables().iter().enumerate() {
-            if problem.ignored.contains(&variable) || !(declared.is_input || may_read_outputs) {
-                continue;
-            }
-            for value in telling_values(problem, constraint, variable) {
-                let has_bound = matches!(declared.domain, Domain::Int { .. })
-                    && value + 1 < declared.domain.size();
-                for is_bound in [false, true]
-                    .into_iter()
-                    .filter(|&is_bound| has_bound || !is_bound)
-                {
-                    literals.extend([true, false].map(|holds| Literal {
-                        when,
-                        variable,
-                        is_bound,
-                        value,
-                        holds,
-                    }));
+    /// The reaches that an excuse of this formula can have, the narrowest first.
+    pub fn reaches(&self) -> Vec<Reach> {
+        match self.mode {
+            Mode::Opaque => Vec::new(),
+            Mode::Initial => vec![Reach::Step],
+            Mode::Trigger => vec![Reach::Ever],
+            Mode::Invariant(_) | Mode::Liveness | Mode::Pattern => {
+                let mut reaches = vec![Reach::Step];
+                if self.looks_ahead() {
+                    reaches.extend([Reach::Entering, Reach::Within(0)]);
                 }
+                reaches.extend((1..=LONGEST_REACH).map(Reach::Within));
+                reaches.push(Reach::Ever);
+                reaches
             }
         }
     }
-    literals
-}
 
-/// All values of a small type. Of a wide one: those at and just below its extremes in the traces, and the formula's numerals.
-fn telling_values(problem: &Problem, constraint: &Constraint, variable: usize) -> Vec<Cell> {
-    let domain = &problem.spec.variables()[variable].domain;
-    match *domain {
-        Domain::Boolean => vec![1],
-        Domain::Int { low, high } if domain.size() > MOST_LISTED_VALUES => {
-            let cells = problem
-                .traces
-                .iter()
-                .flat_map(|trace| trace.steps())
-                .map(|step| step[variable]);
-            let seen: BTreeSet<Cell> = cells.filter(|&cell| cell != UNKNOWN).collect();
-            let ends = MOST_LISTED_VALUES as usize / 4;
-            let mut values: BTreeSet<Cell> = seen
-                .iter()
-                .take(ends)
-                .chain(seen.iter().rev().take(ends))
-                .copied()
-                .collect();
-            if let Formula::Plain(_, body) = &constraint.formula {
-                let numeral = |expr: &Expr| {
-                    if let Kind::Int(number) = expr.kind {
-                        Some(number)
-                    } else {
-                        None
-                    }
-                };
-                values.extend(
-                    body.walk()
-                        .filter_map(numeral)
-                        .filter(|n| (low..=high).contains(n))
-                        .map(|n| (n - low) as Cell),
-                );
+    /// Every clause that one operator derives from `clause`.
+    // RENAME: weaker_clauses
+    pub fn weakenings(&self, clause: &GuardedClause) -> Vec<GuardedClause> {
+        let mut weaker = Vec::new();
+        for &guard in &self.literals {
+            if !clause.guards.contains(&guard) && !clause.guards.contains(&guard.negated()) {
+                weaker.push(clause.guarded(guard));
             }
-            values
-                .iter()
-                .flat_map(|&value| [value.saturating_sub(1), value])
-                .collect::<BTreeSet<_>>()
-                .into_iter()
-                .collect()
         }
-        _ => (0..domain.size()).collect(),
+        if self.is_invariant() && !clause.is_eventual {
+            weaker.push(clause.clone().eventual());
+        }
+        weaker
+    }
+
+    /// Whether the operators can derive `clause` from this formula.
+    pub fn can_derive(&self, clause: &GuardedClause) -> bool {
+        let has_valid_timing =
+            self.is_invariant() || clause.is_eventual == (self.mode == Mode::Liveness);
+        let has_valid_excuse = match &clause.excuse {
+            Some(excuse) => self.reaches().contains(&excuse.reach),
+            None => true,
+        };
+        let has_valid_guards = clause
+            .guards
+            .iter()
+            .all(|guard| self.literals.contains(guard));
+        clause.case < self.case_count() && has_valid_timing && has_valid_excuse && has_valid_guards
+    }
+
+    /// Whether some clauses of one case read better as `a -> b | !guards` than `a & guards -> b`.
+    pub(super) fn puts_in_consequent(&self, clauses: &[GuardedClause]) -> bool {
+        let [clause] = clauses else {
+            return true;
+        };
+        let has_no_antecedent = matches!(self.triggers[clause.case].kind, Kind::Bool(true));
+        let reads_next_step = clause.guards.iter().any(|guard| guard.when == When::Next);
+        has_no_antecedent || reads_next_step || clause.excuse.is_some()
+    }
+
+    /// The operator that derives `clause`, judged by how the clause is printed.
+    pub fn operator(&self, clause: &GuardedClause) -> Operator {
+        if clause.excuse.is_some() {
+            Operator::Excuse
+        } else if clause.is_eventual && self.mode != Mode::Liveness {
+            Operator::Eventually
+        } else if clause.guards.is_empty() {
+            Operator::Clause
+        } else if !clause.is_eventual && self.puts_in_consequent(std::slice::from_ref(clause)) {
+            Operator::Consequent
+        } else {
+            Operator::Antecedent
+        }
     }
 }

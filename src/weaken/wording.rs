@@ -1,176 +1,212 @@
-//! A weakened formula in English, which says what has changed.
+//! Weakened formulas for people to read.
+//!
+//! Where it can, the English repeats the original's sentence and adds what has changed ("...,
+//! unless the methane is high"). Otherwise it translates the new formula literally.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::candidate::GuardedClause;
+use super::candidate::{Candidate, GuardedClause};
 use super::coverage::Timing;
-use super::fault::{Excuse, Reach, fault};
-use super::shape::Mode;
-use super::to_formula::{GuardedCase, ResidualFormula};
-use super::weakener::{Weakener, Wording};
+use super::excuse::{Excuse, Reach};
+use super::fault::fault;
+use super::residual::{GuardedCase, ResidualFormula};
+use super::shape::{Mode, Shape};
+use super::weakener::Weakener;
 use crate::base::counted;
-use crate::spec::ast::{Expr, Kind};
+use crate::spec::ast::{Expr, Formula, Kind};
+use crate::spec::{ConstraintId, Spec};
 
-/// A sentence longer than this is referred to, and not repeated.
-const LONGEST_REPEATED: usize = 110;
+/// A sentence of more bytes than this is too long to be repeated or preferred.
+const LONGEST_SENTENCE: usize = 110;
 
-/// What the fault of `excuse` adds to the trigger of the case, if the trigger is part of the fault.
-fn rest_of_fault(
-    weakener: &mut Weakener,
-    constraint: usize,
-    demand: &GuardedCase,
-    excuse: &Excuse,
-) -> Option<Expr> {
-    let (&[assumption], Reach::Step) = (&excuse.faults[..], excuse.reach) else {
-        return None;
-    };
-    let (fault, trigger) = (
-        fault(&weakener.problem.spec, assumption),
-        weakener.shape(constraint).triggers[demand.case].clone(),
-    );
-    let trigger = weakener.set(&trigger);
-    let rest = fault
-        .conjuncts()
-        .into_iter()
-        .filter(|part| !trigger.is_subset(&weakener.set(part)))
-        .cloned()
-        .collect_vec();
-    (1..fault.conjuncts().len())
-        .contains(&rest.len())
-        .then(|| Expr::all(rest))
+/// A formula for people to read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Wording {
+    /// In the language of the user's file.
+    pub formula: String,
+    pub english: String,
+    /// The conditions that it introduces, as `name := condition`.
+    pub defines: Vec<String>,
 }
 
-fn exception(
-    weakener: &mut Weakener,
-    constraint: usize,
-    remnant: &ResidualFormula,
-    demand: &GuardedCase,
-) -> String {
-    let (spec, shape) = (&weakener.problem.clone().spec, weakener.shape(constraint));
-    let (excused, guarded): (Vec<_>, Vec<_>) = demand
-        .clauses
-        .iter()
-        .cloned()
-        .partition(|clause| clause.excuse.is_some());
-    let mut phrases = Vec::new();
-    for excuse in excused.iter().filter_map(|clause| clause.excuse.as_ref()) {
-        let names = spec.names(&excuse.faults).join(" or ");
-        let is_sole = remnant.demands.len() == 1 && remnant.manner == Timing::AtOnce;
-        phrases.push(match excuse.reach {
-            _ if is_sole
-                && let Some(rest) = rest_of_fault(weakener, constraint, demand, excuse) =>
-            {
-                format!("{} too", rest.in_english())
-            }
-            Reach::Step if shape.is_stepwise() => format!("{names} breaks in that step"),
-            Reach::Step => format!("{names} breaks first"),
-            Reach::Entering => format!("{names} breaks in the next step"),
-            Reach::Within(0) => format!("{names} breaks in that step or the next"),
-            Reach::Within(steps) => format!(
-                "{names} breaks then, or did at most {} before",
-                counted(steps, "step")
-            ),
-            Reach::Ever => format!("{names} has ever broken"),
-        });
+impl Weakener {
+    /// `formula` with its literal translation.
+    pub(super) fn wording(&mut self, formula: &Formula) -> Wording {
+        let pattern = self.pattern_kind(formula);
+        Wording {
+            formula: self.spec().show(formula),
+            english: formula.to_sentence(pattern),
+            defines: Vec::new(),
+        }
     }
-    if !guarded.is_empty() {
-        phrases.push(
-            GuardedCase {
-                case: demand.case,
-                clauses: guarded,
-            }
-            .exception(spec, &shape)
-            .in_english(),
-        );
+
+    /// The formulas that stand in place of each constraint that gives way in `candidate`.
+    pub fn wordings(&mut self, candidate: &Candidate) -> BTreeMap<ConstraintId, Vec<Wording>> {
+        let mut wordings = BTreeMap::new();
+        for (&constraint, clauses) in &candidate.weakened {
+            wordings.insert(constraint, wordings_of_clauses(self, constraint, clauses));
+        }
+        wordings
+    }
+}
+
+fn wordings_of_clauses(
+    weakener: &mut Weakener,
+    constraint: ConstraintId,
+    clauses: &[GuardedClause],
+) -> Vec<Wording> {
+    let lowered = weakener.lower_clauses(constraint, clauses);
+    let mut wordings = lowered
+        .iter()
+        .map(|lowered| weakener.wording(&lowered.formula))
+        .collect_vec();
+    if clauses.is_empty() || weakener.is_whole(constraint, clauses) {
+        return wordings;
+    }
+    let residuals = weakener.remnants(constraint, clauses);
+    for (wording, residual, lowered) in itertools::izip!(&mut wordings, &residuals, lowered.iter())
+    {
+        if let Some(sentence) = sentence_of_change(weakener, constraint, residual, &wording.english)
+        {
+            wording.english = sentence;
+        }
+        let expressions = lowered.formula.expressions();
+        wording.defines = expressions
+            .into_iter()
+            .flat_map(defines_in)
+            .unique()
+            .collect();
+    }
+    wordings
+}
+
+/// The `define`s that `expr` introduces, each after those that it uses.
+fn defines_in(expr: &Expr) -> Vec<String> {
+    let mut defines = Vec::new();
+    for part in expr.walk() {
+        if let Kind::Defined(name, body) = &part.kind {
+            defines.extend(defines_in(body));
+            defines.push(format!("{name} := {body}"));
+        }
+    }
+    defines
+}
+
+/// A sentence that says how `residual` differs from the original, or `None` if its literal
+/// `translation` reads better.
+fn sentence_of_change(
+    weakener: &mut Weakener,
+    constraint: ConstraintId,
+    residual: &ResidualFormula,
+    translation: &str,
+) -> Option<String> {
+    let problem = Arc::clone(&weakener.problem);
+    let shape = weakener.shape(constraint);
+    let original = weakener.wording(&problem.spec.constraints()[constraint].formula);
+    let is_translation_short = translation.len() <= LONGEST_SENTENCE;
+
+    let is_postponed = residual.manner == Timing::Eventually && shape.mode != Mode::Liveness;
+    let opening = if is_postponed {
+        if is_translation_short {
+            return None;
+        }
+        "What it asked for at once still comes sooner or later"
+    } else {
+        match original.english.strip_suffix('.') {
+            Some(sentence) if sentence.len() <= LONGEST_SENTENCE => sentence,
+            _ => "As before",
+        }
+    };
+
+    let has_every_case = residual.demands.len() == shape.case_count();
+    if has_every_case && let Some(case) = residual.representative_case() {
+        let exception = exception_in_english(weakener, &shape, residual, case);
+        Some(format!("{opening}, unless {exception}."))
+    } else if has_every_case && residual.demands.iter().all(GuardedCase::is_whole) {
+        Some(format!("{opening}."))
+    } else if is_translation_short {
+        None
+    } else {
+        let condition = residual
+            .guarded_antecedent(&problem.spec, &shape)
+            .in_english();
+        Some(format!("{opening}, but only when {condition}."))
+    }
+}
+
+/// The words after "unless": a phrase for each excuse of `case`, and one for its other clauses.
+fn exception_in_english(
+    weakener: &mut Weakener,
+    shape: &Shape,
+    residual: &ResidualFormula,
+    case: &GuardedCase,
+) -> String {
+    let is_sole_safety_case = residual.demands.len() == 1 && residual.manner == Timing::AtOnce;
+    let mut phrases = Vec::new();
+    let mut unexcused = Vec::new();
+    for clause in &case.clauses {
+        let Some(excuse) = &clause.excuse else {
+            unexcused.push(clause.clone());
+            continue;
+        };
+        if is_sole_safety_case
+            && let Some(rest) = rest_of_fault(weakener, &shape.triggers[case.case], excuse)
+        {
+            phrases.push(format!("{} too", rest.in_english()));
+        } else {
+            phrases.push(excuse_in_english(weakener.spec(), shape, excuse));
+        }
+    }
+    if !unexcused.is_empty() {
+        let unexcused = GuardedCase {
+            case: case.case,
+            clauses: unexcused,
+        };
+        phrases.push(unexcused.exception(weakener.spec(), shape).in_english());
     }
     phrases.join(" and ")
 }
 
-fn english(
-    weakener: &mut Weakener,
-    constraint: usize,
-    remnant: &ResidualFormula,
-    read_aloud: String,
-) -> String {
-    let (spec, shape) = (&weakener.problem.clone().spec, weakener.shape(constraint));
-    let original = weakener
-        .wording(&spec.constraints()[constraint].formula)
-        .english;
-    let is_postponed = remnant.manner == Timing::Eventually && shape.mode != Mode::Liveness;
-    let base = match original.strip_suffix('.') {
-        _ if is_postponed && read_aloud.len() <= LONGEST_REPEATED => return read_aloud,
-        _ if is_postponed => "What it asked for at once still comes sooner or later",
-        Some(original) if original.len() <= LONGEST_REPEATED => original,
-        _ => "As before",
+fn excuse_in_english(spec: &Spec, shape: &Shape, excuse: &Excuse) -> String {
+    let names = spec.names(&excuse.faults).join(" or ");
+    match excuse.reach {
+        Reach::Step if shape.is_stepwise() => format!("{names} breaks in that step"),
+        Reach::Step => format!("{names} breaks first"),
+        Reach::Entering => format!("{names} breaks in the next step"),
+        Reach::Within(0) => format!("{names} breaks in that step or the next"),
+        Reach::Within(steps) => {
+            let delay = counted(steps, "step");
+            format!("{names} breaks then, or did at most {delay} before")
+        }
+        Reach::Ever => format!("{names} has ever broken"),
+    }
+}
+
+/// What the fault of `excuse` adds to `antecedent`, if that implies some of it but not all.
+///
+/// For the antecedent `highwater` and the fault `highwater & methane`, it is `methane`. This needs
+/// an excuse with one fault, which reaches no further than the faulty step.
+fn rest_of_fault(weakener: &mut Weakener, antecedent: &Expr, excuse: &Excuse) -> Option<Expr> {
+    let [assumption] = excuse.faults[..] else {
+        return None;
     };
-    match remnant
-        .uniform()
-        .filter(|_| remnant.demands.len() == shape.triggers.len())
-    {
-        Some(demand) => format!(
-            "{base}, unless {}.",
-            exception(weakener, constraint, remnant, demand)
-        ),
-        None if remnant.demands.len() == shape.triggers.len()
-            && remnant
-                .demands
-                .iter()
-                .all(|demand| demand.clauses.is_empty()) =>
-        {
-            format!("{base}.")
-        }
-        None if read_aloud.len() <= LONGEST_REPEATED => read_aloud,
-        None => format!(
-            "{base}, but only when {}.",
-            remnant.trigger(spec, &shape).in_english()
-        ),
+    if excuse.reach != Reach::Step {
+        return None;
     }
-}
-
-fn defines(expr: &Expr) -> Vec<String> {
-    let defined = expr.walk().filter_map(|part| {
-        if let Kind::Defined(name, body) = &part.kind {
-            Some((name, body))
-        } else {
-            None
-        }
-    });
-    defined
-        .flat_map(|(name, body)| [defines(body), vec![format!("{name} := {body}")]].concat())
-        .collect()
-}
-
-/// What stands in place of `constraint`.
-pub fn worded(
-    weakener: &mut Weakener,
-    constraint: usize,
-    clauses: &[GuardedClause],
-) -> Vec<Wording> {
-    let formulas = weakener.lower_clauses(constraint, clauses);
-    let mut wordings = formulas
-        .iter()
-        .map(|formula| weakener.wording(&formula.0))
-        .collect_vec();
-    if !clauses.is_empty() && !weakener.is_whole(constraint, clauses) {
-        for ((wording, remnant), formula) in wordings
-            .iter_mut()
-            .zip(weakener.remnants(constraint, clauses))
-            .zip(&*formulas)
-        {
-            wording.english = english(
-                weakener,
-                constraint,
-                &remnant,
-                std::mem::take(&mut wording.english),
-            );
-            wording.defines = formula
-                .0
-                .expressions()
-                .into_iter()
-                .flat_map(defines)
-                .unique()
-                .collect();
+    let fault = fault(weakener.spec(), assumption);
+    let antecedent = weakener.set(antecedent);
+    let conjuncts = fault.conjuncts();
+    let mut rest = Vec::new();
+    for &conjunct in &conjuncts {
+        if !antecedent.is_subset(&weakener.set(conjunct)) {
+            rest.push(conjunct.clone());
         }
     }
-    wordings
+    if rest.is_empty() || rest.len() == conjuncts.len() {
+        return None;
+    }
+    Some(Expr::all(rest))
 }

@@ -1,0 +1,170 @@
+//! Turns what is left of a constraint into formulas, and adds them to the store.
+//!
+//! The same formulas are printed and played, so the game of a candidate is always that of its text.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::candidate::GuardedClause;
+use super::coverage::Timing;
+use super::patterns::with_exception;
+use super::phrase::Implication;
+use super::residual::ResidualFormula;
+use super::shape::{Mode, Shape};
+use super::weakener::{ClauseList, Weakener};
+use crate::base::Stop;
+use crate::spec::ast::{Expr, Formula, Temporal};
+use crate::spec::{ConstraintId, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN};
+use crate::symbolic::FormulaId;
+
+/// A formula, with the id of its meaning in the store.
+pub struct LoweredFormula {
+    pub formula: Formula,
+    pub id: FormulaId,
+}
+
+impl Weakener {
+    /// The formulas that stand for `constraint` when only `clauses` are left of it.
+    ///
+    /// That is the original formula if they add up to it, and else one for each residual formula.
+    pub(super) fn lower_clauses(
+        &mut self,
+        constraint: ConstraintId,
+        clauses: &[GuardedClause],
+    ) -> Rc<[LoweredFormula]> {
+        if clauses.is_empty() {
+            return Rc::new([]);
+        }
+        let key = ClauseList {
+            constraint,
+            clauses: clauses.to_vec(),
+        };
+        if let Some(known) = self.lowered.get(&key) {
+            return Rc::clone(known);
+        }
+        let mut formulas = Vec::new();
+        if self.is_whole(constraint, clauses) {
+            formulas.push(LoweredFormula {
+                formula: self.spec().constraints()[constraint].formula.clone(),
+                id: self.originals[constraint],
+            });
+        } else {
+            let shape = self.shape(constraint);
+            for residual in self.remnants(constraint, clauses) {
+                formulas.push(self.lower_residual(constraint, &shape, &residual));
+            }
+        }
+        let formulas: Rc<[LoweredFormula]> = formulas.into();
+        self.lowered.insert(key, Rc::clone(&formulas));
+        formulas
+    }
+
+    fn lower_residual(
+        &mut self,
+        constraint: ConstraintId,
+        shape: &Shape,
+        residual: &ResidualFormula,
+    ) -> LoweredFormula {
+        let problem = Arc::clone(&self.problem);
+        let spec = &problem.spec;
+        if residual.manner != Timing::AtOnce {
+            return self.lower_liveness(constraint, shape, residual.as_response(spec, shape));
+        }
+        let implication = match residual.representative_case() {
+            Some(case) if !shape.is_stepwise() => {
+                let original = &spec.constraints()[constraint].formula;
+                let exception = case.exception(spec, shape);
+                let formula = with_exception(original, &shape.polarities, &exception);
+                return self.lower(constraint, formula);
+            }
+            Some(case) if shape.puts_in_consequent(&case.clauses) => {
+                let consequent = self.consequent_or(shape, case.exception(spec, shape));
+                residual.with_consequent(shape, consequent)
+            }
+            _ => residual.with_conditions(spec, shape),
+        };
+        self.lower_safety(constraint, shape, implication.into_expr())
+    }
+
+    /// `consequent | exception`, without the later disjuncts that `exception` contains.
+    ///
+    /// Such a disjunct is usually the exception from an earlier adaptation of the same file.
+    fn consequent_or(&mut self, shape: &Shape, exception: Expr) -> Expr {
+        let excepted = self.set(&exception);
+        let in_range = self.store.in_range();
+        let mut disjuncts = Vec::new();
+        for (position, disjunct) in shape.consequent.disjuncts().into_iter().enumerate() {
+            if position == 0 || !(&self.set(disjunct) & &in_range).is_subset(&excepted) {
+                disjuncts.push(disjunct.clone());
+            }
+        }
+        disjuncts.push(exception);
+        Expr::any(disjuncts)
+    }
+
+    fn lower_safety(
+        &mut self,
+        constraint: ConstraintId,
+        shape: &Shape,
+        body: Expr,
+    ) -> LoweredFormula {
+        let temporal = match shape.mode {
+            Mode::Invariant(temporal) => temporal,
+            _ => Temporal::Initially,
+        };
+        let lowered = self.lower(constraint, Formula::Plain(temporal, body.clone()));
+        // An `alw` that has lost its last `next` is tested on entering a state, which is a step
+        // earlier than the original was. As a transition formula it keeps the original's timing.
+        let is_tested_earlier = self.store.meaning(lowered.id).on_entry && !shape.on_entry;
+        if is_tested_earlier {
+            self.lower(constraint, Formula::Plain(Temporal::Trans, body))
+        } else {
+            lowered
+        }
+    }
+
+    /// Writes `G(antecedent -> F consequent)` as `GF` if possible, and else as a response pattern.
+    fn lower_liveness(
+        &mut self,
+        constraint: ConstraintId,
+        shape: &Shape,
+        response: Implication,
+    ) -> LoweredFormula {
+        // Spectra refuses `next` under `GF`, even inside `PREV`, but takes it in an argument.
+        if response.is_unconditional() && !shape.uses_next {
+            let formula = Formula::Plain(Temporal::Justice, response.consequent.clone());
+            let side = self.side_of(constraint);
+            if let Ok(id) = self.store.add(&self.problem.spec, side, &formula) {
+                return LoweredFormula { formula, id };
+            }
+        }
+        let arguments = vec![response.antecedent, response.consequent];
+        let formula = Formula::instance(self.response_pattern(constraint), arguments);
+        self.lower(constraint, formula)
+    }
+
+    /// The pattern to write a response with: the constraint's own, if it is an instance of one.
+    fn response_pattern(&mut self, constraint: ConstraintId) -> &str {
+        // The file may have given the usual name to a pattern that means something else.
+        let built_in = if self.is_response(RESPONSE_PATTERN) {
+            RESPONSE_PATTERN
+        } else {
+            SPARE_RESPONSE_PATTERN
+        };
+        let spec = self.spec();
+        match spec.constraints()[constraint].formula.pattern() {
+            Some(own) if spec.is_pattern(own) => own,
+            _ => built_in,
+        }
+    }
+
+    fn lower(&mut self, constraint: ConstraintId, formula: Formula) -> LoweredFormula {
+        let side = self.side_of(constraint);
+        // A shape allows only legal formulas, so only the limit on bits can make this fail.
+        let id = self
+            .store
+            .add(&self.problem.spec, side, &formula)
+            .unwrap_or_else(|_| Stop::SizeLimit.raise());
+        LoweredFormula { formula, id }
+    }
+}
