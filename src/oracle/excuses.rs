@@ -1,92 +1,23 @@
-//! How near to the faults the guarantees that give way can be held.
+//! Finds the narrowest excuses with which the guarantees that give way are still realisable.
+//!
+//! This is the heart of a plain solution, and the starting point of a tight one. Each guarantee
+//! begins with the widest [`Excuse`]: every fault, from its first occurrence on. Then, one
+//! guarantee at a time, the needless faults are removed and the reach is cut to the shortest that
+//! will do.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::fair_play::RequiredFairness;
 use super::verdicts::Oracle;
 use crate::base::take_by_halves;
-use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
-use crate::weaken::{Candidate, Excuse, LONGEST_REACH, Mode, Reach, Weakener, has_fault};
+use crate::spec::{ConstraintId, Spec};
+use crate::weaken::{Candidate, Excuse, LONGEST_REACH, Mode, Reach, Shape, Weakener, has_fault};
 
-/// What a candidate must be for a change to it to stand.
-#[derive(Clone, Copy)]
-pub struct RequiredFairness {
-    is_fair: bool,
-}
-
-impl RequiredFairness {
-    /// Realisable, and no less fair than `candidate`.
-    pub fn of(oracle: &mut Oracle, candidate: &Candidate) -> Self {
-        Self {
-            is_fair: oracle.is_fair(candidate),
-        }
-    }
-
-    pub fn is_met(self, oracle: &mut Oracle, candidate: &Candidate) -> bool {
-        if self.is_fair {
-            oracle.is_fair(candidate)
-        } else {
-            oracle.is_realisable(candidate)
-        }
-    }
-}
-
-pub struct Excused {
-    pub candidate: Candidate,
-    /// Narrower excuses that were seen not to do, each with the guarantee that it was tried on.
-    pub too_narrow: Vec<(usize, Candidate)>,
-}
-
-/// `candidate`, with each of `guarantees` giving way from the first fault on, or altogether if it cannot be guarded.
-pub fn widest(weakener: &mut Weakener, candidate: &Candidate, guarantees: &[usize]) -> Candidate {
-    let problem = weakener.problem.clone();
-    let faults = problem
-        .weakened_on(candidate, Side::Assumption)
-        .filter(|&index| has_fault(&problem.spec, index))
-        .collect_vec();
-    guarantees
-        .iter()
-        .fold(candidate.clone(), |candidate, &guarantee| {
-            let shape = weakener.shape(guarantee);
-            let is_early = |&assumption: &usize| {
-                shape.mode != Mode::Initial || !problem.spec.lowered().1[assumption].uses_next
-            };
-            let faults = faults.iter().copied().filter(is_early).collect_vec();
-            let excuse = shape
-                .reaches()
-                .pop()
-                .filter(|_| !faults.is_empty())
-                .map(|reach| Excuse { faults, reach });
-            candidate.replacing(
-                guarantee,
-                excuse.iter().flat_map(|excuse| shape.excused(excuse)),
-            )
-        })
-}
-
-/// The realisable `family`, with as many as possible of its guarantees giving way only near a fault, each as near as can be.
-#[deprecated(note = "use `Oracle::narrowest_excuses`")]
-pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
-    let (gives_way, mut candidate) = (oracle.weakener.problem.gives_way(family), family.clone());
-    take_by_halves(vec![gives_way.clone()], |guarantees| {
-        let guarded = widest(&mut oracle.weakener, &candidate, guarantees);
-        oracle
-            .is_realisable(&guarded)
-            .then(|| candidate = guarded)
-            .is_some()
-    });
-    let (standard, mut excused) = (
-        RequiredFairness::of(oracle, &candidate),
-        Excused {
-            candidate,
-            too_narrow: Vec::new(),
-        },
-    );
-    gives_way
-        .into_iter()
-        .for_each(|guarantee| excused.narrow(oracle, standard, guarantee));
-    excused
-}
+/// Before this reach is tried, one game tells whether any bounded reach will do.
+const FIRST_LONG_REACH: Reach = Reach::Within(2);
 
 /// An excuse that was seen to be too narrow for realisability.
 pub struct RefutedExcuse {
@@ -97,68 +28,160 @@ pub struct RefutedExcuse {
 
 pub struct NarrowestExcuses {
     pub candidate: Candidate,
+    /// In the order in which they were tried.
     pub too_narrow: Vec<RefutedExcuse>,
 }
 
+/// `candidate`, with each of `guarantees` excused as widely as its shape allows, by the faults of
+/// all the assumptions that give way. One that can have no excuse is dropped.
+// RENAME: with_widest_excuses
+pub fn widest(
+    weakener: &mut Weakener,
+    candidate: &Candidate,
+    guarantees: &[ConstraintId],
+) -> Candidate {
+    let problem = Arc::clone(&weakener.problem);
+    let faults = problem
+        .weakened_on(candidate, Side::Assumption)
+        .filter(|&assumption| has_fault(&problem.spec, assumption))
+        .collect_vec();
+    let mut excused = candidate.clone();
+    for &guarantee in guarantees {
+        let shape = weakener.shape(guarantee);
+        excused = match widest_excuse(&problem.spec, &shape, &faults) {
+            Some(excuse) => excused.replacing(guarantee, shape.excused(&excuse)),
+            None => excused.without([guarantee]),
+        };
+    }
+    excused
+}
+
+fn widest_excuse(spec: &Spec, shape: &Shape, faults: &[ConstraintId]) -> Option<Excuse> {
+    let reach = shape.reaches().pop()?;
+    let mut faults = faults.to_vec();
+    // An assumption that uses `next` cannot be seen to break in the first step.
+    if shape.mode == Mode::Initial {
+        faults.retain(|&assumption| !spec.meanings()[assumption].uses_next);
+    }
+    if faults.is_empty() {
+        return None;
+    }
+    Some(Excuse { faults, reach })
+}
+
 impl Oracle {
-    #[allow(deprecated)]
+    /// Puts back as many as possible of the guarantees that the realisable `family` drops, each
+    /// with the narrowest excuse that keeps the result realisable and no less fair.
     pub fn narrowest_excuses(&mut self, family: &Candidate) -> NarrowestExcuses {
-        let excused = narrowest(self, family);
-        let too_narrow = excused.too_narrow.into_iter();
+        let guarantees = self.weakener.problem.gives_way(family);
+        let mut candidate = family.clone();
+        take_by_halves(vec![guarantees.clone()], |batch| {
+            let excused = widest(&mut self.weakener, &candidate, batch);
+            let is_realisable = self.is_realisable(&excused);
+            if is_realisable {
+                candidate = excused;
+            }
+            is_realisable
+        });
+
+        let mut narrowing = Narrowing {
+            fairness: RequiredFairness::of(self, &candidate),
+            oracle: self,
+            candidate,
+            too_narrow: Vec::new(),
+        };
+        for guarantee in guarantees {
+            if let Some(excuse) = narrowing.candidate.excuse_of(guarantee).cloned() {
+                let excuse = narrowing.with_fewest_faults(guarantee, excuse);
+                let excuse = narrowing.with_shortest_reach(guarantee, excuse);
+                narrowing.candidate = narrowing.candidate_with(guarantee, &excuse);
+            }
+        }
         NarrowestExcuses {
-            candidate: excused.candidate,
-            too_narrow: too_narrow
-                .map(|(guarantee, candidate)| RefutedExcuse {
-                    guarantee,
-                    candidate,
-                })
-                .collect(),
+            candidate: narrowing.candidate,
+            too_narrow: narrowing.too_narrow,
         }
     }
 }
 
-impl Excused {
-    fn narrow(&mut self, oracle: &mut Oracle, standard: RequiredFairness, guarantee: usize) {
-        let Some(mut excuse) = self.candidate.excuse_of(guarantee).cloned() else {
-            return;
-        };
-        let (shape, others) = (oracle.weakener.shape(guarantee), self.candidate.clone());
-        let with = |excuse: &Excuse| others.replacing(guarantee, shape.excused(excuse));
-        take_by_halves(vec![excuse.faults.clone()], |needless| {
-            let faults = excuse
-                .faults
-                .iter()
-                .copied()
-                .filter(|fault| !needless.contains(fault))
-                .collect_vec();
-            let fewer = Excuse { faults, ..excuse };
-            (!fewer.faults.is_empty() && standard.is_met(oracle, &with(&fewer)))
-                .then(|| excuse = fewer)
-                .is_some()
+/// The state of [`Oracle::narrowest_excuses`]. Its candidate always meets `fairness`.
+struct Narrowing<'a> {
+    oracle: &'a mut Oracle,
+    fairness: RequiredFairness,
+    candidate: Candidate,
+    too_narrow: Vec<RefutedExcuse>,
+}
+
+impl Narrowing<'_> {
+    fn candidate_with(&mut self, guarantee: ConstraintId, excuse: &Excuse) -> Candidate {
+        let clauses = self.oracle.shape(guarantee).excused(excuse);
+        self.candidate.replacing(guarantee, clauses)
+    }
+
+    fn is_wide_enough(&mut self, guarantee: ConstraintId, excuse: &Excuse) -> bool {
+        let candidate = self.candidate_with(guarantee, excuse);
+        self.fairness.is_met(self.oracle, &candidate)
+    }
+
+    fn with_fewest_faults(&mut self, guarantee: ConstraintId, mut excuse: Excuse) -> Excuse {
+        take_by_halves(vec![excuse.faults.clone()], |removed| {
+            let mut narrower = excuse.clone();
+            narrower.faults.retain(|fault| !removed.contains(fault));
+            let will_do = !narrower.faults.is_empty() && self.is_wide_enough(guarantee, &narrower);
+            if will_do {
+                excuse = narrower;
+            }
+            will_do
         });
-        let reaching = |reach| {
-            with(&Excuse {
-                reach,
-                ..excuse.clone()
-            })
+        excuse
+    }
+
+    /// Tries the shorter reaches from the shortest up, and notes those that are unrealisable.
+    fn with_shortest_reach(&mut self, guarantee: ConstraintId, excuse: Excuse) -> Excuse {
+        let with_reach = |reach| Excuse {
+            reach,
+            ..excuse.clone()
         };
-        self.candidate = with(&excuse);
-        for reach in shape
-            .reaches()
-            .into_iter()
-            .filter(|&reach| reach < excuse.reach)
-        {
-            // One game tells whether any number of steps will do.
-            let is_hopeless = reach == Reach::Within(2)
-                && !standard.is_met(oracle, &reaching(Reach::Within(LONGEST_REACH)));
-            if is_hopeless {
-                return;
-            } else if standard.is_met(oracle, &reaching(reach)) {
-                self.candidate = reaching(reach);
-                return;
-            } else if !oracle.is_realisable(&reaching(reach)) {
-                self.too_narrow.push((guarantee, reaching(reach)));
+        let mut shorter_reaches = self.oracle.shape(guarantee).reaches();
+        shorter_reaches.retain(|&reach| reach < excuse.reach);
+        for reach in shorter_reaches {
+            if reach == FIRST_LONG_REACH
+                && !self.is_wide_enough(guarantee, &with_reach(Reach::Within(LONGEST_REACH)))
+            {
+                break;
+            }
+            let narrower = with_reach(reach);
+            if self.is_wide_enough(guarantee, &narrower) {
+                return narrower;
+            }
+            // It may have failed only for lack of fair play.
+            let candidate = self.candidate_with(guarantee, &narrower);
+            if !self.oracle.is_realisable(&candidate) {
+                self.too_narrow.push(RefutedExcuse {
+                    guarantee,
+                    candidate,
+                });
             }
         }
+        excuse
+    }
+}
+
+#[deprecated(note = "use `NarrowestExcuses`")]
+pub struct Excused {
+    pub candidate: Candidate,
+    pub too_narrow: Vec<(ConstraintId, Candidate)>,
+}
+
+#[deprecated(note = "use `Oracle::narrowest_excuses`")]
+#[allow(deprecated)]
+pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
+    let narrowest = oracle.narrowest_excuses(family);
+    let too_narrow = narrowest.too_narrow.into_iter();
+    Excused {
+        candidate: narrowest.candidate,
+        too_narrow: too_narrow
+            .map(|refuted| (refuted.guarantee, refuted.candidate))
+            .collect(),
     }
 }

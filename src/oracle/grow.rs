@@ -1,110 +1,131 @@
-//! Adds to a realisable candidate as many weakenings as stay realisable, with as little solving as possible.
+//! Grows a realisable candidate to a maximal one, by adding weakenings greedily.
+//!
+//! This is how the guided method wins back part of the guarantees that give way. The result is
+//! *tight*: none of the remaining weakenings can be added without losing realisability.
+//!
+//! Most liveness guarantees are never in danger, and they cost most of a game. So they are left out
+//! while growing, which can only turn a no into a yes, and the result is checked once in full. If
+//! it passes, every choice on the way was the one that exact games would have made. If it fails,
+//! the goal at fault is checked from then on, and growing starts again.
 
 use std::rc::Rc;
 
+use super::frontier::Verdict;
 use super::verdicts::Oracle;
-use crate::base::{Tuning, take_by_halves};
+use crate::base::take_by_halves;
 use crate::game::Solved;
+use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::weaken::{Candidate, Weakening};
 
 impl Oracle {
-    /// Takes `batches` in their order: each in bulk, and by halves where `holds` refuses a bulk.
-    fn take_greedily(
-        &mut self,
-        mut candidate: Candidate,
-        batches: &[Vec<Weakening>],
-        mut holds: impl FnMut(&mut Self, &Candidate) -> bool,
-    ) -> Candidate {
-        take_by_halves(batches.to_vec(), |chunk| {
-            // A weakening that would bring back a whole clause is usually known to fail, and would spoil its chunk.
-            chunk.retain(|weakening| {
-                !self.weakener.demands(&candidate, weakening)
-                    && (!self.weakener.completes(&candidate, weakening)
-                        || self.infer(&candidate.with([weakening])) != Some(false))
-            });
-            let larger = candidate.with(&*chunk);
-            (chunk.is_empty() || holds(self, &larger))
-                .then(|| candidate = larger)
-                .is_some()
-        });
-        candidate
-    }
-
-    /// The original liveness guarantees of `candidate` that no addition has yet been seen to endanger.
-    fn spared(&self, candidate: &Candidate) -> Vec<usize> {
-        let guarantees = self.weakener.problem.spec.side(Side::Guarantee);
-        let has_goal = |guarantee: &usize| {
-            !self
-                .weakener
-                .store
-                .meaning(self.weakener.originals[*guarantee])
-                .justice
-                .is_empty()
-        };
-        guarantees
-            .filter(has_goal)
-            .filter(|guarantee| {
-                !candidate.weakened.contains_key(guarantee) && !self.endangered.contains(guarantee)
-            })
-            .collect()
-    }
-
-    /// Whether `candidate` may be realisable, judged without `spared` and within the winning states of `easier`.
-    /// A no is certain. After a yes, `easier` is this game.
-    fn may_hold(
-        &mut self,
-        candidate: &Candidate,
-        spared: &[usize],
-        easier: &mut Rc<Solved>,
-    ) -> bool {
-        self.infer(candidate).unwrap_or_else(|| {
-            let ids = self
-                .weakener
-                .ids(&candidate.without(spared.iter().copied()));
-            self.games += 1;
-            let solved = easier.harder(&mut self.weakener.store, &ids);
-            let holds = solved.is_realisable;
-            if holds {
-                *easier = solved.into()
-            } else {
-                self.learn_unrealisable(candidate)
-            }
-            holds
-        })
-    }
-
-    /// Most goals are never in danger, so growth leaves them out and checks once at the end.
-    /// If that check passes, every choice on the way was the one that exact games would have made.
+    /// The realisable `candidate`, with as many of the weakenings in `batches` as keep it
+    /// realisable. Earlier ones have priority. Each batch is first tried as a whole.
     pub fn grow(&mut self, candidate: Candidate, batches: &[Vec<Weakening>]) -> Candidate {
+        let tuning = self.tuning();
+        let weakening_count: usize = batches.iter().map(Vec::len).sum();
         loop {
-            let spared = self.spared(&candidate);
-            let Tuning {
-                fewest_spared_goals,
-                fewest_grown,
-                ..
-            } = self.weakener.store.tuning();
-            if spared.len() < fewest_spared_goals || batches.iter().flatten().count() < fewest_grown
-            {
-                return self.take_greedily(candidate, batches, Self::is_realisable);
+            let unchecked = self.unchecked_goals(&candidate);
+            let is_worth_a_final_check = unchecked.len() >= tuning.fewest_spared_goals
+                && weakening_count >= tuning.fewest_grown;
+            if !is_worth_a_final_check {
+                return self.add_greedily(candidate, batches, Self::is_realisable);
             }
-            let mut easier = self.solve(&candidate);
-            let grown = self.take_greedily(candidate.clone(), batches, |oracle, larger| {
-                oracle.may_hold(larger, &spared, &mut easier)
+
+            let mut last_won = self.solve(&candidate);
+            let grown = self.add_greedily(candidate.clone(), batches, |oracle, stronger| {
+                oracle.solve_without_goals(stronger, &unchecked, &mut last_won)
+                    == Verdict::Realisable
             });
-            if self.infer(&grown) == Some(true) {
+            if self.is_known_realisable(&grown) {
                 return grown;
             }
             let solved = self.solve(&grown);
             if solved.is_realisable {
                 return grown;
             }
-            let formulas = self.weakener.formulas(&grown);
-            let culprit = solved
+
+            let formulas = self.weakener.formulas_of(&grown);
+            let at_fault = solved
                 .goals_at_fault()
-                .map(|position| formulas[position].0)
-                .find(|guarantee| spared.contains(guarantee));
-            self.endangered.push(culprit.unwrap_or(spared[0]));
+                .map(|position| formulas[position].constraint)
+                .find(|guarantee| unchecked.contains(guarantee));
+            // Even if none is named, checking one more goal makes the loop end.
+            self.endangered_goals.push(at_fault.unwrap_or(unchecked[0]));
+        }
+    }
+
+    /// The liveness guarantees that are whole in `candidate`, and that growing has not yet broken.
+    fn unchecked_goals(&self, candidate: &Candidate) -> Vec<ConstraintId> {
+        let mut goals = Vec::new();
+        for guarantee in self.spec().side(Side::Guarantee) {
+            let meaning = self.store().meaning(self.weakener.originals[guarantee]);
+            if !meaning.justice.is_empty()
+                && !candidate.weakened.contains_key(&guarantee)
+                && !self.endangered_goals.contains(&guarantee)
+            {
+                goals.push(guarantee);
+            }
+        }
+        goals
+    }
+
+    /// Adds each batch that `is_acceptable` allows, and tries the halves of one that it refuses.
+    fn add_greedily(
+        &mut self,
+        mut candidate: Candidate,
+        batches: &[Vec<Weakening>],
+        mut is_acceptable: impl FnMut(&mut Self, &Candidate) -> bool,
+    ) -> Candidate {
+        take_by_halves(batches.to_vec(), |batch| {
+            batch.retain(|weakening| self.is_worth_trying(&candidate, weakening));
+            if batch.is_empty() {
+                return true;
+            }
+            let stronger = candidate.with(batch.iter());
+            let is_accepted = is_acceptable(self, &stronger);
+            if is_accepted {
+                candidate = stronger;
+            }
+            is_accepted
+        });
+        candidate
+    }
+
+    fn is_worth_trying(&mut self, candidate: &Candidate, weakening: &Weakening) -> bool {
+        if self.demands(candidate, weakening) {
+            return false;
+        }
+        // One that makes its case whole again is usually known to fail, and would spoil its batch.
+        let is_refuted = self.weakener.completes(candidate, weakening)
+            && self.is_known_unrealisable(&candidate.with([weakening]));
+        !is_refuted
+    }
+
+    /// A verdict on `candidate` that ignores the goals `unchecked`, so only "unrealisable" is
+    /// certain.
+    ///
+    /// The game starts from the winning region of `last_won`, and replaces that if it is won.
+    fn solve_without_goals(
+        &mut self,
+        candidate: &Candidate,
+        unchecked: &[ConstraintId],
+        last_won: &mut Rc<Solved>,
+    ) -> Verdict {
+        if let Some(verdict) = self.infer(candidate) {
+            return verdict;
+        }
+        let formulas = self
+            .weakener
+            .ids(&candidate.without(unchecked.iter().copied()));
+        self.games += 1;
+        let solved = last_won.harder(self.store_mut(), &formulas);
+        if solved.is_realisable {
+            *last_won = Rc::new(solved);
+            Verdict::Realisable
+        } else {
+            self.learn_unrealisable(candidate);
+            Verdict::Unrealisable
         }
     }
 }

@@ -1,12 +1,22 @@
 //! Is a candidate realisable? If not, which guarantees are at fault, and how much of them can stay?
+//!
+//! This is the verifier of the paper's oracle-guided loop. Games are its whole cost, so it solves
+//! as few as it can. It rests on monotonicity: under the same assumptions, a candidate that asks
+//! less of the system than a realisable one is realisable, and has all of that one's winning
+//! states.
 
 mod cores;
 mod excuses;
+mod fair_play;
+mod frontier;
 mod grow;
+mod recent;
+mod screen;
 mod verdicts;
 
 pub use self::cores::Core;
 #[allow(deprecated)]
 pub use self::excuses::{Excused, narrowest};
-pub use self::excuses::{NarrowestExcuses, RefutedExcuse, RequiredFairness, widest};
+pub use self::excuses::{NarrowestExcuses, RefutedExcuse, widest};
+pub use self::fair_play::RequiredFairness;
 pub use self::verdicts::Oracle;

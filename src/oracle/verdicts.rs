@@ -1,68 +1,58 @@
-//! Decides realisability with as few games as it can: by monotonicity, by the cache of games, and from warm starts.
+//! The [`Oracle`], and its decision whether a candidate is realisable.
+//!
+//! It tries these in turn:
+//!
+//! 1. inference from earlier verdicts, by monotonicity;
+//! 2. the verdict of an earlier game with the same formulas;
+//! 3. a game that starts from the winning region of a recent, easier one;
+//! 4. a game from scratch.
 
-use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::frontier::{Frontier, Verdict};
+use super::recent::{Need, RecentGame, RecentGames};
 use crate::base::{Budget, Tuning};
-use crate::game::{Foul, Game, Play, Solved, fair_game, lose_on_safety};
-use crate::spec::ast::Side;
+use crate::game::{Game, Play, Solved};
 use crate::spec::{ConstraintId, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
-use crate::trace::{Cell, Trace};
-use crate::weaken::{Candidate, ConstraintSet, Problem, Shape, Signature, Weakener, Weakening};
+use crate::weaken::{Candidate, Problem, Shape, Signature, Weakener, Weakening};
 
-/// How many solved games are kept for their winning states and plays.
-const RECENT_GAMES: usize = 6;
+/// What a game is known by: its formulas, sorted and without repeats.
+#[derive(PartialEq, Eq, Hash)]
+pub struct GameKey(Vec<FormulaId>);
 
-/// Signatures by the constraints that give way in them, so that most are passed over unread.
-type Frontier = BTreeMap<ConstraintSet, Vec<Signature>>;
-
-struct Recent {
-    signature: Signature,
-    ids: Vec<FormulaId>,
-    solved: Rc<Solved>,
-    has_play: bool,
+impl GameKey {
+    pub fn new(formulas: &[FormulaId]) -> Self {
+        let mut formulas = formulas.to_vec();
+        formulas.sort_unstable();
+        formulas.dedup();
+        Self(formulas)
+    }
 }
 
+/// Answers questions about the candidates of one problem, and remembers what it has found out.
 pub struct Oracle {
     pub weakener: Weakener,
-    /// Games solved so far, of every kind.
+    /// How many games of any kind have been solved.
+    // RENAME: games_solved
     pub games: usize,
-    /// The liveness guarantees that winning something back has been seen to break.
-    pub endangered: Vec<usize>,
-    /// The weakest unrealisable candidates seen, and the strongest realisable ones.
-    frontiers: [Frontier; 2],
-    by_game: FxHashMap<Vec<FormulaId>, bool>,
-    /// The games that are known to need no foul.
-    fair_games: FxHashSet<Vec<FormulaId>>,
-    recent: VecDeque<Recent>,
+    realisable: Frontier,
+    unrealisable: Frontier,
+    is_game_realisable: FxHashMap<GameKey, bool>,
+    recent: RecentGames,
+    /// The realisable games that are known to be won by fair play.
+    pub(super) fair_games: FxHashSet<GameKey>,
+    /// The liveness guarantees that [`Self::grow`] has found it cannot leave unchecked.
+    pub(super) endangered_goals: Vec<ConstraintId>,
 }
 
 impl AsRef<FormulaStore> for Oracle {
     fn as_ref(&self) -> &FormulaStore {
-        &self.weakener.store
+        self.store()
     }
-}
-
-fn game_key(ids: &[FormulaId]) -> Vec<FormulaId> {
-    let mut key = ids.to_vec();
-    key.sort_unstable();
-    key.dedup();
-    key
-}
-
-/// Whether a verdict on a candidate in which `known` give way can settle one in which `other` do.
-fn may_settle(verdict: bool, known: &ConstraintSet, other: &ConstraintSet) -> bool {
-    let (strong, weak) = if verdict {
-        (known, other)
-    } else {
-        (other, known)
-    };
-    strong.is_subset(weak)
 }
 
 impl Oracle {
@@ -70,11 +60,12 @@ impl Oracle {
         Self {
             weakener,
             games: 0,
-            endangered: Vec::new(),
-            frontiers: Default::default(),
-            by_game: FxHashMap::default(),
+            realisable: Frontier::new(Verdict::Realisable),
+            unrealisable: Frontier::new(Verdict::Unrealisable),
+            is_game_realisable: FxHashMap::default(),
+            recent: RecentGames::default(),
             fair_games: FxHashSet::default(),
-            recent: VecDeque::new(),
+            endangered_goals: Vec::new(),
         }
     }
 
@@ -103,7 +94,7 @@ impl Oracle {
         self.weakener.shape(constraint)
     }
 
-    /// See [`Weakener::signature`].
+    /// See [`Signature`].
     pub fn signature(&mut self, candidate: &Candidate) -> Signature {
         self.weakener.signature(candidate)
     }
@@ -113,232 +104,142 @@ impl Oracle {
         self.weakener.demands(candidate, weakening)
     }
 
+    /// Solves a game only if the answer does not follow from earlier ones.
+    pub fn is_realisable(&mut self, candidate: &Candidate) -> bool {
+        if let Some(verdict) = self.infer(candidate) {
+            return verdict == Verdict::Realisable;
+        }
+        let key = GameKey::new(&self.weakener.ids(candidate));
+        if let Some(&is_realisable) = self.is_game_realisable.get(&key) {
+            return is_realisable;
+        }
+        self.solve(candidate).is_realisable
+    }
+
     /// Whether earlier verdicts show `candidate` to be realisable. No game is solved.
     pub fn is_known_realisable(&mut self, candidate: &Candidate) -> bool {
-        self.infer(candidate) == Some(true)
+        self.infer(candidate) == Some(Verdict::Realisable)
     }
 
     /// Whether earlier verdicts show `candidate` to be unrealisable. No game is solved.
     pub fn is_known_unrealisable(&mut self, candidate: &Candidate) -> bool {
-        self.infer(candidate) == Some(false)
+        self.infer(candidate) == Some(Verdict::Unrealisable)
     }
 
+    /// The verdict on `candidate`, if it follows from earlier ones.
+    pub(super) fn infer(&mut self, candidate: &Candidate) -> Option<Verdict> {
+        let signature = self.signature(candidate);
+        if self.unrealisable.settles(&mut self.weakener, &signature) {
+            Some(Verdict::Unrealisable)
+        } else if self.realisable.settles(&mut self.weakener, &signature) {
+            Some(Verdict::Realisable)
+        } else {
+            None
+        }
+    }
+
+    /// Takes it on trust that `candidate` is unrealisable.
     pub fn learn_unrealisable(&mut self, candidate: &Candidate) {
-        self.record_verdict(candidate, false);
+        self.learn_verdict(candidate, Verdict::Unrealisable);
+    }
+
+    fn learn_verdict(&mut self, candidate: &Candidate, verdict: Verdict) {
+        if self.infer(candidate).is_some() {
+            return;
+        }
+        let signature = self.signature(candidate);
+        let frontier = match verdict {
+            Verdict::Realisable => &mut self.realisable,
+            Verdict::Unrealisable => &mut self.unrealisable,
+        };
+        frontier.insert(&mut self.weakener, signature);
     }
 
     /// The solved game of `candidate`. If it is unrealisable, it may have no counter-play.
     pub fn solve(&mut self, candidate: &Candidate) -> Rc<Solved> {
-        self.solve_with(candidate, false)
+        self.solve_for(candidate, Need::Verdict)
     }
 
     /// The solved game of `candidate`, which has a counter-play if it is unrealisable.
     pub fn solve_for_play(&mut self, candidate: &Candidate) -> Rc<Solved> {
-        self.solve_with(candidate, true)
+        self.solve_for(candidate, Need::CounterPlay)
+    }
+
+    /// A play in which the environment defeats `candidate`, or `None` if it is realisable.
+    pub fn counter_play(&mut self, candidate: &Candidate) -> Option<Play> {
+        let solved = self.solve_for_play(candidate);
+        if solved.is_realisable {
+            return None;
+        }
+        Some(solved.counter_play(&self.weakener.names(candidate)))
+    }
+
+    fn solve_for(&mut self, candidate: &Candidate, need: Need) -> Rc<Solved> {
+        let signature = self.signature(candidate);
+        let formulas = self.weakener.ids(candidate);
+        let game = match self.recent.take(&formulas, need) {
+            Some(game) => game,
+            None => self.solve_new_game(signature, formulas, need),
+        };
+        let solved = Rc::clone(&game.solved);
+        self.is_game_realisable
+            .insert(GameKey::new(&game.formulas), solved.is_realisable);
+        let verdict = if solved.is_realisable {
+            Verdict::Realisable
+        } else {
+            Verdict::Unrealisable
+        };
+        self.learn_verdict(candidate, verdict);
+        self.recent.push(game);
+        solved
+    }
+
+    fn solve_new_game(
+        &mut self,
+        signature: Signature,
+        formulas: Vec<FormulaId>,
+        need: Need,
+    ) -> RecentGame {
+        let easier = self.recent.find_easier(&mut self.weakener, &signature);
+        let warm_start = match need {
+            Need::Verdict => easier,
+            Need::CounterPlay => None,
+        };
+        self.games += 1;
+        let store = &mut self.weakener.store;
+        let solved = match warm_start {
+            Some(easier) => easier.harder(store, &formulas),
+            None => Game::new(store, &formulas).solve(),
+        };
+        RecentGame {
+            signature,
+            formulas,
+            solved: Rc::new(solved),
+            is_warm_started: warm_start.is_some(),
+        }
     }
 
     #[deprecated(note = "use `solve` for false, or `solve_for_play` for true")]
     pub fn solved(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
-        self.solve_with(candidate, wants_play)
+        if wants_play {
+            self.solve_for_play(candidate)
+        } else {
+            self.solve(candidate)
+        }
     }
 
     #[deprecated(note = "use `is_known_realisable` or `is_known_unrealisable`")]
     pub fn inferred(&mut self, candidate: &Candidate) -> Option<bool> {
-        self.infer(candidate)
+        Some(self.infer(candidate)? == Verdict::Realisable)
     }
 
     #[deprecated(note = "use `learn_unrealisable`")]
-    pub fn learn(&mut self, candidate: &Candidate, verdict: bool) {
-        self.record_verdict(candidate, verdict);
-    }
-
-    /// Whether `known`, with this verdict, settles `other`.
-    fn settles(
-        weakener: &mut Weakener,
-        verdict: bool,
-        known: &Signature,
-        other: &Signature,
-    ) -> bool {
-        if verdict {
-            weakener.asks_as_much(known, other)
+    pub fn learn(&mut self, candidate: &Candidate, is_realisable: bool) {
+        let verdict = if is_realisable {
+            Verdict::Realisable
         } else {
-            weakener.asks_as_much(other, known)
-        }
-    }
-
-    /// The verdict, if it follows from earlier ones.
-    pub(super) fn infer(&mut self, candidate: &Candidate) -> Option<bool> {
-        let (signature, weakener) = (self.weakener.signature(candidate), &mut self.weakener);
-        let own_keys = signature.weakened().clone();
-        [false, true].into_iter().find(|&verdict| {
-            let frontier = self.frontiers[usize::from(verdict)].iter();
-            let mut related = frontier
-                .filter(|(keys, _)| may_settle(verdict, keys, &own_keys))
-                .flat_map(|(_, known)| known);
-            related.any(|known| Self::settles(weakener, verdict, known, &signature))
-        })
-    }
-
-    fn record_verdict(&mut self, candidate: &Candidate, verdict: bool) {
-        if self.infer(candidate).is_none() {
-            let (signature, frontier) = (
-                self.weakener.signature(candidate),
-                &mut self.frontiers[usize::from(verdict)],
-            );
-            let own_keys = signature.weakened().clone();
-            for (_, known) in frontier
-                .iter_mut()
-                .filter(|(keys, _)| may_settle(verdict, &own_keys, keys))
-            {
-                known
-                    .retain(|known| !Self::settles(&mut self.weakener, verdict, &signature, known));
-            }
-            frontier.retain(|_, known| !known.is_empty());
-            frontier.entry(own_keys).or_default().push(signature);
-        }
-    }
-
-    pub fn is_realisable(&mut self, candidate: &Candidate) -> bool {
-        self.infer(candidate)
-            .or_else(|| {
-                self.by_game
-                    .get(&game_key(&self.weakener.ids(candidate)))
-                    .copied()
-            })
-            .unwrap_or_else(|| self.solve(candidate).is_realisable)
-    }
-
-    /// The solved game. If it is unrealisable and `wants_play`, it is solved from scratch so that it has a counter-play.
-    fn solve_with(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
-        let (signature, ids) = (
-            self.weakener.signature(candidate),
-            self.weakener.ids(candidate),
-        );
-        let is_same = |recent: &Recent| {
-            recent.ids == ids && (recent.has_play || recent.solved.is_realisable || !wants_play)
+            Verdict::Unrealisable
         };
-        let recent = self
-            .recent
-            .iter()
-            .position(is_same)
-            .and_then(|place| self.recent.remove(place))
-            .unwrap_or_else(|| {
-                let is_easier = |recent: &&Recent| {
-                    recent.solved.is_realisable
-                        && self.weakener.asks_as_much(&signature, &recent.signature)
-                };
-                let easier = self.recent.iter().find(is_easier).filter(|_| !wants_play);
-                self.games += 1;
-                let solved = match easier {
-                    None => Game::new(&mut self.weakener.store, &ids).solve(),
-                    Some(easier) => easier.solved.harder(&mut self.weakener.store, &ids),
-                };
-                Recent {
-                    signature,
-                    ids,
-                    solved: solved.into(),
-                    has_play: easier.is_none(),
-                }
-            });
-        let solved = recent.solved.clone();
-        self.by_game
-            .insert(game_key(&recent.ids), solved.is_realisable);
-        self.record_verdict(candidate, solved.is_realisable);
-        // A run of refutations must not push out the realisable game that they all start from.
-        let alike: Vec<usize> = (0..self.recent.len())
-            .filter(|&at| self.recent[at].solved.is_realisable == solved.is_realisable)
-            .collect();
-        if let Some(&oldest) = alike.get(RECENT_GAMES / 2 - 1) {
-            self.recent.remove(oldest);
-        }
-        self.recent.push_front(recent);
-        solved
-    }
-
-    /// The counter-play, if the candidate is unrealisable.
-    pub fn counter_play(&mut self, candidate: &Candidate) -> Option<Play> {
-        let solved = self.solve_for_play(candidate);
-        (!solved.is_realisable).then(|| solved.counter_play(&self.weakener.names(candidate)))
-    }
-
-    /// Tries each weakening alone on top of the realisable `base`, on safety only, and remembers those that already fail.
-    pub fn screen(&mut self, base: &Candidate, weakenings: &[Weakening]) {
-        for batch in weakenings.chunks(self.weakener.store.tuning().screening_batch) {
-            let open: Vec<&Weakening> = batch
-                .iter()
-                .filter(|weakening| self.infer(&base.with([*weakening])).is_none())
-                .collect();
-            if open.is_empty() {
-                continue;
-            }
-            let easier = self.solve(base);
-            let harder = |weakening: &&Weakening| {
-                let ids = self.weakener.ids_of(weakening);
-                easier.game.extended(&mut self.weakener.store, &ids)
-            };
-            let games: Vec<_> = open.iter().map(harder).collect();
-            self.games += games.len();
-            for (weakening, _) in open
-                .into_iter()
-                .zip(lose_on_safety(&games, &easier))
-                .filter(|pair| pair.1)
-            {
-                self.learn_unrealisable(&base.with([weakening]));
-            }
-        }
-    }
-
-    /// The game of fair play, if the realisable game `solved` is won only by a foul.
-    fn lost_if_fair(&mut self, solved: &Solved) -> Option<Game> {
-        let key = game_key(&solved.game.formulas);
-        let fair = (!self.fair_games.contains(&key))
-            .then(|| fair_game(&mut self.weakener.store, &solved.game))
-            .flatten();
-        self.games += usize::from(fair.is_some());
-        let lost = fair.filter(|fair| !fair.clone().solve_after(solved).is_realisable);
-        self.fair_games.extend(lost.is_none().then_some(key));
-        lost
-    }
-
-    /// Whether `candidate` is realisable with no foul.
-    pub fn is_fair(&mut self, candidate: &Candidate) -> bool {
-        self.is_realisable(candidate) && {
-            let solved = self.solve(candidate);
-            self.lost_if_fair(&solved).is_none()
-        }
-    }
-
-    /// A play that the system loses if it must play fair, or `None` if this realisable game needs no foul.
-    pub fn foul_play(&mut self, solved: &Solved, names: &[String]) -> Option<Play> {
-        let mut play = self.lost_if_fair(solved)?.solve().counter_play(names);
-        self.games += 1;
-        let (reply, mut run) = (play.foul.take().and_then(|foul| foul.reply), play.run());
-        if let Some((time, values)) = &reply {
-            let steps = run
-                .steps()
-                .take(*time)
-                .chain([&values[..]])
-                .map(<[Cell]>::to_vec)
-                .collect_vec();
-            run = Trace::of_steps("foul", &steps, None);
-        }
-        let store = &mut self.weakener.store;
-        let is_victim = |&(&id, _): &(&FormulaId, &String)| {
-            store.meaning(id).side == Side::Assumption
-                && !store.admits(&[id], std::slice::from_ref(&run))
-        };
-        let victims = solved
-            .game
-            .formulas
-            .iter()
-            .zip(names)
-            .filter(is_victim)
-            .map(|(_, name)| name.clone())
-            .dedup()
-            .collect();
-        Some(Play {
-            foul: Some(Foul { victims, reply }),
-            ..play
-        })
+        self.learn_verdict(candidate, verdict);
     }
 }
