@@ -2,228 +2,195 @@
 
 use itertools::Itertools;
 
-use crate::base::{counted, listed, quoted};
-use crate::monitor::Unanswered;
+use crate::base::{counted, listed};
 use crate::record::Exploration;
+use crate::spec::Spec;
 use crate::spec::ast::{Expr, Side};
-use crate::spec::{Spec, Variable};
-use crate::trace::{Cell, Trace, UNKNOWN};
+use crate::trace::Trace;
 use crate::weaken::{Diagnosis, LikelyCause, Problem, Violation};
+
+/// This many broken constraints of each side get a sentence of their own. The rest are only named.
+const MOST_DESCRIBED: usize = 6;
+/// The sentence on unchecked assumptions gives this many names in a list, and counts the rest.
+const MOST_NAMED: usize = 6;
+
+impl Exploration {
+    /// The sentences of the diagnosis; none if it has not been made yet.
+    pub(super) fn diagnosis_sentences(&self) -> Vec<String> {
+        match &self.record.diagnosis {
+            Some(diagnosis) => diagnosis.sentences(&self.problem),
+            None => Vec::new(),
+        }
+    }
+}
 
 impl Diagnosis {
     /// One sentence for each finding.
     pub fn sentences(&self, problem: &Problem) -> Vec<String> {
-        let describe = |side| {
-            let violations = self.on(problem, side).collect_vec();
-            let groups = violations
-                .chunk_by(|a, b| a.constraint == b.constraint)
-                .collect_vec();
-            let untold = groups
-                .iter()
-                .skip(MOST_TOLD)
-                .map(|group| &group[0].constraint)
-                .collect_vec();
-            let rest = (!untold.is_empty())
-                .then(|| format!("Broken too: {}.", listed(problem.spec.names(untold))));
-            groups
-                .iter()
-                .take(MOST_TOLD)
-                .map(|group| sentence(problem, group))
-                .chain(rest)
-                .collect_vec()
-                .into_iter()
-        };
-        let causes = self.causes.iter().map(|cause| cause.sentence(problem));
-        let conflict = (!self.conflict.is_empty()).then(|| {
-            format!(
+        let mut sentences = self.sentences_on(problem, Side::Assumption);
+        sentences.extend(self.causes.iter().map(|cause| cause.sentence(problem)));
+        if !self.conflict.is_empty() {
+            sentences.push(format!(
                 "The assumptions {} rule the trace out only together.",
                 listed(problem.spec.names(&self.conflict))
-            )
-        });
-        let excuse = (!self.admits(problem) && describe(Side::Guarantee).next().is_some()).then(|| {
-            "A controller owes nothing once an assumption breaks, so broken guarantees do not bind the result."
-                .to_owned()
-        });
-        describe(Side::Assumption)
-            .chain(causes)
-            .chain(conflict)
-            .chain(describe(Side::Guarantee))
-            .chain(excuse)
-            .collect()
+            ));
+        }
+        let on_guarantees = self.sentences_on(problem, Side::Guarantee);
+        let breaks_both_sides = !on_guarantees.is_empty() && !self.admits(problem);
+        sentences.extend(on_guarantees);
+        if breaks_both_sides {
+            sentences.push(
+                "A controller owes nothing once an assumption breaks, so broken guarantees do not \
+                 bind the result."
+                    .to_owned(),
+            );
+        }
+        sentences
+    }
+
+    /// The sentences on the broken constraints of one side.
+    fn sentences_on(&self, problem: &Problem, side: Side) -> Vec<String> {
+        let violations = self.on(problem, side).collect_vec();
+        let mut sentences = Vec::new();
+        let mut undescribed = Vec::new();
+        for group in violations.chunk_by(|a, b| a.constraint == b.constraint) {
+            if sentences.len() < MOST_DESCRIBED {
+                sentences.push(violation_sentence(problem, group));
+            } else {
+                undescribed.push(group[0].constraint);
+            }
+        }
+        if !undescribed.is_empty() {
+            let names = listed(problem.spec.names(&undescribed));
+            sentences.push(format!("Broken too: {names}."));
+        }
+        sentences
     }
 }
 
-/// Further broken formulas of one side are only named.
-const MOST_TOLD: usize = 6;
-
-/// `group` has the violations of one formula, in the order of the traces.
-fn sentence(problem: &Problem, group: &[&Violation]) -> String {
-    let (first, last) = (group[0], group[group.len() - 1]);
-    let (constraint, trace) = (
-        &problem.spec.constraints()[first.constraint],
-        &problem.traces[first.trace],
-    );
-    let place = |trace: &Trace| {
-        if problem.traces.iter().all(|other| other.name == trace.name) {
-            String::new()
-        } else {
-            format!(" of {}", trace.name)
-        }
-    };
+/// Where a constraint first breaks, with what values, and how often again. `violations` are those
+/// of that one constraint, in the order of the traces.
+fn violation_sentence(problem: &Problem, violations: &[&Violation]) -> String {
+    let first = violations[0];
+    let constraint = &problem.spec.constraints()[first.constraint];
     let subject = format!("The {} {}", constraint.side, constraint.name);
+    let trace = &problem.traces[first.trace];
     let Some(step) = first.step else {
-        return format!(
-            "{subject} breaks as the loop{} repeats for ever.",
-            place(trace)
-        );
+        let of_trace = of_trace(problem, trace);
+        return format!("{subject} breaks as the loop{of_trace} repeats for ever.");
     };
-    let values = first.cells.chunk_by(|a, b| a.0 == b.0).map(|cells| {
-        let values = cells
-            .iter()
-            .map(|&(time, index)| {
-                problem.spec.variables()[index].assignment(trace.step(time)[index])
-            })
-            .join(", ");
-        if cells[0].0 == step {
-            values
-        } else {
-            format!("{values} at step {}", trace.number(cells[0].0))
-        }
-    });
-    let values = values.collect_vec().join(", then ");
-    let (repeats, last_trace) = (
-        group.iter().map(|found| found.repeats + 1).sum::<usize>() - 1,
-        &problem.traces[last.trace],
-    );
-    let latest = last.last_step.or(last.step).map(|time| {
-        format!(
-            ", last at step {}{}",
-            last_trace.number(time),
-            place(last_trace)
-        )
-    });
-    let again = if repeats == 0 {
+
+    let mut sentence = format!("{subject} breaks at {}", step_name(problem, trace, step));
+    let values = values_read(problem, first);
+    if !values.is_empty() {
+        sentence += &format!(": {values}");
+    }
+    if let Some(repeats) = later_breaks(problem, violations) {
+        sentence += &format!(" (and {repeats})");
+    }
+    sentence + "."
+}
+
+/// ` of NAME`, or nothing if the traces all have one name.
+fn of_trace(problem: &Problem, trace: &Trace) -> String {
+    if problem.traces.iter().all(|other| other.name == trace.name) {
         String::new()
     } else {
-        format!(
-            " (and {}{})",
-            counted(repeats, "more time"),
-            latest.unwrap_or_default()
-        )
-    };
-    format!(
-        "{subject} breaks at step {}{}{}{values}{again}.",
-        trace.number(step),
-        place(trace),
-        if values.is_empty() { "" } else { ": " }
-    )
+        format!(" of {}", trace.name)
+    }
+}
+
+fn step_name(problem: &Problem, trace: &Trace, time: usize) -> String {
+    format!("step {}{}", trace.number(time), of_trace(problem, trace))
+}
+
+/// The values that break the constraint, step by step.
+fn values_read(problem: &Problem, violation: &Violation) -> String {
+    let variables = problem.spec.variables();
+    let trace = &problem.traces[violation.trace];
+    let mut steps = Vec::new();
+    for cells in violation.cells_read().chunk_by(|a, b| a.step == b.step) {
+        let time = cells[0].step;
+        let values = trace.step(time);
+        let mut words = cells
+            .iter()
+            .map(|cell| variables[cell.variable].assignment(values[cell.variable]))
+            .join(", ");
+        if violation.step != Some(time) {
+            words += &format!(" at step {}", trace.number(time));
+        }
+        steps.push(words);
+    }
+    steps.join(", then ")
+}
+
+/// How often a constraint breaks after the first time, and where last; `None` if it breaks once.
+fn later_breaks(problem: &Problem, violations: &[&Violation]) -> Option<String> {
+    let last = violations.last()?;
+    let breaks: usize = violations.iter().map(|each| 1 + each.repeats).sum();
+    if breaks == 1 {
+        return None;
+    }
+    let mut words = counted(breaks - 1, "more time");
+    if let Some(time) = last.last_step.or(last.step) {
+        let step = step_name(problem, &problem.traces[last.trace], time);
+        words += &format!(", last at {step}");
+    }
+    Some(words)
 }
 
 impl LikelyCause {
-    pub fn sentence(&self, problem: &Problem) -> String {
-        let (spec, share) = (
-            &problem.spec,
-            (200 * self.others_alike / self.others.max(1)).div_ceil(2),
-        );
-        let condition = Expr::all(
-            self.literals
-                .iter()
-                .map(|literal| literal.expr(spec.variables())),
-        );
-        let name = &spec.constraints()[self.assumption].name;
+    fn sentence(&self, problem: &Problem) -> String {
+        let variables = problem.spec.variables();
+        let condition = Expr::all(self.literals.iter().map(|literal| literal.expr(variables)));
+        let name = &problem.spec.constraints()[self.assumption].name;
+        let breaks = self.breaks;
+        let share = rounded_percentage(self.others_alike, self.others);
         format!(
-            "Likely cause: all {} breaks of {name} had `{condition}`; {share}% of the other steps did.",
-            self.breaks
+            "Likely cause: all {breaks} breaks of {name} had `{condition}`; {share}% of the other \
+             steps did."
         )
     }
 }
 
-/// Which assumptions a log cannot be held to in full, given the variables that it has values for.
+/// Rounds to the nearest whole number, and a half upwards.
+fn rounded_percentage(part: usize, whole: usize) -> usize {
+    let half_percents = 200 * part / whole.max(1);
+    half_percents.div_ceil(2)
+}
+
+/// Says which assumptions cannot be checked in full against a log, if any. `seen` says for each
+/// variable whether the log has values for it.
 pub fn unchecked_sentence(spec: &Spec, seen: &[bool]) -> Option<String> {
     let unchecked = spec.unchecked(seen);
-    let variables = unchecked
-        .iter()
-        .flat_map(|&index| spec.variables_of(index))
-        .filter(|&index| !seen[index])
-        .unique();
-    let some = |names: Vec<String>| {
-        if names.len() > MOST_TOLD {
-            format!(
-                "{} and {} more",
-                names[..MOST_TOLD].join(", "),
-                names.len() - MOST_TOLD
-            )
-        } else {
-            listed(names)
-        }
-    };
-    let variables = some(
-        variables
-            .map(|index| spec.variables()[index].name.clone())
-            .collect(),
-    );
-    let is_blind = spec.side(Side::Assumption).all(|index| {
-        spec.variables_of(index)
-            .iter()
-            .all(|&variable| !seen[variable])
-    });
-    let subject = if is_blind {
-        "no assumption can be monitored".to_owned()
-    } else {
-        format!("{} cannot be checked in full", some(spec.names(&unchecked)))
-    };
-    (!unchecked.is_empty()).then(|| format!("{subject}: there are no values for {variables}."))
-}
-
-impl Unanswered {
-    pub fn sentence(&self) -> String {
-        let broken = |Exploration {
-                          problem, record, ..
-                      }: &Exploration| {
-            let assumptions = record
-                .diagnosis
-                .iter()
-                .flat_map(|diagnosis| {
-                    [diagnosis.violated(problem), diagnosis.conflict.clone()].concat()
-                })
-                .collect_vec();
-            if assumptions.is_empty() {
-                "the assumptions".to_owned()
-            } else {
-                listed(problem.spec.names(&assumptions))
-            }
-        };
-        match self {
-            Self::Broken(exploration) => format!("the inputs break {}", broken(exploration)),
-            Self::Refused(exploration) => {
-                let kept = exploration.decisions().keep.iter().copied().collect_vec();
-                let keeping = if kept.is_empty() {
-                    String::new()
-                } else {
-                    format!(" that keeps {}", exploration.named(&kept))
-                };
-                format!(
-                    "the inputs break {}, and no adaptation{keeping} can go on from here",
-                    broken(exploration)
-                )
-            }
-            Self::Stopped(stop) => format!("no answer was found: {stop}"),
-            Self::Failed(error) => error.message().to_owned(),
-        }
+    if unchecked.is_empty() {
+        return None;
     }
+    let missing_variables = unchecked
+        .iter()
+        .flat_map(|&assumption| spec.variables_of(assumption))
+        .filter(|&variable| !seen[variable])
+        .unique()
+        .map(|variable| spec.variables()[variable].name.clone())
+        .collect_vec();
+    let reads_a_seen_variable = spec
+        .side(Side::Assumption)
+        .flat_map(|assumption| spec.variables_of(assumption))
+        .any(|variable| seen[variable]);
+    let subject = if reads_a_seen_variable {
+        let names = short_list(&spec.names(&unchecked));
+        format!("{names} cannot be checked in full")
+    } else {
+        "no assumption can be monitored".to_owned()
+    };
+    let missing = short_list(&missing_variables);
+    Some(format!("{subject}: there are no values for {missing}."))
 }
 
-/// Why a controller cannot answer `cells`, if an input has no value there.
-pub fn missing_input(variables: &[Variable], cells: &[Cell]) -> Option<String> {
-    let missing = variables
-        .iter()
-        .zip(cells)
-        .filter(|(variable, cell)| variable.is_input && **cell == UNKNOWN)
-        .collect_vec();
-    (!missing.is_empty()).then(|| {
-        format!(
-            "there is no value for the input {}",
-            listed(missing.iter().map(|pair| quoted(&pair.0.name)))
-        )
-    })
+fn short_list(names: &[String]) -> String {
+    if names.len() <= MOST_NAMED {
+        return listed(names);
+    }
+    let (first, rest) = names.split_at(MOST_NAMED);
+    format!("{} and {} more", first.join(", "), rest.len())
 }

@@ -1,4 +1,6 @@
 //! Outcomes in words: sentences, tables, JSON, reports and graphs.
+//!
+//! Most of this folder is methods on the engine's types, so that those types hold no wording.
 
 mod adaptation;
 mod diagnosis;
@@ -10,7 +12,9 @@ mod report;
 mod solutions;
 mod stress;
 pub mod tables;
+mod unanswered;
 
 pub use self::adaptation::adaptation_text;
-pub use self::diagnosis::{missing_input, unchecked_sentence};
+pub use self::diagnosis::unchecked_sentence;
 pub use self::dot::graph_dot;
+pub use self::unanswered::missing_input;

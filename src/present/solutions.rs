@@ -1,123 +1,130 @@
-//! Solutions in words.
+//! Solutions in words: what they cost, what they are like, and whether all have been found.
 
 use itertools::Itertools;
 
 use crate::analysis::Item;
 use crate::base::{counted, listed};
+use crate::game::Play;
 use crate::record::{Completion, Exploration, NodeId};
+use crate::spec::ConstraintId;
 use crate::weaken::{Form, Method, Reach};
 
 impl Exploration {
-    /// `guarantee2 gives way`, for the guarantees of a family.
-    pub fn cost_of(&self, lost: &[usize]) -> String {
-        match lost.len() {
+    /// The cost of a family, such as `guarantee2 gives way`.
+    pub fn cost_of(&self, gives_way: &[ConstraintId]) -> String {
+        match gives_way.len() {
             0 => "all guarantees kept".to_owned(),
-            count => format!(
-                "{} give{} way",
-                listed(self.problem.spec.names(lost)),
-                if count == 1 { "s" } else { "" }
-            ),
+            1 => format!("{} gives way", self.named(gives_way)),
+            _ => format!("{} give way", self.named(gives_way)),
         }
     }
 
-    /// The cost of a solution, with how long it lasts if that is the same for all that gives way.
+    /// The cost of a solution. If it is plain, and all its guarantees give way for equally long,
+    /// this says for how long.
     pub fn cost_with_reach(&self, id: NodeId) -> String {
-        let (candidate, gives_way) = (&self.record.node(id).candidate, self.gives_way(id));
-        let reaches = gives_way.iter().map(|&guarantee| {
-            candidate
-                .excuse_of(guarantee)
-                .map(|excuse| excuse.reach.in_words())
+        let candidate = &self.record.node(id).candidate;
+        let gives_way = self.gives_way(id);
+        let cost = self.cost_of(&gives_way);
+        if self.problem.options.form != Form::Plain {
+            return cost;
+        }
+        // The words are compared, because two different reaches can read the same.
+        let mut reaches = gives_way.iter().map(|&guarantee| {
+            let excuse = candidate.excuse_of(guarantee)?;
+            Some(excuse.reach.in_words())
         });
-        match reaches.dedup().exactly_one() {
-            Ok(Some(words)) if self.problem.options.form == Form::Plain => {
-                format!("{} {words}", self.cost_of(&gives_way))
-            }
-            _ => self.cost_of(&gives_way),
+        match reaches.all_equal_value() {
+            Ok(Some(reach)) => format!("{cost} {reach}"),
+            _ => cost,
         }
     }
 
-    /// Whether the search is complete, and if it is, in what.
+    /// Whether the search is complete, and what that promises.
     pub fn completeness(&self, completion: Completion) -> String {
-        let is_by_family = completion == Completion::Complete
-            && self.problem.options.method != Method::BreadthFirst;
-        completion.explanation()
-            + if is_by_family {
-                " Every minimal family is covered."
-            } else {
-                ""
-            }
+        let mut words = completion.explanation();
+        let is_by_family = self.problem.options.method != Method::BreadthFirst;
+        if completion == Completion::Complete && is_by_family {
+            words += " Every minimal family is covered.";
+        }
+        words
     }
 
-    /// The two labels of a solution.
+    /// Whether a solution plays fair, and whether it is conservative. It is empty for other nodes.
     pub fn labels(&self, id: NodeId) -> String {
         let Some(adaptation) = self.record.adaptation(id) else {
             return String::new();
         };
-        let not = |holds: bool| if holds { "" } else { "not " };
-        format!(
-            "{}fair play, {}conservative",
-            not(adaptation.foul.is_none()),
-            not(adaptation.is_conservative)
-        )
+        let fair_play = if adaptation.foul.is_none() {
+            "fair play"
+        } else {
+            "not fair play"
+        };
+        let conservative = if adaptation.is_conservative {
+            "conservative"
+        } else {
+            "not conservative"
+        };
+        format!("{fair_play}, {conservative}")
     }
 
-    /// slugs has no past operators, so a solution may change the controller's interface.
+    /// Names the outputs that a solution adds to the controller's interface, if it adds any. slugs
+    /// has no past operators, so a solution in that language needs outputs to remember with.
     pub fn new_outputs_note(&self, id: NodeId) -> Option<String> {
-        let outputs = self
-            .problem
-            .spec
-            .added_outputs(&self.record.adaptation(id)?.text);
-        let noun = if outputs.len() == 1 {
-            "output"
-        } else {
-            "outputs"
+        let adaptation = self.record.adaptation(id)?;
+        let outputs = self.problem.spec.added_outputs(&adaptation.text);
+        let noun = match outputs.len() {
+            0 => return None,
+            1 => "output",
+            _ => "outputs",
         };
-        (!outputs.is_empty()).then(|| {
-            format!(
-                "The file remembers in the new {noun} {}, which nothing need be wired to.",
-                listed(outputs)
-            )
-        })
+        Some(format!(
+            "The file remembers in the new {noun} {}, which nothing need be wired to.",
+            listed(outputs)
+        ))
     }
 
     /// Whether a solution's controller can take over where the trace ends, if that is known.
     pub fn resumability(&self, id: NodeId) -> Option<&'static str> {
-        Some(match self.record.adaptation(id)?.is_resumable? {
-            true => "Resumable: its controller can take over at the last step of the trace.",
-            false => {
-                "Not resumable: its controller wins from the start, but not from the last step of the trace."
-            }
+        let is_resumable = self.record.adaptation(id)?.is_resumable?;
+        Some(if is_resumable {
+            "Resumable: its controller can take over at the last step of the trace."
+        } else {
+            "Not resumable: its controller wins from the start, but not from the last step of the \
+             trace."
         })
+    }
+
+    /// For a solution that fails fair play, the play that a fair controller would lose.
+    pub fn foul_play(&self, id: NodeId) -> Option<&Play> {
+        self.record.adaptation(id)?.foul.as_ref()
     }
 
     /// The warning for a solution that fails fair play.
     pub fn foul_warning(&self, id: NodeId) -> Option<String> {
-        let play = self.record.adaptation(id)?.foul.as_ref()?;
-        Some(play.foul_warning(
-            self.problem.spec.variables(),
-            self.record.original_fouls == Some(true),
-        ))
+        let play = self.foul_play(id)?;
+        let original_fouls = self.record.original_fouls == Some(true);
+        Some(play.foul_warning(self.problem.spec.variables(), original_fouls))
     }
 }
 
 impl Completion {
     pub(crate) fn explanation(self) -> String {
-        match self {
-            Self::Complete => "The search is complete.".to_owned(),
-            Self::Unfinished => "The search is not finished.".to_owned(),
-            Self::Pruned => "The result is incomplete: a branch was pruned.".to_owned(),
+        let sentence = match self {
+            Self::Complete => "The search is complete.",
+            Self::Unfinished => "The search is not finished.",
+            Self::Pruned => "The result is incomplete: a branch was pruned.",
             Self::Variants => {
-                "The result may be incomplete: a family reached the limit of --variants.".to_owned()
+                "The result may be incomplete: a family reached the limit of --variants."
             }
             Self::MaxSolutions => {
-                "The result may be incomplete: it reached the limit of --max-solutions.".to_owned()
+                "The result may be incomplete: it reached the limit of --max-solutions."
             }
             Self::Withheld => {
                 "The result is incomplete: a candidate failed the last check from its text."
-                    .to_owned()
             }
-            Self::Stopped(stop) => format!("The search is incomplete: {stop}."),
-        }
+            Self::Stopped(stop) => return format!("The search is incomplete: {stop}."),
+        };
+        sentence.to_owned()
     }
 }
 
@@ -131,6 +138,7 @@ impl Item {
         }
     }
 
+    /// What the label stands for.
     pub fn description(&self, exploration: &Exploration) -> String {
         match self {
             Self::Original => "the original".to_owned(),
@@ -143,6 +151,7 @@ impl Item {
 }
 
 impl Reach {
+    /// A phrase that can follow "gives way".
     pub fn in_words(self) -> String {
         match self {
             Self::Step | Self::Entering => "in the faulty step alone".to_owned(),

@@ -4,100 +4,106 @@ use itertools::Itertools;
 
 use crate::analysis::{Breakage, Harm, Stress};
 use crate::base::counted;
-use crate::record::Exploration;
+use crate::record::{Exploration, RankedFamily};
+use crate::spec::ConstraintId;
 
 /// Further families are counted, and not named.
 const NAMED_FAMILIES: usize = 3;
 
-fn cost(
-    Breakage {
-        exploration,
-        reaches,
-        ..
-    }: &Breakage,
-) -> String {
+impl Stress {
+    /// What happens if `assumption` breaks, in words that follow its name.
+    pub fn finding(&self, assumption: ConstraintId) -> String {
+        match self {
+            Self::Unbreakable { has_monitors } => {
+                let reason = if *has_monitors {
+                    "its past operators, patterns or monitors let every run satisfy it"
+                } else {
+                    "it holds on every run, whatever the values"
+                };
+                format!("cannot be violated: {reason}")
+            }
+            Self::Unknown(stop) => format!("unknown: {stop}"),
+            Self::Broken(breakage) => {
+                let mut finding = match self.harm() {
+                    Harm::Harmless => "harmless: every guarantee is kept without it".to_owned(),
+                    Harm::Refused => "the guarantees to keep could not hold together".to_owned(),
+                    _ => cost(breakage),
+                };
+                let others = others_broken(&breakage.exploration, assumption);
+                if !others.is_empty() {
+                    let names = breakage.exploration.named(&others);
+                    finding += &format!(" (it breaks only with others, here {names})");
+                }
+                finding
+            }
+        }
+    }
+}
+
+/// The assumptions besides `assumption` that the run breaks.
+fn others_broken(exploration: &Exploration, assumption: ConstraintId) -> Vec<ConstraintId> {
+    let Some(diagnosis) = &exploration.record.diagnosis else {
+        return Vec::new();
+    };
+    let mut broken = diagnosis.violated(&exploration.problem);
+    broken.retain(|&other| other != assumption);
+    broken
+}
+
+/// The guarantees that give way in the best few families, and for how long.
+fn cost(breakage: &Breakage) -> String {
+    let exploration = &breakage.exploration;
     let view = exploration.view();
-    let named = &view.families[..view.families.len().min(NAMED_FAMILIES)];
-    if named.is_empty() {
+    if view.families.is_empty() {
         return format!("costs some guarantee. {}", view.completion.explanation());
     }
-    let costs = named
+    let named_count = view.families.len().min(NAMED_FAMILIES);
+    let (named, unnamed) = view.families.split_at(named_count);
+    let mut alternatives = named
         .iter()
         .map(|family| exploration.named(&family.gives_way))
-        .join(", or ");
-    let others = match view.families.len() - named.len() {
-        0 if view.queue.is_empty() => String::new(),
-        0 => ", or perhaps others".to_owned(),
-        more => format!(", or one of {}", counted(more, "further set")),
-    };
-    let duration = |guarantee: &usize| {
-        reaches
-            .get(guarantee)
-            .map_or("for good".to_owned(), |reach| reach.in_words())
-    };
-    let guarantees = named
+        .collect_vec();
+    if !unnamed.is_empty() {
+        alternatives.push(format!("one of {}", counted(unnamed.len(), "further set")));
+    } else if !view.queue.is_empty() {
+        alternatives.push("perhaps others".to_owned());
+    }
+
+    let alternatives = alternatives.join(", or ");
+    let mut words = format!("costs {alternatives} ({})", durations(breakage, named));
+    if !exploration.decisions().waived.is_empty() {
+        words += ", if it can break in any way; the run shows only one";
+    }
+    words
+}
+
+/// For how long the guarantees of `families` give way. They are named only if that differs.
+fn durations(breakage: &Breakage, families: &[RankedFamily]) -> String {
+    let guarantees = families
         .iter()
         .flat_map(|family| family.gives_way.iter().copied())
         .unique()
         .collect_vec();
-    let durations = guarantees.iter().map(duration).unique().collect_vec();
-    let lasting = |words: &String| {
-        let alike = guarantees
-            .iter()
-            .copied()
-            .filter(|guarantee| duration(guarantee) == *words)
-            .collect_vec();
-        if durations.len() == 1 {
-            words.clone()
-        } else {
-            format!("{} {words}", exploration.named(&alike))
-        }
-    };
-    let caveat = if exploration.decisions().waived.is_empty() {
-        ""
-    } else {
-        ", if it can break in any way; the run shows only one"
-    };
-    format!(
-        "costs {costs}{others} ({}){caveat}",
-        durations.iter().map(lasting).join("; ")
-    )
+    let durations = guarantees
+        .iter()
+        .map(|&guarantee| duration(breakage, guarantee))
+        .unique()
+        .collect_vec();
+    if let [shared] = &durations[..] {
+        return shared.clone();
+    }
+    let mut phrases = Vec::new();
+    for words in durations {
+        let mut alike = guarantees.clone();
+        alike.retain(|&guarantee| duration(breakage, guarantee) == words);
+        phrases.push(format!("{} {words}", breakage.exploration.named(&alike)));
+    }
+    phrases.join("; ")
 }
 
-impl Stress {
-    pub fn finding(&self, assumption: usize) -> String {
-        let breakage = match self {
-            Self::Unbreakable { has_monitors: true } => {
-                return "cannot be violated: its past operators, patterns or monitors let every run satisfy it"
-                    .to_owned();
-            }
-            Self::Unbreakable { .. } => {
-                return "cannot be violated: it holds on every run, whatever the values".to_owned();
-            }
-            Self::Unknown(stop) => return format!("unknown: {stop}"),
-            Self::Broken(breakage) => breakage,
-        };
-        let finding = match self.harm() {
-            Harm::Harmless => "harmless: every guarantee is kept without it".to_owned(),
-            Harm::Refused => "the guarantees to keep could not hold together".to_owned(),
-            _ => cost(breakage),
-        };
-        let Exploration {
-            problem, record, ..
-        } = &breakage.exploration;
-        let others = record
-            .diagnosis
-            .iter()
-            .flat_map(|found| found.violated(problem))
-            .filter(|&other| other != assumption)
-            .collect_vec();
-        if others.is_empty() {
-            finding
-        } else {
-            format!(
-                "{finding} (it breaks only with others, here {})",
-                breakage.exploration.named(&others)
-            )
-        }
+fn duration(breakage: &Breakage, guarantee: ConstraintId) -> String {
+    match breakage.reaches.get(&guarantee) {
+        Some(reach) => reach.in_words(),
+        None => "for good".to_owned(),
     }
 }
