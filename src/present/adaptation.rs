@@ -1,4 +1,4 @@
-//! The outcome of a search, as text.
+//! The outcome of a search, as the text that `adapt` prints.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -8,131 +8,149 @@ use itertools::Itertools;
 use super::diagnosis::unchecked_sentence;
 use super::tables;
 use crate::analysis::LONGEST_READABLE;
-use crate::base::{counted, listed};
-use crate::record::{Completion, Exploration, ROOT, SearchView};
+use crate::base::counted;
+use crate::oracle::Core;
+use crate::record::{Completion, Exploration, NodeId, ROOT, SearchView};
 use crate::weaken::Form;
 
+/// What broke, and then the solutions or the reason that there are none. `written` has the file of
+/// each solution, in their order, as far as any were written.
 pub fn adaptation_text(
     exploration: &Exploration,
     view: &SearchView,
     written: &[PathBuf],
 ) -> String {
-    let Exploration {
-        problem, record, ..
-    } = exploration;
-    let (variables, solutions) = (problem.spec.variables(), view.solutions());
-    let mut text: String = record
-        .diagnosis
-        .iter()
-        .flat_map(|diagnosis| diagnosis.sentences(problem))
-        .map(|line| line + "\n")
-        .collect();
-    if let Some(reason) = &record.node(ROOT).redundant {
-        let caveat = unchecked_sentence(&problem.spec, &problem.seen())
-            .map(|sentence| format!("But {sentence}\n"));
-        return format!("{text}{reason}\n{}", caveat.unwrap_or_default());
+    let problem = &exploration.problem;
+    let record = &exploration.record;
+    let mut text = String::new();
+    for sentence in exploration.diagnosis_sentences() {
+        text += &format!("{sentence}\n");
     }
-    if record.node(ROOT).is_realisable == Some(false) {
+
+    let original = record.node(ROOT);
+    if let Some(nothing_to_adapt) = &original.redundant {
+        text += &format!("{nothing_to_adapt}\n");
+        if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.seen()) {
+            text += &format!("But {caveat}\n");
+        }
+        return text;
+    }
+    if original.is_realisable == Some(false) {
         text += "The original specification is unrealisable.\n";
     }
-    if let Some(core) = view.refusal.map(|position| &record.cores[position].core) {
-        let names = listed(problem.spec.names(&core.guarantees));
-        text += &match core.guarantees.len() {
-            0 => "\nNo weakening can help: the system loses even with no guarantees.\n".to_owned(),
-            _ => format!(
-                "\nThe guarantees to keep cannot hold together under the weakened assumptions.\nCore: {names}\n"
-            ),
-        };
-        return text
-            + "Counter-play:\n"
-            + &tables::play(variables, &core.play, Some(&core.variables));
+    if let Some(position) = view.refusal {
+        return text + &refusal_text(exploration, &record.cores[position].core);
     }
-    for (position, &id) in solutions.iter().enumerate() {
-        text += &format!(
-            "\nSolution {}: {} ({})\n",
-            position + 1,
-            exploration.cost_with_reach(id),
-            exploration.labels(id)
-        );
-        let mut defined = BTreeSet::new();
-        for change in exploration.changes(id) {
-            text += &format!(
-                "  {} {}\n    before: {}\n",
-                change.constraint.side, change.constraint.name, change.before.formula
-            );
-            text.extend(change.after.iter().map(|wording| {
-                format!(
-                    "    after:  {}\n            {}\n",
-                    wording.formula, wording.english
-                )
-            }));
-            text.extend(change.after.is_empty().then_some("    after:  dropped\n"));
-            let is_needless = change.after.is_empty()
-                && problem.options.form == Form::Plain
-                && exploration.gives_way(id).is_empty();
-            text.extend(is_needless.then_some("            No guarantee needs it.\n"));
-            let defines = change
-                .after
-                .iter()
-                .flat_map(|wording| &wording.defines)
-                .filter(|define| defined.insert(*define));
-            text.extend(defines.map(|define| format!("    where:  {define}\n")));
+
+    for (position, id) in view.solutions().into_iter().enumerate() {
+        text += &solution_text(exploration, position + 1, id);
+        if let Some(path) = written.get(position) {
+            text += &format!("  written to {}\n", tables::path(path));
         }
-        if let (Some(warning), Some(foul)) = (
-            exploration.foul_warning(id),
-            record.adaptation(id).and_then(|a| a.foul.as_ref()),
-        ) {
-            text += &format!(
-                "  warning: {warning}\n{}",
-                tables::play(variables, foul, Some(&foul.steered().collect::<Vec<_>>()))
-            );
-        }
-        text.extend(
-            exploration
-                .new_outputs_note(id)
-                .map(|words| format!("  note: {words}\n")),
-        );
-        text.extend(
-            exploration
-                .resumability(id)
-                .map(|words| format!("  {words}\n")),
-        );
-        text.extend(
-            written
-                .get(position)
-                .map(|path| format!("  written to {}\n", tables::path(path))),
-        );
     }
-    let (found, families) = (
-        counted(solutions.len(), "solution"),
-        counted(view.families.len(), "family"),
-    );
-    text + &format!(
-        "\n{found} in {families}, {}. {}\n",
-        counted(record.games, "game"),
-        exploration.completeness(view.completion)
-    ) + closing_advice(exploration, view)
+    text += &totals_text(exploration, view);
+    if let Some(advice) = closing_advice(exploration, view) {
+        text += &format!("{advice}\n");
+    }
+    text
 }
 
-fn closing_advice(exploration: &Exploration, view: &SearchView) -> &'static str {
+/// Why there can be no solution: `core` lies within the guarantees that must be kept.
+fn refusal_text(exploration: &Exploration, core: &Core) -> String {
+    let reason = if core.guarantees.is_empty() {
+        "No weakening can help: the system loses even with no guarantees.".to_owned()
+    } else {
+        format!(
+            "The guarantees to keep cannot hold together under the weakened assumptions.\nCore: {}",
+            exploration.named(&core.guarantees)
+        )
+    };
+    let variables = exploration.problem.spec.variables();
+    let play = tables::play(variables, &core.play, Some(&core.variables));
+    format!("\n{reason}\nCounter-play:\n{play}")
+}
+
+fn solution_text(exploration: &Exploration, number: usize, id: NodeId) -> String {
+    let cost = exploration.cost_with_reach(id);
+    let labels = exploration.labels(id);
+    let mut text = format!("\nSolution {number}: {cost} ({labels})\n");
+    text += &changes_text(exploration, id);
+    if let Some(warning) = exploration.foul_warning(id)
+        && let Some(play) = exploration.foul_play(id)
+    {
+        let variables = exploration.problem.spec.variables();
+        let shown = play.steered().collect_vec();
+        text += &format!("  warning: {warning}\n");
+        text += &tables::play(variables, play, Some(&shown));
+    }
+    if let Some(note) = exploration.new_outputs_note(id) {
+        text += &format!("  note: {note}\n");
+    }
+    if let Some(sentence) = exploration.resumability(id) {
+        text += &format!("  {sentence}\n");
+    }
+    text
+}
+
+/// Each constraint that a solution changes, before and after. A define is given where it is first
+/// used.
+fn changes_text(exploration: &Exploration, id: NodeId) -> String {
+    let is_plain = exploration.problem.options.form == Form::Plain;
+    let mut text = String::new();
+    let mut defines_given = BTreeSet::new();
+    for change in exploration.changes(id) {
+        text += &format!("  {} {}\n", change.constraint.side, change.constraint.name);
+        text += &format!("    before: {}\n", change.before.formula);
+        for wording in change.after {
+            text += &format!("    after:  {}\n", wording.formula);
+            text += &format!("            {}\n", wording.english);
+        }
+        if change.after.is_empty() {
+            text += "    after:  dropped\n";
+            if is_plain && exploration.gives_way(id).is_empty() {
+                text += "            No guarantee needs it.\n";
+            }
+        }
+        for define in change.after.iter().flat_map(|wording| &wording.defines) {
+            let is_new = defines_given.insert(define);
+            if is_new {
+                text += &format!("    where:  {define}\n");
+            }
+        }
+    }
+    text
+}
+
+fn totals_text(exploration: &Exploration, view: &SearchView) -> String {
+    let solutions = counted(view.solutions().len(), "solution");
+    let families = counted(view.families.len(), "family");
+    let games = counted(exploration.record.games, "game");
+    let completeness = exploration.completeness(view.completion);
+    format!("\n{solutions} in {families}, {games}. {completeness}\n")
+}
+
+/// A drawback that the solutions have because of their form, if they have one.
+fn closing_advice(exploration: &Exploration, view: &SearchView) -> Option<&'static str> {
     let solutions = view
         .solutions()
         .into_iter()
         .filter_map(|id| exploration.record.adaptation(id))
         .collect_vec();
-    let is_long = solutions
+    let has_long_exception = solutions
         .iter()
         .any(|solution| solution.longest_exception > LONGEST_READABLE);
     let is_never_conservative = view.completion == Completion::Complete
         && !solutions.is_empty()
         && !solutions.iter().any(|solution| solution.is_conservative);
     match exploration.problem.options.form {
-        Form::Tight if is_long && exploration.problem.goes_beyond_paper() => {
-            "These exceptions cover only what was seen; `--form plain` gives short ones that cover the fault.\n"
-        }
-        Form::Plain if is_never_conservative => {
-            "No conservative solution of this form exists: each lets a guarantee go even where the old assumptions hold.\n"
-        }
-        _ => "",
+        Form::Tight if has_long_exception && exploration.problem.goes_beyond_paper() => Some(
+            "These exceptions cover only what was seen; `--form plain` gives short ones that \
+             cover the fault.",
+        ),
+        Form::Plain if is_never_conservative => Some(
+            "No conservative solution of this form exists: each lets a guarantee go even where \
+             the old assumptions hold.",
+        ),
+        _ => None,
     }
 }

@@ -1,91 +1,89 @@
 //! The exploration graph and the preference order in Graphviz's DOT language.
 
+use itertools::Itertools;
+
+use super::node_tag;
 use crate::analysis::{Order, OrderBy};
-use crate::base::inert;
+use crate::base::{Id, inert};
 use crate::record::{Exploration, Status};
 
-/// A quoted label whose lines stay text: no quote ends it, and no escape or entity is expanded.
-fn label(lines: &[&str]) -> String {
-    let escaped = |line: &&str| {
-        inert(line)
-            .replace('\\', "\\\\")
-            .replace('"', "\\\"")
-            .replace('&', "&amp;")
-    };
-    format!(
-        "\"{}\"",
-        lines.iter().map(escaped).collect::<Vec<_>>().join("\\n")
-    )
-}
-
 impl Order {
-    /// Each edge leads from the stronger to the weaker.
+    /// The Hasse diagram. Each edge leads from the stronger to the weaker.
     pub fn to_dot(&self, exploration: &Exploration, by: OrderBy) -> String {
         let hasse = self.hasse(by);
-        let boxes = hasse.boxes.iter().enumerate().map(|(position, members)| {
-            let lines: Vec<String> = members
+        let mut statements = String::new();
+        for (position, members) in hasse.boxes.iter().enumerate() {
+            let lines = members
                 .iter()
-                .map(|&item| {
-                    format!(
-                        "{}: {}",
-                        self.items[item].label(),
-                        self.items[item].description(exploration)
-                    )
-                })
-                .collect();
-            format!(
-                "  b{position} [label={}];\n",
-                label(&lines.iter().map(String::as_str).collect::<Vec<_>>())
-            )
-        });
-        let edges = hasse
-            .edges
-            .iter()
-            .map(|(upper, lower)| format!("  b{upper} -> b{lower};\n"));
-        format!(
-            "digraph preference {{\n  node [shape=box];\n{}}}\n",
-            boxes.chain(edges).collect::<String>()
-        )
+                .map(|&member| &self.items[member])
+                .map(|item| format!("{}: {}", item.label(), item.description(exploration)))
+                .collect_vec();
+            statements += &format!("  b{position} [label={}];\n", label(&lines));
+        }
+        for (upper, lower) in &hasse.edges {
+            statements += &format!("  b{upper} -> b{lower};\n");
+        }
+        digraph("preference", &statements)
     }
 }
 
+/// Every node and edge of the exploration, with the nodes styled by status.
 pub fn graph_dot(exploration: &Exploration) -> String {
-    let nodes = exploration
-        .record
-        .nodes()
-        .zip(exploration.view().statuses)
-        .map(|((id, _), status)| {
-            let look = match status {
-                Status::Solution => "color=darkgreen, peripheries=2",
-                Status::Realisable => "color=darkgreen",
-                Status::Unrealisable => "color=red, shape=octagon",
-                Status::Queued => "style=dashed",
-                Status::Pruned | Status::Redundant => "color=gray, fontcolor=gray, style=dotted",
-                Status::Unknown => "color=orange, shape=diamond",
-            };
-            format!(
-                "  n{id} [label={}, {look}];\n",
-                label(&[&format!("#{id} {}", status.word()), &exploration.title(id)])
-            )
-        });
-    let edges = exploration.record.edges().map(|(from, to, edge)| {
-        format!(
-            "  n{from} -> n{to} [label={}];\n",
-            label(&[edge.operator.word()])
-        )
-    });
-    format!(
-        "digraph exploration {{\n  node [shape=box];\n{}}}\n",
-        nodes.chain(edges).collect::<String>()
-    )
+    let statuses = exploration.view().statuses;
+    let mut statements = String::new();
+    for id in exploration.record.node_ids() {
+        let status = statuses[id];
+        let heading = format!("{} {}", node_tag(id), status.word());
+        let label = label(&[heading, exploration.title(id)]);
+        let style = style_attributes(status);
+        statements += &format!("  n{} [label={label}, {style}];\n", id.index());
+    }
+    for link in exploration.record.links() {
+        let parent = link.parent.index();
+        let child = link.child.index();
+        let label = label(&[link.edge.operator.word()]);
+        statements += &format!("  n{parent} -> n{child} [label={label}];\n");
+    }
+    digraph("exploration", &statements)
+}
+
+fn digraph(name: &str, statements: &str) -> String {
+    format!("digraph {name} {{\n  node [shape=box];\n{statements}}}\n")
+}
+
+fn style_attributes(status: Status) -> &'static str {
+    match status {
+        Status::Solution => "color=darkgreen, peripheries=2",
+        Status::Realisable => "color=darkgreen",
+        Status::Unrealisable => "color=red, shape=octagon",
+        Status::Queued => "style=dashed",
+        Status::Pruned | Status::Redundant => "color=gray, fontcolor=gray, style=dotted",
+        Status::Unknown => "color=orange, shape=diamond",
+    }
+}
+
+/// A quoted label of several lines.
+fn label(lines: &[impl AsRef<str>]) -> String {
+    let text = lines.iter().map(|line| escape(line.as_ref())).join("\\n");
+    format!("\"{text}\"")
+}
+
+/// Text in which no quote ends the label, and no escape or entity is expanded.
+fn escape(text: &str) -> String {
+    inert(text)
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn a_label_cannot_be_closed_or_expanded() {
         assert_eq!(
-            super::label(&["a\"]; \\N &lt;\x1b", "b"]),
+            label(&["a\"]; \\N &lt;\x1b", "b"]),
             "\"a\\\"]; \\\\N &amp;lt;\u{fffd}\\nb\""
         );
     }

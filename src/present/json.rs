@@ -1,138 +1,186 @@
-//! The JSON that the commands print. `docs/commands.md` lists the fields, which later releases keep.
+//! The JSON that the commands print. `docs/commands.md` lists the fields, which later releases
+//! keep. Fields are printed in the order in which they are set here.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use crate::base::Error;
-use crate::game::{Ending, Obligation, Play};
+use crate::game::{Ending, Obligation, Play, Reply};
 use crate::oracle::Core;
 use crate::record::{Completion, Exploration, NodeId, ROOT, RankedFamily, SearchView};
 use crate::spec::ast::Side;
 use crate::spec::{Domain, Spec, Variable};
 use crate::trace::{Cell, Trace, UNKNOWN};
-use crate::weaken::{Diagnosis, LikelyCause, Problem};
+use crate::weaken::{CellPosition, Diagnosis, LikelyCause, Problem, Violation};
 
 pub fn error(error: &Error) -> Value {
     json!({ "error": { "message": error.message(), "file": error.file(), "line": error.line() } })
 }
 
+/// A Boolean, a number, an enum's value as a string, or null if the value is unknown.
 pub fn value(variable: &Variable, cell: Cell) -> Value {
+    if cell == UNKNOWN {
+        return Value::Null;
+    }
     match &variable.domain {
-        _ if cell == UNKNOWN => Value::Null,
         Domain::Boolean => json!(cell == 1),
         Domain::Int { low, .. } => json!(low + i64::from(cell)),
         Domain::Enum(_) => json!(variable.show(cell)),
     }
 }
 
+/// An object with each variable's value under its name.
 fn step(variables: &[Variable], cells: &[Cell]) -> Value {
-    variables
-        .iter()
-        .zip(cells)
-        .map(|(variable, &cell)| (variable.name.clone(), value(variable, cell)))
-        .collect::<Map<_, _>>()
-        .into()
-}
-
-/// In the form that is read back as a trace.
-pub fn run(variables: &[Variable], run: &Trace) -> Value {
-    json!({ "steps": run.steps().map(|cells| step(variables, cells)).collect::<Vec<_>>(), "loop": run.loop_start })
-}
-
-pub fn play(variables: &[Variable], play: &Play) -> Value {
-    let mut value = run(variables, &play.run());
-    if let Some(foul) = &play.foul {
-        value["dooms"] = json!(foul.victims);
+    let mut object = Map::new();
+    for (variable, &cell) in variables.iter().zip(cells) {
+        object.insert(variable.name.clone(), value(variable, cell));
     }
-    (value["starved"], value["replies"]) = match &play.ending {
-        Ending::Loop { starved, .. } => (json!(starved), json!([])),
-        Ending::DeadEnd { replies, .. } => (
-            Value::Null,
-            replies
-                .iter()
-                .map(|reply| json!({ "values": step(variables, &reply.values), "breaks": reply.breaks.iter().map(Obligation::to_string).collect::<Value>() }))
-                .collect(),
-        ),
-    };
-    value
+    Value::Object(object)
+}
+
+/// A run, in a form that can be read back as a trace.
+pub fn run(variables: &[Variable], run: &Trace) -> Value {
+    let steps: Value = run.steps().map(|cells| step(variables, cells)).collect();
+    json!({ "steps": steps, "loop": run.loop_start })
+}
+
+/// The run of a play, with further fields on how it ends.
+pub fn play(variables: &[Variable], play: &Play) -> Value {
+    let mut object = run(variables, &play.run());
+    if let Some(foul) = &play.foul {
+        object["dooms"] = json!(foul.victims);
+    }
+    match &play.ending {
+        Ending::Loop { starved, .. } => {
+            object["starved"] = json!(starved);
+            object["replies"] = json!([]);
+        }
+        Ending::DeadEnd { replies, .. } => {
+            object["starved"] = Value::Null;
+            object["replies"] = replies.iter().map(|each| reply(variables, each)).collect();
+        }
+    }
+    object
+}
+
+fn reply(variables: &[Variable], reply: &Reply) -> Value {
+    let breaks: Value = reply.breaks.iter().map(Obligation::to_string).collect();
+    json!({ "values": step(variables, &reply.values), "breaks": breaks })
 }
 
 pub fn core(spec: &Spec, core: &Core) -> Value {
-    json!({ "guarantees": spec.names(&core.guarantees), "play": play(spec.variables(), &core.play) })
-}
-
-/// Adds what the traces break to the object `into`.
-pub fn add_diagnosis(into: &mut Value, problem: &Problem, diagnosis: Option<&Diagnosis>) {
-    let Some(diagnosis) = diagnosis else { return };
-    for (key, side) in [
-        ("violated_assumptions", Side::Assumption),
-        ("violated_guarantees", Side::Guarantee),
-    ] {
-        let violations = diagnosis.on(problem, side).map(|violation| {
-            let (constraint, trace) = (&problem.spec.constraints()[violation.constraint], &problem.traces[violation.trace]);
-            let cells = violation.cells.iter().map(|&(time, index)| {
-                let variable = &problem.spec.variables()[index];
-                json!({ "step": trace.number(time), "variable": variable.name, "value": value(variable, trace.step(time)[index]) })
-            });
-            json!({ "name": constraint.name, "line": constraint.line, "trace": trace.name, "step": violation.step.map(|time| trace.number(time)),
-"values": cells.collect::<Value>(), "repeats": violation.repeats, "last_step": violation.last_step.map(|time| trace.number(time)),
-})
-        });
-        into[key] = violations.collect();
-    }
-    let cause = |cause: &LikelyCause| {
-        json!({
-            "assumption": problem.spec.constraints()[cause.assumption].name,
-            "literals": cause.literals.iter().map(|literal| literal.expr(problem.spec.variables()).to_string()).collect::<Value>(),
-            "breaks": cause.breaks,
-            "other_steps": cause.others,
-            "other_steps_alike": cause.others_alike,
-        })
-    };
-    into["unchecked_assumptions"] =
-        json!(problem.spec.names(&problem.spec.unchecked(&problem.seen())));
-    into["likely_causes"] = diagnosis.causes.iter().map(cause).collect();
-    into["conflicting_assumptions"] = json!(problem.spec.names(&diagnosis.conflict));
-}
-
-pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&std::path::Path>) -> Value {
-    let (spec, adaptation) = (&exploration.problem.spec, exploration.record.adaptation(id));
-    let changes = exploration.changes(id).into_iter().map(|change| {
-        json!({
-            "name": change.constraint.name,
-            "side": change.constraint.side,
-            "before": change.before.formula,
-            "after": change.after.iter().map(|wording| &wording.formula).collect::<Vec<_>>(),
-            "defines": change.after.iter().flat_map(|wording| &wording.defines).unique().collect::<Vec<_>>(),
-            "before_english": change.before.english,
-            "after_english": change.after.iter().map(|wording| &wording.english).collect::<Vec<_>>(),
-        })
-    });
     json!({
-        "file": file.map(|file| file.to_string_lossy()),
-        "gives_way": spec.names(&exploration.gives_way(id)),
-        "fair_play": adaptation.map(|adaptation| adaptation.foul.is_none()),
-        "foul_play": adaptation.and_then(|adaptation| adaptation.foul.as_ref()).map(|foul| play(spec.variables(), foul)),
-        "conservative": adaptation.map(|adaptation| adaptation.is_conservative),
-        "resumable": adaptation.and_then(|adaptation| adaptation.is_resumable),
-        "changes": changes.collect::<Value>(),
+        "guarantees": spec.names(&core.guarantees),
+        "play": play(spec.variables(), &core.play),
     })
 }
 
+/// Adds what the traces break to `object`. Without a diagnosis it adds nothing.
+pub fn add_diagnosis(object: &mut Value, problem: &Problem, diagnosis: Option<&Diagnosis>) {
+    let Some(diagnosis) = diagnosis else { return };
+    let spec = &problem.spec;
+    object["violated_assumptions"] = violations(problem, diagnosis, Side::Assumption);
+    object["violated_guarantees"] = violations(problem, diagnosis, Side::Guarantee);
+    object["unchecked_assumptions"] = json!(spec.names(&spec.unchecked(&problem.seen())));
+    let causes = diagnosis.causes.iter();
+    object["likely_causes"] = causes.map(|cause| likely_cause(spec, cause)).collect();
+    object["conflicting_assumptions"] = json!(spec.names(&diagnosis.conflict));
+}
+
+fn violations(problem: &Problem, diagnosis: &Diagnosis, side: Side) -> Value {
+    diagnosis
+        .on(problem, side)
+        .map(|each| violation(problem, each))
+        .collect()
+}
+
+fn violation(problem: &Problem, violation: &Violation) -> Value {
+    let constraint = &problem.spec.constraints()[violation.constraint];
+    let trace = &problem.traces[violation.trace];
+    let mut values = Vec::new();
+    for CellPosition { step, variable: id } in violation.cells_read() {
+        let variable = &problem.spec.variables()[id];
+        values.push(json!({
+            "step": trace.number(step),
+            "variable": variable.name,
+            "value": value(variable, trace.step(step)[id]),
+        }));
+    }
+    json!({
+        "name": constraint.name,
+        "line": constraint.line,
+        "trace": trace.name,
+        "step": violation.step.map(|time| trace.number(time)),
+        "values": values,
+        "repeats": violation.repeats,
+        "last_step": violation.last_step.map(|time| trace.number(time)),
+    })
+}
+
+fn likely_cause(spec: &Spec, cause: &LikelyCause) -> Value {
+    let literals: Value = cause
+        .literals
+        .iter()
+        .map(|literal| literal.expr(spec.variables()).to_string())
+        .collect();
+    json!({
+        "assumption": spec.constraints()[cause.assumption].name,
+        "literals": literals,
+        "breaks": cause.breaks,
+        "other_steps": cause.others,
+        "other_steps_alike": cause.others_alike,
+    })
+}
+
+/// One solution. `file` is where it was written, if it was.
+pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&Path>) -> Value {
+    let spec = &exploration.problem.spec;
+    let adaptation = exploration.record.adaptation(id);
+    json!({
+        "file": file.map(Path::to_string_lossy),
+        "gives_way": spec.names(&exploration.gives_way(id)),
+        "fair_play": adaptation.map(|adaptation| adaptation.foul.is_none()),
+        "foul_play": exploration.foul_play(id).map(|foul| play(spec.variables(), foul)),
+        "conservative": adaptation.map(|adaptation| adaptation.is_conservative),
+        "resumable": adaptation.and_then(|adaptation| adaptation.is_resumable),
+        "changes": changes(exploration, id),
+    })
+}
+
+fn changes(exploration: &Exploration, id: NodeId) -> Vec<Value> {
+    let mut changes = Vec::new();
+    for change in exploration.changes(id) {
+        let formulas = change.after.iter().map(|wording| &wording.formula);
+        let defines = change.after.iter().flat_map(|wording| &wording.defines);
+        let english = change.after.iter().map(|wording| &wording.english);
+        changes.push(json!({
+            "name": change.constraint.name,
+            "side": change.constraint.side,
+            "before": change.before.formula,
+            "after": formulas.collect_vec(),
+            "defines": defines.unique().collect_vec(),
+            "before_english": change.before.english,
+            "after_english": english.collect_vec(),
+        }));
+    }
+    changes
+}
+
+/// The outcome of a search. `written` has the file of each solution, in their order, as far as any
+/// were written.
 pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathBuf]) -> Value {
-    let Exploration {
-        problem, record, ..
-    } = exploration;
-    let solutions = view.solutions();
-    let mut result = json!({
-        "outcome": match view.answer() {
-            Some(true) => "solved",
-            Some(false) if record.node(ROOT).redundant.is_some() => "nothing_to_adapt",
-            Some(false) => "refused",
-            None => "unknown",
-        },
+    let problem = &exploration.problem;
+    let record = &exploration.record;
+    let outcome = match view.answer() {
+        Some(true) => "solved",
+        Some(false) if record.node(ROOT).redundant.is_some() => "nothing_to_adapt",
+        Some(false) => "refused",
+        None => "unknown",
+    };
+    let mut object = json!({
+        "outcome": outcome,
         "complete": view.completion == Completion::Complete,
         "completion": view.completion,
         "method": problem.options.method,
@@ -141,26 +189,43 @@ pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathB
         "games": record.games,
         "nodes": record.len(),
     });
-    add_diagnosis(&mut result, problem, record.diagnosis.as_deref());
-    let family = |RankedFamily { gives_way, members }: &RankedFamily| {
-        let origin = record
-            .adaptation(members[0])
-            .and_then(|adaptation| record.node(adaptation.family).family.as_ref());
-        json!({
-            "gives_way": problem.spec.names(gives_way),
-            "solutions": members.iter().filter_map(|id| solutions.iter().position(|other| other == id)).map(|at| at + 1).collect::<Value>(),
-            "identified_after_games": origin.map_or(record.games, |family| family.games),
-        })
-    };
-    result["families"] = view.families.iter().map(family).collect();
-    result["solutions"] = solutions
+    add_diagnosis(&mut object, problem, record.diagnosis.as_deref());
+
+    let ranking = view.solutions();
+    object["families"] = view
+        .families
         .iter()
-        .enumerate()
-        .map(|(at, &id)| solution(exploration, id, written.get(at).map(PathBuf::as_path)))
+        .map(|each| family(exploration, each, &ranking))
         .collect();
-    result["refusal"] = json!(
-        view.refusal
-            .map(|position| core(&problem.spec, &record.cores[position].core))
-    );
-    result
+    let mut solutions = Vec::new();
+    for (position, &id) in ranking.iter().enumerate() {
+        let file = written.get(position).map(PathBuf::as_path);
+        solutions.push(solution(exploration, id, file));
+    }
+    object["solutions"] = Value::Array(solutions);
+    object["refusal"] = match view.refusal {
+        Some(position) => core(&problem.spec, &record.cores[position].core),
+        None => Value::Null,
+    };
+    object
+}
+
+/// A family. Its members are numbered from 1 by their places in `ranking`.
+fn family(exploration: &Exploration, family: &RankedFamily, ranking: &[NodeId]) -> Value {
+    let record = &exploration.record;
+    let numbers: Value = family
+        .members
+        .iter()
+        .filter_map(|member| ranking.iter().position(|id| id == member))
+        .map(|position| position + 1)
+        .collect();
+    let games_when_identified = record
+        .adaptation(family.members[0])
+        .and_then(|best| record.node(best.family).family.as_ref())
+        .map_or(record.games, |identified| identified.games);
+    json!({
+        "gives_way": exploration.problem.spec.names(&family.gives_way),
+        "solutions": numbers,
+        "identified_after_games": games_when_identified,
+    })
 }
