@@ -7,6 +7,7 @@ mod diagnosis;
 mod dot;
 mod events;
 pub mod json;
+mod markdown;
 mod nodes;
 mod plays;
 mod report;

@@ -1,237 +1,204 @@
 //! The record of a decision, in Markdown, for a reviewer.
+//!
+//! The report is a series of blocks. Each ends in a newline, and a blank line parts it from the
+//! next.
 
-use crate::base::{counted, inert, listed};
-use crate::record::{Exploration, NodeId};
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::markdown::{bullets, code, escape, table_row};
+use crate::base::{counted, listed};
+use crate::record::{Completion, Exploration, NodeId};
 use crate::trace::Trace;
+use crate::weaken::Wording;
 
-/// A longer trace is shown around its first violation.
+/// A longer trace is cut to this many steps, around its first violation.
 const SHOWN_STEPS: usize = 20;
+/// How many of those come after the violation, if enough come before it to fill the table.
+const STEPS_AFTER_VIOLATION: usize = 2;
 
-/// Text that Markdown shows as it is. An underscore inside a word has no effect, and is left alone.
-fn plain(text: &str) -> String {
-    let characters: Vec<char> = inert(text).chars().collect();
-    let is_letter = |at: Option<usize>| {
-        at.and_then(|at| characters.get(at))
-            .is_some_and(|c| c.is_alphanumeric())
-    };
-    let escaped = characters.iter().enumerate().map(|(at, &c)| match c {
-        '_' if is_letter(at.checked_sub(1)) && is_letter(Some(at + 1)) => c.to_string(),
-        '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '&' | '|' | '#' | '~' | '$' | '!' => {
-            format!("\\{c}")
-        }
-        '.' | ')'
-            if at > 0
-                && characters[..at]
-                    .iter()
-                    .all(|c| c.is_ascii_digit() || *c == ' ') =>
-        {
-            format!("\\{c}")
-        }
-        '-' | '+' | '=' if characters[..at].iter().all(|c| *c == ' ') => format!("\\{c}"),
-        ' ' if at == 0 => "&#32;".to_owned(),
-        ':' if characters.get(at + 1) == Some(&'/') => "\\:".to_owned(),
-        _ => c.to_string(),
-    });
-    escaped.collect()
-}
-
-fn code(text: &str) -> String {
-    format!("`{}`", inert(text).replace('`', "'"))
-}
-
-fn bullets(lines: impl IntoIterator<Item = String>) -> String {
-    lines
-        .into_iter()
-        .map(|line| format!("- {line}\n"))
-        .collect()
-}
+const CHECKS: [&str; 4] = [
+    "Its text was parsed again, and the checks below were made on what was read.",
+    "Its assumptions admit every trace.",
+    "It is realisable.",
+    "Its assumptions and its guarantees are implied by the original's.",
+];
 
 impl Exploration {
-    fn trace_table(&self, position: usize, trace: &Trace) -> String {
-        let variables = self.problem.spec.variables();
-        let violations = self
-            .record
-            .diagnosis
-            .iter()
-            .flat_map(|diagnosis| &diagnosis.violations);
-        let focus = violations
-            .filter(|violation| violation.trace == position)
-            .find_map(|violation| violation.step)
-            .unwrap_or(0);
-        let first = (focus + 3).min(trace.len()).saturating_sub(SHOWN_STEPS);
-        let times = first..trace.len().min(first + SHOWN_STEPS);
-        let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-        let mut text = format!("{}: {}", plain(&trace.name), counted(trace.len(), "step"));
-        text.extend(
-            trace
-                .loop_start
-                .map(|start| format!(", repeating for ever from step {start}")),
-        );
-        text += ".\n\n";
-        text += &row(["step".to_owned()]
-            .into_iter()
-            .chain(times.clone().map(|time| trace.number(time).to_string()))
-            .collect());
-        text += &row(vec!["---".to_owned(); times.len() + 1]);
-        for (index, variable) in variables.iter().enumerate() {
-            let cells = times
-                .clone()
-                .map(|time| plain(&variable.show(trace.step(time)[index])));
-            text += &row([plain(&variable.name)].into_iter().chain(cells).collect());
-        }
-        text
-    }
-
-    fn alternative(&self, number: usize, id: NodeId) -> String {
-        let mut text = format!(
-            "### Solution {number}: {}\n\nLabels: {}.",
-            plain(&self.cost_with_reach(id)),
-            self.labels(id)
-        );
-        text.extend(
-            self.foul_warning(id)
-                .map(|warning| format!(" **Warning.** {warning}")),
-        );
-        text += "\n\n";
-        for change in self.changes(id) {
-            text += &format!(
-                "- The {} {}\n",
-                change.constraint.side,
-                plain(&change.constraint.name)
-            );
-            let after = change.after.iter().map(|wording| ("now", wording));
-            for (when, wording) in [("was", &change.before)].into_iter().chain(after) {
-                text += &format!(
-                    "  - {when}: {} {}\n",
-                    plain(&wording.english),
-                    code(&wording.formula)
-                );
-                text.extend(
-                    wording
-                        .defines
-                        .iter()
-                        .map(|define| format!("    - where {}\n", code(define))),
-                );
-            }
-            text.extend(change.after.is_empty().then_some("  - now: dropped\n"));
-        }
-        text
-    }
-
     pub fn to_report(&self) -> String {
-        let (problem, decisions, view) = (&self.problem, self.decisions(), self.view());
+        let view = self.view();
         let solutions = view.solutions();
-        let mut sections = vec![
-            format!("# Adaptation of {}\n", plain(&problem.spec.source().name)),
-            "## What was observed\n".to_owned(),
+        let name = escape(&self.problem.spec.source().name);
+        let mut blocks = vec![
+            format!("# Adaptation of {name}\n"),
+            section("What was observed", &observations(self)),
+            section("What broke", &findings(self)),
+            section(
+                "The alternatives",
+                &alternatives(self, &solutions, view.completion),
+            ),
+            section("The choice", &choice(self, &solutions)),
+            section("The answers given", &answers(self)),
         ];
-        sections.extend(
-            problem
-                .traces
-                .iter()
-                .enumerate()
-                .map(|(position, trace)| self.trace_table(position, trace)),
-        );
-        sections.extend(
-            problem
-                .traces
-                .is_empty()
-                .then(|| "No trace was given.\n".to_owned()),
-        );
-        let findings = self
-            .record
-            .diagnosis
-            .iter()
-            .flat_map(|diagnosis| diagnosis.sentences(problem))
-            .map(|sentence| plain(&sentence));
-        let findings = Some(bullets(findings)).filter(|text| !text.is_empty());
-        sections.extend([
-            "## What broke\n".to_owned(),
-            findings.unwrap_or_else(|| "No formula is violated.\n".to_owned()),
-        ]);
-        let effort = format!(
-            "{} in {}.",
-            counted(solutions.len(), "solution"),
-            counted(self.record.games, "game")
-        );
-        sections.extend([
-            "## The alternatives\n".to_owned(),
-            format!("{effort} {}\n", self.completeness(view.completion)),
-        ]);
-        sections.extend(
-            (1..)
-                .zip(&solutions)
-                .map(|(number, &id)| self.alternative(number, id)),
-        );
-
-        let names = |constraints: Vec<&usize>| plain(&listed(problem.spec.names(constraints)));
-        let mut decided = vec![match decisions
-            .chosen
-            .and_then(|chosen| solutions.iter().position(|&id| id == chosen))
-        {
-            Some(position) => format!("Solution {} was chosen.", position + 1),
-            None if solutions.is_empty() => "There is no solution to choose.".to_owned(),
-            None => "No person has chosen; solution 1 ranks first.".to_owned(),
-        }];
-        decided.extend(
-            (!decisions.keep.is_empty())
-                .then(|| format!("To be kept: {}.", names(decisions.keep.iter().collect()))),
-        );
-        decided.extend((!decisions.prefer.is_empty()).then(|| {
-            format!(
-                "Most important first: {}.",
-                names(decisions.prefer.iter().collect())
-            )
-        }));
-        let steps = self
-            .history
-            .done
-            .iter()
-            .map(|(words, _)| format!("Step taken: {}.", plain(words)));
-        sections.extend([
-            "## The choice\n".to_owned(),
-            bullets(decided.into_iter().chain(steps)),
-        ]);
-
-        let answers = decisions.answers.iter().map(|answer| {
-            format!(
-                "\"{}\": {}acceptable.",
-                plain(&answer.scenario.english),
-                if answer.is_acceptable { "" } else { "not " }
-            )
-        });
-        let answers = Some(bullets(answers)).filter(|text| !text.is_empty());
-        sections.extend([
-            "## The answers given\n".to_owned(),
-            answers.unwrap_or_else(|| "No scenario was judged.\n".to_owned()),
-        ]);
         if !solutions.is_empty() {
-            let checks = [
-                "Its text was parsed again, and the checks below were made on what was read.",
-                "Its assumptions admit every trace.",
-                "It is realisable.",
-                "Its assumptions and its guarantees are implied by the original's.",
-            ];
-            sections.extend([
-                "## Checks that every solution passed\n".to_owned(),
-                bullets(checks.map(str::to_owned)),
-            ]);
+            let checks = bullets(CHECKS);
+            blocks.push(section("Checks that every solution passed", &checks));
         }
-        sections.join("\n")
+        blocks.join("\n")
     }
 }
 
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn markup_is_escaped() {
-        assert_eq!(
-            ["1. x.csv", "- x", "v1.2"].map(super::plain),
-            ["1\\. x.csv", "\\- x", "v1.2"]
-        );
-        assert_eq!(
-            super::plain("a_b _c_ <b>[x](http://y)|\n"),
-            "a_b \\_c\\_ \\<b\\>\\[x\\](http\\://y)\\|\u{fffd}"
-        );
+fn section(heading: &str, body: &str) -> String {
+    format!("## {heading}\n\n{body}")
+}
+
+fn observations(exploration: &Exploration) -> String {
+    let traces = &exploration.problem.traces;
+    if traces.is_empty() {
+        return "No trace was given.\n".to_owned();
     }
+    traces
+        .iter()
+        .enumerate()
+        .map(|(position, trace)| trace_table(exploration, position, trace))
+        .join("\n")
+}
+
+/// A caption and a table for the trace at `position` in the problem.
+fn trace_table(exploration: &Exploration, position: usize, trace: &Trace) -> String {
+    let mut text = format!("{}: {}", escape(&trace.name), counted(trace.len(), "step"));
+    if let Some(start) = trace.loop_start {
+        text += &format!(", repeating for ever from step {start}");
+    }
+    text += ".\n\n";
+
+    let violating_step = first_listed_violation(exploration, position).unwrap_or(0);
+    let times = steps_around(violating_step, trace.len());
+    let mut header = vec!["step".to_owned()];
+    header.extend(times.clone().map(|time| trace.number(time).to_string()));
+    text += &table_row(&header);
+    text += &table_row(&vec!["---".to_owned(); header.len()]);
+
+    let spec = &exploration.problem.spec;
+    for id in spec.variable_ids() {
+        let variable = &spec.variables()[id];
+        let mut row = vec![escape(&variable.name)];
+        for time in times.clone() {
+            row.push(escape(&variable.show(trace.step(time)[id])));
+        }
+        text += &table_row(&row);
+    }
+    text
+}
+
+/// The step of the first violation that the diagnosis lists for the trace at `position`.
+fn first_listed_violation(exploration: &Exploration, position: usize) -> Option<usize> {
+    let diagnosis = exploration.record.diagnosis.as_ref()?;
+    diagnosis
+        .violations
+        .iter()
+        .filter(|violation| violation.trace == position)
+        .find_map(|violation| violation.step)
+}
+
+/// The steps to show of a trace of `length` steps.
+fn steps_around(violating_step: usize, length: usize) -> Range<usize> {
+    let least_end = length.min(violating_step + 1 + STEPS_AFTER_VIOLATION);
+    let first = least_end.saturating_sub(SHOWN_STEPS);
+    first..length.min(first + SHOWN_STEPS)
+}
+
+fn findings(exploration: &Exploration) -> String {
+    let sentences = exploration.diagnosis_sentences();
+    if sentences.is_empty() {
+        return "No formula is violated.\n".to_owned();
+    }
+    bullets(sentences.iter().map(|sentence| escape(sentence)))
+}
+
+fn alternatives(exploration: &Exploration, solutions: &[NodeId], completion: Completion) -> String {
+    let found = counted(solutions.len(), "solution");
+    let games = counted(exploration.record.games, "game");
+    let completeness = exploration.completeness(completion);
+    let mut blocks = vec![format!("{found} in {games}. {completeness}\n")];
+    for (position, &id) in solutions.iter().enumerate() {
+        blocks.push(alternative(exploration, position + 1, id));
+    }
+    blocks.join("\n")
+}
+
+fn alternative(exploration: &Exploration, number: usize, id: NodeId) -> String {
+    let cost = escape(&exploration.cost_with_reach(id));
+    let mut text = format!("### Solution {number}: {cost}\n\n");
+    text += &format!("Labels: {}.", exploration.labels(id));
+    if let Some(warning) = exploration.foul_warning(id) {
+        text += &format!(" **Warning.** {warning}");
+    }
+    text += "\n\n";
+    for change in exploration.changes(id) {
+        let name = escape(&change.constraint.name);
+        text += &format!("- The {} {name}\n", change.constraint.side);
+        text += &wording_item("was", &change.before);
+        for wording in change.after {
+            text += &wording_item("now", wording);
+        }
+        if change.after.is_empty() {
+            text += "  - now: dropped\n";
+        }
+    }
+    text
+}
+
+/// A nested bullet for a formula, with its defines under it.
+fn wording_item(label: &str, wording: &Wording) -> String {
+    let english = escape(&wording.english);
+    let mut text = format!("  - {label}: {english} {}\n", code(&wording.formula));
+    for define in &wording.defines {
+        text += &format!("    - where {}\n", code(define));
+    }
+    text
+}
+
+/// The solution chosen, the priorities, and each decision that was made on the way.
+fn choice(exploration: &Exploration, solutions: &[NodeId]) -> String {
+    let spec = &exploration.problem.spec;
+    let decisions = exploration.decisions();
+    let chosen = solutions
+        .iter()
+        .position(|&id| decisions.chosen == Some(id));
+    let mut items = vec![match chosen {
+        Some(position) => format!("Solution {} was chosen.", position + 1),
+        None if solutions.is_empty() => "There is no solution to choose.".to_owned(),
+        None => "No person has chosen; solution 1 ranks first.".to_owned(),
+    }];
+    if !decisions.keep.is_empty() {
+        let names = escape(&listed(spec.names(&decisions.keep)));
+        items.push(format!("To be kept: {names}."));
+    }
+    if !decisions.prefer.is_empty() {
+        let names = escape(&listed(spec.names(&decisions.prefer)));
+        items.push(format!("Most important first: {names}."));
+    }
+    for (words, _) in &exploration.history.done {
+        items.push(format!("Step taken: {}.", escape(words)));
+    }
+    bullets(items)
+}
+
+fn answers(exploration: &Exploration) -> String {
+    let mut items = Vec::new();
+    for answer in &exploration.decisions().answers {
+        let scenario = escape(&answer.scenario.english);
+        let verdict = if answer.is_acceptable {
+            "acceptable"
+        } else {
+            "not acceptable"
+        };
+        items.push(format!("\"{scenario}\": {verdict}."));
+    }
+    if items.is_empty() {
+        return "No scenario was judged.\n".to_owned();
+    }
+    bullets(items)
 }
