@@ -112,10 +112,9 @@ pub fn draw_keys(canvas: &mut Canvas, area: Rect, scopes: &[Scope], drives: bool
 
 /// Draws the keys of `scopes` that there is room for. Those for help and quitting always show.
 pub fn draw_key_bar(canvas: &mut Canvas, area: Rect, scopes: &[Scope], order: KeyOrder) {
-    let Scope(everywhere) = Scope::EVERYWHERE;
     let (permanent, mut optional): (Vec<_>, Vec<_>) = keys::bar(scopes)
         .into_iter()
-        .partition(|binding| binding.scope == everywhere);
+        .partition(|binding| binding.scope == Scope::EVERYWHERE.title());
     if order == KeyOrder::SearchControlsFirst {
         optional.sort_by_key(|binding| match binding.action {
             Action::Step | Action::Run => 0,
@@ -149,9 +148,8 @@ pub fn help(about: &str, scopes: &[Scope]) -> Vec<Line<'static>> {
     }
     let mut lines = vec![line(about, PLAIN), line("", PLAIN), legend];
     for &scope in scopes {
-        let Scope(title) = scope;
         lines.push(line("", PLAIN));
-        lines.push(line(title, STRONG));
+        lines.push(line(scope.title(), STRONG));
         for binding in keys::in_scopes(&[scope]) {
             lines.push(Line::from(vec![
                 span(fit(&binding.keys, KEYS_WIDTH), ACCENT),
@@ -197,7 +195,7 @@ fn search_state(session: &Session) -> Span<'static> {
 fn push_counts(text: &mut Line<'static>, session: &Session, width: usize) {
     let counts: Vec<(Status, usize)> = Status::ALL
         .into_iter()
-        .zip(session.counts)
+        .map(|status| (status, session.count(status)))
         .filter(|&(status, count)| count > 0 || status == Status::Solution)
         .collect();
     let games = counted(session.exploration.record.games, "game");

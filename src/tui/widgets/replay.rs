@@ -1,60 +1,63 @@
 //! A solution's controller at work on the incident.
 
-use itertools::Itertools;
 use ratatui::text::Line;
 
 use super::line;
 use super::waveform::Waveform;
-use crate::analysis::Replay;
+use crate::analysis::{Lapse, Replay};
 use crate::base::listed;
 use crate::record::Exploration;
+use crate::spec::{Spec, VariableId};
 use crate::tui::theme::{BAD, FAINT, GOOD};
 
+/// The run as a waveform, then where each guarantee gives way, and where the controller takes over.
 pub fn replay_lines(
     exploration: &Exploration,
     replay: &Replay,
     width: usize,
 ) -> Vec<Line<'static>> {
-    let (spec, run) = (&exploration.problem.spec, &replay.run);
-    let outputs = |guarantee| {
-        spec.variables_of(guarantee)
-            .into_iter()
-            .filter(|&index| !spec.variables()[index].is_input)
-    };
-    let marked = replay
-        .lapses
-        .iter()
-        .flat_map(|(guarantee, steps)| steps.iter().copied().cartesian_product(outputs(*guarantee)))
-        .collect_vec();
-    let time = Some(replay.fault.min(run.len() - 1));
-    let mut lines = Waveform {
+    let spec = &exploration.problem.spec;
+    let waveform = Waveform {
         variables: spec.variables(),
-        run,
+        run: &replay.run,
         shown: Some(&replay.variables),
-        marked: &marked,
-        time,
+        marked: &violating_outputs(spec, replay),
+        time: Some(replay.fault.min(replay.run.len() - 1)),
+    };
+    let mut lines = waveform.lines(width);
+    for Lapse { guarantee, steps } in &replay.guarantee_lapses {
+        lines.push(lapse_line(exploration.constraint_name(*guarantee), steps));
     }
-    .lines(width);
-    for (guarantee, steps) in &replay.lapses {
-        let name = &spec.constraints()[*guarantee].name;
-        lines.push(match steps.len() {
-            0 => line(format!("✓ {name} holds in this run."), GOOD),
-            count => line(
-                format!(
-                    "✗ {name} gives way at step{} {}.",
-                    if count > 1 { "s" } else { "" },
-                    listed(steps)
-                ),
-                BAD,
-            ),
-        });
-    }
-    lines.push(line(
-        match replay.taken_over == replay.fault {
-            true => format!("It takes over at the fault, in step {}.", replay.fault),
-            false => "It cannot take over at the fault, so it plays from the start.".to_owned(),
-        },
-        FAINT,
-    ));
+    let hand_over = if replay.taken_over == replay.fault {
+        format!("It takes over at the fault, in step {}.", replay.fault)
+    } else {
+        "It cannot take over at the fault, so it plays from the start.".to_owned()
+    };
+    lines.push(line(hand_over, FAINT));
     lines
+}
+
+/// The outputs that each guarantee reads, at each step where it gives way.
+fn violating_outputs(spec: &Spec, replay: &Replay) -> Vec<(usize, VariableId)> {
+    let mut cells = Vec::new();
+    for Lapse { guarantee, steps } in &replay.guarantee_lapses {
+        for variable in spec.variables_of(*guarantee) {
+            if !spec.variables()[variable].is_input {
+                cells.extend(steps.iter().map(|&step| (step, variable)));
+            }
+        }
+    }
+    cells
+}
+
+/// Says at which `steps` the guarantee called `name` gives way.
+fn lapse_line(name: &str, steps: &[usize]) -> Line<'static> {
+    match steps {
+        [] => line(format!("✓ {name} holds in this run."), GOOD),
+        [step] => line(format!("✗ {name} gives way at step {step}."), BAD),
+        _ => line(
+            format!("✗ {name} gives way at steps {}.", listed(steps)),
+            BAD,
+        ),
+    }
 }

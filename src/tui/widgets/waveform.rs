@@ -26,6 +26,7 @@ pub struct Waveform<'a> {
     /// The variables to show; `None` shows all.
     pub shown: Option<&'a [VariableId]>,
     /// The cells to mark as violating, by step and variable.
+    // RESHAPE: make this `&[weaken::CellPosition]`; callers then stop turning those into pairs.
     pub marked: &'a [(usize, VariableId)],
     /// The step to highlight and keep in sight. Without one, the end of the run is in sight.
     pub time: Option<usize>,
@@ -62,13 +63,8 @@ impl<'a> Waveform<'a> {
         }
     }
 
-    /// The variable on each row.
-    pub fn row_variables(&self) -> Vec<VariableId> {
-        inputs_first(self.variables, self.shown)
-    }
-
     pub fn lay_out(&self, width: usize) -> WaveformLines {
-        let row_variables = self.row_variables();
+        let row_variables = inputs_first(self.variables, self.shown);
         let columns = self.columns(&row_variables, width);
 
         let mut header = Vec::new();
