@@ -1,12 +1,13 @@
-//! The tabs. Each file has one tab's state, keys and drawing.
+//! The tabs. Each has a folder, whose `mod.rs` has the tab's state, keys and layout, and whose
+//! other files have its panes.
 
 mod choose;
 mod plays;
 mod problem;
 mod search;
-mod walk;
 
 use ratatui::layout::Rect;
+use ratatui::text::Line;
 
 use self::choose::ChooseTab;
 use self::plays::PlaysTab;
@@ -16,49 +17,57 @@ use super::canvas::{Canvas, Cursors, Pane};
 use super::engine::{Move, Query};
 use super::keys::{Action, Scope};
 use super::session::Session;
+use super::theme::BAD;
+use super::widgets::line;
 use crate::controller::WalkView;
 use crate::record::NodeId;
 
-/// From this many columns on, panes stand side by side.
-pub const WIDE: u16 = 130;
+/// From this many columns on, a tab uses its wide layout.
+const WIDE: u16 = 130;
 
+/// One view of the session. A tab does no solving: it lists the queries that it needs answered, and
+/// draws a placeholder until the session has the results.
 pub trait Tab {
     fn name(&self) -> &'static str;
 
-    /// What the help says of it.
+    /// The paragraph that opens the help.
     fn about(&self) -> &'static str;
 
+    /// The part of the key table that applies.
     fn scope(&self) -> Scope {
         Scope(self.name())
     }
 
-    /// The first has the focus when the tab opens.
+    /// The panes that can take the focus. The first has it when the tab opens.
     fn panes(&self, session: &Session) -> &'static [Pane];
 
-    /// Lays out what follows from the record and the decisions, so that drawing need not.
-    fn refresh(&mut self, _: &Session) {}
+    /// Called when the record or the decisions change. Work that grows with the record belongs
+    /// here, so that a frame costs only what is in sight.
+    fn refresh(&mut self, _session: &Session) {}
 
-    /// What the engine must answer for the tab to be drawn.
+    /// What the engine must answer for the tab to be drawn, the most urgent first.
     fn queries(&self, session: &Session) -> Vec<Query>;
 
-    /// False if the tab has no use for `action`.
+    /// Does `action`. Returns false to leave it to the explorer.
     fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool;
 
     /// Takes the line of text that the tab asked for.
-    fn enter(&mut self, _: String, _: &mut Session) {}
+    // RENAME: receive_line
+    fn enter(&mut self, _text: String, _session: &mut Session) {}
 
-    /// Takes the walk as it stands after `step`.
-    fn walked(&mut self, _: &WalkView, _step: &Move, _: &mut Session) {}
+    /// Takes the walk as it stands after `command`.
+    // RENAME: receive_walk
+    fn walked(&mut self, _view: &WalkView, _command: &Move, _session: &mut Session) {}
 
-    /// The node under the cursor of `pane`, if it lists nodes.
-    fn node_at(&self, _: Pane, _: &Session, _: &Cursors) -> Option<NodeId> {
+    /// The node under the cursor of `pane`, if that pane lists nodes.
+    fn node_at(&self, _pane: Pane, _session: &Session, _cursors: &Cursors) -> Option<NodeId> {
         None
     }
 
     fn draw(&mut self, session: &Session, canvas: &mut Canvas, area: Rect);
 }
 
-/// `notes` say how the files were read.
+/// The tabs, in the order of their number keys. `notes` say how the files were read.
 pub fn all_tabs(notes: Vec<String>) -> Vec<Box<dyn Tab>> {
     vec![
         Box::new(ProblemTab::new(notes)),
@@ -66,4 +75,19 @@ pub fn all_tabs(notes: Vec<String>) -> Vec<Box<dyn Tab>> {
         Box::<PlaysTab>::default(),
         Box::<ChooseTab>::default(),
     ]
+}
+
+fn is_wide(area: Rect) -> bool {
+    area.width >= WIDE
+}
+
+/// The width of the lesser of two panes that share the top of a narrow layout.
+fn side_pane_width(area: Rect) -> u16 {
+    area.width * 7 / 20
+}
+
+/// The warning for a solution that fails fair play, with the way to its play.
+fn foul_warning_line(session: &Session, id: NodeId) -> Option<Line<'static>> {
+    let warning = session.exploration.foul_warning(id)?;
+    Some(line(format!("{warning} Key 3 shows the play."), BAD))
 }
