@@ -1,0 +1,72 @@
+//! One of the problem's traces as a waveform, with the values that break an assumption marked.
+
+use ratatui::layout::Rect;
+
+use super::{BORDER_HEIGHT, TRACE, assumption_violations};
+use crate::spec::VariableId;
+use crate::tui::canvas::{Canvas, Cursors};
+use crate::tui::session::Session;
+use crate::tui::theme::FAINT;
+use crate::tui::widgets::line;
+use crate::tui::widgets::waveform::Waveform;
+use crate::weaken::Violation;
+
+#[derive(Default)]
+pub struct TracePane {
+    /// The position of the trace in sight among the problem's.
+    position: usize,
+}
+
+impl TracePane {
+    pub fn show_next(&mut self, session: &Session, cursors: &mut Cursors) {
+        let trace_count = session.exploration.problem.traces.len();
+        self.position = (self.position + 1) % trace_count.max(1);
+        self.go_to_violation(session, cursors);
+    }
+
+    /// Moves the cursor to the first step that breaks an assumption, or else to the start.
+    pub fn go_to_violation(&self, session: &Session, cursors: &mut Cursors) {
+        let violations = self.violations(session);
+        let first_step = violations.filter_map(|violation| violation.step).min();
+        cursors.of(TRACE).column = first_step.unwrap_or(0);
+    }
+
+    pub fn draw(&self, session: &Session, canvas: &mut Canvas, area: Rect) {
+        let problem = &session.exploration.problem;
+        let Some(run) = problem.traces.get(self.position) else {
+            let text = line("There is none: only guarantees can give way.", FAINT);
+            canvas.text(TRACE, area, "Trace", &[text]);
+            return;
+        };
+        let title = match problem.traces.len() {
+            1 => "Trace".to_owned(),
+            count => format!("Trace {} of {count} (t: next)", self.position + 1),
+        };
+        let marked: Vec<(usize, VariableId)> = self
+            .violations(session)
+            .flat_map(Violation::cells_read)
+            .map(|cell| (cell.step, cell.variable))
+            .collect();
+
+        // If the variables do not all fit under the step numbers, those at fault come first.
+        let mut shown: Vec<VariableId> = problem.spec.variable_ids().collect();
+        let needed_height = 1 + shown.len() + usize::from(BORDER_HEIGHT);
+        if needed_height > area.height.into() {
+            shown.sort_by_key(|&id| !marked.iter().any(|&(_, variable)| variable == id));
+        }
+
+        let waveform = Waveform {
+            variables: problem.spec.variables(),
+            run,
+            shown: Some(&shown),
+            marked: &marked,
+            time: Some(canvas.cursors.of(TRACE).clamp_column(run.len() - 1)),
+        };
+        waveform.draw(canvas, TRACE, area, &title);
+    }
+
+    /// The violations of assumptions in the trace in sight.
+    fn violations<'a>(&self, session: &'a Session) -> impl Iterator<Item = &'a Violation> {
+        assumption_violations(session).filter(|violation| violation.trace == self.position)
+    }
+}
