@@ -17,7 +17,7 @@ use crate::tui::popups::{Content, Popup, Prompt, offer_to_write};
 use crate::tui::session::Session;
 use crate::tui::theme::{ACCENT, BAD, FAINT, GOOD, KEYWORD, PLAIN, SELECTED, STRONG, span};
 use crate::tui::widgets::waveform::Waveform;
-use crate::tui::widgets::{fit, formula, hasse, line, replay_lines, wrap};
+use crate::tui::widgets::{change_lines, fit, hasse, line, replay_lines, wrap};
 
 const MATRIX: Pane = Pane("matrix");
 const ORDER: Pane = Pane("order");
@@ -359,7 +359,7 @@ impl ChooseTab {
             .into_iter()
             .map(|warning| line(format!("{warning} Key 3 shows the play."), BAD))
             .collect();
-        lines.extend(formula::changes(&session.exploration, ROOT, id));
+        lines.extend(change_lines(&session.exploration, ROOT, id));
         lines.extend(session.new_outputs_note(id).map(|words| line(words, FAINT)));
         lines.extend(
             session

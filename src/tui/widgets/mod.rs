@@ -1,5 +1,6 @@
 //! Data laid out as styled lines. Nothing here touches a terminal.
 
+mod changes;
 pub mod formula;
 pub mod graph;
 pub mod hasse;
@@ -8,6 +9,7 @@ mod replay;
 mod text;
 pub mod waveform;
 
+pub use self::changes::change_lines;
 pub use self::moment::{ending_lines, moment_lines};
 pub use self::replay::replay_lines;
 pub use self::text::{fit, line, wrap};
