@@ -16,6 +16,9 @@ const DEEPEST: usize = 1 << 16;
 /// Counting on from a larger figure could overflow.
 const LARGEST_COUNT: usize = usize::MAX / 2;
 
+/// The file has a word that no release wrote, or a position that leads nowhere.
+pub struct Incoherent;
+
 struct Inspector<'a> {
     problem: &'a Problem,
     record: &'a Record,

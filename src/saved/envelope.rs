@@ -1,130 +1,85 @@
-//! The format's name, version and checksum, around the contents.
+//! The outside of a saved file: the format's name, its version, and a checksum of the contents.
 
-use std::sync::Arc;
+use std::fmt::Display;
 
 use serde_json::{Value, json};
 
 use super::coherence::is_coherent;
-use super::convert::{Kept, load_node, store_node};
+use super::convert::LoadError;
 use super::stored;
 use crate::base::Error;
-use crate::record::{Edge, Exploration, History, KnownCore, Record};
-use crate::spec::{Source, Spec};
-use crate::weaken::{Diagnosis, Options, Problem};
+use crate::record::Exploration;
 
 const FORMAT: &str = "relent-exploration";
 const VERSION: u64 = 2;
 
-/// Of the contents with sorted keys and no spaces, so that reformatting the file does not damage it.
-fn checksum(contents: &mut Value) -> String {
-    contents.sort_all_objects();
-    format!("{:08x}", crc32fast::hash(contents.to_string().as_bytes()))
-}
-
-/// Whether `text` is JSON, which a specification never is.
+/// Whether `text` looks like JSON, which a specification never does.
 pub fn is_saved(text: &str) -> bool {
     text.trim_start().starts_with('{')
 }
 
+/// The text of a saved file.
 pub fn to_saved(exploration: &Exploration) -> String {
-    let Exploration {
-        problem,
-        record,
-        history,
-    } = exploration;
-    sealed(json!(stored::Contents {
-        spec: problem.spec.source().store(),
-        traces: problem.traces.store(),
-        options: problem.options.store(),
-        nodes: (0..record.len())
-            .map(|id| store_node(exploration, id))
-            .collect(),
-        edges: record
-            .edges()
-            .map(|(from, to, edge)| (from, to, edge.store()))
-            .collect(),
-        cores: record.cores.iter().map(|known| known.store()).collect(),
-        diagnosis: record.diagnosis.as_ref().map(|diagnosis| diagnosis.store()),
-        original_fouls: record.original_fouls,
-        games: record.games,
-        steps: record.steps,
-        history: history.store(),
-    }))
+    sealed(json!(stored::Contents::from(exploration)))
 }
 
+/// The text of a file that holds `contents` under their checksum.
+// RENAME: in_envelope
 pub fn sealed(mut contents: Value) -> String {
-    let checksum = checksum(&mut contents);
-    format!(
-        "{{\"format\": \"{FORMAT}\", \"version\": {VERSION}, \"checksum\": \"{checksum}\", \"contents\":\n{contents}\n}}\n"
-    )
+    contents.sort_all_objects();
+    let checksum = checksum(&contents);
+    let header = format!(r#""format": "{FORMAT}", "version": {VERSION}, "checksum": "{checksum}""#);
+    format!("{{{header}, \"contents\":\n{contents}\n}}\n")
 }
 
+/// Opens the text of a saved file, of this version or an earlier one. Errors name it as `file`.
 pub fn from_saved(file: &str, text: &str) -> Result<Exploration, Error> {
-    let damaged = |cause: &dyn std::fmt::Display| {
-        Error::in_file(file, format!("this saved exploration is damaged: {cause}"))
-    };
-    let mut saved: Value = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-    match (saved["format"].as_str(), saved["version"].as_u64()) {
-        (Some(FORMAT), Some(1..=VERSION)) => {}
-        (Some(FORMAT), Some(newer)) if newer > VERSION => {
-            let message = format!(
-                "a newer Relent saved this, in format version {newer}; this one reads up to {VERSION}"
-            );
-            return Err(Error::in_file(file, message).with_help("upgrade Relent to open it"));
-        }
-        (Some(FORMAT), _) => return Err(damaged(&"it has no valid version")),
-        _ => {
-            return Err(Error::in_file(
-                file,
-                "this is neither a specification nor a saved exploration",
-            ));
-        }
+    let mut envelope: Value = serde_json::from_str(text).map_err(|error| damaged(file, error))?;
+    check_format_and_version(file, &envelope)?;
+
+    let mut contents = envelope["contents"].take();
+    contents.sort_all_objects();
+    if envelope["checksum"] != checksum(&contents) {
+        return Err(damaged(file, "its contents do not match its checksum"));
     }
-    let mut contents = saved["contents"].take();
-    if saved["checksum"] != checksum(&mut contents) {
-        return Err(damaged(&"its contents do not match its checksum"));
+
+    let contents: stored::Contents =
+        serde_json::from_value(contents).map_err(|error| damaged(file, error))?;
+    match Exploration::try_from(contents) {
+        Ok(exploration) if is_coherent(&exploration) => Ok(exploration),
+        Ok(_) | Err(LoadError::Incoherent) => Err(damaged(
+            file,
+            "it refers to something that it does not hold",
+        )),
+        Err(LoadError::InvalidProblem(error)) => Err(damaged(file, error.message())),
     }
-    let contents = serde_json::from_value(contents).map_err(|error| damaged(&error))?;
-    let exploration = load(contents)
-        .transpose()
-        .map_err(|error| damaged(&error.message()))?;
-    exploration
-        .filter(is_coherent)
-        .ok_or_else(|| damaged(&"it refers to something that it does not hold"))
 }
 
-fn load(contents: stored::Contents) -> Option<Result<Exploration, Error>> {
-    let mut record = Record::default();
-    for node in contents.nodes {
-        record.add(load_node(node)?);
+fn check_format_and_version(file: &str, envelope: &Value) -> Result<(), Error> {
+    if envelope["format"].as_str() != Some(FORMAT) {
+        let message = "this is neither a specification nor a saved exploration";
+        return Err(Error::in_file(file, message));
     }
-    for (from, to, edge) in contents.edges {
-        let edge = Edge::load(edge).filter(|_| from.max(to) < record.len())?;
-        record.link(from, to, edge);
+    match envelope["version"].as_u64() {
+        Some(1..=VERSION) => Ok(()),
+        Some(0) | None => Err(damaged(file, "it has no valid version")),
+        Some(newer) => {
+            let message = format!(
+                "a newer Relent saved this, in format version {newer}; \
+                 this one reads up to {VERSION}"
+            );
+            Err(Error::in_file(file, message).with_help("upgrade Relent to open it"))
+        }
     }
-    record.cores = Vec::<KnownCore>::load(contents.cores)?
-        .into_iter()
-        .map(Arc::new)
-        .collect();
-    record.diagnosis = Option::<Diagnosis>::load(contents.diagnosis)?.map(Arc::new);
-    (record.original_fouls, record.games, record.steps) =
-        (contents.original_fouls, contents.games, contents.steps);
-    let (source, history) = (
-        Source::load(contents.spec)?,
-        History::load(contents.history)?,
-    );
-    let (traces, options) = (
-        Kept::load(contents.traces)?,
-        Options::load(contents.options)?,
-    );
-    let spec = Spec::parse_with_imports(&source.name, &source.text, |path| {
-        Ok(source.imports.get(path).cloned())
-    });
-    let spec = spec.and_then(|spec| spec.with_starts(source.from_every_start));
-    let problem = spec.and_then(|spec| Problem::new(spec, traces, options));
-    Some(problem.map(|problem| Exploration {
-        problem: problem.into(),
-        record,
-        history,
-    }))
+}
+
+/// The CRC-32 of the contents, written with no spaces. Their keys must have been sorted, so that a
+/// file which has only been reformatted still opens.
+fn checksum(sorted_contents: &Value) -> String {
+    let text = sorted_contents.to_string();
+    format!("{:08x}", crc32fast::hash(text.as_bytes()))
+}
+
+fn damaged(file: &str, reason: impl Display) -> Error {
+    Error::in_file(file, format!("this saved exploration is damaged: {reason}"))
 }

@@ -1,23 +1,24 @@
-//! The contents of a saved file, field for field. No type here is the engine's, so renaming one there is safe.
+//! The contents of a saved file, field for field.
 //!
-//! Every release must open every earlier version: these types may gain variants, and fields that have defaults.
-//! Those with defaults are the ones that version 1 lacks.
+//! These types are the format: the name of each field and variant is written to the file, and must
+//! never change. None of them is the engine's, so renaming something there is safe. A field means
+//! what the engine's field of the same name does. Constraints, variables and nodes are positions.
+//!
+//! Every release must open every earlier version. So a type may gain variants, and fields that have
+//! defaults, and nothing else. The fields with defaults are those that version 1 lacks.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-
-/// A constraint, and what is still demanded of it.
-pub type Weakening = (usize, Piece);
-/// An assumption, and the variable that is waived, or none for its eventual form.
-pub type Waiver = (usize, Option<usize>);
 
 #[derive(Serialize, Deserialize)]
 pub struct Contents {
     pub spec: Source,
     pub traces: Vec<Trace>,
     pub options: Options,
+    /// A node's position here is its number everywhere else.
     pub nodes: Vec<Node>,
+    /// Each is written as `[parent, child, edge]`.
     pub edges: Vec<(usize, usize, Edge)>,
     pub cores: Vec<KnownCore>,
     pub diagnosis: Option<Diagnosis>,
@@ -47,6 +48,13 @@ pub struct Trace {
 }
 
 #[derive(Serialize, Deserialize)]
+pub struct Excerpt {
+    pub first_step: usize,
+    /// Each is written as `[bit, value]`.
+    pub memory: Vec<(usize, bool)>,
+}
+
+#[derive(Serialize, Deserialize)]
 pub struct Options {
     pub method: String,
     pub profile: String,
@@ -57,12 +65,126 @@ pub struct Options {
     pub prefer: Vec<String>,
     pub variants: usize,
     pub max_solutions: usize,
+    /// A file without one is of the tight form.
     #[serde(default)]
     pub form: Option<String>,
 }
 
+/// It is written as `[constraint, piece]`.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(from = "(usize, Piece)", into = "(usize, Piece)")]
+pub struct Weakening {
+    pub constraint: usize,
+    pub piece: Piece,
+}
+
+impl From<(usize, Piece)> for Weakening {
+    fn from((constraint, piece): (usize, Piece)) -> Self {
+        Self { constraint, piece }
+    }
+}
+
+impl From<Weakening> for (usize, Piece) {
+    fn from(weakening: Weakening) -> Self {
+        (weakening.constraint, weakening.piece)
+    }
+}
+
+/// The engine's `GuardedClause`.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Piece {
+    /// The engine's `case`.
+    pub clause: usize,
+    pub is_eventual: bool,
+    pub guards: Vec<Literal>,
+    #[serde(default)]
+    pub excuse: Option<Excuse>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Literal {
+    pub when: String,
+    pub variable: usize,
+    pub is_bound: bool,
+    pub value: u32,
+    pub holds: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Excuse {
+    pub faults: Vec<usize>,
+    /// A word, or a number of steps in decimal.
+    pub reach: String,
+}
+
+/// It is written as `[assumption, variable]`.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(from = "(usize, Option<usize>)", into = "(usize, Option<usize>)")]
+pub struct Waiver {
+    pub assumption: usize,
+    /// `None` waives the assumption's "sooner or later".
+    pub variable: Option<usize>,
+}
+
+impl From<(usize, Option<usize>)> for Waiver {
+    fn from((assumption, variable): (usize, Option<usize>)) -> Self {
+        Self {
+            assumption,
+            variable,
+        }
+    }
+}
+
+impl From<Waiver> for (usize, Option<usize>) {
+    fn from(waiver: Waiver) -> Self {
+        (waiver.assumption, waiver.variable)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Wording {
+    pub formula: String,
+    pub english: String,
+    #[serde(default)]
+    pub defines: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Diagnosis {
+    pub violations: Vec<Violation>,
+    pub conflict: Vec<usize>,
+    pub wordings: Vec<Wording>,
+    #[serde(default)]
+    pub causes: Vec<LikelyCause>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Violation {
+    pub constraint: usize,
+    pub trace: usize,
+    pub step: Option<usize>,
+    /// Each is written as `[step, variable]`.
+    pub cells: Vec<(usize, usize)>,
+    #[serde(default)]
+    pub repeats: usize,
+    #[serde(default)]
+    pub last_step: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct LikelyCause {
+    pub assumption: usize,
+    pub literals: Vec<Literal>,
+    pub breaks: usize,
+    pub others: usize,
+    pub others_alike: usize,
+}
+
+/// Its `title`, `redundant`, `rejected` and `story` are the sentences that the person saw. The
+/// engine has them as data, which is thus free to change.
 #[derive(Serialize, Deserialize)]
 pub struct Node {
+    /// The clauses that are left of each constraint that gives way.
     pub candidate: BTreeMap<usize, Vec<Piece>>,
     pub title: String,
     pub formulas: BTreeMap<usize, Vec<Wording>>,
@@ -75,43 +197,20 @@ pub struct Node {
     pub core: Option<usize>,
     pub family: Option<Family>,
     pub adaptation: Option<Adaptation>,
+    /// Empty if the node has not been expanded.
     pub story: String,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Piece {
-    pub clause: usize,
-    pub is_eventual: bool,
-    pub guards: Vec<Literal>,
-    #[serde(default)]
-    pub excuse: Option<Excuse>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Literal {
-    pub when: String,
-    pub variable: usize,
-    pub is_bound: bool,
-    pub value: u32,
-    pub holds: bool,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Wording {
-    pub formula: String,
-    pub english: String,
-    #[serde(default)]
-    pub defines: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Task {
+    /// The engine's `FindFamily`.
     Relax,
     FindExcused,
     Phrase {
         is_last_resort: bool,
     },
+    /// The engine's `WinBack`.
     Recover {
         family: usize,
         excluded: Vec<Weakening>,
@@ -178,6 +277,7 @@ pub struct Moment {
     pub sys_goal: String,
 }
 
+/// The engine's `ValueOrigin`.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Cause {
@@ -202,26 +302,13 @@ pub struct Reply {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Diagnosis {
-    pub violations: Vec<Violation>,
-    pub conflict: Vec<usize>,
-    pub wordings: Vec<Wording>,
-    #[serde(default)]
-    pub causes: Vec<LikelyCause>,
+pub struct Foul {
+    pub victims: Vec<String>,
+    /// It is written as `[step, values]`.
+    pub reply: Option<(usize, Vec<u32>)>,
 }
 
-#[derive(Serialize, Deserialize)]
-pub struct Violation {
-    pub constraint: usize,
-    pub trace: usize,
-    pub step: Option<usize>,
-    pub cells: Vec<(usize, usize)>,
-    #[serde(default)]
-    pub repeats: usize,
-    #[serde(default)]
-    pub last_step: Option<usize>,
-}
-
+/// Each change is written as `[description, decisions]`.
 #[derive(Serialize, Deserialize)]
 pub struct History {
     pub current: Decisions,
@@ -254,31 +341,4 @@ pub struct Scenario {
     pub variables: Vec<usize>,
     pub english: String,
     pub allowed: BTreeMap<usize, bool>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Excerpt {
-    pub first_step: usize,
-    pub memory: Vec<(usize, bool)>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Excuse {
-    pub faults: Vec<usize>,
-    pub reach: String,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Foul {
-    pub victims: Vec<String>,
-    pub reply: Option<(usize, Vec<u32>)>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct LikelyCause {
-    pub assumption: usize,
-    pub literals: Vec<Literal>,
-    pub breaks: usize,
-    pub others: usize,
-    pub others_alike: usize,
 }

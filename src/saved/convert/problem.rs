@@ -1,0 +1,110 @@
+//! Saves and opens the specification, the traces and the options.
+
+use crate::base::Error;
+use crate::saved::coherence::Incoherent;
+use crate::saved::stored;
+use crate::saved::words::Word;
+use crate::spec::{Source, Spec};
+use crate::trace::{Excerpt, Trace};
+use crate::weaken::{Form, Method, Options, Profile};
+
+impl From<&Source> for stored::Source {
+    fn from(source: &Source) -> Self {
+        Self {
+            name: source.name.clone(),
+            text: source.text.clone(),
+            imports: source.imports.clone(),
+            from_every_start: source.from_every_start,
+        }
+    }
+}
+
+/// Reads the specification again, with its imports taken from the saved file and not the disk.
+pub fn parse_source(source: &stored::Source) -> Result<Spec, Error> {
+    let spec = Spec::parse_with_imports(&source.name, &source.text, |path| {
+        Ok(source.imports.get(path).cloned())
+    })?;
+    spec.with_starts(source.from_every_start)
+}
+
+impl From<&Trace> for stored::Trace {
+    fn from(trace: &Trace) -> Self {
+        Self {
+            name: trace.name.clone(),
+            width: trace.width,
+            cells: trace.cells.clone(),
+            loop_start: trace.loop_start,
+            excerpt: trace.excerpt.as_ref().map(Into::into),
+        }
+    }
+}
+
+impl From<stored::Trace> for Trace {
+    fn from(trace: stored::Trace) -> Self {
+        Self {
+            name: trace.name,
+            width: trace.width,
+            cells: trace.cells,
+            loop_start: trace.loop_start,
+            excerpt: trace.excerpt.map(Into::into),
+        }
+    }
+}
+
+impl From<&Excerpt> for stored::Excerpt {
+    fn from(excerpt: &Excerpt) -> Self {
+        Self {
+            first_step: excerpt.first_step,
+            memory: excerpt.memory.clone(),
+        }
+    }
+}
+
+impl From<stored::Excerpt> for Excerpt {
+    fn from(excerpt: stored::Excerpt) -> Self {
+        Self {
+            first_step: excerpt.first_step,
+            memory: excerpt.memory,
+        }
+    }
+}
+
+impl From<&Options> for stored::Options {
+    fn from(options: &Options) -> Self {
+        Self {
+            method: options.method.word().to_owned(),
+            profile: options.profile.word().to_owned(),
+            form: Some(options.form.word().to_owned()),
+            depth: options.depth,
+            history: options.history,
+            ignore: options.ignore.clone(),
+            keep: options.keep.clone(),
+            prefer: options.prefer.clone(),
+            variants: options.variants,
+            max_solutions: options.max_solutions,
+        }
+    }
+}
+
+impl TryFrom<stored::Options> for Options {
+    type Error = Incoherent;
+
+    fn try_from(options: stored::Options) -> Result<Self, Incoherent> {
+        let form = match &options.form {
+            Some(word) => Form::from_word(word)?,
+            None => Form::Tight,
+        };
+        Ok(Self {
+            method: Method::from_word(&options.method)?,
+            profile: Profile::from_word(&options.profile)?,
+            form,
+            depth: options.depth,
+            history: options.history,
+            ignore: options.ignore,
+            keep: options.keep,
+            prefer: options.prefer,
+            variants: options.variants,
+            max_solutions: options.max_solutions,
+        })
+    }
+}
