@@ -1,213 +1,277 @@
-//! A file may claim anything, so every position in it is checked before anything follows one.
+//! Checks an opened exploration before the engine sees it.
+//!
+//! A file can hold anything under a correct checksum. The engine indexes by positions and adds to
+//! counts without checking them, so each one is checked here. Verdicts are taken on trust.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::base::Budget;
-use crate::game::{Ending, Play};
+use crate::base::{Budget, Id};
+use crate::game::{Ending, Foul, Moment, Play};
 use crate::oracle::Core;
-use crate::record::{Decisions, Exploration, Node, ROOT, Record, Scenario, Task};
+use crate::record::{
+    Adaptation, Decisions, Exploration, History, KnownCore, Node, NodeId, ROOT, Record, Scenario,
+    Task,
+};
 use crate::spec::ast::Side;
-use crate::trace::{Cell, Trace};
+use crate::spec::{ConstraintId, VariableId};
+use crate::trace::{Cell, Excerpt, Trace};
 use crate::weaken::{
-    Diagnosis, GuardedClause, LikelyCause, Problem, Violation, Weakener, Weakening, has_fault,
+    Diagnosis, Excuse, GuardedClause, LikelyCause, Problem, Violation, Weakener, Weakening,
+    has_fault,
 };
 
-const DEEPEST: usize = 1 << 16;
-/// Counting on from a larger figure could overflow.
-const LARGEST_COUNT: usize = usize::MAX / 2;
+/// No real search has a `depth` as great as this.
+const DEPTH_LIMIT: usize = 1 << 16;
+/// Counting on from a figure as large as this could overflow.
+const COUNT_LIMIT: usize = usize::MAX / 2;
+/// A count is multiplied by 200 when it is rounded to a percentage.
+const PERCENTAGE_COUNT_LIMIT: usize = COUNT_LIMIT / 200;
 
 /// The file has a word that no release wrote, or a position that leads nowhere.
 pub struct Incoherent;
 
-struct Inspector<'a> {
-    problem: &'a Problem,
-    record: &'a Record,
-    weakener: Weakener,
-}
-
-pub fn is_coherent(
-    Exploration {
+pub fn is_coherent(exploration: &Exploration) -> bool {
+    let Exploration {
         problem,
         record,
         history,
-    }: &Exploration,
-) -> bool {
-    let mut inspector = Inspector {
+    } = exploration;
+    let mut checker = Checker {
         problem,
         record,
-        weakener: Weakener::new(problem.clone(), Budget::default()),
+        weakener: Weakener::new(Arc::clone(problem), Budget::default()),
     };
-    let mut decisions = history
-        .done
-        .iter()
-        .chain(&history.undone)
-        .map(|pair| &pair.1)
-        .chain([&history.current]);
-    record.len() > 0
-        && record.node(ROOT).task.is_none()
-        && record.games.max(record.steps) < LARGEST_COUNT
-        && problem.options.depth < DEEPEST
-        && problem
-            .traces
-            .iter()
-            .flat_map(|trace| &trace.excerpt)
-            .all(|excerpt| {
-                excerpt.first_step < LARGEST_COUNT
-                    && excerpt.memory.iter().map(|known| known.0).all_unique()
-            })
-        && record.nodes().all(|(_, node)| inspector.node(node))
-        && record
-            .cores
-            .iter()
-            .all(|known| known.under < record.len() && inspector.core(&known.core))
-        && record
-            .diagnosis
-            .iter()
-            .all(|diagnosis| inspector.diagnosis(diagnosis))
-        && decisions.all(|decisions| inspector.decisions(decisions))
+    is_valid_problem(problem) && checker.is_valid_record() && checker.is_valid_history(history)
 }
 
-impl Inspector<'_> {
-    fn are_on<'a>(&self, side: Side, constraints: impl IntoIterator<Item = &'a usize>) -> bool {
-        constraints.into_iter().all(|&index| {
-            self.problem
-                .spec
-                .constraints()
-                .get(index)
-                .is_some_and(|found| found.side == side)
+fn is_valid_problem(problem: &Problem) -> bool {
+    let mut excerpts = problem
+        .traces
+        .iter()
+        .filter_map(|trace| trace.excerpt.as_ref());
+    problem.options.depth < DEPTH_LIMIT && excerpts.all(is_valid_excerpt)
+}
+
+fn is_valid_excerpt(excerpt: &Excerpt) -> bool {
+    let mut known_bits = excerpt.memory.iter().map(|&(bit, _)| bit);
+    excerpt.first_step < COUNT_LIMIT && known_bits.all_unique()
+}
+
+struct Checker<'a> {
+    problem: &'a Problem,
+    record: &'a Record,
+    /// It tells which clauses a constraint can have. Asking fills its caches, hence `&mut self`.
+    weakener: Weakener,
+}
+
+impl Checker<'_> {
+    fn is_node(&self, id: NodeId) -> bool {
+        id.index() < self.record.len()
+    }
+
+    fn is_constraint(&self, constraint: ConstraintId) -> bool {
+        constraint.index() < self.problem.spec.constraints().len()
+    }
+
+    fn is_variable(&self, variable: VariableId) -> bool {
+        variable.index() < self.problem.spec.variables().len()
+    }
+
+    fn are_variables(&self, variables: &[VariableId]) -> bool {
+        variables.iter().all(|&variable| self.is_variable(variable))
+    }
+
+    fn are_on<'a>(
+        &self,
+        side: Side,
+        constraints: impl IntoIterator<Item = &'a ConstraintId>,
+    ) -> bool {
+        constraints.into_iter().all(|&constraint| {
+            self.is_constraint(constraint) && self.weakener.side_of(constraint) == side
         })
     }
 
-    fn are_variables(&self, variables: &[usize]) -> bool {
-        variables
-            .iter()
-            .all(|&index| index < self.problem.spec.variables().len())
-    }
-
+    /// Whether `values` has a value in range, or an unknown one, for each variable.
     fn is_step(&self, values: &[Cell]) -> bool {
         let variables = self.problem.spec.variables();
         values.len() == variables.len()
             && Trace::of_steps("", &[values.to_vec()], None).fits(variables)
     }
 
-    fn weakening(&mut self, Weakening { constraint, clause }: &Weakening) -> bool {
-        let faults = clause.excuse.iter().flat_map(|excuse| &excuse.faults);
-        *constraint < self.problem.spec.constraints().len()
-            && self.are_on(Side::Assumption, faults.clone())
-            && faults
-                .clone()
-                .all(|&index| has_fault(&self.problem.spec, index))
-            && self.weakener.shape(*constraint).can_derive(clause)
+    fn is_valid_record(&mut self) -> bool {
+        let record = self.record;
+        self.is_node(ROOT)
+            && record.node(ROOT).task.is_none()
+            && record.games < COUNT_LIMIT
+            && record.steps < COUNT_LIMIT
+            && record.nodes().all(|(_, node)| self.is_valid_node(node))
+            && record.cores.iter().all(|known| self.is_valid_core(known))
+            && record
+                .diagnosis
+                .as_ref()
+                .is_none_or(|diagnosis| self.is_valid_diagnosis(diagnosis))
     }
 
-    fn node(&mut self, node: &Node) -> bool {
-        let (nodes, constraints) = (self.record.len(), self.problem.spec.constraints().len());
-        let mut weakenings = node.candidate.weakenings().collect_vec();
-        weakenings.extend(
-            node.family
-                .iter()
-                .flat_map(|family| family.pool.iter().flatten().cloned()),
-        );
-        let mut others = node
-            .adaptation
-            .iter()
-            .flat_map(|found| found.matched_by.iter().chain([&found.family]))
-            .collect_vec();
-        if let Some(Task::WinBack { family, excluded }) = &node.task {
-            weakenings.extend(excluded.iter().cloned());
-            others.push(family);
-        }
-        node.candidate
-            .weakened
-            .keys()
-            .chain(node.formulas.keys())
-            .all(|&index| index < constraints)
-            && weakenings.iter().all(|weakening| self.weakening(weakening))
-            && others.into_iter().all(|&id| id < nodes)
+    fn is_valid_node(&mut self, node: &Node) -> bool {
+        let mut constraints = node.candidate.weakened.keys().chain(node.formulas.keys());
+        let pool = node
+            .family
+            .as_ref()
+            .and_then(|family| family.pool.as_deref());
+        constraints.all(|&constraint| self.is_constraint(constraint))
+            && self.are_valid_weakenings(&node.candidate.weakenings().collect_vec())
+            && self.are_valid_weakenings(pool.unwrap_or_default())
+            && node
+                .task
+                .as_ref()
+                .is_none_or(|task| self.is_valid_task(task))
             && node.core.is_none_or(|core| core < self.record.cores.len())
             && node
                 .adaptation
+                .as_ref()
+                .is_none_or(|found| self.is_valid_adaptation(found))
+    }
+
+    fn is_valid_task(&mut self, task: &Task) -> bool {
+        match task {
+            Task::WinBack { family, excluded } => {
+                self.are_valid_weakenings(excluded) && self.is_node(*family)
+            }
+            _ => true,
+        }
+    }
+
+    fn is_valid_adaptation(&self, adaptation: &Adaptation) -> bool {
+        self.is_node(adaptation.family)
+            && adaptation.matched_by.iter().all(|&id| self.is_node(id))
+            && adaptation
+                .foul
+                .as_ref()
+                .is_none_or(|play| self.is_valid_play(play))
+    }
+
+    fn are_valid_weakenings(&mut self, weakenings: &[Weakening]) -> bool {
+        weakenings
+            .iter()
+            .all(|weakening| self.is_valid_clause(weakening.constraint, &weakening.clause))
+    }
+
+    fn is_valid_clause(&mut self, constraint: ConstraintId, clause: &GuardedClause) -> bool {
+        self.is_constraint(constraint)
+            && clause
+                .excuse
+                .as_ref()
+                .is_none_or(|excuse| self.is_valid_excuse(excuse))
+            && self.weakener.shape(constraint).can_derive(clause)
+    }
+
+    fn is_valid_excuse(&self, excuse: &Excuse) -> bool {
+        let spec = &self.problem.spec;
+        self.are_on(Side::Assumption, &excuse.faults)
+            && excuse
+                .faults
                 .iter()
-                .flat_map(|found| &found.foul)
-                .all(|play| self.play(play))
+                .all(|&assumption| has_fault(spec, assumption))
     }
 
-    fn core(&self, core: &Core) -> bool {
-        self.are_on(Side::Guarantee, &core.guarantees)
-            && self.are_variables(&core.variables)
-            && self.play(&core.play)
+    fn is_valid_core(&self, known: &KnownCore) -> bool {
+        let Core {
+            guarantees,
+            play,
+            variables,
+        } = &known.core;
+        self.is_node(known.under)
+            && self.are_on(Side::Guarantee, guarantees)
+            && self.are_variables(variables)
+            && self.is_valid_play(play)
     }
 
-    fn play(
-        &self,
-        Play {
-            moments,
-            ending,
-            foul,
-        }: &Play,
-    ) -> bool {
-        let ends_well = match ending {
-            Ending::Loop { start, .. } => *start < moments.len(),
+    fn is_valid_play(&self, play: &Play) -> bool {
+        let has_valid_ending = match &play.ending {
+            Ending::Loop { start, .. } => *start < play.moments.len(),
             Ending::DeadEnd { replies, .. } => {
-                !moments.is_empty() && replies.iter().all(|reply| self.is_step(&reply.values))
+                !play.moments.is_empty() && replies.iter().all(|reply| self.is_step(&reply.values))
             }
         };
-        ends_well
-            && foul
+        has_valid_ending
+            && play
+                .foul
+                .as_ref()
+                .is_none_or(|foul| self.is_valid_foul(foul))
+            && play
+                .moments
                 .iter()
-                .flat_map(|foul| &foul.reply)
-                .all(|reply| self.is_step(&reply.1))
-            && moments.iter().all(|moment| {
-                self.is_step(&moment.values) && moment.causes.len() == moment.values.len()
-            })
+                .all(|moment| self.is_valid_moment(moment))
     }
 
-    fn diagnosis(&mut self, diagnosis: &Diagnosis) -> bool {
-        let constraints = self.problem.spec.constraints().len();
-        let mut is_sayable = |cause: &LikelyCause| {
-            let clause = GuardedClause {
-                guards: cause.literals.clone(),
-                ..GuardedClause::whole(0)
-            };
-            cause.others_alike <= cause.others
-                && cause.others < LARGEST_COUNT / 200
-                && self.weakening(&clause.of(cause.assumption))
-        };
-        let has_sound_causes = diagnosis.causes.iter().all(&mut is_sayable);
-        let is_located = |violation: &Violation| {
-            let Some(trace) = self.problem.traces.get(violation.trace) else {
-                return false;
-            };
-            violation.constraint < constraints
-                && violation
-                    .step
-                    .iter()
-                    .chain(&violation.last_step)
-                    .all(|&step| step < trace.len())
-                && violation.repeats < trace.len()
-                && violation
-                    .cells
-                    .iter()
-                    .all(|&(time, variable)| time < trace.len() && self.are_variables(&[variable]))
-        };
-        has_sound_causes
-            && diagnosis.wordings.len() == constraints
+    fn is_valid_foul(&self, foul: &Foul) -> bool {
+        foul.reply
+            .as_ref()
+            .is_none_or(|(_, values)| self.is_step(values))
+    }
+
+    fn is_valid_moment(&self, moment: &Moment) -> bool {
+        self.is_step(&moment.values) && moment.causes.len() == moment.values.len()
+    }
+
+    fn is_valid_diagnosis(&mut self, diagnosis: &Diagnosis) -> bool {
+        diagnosis
+            .causes
+            .iter()
+            .all(|cause| self.is_valid_cause(cause))
+            && diagnosis.wordings.len() == self.problem.spec.constraints().len()
             && self.are_on(Side::Assumption, &diagnosis.conflict)
-            && diagnosis.violations.iter().all(is_located)
+            && diagnosis
+                .violations
+                .iter()
+                .all(|violation| self.is_valid_violation(violation))
     }
 
-    fn decisions(&self, decisions: &Decisions) -> bool {
-        let is_shown = |scenario: &Scenario| {
-            scenario.run.fits(self.problem.spec.variables())
-                && self.are_variables(&scenario.variables)
+    fn is_valid_cause(&mut self, cause: &LikelyCause) -> bool {
+        // The search may turn a cause's literals into guards of its assumption.
+        let as_guards = GuardedClause {
+            guards: cause.literals.clone(),
+            ..GuardedClause::whole(0)
         };
-        self.are_on(
-            Side::Guarantee,
-            decisions.keep.iter().chain(&decisions.prefer),
-        ) && decisions.chosen.is_none_or(|id| id < self.record.len())
+        cause.others_alike <= cause.others
+            && cause.others < PERCENTAGE_COUNT_LIMIT
+            && self.is_valid_clause(cause.assumption, &as_guards)
+    }
+
+    fn is_valid_violation(&self, violation: &Violation) -> bool {
+        let Some(trace) = self.problem.traces.get(violation.trace) else {
+            return false;
+        };
+        let length = trace.len();
+        self.is_constraint(violation.constraint)
+            && violation.step.is_none_or(|step| step < length)
+            && violation.last_step.is_none_or(|step| step < length)
+            && violation.repeats < length
+            && violation
+                .cells_read()
+                .iter()
+                .all(|cell| cell.step < length && self.is_variable(cell.variable))
+    }
+
+    fn is_valid_history(&self, history: &History) -> bool {
+        let mut revisions = history.done.iter().chain(&history.undone);
+        revisions.all(|(_, decisions)| self.are_valid_decisions(decisions))
+            && self.are_valid_decisions(&history.current)
+    }
+
+    fn are_valid_decisions(&self, decisions: &Decisions) -> bool {
+        self.are_on(Side::Guarantee, &decisions.keep)
+            && self.are_on(Side::Guarantee, &decisions.prefer)
+            && decisions.chosen.is_none_or(|id| self.is_node(id))
             && decisions
                 .answers
                 .iter()
-                .all(|answer| is_shown(&answer.scenario))
+                .all(|answer| self.is_valid_scenario(&answer.scenario))
+    }
+
+    fn is_valid_scenario(&self, scenario: &Scenario) -> bool {
+        scenario.run.fits(self.problem.spec.variables()) && self.are_variables(&scenario.variables)
     }
 }
