@@ -1,9 +1,11 @@
 //! Observed runs, and the file formats that they come in.
 
 mod read;
+mod write;
 
 pub use self::read::{Pace, ReadOptions, Reader};
 use crate::base::Error;
+use crate::spec::circuit::Bit;
 use crate::spec::{Spec, Variable};
 
 /// A value's number in its variable's domain, or [`UNKNOWN`].
@@ -14,9 +16,11 @@ pub const UNKNOWN: Cell = Cell::MAX;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trace {
     pub(crate) name: String,
+    /// The number of cells in a step, which is one for each variable of the specification.
     pub(crate) width: usize,
-    /// Step by step, one cell for each variable of the specification.
+    /// The cells of all steps, one step after another.
     pub(crate) cells: Vec<Cell>,
+    /// In a lasso, the step that follows the last one.
     pub(crate) loop_start: Option<usize>,
     pub(crate) excerpt: Option<Excerpt>,
 }
@@ -26,12 +30,14 @@ pub struct Trace {
 pub struct Excerpt {
     /// The number of its first step in the run.
     pub first_step: usize,
-    /// What is known of the specification's generated bits in that step.
-    pub memory: Vec<(usize, bool)>,
+    /// The generated bits (of past operators, patterns and monitors) whose values in that step are
+    /// known, each with its value.
+    pub memory: Vec<(Bit, bool)>,
 }
 
 impl Trace {
-    /// Reads every trace in `text`, in any of the supported formats. `name` stands for the file in messages.
+    /// Reads every trace in `text`, in any of the supported formats. `name` stands for the file in
+    /// messages.
     pub fn parse(spec: &Spec, name: &str, text: &str) -> Result<Vec<Self>, Error> {
         let mut reader = Reader::new(spec.variables(), name, ReadOptions::default(), Pace::Whole)?;
         reader.feed(text)?;
@@ -39,6 +45,7 @@ impl Trace {
         Ok(reader.into_traces())
     }
 
+    /// A trace with no steps yet.
     pub(crate) fn new(name: &str, width: usize) -> Self {
         Self {
             name: name.to_owned(),
@@ -49,9 +56,11 @@ impl Trace {
         }
     }
 
+    // RENAME: from_steps
     pub(crate) fn of_steps(name: &str, steps: &[Vec<Cell>], loop_start: Option<usize>) -> Self {
         Self {
             name: name.to_owned(),
+            // `len` divides by the width, so even a trace with no steps needs one.
             width: steps.first().map_or(1, Vec::len),
             cells: steps.concat(),
             loop_start,
@@ -63,19 +72,22 @@ impl Trace {
         self.cells.extend(step);
     }
 
+    /// The number of steps.
     pub(crate) fn len(&self) -> usize {
         self.cells.len() / self.width
     }
 
     pub(crate) fn step(&self, time: usize) -> &[Cell] {
-        &self.cells[time * self.width..][..self.width]
+        let start = time * self.width;
+        &self.cells[start..start + self.width]
     }
 
     pub(crate) fn steps(&self) -> std::slice::ChunksExact<'_, Cell> {
         self.cells.chunks_exact(self.width)
     }
 
-    /// The step after `time`, if the trace says what it is.
+    /// The time of the step that follows `time`, or `None` at the end of a finite trace.
+    // RENAME: time_after
     pub(crate) fn after(&self, time: usize) -> Option<usize> {
         if time + 1 < self.len() {
             Some(time + 1)
@@ -84,58 +96,38 @@ impl Trace {
         }
     }
 
-    /// The number that step `time` has in the whole run.
+    /// The number that step `time` has in the whole run, of which this may be an excerpt.
+    // RENAME: step_number
     pub(crate) fn number(&self, time: usize) -> usize {
-        time + self
-            .excerpt
-            .as_ref()
-            .map_or(0, |excerpt| excerpt.first_step)
-    }
-
-    /// Whether this is a run over `variables`; a saved file may claim anything.
-    pub(crate) fn fits(&self, variables: &[Variable]) -> bool {
-        let is_value = |(&cell, variable): (&Cell, &Variable)| {
-            cell == UNKNOWN || cell < variable.domain.size()
-        };
-        self.width == variables.len()
-            && !self.cells.is_empty()
-            && self.cells.len().is_multiple_of(self.width)
-            && self.loop_start.is_none_or(|start| start < self.len())
-            && self
-                .cells
-                .iter()
-                .zip(variables.iter().cycle())
-                .all(is_value)
-    }
-
-    /// As CSV that [`Trace::parse`] reads back. Names and values are identifiers and numerals, so none needs quoting.
-    pub(crate) fn to_csv(&self, variables: &[Variable]) -> String {
-        let mut text = variables
-            .iter()
-            .map(|variable| variable.name.as_str())
-            .collect::<Vec<_>>()
-            .join(",")
-            + "\n";
-        for (time, step) in self.steps().enumerate() {
-            if self.loop_start == Some(time) {
-                text.push_str("#loop\n");
-            }
-            let shown = step
-                .iter()
-                .zip(variables)
-                .map(|(&cell, variable)| variable.show(cell));
-            text += &(shown.collect::<Vec<_>>().join(",") + "\n");
+        match &self.excerpt {
+            Some(excerpt) => excerpt.first_step + time,
+            None => time,
         }
-        text
+    }
+
+    /// Whether this is a well-formed run over `variables`. A saved file may claim anything.
+    // RENAME: is_valid_for
+    pub(crate) fn fits(&self, variables: &[Variable]) -> bool {
+        let has_whole_steps = self.width == variables.len()
+            && !self.cells.is_empty()
+            && self.cells.len().is_multiple_of(self.width);
+        if !has_whole_steps || self.loop_start.is_some_and(|start| start >= self.len()) {
+            return false;
+        }
+        self.cells
+            .iter()
+            .zip(variables.iter().cycle())
+            .all(|(&cell, variable)| cell == UNKNOWN || cell < variable.domain.size())
     }
 }
 
 impl Variable {
-    /// `pump = true`.
+    /// The variable with a value, as in `pump = true`.
     pub(crate) fn assignment(&self, cell: Cell) -> String {
         format!("{} = {}", self.name, self.show(cell))
     }
 
+    /// The value as a log has it, with `?` for unknown.
     pub(crate) fn show(&self, cell: Cell) -> String {
         if cell == UNKNOWN {
             "?".to_owned()
