@@ -1,273 +1,292 @@
-//! One streaming reader for files and standard input. Each layout has a file of its own.
+//! One streaming reader of logs, for files and for standard input.
+//!
+//! ```text
+//! text -> Reader -> lines -> a LogLayout -> names and values -> TraceBuilder -> steps
+//! ```
+//!
+//! The [`Reader`] cuts the text into lines, and recognises the layout by the first line that shows
+//! one. A layout knows only its own syntax. What a name, a value or a time stamp means is decided
+//! for all layouts alike, in `names`, `values` and `time`.
 
-mod facts;
-mod json;
-mod long;
+mod builder;
+mod layouts;
 mod names;
-mod pairs;
-mod recognise;
-mod rows;
-mod signals;
-mod smv;
-mod table;
 mod time;
 mod values;
-mod vcd;
-mod yaml;
+
+use std::mem;
 
 use itertools::Itertools;
 
+use self::builder::TraceBuilder;
+use self::layouts::{LogLayout, recognise};
 use self::names::Names;
-use self::recognise::recognise;
-use self::rows::Rows;
-use self::values::{clean, is_comment};
+use self::values::{is_blank_or_comment, trim};
 use super::{Cell, Trace};
 use crate::base::{Error, limits, quoted};
 use crate::spec::Variable;
 
-/// How far down a title or a logger's chatter may push the first line that shows the layout.
-const PREAMBLE_LINES: usize = 200;
-/// A layout that needs no whole lines is given a longer one in pieces.
-const LONG_LINE: usize = 1 << 16;
+/// How many lines of titles or other text may stand before the first that shows the layout.
+const MAX_PREAMBLE_LINES: usize = 200;
+/// A longer line is passed on in fragments, if the layout can take them.
+const LONG_LINE_BYTES: usize = 1 << 16;
 
 /// What a user can say about a log where guessing cannot work.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ReadOptions {
-    /// A name in the log, and the variable that it is; `-` for none.
+    /// Pairs of a name in the log and the variable that it stands for, or `-` to ignore the name.
     pub columns: Vec<(String, String)>,
     /// Whether a value that is left out is unchanged, and not unknown.
+    // RENAME: holds_values
     pub holds: bool,
     /// Whether each row is one step, whatever its time.
     pub is_untimed: bool,
+    /// The signal of a value change dump whose rising edges are the steps.
     pub clock: Option<String>,
+    /// The scope of a value change dump that has the variables.
     pub scope: Option<String>,
 }
 
+/// How soon the steps of a log are needed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pace {
     /// All of the log is read before any is used.
     Whole,
     /// Steps are taken as they come.
     Live,
-    /// Each line is answered, so none can wait for a later one to explain it.
+    /// Each line is answered before the next is sent, so it must make sense by itself.
     Lockstep,
 }
 
-pub trait LogLayout {
-    fn line(&mut self, rows: &mut Rows, text: &str) -> Result<(), Error>;
-
-    /// Takes the start of a long line, if this layout can.
-    fn fragment(&mut self, _: &mut Rows, _: &str) -> Result<bool, Error> {
-        Ok(false)
-    }
-
-    /// The input has ended, or in lockstep, the line has.
-    fn finish(&mut self, _: &mut Rows) -> Result<(), Error> {
-        Ok(())
-    }
-}
-
+/// Reads one log, from text that arrives in pieces.
 pub struct Reader {
-    rows: Rows,
+    builder: TraceBuilder,
+    /// `None` until a line shows the layout.
     layout: Option<Box<dyn LogLayout>>,
     /// The lines before the first that shows the layout.
     preamble: Vec<String>,
-    partial: String,
-    is_after_return: bool,
+    /// The start of a line whose end has not arrived yet.
+    partial_line: String,
+    /// Whether the last line ended in `\r`, so that a `\n` now belongs to the same line end.
+    is_after_carriage_return: bool,
 }
 
 impl Reader {
+    /// `file` stands for the log in messages. Fails if `options` name an unknown variable.
     pub fn new(
         variables: &[Variable],
         file: &str,
         options: ReadOptions,
         pace: Pace,
     ) -> Result<Self, Error> {
-        let rows = Rows::new(
-            Names::new(variables, file, &options.columns)?,
-            options,
-            pace,
-        );
+        let names = Names::new(variables, file, &options.columns)?;
         Ok(Self {
-            rows,
+            builder: TraceBuilder::new(names, options, pace),
             layout: None,
             preamble: Vec::new(),
-            partial: String::new(),
-            is_after_return: false,
+            partial_line: String::new(),
+            is_after_carriage_return: false,
         })
     }
 
-    /// Takes the next piece of the text, which may end anywhere.
+    /// Reads the next piece of the text, which may end anywhere.
     pub fn feed(&mut self, mut text: &str) -> Result<(), Error> {
         while !text.is_empty() {
-            if std::mem::take(&mut self.is_after_return)
-                && let Some(rest) = text.strip_prefix('\n')
-            {
-                text = rest;
+            if self.is_after_carriage_return {
+                text = text.strip_prefix('\n').unwrap_or(text);
+                self.is_after_carriage_return = false;
             }
             let Some(end) = text.bytes().position(|byte| byte == b'\n' || byte == b'\r') else {
-                return self.hold_back(text);
+                return self.extend_partial_line(text);
             };
-            self.is_after_return = text.as_bytes()[end] == b'\r';
-            let outcome = if self.partial.is_empty() {
-                self.line(&text[..end])
+            self.is_after_carriage_return = text.as_bytes()[end] == b'\r';
+            let outcome = if self.partial_line.is_empty() {
+                self.read_line(&text[..end])
             } else {
-                let whole = std::mem::take(&mut self.partial) + &text[..end];
-                self.line(&whole)
+                let line = mem::take(&mut self.partial_line) + &text[..end];
+                self.read_line(&line)
             };
-            self.rows.line += 1;
+            // A bad line is counted too, since in lockstep reading goes on after it.
+            self.builder.line += 1;
             outcome?;
             text = &text[end + 1..];
         }
         Ok(())
     }
 
-    fn hold_back(&mut self, text: &str) -> Result<(), Error> {
-        self.partial += text;
-        if self.partial.len() > LONG_LINE {
-            if self.layout.is_none() && clean(&self.partial).starts_with(['[', '{', '$']) {
-                let start = &self.partial[..self.partial.floor_char_boundary(LONG_LINE)];
-                recognise(&self.rows, clean(start))?.map_or(Ok(()), |layout| self.begin(layout))?;
-            }
-            if let Some(layout) = &mut self.layout
-                && layout.fragment(&mut self.rows, &self.partial)?
-            {
-                self.partial.clear();
-            }
+    /// Reads what is left when the input has ended, and checks the log as a whole.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        let last_line = mem::take(&mut self.partial_line);
+        self.builder.is_at_end_of_input = true;
+        if !last_line.is_empty() {
+            self.read_line(&last_line)?;
         }
-        if self.partial.len() > limits::LINE_BYTES {
-            self.partial.clear();
-            return Err(self.rows.error(format!(
-                "a line is longer than {} MiB",
-                limits::LINE_BYTES >> 20
-            )));
+        let Some(layout) = &mut self.layout else {
+            let is_blank = self.preamble.iter().all(|text| trim(text).is_empty());
+            if is_blank && self.builder.pace != Pace::Whole {
+                return Ok(());
+            }
+            return Err(self.diagnose_missing_layout());
+        };
+        layout.finish(&mut self.builder)?;
+        self.builder.finish()
+    }
+
+    /// The cells of the steps that have been read since this was last called.
+    pub fn take_steps(&mut self) -> Vec<Cell> {
+        mem::take(&mut self.builder.trace.cells)
+    }
+
+    /// What has been skipped or guessed since this was last called, in sentences for the user.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        self.builder.names.take_notes()
+    }
+
+    /// For each variable, whether the log names it. `None` until a header or a step has shown that.
+    // RENAME: named_variables
+    pub fn named(&self) -> Option<&[bool]> {
+        self.builder.names.reported_variables()
+    }
+
+    /// The number of the last line that has ended.
+    pub fn last_line(&self) -> usize {
+        self.builder.line - 1
+    }
+
+    pub fn into_traces(self) -> Vec<Trace> {
+        self.builder.into_traces()
+    }
+
+    fn extend_partial_line(&mut self, text: &str) -> Result<(), Error> {
+        self.partial_line += text;
+        if self.partial_line.len() > LONG_LINE_BYTES {
+            self.offer_fragment()?;
+        }
+        if self.partial_line.len() > limits::LINE_BYTES {
+            self.partial_line.clear();
+            let message = format!("a line is longer than {} MiB", limits::LINE_BYTES >> 20);
+            return Err(self.builder.error(message));
         }
         Ok(())
     }
 
-    fn begin(&mut self, layout: Box<dyn LogLayout>) -> Result<(), Error> {
-        let (layout, line) = (self.layout.insert(layout), self.rows.line);
-        for (number, text) in (line - self.preamble.len()..).zip(std::mem::take(&mut self.preamble))
+    /// Passes the start of a long line on, since JSON and VCD may have a whole log on one line.
+    fn offer_fragment(&mut self) -> Result<(), Error> {
+        if self.layout.is_none() && trim(&self.partial_line).starts_with(['[', '{', '$']) {
+            let start = trim(start_of_line(&self.partial_line));
+            if let Some(layout) = recognise(&self.builder, start)? {
+                self.adopt_layout(layout)?;
+            }
+        }
+        if let Some(layout) = &mut self.layout {
+            let is_consumed = layout.read_fragment(&mut self.builder, &self.partial_line)?;
+            if is_consumed {
+                self.partial_line.clear();
+            }
+        }
+        Ok(())
+    }
+
+    fn read_line(&mut self, text: &str) -> Result<(), Error> {
+        if self.builder.pace == Pace::Lockstep {
+            return self.read_line_in_lockstep(text);
+        }
+        if self.layout.is_none()
+            && let Some(layout) = recognise(&self.builder, trim(text))?
         {
-            self.rows.line = number;
-            layout.line(&mut self.rows, &text)?;
+            self.adopt_layout(layout)?;
         }
-        self.rows.line = line;
-        Ok(())
+        match &mut self.layout {
+            Some(layout) => layout.read_line(&mut self.builder, text),
+            None => self.add_to_preamble(text),
+        }
     }
 
-    fn line(&mut self, text: &str) -> Result<(), Error> {
-        let (is_lockstep, was_known) = (self.rows.pace == Pace::Lockstep, self.layout.is_some());
-        if self.layout.is_none() {
-            match recognise(&self.rows, clean(text))? {
-                Some(layout)
-                    if !is_lockstep
-                        || text.contains([',', ':', '=', '{', ';', '\t'])
-                        || !clean(text).contains(' ') =>
-                {
-                    self.begin(layout)?
-                }
-                None if is_lockstep && clean(text).is_empty() => return Ok(()),
-                _ if is_lockstep => {
-                    return Err(self.rows.error(format!(
-                        "expected a JSON object of inputs, found {}",
-                        quoted(text)
-                    )));
-                }
+    /// Reads a line as though the input ended after it, so that no step or error is left pending.
+    fn read_line_in_lockstep(&mut self, text: &str) -> Result<(), Error> {
+        let is_first_line = self.layout.is_none();
+        if is_first_line {
+            match recognise(&self.builder, trim(text))? {
+                Some(layout) if !is_prose(text) => self.adopt_layout(layout)?,
+                None if trim(text).is_empty() => {}
                 _ => {
-                    self.preamble
-                        .push(text[..text.floor_char_boundary(LONG_LINE)].to_owned());
-                    return if self.preamble.len() < PREAMBLE_LINES {
-                        Ok(())
-                    } else {
-                        Err(self.unrecognised())
-                    };
+                    let message =
+                        format!("expected a JSON object of inputs, found {}", quoted(text));
+                    return Err(self.builder.error(message));
                 }
             }
         }
         let Some(layout) = &mut self.layout else {
             return Ok(());
         };
-        let outcome = layout.line(&mut self.rows, text);
-        if !is_lockstep {
-            return outcome;
-        }
-        let ended = layout.finish(&mut self.rows);
-        let outcome = outcome.and(ended).and(self.rows.start_afresh());
+        // All three run even if one fails, so that the next line starts clean.
+        let read = layout.read_line(&mut self.builder, text);
+        let finished = layout.finish(&mut self.builder);
+        let reset = self.builder.reset_step();
+        let outcome = read.and(finished).and(reset);
+
         // A bad first line must not settle the layout.
-        self.layout
-            .take_if(|_| outcome.is_err() && self.rows.steps == 0 && !was_known);
+        if is_first_line && outcome.is_err() && self.builder.step_count == 0 {
+            self.layout = None;
+        }
         outcome
     }
 
-    /// Why no line shows a layout: the names in the likeliest header are not those of variables.
-    fn unrecognised(&mut self) -> Error {
-        let mut content = (1..)
-            .zip(&self.preamble)
-            .filter(|(_, text)| !clean(text).is_empty() && !is_comment(clean(text)));
-        let Some((line, header)) = content.next() else {
-            return self.rows.names.empty();
+    fn add_to_preamble(&mut self, text: &str) -> Result<(), Error> {
+        self.preamble.push(start_of_line(text).to_owned());
+        if self.preamble.len() >= MAX_PREAMBLE_LINES {
+            return Err(self.diagnose_missing_layout());
+        }
+        Ok(())
+    }
+
+    /// Settles the layout, and has it read the preamble.
+    fn adopt_layout(&mut self, layout: Box<dyn LogLayout>) -> Result<(), Error> {
+        let layout = self.layout.insert(layout);
+        let current_line = self.builder.line;
+        let first_line = current_line - self.preamble.len();
+        for (line, text) in (first_line..).zip(mem::take(&mut self.preamble)) {
+            self.builder.line = line;
+            layout.read_line(&mut self.builder, &text)?;
+        }
+        self.builder.line = current_line;
+        Ok(())
+    }
+
+    /// Says why no line shows a layout. The likeliest cause is a header whose names are not those of
+    /// variables, so the first line with content is tried as one.
+    fn diagnose_missing_layout(&mut self) -> Error {
+        let first_content = self
+            .preamble
+            .iter()
+            .position(|text| !is_blank_or_comment(text));
+        let Some(position) = first_content else {
+            return self.builder.empty_trace_error();
         };
-        self.rows.line = line;
-        let names = header
+        self.builder.line = position + 1;
+        let names = self.preamble[position]
             .split([',', ';', '\t', '|', '<', '=', ':'])
-            .map(|name| clean(name).trim_matches('"'))
+            .map(|name| trim(name).trim_matches('"'))
             .collect_vec();
-        let fault = self
-            .rows
-            .admit(&names)
-            .and_then(|()| self.rows.names.check())
-            .err();
-        fault.unwrap_or_else(|| {
-            self.rows
-                .error("this is no layout that Relent reads")
-                .with_help("convert it to CSV, with a column for each variable")
-        })
-    }
-
-    /// The input has ended.
-    pub fn finish(&mut self) -> Result<(), Error> {
-        let last = std::mem::take(&mut self.partial);
-        self.rows.is_line_open = true;
-        if !last.is_empty() {
-            self.line(&last)?;
+        if let Err(error) = self.builder.resolve_names(&names) {
+            return error;
         }
-        match &mut self.layout {
-            Some(layout) => layout.finish(&mut self.rows)?,
-            None if self.rows.pace != Pace::Whole
-                && self.preamble.iter().all(|text| clean(text).is_empty()) =>
-            {
-                return Ok(());
-            }
-            None => return Err(self.unrecognised()),
+        if let Err(error) = self.builder.names.check() {
+            return error;
         }
-        self.rows.finish()
+        self.builder
+            .error("this is no layout that Relent reads")
+            .with_help("convert it to CSV, with a column for each variable")
     }
+}
 
-    /// The steps that have been read since this was last called, one after another.
-    pub fn take_steps(&mut self) -> Vec<Cell> {
-        std::mem::take(&mut self.rows.trace.cells)
-    }
+/// As much of a line as is needed to recognise its layout.
+fn start_of_line(text: &str) -> &str {
+    &text[..text.floor_char_boundary(LONG_LINE_BYTES)]
+}
 
-    /// What a user should know about how the log is read, since this was last called.
-    pub fn take_notes(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.rows.names.notes)
-    }
-
-    /// For each variable, whether the log names it; `None` until it has named any.
-    pub fn named(&self) -> Option<&[bool]> {
-        self.rows
-            .names
-            .is_announced
-            .then_some(&self.rows.names.seen)
-    }
-
-    /// The number of the last line that has ended.
-    pub fn last_line(&self) -> usize {
-        self.rows.line - 1
-    }
-
-    pub fn into_traces(self) -> Vec<Trace> {
-        self.rows.into_traces()
-    }
+/// Whether a line has only spaces between its words. Such a line may be a sentence that happens to
+/// name a variable.
+fn is_prose(text: &str) -> bool {
+    trim(text).contains(' ') && !text.contains([',', ':', '=', '{', ';', '\t'])
 }

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use crate::spec::Domain;
 use crate::trace::{Cell, UNKNOWN};
 
-const TRUTHS: [(&str, &str); 6] = [
+/// The words for false and for true.
+const BOOLEAN_WORDS: [(&str, &str); 6] = [
     ("0", "1"),
     ("false", "true"),
     ("no", "yes"),
@@ -13,107 +14,141 @@ const TRUTHS: [(&str, &str); 6] = [
     ("f", "t"),
     ("n", "y"),
 ];
-const UNKNOWNS: [&str; 9] = ["?", "--", "#n/a", "na", "n/a", "nan", "null", "none", "~"];
+const UNKNOWN_WORDS: [&str; 9] = ["?", "--", "#n/a", "na", "n/a", "nan", "null", "none", "~"];
+const COMMENT_STARTS: [&str; 4] = ["#", "%", "//", "--"];
+/// Below this, an `f64` holds every integer exactly.
+const EXACT_FLOAT_LIMIT: f64 = 1e15;
 
-pub fn is_comment(line: &str) -> bool {
-    // `#DIV/0!`, `#NAME?` and `#N/A` are a spreadsheet's cells.
-    let word = line.split([',', ';', '\t', ' ']).next().unwrap_or_default();
-    let is_cell =
-        word == "#N/A" || word.ends_with(['!', '?']) && !word.contains(char::is_lowercase);
-    ["#", "%", "//", "--"]
-        .iter()
-        .any(|mark| line.starts_with(mark))
-        && !is_loop_marker(line)
-        && !is_cell
+/// Whether `c` is white space, a byte-order mark, a zero-width space or DOS's end-of-file mark.
+pub fn is_padding(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
 
-/// `loop` alone on a line, in any of the ways that people decorate it.
+/// `text` without [padding](is_padding) at either end.
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(is_padding)
+}
+
+/// Whether a trimmed line is a comment.
+pub fn is_comment(line: &str) -> bool {
+    COMMENT_STARTS.iter().any(|start| line.starts_with(start))
+        && !is_loop_marker(line)
+        && !starts_with_spreadsheet_error(line)
+}
+
+pub fn is_blank_or_comment(line: &str) -> bool {
+    let line = trim(line);
+    line.is_empty() || is_comment(line)
+}
+
+/// Whether the first cell is one like `#DIV/0!`, `#NAME?` or `#N/A`.
+fn starts_with_spreadsheet_error(line: &str) -> bool {
+    let cell = line.split([',', ';', '\t', ' ']).next().unwrap_or_default();
+    cell == "#N/A" || (cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase))
+}
+
+/// Whether `line` is the word `loop` alone, however it is decorated: `#loop`, `-- LOOP --`.
 pub fn is_loop_marker(line: &str) -> bool {
     line.trim_matches(|c: char| !c.is_alphanumeric() && c != '?')
         .eq_ignore_ascii_case("loop")
 }
 
-pub fn clean(text: &str) -> &str {
-    text.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
-    })
-}
-
-pub fn truth(text: &str) -> Option<bool> {
-    let word = TRUTHS.iter().find_map(|(no, yes)| {
-        (text.eq_ignore_ascii_case(no) || text.eq_ignore_ascii_case(yes))
-            .then(|| text.eq_ignore_ascii_case(yes))
-    });
-    word.or_else(|| {
-        whole_number(text, 1)
-            .filter(|number| (0..=1).contains(number))
-            .map(|number| number == 1)
-    })
-}
-
-/// Spreadsheets write 3 as `3.0`, `3,00` or `3E+00`. `3.000` is refused if it could as well be thousands up to `most`.
-pub fn whole_number(text: &str, most: i64) -> Option<i64> {
-    let digits = |prefix: &str| {
-        text.get(..2)
-            .filter(|start| start.eq_ignore_ascii_case(prefix))
-            .map(|_| &text[2..])
+/// The value that `text` stands for, which may be [`UNKNOWN`]. `None` if it is not in `domain`.
+pub fn parse_cell(domain: &Domain, text: &str) -> Option<Cell> {
+    let known = match domain {
+        Domain::Boolean => parse_bool(text).map(Cell::from),
+        Domain::Int { low, high } => parse_integer(text, *high)
+            .filter(|number| (low..=high).contains(&number))
+            .map(|number| (number - low) as Cell),
+        Domain::Enum(values) => enum_position(values, text).map(|position| position as Cell),
     };
-    if let Some((digits, radix)) = digits("0x").zip(Some(16)).or(digits("0b").zip(Some(2))) {
-        return i64::from_str_radix(digits, radix).ok();
+    if known.is_none() && is_unknown_word(text) {
+        return Some(UNKNOWN);
     }
-    match text.split_once(['.', ',']) {
-        Some((whole, zeros)) if zeros.bytes().all(|digit| digit == b'0') => {
-            whole.parse().ok().filter(|&number: &i64| {
-                zeros.len() != 3 || number == 0 || number.saturating_mul(1_000) > most
-            })
+    known
+}
+
+fn is_unknown_word(text: &str) -> bool {
+    UNKNOWN_WORDS
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text))
+}
+
+pub fn parse_bool(text: &str) -> Option<bool> {
+    for (no, yes) in BOOLEAN_WORDS {
+        if text.eq_ignore_ascii_case(no) {
+            return Some(false);
         }
-        _ if text.contains(['e', 'E']) => text
-            .parse()
-            .ok()
-            .filter(|n: &f64| n.fract() == 0.0 && n.abs() < 1e15)
-            .map(|n| n as i64),
-        _ => text.parse().ok(),
+        if text.eq_ignore_ascii_case(yes) {
+            return Some(true);
+        }
+    }
+    match parse_integer(text, 1)? {
+        0 => Some(false),
+        1 => Some(true),
+        _ => None,
     }
 }
 
-/// The value that `text` stands for, which may be [`UNKNOWN`].
-pub fn cell(domain: &Domain, text: &str) -> Option<Cell> {
-    let code = match domain {
-        Domain::Boolean => truth(text).map(Cell::from),
-        Domain::Int { low, high } => whole_number(text, *high)
-            .filter(|n| (low..=high).contains(&n))
-            .map(|n| (n - low) as Cell),
-        Domain::Enum(values) => {
-            let alike = || {
-                values
-                    .iter()
-                    .positions(|value| value.eq_ignore_ascii_case(text))
-                    .exactly_one()
-                    .ok()
-            };
-            values
-                .iter()
-                .position(|value| value == text)
-                .or_else(alike)
-                .map(|code| code as Cell)
+/// Reads `3`, `0x3` and `0b11`, and also a spreadsheet's `3.0`, `3,00` and `3E+00`.
+///
+/// `3.000` is refused if 3000 is no more than `largest`, since it could then mean either.
+fn parse_integer(text: &str, largest: i64) -> Option<i64> {
+    if let Some((prefix, digits)) = text.split_at_checked(2) {
+        if prefix.eq_ignore_ascii_case("0x") {
+            return i64::from_str_radix(digits, 16).ok();
         }
-    };
-    code.or_else(|| {
-        UNKNOWNS
-            .iter()
-            .any(|word| word.eq_ignore_ascii_case(text))
-            .then_some(UNKNOWN)
-    })
+        if prefix.eq_ignore_ascii_case("0b") {
+            return i64::from_str_radix(digits, 2).ok();
+        }
+    }
+    if let Some((whole, fraction)) = text.split_once(['.', ','])
+        && fraction.bytes().all(|digit| digit == b'0')
+    {
+        let number: i64 = whole.parse().ok()?;
+        let could_be_thousands =
+            fraction.len() == 3 && number != 0 && number.saturating_mul(1_000) <= largest;
+        return if could_be_thousands {
+            None
+        } else {
+            Some(number)
+        };
+    }
+    if text.contains(['e', 'E']) {
+        let number: f64 = text.parse().ok()?;
+        let is_integer = number.fract() == 0.0 && number.abs() < EXACT_FLOAT_LIMIT;
+        return if is_integer {
+            Some(number as i64)
+        } else {
+            None
+        };
+    }
+    text.parse().ok()
 }
 
-/// Whether `text` is the start of a longer value.
+/// Letter case may differ, as long as only one value then matches.
+fn enum_position(values: &[String], text: &str) -> Option<usize> {
+    if let Some(position) = values.iter().position(|value| value == text) {
+        return Some(position);
+    }
+    values
+        .iter()
+        .positions(|value| value.eq_ignore_ascii_case(text))
+        .exactly_one()
+        .ok()
+}
+
+/// Whether `text` is the start of a longer value of `domain`, as `fal` is of `false`.
 pub fn is_cut_short(domain: &Domain, text: &str) -> bool {
-    let starts = |word: &str| {
-        word.len() > text.len() && word.to_lowercase().starts_with(&text.to_lowercase())
-    };
     match domain {
-        Domain::Boolean => TRUTHS.iter().any(|(no, yes)| starts(no) || starts(yes)),
-        Domain::Enum(values) => values.iter().any(|value| starts(value)),
+        Domain::Boolean => BOOLEAN_WORDS
+            .iter()
+            .any(|(no, yes)| is_proper_prefix(text, no) || is_proper_prefix(text, yes)),
+        Domain::Enum(values) => values.iter().any(|value| is_proper_prefix(text, value)),
         Domain::Int { .. } => text.is_empty(),
     }
+}
+
+fn is_proper_prefix(text: &str, word: &str) -> bool {
+    word.len() > text.len() && word.to_lowercase().starts_with(&text.to_lowercase())
 }

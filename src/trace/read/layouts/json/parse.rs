@@ -1,0 +1,174 @@
+//! Reads one whole JSON value: a step, or the wrapper around a list of steps.
+//!
+//! Nested values are named by their paths, and ITF's encodings are undone:
+//!
+//! ```text
+//! {"tank": {"level": 3}}                 tank.level = 3
+//! {"req": [true, false]}                 req[0] = true, req[1] = false
+//! {"level": {"#bigint": "3"}}            level = 3
+//! {"req": {"#map": [[1, true]]}}         req[1] = true
+//! {"mode": {"tag": "GO", "value": {}}}   mode = GO
+//! ```
+
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use crate::base::{Error, quoted};
+use crate::trace::read::builder::{Field, Omitted, TraceBuilder};
+use crate::trace::read::names::Column;
+use crate::trace::read::values::{is_loop_marker, trim};
+
+/// The keys under which a wrapper may have its steps.
+pub const STEP_LIST_KEYS: [&str; 3] = ["steps", "trace", "states"];
+const LOOP_KEYS: [&str; 4] = ["loop", "loop_start", "loopStart", "loop_index"];
+/// Keys of an ITF wrapper that say nothing about the run.
+const METADATA_KEYS: [&str; 3] = ["#meta", "vars", "params"];
+/// What `null` is read as.
+const UNKNOWN_TEXT: &str = "?";
+
+/// Reads a step's object, or a loop marker: `"loop"` or `{"loop": true}`.
+pub fn read_step(builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    if is_loop_marker(text) {
+        return builder.start_loop();
+    }
+    if !text.starts_with('{') {
+        // This fails, and says what stands here in place of an object.
+        parse::<Entries>(builder, text)?;
+        return Ok(());
+    }
+    let mut flattener = Flattener {
+        builder,
+        fields: Vec::new(),
+    };
+    flattener.add_object(String::new(), text)?;
+    let mut fields = flattener.fields;
+
+    // A null under some other name is as good as absent, and needs no note.
+    fields.retain(|field| field.value != UNKNOWN_TEXT || builder.names.is_known(&field.name));
+    builder.read_fields(&fields)?;
+    if let [only] = &fields[..]
+        && builder.names.column(&only.name) == Some(Column::Loop)
+    {
+        return Ok(());
+    }
+    builder.end_step(Omitted::Unknown)
+}
+
+/// Reads what a wrapper has beside its steps.
+pub fn read_wrapper(builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    let Entries(entries) = parse(builder, text)?;
+    for (key, value) in entries {
+        let key = key.as_str();
+        if LOOP_KEYS.contains(&key) {
+            if let Some(start) = parse::<Option<usize>>(builder, value.get())? {
+                builder.start_loop_at(start)?;
+            }
+        } else if !STEP_LIST_KEYS.contains(&key) && !METADATA_KEYS.contains(&key) {
+            builder.names.note(format!(
+                "the key {} beside the steps is ignored; a loop's start goes under `loop`",
+                quoted(key)
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Collects the scalars inside a JSON value, each named by its path.
+struct Flattener<'b, 'a> {
+    builder: &'b TraceBuilder,
+    fields: Vec<Field<'a>>,
+}
+
+impl<'a> Flattener<'_, 'a> {
+    fn add_value(&mut self, path: String, value: &'a RawValue) -> Result<(), Error> {
+        let text = value.get();
+        match text.as_bytes().first() {
+            Some(b'{') => self.add_object(path, text)?,
+            Some(b'[') => self.add_array(&path, text)?,
+            Some(b'"') => {
+                let string: String = parse(self.builder, text)?;
+                self.fields.push(Field::new(path, trim(&string).to_owned()));
+            }
+            _ if text == "null" => self.fields.push(Field::new(path, UNKNOWN_TEXT)),
+            _ => self.fields.push(Field::new(path, text)),
+        }
+        Ok(())
+    }
+
+    fn add_object(&mut self, path: String, text: &'a str) -> Result<(), Error> {
+        let Entries(entries) = parse(self.builder, text)?;
+        for (key, value) in entries {
+            match key.as_str() {
+                "#meta" => {}
+                "#bigint" | "#tup" => self.add_value(path.clone(), value)?,
+                "#map" => self.add_map(&path, value.get())?,
+                // The tag of a variant is an enum's value, and its payload does not matter.
+                "tag" if self.builder.names.is_known(&path) => return self.add_value(path, value),
+                _ if path.is_empty() => self.add_value(key, value)?,
+                _ => self.add_value(format!("{path}.{key}"), value)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn add_array(&mut self, path: &str, text: &'a str) -> Result<(), Error> {
+        let elements: Vec<&RawValue> = parse(self.builder, text)?;
+        for (index, element) in elements.into_iter().enumerate() {
+            self.add_value(format!("{path}[{index}]"), element)?;
+        }
+        Ok(())
+    }
+
+    /// Adds ITF's list of `[key, value]` pairs as the elements of an array.
+    fn add_map(&mut self, path: &str, text: &'a str) -> Result<(), Error> {
+        let pairs: Vec<(Value, &RawValue)> = parse(self.builder, text)?;
+        for (key, element) in pairs {
+            let key = key.get("#bigint").unwrap_or(&key);
+            let index = key.to_string().replace('"', "");
+            self.add_value(format!("{path}[{index}]"), element)?;
+        }
+        Ok(())
+    }
+}
+
+/// Parses `text`, which starts on the builder's line.
+fn parse<'a, T: Deserialize<'a>>(builder: &TraceBuilder, text: &'a str) -> Result<T, Error> {
+    serde_json::from_str(text).map_err(|error| {
+        // The position in the message counts from the start of `text`, and not of the file.
+        let message = error.to_string();
+        let cause = message.split(" at line ").next().unwrap_or_default();
+        let line = builder.line + error.line().saturating_sub(1);
+        builder.error_on_line(line, format!("invalid JSON: {cause}"))
+    })
+}
+
+/// An object's keys and unparsed values. A map would lose a repeated key, and with it a
+/// contradiction.
+struct Entries<'a>(Vec<(String, &'a RawValue)>);
+
+impl<'a> Deserialize<'a> for Entries<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(EntriesVisitor)
+    }
+}
+
+struct EntriesVisitor;
+
+impl<'a> Visitor<'a> for EntriesVisitor {
+    type Value = Entries<'a>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object that gives each variable its value")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Entries<'a>, A::Error> {
+        let mut entries = Vec::new();
+        while let Some(entry) = map.next_entry()? {
+            entries.push(entry);
+        }
+        Ok(Entries(entries))
+    }
+}

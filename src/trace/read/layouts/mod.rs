@@ -1,0 +1,83 @@
+//! The layouts that logs come in, and how a line shows which one a log has.
+//!
+//! A new layout is a module that implements [`LogLayout`], and a test in [`recognise`].
+
+mod facts;
+mod json;
+mod pairs;
+mod smv;
+mod table;
+mod vcd;
+mod yaml;
+
+use self::facts::Facts;
+use self::json::Json;
+use self::pairs::Pairs;
+use self::smv::Smv;
+use self::table::Table;
+use self::vcd::Vcd;
+use self::yaml::Yaml;
+use super::builder::TraceBuilder;
+use super::values::is_comment;
+use crate::base::Error;
+
+/// How a line of an unsupported layout begins, and what to call that layout.
+const UNSUPPORTED: [(&str, &str); 7] = [
+    ("== Inputs ==", "a Kind 2 counterexample"),
+    ("== Outputs ==", "a Kind 2 counterexample"),
+    ("<?xml", "XML"),
+    ("<html", "HTML"),
+    ("<!DOCTYPE", "HTML"),
+    ("State 1:", "a TLC error trace"),
+    ("/\\ ", "a TLC error trace"),
+];
+
+/// Finds the names, values and ends of steps in one layout, and passes them to the builder.
+pub trait LogLayout {
+    /// Reads a line without its line end, or the rest of one whose start came in fragments.
+    fn read_line(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error>;
+
+    /// Is offered the start of a long line, and says whether it has consumed it.
+    fn read_fragment(&mut self, _builder: &mut TraceBuilder, _text: &str) -> Result<bool, Error> {
+        Ok(false)
+    }
+
+    /// Passes on whatever is pending. Called at the end of the input, or in lockstep of each line.
+    fn finish(&mut self, _builder: &mut TraceBuilder) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// The layout that a trimmed line shows, if any. Fails if it shows one that is not supported.
+pub fn recognise(builder: &TraceBuilder, text: &str) -> Result<Option<Box<dyn LogLayout>>, Error> {
+    for (start, layout) in UNSUPPORTED {
+        if text.starts_with(start) {
+            let message = format!("this is {layout}, a layout that Relent does not read");
+            let help = "convert it to CSV, with a column for each variable and a row for each step";
+            return Err(builder.error(message).with_help(help));
+        }
+    }
+    // Order matters: `{pump=1}` starts like JSON, and any line that names a variable could be a
+    // table's header.
+    let names = &builder.names;
+    let layout: Box<dyn LogLayout> = if vcd::is_declaration(text) {
+        Box::new(Vcd::default())
+    } else if facts::is_fact(text) {
+        Box::new(Facts::default())
+    } else if smv::opens_state(text) {
+        Box::new(Smv::default())
+    } else if !is_comment(text)
+        && let Some(pairs) = Pairs::recognise(names, text)
+    {
+        Box::new(pairs)
+    } else if json::opens_json(text) {
+        Box::new(Json::default())
+    } else if !is_comment(text) && yaml::is_variable_entry(names, text) {
+        Box::new(Yaml::default())
+    } else if table::is_header(names, text) {
+        Box::new(Table::default())
+    } else {
+        return Ok(None);
+    };
+    Ok(Some(layout))
+}
