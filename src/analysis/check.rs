@@ -1,23 +1,29 @@
-//! Questions about one specification. The verdict comes first; what explains it is bounded, so it never holds it up.
+//! Questions about one specification.
+//!
+//! The verdict comes first. The work on what explains it is bounded, so that it never holds the
+//! verdict up for long. Bounds count BDD steps and not seconds, so that runs repeat exactly.
 
 use std::sync::Arc;
 
 use crate::base::{Budget, Stop, stoppable};
-use crate::game::Separation;
+use crate::game::{Play, Separation};
 use crate::oracle::{Core, Oracle};
+use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::symbolic::FormulaStore;
 use crate::weaken::{Candidate, Diagnosis, Problem, Weakener, diagnose};
 
 /// BDD steps that a core may take, besides as many as the verdict took: about half a second.
-const CORE_EFFORT: u64 = 15_000_000;
+const CORE_STEPS: u64 = 15_000_000;
+/// There is no explanation at all without a first counter-play, so it gets this many times more.
+const FIRST_PLAY_FACTOR: u64 = 4;
 /// BDD steps that each warning may take, besides a quarter of what the verdict took.
-const WARNING_EFFORT: u64 = 2_000_000;
+const WARNING_STEPS: u64 = 2_000_000;
 
 /// How much work a [`Checker`] may spend on what comes after the verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
-    /// An amount that is in proportion to what the verdict took.
+    /// An amount that grows with what the verdict took.
     Bounded,
     /// As much as is needed.
     Thorough,
@@ -26,15 +32,19 @@ pub enum Effort {
 pub struct Checker {
     oracle: Oracle,
     effort: Effort,
-    verdict_work: u64,
+    /// The BDD steps that had been taken when the verdict was reached.
+    verdict_steps: u64,
 }
 
+/// Why a specification is unrealisable.
 pub struct Explanation {
     pub core: Core,
-    /// Why the core may hold more guarantees than it needs.
+    /// The limit that ended the shrinking of the core, which may then not be minimal.
+    // RENAME: stopped
     pub cut: Option<Stop>,
     /// The assumptions that the play has broken by its end, though the game has not yet seen it.
-    pub broken: Vec<usize>,
+    // RENAME: broken_assumptions
+    pub broken: Vec<ConstraintId>,
 }
 
 impl Checker {
@@ -50,89 +60,101 @@ impl Checker {
 
     pub fn with_effort(problem: Arc<Problem>, budget: Budget, effort: Effort) -> Self {
         Self {
-            oracle: Oracle::new(Weakener::new(problem, budget)),
+            oracle: Oracle::for_problem(problem, budget),
             effort,
-            verdict_work: 0,
+            verdict_steps: 0,
         }
     }
 
+    /// Solves the game. What that costs sets the bounds on the later questions.
+    // RENAME: decide_realisability
     pub fn is_realisable(&mut self) -> Result<bool, Stop> {
-        let verdict = stoppable(|| {
-            self.oracle
-                .solved(&Candidate::default(), true)
-                .is_realisable
-        });
-        self.verdict_work = self.oracle.weakener.store.work();
+        let original = Candidate::default();
+        let verdict = stoppable(|| self.oracle.solve_for_play(&original).is_realisable);
+        self.verdict_steps = self.oracle.store().work();
         verdict
     }
 
+    /// What the traces break.
     pub fn diagnose(&mut self) -> Result<Diagnosis, Stop> {
         stoppable(|| diagnose(&mut self.oracle.weakener))
     }
 
-    fn bounded<T>(&mut self, steps: u64, work: impl FnOnce(&mut Oracle) -> T) -> Result<T, Stop> {
-        FormulaStore::with_effort(
-            &mut self.oracle,
-            (self.effort == Effort::Bounded).then_some(steps),
-            work,
-        )
-    }
-
     /// A core and its play, or `None` if the specification is realisable.
     pub fn explain(&mut self) -> Result<Option<Explanation>, Stop> {
-        let (original, effort) = (Candidate::default(), CORE_EFFORT + self.verdict_work);
-        let Some(play) = self.bounded(4 * effort, |oracle| oracle.counter_play(&original))? else {
+        let original = Candidate::default();
+        let steps = CORE_STEPS + self.verdict_steps;
+        let first_play = self.within(FIRST_PLAY_FACTOR * steps, |oracle| {
+            oracle.counter_play(&original)
+        })?;
+        let Some(first_play) = first_play else {
             return Ok(None);
         };
-        let mut guarantees: Vec<usize> = self
-            .oracle
-            .weakener
-            .problem
-            .spec
-            .side(Side::Guarantee)
-            .collect();
-        let shrunk = self.bounded(effort, |oracle| {
-            oracle.shrink_core(&original, &play, &mut guarantees);
-            oracle.counter_play(&oracle.only(&original, &guarantees))
+
+        // These are unrealisable together at every moment, so a limit leaves something to show.
+        let mut guarantees = self.oracle.spec().side(Side::Guarantee).collect();
+        let core_play = self.within(steps, |oracle| {
+            oracle.shrink_core(&original, &first_play, &mut guarantees);
+            let core_alone = oracle.only(&original, &guarantees);
+            oracle.counter_play(&core_alone)
         });
-        let cut = shrunk.as_ref().err().copied();
-        let core =
-            self.oracle
-                .explained(&original, guarantees, shrunk.ok().flatten().unwrap_or(play));
-        let broken = self.bounded(effort, |Oracle { weakener, .. }| {
-            let (run, assumptions) = (
-                [core.play.run()],
-                weakener.problem.spec.side(Side::Assumption),
-            );
-            let is_broken = |&index: &usize| {
-                let id = weakener.originals[index];
-                weakener.store.meaning(id).justice.is_empty() && !weakener.store.admits(&[id], &run)
-            };
-            assumptions.filter(is_broken).collect()
+        let stopped = core_play.as_ref().err().copied();
+        let play = core_play.ok().flatten().unwrap_or(first_play);
+        let core = self.oracle.explained(&original, guarantees, play);
+
+        let broken = self.within(steps, |oracle| {
+            broken_safety_assumptions(&mut oracle.weakener, &core.play)
         });
         Ok(Some(Explanation {
             core,
-            cut,
+            cut: stopped,
             broken: broken.unwrap_or_default(),
         }))
     }
 
     pub fn has_satisfiable_assumptions(&mut self) -> Result<bool, Stop> {
-        self.bounded(WARNING_EFFORT + self.verdict_work / 4, |oracle| {
-            let assumptions = oracle
-                .weakener
-                .ids_on(&Candidate::default(), Side::Assumption);
-            oracle.weakener.store.is_satisfiable(&assumptions)
+        self.within(self.warning_steps(), |oracle| {
+            let assumptions = oracle.weakener.original_ids_on(Side::Assumption);
+            oracle.store_mut().is_satisfiable(&assumptions)
         })
     }
 
+    /// Whether the system can force the environment to break its assumptions.
     pub fn separation(&mut self) -> Result<Separation, Stop> {
-        self.bounded(WARNING_EFFORT + self.verdict_work / 4, |oracle| {
-            oracle.solved(&Candidate::default(), true).game.separation()
+        self.within(self.warning_steps(), |oracle| {
+            let solved = oracle.solve_for_play(&Candidate::default());
+            solved.game.separation()
         })
     }
 
+    /// How many games have been solved.
     pub fn games(&self) -> usize {
         self.oracle.games
     }
+
+    fn warning_steps(&self) -> u64 {
+        WARNING_STEPS + self.verdict_steps / 4
+    }
+
+    /// Abandons `work` after `steps` BDD steps, unless the check is thorough.
+    fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Oracle) -> T) -> Result<T, Stop> {
+        let limit = match self.effort {
+            Effort::Bounded => Some(steps),
+            Effort::Thorough => None,
+        };
+        FormulaStore::with_effort(&mut self.oracle, limit, work)
+    }
+}
+
+fn broken_safety_assumptions(weakener: &mut Weakener, play: &Play) -> Vec<ConstraintId> {
+    let runs = [play.run()];
+    let mut broken = Vec::new();
+    for assumption in weakener.problem.spec.side(Side::Assumption) {
+        let id = weakener.originals[assumption];
+        let is_safety = weakener.store.meaning(id).justice.is_empty();
+        if is_safety && !weakener.store.admits(&[id], &runs) {
+            broken.push(assumption);
+        }
+    }
+    broken
 }

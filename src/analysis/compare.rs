@@ -4,7 +4,7 @@ use super::strength::{Strength, Strengths};
 use crate::base::{Budget, Error};
 use crate::spec::ast::Side;
 use crate::spec::{Spec, Variable, VariableId};
-use crate::symbolic::{FormulaId, FormulaStore};
+use crate::symbolic::{DistinguishingRun, FormulaId, FormulaStore};
 use crate::trace::Trace;
 
 /// A shortest run that one specification allows and another forbids.
@@ -123,11 +123,12 @@ fn find_witness(
 ) -> Option<Witness> {
     let allowing_ids = store.on_side(allowing.ids, side);
     let forbidding_ids = store.on_side(forbidding.ids, side);
-    let (run, position) = store.distinguish(&allowing_ids, &forbidding_ids)?;
-    let broken = forbidding.spec.side(side).nth(position)?;
+    let DistinguishingRun { run, broken } =
+        store.distinguishing_run(&allowing_ids, &forbidding_ids)?;
+    let constraint = forbidding.spec.side(side).nth(broken)?;
     Some(Witness {
         run,
-        breaks: forbidding.spec.constraints()[broken].name.clone(),
-        variables: store.variables_of(&[forbidding_ids[position]]),
+        breaks: forbidding.spec.constraints()[constraint].name.clone(),
+        variables: store.variables_of(&[forbidding_ids[broken]]),
     })
 }

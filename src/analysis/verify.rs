@@ -13,7 +13,7 @@ use crate::spec::ast::Side;
 use crate::spec::{Spec, Variable};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::Trace;
-use crate::weaken::{Options, Problem, Weakener};
+use crate::weaken::{Options, Problem};
 
 pub struct Verification {
     /// The first trace that the solution's assumptions rule out.
@@ -83,10 +83,12 @@ impl Verification {
     }
 }
 
-/// What solving the game of one specification shows.
+/// What solving the game of the solution shows.
+#[derive(Default)]
 struct GameFindings {
     counter_play: Option<Play>,
     foul: Option<Play>,
+    is_resumable: Option<bool>,
 }
 
 /// Sets `solution` against the original `spec`. It fails if they declare different variables.
@@ -99,9 +101,9 @@ pub fn verify(
 ) -> Result<Verification, Error> {
     check_same_variables(spec, solution)?;
     let problem = Problem::new(spec.clone(), Vec::new(), Options::default())?;
-    let mut oracle = Oracle::new(Weakener::new(Arc::new(problem), budget));
+    let mut oracle = Oracle::for_problem(Arc::new(problem), budget);
     let original_ids = oracle.weakener.originals.clone();
-    let store = &mut oracle.weakener.store;
+    let store = oracle.store_mut();
     let solution_ids = store.add_spec(solution)?;
     let original = CompiledSpec {
         spec,
@@ -115,13 +117,8 @@ pub fn verify(
     let first_ruled_out = first_ruled_out(store, solution.ids, traces);
     let comparison = Comparison::new(store, original, solution);
     let is_conservative = is_conservative(store, original.ids, solution.ids);
-    let mut is_resumable = None;
-    let findings = solve(&mut oracle, solution, traces, &mut is_resumable);
-    let mut original_fouls = false;
-    if findings.foul.is_some() {
-        let original_findings = solve(&mut oracle, original, traces, &mut is_resumable);
-        original_fouls = original_findings.foul.is_some();
-    }
+    let findings = examine_game(&mut oracle, solution, traces);
+    let original_fouls = findings.foul.is_some() && needs_foul(&mut oracle, original);
     Ok(Verification {
         first_ruled_out,
         ruled_out: first_ruled_out.map(|found| (found.trace, found.step)),
@@ -130,7 +127,7 @@ pub fn verify(
         foul: findings.foul,
         original_fouls,
         is_conservative,
-        is_resumable,
+        is_resumable: findings.is_resumable,
     })
 }
 
@@ -181,30 +178,32 @@ fn is_conservative(
     store.implies(&premises, &old_guarantees)
 }
 
-/// Solves the game of `compiled`. If it is realisable, this fills in an unknown `is_resumable`.
-fn solve(
-    oracle: &mut Oracle,
-    compiled: CompiledSpec,
-    traces: &[Trace],
-    is_resumable: &mut Option<bool>,
-) -> GameFindings {
-    let constraints = compiled.spec.constraints().iter();
-    let names: Vec<String> = constraints
-        .map(|constraint| constraint.name.clone())
-        .collect();
-    let store = &mut oracle.weakener.store;
-    let solved = Game::new(store, compiled.ids).solve();
+fn examine_game(oracle: &mut Oracle, solution: CompiledSpec, traces: &[Trace]) -> GameFindings {
+    let names = constraint_names(solution.spec);
+    let solved = Game::new(oracle.store_mut(), solution.ids).solve();
+    let mut findings = GameFindings::default();
+    if solved.is_realisable {
+        findings.is_resumable = resumes(oracle.store_mut(), &solved, traces);
+        findings.foul = oracle.foul_play(&solved, &names);
+    } else {
+        findings.counter_play = Some(solved.counter_play(&names));
+    }
+    findings
+}
+
+/// Whether the specification is realisable, but only by dooming its assumptions.
+fn needs_foul(oracle: &mut Oracle, compiled: CompiledSpec) -> bool {
+    let names = constraint_names(compiled.spec);
+    let solved = Game::new(oracle.store_mut(), compiled.ids).solve();
     if !solved.is_realisable {
-        return GameFindings {
-            counter_play: Some(solved.counter_play(&names)),
-            foul: None,
-        };
+        return false;
     }
-    if is_resumable.is_none() {
-        *is_resumable = resumes(store, &solved, traces);
-    }
-    GameFindings {
-        counter_play: None,
-        foul: oracle.foul_play(&solved, &names),
-    }
+    oracle.foul_play(&solved, &names).is_some()
+}
+
+fn constraint_names(spec: &Spec) -> Vec<String> {
+    let constraints = spec.constraints().iter();
+    constraints
+        .map(|constraint| constraint.name.clone())
+        .collect()
 }
