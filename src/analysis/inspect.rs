@@ -1,74 +1,60 @@
 //! Questions that a person asks about a node. None of them changes the record.
 
-use std::collections::BTreeSet;
-
 use super::compare::Witness;
 use crate::base::{Error, stoppable};
 use crate::bdd::Set;
 use crate::controller::Walk;
 use crate::game::Game;
-use crate::oracle::Core;
+use crate::oracle::{Core, Oracle};
 use crate::record::NodeId;
 use crate::search::SearchMachine;
-use crate::spec::ast::{Expr, Kind, Side, Unary};
-use crate::weaken::{Candidate, Literal, Timing, Waiver, Wording};
+use crate::spec::ast::{Expr, Kind, Unary};
+use crate::symbolic::{DistinguishingRun, FormulaId};
 
-/// The conditions in the weakened assumptions, and what the assumptions cost with the waived ones left out.
-#[derive(Clone, Debug)]
-pub struct Checklist {
-    pub waivable: Vec<WaivableCondition>,
-    #[deprecated(note = "use `waivable`")]
-    pub conditions: Vec<(Waiver, Option<Expr>)>,
-    /// Each assumption that gives way, and its new formulas.
-    pub formulas: Vec<(usize, Vec<Wording>)>,
-    /// Guarantees that cannot all hold any more; `None` if every guarantee can.
-    pub conflict: Option<Vec<usize>>,
-}
-
-/// One condition in a weakened assumption.
-#[derive(Clone, Debug)]
-pub struct WaivableCondition {
-    /// The decision that leaves it out.
-    pub waiver: Waiver,
-    /// What it asks of the faulty step. The condition that the fault ends has none.
-    pub exception: Option<Expr>,
-}
-
-/// Asks the oracle without counting the games as the search's.
-pub fn aside<T>(search: &mut SearchMachine, question: impl FnOnce(&mut SearchMachine) -> T) -> T {
-    let answer = stoppable(|| question(search));
+/// Asks the oracle, and does not count the games among the search's, even if a limit unwinds.
+pub(super) fn ask_uncounted<T>(
+    search: &mut SearchMachine,
+    question: impl FnOnce(&mut Oracle) -> T,
+) -> T {
+    let answer = stoppable(|| question(&mut search.oracle));
     search.oracle.games = search.record().games;
     answer.unwrap_or_else(|stop| stop.raise())
 }
 
-/// A core of an unrealisable node, with its play.
-pub fn explain(search: &mut SearchMachine, id: NodeId) -> Option<Core> {
-    search
-        .record()
-        .core_of(id)
-        .cloned()
-        .or_else(|| aside(search, |search| search.oracle.core(&search.candidate(id))))
+/// The formulas of a node's candidate.
+pub(super) fn formula_ids(search: &mut SearchMachine, id: NodeId) -> Vec<FormulaId> {
+    let candidate = search.candidate(id);
+    search.weakener().ids(&candidate)
 }
 
+/// A core of a node with its play, or `None` if the node is realisable.
+pub fn explain(search: &mut SearchMachine, id: NodeId) -> Option<Core> {
+    if let Some(known) = search.record().core_of(id) {
+        return Some(known.clone());
+    }
+    let candidate = search.candidate(id);
+    ask_uncounted(search, |oracle| oracle.core(&candidate))
+}
+
+/// Sets up the game of a node for a person to play.
 pub fn start_walk(search: &mut SearchMachine, id: NodeId) -> Walk {
-    let (candidate, weakener) = (search.candidate(id), &mut search.oracle.weakener);
+    let candidate = search.candidate(id);
+    let weakener = search.weakener();
     let ids = weakener.ids(&candidate);
-    let (solved, names) = (
-        Game::new(&mut weakener.store, &ids).solve(),
-        weakener.names(&candidate),
-    );
+    let solved = Game::new(&mut weakener.store, &ids).solve();
+    let names = weakener.names(&candidate);
     Walk::new(&mut weakener.store, solved, names)
 }
 
-/// The states in which a typed expression over the variables holds.
+/// The states in which an expression holds. It fails if that depends on more than one step.
 pub fn states_where(search: &mut SearchMachine, expr: &Expr) -> Result<Set, Error> {
-    let weakener = search.weakener();
-    let states = weakener.store.condition(&weakener.problem.spec, expr)?;
-    if expr
+    let problem = search.problem();
+    let store = search.oracle.store_mut();
+    let states = store.condition(&problem.spec, expr)?;
+    let uses_next = expr
         .walk()
-        .any(|part| matches!(part.kind, Kind::Unary(Unary::Next, _)))
-        || !weakener.store.is_plain(&states)
-    {
+        .any(|part| matches!(part.kind, Kind::Unary(Unary::Next, _)));
+    if uses_next || !store.is_plain(&states) {
         return Err(Error::new(
             "the expression may speak of the variables in one step only",
         ));
@@ -82,107 +68,21 @@ pub fn witness(
     allowing: NodeId,
     forbidding: NodeId,
 ) -> Option<Witness> {
-    let (strong, weak) = (search.candidate(allowing), search.candidate(forbidding));
-    let weakener = &mut search.oracle.weakener;
-    let (strong, names, weak) = (
-        weakener.ids(&strong),
-        weakener.names(&weak),
-        weakener.ids(&weak),
-    );
-    let (run, position) = weakener.store.distinguish(&strong, &weak)?;
-    let differing: Vec<_> = strong
-        .into_iter()
-        .filter(|id| !weak.contains(id))
-        .chain([weak[position]])
-        .collect();
+    let allowing_ids = formula_ids(search, allowing);
+    let forbidding = search.candidate(forbidding);
+    let weakener = search.weakener();
+    let names = weakener.names(&forbidding);
+    let forbidding_ids = weakener.ids(&forbidding);
+    let store = &mut weakener.store;
+    let DistinguishingRun { run, broken } =
+        store.distinguishing_run(&allowing_ids, &forbidding_ids)?;
+    // What matters is the broken formula, and what the other solution has in its place.
+    let mut relevant = allowing_ids;
+    relevant.retain(|id| !forbidding_ids.contains(id));
+    relevant.push(forbidding_ids[broken]);
     Some(Witness {
         run,
-        breaks: names[position].clone(),
-        variables: weakener.store.variables_of(&differing),
+        breaks: names[broken].clone(),
+        variables: store.variables_of(&relevant),
     })
-}
-
-pub fn checklist(search: &mut SearchMachine) -> Checklist {
-    let (problem, waived) = (
-        search.problem(),
-        search.exploration.decisions().waived.clone(),
-    );
-    let (violated, weakener) = (
-        search.diagnosis().violated(&problem),
-        &mut search.oracle.weakener,
-    );
-    let dropped = weakener
-        .droppings(&violated)
-        .into_iter()
-        .next()
-        .unwrap_or_default();
-    let [full, reduced] =
-        [&BTreeSet::new(), &waived].map(|waived| weakener.merged_assumptions(&dropped, waived));
-    let mut conditions: Vec<(Waiver, Option<Expr>)> = Vec::new();
-    for (&constraint, clauses) in full.weakened.iter().chain(&reduced.weakened) {
-        let remnants = weakener.remnants(constraint, clauses);
-        let guards = remnants
-            .iter()
-            .flat_map(|remnant| &remnant.demands)
-            .flat_map(|demand| &demand.clauses)
-            .flat_map(|clause| &clause.guards);
-        let exception = |guard: &Literal| {
-            (
-                Waiver::Variable {
-                    assumption: constraint,
-                    variable: guard.variable,
-                },
-                Some(guard.negated().expr(problem.spec.variables())),
-            )
-        };
-        let eventual = remnants
-            .iter()
-            .any(|remnant| remnant.manner != Timing::AtOnce)
-            .then_some((
-                Waiver::Eventually {
-                    assumption: constraint,
-                },
-                None,
-            ));
-        for condition in guards.map(exception).chain(eventual) {
-            if conditions.iter().all(|known| known.0 != condition.0) {
-                conditions.push(condition);
-            }
-        }
-    }
-    conditions.sort_by_key(|(condition, _)| condition.assumption());
-    let formulas = weakener
-        .wordings(&reduced)
-        .into_iter()
-        .filter(|(index, _)| weakener.side_of(*index) == Side::Assumption)
-        .collect();
-    let core = |search: &mut SearchMachine, candidate: &Candidate| {
-        search.oracle.core(candidate).map(|core| core.guarantees)
-    };
-    Checklist {
-        waivable: conditions
-            .iter()
-            .cloned()
-            .map(|(waiver, exception)| WaivableCondition { waiver, exception })
-            .collect(),
-        conditions,
-        formulas,
-        conflict: aside(search, |search| core(search, &reduced)),
-    }
-}
-
-/// An exception with more conditions than this is too long for a person to sign.
-pub const LONGEST_READABLE: usize = 4;
-
-/// Whether the tight exceptions of the assumptions are too long to read.
-pub fn has_long_exceptions(search: &mut SearchMachine) -> bool {
-    let violated = search.diagnosis().violated(&search.problem());
-    let weakener = search.weakener();
-    let dropped = weakener
-        .droppings(&violated)
-        .into_iter()
-        .next()
-        .unwrap_or_default();
-    let merged = weakener.merged_assumptions(&dropped, &BTreeSet::new());
-    weakener.longest_exception(&merged) > LONGEST_READABLE
 }

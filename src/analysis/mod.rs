@@ -1,6 +1,10 @@
 //! Questions about specifications and solutions that are no part of a search.
+//!
+//! `check`, `compare`, `verify`, `stress` and `evaluate` serve the commands of those names. The
+//! other files answer the explorer's questions about a search.
 
 mod check;
+mod checklist;
 mod compare;
 mod evaluate;
 mod inspect;
@@ -12,12 +16,12 @@ mod stress;
 mod verify;
 
 pub use self::check::{Checker, Effort, Explanation};
+pub use self::checklist::{
+    Checklist, LONGEST_READABLE, WaivableCondition, checklist, has_long_exceptions,
+};
 pub use self::compare::{Comparison, Difference, Witness, compare};
 pub use self::evaluate::{Evaluation, Matchup, evaluate};
-pub use self::inspect::{
-    Checklist, LONGEST_READABLE, WaivableCondition, checklist, explain, has_long_exceptions,
-    start_walk, states_where, witness,
-};
+pub use self::inspect::{explain, start_walk, states_where, witness};
 pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
 pub use self::replay::{Lapse, Replay, replay};
 pub use self::scenario::{judge, question};

@@ -1,137 +1,193 @@
-//! Choosing by example: the short run that splits the remaining solutions most evenly.
+//! Choosing by example: finds the short run that splits the remaining solutions most evenly, so
+//! that a person's yes or no rules out as many as possible.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::slice;
+
+use itertools::Itertools;
+
+use super::inspect::formula_ids;
 use crate::record::{NodeId, Scenario};
 use crate::search::SearchMachine;
-use crate::spec::Spec;
 use crate::spec::ast::Expr;
-use crate::symbolic::FormulaId;
+use crate::spec::{Spec, VariableId};
+use crate::symbolic::{DistinguishingRun, FormulaId, FormulaStore, VariablesRead};
 use crate::trace::{Trace, UNKNOWN};
 
-/// Each solution is set against this many others.
+/// Each solution is set against about this many others.
 const RIVALS: usize = 4;
+/// How many steps before its loop the description of a lasso gives.
+const STEPS_BEFORE_LOOP: usize = 2;
 
-/// The values of `variables` in one step, in words.
-fn describe(spec: &Spec, run: &Trace, time: usize, variables: &[usize]) -> String {
-    let known = variables
-        .iter()
-        .map(|&index| (&spec.variables()[index], run.step(time)[index]))
-        .filter(|pair| pair.1 != UNKNOWN);
-    Expr::all(known.map(|(variable, cell)| variable.domain.test(variable.expr(), cell)))
-        .in_english()
+/// Smaller makes a better question, and earlier fields weigh more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct QuestionRank {
+    /// How many solutions remain after the less helpful answer.
+    most_remaining: usize,
+    has_loop: bool,
+    length: usize,
 }
 
-/// The telling part of `run`: the loop of a lasso, or else the last step or two. `window` is what matters now and next.
-fn in_english(spec: &Spec, run: &Trace, window: &[Vec<usize>; 2], variables: &[usize]) -> String {
-    let last = run.len() - 1;
-    match run.loop_start {
-        Some(start) => {
-            let tell = |times: std::ops::Range<usize>| {
-                let mut steps: Vec<String> = times
-                    .map(|time| describe(spec, run, time, variables))
-                    .collect();
-                steps.dedup();
-                steps.join("; next, ")
-            };
-            let opening = if start > 0 {
-                format!("{}; then, ", tell(start.saturating_sub(2)..start))
-            } else {
-                String::new()
-            };
-            format!(
-                "{opening}over and over for ever: {}",
-                tell(start..run.len())
-            )
+/// A run that some of `remaining` allow and others forbid, or `None` if none was found.
+// RENAME: best_question
+pub fn question(search: &mut SearchMachine, remaining: &[NodeId]) -> Option<Scenario> {
+    let count = remaining.len();
+    let spacing = count.div_ceil(RIVALS).max(1);
+    let mut questions = Vec::new();
+    for offset in (1..count).step_by(spacing) {
+        for (position, &allowing) in remaining.iter().enumerate() {
+            let forbidding = remaining[(position + offset) % count];
+            if let Some(scenario) = scenario_between(search, allowing, forbidding) {
+                questions.push(scenario);
+            }
         }
-        None if last > 0 && !window[0].is_empty() && !window[1].is_empty() => {
-            format!(
-                "{}; next, {}",
-                describe(spec, run, last - 1, &window[0]),
-                describe(spec, run, last, &window[1])
-            )
-        }
-        None => describe(spec, run, last, variables),
     }
+    questions
+        .into_iter()
+        .filter(|scenario| rank(scenario, remaining).most_remaining < count)
+        .min_by_key(|scenario| rank(scenario, remaining))
 }
 
-fn solution_ids(search: &mut SearchMachine, id: NodeId) -> Vec<FormulaId> {
-    search.oracle.weakener.ids(&search.candidate(id))
-}
-
-/// Extends `scenario` to the solutions that it does not know yet.
+/// Notes in `scenario` whether each solution that it does not know yet allows its run.
+// RENAME: judge_new_solutions
 pub fn judge(search: &mut SearchMachine, scenario: &mut Scenario) {
     for id in search.exploration.view().solutions() {
-        if !scenario.allowed.contains_key(&id) {
-            let ids = solution_ids(search, id);
-            scenario.allowed.insert(
-                id,
-                search
-                    .oracle
-                    .weakener
-                    .store
-                    .admits(&ids, std::slice::from_ref(&scenario.run)),
-            );
+        if scenario.allowed.contains_key(&id) {
+            continue;
         }
+        let ids = formula_ids(search, id);
+        let runs = slice::from_ref(&scenario.run);
+        let is_allowed = search.oracle.store_mut().admits(&ids, runs);
+        scenario.allowed.insert(id, is_allowed);
     }
 }
 
-/// A run that some of `remaining` allow and others forbid, or `None` if they all allow the same.
-pub fn question(search: &mut SearchMachine, remaining: &[NodeId]) -> Option<Scenario> {
-    let (count, mut best) = (remaining.len(), None::<(_, Scenario)>);
-    let strides = (1..count).step_by(count.div_ceil(RIVALS).max(1));
-    for (allowing, forbidding) in
-        strides.flat_map(|stride| (0..count).map(move |first| (first, (first + stride) % count)))
-    {
-        let [strong, weak] =
-            [allowing, forbidding].map(|which| solution_ids(search, remaining[which]));
-        let store = &mut search.oracle.weakener.store;
-        let Some((run, broken)) = store.distinguish(&strong, &weak) else {
-            continue;
-        };
-        // What the broken formula reads, and the exceptions that let the other solution off.
-        let mut window = store.window(weak[broken]);
-        let is_near = |other: &[Vec<usize>; 2], own: &[Vec<usize>; 2]| {
-            own.iter()
-                .zip(other)
-                .all(|(own, other)| own.iter().all(|v| other.contains(v)))
-        };
-        let excuses: Vec<_> = strong
-            .iter()
-            .filter(|id| !weak.contains(id))
-            .map(|&id| store.window(id))
-            .filter(|other| is_near(other, &window))
-            .collect();
-        for (time, variables) in window.iter_mut().enumerate() {
-            variables.extend(excuses.iter().flat_map(|other| &other[time]));
-            variables.sort_unstable();
-            variables.dedup();
-        }
-        let variables: Vec<usize> = window
-            .iter()
-            .flatten()
-            .copied()
-            .collect::<std::collections::BTreeSet<_>>()
-            .into_iter()
-            .collect();
-        let english = in_english(&search.problem().spec, &run, &window, &variables);
-        let mut scenario = Scenario {
-            run,
-            variables,
-            english,
-            allowed: Default::default(),
-        };
-        judge(search, &mut scenario);
-        let allowing = remaining
-            .iter()
-            .filter(|id| scenario.allowed.get(id) == Some(&true))
-            .count();
-        let rank = (
-            allowing.max(count - allowing),
-            scenario.run.loop_start.is_some(),
-            scenario.run.len(),
-        );
-        if rank.0 < count && best.as_ref().is_none_or(|best| rank < best.0) {
-            best = Some((rank, scenario));
+fn rank(scenario: &Scenario, remaining: &[NodeId]) -> QuestionRank {
+    let allowing = remaining
+        .iter()
+        .filter(|id| scenario.allowed.get(id) == Some(&true))
+        .count();
+    QuestionRank {
+        most_remaining: allowing.max(remaining.len() - allowing),
+        has_loop: scenario.run.loop_start.is_some(),
+        length: scenario.run.len(),
+    }
+}
+
+/// A shortest run that `allowing` allows and `forbidding` forbids, judged by every solution.
+fn scenario_between(
+    search: &mut SearchMachine,
+    allowing: NodeId,
+    forbidding: NodeId,
+) -> Option<Scenario> {
+    let allowing_ids = formula_ids(search, allowing);
+    let forbidding_ids = formula_ids(search, forbidding);
+    let store = search.oracle.store_mut();
+    let DistinguishingRun { run, broken } =
+        store.distinguishing_run(&allowing_ids, &forbidding_ids)?;
+    let mut differing = allowing_ids;
+    differing.retain(|id| !forbidding_ids.contains(id));
+    let relevant = relevant_variables(store, forbidding_ids[broken], &differing);
+    let variables = union(&relevant.now, &relevant.next);
+    let english = describe_run(search.oracle.spec(), &run, &relevant, &variables);
+    let mut scenario = Scenario {
+        run,
+        variables,
+        english,
+        allowed: BTreeMap::new(),
+    };
+    judge(search, &mut scenario);
+    Some(scenario)
+}
+
+/// What the `broken` formula reads, and what the exceptions read that let the other solution off.
+///
+/// One of the `differing` formulas of that solution is taken to be a weakening of the broken one if
+/// it reads all that the broken one does.
+fn relevant_variables(
+    store: &FormulaStore,
+    broken: FormulaId,
+    differing: &[FormulaId],
+) -> VariablesRead {
+    let own = store.variables_read(broken);
+    let mut now = own.now.clone();
+    let mut next = own.next.clone();
+    for &id in differing {
+        let other = store.variables_read(id);
+        if is_subset(&own.now, &other.now) && is_subset(&own.next, &other.next) {
+            now = union(&now, &other.now);
+            next = union(&next, &other.next);
         }
     }
-    best.map(|best| best.1)
+    VariablesRead { now, next }
+}
+
+fn is_subset(part: &[VariableId], whole: &[VariableId]) -> bool {
+    part.iter().all(|variable| whole.contains(variable))
+}
+
+/// In ascending order.
+fn union(first: &[VariableId], second: &[VariableId]) -> Vec<VariableId> {
+    first
+        .iter()
+        .chain(second)
+        .copied()
+        .sorted()
+        .dedup()
+        .collect()
+}
+
+/// The part of `run` that matters, in words: the loop of a lasso, or else the last step or two.
+/// `variables` are all those in `relevant`.
+fn describe_run(
+    spec: &Spec,
+    run: &Trace,
+    relevant: &VariablesRead,
+    variables: &[VariableId],
+) -> String {
+    if let Some(start) = run.loop_start {
+        let cycle = describe_steps(spec, run, start..run.len(), variables);
+        let cycle = format!("over and over for ever: {cycle}");
+        if start == 0 {
+            return cycle;
+        }
+        let before_loop = start.saturating_sub(STEPS_BEFORE_LOOP)..start;
+        let opening = describe_steps(spec, run, before_loop, variables);
+        return format!("{opening}; then, {cycle}");
+    }
+    let last = run.len() - 1;
+    let spans_two_steps = last > 0 && !relevant.now.is_empty() && !relevant.next.is_empty();
+    if !spans_two_steps {
+        return describe_step(spec, run, last, variables);
+    }
+    let first_step = describe_step(spec, run, last - 1, &relevant.now);
+    let second_step = describe_step(spec, run, last, &relevant.next);
+    format!("{first_step}; next, {second_step}")
+}
+
+/// Consecutive steps that read alike are given once.
+fn describe_steps(
+    spec: &Spec,
+    run: &Trace,
+    times: Range<usize>,
+    variables: &[VariableId],
+) -> String {
+    times
+        .map(|time| describe_step(spec, run, time, variables))
+        .dedup()
+        .join("; next, ")
+}
+
+/// The known values of `variables` in one step, in words.
+fn describe_step(spec: &Spec, run: &Trace, time: usize, variables: &[VariableId]) -> String {
+    let mut tests = Vec::new();
+    for &id in variables {
+        let variable = &spec.variables()[id];
+        let cell = run.step(time)[id];
+        if cell != UNKNOWN {
+            tests.push(variable.domain.test(variable.expr(), cell));
+        }
+    }
+    Expr::all(tests).in_english()
 }
