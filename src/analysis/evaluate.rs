@@ -1,11 +1,14 @@
-//! The figures of the paper's three result tables, for one problem.
+//! The figures of the three tables in the paper's "Experimental Results", for one problem.
+//!
+//! The names and the order of the fields here are those of the JSON of `relent evaluate`.
 
 use serde::Serialize;
 
-use super::preference::{Item, order_with};
+use super::preference::{Item, Order, order_with_trivial};
 use super::strength::{Strength, Strengths};
-use crate::record::{Completion, ROOT};
+use crate::record::{Completion, NodeId, ROOT, Record};
 use crate::search::SearchMachine;
+use crate::spec::ConstraintId;
 use crate::weaken::Operator;
 
 /// How many trivial degradations are compared with the learned ones.
@@ -15,13 +18,17 @@ const MOST_TRIVIAL: usize = 64;
 pub struct Evaluation {
     pub completion: Completion,
     pub games: usize,
-    /// Specifications generated, counting each arrival at the same one.
+    /// Unrealisable specifications generated, counting each arrival at the same one.
     pub explored_unrealisable: usize,
+    /// Realisable specifications generated, counted likewise.
     pub explored_realisable: usize,
+    /// Distinct realisable specifications that were not skipped.
     pub unique: usize,
+    /// Those that enter the final merge. If there is no such merge, the solutions.
     pub preferred: usize,
+    /// The solutions.
     pub learned: usize,
-    /// Whether there are trivial degradations, and each has a learned one that is strictly preferred.
+    /// Whether there are trivial degradations, and some learned one is preferred to each.
     pub meets_criterion: bool,
     pub trivial: Vec<Matchup>,
 }
@@ -29,8 +36,10 @@ pub struct Evaluation {
 /// A trivial degradation against the learned one that does best against it.
 #[derive(Serialize)]
 pub struct Matchup {
+    /// What the trivial degradation drops.
     #[serde(skip)]
-    pub dropped: Vec<usize>,
+    pub dropped: Vec<ConstraintId>,
+    /// The learned one. If there is none, all the strengths are `Incomparable`.
     #[serde(skip)]
     pub solution: Option<Item>,
     #[serde(rename = "original_to_learned")]
@@ -43,74 +52,106 @@ pub struct Matchup {
     #[serde(skip)]
     #[deprecated(note = "use `learned_against_trivial`")]
     pub learned_to_trivial: [Strength; 2],
+    /// `Stronger` if the learned one is preferred.
     pub preference: Strength,
 }
 
+/// How a learned specification does against a trivial one, the best first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Preferred,
+    Equivalent,
+    Other,
+}
+
+/// Runs `search` to its end, and sets its solutions against the trivial degradations.
 pub fn evaluate(search: &mut SearchMachine) -> Evaluation {
     search.run_or_stop();
-    let order = order_with(search, MOST_TRIVIAL);
-    let (learned, trivial): (Vec<usize>, Vec<usize>) =
-        (1..order.items.len()).partition(|&item| order.items[item].solution().is_some());
-    let matchup = |&item: &usize| {
-        let preference = |solution| order.sides(solution, item).preference();
-        let best = learned.iter().copied().min_by_key(|&solution| {
-            (
-                preference(solution) != Strength::Stronger,
-                !preference(solution).is_at_least_as_strong(),
-            )
-        });
-        let sides = |a: Option<usize>, b: Option<usize>| {
-            a.zip(b)
-                .map_or(Strengths::INCOMPARABLE, |(a, b)| order.sides(a, b))
-        };
-        Matchup {
-            dropped: if let Item::Trivial { dropped, .. } = &order.items[item] {
-                dropped.clone()
-            } else {
-                Vec::new()
-            },
-            solution: best.map(|best| order.items[best].clone()),
-            original_against_learned: sides(Some(0), best),
-            learned_against_trivial: sides(best, Some(item)),
-            original_to_learned: sides(Some(0), best).into(),
-            learned_to_trivial: sides(best, Some(item)).into(),
-            preference: best.map_or(Strength::Incomparable, preference),
+    let order = order_with_trivial(search, MOST_TRIVIAL);
+    let learned: Vec<usize> = (0..order.items.len())
+        .filter(|&position| order.items[position].solution().is_some())
+        .collect();
+    let mut matchups = Vec::new();
+    for (position, item) in order.items.iter().enumerate() {
+        if let Item::Trivial { dropped, .. } = item {
+            matchups.push(matchup(&order, &learned, position, dropped));
         }
-    };
-    let trivial: Vec<Matchup> = trivial.iter().map(matchup).collect();
+    }
+    let are_all_beaten = matchups
+        .iter()
+        .all(|matchup| matchup.preference == Strength::Stronger);
+
     let record = search.record();
-    let with_verdict = |verdict| {
-        record
-            .nodes()
-            .filter(move |(id, node)| *id != ROOT && node.is_realisable == Some(verdict))
-    };
-    let arrivals = |id| {
-        record
-            .parents(id)
-            .iter()
-            .filter(|(_, edge)| edge.operator != Operator::Merge)
-            .count()
-            .max(1)
-    };
-    let final_merge = record.nodes().find(|(_, node)| {
-        node.family
-            .as_ref()
-            .is_some_and(|family| family.pool.is_some())
-    });
-    Evaluation {
+    let mut evaluation = Evaluation {
         completion: search.exploration.view().completion,
         games: record.games,
-        explored_unrealisable: with_verdict(false).map(|(id, _)| arrivals(id)).sum(),
-        explored_realisable: with_verdict(true).map(|(id, _)| arrivals(id)).sum(),
-        unique: with_verdict(true)
-            .filter(|(_, node)| node.redundant.is_none())
-            .count(),
-        preferred: final_merge.map_or(learned.len(), |(id, _)| record.parents(id).len() - 1),
+        explored_unrealisable: 0,
+        explored_realisable: 0,
+        unique: 0,
+        preferred: count_merged(record).unwrap_or(learned.len()),
         learned: learned.len(),
-        meets_criterion: !trivial.is_empty()
-            && trivial
-                .iter()
-                .all(|matchup| matchup.preference == Strength::Stronger),
-        trivial,
+        meets_criterion: !matchups.is_empty() && are_all_beaten,
+        trivial: matchups,
+    };
+    for (id, node) in record.nodes().filter(|(id, _)| *id != ROOT) {
+        match node.is_realisable {
+            Some(false) => evaluation.explored_unrealisable += count_arrivals(record, id),
+            Some(true) => {
+                evaluation.explored_realisable += count_arrivals(record, id);
+                if node.redundant.is_none() {
+                    evaluation.unique += 1;
+                }
+            }
+            None => {}
+        }
     }
+    evaluation
+}
+
+/// `learned` and `trivial` are positions among the items of `order`.
+#[allow(deprecated)]
+fn matchup(order: &Order, learned: &[usize], trivial: usize, dropped: &[ConstraintId]) -> Matchup {
+    let best = learned
+        .iter()
+        .copied()
+        .min_by_key(|&solution| outcome(order.strengths(solution, trivial)));
+    let mut original_against_learned = Strengths::INCOMPARABLE;
+    let mut learned_against_trivial = Strengths::INCOMPARABLE;
+    if let Some(best) = best {
+        original_against_learned = order.strengths(Order::ORIGINAL, best);
+        learned_against_trivial = order.strengths(best, trivial);
+    }
+    Matchup {
+        dropped: dropped.to_vec(),
+        solution: best.map(|best| order.items[best].clone()),
+        original_against_learned,
+        learned_against_trivial,
+        original_to_learned: original_against_learned.into(),
+        learned_to_trivial: learned_against_trivial.into(),
+        preference: learned_against_trivial.preference(),
+    }
+}
+
+fn outcome(learned_against_trivial: Strengths) -> Outcome {
+    match learned_against_trivial.preference() {
+        Strength::Stronger => Outcome::Preferred,
+        Strength::Equivalent => Outcome::Equivalent,
+        Strength::Weaker | Strength::Incomparable => Outcome::Other,
+    }
+}
+
+/// How often a node was generated. A merge counts once, however many sources it has.
+fn count_arrivals(record: &Record, id: NodeId) -> usize {
+    let links = record.links_into(id);
+    let arrivals = links
+        .iter()
+        .filter(|link| link.edge.operator != Operator::Merge);
+    arrivals.count().max(1)
+}
+
+/// How many learned specifications went into the final merge, if there was one.
+fn count_merged(record: &Record) -> Option<usize> {
+    let (merge, _) = record.nodes().find(|(_, node)| node.is_final_merge())?;
+    // Its first parent is the node that the loop began from.
+    Some(record.links_into(merge).len() - 1)
 }
