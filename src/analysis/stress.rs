@@ -1,24 +1,33 @@
-//! Adapting ahead of failure: for each assumption, whether it is needed, a run that breaks it, and the cost.
+//! Adapting ahead of failure. For one assumption, this finds whether it is needed, makes up a run
+//! that breaks it, and searches for what that run would cost.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::slice;
 
 use itertools::Itertools;
 use serde::Serialize;
 
 use crate::base::{Budget, Error, Stop, stoppable};
-use crate::game::Game;
-use crate::oracle::narrowest;
+use crate::game::{Game, Solved};
 use crate::record::Exploration;
 use crate::search::SearchMachine;
+use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::Trace;
-use crate::weaken::{Candidate, Form, Problem, Reach, Waiver};
+use crate::weaken::{Candidate, Form, Problem, Reach, Waiver, Weakener};
 
+/// How often a run is prolonged by a further fault before it is given up.
+const MOST_FAULTS: usize = 40;
+/// For how many of the best families the reach of each excuse is worked out.
+const FAMILIES_WITH_REACH: usize = 3;
+
+/// What came of stressing one assumption.
 #[derive(Clone)]
 pub enum Stress {
     /// No run breaks the assumption.
     Unbreakable {
+        /// Whether it has generated variables, such as those of a pattern or a past operator.
         has_monitors: bool,
     },
     Broken(Box<Breakage>),
@@ -27,22 +36,57 @@ pub enum Stress {
 
 #[derive(Clone)]
 pub struct Breakage {
-    /// The search for one run that breaks the assumption. If it is needed, the run shows the cost where one can.
+    /// The search for one run that breaks the assumption. If the assumption is needed, the run is
+    /// one that costs a guarantee, where such a run was found.
     pub exploration: Exploration,
     /// Whether the specification is unrealisable without it.
     pub is_needed: bool,
     /// How near to the fault each guarantee of the first families can be held.
-    pub reaches: BTreeMap<usize, Reach>,
+    pub reaches: BTreeMap<ConstraintId, Reach>,
 }
 
-/// How often a run is prolonged by a further fault before it is given up.
-const MOST_FAULTS: usize = 40;
-const TIMED_FAMILIES: usize = 3;
+/// A [`Stress`] in one word.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Harm {
+    /// The assumption is not needed.
+    Harmless,
+    /// Some guarantee must give way.
+    Costly,
+    /// A guarantee that must be kept would have to give way.
+    Refused,
+    Unbreakable,
+    Unknown,
+}
 
+/// Stresses the assumptions of one specification, which it compiles once for them all.
 pub struct Stressor {
     problem: Problem,
     store: FormulaStore,
+    /// The formula of each constraint.
     ids: Vec<FormulaId>,
+}
+
+impl Stress {
+    pub fn harm(&self) -> Harm {
+        match self {
+            Self::Unbreakable { .. } => Harm::Unbreakable,
+            Self::Unknown(_) => Harm::Unknown,
+            Self::Broken(breakage) => breakage.harm(),
+        }
+    }
+}
+
+impl Breakage {
+    fn harm(&self) -> Harm {
+        if !self.is_needed {
+            Harm::Harmless
+        } else if self.exploration.view().refusal.is_some() {
+            Harm::Refused
+        } else {
+            Harm::Costly
+        }
+    }
 }
 
 impl Stressor {
@@ -55,47 +99,144 @@ impl Stressor {
         }
     }
 
+    /// Whether the specification is realisable with all its assumptions.
     pub fn is_realisable(&mut self, budget: &Budget) -> Result<bool, Stop> {
         self.store.set_budget(budget.clone());
         stoppable(|| Game::new(&mut self.store, &self.ids).solve().is_realisable)
     }
 
-    /// A run that breaks nothing else if there is one; failing that, no other assumption; failing that, any.
-    fn breaking_run(&mut self, assumption: usize) -> Option<Trace> {
-        let target = [self.ids[assumption]];
-        let others: Vec<FormulaId> = self
-            .ids
-            .iter()
-            .copied()
-            .filter(|id| *id != target[0])
-            .collect();
-        [
-            others.clone(),
-            self.store.on_side(&others, Side::Assumption),
-            Vec::new(),
-        ]
-        .into_iter()
-        .find_map(|kept| {
-            let run = [self.store.distinguish(&kept, &target)?.0];
-            (!self.store.admits(&target, &run)).then(|| run[0].clone())
+    pub fn stress(&mut self, assumption: ConstraintId, budget: &Budget) -> Result<Stress, Error> {
+        match stoppable(|| self.stress_or_stop(assumption, budget)) {
+            Ok(outcome) => outcome,
+            Err(stop) => Ok(Stress::Unknown(stop)),
+        }
+    }
+
+    fn stress_or_stop(
+        &mut self,
+        assumption: ConstraintId,
+        budget: &Budget,
+    ) -> Result<Stress, Error> {
+        let Some(run) = self.breaking_run_within(assumption, budget) else {
+            let meaning = self.store.meaning(self.ids[assumption]);
+            return Ok(Stress::Unbreakable {
+                has_monitors: !meaning.generators.is_empty(),
+            });
+        };
+        let breakage = self.breakage(assumption, run, budget)?;
+        Ok(Stress::Broken(Box::new(breakage)))
+    }
+
+    /// A shortest run that breaks `assumption`. If it can, it breaks nothing else, or failing that
+    /// no other assumption.
+    // RENAME: breaking_run
+    pub fn breaking_run_within(
+        &mut self,
+        assumption: ConstraintId,
+        budget: &Budget,
+    ) -> Option<Trace> {
+        self.store.set_budget(budget.clone());
+        let target = self.ids[assumption];
+        let mut all_others = self.ids.clone();
+        all_others.retain(|&id| id != target);
+        let other_assumptions = self.store.on_side(&all_others, Side::Assumption);
+        for kept in [all_others, other_assumptions, Vec::new()] {
+            let Some(found) = self.store.distinguishing_run(&kept, &[target]) else {
+                continue;
+            };
+            // The run may break it only together with `kept`, which is not enough.
+            if !self.store.admits(&[target], slice::from_ref(&found.run)) {
+                return Some(found.run);
+            }
+        }
+        None
+    }
+
+    fn breakage(
+        &mut self,
+        assumption: ConstraintId,
+        shortest: Trace,
+        budget: &Budget,
+    ) -> Result<Breakage, Error> {
+        let constraints = self.problem.spec.constraint_ids();
+        let others = constraints
+            .filter(|&constraint| constraint != assumption)
+            .map(|constraint| self.ids[constraint])
+            .collect_vec();
+        let without_it = Game::new(&mut self.store, &others).solve();
+        let is_needed = !without_it.is_realisable;
+        let mut search = if is_needed {
+            self.search_that_shows_cost(assumption, shortest, &without_it, budget)?
+        } else {
+            self.search_for(assumption, shortest, budget)?
+        };
+        search.run();
+        let reaches = reaches_of_best_families(&mut search);
+        Ok(Breakage {
+            exploration: search.exploration,
+            is_needed,
+            reaches,
         })
     }
 
-    pub fn breaking_run_within(&mut self, assumption: usize, budget: &Budget) -> Option<Trace> {
-        self.store.set_budget(budget.clone());
-        self.breaking_run(assumption)
+    /// A search in which some guarantee must give way. `without_it` is the game that the system
+    /// loses for want of `assumption`.
+    fn search_that_shows_cost(
+        &self,
+        assumption: ConstraintId,
+        shortest: Trace,
+        without_it: &Solved,
+        budget: &Budget,
+    ) -> Result<SearchMachine, Error> {
+        if let Some(search) = self.prolong_until_costly(assumption, shortest.clone(), budget) {
+            return Ok(search);
+        }
+        // Only the values of the play are wanted, so its formulas need no names.
+        let names = vec![String::new(); self.ids.len() - 1];
+        let defeat = without_it.counter_play(&names).run();
+        if let Some(search) = self.prolong_until_costly(assumption, defeat, budget) {
+            return Ok(search);
+        }
+        // No one run has every way for it to break, so the cost is that of doing without it.
+        let mut search = self.search_for(assumption, shortest, budget)?;
+        search.exploration.history.current.waived = self.all_waivers(assumption);
+        Ok(search)
     }
 
+    /// Prolongs `run` by further faults, until no exception that admits it lets every guarantee be
+    /// kept. Returns a search for that run.
+    fn prolong_until_costly(
+        &self,
+        assumption: ConstraintId,
+        mut run: Trace,
+        budget: &Budget,
+    ) -> Option<SearchMachine> {
+        for _ in 0..MOST_FAULTS {
+            let mut search = self.search_for(assumption, run.clone(), budget).ok()?;
+            let violation_set = search.diagnosis().violated(&search.problem());
+            let mut adapted = Candidate::default();
+            if violation_set.contains(&assumption) {
+                let weakener = search.weakener();
+                let dropped = weakener.first_way_to_drop(&violation_set)?;
+                adapted = weakener.merged_assumptions(&dropped, &BTreeSet::new());
+                if !search.oracle.is_realisable(&adapted) {
+                    return Some(search);
+                }
+            }
+            run = with_further_fault(search.weakener(), run, assumption, &adapted)?;
+        }
+        None
+    }
+
+    /// A search that has taken no step yet, for a run that breaks `assumption`.
     fn search_for(
         &self,
-        assumption: usize,
+        assumption: ConstraintId,
         mut run: Trace,
         budget: &Budget,
     ) -> Result<SearchMachine, Error> {
-        run.name = format!(
-            "the run that breaks {}",
-            self.problem.spec.constraints()[assumption].name
-        );
+        let name = &self.problem.spec.constraints()[assumption].name;
+        run.name = format!("the run that breaks {name}");
         let mut search = SearchMachine::new(Problem {
             traces: vec![run],
             ..self.problem.clone()
@@ -104,148 +245,57 @@ impl Stressor {
         Ok(search)
     }
 
-    /// Prolongs `run` by further faults until no exception that admits it lets every guarantee be kept.
-    fn costly_run(
-        &mut self,
-        assumption: usize,
-        mut run: Trace,
-        budget: &Budget,
-    ) -> Option<SearchMachine> {
-        for _ in 0..MOST_FAULTS {
-            let mut search = self.search_for(assumption, run.clone(), budget).ok()?;
-            let (violated, dropped) = (
-                search.diagnosis().violated(&search.problem()),
-                Candidate::default().without([assumption]),
-            );
-            let mut narrow = Candidate::default();
-            if violated.contains(&assumption) {
-                let broken = search.weakener().droppings(&violated).into_iter().next()?;
-                narrow = search
-                    .weakener()
-                    .merged_assumptions(&broken, &BTreeSet::new());
-                if !search.oracle.is_realisable(&narrow) {
-                    return Some(search);
-                }
-            }
-            let weakener = search.weakener();
-            let (others, all) = (
-                weakener.ids_on(&dropped, Side::Assumption),
-                weakener.ids_on(&narrow, Side::Assumption),
-            );
-            let left = all
-                .into_iter()
-                .filter(|id| !others.contains(id))
-                .collect_vec();
-            let earlier = run.clone();
-            run.loop_start = None;
-            run = weakener
-                .store
-                .prolonged(&run, &others, &left)
-                .filter(|longer| longer.cells != earlier.cells)?;
+    /// With all of these waived, nothing is left of `assumption` where it breaks.
+    fn all_waivers(&self, assumption: ConstraintId) -> BTreeSet<Waiver> {
+        let mut waivers = BTreeSet::from([Waiver::Eventually { assumption }]);
+        for variable in self.problem.spec.variable_ids() {
+            waivers.insert(Waiver::Variable {
+                assumption,
+                variable,
+            });
         }
-        None
-    }
-
-    fn breakage(
-        &mut self,
-        assumption: usize,
-        shortest: Trace,
-        budget: &Budget,
-    ) -> Result<Breakage, Error> {
-        let rest = self
-            .ids
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| *index != assumption)
-            .map(|(_, id)| *id)
-            .collect_vec();
-        let without = Game::new(&mut self.store, &rest).solve();
-        let is_needed = !without.is_realisable;
-        let costly = is_needed.then(|| {
-            let defeat = || without.counter_play(&vec![String::new(); rest.len()]).run();
-            self.costly_run(assumption, shortest.clone(), budget)
-                .or_else(|| self.costly_run(assumption, defeat(), budget))
-        });
-        let is_unshown = matches!(costly, Some(None));
-        let mut search = costly
-            .flatten()
-            .map_or_else(|| self.search_for(assumption, shortest, budget), Ok)?;
-        if is_unshown {
-            // No one run has every way for it to break, so the cost is that of doing without it.
-            let variables =
-                (0..self.problem.spec.variables().len()).map(|variable| Waiver::Variable {
-                    assumption,
-                    variable,
-                });
-            search.exploration.history.current.waived = variables
-                .chain([Waiver::Eventually { assumption }])
-                .collect();
-        }
-        search.run();
-        let mut reaches = BTreeMap::new();
-        for family in search
-            .exploration
-            .view()
-            .families
-            .iter()
-            .take(TIMED_FAMILIES)
-        {
-            let mut best = search.candidate(family.members[0]);
-            if self.problem.options.form == Form::Tight {
-                let dropped = best.without(family.gives_way.iter().copied());
-                best = stoppable(|| narrowest(&mut search.oracle, &dropped).candidate)
-                    .unwrap_or(dropped);
-            }
-            for &guarantee in &family.gives_way {
-                best.excuse_of(guarantee)
-                    .map(|excuse| reaches.entry(guarantee).or_insert(excuse.reach));
-            }
-        }
-        Ok(Breakage {
-            exploration: search.exploration,
-            is_needed,
-            reaches,
-        })
-    }
-
-    pub fn stress(&mut self, assumption: usize, budget: &Budget) -> Result<Stress, Error> {
-        self.store.set_budget(budget.clone());
-        let found = stoppable(|| match self.breaking_run(assumption) {
-            Some(run) => self
-                .breakage(assumption, run, budget)
-                .map(|breakage| Stress::Broken(breakage.into())),
-            None => Ok(Stress::Unbreakable {
-                has_monitors: !self
-                    .store
-                    .meaning(self.ids[assumption])
-                    .generators
-                    .is_empty(),
-            }),
-        });
-        found.unwrap_or_else(|stop| Ok(Stress::Unknown(stop)))
+        waivers
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Harm {
-    Harmless,
-    Costly,
-    Refused,
-    Unbreakable,
-    Unknown,
+/// `run`, taken on until it breaks what `adapted` still assumes in place of `assumption`. The other
+/// assumptions hold throughout. `None` if that adds no step.
+fn with_further_fault(
+    weakener: &mut Weakener,
+    mut run: Trace,
+    assumption: ConstraintId,
+    adapted: &Candidate,
+) -> Option<Trace> {
+    let without_it = Candidate::default().without([assumption]);
+    let others = weakener.ids_on(&without_it, Side::Assumption);
+    let mut to_break = weakener.ids_on(adapted, Side::Assumption);
+    to_break.retain(|id| !others.contains(id));
+    run.loop_start = None;
+    let longer = weakener.store.prolonged(&run, &others, &to_break)?;
+    if longer.cells == run.cells {
+        return None;
+    }
+    Some(longer)
 }
 
-impl Stress {
-    pub fn harm(&self) -> Harm {
-        match self {
-            Self::Unbreakable { .. } => Harm::Unbreakable,
-            Self::Unknown(_) => Harm::Unknown,
-            Self::Broken(breakage) if !breakage.is_needed => Harm::Harmless,
-            Self::Broken(breakage) if breakage.exploration.view().refusal.is_some() => {
-                Harm::Refused
+/// A guarantee that gives way in several families gets its reach from the best that excuses it.
+fn reaches_of_best_families(search: &mut SearchMachine) -> BTreeMap<ConstraintId, Reach> {
+    let is_tight = search.problem().options.form == Form::Tight;
+    let families = search.exploration.view().families;
+    let mut reaches = BTreeMap::new();
+    for family in families.iter().take(FAMILIES_WITH_REACH) {
+        let mut excused = search.candidate(family.members[0]);
+        if is_tight {
+            // A plain solution has the narrowest excuses already, but a tight one may have none.
+            let dropped = excused.without(family.gives_way.iter().copied());
+            let narrowest = stoppable(|| search.oracle.narrowest_excuses(&dropped).candidate);
+            excused = narrowest.unwrap_or(dropped);
+        }
+        for &guarantee in &family.gives_way {
+            if let Some(excuse) = excused.excuse_of(guarantee) {
+                reaches.entry(guarantee).or_insert(excuse.reach);
             }
-            Self::Broken(_) => Harm::Costly,
         }
     }
+    reaches
 }
