@@ -2,28 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use super::search::{Solution, solution_at};
-use crate::analysis::Checker;
-use crate::base::{Budget, Error, Stop, listed, quoted, stoppable};
-use crate::monitor::{Answered, Runner, Unanswered};
-use crate::present::missing_input;
+use super::value::{Value, decode_outputs, encode_inputs};
+use crate::analysis::{Checker, Effort};
+use crate::base::{Budget, Error, Stop, listed, stoppable};
+use crate::monitor::{Runner, Unanswered};
 use crate::record::Exploration;
-use crate::spec::{Domain, Spec};
-use crate::trace::{Cell, UNKNOWN};
+use crate::spec::Spec;
 use crate::weaken::{Options, Problem};
-
-/// The value of a variable.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Value {
-    /// Of a `boolean`.
-    Bool(bool),
-    /// Of an `Int`.
-    Int(i64),
-    /// Of an enum, by its name.
-    Enum(String),
-}
 
 /// The answer to one step.
 #[derive(Clone, Debug)]
@@ -37,137 +25,114 @@ pub struct Reply {
     pub adapted: Option<Solution>,
 }
 
-/// Why there is no controller, or no answer to a step. After a refused step, the controller is where it was.
+/// Why there is no controller, or no answer to a step. After a refused step, the controller is
+/// where it was.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refusal {
-    /// An input is missing, unknown or of the wrong type, or an option names something that is not there.
+    /// An input is missing, unknown or of the wrong type, or an option names something that is not
+    /// there.
     BadInput(Error),
     /// These guarantees cannot hold together.
     Unrealisable(Vec<String>),
-    /// The inputs break an assumption, and the controller may not adapt or cannot; this says which, and why.
+    /// The inputs break an assumption, and the controller may not adapt or cannot; this says
+    /// which, and why.
     Broken(String),
     /// A limit was reached.
     Stopped(Stop),
 }
 
-/// A controller for a specification, which adapts and carries on when its inputs break an assumption.
+/// A controller for a specification, which adapts and carries on when its inputs break an
+/// assumption.
 ///
 /// ```
 /// use relent::{Budget, Controller, Form, Options, Spec, Value};
 ///
-/// let spec = Spec::parse("door", "env boolean fire; env boolean night; sys boolean locked;
-///     asm quiet: alw !(fire & night);  gar escape: alw fire -> !locked;  gar secure: alw night -> locked;")?;
+/// let spec = Spec::parse("door", "
+///     env boolean fire;  env boolean night;  sys boolean locked;
+///     asm quiet: alw !(fire & night);
+///     gar escape: alw fire -> !locked;
+///     gar secure: alw night -> locked;
+/// ")?;
 /// let mut options = Options::default();
-/// (options.form, options.keep) = (Form::Plain, vec!["escape".to_owned()]);
+/// options.form = Form::Plain;
+/// options.keep = vec!["escape".to_owned()];
 /// let mut controller = Controller::new(spec, options, &Budget::default())?;
 ///
-/// let reply = controller.step([("fire", Value::Bool(true)), ("night", Value::Bool(true))], Some(Budget::default()))?;
+/// let inputs = [("fire", Value::Bool(true)), ("night", Value::Bool(true))];
+/// let reply = controller.step(inputs, Some(Budget::default()))?;
 /// assert_eq!(reply.outputs["locked"], Value::Bool(false));
 /// assert_eq!(reply.adapted.unwrap().gives_way, ["secure"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Controller(Runner);
+pub struct Controller {
+    runner: Runner,
+}
 
 impl Controller {
     /// Solves the game within `budget`. `options` steer every later adaptation.
     pub fn new(spec: Spec, options: Options, budget: &Budget) -> Result<Self, Refusal> {
-        let problem = Problem::new(spec, Vec::new(), options)
-            .and_then(Exploration::new)
-            .map_err(Refusal::BadInput)?
-            .problem;
-        if let Some(runner) =
-            stoppable(|| Runner::new((*problem).clone(), budget)).map_err(Refusal::Stopped)?
-        {
-            return Ok(Self(runner));
+        let problem = checked_problem(spec, options).map_err(Refusal::BadInput)?;
+        match stoppable(|| Runner::new(Problem::clone(&problem), budget)) {
+            Ok(Some(runner)) => Ok(Self { runner }),
+            Ok(None) => Err(Refusal::Unrealisable(core_names(&problem, budget))),
+            Err(stop) => Err(Refusal::Stopped(stop)),
         }
-        let explanation = Checker::new(problem.clone(), budget.clone(), false)
-            .explain()
-            .ok()
-            .flatten();
-        Err(Refusal::Unrealisable(problem.spec.names(
-            explanation.iter().flat_map(|found| &found.core.guarantees),
-        )))
     }
 
     /// Starts a new run, under the original specification.
     pub fn reset(&mut self) {
-        self.0.reset();
+        self.runner.reset();
     }
 
     /// Whether it never wins by making an assumption fail.
     pub fn plays_fair(&self) -> bool {
-        self.0.controller().is_fair
+        self.runner.controller().is_fair
     }
 
-    /// Answers one step. If `inputs` break an assumption, it adapts within the budget `adapting`; with none it refuses.
+    /// Answers one step. If `inputs` break an assumption, it adapts within the budget `adapting`;
+    /// with none it refuses.
     pub fn step<'a>(
         &mut self,
         inputs: impl IntoIterator<Item = (&'a str, Value)>,
         adapting: Option<Budget>,
     ) -> Result<Reply, Refusal> {
-        let (spec, step) = (self.0.watch.problem.spec.clone(), self.0.watch.log.steps);
-        let cells = cells_of(&spec, inputs).map_err(Refusal::BadInput)?;
-        let Answered { cells, handed_over } =
-            self.0
-                .step(&cells, || adapting)
-                .map_err(|failure| match failure {
-                    Unanswered::Stopped(stop) => Refusal::Stopped(stop),
-                    Unanswered::Failed(error) => Refusal::BadInput(error),
-                    other => Refusal::Broken(other.sentence()),
-                })?;
-        let value = |domain: &Domain, cell| match domain {
-            Domain::Boolean => Value::Bool(cell == 1),
-            Domain::Int { low, .. } => Value::Int(low + i64::from(cell)),
-            Domain::Enum(_) => Value::Enum(domain.show(cell)),
-        };
-        let outputs = spec
-            .variables()
-            .iter()
-            .zip(cells)
-            .filter(|(variable, _)| !variable.is_input);
+        let spec = self.runner.watch.problem.spec.clone();
+        let step = self.runner.watch.log.steps;
+        let cells = encode_inputs(&spec, inputs).map_err(Refusal::BadInput)?;
+        let answer = self.runner.step(&cells, || adapting).map_err(refusal_of)?;
+        let adapted = answer
+            .handed_over
+            .and_then(|hand_over| solution_at(&hand_over.exploration, hand_over.solution));
         Ok(Reply {
             step,
-            outputs: outputs
-                .map(|(variable, cell)| (variable.name.clone(), value(&variable.domain, cell)))
-                .collect(),
-            adapted: handed_over.and_then(|found| solution_at(&found.exploration, found.solution)),
+            outputs: decode_outputs(&spec, &answer.cells),
+            adapted,
         })
     }
 }
 
-fn cells_of<'a>(
-    spec: &Spec,
-    inputs: impl IntoIterator<Item = (&'a str, Value)>,
-) -> Result<Vec<Cell>, Error> {
-    let (variables, mut cells) = (spec.variables(), vec![UNKNOWN; spec.variables().len()]);
-    for (name, value) in inputs {
-        let index = spec
-            .lowered()
-            .0
-            .variable_named(name)
-            .filter(|&index| variables[index].is_input);
-        let index =
-            index.ok_or_else(|| Error::new(format!("there is no input {}", quoted(name))))?;
-        let cell = match (&variables[index].domain, &value) {
-            (Domain::Boolean, Value::Bool(holds)) => Some(Cell::from(*holds)),
-            (Domain::Int { low, high }, Value::Int(number)) => (low..=high)
-                .contains(&number)
-                .then(|| (number - low) as Cell),
-            (Domain::Enum(values), Value::Enum(own)) => values
-                .iter()
-                .position(|other| other == own)
-                .map(|code| code as Cell),
-            _ => None,
-        };
-        cells[index] = cell.ok_or_else(|| {
-            Error::new(format!(
-                "{value:?} is not a value of `{name}`, which is {}",
-                variables[index].domain
-            ))
-        })?;
+/// Setting up a search shows now, and not at the first fault, if an option names no guarantee.
+fn checked_problem(spec: Spec, options: Options) -> Result<Arc<Problem>, Error> {
+    let problem = Problem::new(spec, Vec::new(), options)?;
+    Ok(Exploration::new(problem)?.problem)
+}
+
+/// The guarantees of a core of the unrealisable `problem`. Empty if a limit comes first.
+fn core_names(problem: &Arc<Problem>, budget: &Budget) -> Vec<String> {
+    let mut checker = Checker::with_effort(problem.clone(), budget.clone(), Effort::Bounded);
+    match checker.explain() {
+        Ok(Some(explanation)) => problem.spec.names(&explanation.core.guarantees),
+        Ok(None) | Err(_) => Vec::new(),
     }
-    missing_input(variables, &cells).map_or(Ok(cells), |message| Err(Error::new(message)))
+}
+
+fn refusal_of(failure: Unanswered) -> Refusal {
+    match failure {
+        Unanswered::Stopped(stop) => Refusal::Stopped(stop),
+        Unanswered::Failed(error) => Refusal::BadInput(error),
+        broken => Refusal::Broken(broken.sentence()),
+    }
 }
 
 impl fmt::Display for Refusal {

@@ -1,6 +1,11 @@
 //! What `lib.rs` exports of the engine.
+//!
+//! These types wrap the engine's own, so that those can change between releases.
 
 mod control;
 mod search;
-pub use self::control::{Controller, Refusal, Reply, Value};
+mod value;
+
+pub use self::control::{Controller, Refusal, Reply};
 pub use self::search::{Search, Solution, Step};
+pub use self::value::Value;

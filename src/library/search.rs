@@ -2,12 +2,15 @@
 
 use crate::base::{Budget, Error, Stop};
 use crate::record::{Completion, Exploration, NodeId};
+use crate::search::SearchMachine;
 use crate::spec::Spec;
 use crate::trace::Trace;
 use crate::weaken::{Options, Problem};
 
 /// A search for adaptations, taken one step at a time.
-pub struct Search(crate::search::SearchMachine);
+pub struct Search {
+    machine: SearchMachine,
+}
 
 /// What one step did.
 #[derive(Clone, Debug)]
@@ -31,44 +34,49 @@ pub struct Solution {
     pub fair_play: bool,
     /// Whether its guarantees imply the old ones while the old assumptions hold.
     pub conservative: bool,
-    /// Whether its controller can take over at the last step of the traces; `None` if they have no end.
+    /// Whether its controller can take over at the last step of the traces; `None` if they have no
+    /// end.
     pub resumable: Option<bool>,
 }
 
 impl Search {
-    /// Prepares a search; no game is solved yet. It fails if `options` names something that `spec` lacks.
+    /// Prepares a search; no game is solved yet. It fails if `options` names something that `spec`
+    /// lacks.
     pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
-        crate::search::SearchMachine::new(Problem::new(spec, traces, options)?).map(Self)
+        let problem = Problem::new(spec, traces, options)?;
+        let machine = SearchMachine::new(problem)?;
+        Ok(Self { machine })
     }
 
     /// Sets the limits for all later steps. Steps that earlier limits cut short are tried again.
     pub fn set_budget(&mut self, budget: Budget) {
-        self.0.set_budget(budget);
-        self.0.exploration.record.requeue_stopped();
+        self.machine.set_budget(budget);
+        self.machine.exploration.record.requeue_stopped();
     }
 
-    /// Expands the first candidate in the queue. `None` once there is none, or the solutions are at their limit.
+    /// Expands the first candidate in the queue. `None` once there is none, or the solutions are at
+    /// their limit.
     pub fn step(&mut self) -> Option<Step> {
-        let step = self.0.step()?;
+        let expansion = self.machine.step()?;
         Some(Step {
-            sentence: self.0.exploration.story(step.node),
-            stopped: step.stopped,
+            sentence: self.machine.exploration.story(expansion.node),
+            stopped: expansion.stopped,
         })
     }
 
     /// Steps until nothing is left or a limit is reached.
     pub fn run(&mut self) -> Completion {
-        self.0.run()
+        self.machine.run()
     }
 
     /// Whether the solutions so far are all that there are.
     pub fn completion(&self) -> Completion {
-        self.0.exploration.view().completion
+        self.machine.exploration.view().completion
     }
 
     /// The solutions so far, each family's best first.
     pub fn solutions(&self) -> Vec<Solution> {
-        let exploration = &self.0.exploration;
+        let exploration = &self.machine.exploration;
         exploration
             .view()
             .solutions()
@@ -79,10 +87,11 @@ impl Search {
 
     /// How many games have been solved.
     pub fn games(&self) -> usize {
-        self.0.exploration.record.games
+        self.machine.exploration.record.games
     }
 }
 
+/// `None` if the node is no solution.
 pub fn solution_at(exploration: &Exploration, id: NodeId) -> Option<Solution> {
     let adaptation = exploration.record.adaptation(id)?;
     Some(Solution {
