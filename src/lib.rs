@@ -1,7 +1,7 @@
 //! Adapts a GR(1) specification, written in Spectra, to a trace that broke its assumptions.
 //!
-//! The assumptions are weakened just enough to admit the trace, and the guarantees only as far as realisability
-//! demands. A [`Search`] does this one [`Step`] at a time, and does no I/O.
+//! The assumptions are weakened just enough to admit the trace, and the guarantees only as far as
+//! realisability demands. A [`Search`] does this one [`Step`] at a time, and does no I/O.
 //!
 //! ```
 //! use relent::{Completion, Options, Search, Spec, Trace};
@@ -28,8 +28,9 @@
 //! # Ok::<(), relent::Error>(())
 //! ```
 //!
-//! A [`Budget`] bounds time and memory, and cancels from another thread. It ends work by unwinding, so a program
-//! that uses one must not be built with `panic = "abort"`.
+//! A [`Budget`] bounds time and memory, and cancels from another thread. Work is abandoned by
+//! unwinding, also in ordinary solving with no `Budget`, so a program that uses this crate must not
+//! be built with `panic = "abort"`.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
