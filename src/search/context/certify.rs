@@ -1,7 +1,8 @@
 //! The last check of a solution.
 //!
 //! Its text is parsed again, and held to the four conditions under "Adaptations" in
-//! `docs/method.md`. This is done in a store of its own, and trusts no set or verdict of the search.
+//! `docs/method.md`. This is done in a store of its own, and trusts no set or verdict of the
+//! search.
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;

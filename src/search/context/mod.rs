@@ -58,7 +58,6 @@ impl ContextCaches {
     }
 }
 
-/// What a strategy may ask.
 impl<'a> Context<'a> {
     pub fn new(
         exploration: &'a mut Exploration,
@@ -71,7 +70,10 @@ impl<'a> Context<'a> {
             caches,
         }
     }
+}
 
+/// What a strategy may ask.
+impl Context<'_> {
     pub fn problem(&self) -> Arc<Problem> {
         self.exploration.problem.clone()
     }

@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | Learning assumption degradations | | `assumption_hypotheses` |
 //! | Checking each of them | `Check` | `check_hypothesis` |
-//! | The early return, or the choice of a first candidate | `MergeAssumptions` | `merge_assumptions` |
+//! | The early return, or the first candidate | `MergeAssumptions` | `merge_assumptions` |
 //! | One turn of the loop | `Learn` | `learn` |
 //! | `merge(filterPreferred(..))` | `MergeGuarantees` | `merge_guarantees` |
 //!

@@ -1,4 +1,4 @@
-//! The second solution of a plain family, which expects the fault only where its likely cause holds.
+//! A second plain solution, which expects the fault only where its likely cause holds.
 
 use crate::record::{Event, NodeId, Task, Title};
 use crate::search::context::{Child, Context};

@@ -8,7 +8,7 @@
 //! |---|---|---|
 //! | Drop the broken assumptions if that is free, and else merge their weakenings | | this one |
 //! | Find the families | `FindFamily` | `../families.rs` |
-//! | Find what else must give way if guarantees hold up to the fault | `FindExcused` | `excused.rs` |
+//! | Find what else must give way after the fault | `FindExcused` | `excused.rs` |
 //! | Turn a family into a solution | `Phrase` | `phrase.rs` |
 //! | Offer a variant for the likely cause | `Check` | `cause.rs` |
 //!
