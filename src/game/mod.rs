@@ -1,23 +1,40 @@
-//! GR(1) games: solving them, and playing either side.
+//! GR(1) games: building them, solving them, and explaining how the environment wins.
+//!
+//! In each step the environment picks the inputs, and the system then replies with the outputs.
+//! The system wins a play if the environment is the first to break a rule, or if no rule is ever
+//! broken and the system meets all its goals infinitely often whenever the environment does. A
+//! *goal* is a justice condition. Where a function takes a [`Side`](crate::spec::ast::Side), the
+//! assumptions stand for the environment and the guarantees for the system.
+//!
+//! Start at `solve`, which has the fixed point. `compile` builds a [`Game`] from formulas, and
+//! `solved` is how the rest of the program has one solved.
 
-mod board;
+mod compile;
+mod counter_play;
+mod counter_strategy;
 mod definitions;
+mod explain;
 mod fair_play;
-mod narrator;
+mod moves;
+mod parallel;
 mod play;
 mod predecessor;
-mod screen;
+mod rules;
 mod separation;
 mod solve;
-mod strategy;
-mod turn;
+mod solved;
+mod structure;
+mod transitions;
 
-pub use self::board::{Game, Origin, Rule};
+pub use self::compile::Game;
+pub use self::counter_strategy::{EnvObjective, WinningInputs, XIterateCache};
+pub use self::explain::Explainer;
 pub use self::fair_play::fair_game;
-pub use self::narrator::Narrator;
+pub use self::moves::{MoveRule, impose_where_possible};
+pub use self::parallel::lose_on_safety;
 pub use self::play::{Aims, Ending, Foul, Moment, Obligation, Play, Reply, ValueOrigin};
-pub use self::predecessor::Solver;
-pub use self::screen::lose_on_safety;
+pub use self::predecessor::CpreEvaluator;
+pub use self::rules::{Rule, RuleOrigin};
 pub use self::separation::Separation;
-pub use self::solve::Solved;
-pub use self::strategy::{Aim, Ranks};
+pub use self::solve::y_fixed_point;
+pub use self::solved::Solved;
