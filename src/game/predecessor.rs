@@ -1,148 +1,212 @@
-//! The controllable predecessor, on which nearly all solving time is spent.
+//! Evaluates the controllable predecessor (`cpre`), on which nearly all solving time is spent.
+//!
+//! `transitions` has the formula. This file adds three things that change only the speed: a cache
+//! of the latest results, samples of partial products for sifting to look at, and, in a long game,
+//! comparisons between ways to cluster the transition relation (see [`Plan`]).
 
 use std::collections::VecDeque;
 
-use super::board::{Game, GameStructure};
-use super::turn::Turn;
+use super::compile::Game;
+use super::structure::GameStructure;
+use super::transitions::TransitionRelation;
 use crate::bdd::Set;
 use crate::symbolic::Plan;
 
-/// More would make sifting slower, and no better.
+/// How many partial products of one predecessor sifting sees. More make it slower, and no better.
 const SAMPLED_PRODUCTS: usize = 4;
-const REMEMBERED_TARGETS: usize = 4;
+const CACHED_RESULTS: usize = 4;
+/// From one comparison of plans to the next, the work done grows by this factor.
+const REPLANNING_GROWTH: u64 = 4;
+/// With a cold cache, the plan in use may take this many times what it took with a warm one.
+const COLD_CACHE_FACTOR: u64 = 4;
+/// Clustering by another plan may take the work of this many predecessors, plus a fixed allowance.
+const CLUSTERING_FACTOR: u64 = 8;
+const CLUSTERING_ALLOWANCE: u64 = 100_000;
 
-struct Known {
-    target: Set,
-    forced: Set,
+/// Where the fixed point starts from.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Start {
+    /// From all states.
+    Cold,
+    /// From the winning region of another game. Such games are short, and come in long series.
+    Warm,
 }
 
-/// The game to find a better plan for, and when.
+struct CachedResult {
+    target: Set,
+    predecessor: Set,
+}
+
+/// When to compare plans for a game. Times are readings of the manager's work.
 #[derive(Clone, Copy)]
-struct Planning<'a> {
+struct Replanning<'a> {
     game: &'a Game,
-    /// The work when the plan came into use, and at which to race others against it.
+    /// The work since this time is what pays for a comparison.
     since: u64,
     due: u64,
 }
 
-pub struct Solver<'a> {
-    pub board: &'a GameStructure,
-    turn: Turn,
-    recent: VecDeque<Known>,
-    planning: Option<Planning<'a>>,
-    /// The work when it was made, which tells it from others.
-    begun: u64,
-    /// How many predecessors have been worked out, and their work.
-    count: u64,
-    work: u64,
+/// The controllable predecessor of one game structure.
+pub struct CpreEvaluator<'a> {
+    pub(super) structure: &'a GameStructure,
+    /// The structure's own, until a better plan is found.
+    transitions: TransitionRelation,
+    /// The most recently used result is first.
+    cache: VecDeque<CachedResult>,
+    replanning: Option<Replanning<'a>>,
+    /// Tells its samples from those of other evaluators. It is the work at the time it was made.
+    task: u64,
+    /// How many predecessors it has computed, and what they cost in all.
+    computed_count: u64,
+    total_cost: u64,
 }
 
-impl<'a> Solver<'a> {
-    pub fn new(board: &'a GameStructure) -> Self {
+impl<'a> CpreEvaluator<'a> {
+    /// An evaluator that keeps to the plan which `structure` has.
+    pub fn new(structure: &'a GameStructure) -> Self {
         Self {
-            board,
-            turn: board.turn.clone(),
-            recent: VecDeque::new(),
-            planning: None,
-            begun: board.env.initial.manager().work(),
-            count: 0,
-            work: 0,
+            structure,
+            transitions: structure.transitions.clone(),
+            cache: VecDeque::new(),
+            replanning: None,
+            task: structure.manager().work(),
+            computed_count: 0,
+            total_cost: 0,
         }
     }
 
-    /// A solver that looks for a better plan whenever its time has quadrupled.
-    /// A game that `is_one_of_many` looks at once, if the plan has long been in use.
-    pub fn tuning(game: &'a Game, is_one_of_many: bool) -> Self {
-        let (now, tuning) = (game.manager.work(), game.manager.tuning());
-        let planning = match is_one_of_many && now > game.planned_at.get() + tuning.plan_lifetime {
-            true => Planning {
+    /// An evaluator that looks for a better plan from time to time.
+    pub(super) fn with_replanning(game: &'a Game, start: Start) -> Self {
+        let work = game.manager.work();
+        let tuning = game.manager.tuning();
+        let planned_at = game.planned_at.get();
+        // No game of a series may last long enough to compare plans, so the series counts as one.
+        let replanning = if start == Start::Warm && work > planned_at + tuning.plan_lifetime {
+            Replanning {
                 game,
-                since: game.planned_at.get(),
-                due: now,
-            },
-            false => Planning {
+                since: planned_at,
+                due: work,
+            }
+        } else {
+            Replanning {
                 game,
-                since: now,
-                due: now + tuning.first_planning,
-            },
+                since: work,
+                due: work + tuning.first_planning,
+            }
         };
         Self {
-            planning: Some(planning),
-            ..Self::new(&game.board)
+            replanning: Some(replanning),
+            ..Self::new(&game.structure)
         }
     }
 
-    /// The board, with the best plan that has been found for it.
-    pub fn tuned_board(&self) -> GameStructure {
+    /// The game structure, clustered by the best plan that has been found.
+    pub(super) fn replanned_structure(&self) -> GameStructure {
         GameStructure {
-            turn: self.turn.clone(),
-            ..self.board.clone()
+            transitions: self.transitions.clone(),
+            ..self.structure.clone()
         }
     }
 
     /// The states from which the system can force the next state into `target`.
     pub fn controllable_predecessor(&mut self, target: &Set) -> Set {
-        let place = self.recent.iter().position(|known| known.target == *target);
-        let known = place
-            .and_then(|place| self.recent.remove(place))
-            .unwrap_or_else(|| self.worked_out(target));
-        self.recent.truncate(REMEMBERED_TARGETS - 1);
-        self.recent.push_front(known);
-        self.recent[0].forced.clone()
+        let result = match self.take_cached(target) {
+            Some(result) => result,
+            None => CachedResult {
+                predecessor: self.compute(target),
+                target: target.clone(),
+            },
+        };
+        let predecessor = result.predecessor.clone();
+        self.cache.truncate(CACHED_RESULTS - 1);
+        self.cache.push_front(result);
+        predecessor
     }
 
-    fn worked_out(&mut self, target: &Set) -> Known {
-        let (manager, start) = (target.manager(), target.manager().work());
-        let mut is_sampled = (0..self.turn.clusters().div_ceil(SAMPLED_PRODUCTS))
-            .map(|place| place == 0)
-            .cycle();
+    fn take_cached(&mut self, target: &Set) -> Option<CachedResult> {
+        let position = self
+            .cache
+            .iter()
+            .position(|result| result.target == *target)?;
+        self.cache.remove(position)
+    }
+
+    fn compute(&mut self, target: &Set) -> Set {
+        let manager = target.manager();
+        let work_before = manager.work();
+        let stride = self.transitions.cluster_count().div_ceil(SAMPLED_PRODUCTS);
+        let mut products_seen: usize = 0;
         let mut sample = Vec::new();
-        let forced = self.turn.controllable_predecessor(target, |partial| {
-            sample.extend((is_sampled.next() == Some(true)).then(|| partial.clone()));
-        });
-        let cost = manager.work() - start;
-        manager.offer_sample(&sample, cost, self.begun);
-        (self.count, self.work) = (self.count + 1, self.work + cost);
-        // One that is far cheaper than most says little about a plan.
-        let is_telling = 2 * cost * self.count >= self.work;
-        let is_due = |planning: &Planning| {
-            let is_affordable =
-                manager.work() >= planning.since + manager.tuning().race_ratio * cost;
-            manager.work() >= planning.due && is_affordable && is_telling
-        };
-        if let Some(planning) = self.planning.filter(is_due) {
-            self.race(planning, target, cost);
+        let predecessor = self
+            .transitions
+            .controllable_predecessor(target, |partial| {
+                if products_seen.is_multiple_of(stride) {
+                    sample.push(partial.clone());
+                }
+                products_seen += 1;
+            });
+        let cost = manager.work() - work_before;
+        manager.offer_sample(&sample, cost, self.task);
+        self.computed_count += 1;
+        self.total_cost += cost;
+        if let Some(replanning) = self.replanning
+            && self.should_compare_plans(replanning, cost)
+        {
+            self.compare_plans(replanning, target, cost);
         }
-        Known {
-            target: target.clone(),
-            forced,
-        }
+        predecessor
     }
 
-    /// Races changes to the plan on `target`, whose predecessor has just taken `cost` steps. One that is behind is dropped.
-    fn race(&mut self, planning: Planning<'a>, target: &Set, cost: u64) {
-        let Planning { game, since, .. } = planning;
+    /// Whether to compare plans on the predecessor that has just taken `cost` steps.
+    fn should_compare_plans(&self, replanning: Replanning, cost: u64) -> bool {
+        let manager = &replanning.game.manager;
+        let is_due = manager.work() >= replanning.due;
+        let is_affordable = manager.work() >= replanning.since + manager.tuning().race_ratio * cost;
+        // A predecessor that costs under half of the mean says little about a plan.
+        let is_typical = 2 * cost * self.computed_count >= self.total_cost;
+        is_due && is_affordable && is_typical
+    }
+
+    /// Tries each change to the plan on `target`, whose predecessor has just taken `cost` steps,
+    /// and keeps those that are clearly cheaper.
+    fn compare_plans(&mut self, replanning: Replanning<'a>, target: &Set, cost: u64) {
+        let game = replanning.game;
         let manager = &game.manager;
-        let cost_of = |turn: &Turn, most| {
-            manager.forget();
-            manager
-                .trial(most, || turn.controllable_predecessor(target, |_| {}))
-                .map(|(_, cost)| cost)
-                .filter(|&cost| cost <= most)
-        };
-        let mut best = cost_of(&self.turn, 4 * cost).unwrap_or(4 * cost);
+        let cold_limit = COLD_CACHE_FACTOR * cost;
+        let clustering_limit = CLUSTERING_FACTOR * cost + CLUSTERING_ALLOWANCE;
+        let mut best_cost = cold_cost(&self.transitions, target, cold_limit).unwrap_or(cold_limit);
         for change in Plan::CHANGES {
             let plan = change(game.plan.get());
-
-            if let Some((turn, _)) = manager.trial(8 * cost + 100_000, || game.turn_under(plan))
-                && let Some(cost) = cost_of(&turn, best * manager.tuning().winning_share / 100)
-            {
-                (best, self.turn) = (cost, turn);
+            let clustered = manager.try_within(clustering_limit, || game.transitions_under(plan));
+            let Some(clustered) = clustered else {
+                continue;
+            };
+            let cost_to_beat = best_cost * manager.tuning().winning_share / 100;
+            if let Some(cost) = cold_cost(&clustered.result, target, cost_to_beat) {
+                best_cost = cost;
+                self.transitions = clustered.result;
                 game.plan.set(plan);
             }
         }
-        game.planned_at.set(manager.work());
-        let due = manager.work() + (3 * (manager.work() - since)).max(1);
-        self.planning = Some(Planning { game, since, due });
+        let work = manager.work();
+        game.planned_at.set(work);
+        let wait = (REPLANNING_GROWTH - 1) * (work - replanning.since);
+        self.replanning = Some(Replanning {
+            due: work + wait.max(1),
+            ..replanning
+        });
     }
+}
+
+/// What the predecessor of `target` costs with an empty cache. `None` if that is over `limit`.
+fn cold_cost(transitions: &TransitionRelation, target: &Set, limit: u64) -> Option<u64> {
+    let manager = target.manager();
+    manager.forget();
+    let outcome = manager.try_within(limit, || {
+        transitions.controllable_predecessor(target, |_| {})
+    })?;
+    if outcome.cost > limit {
+        return None;
+    }
+    Some(outcome.cost)
 }
