@@ -1,245 +1,228 @@
-//! The GR(1) fixed point.
+//! The GR(1) fixed point of Bloem, Jobstmann, Piterman, Pnueli and Sa'ar (2012).
+//!
+//! The system's winning region is
+//!
+//! ```text
+//! νZ. ⋀_j μY. ⋁_i νX. (sys_goal_j ∧ cpre Z) ∨ cpre Y ∨ (¬env_goal_i ∧ cpre X)
+//! ```
+//!
+//! where `cpre S`, the controllable predecessor, holds the states from which the system can force
+//! the next state into `S`.
+//!
+//! | Set | The states from which the system can...                      | Function          |
+//! |-----|--------------------------------------------------------------|-------------------|
+//! | Z   | win                                                          | [`z_fixed_point`] |
+//! | Y   | reach goal `j`, or keep some environment goal unmet for ever | [`y_fixed_point`] |
+//! | X   | keep environment goal `i` unmet until the play enters Y      | [`x_fixed_point`] |
+//!
+//! We depart from the formula in these ways, all for speed.
+//!
+//! 1. Z is replaced by Y after each goal, and Y and X are kept within Z. Z is stable once every
+//!    goal in a row has left it unchanged.
+//! 2. Before each goal, Z shrinks to `νZ. Z ∧ cpre Z` ([`safety_fixed_point`]), which is cheap and
+//!    refutes many games alone.
+//! 3. Solving stops as soon as Z has lost an initial state. The last Z of an unrealisable game may
+//!    therefore be larger than its winning region.
+//! 4. Z may start from any set, and with any goal (see `solved`). The result is then the region in
+//!    which the system wins without leaving that set.
+//! 5. Y grows by `cpre Y` alone for as long as it can. Only then is an X computed, for one
+//!    environment goal after another, and the first X that is larger than Y becomes the next Y.
+//! 6. X starts from `Y ∨ (Z ∧ ¬env_goal_i ∧ cpre Z)` and not from all states. It is given up once
+//!    it has shrunk to Y.
+//! 7. Once Y contains a goal that has left this Z unchanged, Y is taken to be all of Z (see
+//!    [`ConfirmedGoals`]).
+//! 8. After a goal has left Z unchanged, other threads may confirm the goals that follow it (see
+//!    `parallel`). They skip only rounds that would change nothing, so the Z iterates are the same.
+//!
+//! Besides, `cpre` is right only for states whose variables are in range (see `definitions`), and
+//! so are all of these sets.
 
 use itertools::Itertools;
 
-use super::board::{Game, GameStructure};
-use super::predecessor::Solver;
-use super::screen::met_on_threads;
-use crate::bdd::{Set, now};
-use crate::symbolic::{FormulaId, FormulaStore, vars};
+use super::parallel::confirm_goals_on_threads;
+use super::predecessor::CpreEvaluator;
+use crate::bdd::Set;
 
-/// How many of the goals just met are tried as short cuts to the next.
-const MOST_LANDMARKS: usize = 2;
+/// How many confirmed goals are kept. Each costs a test of inclusion for every Y iterate.
+const MOST_CONFIRMED_GOALS: usize = 2;
 
-/// The states still winning after one round, and the goal that the round tested; none for a round of safety.
-pub struct Layer {
-    pub winning: Set,
+/// One value of Z on its way down.
+pub struct ZIterate {
+    pub states: Set,
+    /// The system goal whose Y this is. `None` for the first iterate, and for a round of safety.
     pub goal: Option<usize>,
 }
 
-/// A game with its verdict and the rounds that led to it, from which either player's strategy follows.
-pub struct Solved {
-    pub game: Game,
-    pub is_realisable: bool,
-    pub layers: Vec<Layer>,
-    /// The goal on which a harder game last failed.
-    suspect: std::cell::Cell<usize>,
-}
+/// The values that Z has had, largest first. There is always at least one.
+pub struct ZIterates(Vec<ZIterate>);
 
-impl GameStructure {
-    /// The first inputs against which the system cannot start in `winning`.
-    pub fn lost_starts(&self, winning: &Set) -> Set {
-        if self.from_every_start {
-            return &self.env.initial & &self.sys.initial.and_exists(&!winning, &self.sys.own_now);
-        }
-        &self.env.initial - &self.sys.initial.and_exists(winning, &self.sys.own_now)
+impl ZIterates {
+    pub fn starting_from(states: Set) -> Self {
+        Self(vec![ZIterate { states, goal: None }])
+    }
+
+    pub fn all(&self) -> &[ZIterate] {
+        &self.0
+    }
+
+    pub fn latest(&self) -> &Set {
+        &self.0[self.0.len() - 1].states
+    }
+
+    pub fn keep_only_latest(&mut self) {
+        self.0.drain(..self.0.len() - 1);
+    }
+
+    fn push(&mut self, states: Set, goal: Option<usize>) {
+        self.0.push(ZIterate { states, goal });
     }
 }
 
-impl Solver<'_> {
-    /// One round of waiting: the system is in `start`, or can stay in `staying` with the assumption `fair` unmet.
-    pub fn wait(&mut self, start: &Set, fair: &Set, staying: &Set) -> Set {
-        start | &(&(staying - fair) & &self.controllable_predecessor(staying))
+/// Why Z stopped shrinking.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ZOutcome {
+    /// It is a fixed point, and the system can start in it.
+    Stable,
+    /// There are first inputs against which the system cannot start in it.
+    StartLost,
+}
+
+/// The latest goals whose Y was all of the present Z, each cut down to Z. The system can get to
+/// any of them from all of Z, so a Y that contains one of them would grow to all of Z.
+#[derive(Default)]
+pub struct ConfirmedGoals(Vec<Set>);
+
+impl ConfirmedGoals {
+    pub fn add(&mut self, goal: &Set, z: &Set) {
+        let goal_within_z = goal & z;
+        self.0.truncate(MOST_CONFIRMED_GOALS - 1);
+        self.0.insert(0, goal_within_z);
     }
 
-    /// The part of `winning` from which the system can reach `goal` or starve an assumption.
-    /// `on_ring` sees it grow, nearest states first.
-    pub fn approach(&mut self, goal: &Set, winning: &Set, on_ring: impl FnMut(&Set)) -> Set {
-        self.approach_by(goal, winning, &[], on_ring)
-    }
-
-    /// The same, given `landmarks` that can be reached from all of `winning`: to take in one of them is to take in all.
-    pub fn approach_by(
-        &mut self,
-        goal: &Set,
-        winning: &Set,
-        landmarks: &[Set],
-        mut on_ring: impl FnMut(&Set),
-    ) -> Set {
-        let (board, kept) = (self.board, self.controllable_predecessor(winning));
-        let mut near = &(goal & winning) & &kept;
-        let mut assumptions = board.env.goals.iter().cycle();
-        'grow: while near != *winning {
-            if landmarks.iter().any(|landmark| landmark.is_subset(&near)) {
-                return winning.clone();
-            }
-            on_ring(&near);
-            // Plain attraction costs one predecessor a round, so it goes as far as it can before any waiting.
-            let attracted = &near | &(winning & &self.controllable_predecessor(&near));
-            if attracted != near {
-                near = attracted;
-                continue;
-            }
-            for fair in assumptions.by_ref().take(board.env.goals.len()) {
-                let mut staying = &near | &(&(winning - fair) & &kept);
-                while staying != near {
-                    let following = self.wait(&near, fair, &staying);
-                    if following == staying {
-                        near = staying;
-                        continue 'grow;
-                    }
-                    staying = following;
-                }
-            }
-            return near;
-        }
-        on_ring(&near);
-        near
-    }
-
-    /// Adds rounds until the system can stay safe for ever. False once a start is lost.
-    pub fn stay_safe(&mut self, layers: &mut Vec<Layer>) -> bool {
-        loop {
-            let winning = &layers[layers.len() - 1].winning;
-            if !self.board.lost_starts(winning).is_empty() {
-                return false;
-            }
-            let safe = winning & &self.controllable_predecessor(winning);
-            if safe == *winning {
-                return true;
-            }
-            layers.push(Layer {
-                winning: safe,
-                goal: None,
-            });
-        }
-    }
-
-    /// Adds rounds until every goal can be reached again and again. False once a start is lost.
-    fn meet_goals(&mut self, layers: &mut Vec<Layer>, first: usize) -> bool {
-        let (goals, mut settled, mut landmarks) = (&self.board.sys.goals, 0, Vec::new());
-        let mut index = first % goals.len();
-        while self.stay_safe(layers) {
-            if settled == goals.len() {
-                return true;
-            }
-            let before = &layers[layers.len() - 1].winning;
-            let start = before.manager().work();
-            let winning = self.approach_by(&goals[index], before, &landmarks, |_| {});
-            if winning == *before {
-                add_landmark(&mut landmarks, &goals[index] & before);
-                let coming = (index + 1..index + goals.len() - settled)
-                    .map(|later| later % goals.len())
-                    .collect_vec();
-                let met = met_on_threads(self, &coming, before, before.manager().work() - start);
-                (settled, index) = (settled + 1 + met, index + met);
-            } else {
-                (settled, landmarks) = (0, Vec::new());
-                layers.push(Layer {
-                    winning,
-                    goal: Some(index),
-                });
-            }
-            index = (index + 1) % goals.len();
-        }
-        false
+    fn has_one_within(&self, y: &Set) -> bool {
+        self.0.iter().any(|goal| goal.is_subset(y))
     }
 }
 
-pub fn add_landmark(landmarks: &mut Vec<Set>, landmark: Set) {
-    landmarks.truncate(MOST_LANDMARKS - 1);
-    landmarks.insert(0, landmark);
-}
-
-impl Game {
-    pub fn solve(self) -> Solved {
-        let everything = self.manager.constant(true);
-        self.solve_within(everything, 0)
-    }
-
-    /// Whether the system wins without ever leaving `states`. A yes is right whatever they are.
-    pub fn wins_within(self, states: &Set) -> bool {
-        let foreign = states
-            .support()
-            .iter()
-            .copied()
-            .filter(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
-        let states = states.exists(&foreign.collect::<Vec<_>>());
-        self.solve_within(states, 0).is_realisable
-    }
-
-    /// Starts from the winning states of `easier`, a realisable game that asks less of the system.
-    /// The result has a verdict, but a counter-play only if it is solved afresh.
-    pub fn solve_after(self, easier: &Solved) -> Solved {
-        let foreign = easier
-            .game
-            .layout
-            .generated
-            .iter()
-            .filter(|bit| !self.layout.generated.contains(bit));
-        let winning = easier.winning().exists(&vars(foreign.copied(), now));
-        // Games that start from the same one tend to fail on the same goal.
-        let solved = self.solve_within(winning, easier.suspect.get());
-        let failed = solved.layers.iter().rev().find_map(|layer| layer.goal);
-        [easier, &solved]
-            .into_iter()
-            .for_each(|known| known.suspect.set(failed.unwrap_or(easier.suspect.get())));
-        solved
-    }
-
-    /// Like `solve_after`, for a game that asks more than `easier` only of the first step. Its winning states are the same.
-    fn restart(self, easier: &Solved) -> Solved {
-        self.manager.budget().count_games(1);
-        let is_realisable = self.board.lost_starts(easier.winning()).is_empty();
-        Solved {
-            game: self,
-            is_realisable,
-            layers: vec![Layer {
-                winning: easier.winning().clone(),
-                goal: None,
-            }],
-            suspect: easier.suspect.clone(),
+/// Shrinks Z to the winning region, trying the system's goals in turn from `first_goal`.
+pub fn z_fixed_point(
+    cpre: &mut CpreEvaluator,
+    z_iterates: &mut ZIterates,
+    first_goal: usize,
+) -> ZOutcome {
+    let goals = &cpre.structure.sys_goals;
+    let mut goal = first_goal % goals.len();
+    // How many goals in a row have left Z unchanged.
+    let mut confirmed_count = 0;
+    let mut confirmed = ConfirmedGoals::default();
+    loop {
+        let outcome = safety_fixed_point(cpre, z_iterates);
+        if outcome == ZOutcome::StartLost || confirmed_count == goals.len() {
+            return outcome;
         }
-    }
-
-    fn solve_within(mut self, winning: Set, first_goal: usize) -> Solved {
-        self.manager.budget().count_games(1);
-        let mut solver = Solver::tuning(&self, !winning.is_full());
-        let mut layers = vec![Layer {
-            winning,
-            goal: None,
-        }];
-        let is_realisable = solver.meet_goals(&mut layers, first_goal);
-        self.board = solver.tuned_board();
-        if is_realisable {
-            layers.drain(..layers.len() - 1);
-        }
-        Solved {
-            game: self,
-            is_realisable,
-            layers,
-            suspect: 0.into(),
-        }
-    }
-}
-
-impl Solved {
-    /// The positions of the formulas whose goals cost winning states, the last to do so first.
-    pub fn goals_at_fault(&self) -> impl Iterator<Item = usize> {
-        self.layers
-            .iter()
-            .rev()
-            .filter_map(|layer| Some(self.game.sys.goals.get(layer.goal?)?.0))
-    }
-
-    /// Solves the game of `formulas`, which ask more of the system than this one, which is realisable.
-    pub fn harder(&self, store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
-        let game = Game::new(store, formulas);
-        let dynamics = |game: &Game| {
-            game.formulas
-                .iter()
-                .copied()
-                .filter(|&id| !store.is_initial(id))
-                .collect::<Vec<_>>()
-        };
-        if dynamics(&game) == dynamics(&self.game) {
-            game.restart(self)
+        let z = z_iterates.latest();
+        let work_before = z.manager().work();
+        let y = y_fixed_point_given(cpre, &goals[goal], z, &confirmed, |_| {});
+        if y == *z {
+            confirmed.add(&goals[goal], z);
+            confirmed_count += 1;
+            let unconfirmed = (1..=goals.len() - confirmed_count)
+                .map(|offset| (goal + offset) % goals.len())
+                .collect_vec();
+            let cost = z.manager().work() - work_before;
+            let skipped = confirm_goals_on_threads(cpre, &unconfirmed, z, cost);
+            confirmed_count += skipped;
+            goal += skipped;
         } else {
-            game.solve_after(self)
+            confirmed = ConfirmedGoals::default();
+            confirmed_count = 0;
+            z_iterates.push(y, Some(goal));
         }
+        goal = (goal + 1) % goals.len();
     }
+}
 
-    pub fn winning(&self) -> &Set {
-        &self.layers[self.layers.len() - 1].winning
+/// Shrinks Z to the states from which the system can stay within it for ever.
+pub fn safety_fixed_point(cpre: &mut CpreEvaluator, z_iterates: &mut ZIterates) -> ZOutcome {
+    loop {
+        let z = z_iterates.latest();
+        if !cpre.structure.lost_starts(z).is_empty() {
+            return ZOutcome::StartLost;
+        }
+        let safe = z & cpre.controllable_predecessor(z);
+        if safe == *z {
+            return ZOutcome::Stable;
+        }
+        z_iterates.push(safe, None);
     }
+}
+
+/// The part of `z` from which the system can reach `goal`, or keep an environment goal unmet for
+/// ever. `on_iterate` sees each Y iterate, smallest first. A controller follows them downwards.
+pub fn y_fixed_point(
+    cpre: &mut CpreEvaluator,
+    goal: &Set,
+    z: &Set,
+    on_iterate: impl FnMut(&Set),
+) -> Set {
+    y_fixed_point_given(cpre, goal, z, &ConfirmedGoals::default(), on_iterate)
+}
+
+/// [`y_fixed_point`], which skips its remaining iterates once it contains a `confirmed` goal.
+pub fn y_fixed_point_given(
+    cpre: &mut CpreEvaluator,
+    goal: &Set,
+    z: &Set,
+    confirmed: &ConfirmedGoals,
+    mut on_iterate: impl FnMut(&Set),
+) -> Set {
+    let env_goals = &cpre.structure.env_goals;
+    // Each search for a larger X goes on from the environment goal after the last one tried.
+    let mut env_goals_in_turn = env_goals.iter().cycle();
+    let cpre_z = cpre.controllable_predecessor(z);
+    let mut y = goal & z & &cpre_z;
+    'grow: while y != *z {
+        if confirmed.has_one_within(&y) {
+            return z.clone();
+        }
+        on_iterate(&y);
+        let attracted = &y | (z & cpre.controllable_predecessor(&y));
+        if attracted != y {
+            y = attracted;
+            continue;
+        }
+        for env_goal in env_goals_in_turn.by_ref().take(env_goals.len()) {
+            let first_x = &y | ((z - env_goal) & &cpre_z);
+            let x = x_fixed_point(cpre, &y, env_goal, first_x);
+            if x != y {
+                y = x;
+                continue 'grow;
+            }
+        }
+        return y;
+    }
+    on_iterate(&y);
+    y
+}
+
+/// Shrinks `x` to the states from which the system can keep `env_goal` unmet until the play enters
+/// `y`, which may be never.
+fn x_fixed_point(cpre: &mut CpreEvaluator, y: &Set, env_goal: &Set, mut x: Set) -> Set {
+    while x != *y {
+        let next_x = next_x_iterate(cpre, y, env_goal, &x);
+        if next_x == x {
+            break;
+        }
+        x = next_x;
+    }
+    x
+}
+
+/// One round of the X fixed point:
+///
+/// ```text
+/// Y ∨ (X ∧ ¬env_goal ∧ cpre X)
+/// ```
+pub fn next_x_iterate(cpre: &mut CpreEvaluator, y: &Set, env_goal: &Set, x: &Set) -> Set {
+    y | ((x - env_goal) & cpre.controllable_predecessor(x))
 }

@@ -1,0 +1,130 @@
+//! Solves a game, afresh or from the winning region of an easier one, and keeps the result.
+//!
+//! A game is *easier* than another if it has the same assumptions and asks no more of the system.
+//! Its winning region contains that of the harder game, so Z can start there.
+
+use std::cell::Cell;
+
+use itertools::Itertools;
+
+use super::compile::Game;
+use super::predecessor::{CpreEvaluator, Start};
+use super::solve::{ZIterates, ZOutcome, z_fixed_point};
+use crate::bdd::{Set, now};
+use crate::symbolic::{FormulaId, FormulaStore, vars};
+
+/// A game with its verdict, and the sets from which the winner's strategy follows.
+// RENAME: SolvedGame
+pub struct Solved {
+    pub game: Game,
+    pub is_realisable: bool,
+    /// All of them if the game is unrealisable, and otherwise only the winning region.
+    pub(super) z_iterates: ZIterates,
+    /// The system goal that harder games try first. Games that start from the same one tend to
+    /// fail on the same goal.
+    first_goal: Cell<usize>,
+}
+
+impl Game {
+    /// Solves the game afresh, so that it has a counter-play if it is unrealisable.
+    pub fn solve(self) -> Solved {
+        let all_states = self.manager.constant(true);
+        self.solve_within(all_states, 0)
+    }
+
+    /// Whether the system wins without ever leaving `states`. A yes shows that the game is
+    /// realisable, whatever `states` are.
+    pub fn wins_within(self, states: &Set) -> bool {
+        let mut foreign_vars = states.support().to_vec();
+        foreign_vars.retain(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
+        let states = states.exists(&foreign_vars);
+        self.solve_within(states, 0).is_realisable
+    }
+
+    /// Solves the game from the winning region of `easier`, which must be realisable. The result
+    /// has a verdict, but no counter-play.
+    pub fn solve_after(self, easier: &Solved) -> Solved {
+        let easier_bits = easier.game.layout.generated.iter().copied();
+        let foreign_bits = easier_bits.filter(|bit| !self.layout.generated.contains(bit));
+        let first_z = easier.winning().exists(&vars(foreign_bits, now));
+        let solved = self.solve_within(first_z, easier.first_goal.get());
+        if let Some(goal) = solved.goals_that_shrank_z().next() {
+            easier.first_goal.set(goal);
+        }
+        solved.first_goal.set(easier.first_goal.get());
+        solved
+    }
+
+    /// Solves a game that differs from `easier` only in the first step, and so has the same winning
+    /// region.
+    fn solve_start_only(self, easier: &Solved) -> Solved {
+        self.manager.budget().count_games(1);
+        let is_realisable = self.structure.lost_starts(easier.winning()).is_empty();
+        Solved {
+            game: self,
+            is_realisable,
+            z_iterates: ZIterates::starting_from(easier.winning().clone()),
+            first_goal: easier.first_goal.clone(),
+        }
+    }
+
+    fn solve_within(mut self, first_z: Set, first_goal: usize) -> Solved {
+        self.manager.budget().count_games(1);
+        let start = if first_z.is_full() {
+            Start::Cold
+        } else {
+            Start::Warm
+        };
+        let mut cpre = CpreEvaluator::with_replanning(&self, start);
+        let mut z_iterates = ZIterates::starting_from(first_z);
+        let outcome = z_fixed_point(&mut cpre, &mut z_iterates, first_goal);
+        self.structure = cpre.replanned_structure();
+        let is_realisable = outcome == ZOutcome::Stable;
+        if is_realisable {
+            z_iterates.keep_only_latest();
+        }
+        Solved {
+            game: self,
+            is_realisable,
+            z_iterates,
+            first_goal: Cell::new(0),
+        }
+    }
+}
+
+impl Solved {
+    /// The winning region. If the game is unrealisable, it is only a superset of that.
+    // RENAME: winning_region
+    pub fn winning(&self) -> &Set {
+        self.z_iterates.latest()
+    }
+
+    /// The system goals that made Z smaller, the latest first.
+    fn goals_that_shrank_z(&self) -> impl Iterator<Item = usize> {
+        let latest_first = self.z_iterates.all().iter().rev();
+        latest_first.filter_map(|iterate| iterate.goal)
+    }
+
+    /// The positions of the formulas whose goals cost winning states, the latest to do so first.
+    pub fn goals_at_fault(&self) -> impl Iterator<Item = usize> {
+        self.goals_that_shrank_z()
+            .filter_map(|goal| self.game.sys.goals.get(goal))
+            .map(|goal| goal.formula)
+    }
+
+    /// Solves the game of `formulas`. This game must be realisable, and easier than that one.
+    // RENAME: solve_harder
+    pub fn harder(&self, store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
+        let game = Game::new(store, formulas);
+        if non_initial_formulas(store, &game) == non_initial_formulas(store, &self.game) {
+            game.solve_start_only(self)
+        } else {
+            game.solve_after(self)
+        }
+    }
+}
+
+fn non_initial_formulas(store: &FormulaStore, game: &Game) -> Vec<FormulaId> {
+    let formulas = game.formulas.iter().copied();
+    formulas.filter(|&id| !store.is_initial(id)).collect_vec()
+}
