@@ -1,0 +1,163 @@
+//! The two jobs that are shared out among threads: refuting many games on safety alone, and
+//! confirming many goals of one game.
+//!
+//! A BDD manager belongs to one thread. So each worker gets a manager of its own, and sets travel
+//! to it in serialised form.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use itertools::Itertools;
+use rayon::ThreadPool;
+
+use super::compile::Game;
+use super::predecessor::CpreEvaluator;
+use super::solve::{ConfirmedGoals, ZIterates, ZOutcome, safety_fixed_point, y_fixed_point_given};
+use super::solved::Solved;
+use super::structure::GameStructure;
+use crate::bdd::{Manager, Set};
+
+/// A worker gives up on a goal that costs this many times as much as the last one did.
+const GOAL_COST_FACTOR: u64 = 2;
+/// Workers start with empty caches and must copy the game structure. So goals are shared out only
+/// if they come to this many times the work for which a game is.
+const GOAL_THREAD_FACTOR: u64 = 16;
+
+/// Hands out the numbers of some tasks in ascending order, each to one worker.
+struct TaskQueue {
+    next: AtomicUsize,
+    end: AtomicUsize,
+}
+
+impl TaskQueue {
+    fn new(task_count: usize) -> Self {
+        Self {
+            next: AtomicUsize::new(0),
+            end: AtomicUsize::new(task_count),
+        }
+    }
+
+    /// Runs `worker` on each thread that can have a task, with a manager that has the variable
+    /// order of `manager`.
+    fn run(&self, threads: &ThreadPool, manager: &Manager, worker: impl Fn(&Manager) + Sync) {
+        let task_count = self.end();
+        let new_manager = manager.helpers();
+        threads.broadcast(|thread| {
+            if thread.index() < task_count {
+                worker(&new_manager());
+            }
+        });
+    }
+
+    fn take(&self) -> Option<usize> {
+        let task = self.next.fetch_add(1, Ordering::Relaxed);
+        if task < self.end() { Some(task) } else { None }
+    }
+
+    /// Hands out no task after this one.
+    fn cut_off_at(&self, task: usize) {
+        self.end.fetch_min(task, Ordering::Relaxed);
+    }
+
+    /// The first task at which the queue was cut off, or else the number of tasks.
+    fn end(&self) -> usize {
+        self.end.load(Ordering::Relaxed)
+    }
+}
+
+fn is_lost_on_safety(structure: &GameStructure, first_z: Set) -> bool {
+    let mut cpre = CpreEvaluator::new(structure);
+    let mut z_iterates = ZIterates::starting_from(first_z);
+    safety_fixed_point(&mut cpre, &mut z_iterates) == ZOutcome::StartLost
+}
+
+/// For each of `games`, which are all harder than `easier`, whether the system cannot even stay in
+/// the winning region of `easier`. This is cheap, and a yes proves the game unrealisable.
+pub fn lose_on_safety(games: &[Game], easier: &Solved) -> Vec<bool> {
+    let manager = &easier.game.manager;
+    manager.budget().count_games(games.len());
+    let mut verdicts = Vec::new();
+    let mut last_cost = 0;
+    for (position, game) in games.iter().enumerate() {
+        let remaining = &games[position..];
+        if last_cost >= manager.tuning().work_worth_a_thread
+            && remaining.len() > 1
+            && let Some(threads) = manager.threads()
+        {
+            verdicts.extend(lose_on_safety_on_threads(&threads, remaining, easier));
+            break;
+        }
+        let work_before = manager.work();
+        verdicts.push(is_lost_on_safety(&game.structure, easier.winning().clone()));
+        last_cost = manager.work() - work_before;
+    }
+    verdicts
+}
+
+fn lose_on_safety_on_threads(threads: &ThreadPool, games: &[Game], easier: &Solved) -> Vec<bool> {
+    let structures = games
+        .iter()
+        .map(|game| game.structure.map(Manager::pack))
+        .collect_vec();
+    let first_z = Manager::pack(easier.winning());
+    let verdicts = games.iter().map(|_| AtomicBool::new(false)).collect_vec();
+    let queue = TaskQueue::new(games.len());
+    queue.run(threads, &easier.game.manager, |manager| {
+        let first_z = manager.unpack(&first_z);
+        while let Some(task) = queue.take() {
+            let structure = structures[task].map(|set| manager.unpack(set));
+            let is_lost = is_lost_on_safety(&structure, first_z.clone());
+            verdicts[task].store(is_lost, Ordering::Relaxed);
+        }
+    });
+    verdicts.into_iter().map(AtomicBool::into_inner).collect()
+}
+
+fn are_goals_worth_threads(manager: &Manager, goal_count: usize, cost_of_one: u64) -> bool {
+    let tuning = manager.tuning();
+    let can_share = manager.budget().jobs.min(goal_count) >= 2;
+    let total_cost = cost_of_one * goal_count as u64;
+    let is_large = total_cost >= GOAL_THREAD_FACTOR * tuning.work_worth_a_thread;
+    // Workers neither sift nor compare plans, so this thread must have had time to improve things.
+    let is_tuned = manager.work() >= tuning.first_planning / 2;
+    // A limit on work counts only this thread, so workers would evade it.
+    can_share && is_large && is_tuned && !manager.has_work_limit()
+}
+
+/// How many of the system's `goals`, counted from the first, other threads show to leave `z`
+/// unchanged. It is 0 if threads are not worth it, judging by the `last_cost` of such a goal.
+pub fn confirm_goals_on_threads(
+    cpre: &CpreEvaluator,
+    goals: &[usize],
+    z: &Set,
+    last_cost: u64,
+) -> usize {
+    let manager = z.manager();
+    if !are_goals_worth_threads(manager, goals.len(), last_cost) {
+        return 0;
+    }
+    let Some(threads) = manager.threads() else {
+        return 0;
+    };
+    let structure = cpre.replanned_structure().map(Manager::pack);
+    let z = Manager::pack(z);
+    let queue = TaskQueue::new(goals.len());
+    queue.run(&threads, manager, |manager| {
+        let structure = structure.map(|set| manager.unpack(set));
+        let z = manager.unpack(&z);
+        let mut cpre = CpreEvaluator::new(&structure);
+        let mut confirmed = ConfirmedGoals::default();
+        while let Some(task) = queue.take() {
+            let goal = &structure.sys_goals[goals[task]];
+            // A costly goal is left to the main thread, which can find a better variable order.
+            let y = manager.try_within(GOAL_COST_FACTOR * last_cost, || {
+                y_fixed_point_given(&mut cpre, goal, &z, &confirmed, |_| {})
+            });
+            if y.is_some_and(|y| y.result == z) {
+                confirmed.add(goal, &z);
+            } else {
+                queue.cut_off_at(task);
+            }
+        }
+    });
+    queue.end()
+}
