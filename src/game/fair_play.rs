@@ -1,73 +1,93 @@
-//! The game in which the system may not win by making an assumption fail.
+//! The game of fair play, in which the system may not win by making an assumption fail.
+//!
+//! It differs from the ordinary game in two ways.
+//!
+//! - The system may not *doom* the assumptions, that is, enter a state from which no run satisfies
+//!   them, while it has a reply that does not.
+//! - It gains nothing by keeping an environment goal unmet. A step that *denies* the environment a
+//!   goal sets a generated bit, and that bit counts as meeting the goal.
 
-use super::board::{Game, Origin, Rule};
-use super::predecessor::Solver;
+use super::compile::Game;
+use super::predecessor::CpreEvaluator;
+use super::rules::{Rule, RuleOrigin};
+use super::structure::GameStructure;
 use crate::bdd::{Set, now};
 use crate::spec::ast::Side;
 use crate::symbolic::{FormulaStore, Language, fixed_point};
 
-/// The system may not doom the assumptions while it has a reply that does not. `None` if that forbids nothing.
-fn against_dooming(game: &Game, language: &Language) -> Option<Rule> {
-    let (live, sys) = (language.live(), &game.board.sys);
-    let (starts, entered) = (live & &language.initial, live.primed());
-    let initial = &starts | &!&sys.initial.and_exists(&starts, &sys.own_now);
-    let could_spare = game.with_some_reply(&entered);
-    let could_doom = game.with_some_reply(&!&entered);
-    let is_tempted = !sys.initial.is_subset(&initial)
-        || !game
-            .with_some_move(&(&could_spare & &could_doom))
+/// The rule against dooming the `assumptions`. `None` if it would forbid nothing.
+fn rule_against_dooming(game: &Game, assumptions: &Language) -> Option<Rule> {
+    let GameStructure {
+        sys_init, sys_vars, ..
+    } = &game.structure;
+    let env_live_states = assumptions.live();
+    let live_starts = env_live_states & &assumptions.initial;
+    let enters_live = env_live_states.primed();
+    let fair_starts = &live_starts | !sys_init.and_exists(&live_starts, sys_vars);
+    let can_stay_live = game.with_some_reply(&enters_live);
+    let can_doom = game.with_some_reply(&!&enters_live);
+    let forbids_nothing = sys_init.is_subset(&fair_starts)
+        && game
+            .with_some_inputs(&(&can_stay_live & &can_doom))
             .is_empty();
-    is_tempted.then(|| Rule {
-        origin: Origin::FairPlay,
-        initial: vec![initial],
-        step: vec![&entered | &!&could_spare],
-    })
-}
-
-/// The steps into a state where the system can keep `goal` unmet for ever, taken although it could have made for
-/// one where it cannot. `None` if there are none.
-fn denials(game: &Game, live: &Set, goal: &Set) -> Option<Set> {
-    let mut solver = Solver::new(&game.board);
-    let starving = fixed_point(live - goal, |states| {
-        states & &solver.controllable_predecessor(states)
-    });
-    if starving.is_empty() {
+    if forbids_nothing {
         return None;
     }
-    let relenting = fixed_point(live - &starving, |states| {
-        states | &(live & &solver.controllable_predecessor(states))
-    });
-    let denials = &starving.primed() & &game.with_some_reply(&relenting.primed());
-    (!denials.is_empty()).then_some(denials)
+    Some(Rule {
+        origin: RuleOrigin::FairPlay,
+        initial: vec![fair_starts],
+        step: vec![enters_live | !can_stay_live],
+    })
 }
 
-/// `game`, where the system may not doom the assumptions, and gains nothing by starving one: a step that denies
-/// the environment a goal counts as meeting it. `None` if that changes nothing.
+/// The steps that deny the environment `goal`, or `None` if there are none. Such a step enters a
+/// state from which the system can keep the goal unmet for ever, although it had a reply from which
+/// it could have forced the play out of those states.
+fn denying_steps(game: &Game, env_live_states: &Set, goal: &Set) -> Option<Set> {
+    let mut cpre = CpreEvaluator::new(&game.structure);
+    let can_keep_unmet = fixed_point(env_live_states - goal, |states| {
+        states & cpre.controllable_predecessor(states)
+    });
+    if can_keep_unmet.is_empty() {
+        return None;
+    }
+    let can_leave = fixed_point(env_live_states - &can_keep_unmet, |states| {
+        states | (env_live_states & cpre.controllable_predecessor(states))
+    });
+    let denying = can_keep_unmet.primed() & game.with_some_reply(&can_leave.primed());
+    if denying.is_empty() {
+        return None;
+    }
+    Some(denying)
+}
+
+/// `game` with fair play. `None` if that is the same game.
 pub fn fair_game(store: &mut FormulaStore, game: &Game) -> Option<Game> {
-    let language = store.language(&store.on_side(&game.formulas, Side::Assumption));
-    let (mut duties, mut layout, mut goals) = (
-        game.sys.clone(),
-        game.layout.clone(),
-        game.board.env.goals.clone(),
-    );
-    duties.rules.extend(against_dooming(game, &language));
-    for (number, goal) in goals.iter_mut().enumerate() {
-        let Some(denials) = denials(game, language.live(), goal) else {
+    let assumptions = store.language(&store.on_side(&game.formulas, Side::Assumption));
+    let mut sys = game.sys.clone();
+    let mut layout = game.layout.clone();
+    let mut env_goals = game.structure.env_goals.clone();
+    if let Some(rule) = rule_against_dooming(game, &assumptions) {
+        sys.rules.push(rule);
+    }
+    for (position, goal) in env_goals.iter_mut().enumerate() {
+        let Some(denying) = denying_steps(game, assumptions.live(), goal) else {
             continue;
         };
-        let bit = store.spare_bit(number);
-        let denied = store.manager.cube(&[(now(bit), true)]);
-        duties.rules.push(Rule {
-            origin: Origin::Denial,
-            initial: vec![!&denied],
-            step: vec![!&(&denied.primed() ^ &denials)],
+        let bit = store.spare_bit(position);
+        let was_denied = store.manager.cube(&[(now(bit), true)]);
+        sys.rules.push(Rule {
+            origin: RuleOrigin::Denial,
+            initial: vec![!&was_denied],
+            step: vec![!(was_denied.primed() ^ &denying)],
         });
         layout.generated.push(bit);
-        *goal = &*goal | &denied;
+        *goal |= was_denied;
     }
-    (duties.rules.len() > game.sys.rules.len()).then(|| {
-        let mut fair = game.with_duties(duties, layout, game.formulas.clone());
-        fair.board.env.goals = goals;
-        fair
-    })
+    if sys.rules.len() == game.sys.rules.len() {
+        return None;
+    }
+    let mut fair = game.with_sys_rules(sys, layout, game.formulas.clone());
+    fair.structure.env_goals = env_goals;
+    Some(fair)
 }
