@@ -1,68 +1,82 @@
-//! Counter-plays as plain data, with the reason for every value.
+//! Counter-plays as plain data, with the reason for every value and no BDD.
 
+use crate::base::Id;
+use crate::spec::VariableId;
 use crate::trace::{Cell, Trace, UNKNOWN};
+
+/// The name of a trace that is made from a play.
+const TRACE_NAME: &str = "play";
 
 /// A run in which the environment defeats the system.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Play {
     pub moments: Vec<Moment>,
     pub ending: Ending,
-    /// How a system that need not play fair would get out of it.
+    /// How a system that need not play fair would escape this defeat.
     pub foul: Option<Foul>,
 }
 
+/// A breach of fair play: the system wins by making assumptions fail.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Foul {
-    /// The assumptions that it would make fail; none if they fail only together.
+    /// The names of the assumptions that would fail. It is empty if they fail only together.
     pub victims: Vec<String>,
-    /// The step, and the values in it, that would doom them. Without one, it would keep them unmet for ever.
+    /// The step at which the system would doom them, and the values in that step. `None` if it
+    /// would keep them unmet for ever instead.
+    // RESHAPE: make the pair `struct DoomingReply { pub time: usize, pub values: Vec<Cell> }`
     pub reply: Option<(usize, Vec<Cell>)>,
 }
 
-/// One step. In a dead end, the outputs of the last step are unknown.
+/// One step of a play, with its explanation.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Moment {
+    /// A cell for each variable. In the last step of a dead end, the outputs are unknown.
     pub values: Vec<Cell>,
+    /// Why each variable has its value.
+    // RENAME: origins
     pub causes: Vec<ValueOrigin>,
-    /// The liveness formulas that are waiting to be met.
+    /// The names of the liveness formulas that this step does not meet.
     pub waiting: Vec<String>,
     pub aims: Aims,
 }
 
-/// What the players are after in a step.
+/// What the players are trying to do in a step.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Aims {
-    /// Each keeps its own rules.
+    /// Each only keeps its own rules.
     Routine,
-    /// The system seeks this goal.
+    /// The system pursues the goal with this name.
     Seek(String),
     /// The environment leaves the system ever fewer options.
     Corner,
-    /// The environment keeps a goal of the system's unmet, on the way to its `own`.
+    /// The environment keeps the system's goal `starved` unmet, and pursues its `own`, if any.
     Starve {
         starved: String,
         own: Option<String>,
     },
-    /// As a saved file has them: the environment's, and the system's.
+    /// The environment's aim and the system's, in the words of a saved file.
+    // RESHAPE: make it `Saved { env: String, sys: String }`
     Saved([String; 2]),
 }
 
-/// Something that binds a player.
+/// A rule that binds a player, as users know it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Obligation {
     /// The constraint with this name.
     Formula(String),
+    /// Variables stay in range.
     Ranges,
+    /// Generated variables follow their definitions.
     Generated,
     FairPlay,
 }
 
 impl Obligation {
+    /// The name of the constraint, if it is one.
     pub fn formula(&self) -> Option<&String> {
-        if let Self::Formula(name) = self {
-            Some(name)
-        } else {
-            None
+        match self {
+            Self::Formula(name) => Some(name),
+            Self::Ranges | Self::Generated | Self::FairPlay => None,
         }
     }
 }
@@ -70,10 +84,12 @@ impl Obligation {
 /// Why a variable has its value.
 #[derive(Clone, Debug, PartialEq)]
 pub enum ValueOrigin {
+    /// Another value would have done as well.
     Free,
     Forced(Obligation),
-    /// No single formula forces it, but several together do.
+    /// No single rule forces it, but several together do.
     Several,
+    /// Another value is legal, but the player's strategy needs this one.
     Strategy,
     /// A person set it.
     Chosen,
@@ -81,73 +97,77 @@ pub enum ValueOrigin {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ending {
-    /// Every reply breaks something: here is one for each minimal set of things broken.
+    /// Every reply breaks something. There is one here for each minimal set of broken obligations,
+    /// unless the list `is_cut` short.
     DeadEnd { replies: Vec<Reply>, is_cut: bool },
-    /// The steps from `start` repeat for ever, with every assumption met and the guarantee `starved` never.
+    /// The steps from `start` repeat for ever. They meet every assumption, and never the guarantee
+    /// that is named `starved`.
     Loop { start: usize, starved: String },
 }
 
+/// A last step that the system could try at a dead end, and what that would break.
 #[derive(Clone, Debug, PartialEq)]
+// RENAME: DeadEndReply
 pub struct Reply {
     pub values: Vec<Cell>,
     pub breaks: Vec<Obligation>,
 }
 
 impl Play {
-    /// The play as traces: the lasso, or one for each reply at the dead end.
-    pub fn completions(&self) -> Vec<Trace> {
-        let steps: Vec<Vec<Cell>> = self
-            .moments
+    fn steps(&self) -> Vec<Vec<Cell>> {
+        self.moments
             .iter()
             .map(|moment| moment.values.clone())
-            .collect();
-        let with = |reply: &Reply| {
-            [
-                &steps[..steps.len() - 1],
-                std::slice::from_ref(&reply.values),
-            ]
-            .concat()
-        };
-        match &self.ending {
-            Ending::Loop { start, .. } => vec![Trace::of_steps("play", &steps, Some(*start))],
-            Ending::DeadEnd { replies, .. } => replies
-                .iter()
-                .map(|reply| Trace::of_steps("play", &with(reply), None))
-                .collect(),
-        }
+            .collect()
     }
 
-    /// The play as it ran, with the outputs of a dead end unknown.
+    /// The play as a trace. At a dead end, the last outputs are unknown.
+    // RENAME: to_trace
     pub fn run(&self) -> Trace {
-        let steps: Vec<Vec<Cell>> = self
-            .moments
-            .iter()
-            .map(|moment| moment.values.clone())
-            .collect();
-        Trace::of_steps(
-            "play",
-            &steps,
-            if let Ending::Loop { start, .. } = self.ending {
-                Some(start)
-            } else {
-                None
-            },
-        )
-    }
-
-    /// The variables that either strategy or fair play cares about, or that change.
-    pub fn steered(&self) -> impl Iterator<Item = usize> {
-        let first = &self.moments[0].values;
-        let matters = move |moment: &Moment, index: usize| {
-            ![first[index], UNKNOWN].contains(&moment.values[index])
-                || moment.causes[index] == ValueOrigin::Strategy
-                || moment.causes[index] == ValueOrigin::Forced(Obligation::FairPlay)
+        let loop_start = match self.ending {
+            Ending::Loop { start, .. } => Some(start),
+            Ending::DeadEnd { .. } => None,
         };
-        (0..first.len())
-            .filter(move |&index| self.moments.iter().any(|moment| matters(moment, index)))
+        Trace::of_steps(TRACE_NAME, &self.steps(), loop_start)
     }
 
-    /// The guarantees that the ending breaks or starves.
+    /// The play as traces with no unknown value: the lasso, or one for each reply at the dead end.
+    pub fn completions(&self) -> Vec<Trace> {
+        let Ending::DeadEnd { replies, .. } = &self.ending else {
+            return vec![self.run()];
+        };
+        let mut steps = self.steps();
+        let mut traces = Vec::new();
+        for reply in replies {
+            steps.pop();
+            steps.push(reply.values.clone());
+            traces.push(Trace::of_steps(TRACE_NAME, &steps, None));
+        }
+        traces
+    }
+
+    /// The variables that change during the play, or that a strategy or fair play decides.
+    // RENAME: relevant_variables
+    pub fn steered(&self) -> impl Iterator<Item = VariableId> {
+        let variables = (0..self.moments[0].values.len()).map(VariableId::new);
+        variables.filter(|&variable| self.is_relevant(variable))
+    }
+
+    fn is_relevant(&self, variable: VariableId) -> bool {
+        let first_value = self.moments[0].values[variable];
+        self.moments.iter().any(|moment| {
+            let value = moment.values[variable];
+            let has_changed = value != first_value && value != UNKNOWN;
+            has_changed
+                || matches!(
+                    moment.causes[variable],
+                    ValueOrigin::Strategy | ValueOrigin::Forced(Obligation::FairPlay)
+                )
+        })
+    }
+
+    /// The names of the guarantees that the ending breaks or leaves unmet.
+    // RENAME: failed_guarantees
     pub fn culprits(&self) -> Vec<&String> {
         match &self.ending {
             Ending::Loop { starved, .. } => vec![starved],
