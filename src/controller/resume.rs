@@ -1,19 +1,23 @@
-//! Taking over a run that another controller began.
+//! Takes over a run that another controller began.
+//!
+//! A realisable game is won from its start, but perhaps not from where the run has got to. It is
+//! *resumable* there if, with its generated variables brought up to date, some legal reply to the
+//! pending inputs enters its winning region.
 
 use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::strategy::{Controller, State};
-use crate::bdd::{Set, next, now};
-use crate::game::{Origin, Solved};
-use crate::symbolic::{Checkpoint, FormulaId, FormulaStore, Valuation, vars};
-use crate::trace::{Cell, Trace, UNKNOWN};
+use super::strategy::{Controller, State, input_values};
+use crate::bdd::{Set, is_next, next, now};
+use crate::game::{RuleOrigin, Solved};
+use crate::symbolic::{Checkpoint, FormulaId, FormulaStore, Layout, TraceMonitor, Valuation, vars};
+use crate::trace::{Cell, Excerpt, Trace};
 
-/// A run up to a step that still needs its answer.
+/// The last step of a run, whose inputs still need their answer.
 pub struct PendingStep {
-    /// The states that the step before may have been, with every monitor brought up to it. None at the start.
-    before: Option<Set>,
+    /// The states that the run may have been in before this step. `None` if this is its first.
+    previous_states: Option<Set>,
     cells: Vec<Cell>,
 }
 
@@ -23,91 +27,116 @@ pub struct Takeover {
     pub state: State,
 }
 
-impl PendingStep {
-    /// At the last step of `traces`, which are the stretches of one run, for the monitors of `formulas`.
-    pub fn new(store: &mut FormulaStore, formulas: &[FormulaId], traces: &[Trace]) -> Self {
-        let (mut follower, mut before) = (store.observer(&[], formulas), None);
-        let (layout, fresh) = (
-            store.layout(&store.generators_of(formulas)),
-            follower.mark(),
-        );
-        for (position, trace) in traces.iter().enumerate() {
-            let end = trace.len() - usize::from(position + 1 == traces.len());
-            // With no monitor, only the last step matters.
-            let start = if layout.generated.is_empty() {
-                end.saturating_sub(1)
-            } else {
-                0
-            };
-            for time in start..end {
-                if let Some(excerpt) = trace.excerpt.as_ref().filter(|_| time == start) {
-                    // What the excerpt does not know, such as that there has ever been a fault, carries over the gap.
-                    let known = excerpt.memory.iter().map(|known| known.0).chain(
-                        layout
-                            .variables
-                            .iter()
-                            .flat_map(|encoded| encoded.bits.clone()),
-                    );
-                    let carried = follower.mark().open.exists(&vars(known, now));
-                    follower.restore(fresh.clone());
-                    follower.enter(trace, time);
-                    follower.restore(Checkpoint {
-                        open: &follower.mark().open & &carried,
-                        ..follower.mark()
-                    });
-                } else {
-                    follower.advance(trace.step(time));
-                }
-            }
-            before = (end > 0).then(|| follower.states()).or(before);
-        }
+/// Follows a run, of which only some stretches are known, to learn its generated variables.
+struct RunTracker {
+    monitor: TraceMonitor,
+    /// The monitor as it was before any step.
+    start: Checkpoint,
+    layout: Layout,
+}
+
+impl RunTracker {
+    fn new(store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
+        let monitor = store.observer(&[], formulas);
         Self {
-            before,
-            cells: traces
-                .last()
-                .map(|trace| trace.step(trace.len() - 1).to_vec())
-                .unwrap_or_default(),
+            layout: store.layout(&store.generators_of(formulas)),
+            start: monitor.mark(),
+            monitor,
         }
     }
 
-    /// The steps from here that answer the inputs and enter a winning state.
-    fn ways(&self, solved: &Solved) -> Set {
+    /// Follows the steps of `trace` before `end`.
+    fn follow(&mut self, trace: &Trace, end: usize) {
+        // With no generated variable, the state is just the last step.
+        let first = if self.layout.generated.is_empty() {
+            end.saturating_sub(1)
+        } else {
+            0
+        };
+        for time in first..end {
+            if time == first
+                && let Some(excerpt) = &trace.excerpt
+            {
+                self.jump_to(trace, excerpt, time);
+            } else {
+                self.monitor.advance(trace.step(time));
+            }
+        }
+    }
+
+    /// Crosses the gap before an excerpt. Generated bits that the excerpt does not record, such as
+    /// the one that says that there has been a fault, keep the values that they had.
+    fn jump_to(&mut self, trace: &Trace, excerpt: &Excerpt, time: usize) {
+        let recorded_bits = excerpt.memory.iter().map(|&(bit, _)| bit);
+        let declared = self.layout.variables.iter();
+        let declared_bits = declared.flat_map(|encoded| encoded.bits.iter().copied());
+        let replaced = vars(recorded_bits.chain(declared_bits), now);
+        let carried_over = self.monitor.mark().open.exists(&replaced);
+        self.monitor.restore(self.start.clone());
+        self.monitor.enter(trace, time);
+        let mut checkpoint = self.monitor.mark();
+        checkpoint.open &= carried_over;
+        self.monitor.restore(checkpoint);
+    }
+}
+
+impl PendingStep {
+    /// The last step of `traces`, which are the known stretches of one run, in order. `formulas`
+    /// are those of the game that is to take over.
+    pub fn new(store: &mut FormulaStore, formulas: &[FormulaId], traces: &[Trace]) -> Self {
+        let mut tracker = RunTracker::new(store, formulas);
+        let mut previous_states = None;
+        for (position, trace) in traces.iter().enumerate() {
+            let is_last = position + 1 == traces.len();
+            let answered_steps = if is_last {
+                trace.len() - 1
+            } else {
+                trace.len()
+            };
+            if answered_steps > 0 {
+                tracker.follow(trace, answered_steps);
+                previous_states = Some(tracker.monitor.states());
+            }
+        }
+        let cells = match traces.last() {
+            Some(trace) => trace.step(trace.len() - 1).to_vec(),
+            None => Vec::new(),
+        };
+        Self {
+            previous_states,
+            cells,
+        }
+    }
+
+    /// The steps from a previous state that legally answer the inputs and enter the winning region.
+    /// Of the environment's rules only the ranges count, since the inputs may break the others.
+    fn winning_steps(&self, solved: &Solved) -> Set {
         let game = &solved.game;
-        let own = game
-            .layout
-            .variables
-            .iter()
-            .zip(&self.cells)
-            .map(|(encoded, &cell)| {
-                if encoded.variable.is_input {
-                    cell
-                } else {
-                    UNKNOWN
-                }
-            });
-        let entered = &solved.winning().primed()
-            & &game
-                .manager
-                .cube(&game.layout.encode(&own.collect_vec(), next));
-        let ranges = game
+        let inputs = input_values(&game.layout, &self.cells);
+        let winning_moves = solved.winning().primed() & game.manager.cube(&inputs);
+        let env_ranges = game
             .env
             .rules
             .iter()
-            .filter(|rule| rule.origin == Origin::Types);
-        let rules = game.sys.rules.iter().chain(ranges);
-        match &self.before {
-            Some(before) => rules
-                .flat_map(|rule| &rule.step)
-                .fold(&entered & before, |ways, rule| &ways & rule),
-            None => rules
-                .flat_map(|rule| &rule.initial)
-                .fold(entered, |ways, rule| &ways & &rule.primed()),
+            .filter(|rule| rule.origin == RuleOrigin::Ranges);
+        let rules = game.sys.rules.iter().chain(env_ranges);
+        if let Some(previous_states) = &self.previous_states {
+            let mut steps = &winning_moves & previous_states;
+            for conjunct in rules.flat_map(|rule| &rule.step) {
+                steps &= conjunct;
+            }
+            steps
+        } else {
+            let mut starts = winning_moves;
+            for conjunct in rules.flat_map(|rule| &rule.initial) {
+                starts &= conjunct.primed();
+            }
+            starts
         }
     }
 
-    /// Whether some reply to the inputs lies in the winning states of `solved`.
     pub fn is_resumable(&self, solved: &Solved) -> bool {
-        solved.is_realisable && !self.ways(solved).is_empty()
+        solved.is_realisable && !self.winning_steps(solved).is_empty()
     }
 
     #[deprecated(note = "use `take_over_with`, which returns a `Takeover`")]
@@ -120,44 +149,51 @@ impl PendingStep {
         Some((controller, state))
     }
 
-    /// The controller of `solved`, and where it is once it has answered. It plays fair if it can from here.
+    /// Has the controller of `solved` answer this step. It plays fair if it can from here.
     pub fn take_over_with(
         &self,
         store: &mut FormulaStore,
         solved: &Rc<Solved>,
     ) -> Option<Takeover> {
-        let answer = |controller: Controller| {
-            let ways = Some(self.ways(&controller.solved)).filter(|ways| !ways.is_empty())?;
-            let layout = &controller.game().layout;
-            let chosen = ways.least(
-                &layout
-                    .all_bits()
-                    .map(now)
-                    .chain(layout.bits(true).map(next))
-                    .collect_vec(),
-            );
-            let (values, inputs): (Valuation, Valuation) = chosen
-                .into_iter()
-                .partition(|&(var, _)| var == now(var / 2));
-            let state = controller.reply(
-                self.before
-                    .as_ref()
-                    .map(|_| State { values, goal: 0 })
-                    .as_ref(),
-                &inputs,
-            )?;
-            Some(Takeover { controller, state })
+        self.answer_with(Controller::new(store, solved.clone()))
+            .or_else(|| self.answer_with(Controller::ignoring_fair_play(store, solved.clone())))
+    }
+
+    fn answer_with(&self, controller: Controller) -> Option<Takeover> {
+        let steps = self.winning_steps(&controller.solved);
+        if steps.is_empty() {
+            return None;
+        }
+        // The run may leave some values open. Any from which the system wins will do.
+        let layout = &controller.game().layout;
+        let state_and_inputs = layout
+            .all_bits()
+            .map(now)
+            .chain(layout.env_bits().map(next));
+        let chosen = steps.least(&state_and_inputs.collect_vec());
+        let (inputs, values): (Valuation, Valuation) =
+            chosen.into_iter().partition(|&(var, _)| is_next(var));
+        let previous = if self.previous_states.is_some() {
+            Some(State { values, goal: 0 })
+        } else {
+            None
         };
-        answer(Controller::new(store, solved.clone()))
-            .or_else(|| answer(Controller::of(store, solved.clone(), false)))
+        let state = controller.reply(previous.as_ref(), &inputs)?;
+        Some(Takeover { controller, state })
     }
 }
 
-/// Whether `solved` can take over at the last step of each run in `traces`; `None` if none of them has an end.
+/// Whether `solved` can take over at the last step of every finite run in `traces`. `None` if there
+/// are only lassos. An excerpt belongs to the same run as the trace before it.
+// RENAME: can_resume
 pub fn resumes(store: &mut FormulaStore, solved: &Solved, traces: &[Trace]) -> Option<bool> {
-    let runs = traces
-        .chunk_by(|_, later| later.excerpt.is_some())
-        .filter(|run| run[0].loop_start.is_none());
-    runs.map(|run| PendingStep::new(store, &solved.game.formulas, run).is_resumable(solved))
-        .reduce(|all, one| all && one)
+    let mut verdict = None;
+    for run in traces.chunk_by(|_, later| later.excerpt.is_some()) {
+        if run[0].loop_start.is_none() {
+            let pending = PendingStep::new(store, &solved.game.formulas, run);
+            let is_resumable = pending.is_resumable(solved);
+            verdict = Some(verdict.unwrap_or(true) && is_resumable);
+        }
+    }
+    verdict
 }

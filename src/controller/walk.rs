@@ -1,41 +1,60 @@
-//! A game that a person plays: as the system against the counter-strategy, or as the environment against a controller.
+//! A game that a person plays step by step: as the system against the counter-strategy if it is
+//! unrealisable, and otherwise as the environment against the controller.
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::attractor::attractor_iterates;
 use super::strategy::{Controller, State};
 use crate::bdd::{Set, next};
-use crate::game::{Aim, Aims, Ending, Moment, Narrator, Obligation, Origin, Ranks, Solved, Solver};
+use crate::game::{
+    Aims, CpreEvaluator, Ending, EnvObjective, Explainer, Moment, MoveRule, Obligation, RuleOrigin,
+    Solved, WinningInputs, XIterateCache, impose_where_possible,
+};
+use crate::spec::ast::Side;
 use crate::symbolic::{FormulaStore, Valuation, contains, entered, vars};
 use crate::trace::Cell;
 
 /// How many legal moves a view lists.
 const LISTED_MOVES: usize = 12;
-/// How far a walk runs by itself.
+/// How many steps `run_until` plays at most.
 const LONGEST_RUN: usize = 200;
 
 /// The part that the person takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// RENAME: WalkRole
 pub enum Role {
     System,
     Environment,
 }
 
-/// A step that has been played, with the machine's memory after it.
-struct Turn {
-    state: Valuation,
-    memory: usize,
+impl Role {
+    fn side(self) -> Side {
+        match self {
+            Self::System => Side::Guarantee,
+            Self::Environment => Side::Assumption,
+        }
+    }
+}
+
+struct PlayedStep {
+    /// The values of the step, and the goal that the opponent pursued in it.
+    state: State,
     moment: Moment,
 }
 
 /// The next step, as far as it is settled before the person moves.
-struct Offer {
+struct OpenStep {
+    /// The counter-strategy's move, if the person is the system.
+    env_move: Option<WinningInputs>,
+    /// The inputs that it has picked. There are none if the person is the environment.
     inputs: Valuation,
-    attack: Option<(Set, Aim)>,
-    rules: Vec<(Origin, Set)>,
-    legal: Set,
-    memory: usize,
+    /// The rules that bind the person, and the moves that they allow.
+    rules: Vec<MoveRule>,
+    legal_moves: Set,
+    opponent_goal: usize,
 }
 
 pub struct Walk {
@@ -43,47 +62,74 @@ pub struct Walk {
     /// The opponent, if the game is realisable.
     controller: Option<Controller>,
     names: Vec<String>,
-    ranks: Ranks,
-    turns: Vec<Turn>,
+    x_iterates: XIterateCache,
+    played: Vec<PlayedStep>,
 }
 
+/// A walk as plain data, for showing.
 #[derive(Clone, Debug)]
 pub struct WalkView {
     pub role: Role,
+    /// The steps played so far.
     pub moments: Vec<Moment>,
-    /// The step to come: the machine's inputs, if it moves first, and the person's first legal move.
+    /// The step to come. It has the opponent's inputs if the person is the system.
     pub next: Moment,
+    /// The first few of the person's legal moves, and how many there are in all.
     pub moves: Vec<Vec<Cell>>,
     pub move_count: f64,
-    /// How the person has lost as the system. A loop may be played on.
+    /// How the person has lost as the system. After a loop, the walk may go on.
     pub defeat: Option<Ending>,
 }
 
-/// `target`, then ever wider sets, each with the states that `before` gives for the last.
-fn rings(target: &Set, mut before: impl FnMut(&Set) -> Set) -> Vec<Set> {
-    let wider = |ring: &Set| Some(ring | &before(ring)).filter(|wider| wider != ring);
-    std::iter::successors(Some(target.clone()), wider)
-        .take(LONGEST_RUN)
-        .collect()
+/// Distances to the target of `run_until`, as attractor iterates.
+struct Distances {
+    /// From these the environment can force a play there, against any winning replies. There are
+    /// none if the person is the system.
+    forced: Vec<Set>,
+    /// From these the two players together can get there.
+    cooperative: Vec<Set>,
+}
+
+impl Distances {
+    fn new(solved: &Solved, target: &Set) -> Self {
+        let game = &solved.game;
+        let cooperative = attractor_iterates(target.clone(), |states| {
+            game.cooperative_predecessor(&states.primed())
+        });
+        let cooperative = cooperative.take(LONGEST_RUN).collect();
+        let mut forced = Vec::new();
+        if solved.is_realisable {
+            let winning = solved.winning();
+            let mut cpre = CpreEvaluator::new(&game.structure);
+            let iterates = attractor_iterates(target.clone(), |states| {
+                winning - cpre.controllable_predecessor(&(winning - states))
+            });
+            forced.extend(iterates.take(LONGEST_RUN));
+        }
+        Self {
+            forced,
+            cooperative,
+        }
+    }
 }
 
 impl Walk {
-    /// `solved` was solved afresh, and `names` has a name for each of its formulas.
+    /// `solved` must have been solved afresh. `names` has a name for each of its formulas.
     pub fn new(store: &mut FormulaStore, solved: Solved, names: Vec<String>) -> Self {
-        let solved = Rc::new(solved);
-        let controller = solved
-            .is_realisable
-            .then(|| Controller::new(store, solved.clone()));
-        let solved = controller
-            .as_ref()
-            .map_or(solved, |controller| controller.solved.clone());
-        Self {
-            solved,
-            controller,
+        let mut walk = Self {
+            solved: Rc::new(solved),
+            controller: None,
             names,
-            ranks: Ranks::default(),
-            turns: Vec::new(),
+            x_iterates: XIterateCache::default(),
+            played: Vec::new(),
+        };
+        if walk.solved.is_realisable {
+            let controller = Controller::new(store, walk.solved.clone());
+            // The controller's game may have the rules of fair play too.
+            walk.solved = controller.solved.clone();
+            walk.controller = Some(controller);
         }
+        walk
     }
 
     fn role(&self) -> Role {
@@ -94,254 +140,236 @@ impl Walk {
         }
     }
 
-    fn offer(&mut self) -> Offer {
-        let (game, last) = (&self.solved.game, self.turns.last());
-        let (position, mut memory) = (
-            last.map(|turn| &turn.state),
-            last.map_or(0, |turn| turn.memory),
-        );
+    fn explainer(&self) -> Explainer<'_> {
+        Explainer {
+            game: &self.solved.game,
+            names: &self.names,
+        }
+    }
+
+    fn state(&self) -> Option<&State> {
+        self.played.last().map(|step| &step.state)
+    }
+
+    fn values(&self) -> Option<&Valuation> {
+        self.state().map(|state| &state.values)
+    }
+
+    fn open_step(&mut self) -> OpenStep {
+        let game = &self.solved.game;
+        let last = self.played.last();
+        let values = last.map(|step| &step.state.values);
+        let opponent_goal = last.map_or(0, |step| step.state.goal);
         if self.role() == Role::Environment {
-            let (rules, legal) = (
-                game.rules_at(&game.env, position, &[]),
-                game.legal_inputs(position),
-            );
-            return Offer {
+            return OpenStep {
+                env_move: None,
                 inputs: Vec::new(),
-                attack: None,
-                rules,
-                legal,
-                memory,
+                rules: game.env_rules_at(values),
+                legal_moves: game.legal_inputs(values),
+                opponent_goal,
             };
         }
-        let attack = self.solved.attack(&mut self.ranks, position, &mut memory);
-        let inputs = game.choose(&attack.0, true);
-        let mut rules = game.rules_at(&game.sys, position, &inputs);
-        if game.board.from_every_start && position.is_none() {
-            rules.push((
-                Origin::Types,
-                self.solved.losing(&game.manager.constant(true), &inputs),
-            ));
+        let env_move = self
+            .solved
+            .winning_inputs(&mut self.x_iterates, values, opponent_goal);
+        let inputs = game.choose_inputs(&env_move.inputs);
+        let mut rules = game.sys_rules_at(values, &inputs);
+        if game.structure.from_every_start && values.is_none() {
+            // The system does not pick its start, so the person is held to one that loses.
+            rules.push(MoveRule {
+                origin: RuleOrigin::Ranges,
+                allowed: self
+                    .solved
+                    .losing_replies(&game.manager.constant(true), &inputs),
+            });
         }
-        Offer {
+        OpenStep {
+            opponent_goal: env_move.env_goal,
+            env_move: Some(env_move),
             inputs,
-            attack: Some(attack),
-            legal: game.legal(&rules),
+            legal_moves: game.legal_moves(&rules),
             rules,
-            memory,
         }
     }
 
-    /// Plays the person's values in `cells`, or names the formulas that they break.
+    /// Plays the person's values in `cells`, or else names the obligations that they break.
     pub fn play(&mut self, cells: &[Cell]) -> Result<(), Vec<Obligation>> {
-        let (offer, game) = (self.offer(), &self.solved.game);
-        let own = vars(game.layout.bits(self.role() == Role::Environment), next);
-        let mut wanted = game.layout.encode(cells, next);
-        wanted.retain(|value| own.binary_search(&value.0).is_ok());
-        let wanted = game.manager.cube(&wanted);
-        if offer.legal.intersects(&wanted) {
-            self.take(&(&offer.legal & &wanted), offer);
-            return Ok(());
+        let open = self.open_step();
+        let game = &self.solved.game;
+        let own_vars = vars(game.layout.bits_of(self.role().side()), next);
+        let mut own_values = game.layout.encode(cells, next);
+        own_values.retain(|(var, _)| own_vars.binary_search(var).is_ok());
+        let mut wanted = game.manager.cube(&own_values);
+        if !open.legal_moves.intersects(&wanted) {
+            let broken = impose_where_possible(&mut wanted, &open.rules);
+            let explainer = self.explainer();
+            return Err(broken
+                .iter()
+                .map(|rule| explainer.obligation(rule))
+                .collect());
         }
-        let (narrator, mut possible, mut broken) = (
-            Narrator {
-                game,
-                names: &self.names,
-            },
-            wanted,
-            Vec::new(),
-        );
-        for (origin, rule) in &offer.rules {
-            if possible.intersects(rule) {
-                possible = &possible & rule
-            } else {
-                broken.push(narrator.name(*origin))
-            }
-        }
-        Err(broken)
+        self.play_least_of(&(&open.legal_moves & wanted), &open);
+        Ok(())
     }
 
-    fn take(
-        &mut self,
-        moves: &Set,
-        Offer {
-            inputs,
-            attack,
-            rules,
-            mut memory,
-            ..
-        }: Offer,
-    ) {
-        let (game, position) = (&self.solved.game, self.turns.last().map(|turn| &turn.state));
-        let narrator = Narrator {
-            game,
-            names: &self.names,
+    fn play_least_of(&mut self, moves: &Set, open: &OpenStep) {
+        let step = match &open.env_move {
+            Some(env_move) => self.step_as_system(moves, open, env_move),
+            None => self.step_as_environment(moves, open),
         };
-        let is_system = attack.is_some();
-        let inputs = if is_system {
-            inputs
-        } else {
-            game.choose(moves, true)
+        self.played.push(step);
+    }
+
+    fn step_as_system(&self, moves: &Set, open: &OpenStep, env_move: &WinningInputs) -> PlayedStep {
+        let explainer = self.explainer();
+        let step = [open.inputs.clone(), self.solved.game.choose_outputs(moves)].concat();
+        let mut moment = explainer.counter_strategy_moment(self.values(), env_move, &step);
+        explainer.explain(&mut moment, Side::Guarantee, &open.rules, None);
+        let state = State {
+            values: entered(&step),
+            goal: open.opponent_goal,
         };
-        let (env_rules, sys_rules) = match is_system {
-            true => (game.rules_at(&game.env, position, &[]), rules),
-            false => (rules, game.rules_at(&game.sys, position, &inputs)),
-        };
-        let state = self.turns.last().map(|turn| State {
-            values: turn.state.clone(),
-            goal: turn.memory,
+        PlayedStep { state, moment }
+    }
+
+    fn step_as_environment(&self, moves: &Set, open: &OpenStep) -> PlayedStep {
+        let game = &self.solved.game;
+        let inputs = game.choose_inputs(moves);
+        let sys_rules = game.sys_rules_at(self.values(), &inputs);
+        let controller = self.controller.as_ref();
+        let best_replies = controller
+            .and_then(|controller| controller.replies_nearest_goal(self.state(), &inputs));
+        let reply = controller.and_then(|controller| controller.reply(self.state(), &inputs));
+        let state = reply.unwrap_or_else(|| State {
+            values: entered(&[inputs, game.choose_outputs(moves)].concat()),
+            goal: open.opponent_goal,
         });
-        let best = self
-            .controller
-            .as_ref()
-            .and_then(|controller| controller.best_replies(state.as_ref(), &inputs));
-        let chosen = match self
-            .controller
-            .as_ref()
-            .and_then(|controller| controller.reply(state.as_ref(), &inputs))
-        {
-            Some(reply) => {
-                memory = reply.goal;
-                reply
-                    .values
-                    .into_iter()
-                    .map(|(var, value)| (next(var / 2), value))
-                    .collect()
-            }
-            None => [inputs, game.choose(moves, false)].concat(),
-        };
-        let mut moment = narrator.moment(&chosen);
-        narrator.explain(
+
+        let explainer = self.explainer();
+        let mut moment = explainer.moment(&state.primed_values());
+        explainer.explain(&mut moment, Side::Assumption, &open.rules, None);
+        explainer.explain(
             &mut moment,
-            true,
-            &env_rules,
-            attack.as_ref().map(|attack| &attack.0),
+            Side::Guarantee,
+            &sys_rules,
+            best_replies.as_ref(),
         );
-        narrator.explain(&mut moment, false, &sys_rules, best.as_ref());
-        match (attack, narrator.goal_name(&game.sys, memory)) {
-            (Some((_, aim)), _) => narrator.state_aim(&mut moment, aim),
-            (None, Some(goal)) => moment.aims = Aims::Seek(goal.clone()),
-            (None, None) => {}
+        if let Some(goal) = explainer.sys_goal_name(state.goal) {
+            moment.aims = Aims::Seek(goal);
         }
-        self.turns.push(Turn {
-            state: entered(&chosen),
-            memory,
-            moment,
-        });
+        PlayedStep { state, moment }
     }
 
     pub fn step_back(&mut self) {
-        self.turns.pop();
+        self.played.pop();
     }
 
-    /// Plays for the person, steering towards a state in `target`. False, with nothing played, if none is reached.
+    /// Plays for the person, steering towards a state in `target`. If it gets to none, it takes its
+    /// steps back and returns false.
     pub fn run_until(&mut self, target: &Set) -> bool {
-        let (start, board, winning) = (
-            self.turns.len(),
-            &self.solved.game.board,
-            self.solved.winning().clone(),
-        );
-        let hopeful = rings(target, |ring| self.solved.game.before(&ring.primed()));
-        // Against a controller, the states from which every winning reply leads nearer.
-        let mut solver = Solver::new(board);
-        let certain = if self.solved.is_realisable {
-            rings(target, |ring| {
-                &winning - &solver.controllable_predecessor(&(&winning - ring))
-            })
-        } else {
-            Vec::new()
-        };
-        let mut tried = FxHashMap::<_, Set>::default();
+        let steps_before = self.played.len();
+        let distances = Distances::new(&self.solved, target);
+        // The opponent is deterministic, so a move that has led round in a circle would again.
+        let mut tried_moves = FxHashMap::<Option<State>, Set>::default();
         for _ in 0..LONGEST_RUN {
-            let (offer, game) = (self.offer(), &self.solved.game);
-            let (position, outputs) = (
-                self.turns.last().map(|turn| &turn.state),
-                vars(game.layout.bits(false), next),
-            );
-            let steps =
-                &offer.legal & &game.legal(&game.rules_at(&game.sys, position, &offer.inputs));
-            let tried = tried
-                .entry((position.cloned(), offer.memory))
-                .or_insert_with(|| game.manager.constant(false));
-            let certain = certain.iter().map(|ring| {
-                &offer.legal - &steps.and_exists(&(&winning - ring).primed(), &outputs)
+            let open = self.open_step();
+            let game = &self.solved.game;
+            let position = self.values().map(|values| State {
+                values: values.clone(),
+                goal: open.opponent_goal,
             });
-            let hopeful = hopeful
-                .iter()
-                .map(|ring| &(&steps - &*tried) & &ring.primed().given(&offer.inputs));
-            let Some(moves) = certain.chain(hopeful).find(|moves| !moves.is_empty()) else {
+            let tried = tried_moves
+                .entry(position)
+                .or_insert_with(|| game.manager.constant(false));
+            let Some(moves) = self.moves_towards(&distances, &open, tried) else {
                 break;
             };
-            *tried = &*tried
-                | &game
-                    .manager
-                    .cube(&game.choose(&moves, self.solved.is_realisable));
-            self.take(&moves, offer);
-            if contains(target, &self.turns[self.turns.len() - 1].state) {
+            let chosen = match self.role() {
+                Role::Environment => game.choose_inputs(&moves),
+                Role::System => game.choose_outputs(&moves),
+            };
+            *tried |= game.manager.cube(&chosen);
+            self.play_least_of(&moves, &open);
+            if self.values().is_some_and(|values| contains(target, values)) {
                 return true;
             }
         }
-        self.turns.truncate(start);
+        self.played.truncate(steps_before);
         false
     }
 
+    /// The person's moves that are sure to come nearest to the target. Failing that, those not yet
+    /// `tried` that come nearest if the opponent helps.
+    fn moves_towards(&self, distances: &Distances, open: &OpenStep, tried: &Set) -> Option<Set> {
+        let game = &self.solved.game;
+        let outputs = vars(game.layout.sys_bits(), next);
+        let sys_rules = game.sys_rules_at(self.values(), &open.inputs);
+        let steps = &open.legal_moves & game.legal_moves(&sys_rules);
+        for iterate in &distances.forced {
+            let escapes = (self.solved.winning() - iterate).primed();
+            let moves = &open.legal_moves - steps.and_exists(&escapes, &outputs);
+            if !moves.is_empty() {
+                return Some(moves);
+            }
+        }
+        for iterate in &distances.cooperative {
+            let moves = (&steps - tried) & iterate.primed().given(&open.inputs);
+            if !moves.is_empty() {
+                return Some(moves);
+            }
+        }
+        None
+    }
+
     pub fn view(&mut self) -> WalkView {
-        let (offer, role, game) = (self.offer(), self.role(), &self.solved.game);
-        let (narrator, is_env) = (
-            Narrator {
-                game,
-                names: &self.names,
-            },
-            role == Role::Environment,
-        );
+        let open = self.open_step();
+        let game = &self.solved.game;
         let generated = vars(game.layout.generated.iter().copied(), next);
-        let own: Vec<_> = game
-            .layout
-            .bits(is_env)
-            .map(next)
+        let own_vars = game.layout.bits_of(self.role().side()).map(next);
+        let declared_vars = own_vars
             .filter(|var| !generated.contains(var))
-            .collect();
-        let mut unlisted = offer.legal.exists(&generated);
-        let move_count = unlisted.density() * 2f64.powi(own.len() as i32);
+            .collect_vec();
+        let mut unlisted = open.legal_moves.exists(&generated);
+        let move_count = unlisted.density() * 2f64.powi(declared_vars.len() as i32);
         let mut moves = Vec::new();
         while !unlisted.is_empty() && moves.len() < LISTED_MOVES {
-            let chosen = unlisted.least(&own);
-            unlisted = &unlisted - &game.manager.cube(&chosen);
-            moves.push(game.layout.decode(&[&offer.inputs[..], &chosen].concat()));
+            let chosen = unlisted.least(&declared_vars);
+            unlisted -= game.manager.cube(&chosen);
+            moves.push(game.layout.decode(&[&open.inputs[..], &chosen].concat()));
         }
-        let mut next = narrator.moment(&offer.inputs);
-        let mut defeat = None;
-        if let Some((attacks, aim)) = &offer.attack {
-            let position = self.turns.last().map(|turn| &turn.state);
-            narrator.explain(
-                &mut next,
-                true,
-                &game.rules_at(&game.env, position, &[]),
-                Some(attacks),
-            );
-            narrator.state_aim(&mut next, *aim);
-            let repeated = self.turns.split_last().and_then(|(last, earlier)| {
-                earlier
-                    .iter()
-                    .rposition(|turn| turn.state == last.state && turn.memory == last.memory)
-            });
-            defeat = match (*aim, repeated) {
-                _ if moves.is_empty() => Some(narrator.dead_end(&offer.inputs, &offer.rules)),
-                (Aim::Starve { starved, .. }, Some(earlier)) => narrator
-                    .goal_name(&game.sys, starved)
-                    .map(|name| Ending::Loop {
-                        start: earlier + 1,
-                        starved: name.clone(),
-                    }),
-                _ => None,
-            };
-        }
+
+        let explainer = self.explainer();
+        let next = match &open.env_move {
+            Some(env_move) => {
+                explainer.counter_strategy_moment(self.values(), env_move, &open.inputs)
+            }
+            None => explainer.moment(&open.inputs),
+        };
+        let defeat = match &open.env_move {
+            Some(_) if moves.is_empty() => Some(explainer.dead_end(&open.inputs, &open.rules)),
+            Some(env_move) => self.losing_loop(env_move.objective),
+            None => None,
+        };
         WalkView {
-            role,
-            moments: self.turns.iter().map(|turn| turn.moment.clone()).collect(),
+            role: self.role(),
+            moments: self.played.iter().map(|step| step.moment.clone()).collect(),
             next,
             moves,
             move_count,
             defeat,
         }
+    }
+
+    /// The loop that the last step has closed, if the environment keeps a goal unmet in it.
+    fn losing_loop(&self, objective: EnvObjective) -> Option<Ending> {
+        let EnvObjective::Starve { sys_goal } = objective else {
+            return None;
+        };
+        let (last, earlier) = self.played.split_last()?;
+        let last_visit = earlier.iter().rposition(|step| step.state == last.state)?;
+        Some(Ending::Loop {
+            start: last_visit + 1,
+            starved: self.explainer().sys_goal_name(sys_goal)?,
+        })
     }
 }
