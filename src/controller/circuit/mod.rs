@@ -1,0 +1,10 @@
+//! A controller as a sequential circuit, which the exports to C and AIGER write out.
+
+mod aig;
+mod builder;
+mod extract;
+mod monitors;
+
+pub use self::aig::{Aig, NamedSignal, Port, Signal};
+pub use self::extract::extract;
+pub use self::monitors::Claim;

@@ -1,0 +1,196 @@
+//! Adds the specification's monitors to a controller's circuit, so that a model checker can prove
+//! the controller right.
+//!
+//! The monitors are copied from the specification's own Boolean circuit. No BDD comes between, so
+//! the proof does not rest on the solver. The names of the liveness properties are those that ABC
+//! looks for.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::aig::{NamedSignal, Signal};
+use super::builder::{CircuitBuilder, MonitorLatches};
+use crate::bdd::{next, now};
+use crate::controller::phase::PerPhase;
+use crate::spec::ast::Side;
+use crate::spec::circuit::{Gate, GateId, Wire};
+use crate::symbolic::{FormulaId, FormulaStore};
+
+/// What a circuit with monitors lets a model checker prove.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Claim {
+    /// No initial or safety guarantee is broken while the assumptions hold.
+    #[default]
+    Safety,
+    /// Every system goal is met infinitely often if the assumptions hold for ever.
+    Liveness,
+}
+
+/// What a wire of the specification speaks of.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// Only the state that this step enters, although it is written over current bits.
+    EnteredState,
+    /// The step from the state in the latches to the one that is entered.
+    Transition,
+}
+
+struct MonitorBuilder<'a> {
+    circuit: &'a mut CircuitBuilder,
+    latches: MonitorLatches,
+    store: &'a FormulaStore,
+    formulas: &'a [FormulaId],
+}
+
+/// Adds the monitors of `formulas`. `circuit` must have its outputs, and latches for monitors.
+pub fn add_monitors(
+    circuit: &mut CircuitBuilder,
+    store: &FormulaStore,
+    formulas: &[FormulaId],
+    claim: Claim,
+) {
+    let latches = circuit.latches.monitors.clone();
+    let mut monitors = MonitorBuilder {
+        circuit,
+        latches: latches.expect("a circuit with a claim has latches for monitors"),
+        store,
+        formulas,
+    };
+    let env_keeps_rules = monitors.add_safety_check(Side::Assumption);
+    let sys_keeps_rules = monitors.add_safety_check(Side::Guarantee);
+    let assumptions_hold = monitors.add_assumption_history(env_keeps_rules);
+    match claim {
+        Claim::Safety => {
+            let failure = monitors.circuit.aig.and(assumptions_hold, !sys_keeps_rules);
+            monitors.add_property("guarantee_broken".to_owned(), failure);
+        }
+        Claim::Liveness => {
+            monitors.add_env_goals(assumptions_hold);
+            monitors.add_sys_goals();
+        }
+    }
+}
+
+fn signal_of_wire(gate_signals: &FxHashMap<GateId, Signal>, wire: Wire) -> Signal {
+    let signal = gate_signals[&wire.gate()];
+    if wire.is_inverted() { !signal } else { signal }
+}
+
+impl MonitorBuilder<'_> {
+    fn add_property(&mut self, name: String, signal: Signal) {
+        self.circuit
+            .aig
+            .properties
+            .push(NamedSignal { name, signal });
+    }
+
+    /// Copies the gates behind `wires`, and gives the conjunction of the wires.
+    fn add_wires(&mut self, wires: &[Wire], reading: Reading) -> Signal {
+        let spec_circuit = &self.store.circuit;
+        let CircuitBuilder { aig, signals, .. } = &mut *self.circuit;
+        let mut copied = FxHashMap::default();
+        for gate in spec_circuit.cone_of_influence(wires) {
+            let signal = match spec_circuit.gate(gate) {
+                Gate::True => Signal::TRUE,
+                &Gate::Bit { bit, next: is_next } => {
+                    let is_entered = is_next || reading == Reading::EnteredState;
+                    let var = if is_entered { next(bit) } else { now(bit) };
+                    signals[&var]
+                }
+                Gate::And(operands) => {
+                    aig.all(operands.iter().map(|&wire| signal_of_wire(&copied, wire)))
+                }
+                &Gate::Xor(a, b) => {
+                    let a = signal_of_wire(&copied, a);
+                    let b = signal_of_wire(&copied, b);
+                    aig.if_then_else(a, !b, b)
+                }
+            };
+            copied.insert(gate, signal);
+        }
+        aig.all(wires.iter().map(|&wire| signal_of_wire(&copied, wire)))
+    }
+
+    /// The initial and safety conditions of one side. The system's include the definitions of the
+    /// generated variables, since it sets those.
+    fn safety_wires(&self, side: Side) -> PerPhase<Vec<Wire>> {
+        let store = self.store;
+        let mut wires = PerPhase::<Vec<Wire>>::default();
+        for id in store.on_side(self.formulas, side) {
+            wires.initial.push(store.meaning(id).initial);
+            wires.step.push(store.meaning(id).step);
+        }
+        if side == Side::Guarantee {
+            for id in store.generators_of(self.formulas) {
+                let generator = &store.circuit.generators[id];
+                wires.initial.extend(&generator.initial);
+                wires.step.extend(&generator.step);
+            }
+        }
+        wires
+    }
+
+    fn goal_wires(&self, side: Side) -> Vec<Wire> {
+        let mut goals = Vec::new();
+        for id in self.store.on_side(self.formulas, side) {
+            goals.extend(&self.store.meaning(id).justice);
+        }
+        goals
+    }
+
+    /// Gives the signal that one side stays in range and keeps its safety conditions in this step.
+    fn add_safety_check(&mut self, side: Side) -> Signal {
+        let range_wires = self
+            .store
+            .variables()
+            .iter()
+            .filter(|encoded| encoded.variable.is_input == (side == Side::Assumption))
+            .map(|encoded| encoded.in_range)
+            .collect_vec();
+        let wires = self.safety_wires(side);
+        let is_in_range = self.add_wires(&range_wires, Reading::EnteredState);
+        let keeps_initial = self.add_wires(&wires.initial, Reading::EnteredState);
+        let keeps_step = self.add_wires(&wires.step, Reading::Transition);
+        let keeps_conditions = self.circuit.by_phase(keeps_initial, keeps_step);
+        self.circuit.aig.and(is_in_range, keeps_conditions)
+    }
+
+    /// Gives the signal that the environment has kept its rules in every step up to this one.
+    fn add_assumption_history(&mut self, env_keeps_rules: Signal) -> Signal {
+        let aig = &mut self.circuit.aig;
+        let latch = self.latches.assumption_broken;
+        let assumptions_hold = aig.and(!aig.latch(latch), env_keeps_rules);
+        aig.latch_updates[latch] = !assumptions_hold;
+        assumptions_hold
+    }
+
+    /// Adds a fairness constraint for each environment goal. A first one for the goal `true` rules
+    /// out the runs that break a safety assumption, even if the environment has no goal.
+    fn add_env_goals(&mut self, assumptions_hold: Signal) {
+        let mut goals = vec![Wire::TRUE];
+        goals.extend(self.goal_wires(Side::Assumption));
+        for (number, goal) in goals.into_iter().enumerate() {
+            let is_met = self.add_wires(&[goal], Reading::EnteredState);
+            let counts = self.circuit.aig.and(is_met, assumptions_hold);
+            self.add_property(format!("assume_fair_{number}"), counts);
+        }
+    }
+
+    /// Adds one property for all system goals. It is true in a step if every goal has been met
+    /// since it was last true.
+    fn add_sys_goals(&mut self) {
+        let goals = self.goal_wires(Side::Guarantee);
+        let mut has_been_met = Vec::new();
+        for (latch, goal) in self.latches.goals_met.clone().zip(goals) {
+            let is_met = self.add_wires(&[goal], Reading::EnteredState);
+            let aig = &mut self.circuit.aig;
+            has_been_met.push(aig.or(is_met, aig.latch(latch)));
+        }
+        let aig = &mut self.circuit.aig;
+        let all_met = aig.all(has_been_met.iter().copied());
+        for (latch, signal) in self.latches.goals_met.clone().zip(has_been_met) {
+            aig.latch_updates[latch] = aig.and(signal, !all_met);
+        }
+        self.add_property("assert_fair_0".to_owned(), all_met);
+    }
+}
