@@ -1,8 +1,16 @@
 //! Writes a controller's circuit as AIGER, in ASCII or in binary.
+//!
+//! A file has a header, then the inputs, latches, outputs and gates, and last the symbols. The
+//! binary form leaves out the literals that follow from the numbering, and writes each gate as two
+//! differences.
 
-use itertools::Itertools;
+use crate::controller::circuit::{Aig, NamedSignal, Port};
+use crate::spec::Domain;
 
-use crate::controller::machine::Machine;
+/// The binary form writes a number in groups of this many bits, the lowest group first.
+const GROUP_BITS: u32 = 7;
+/// Set in each byte of a number but the last.
+const MORE_GROUPS: u8 = 1 << GROUP_BITS;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Encoding {
@@ -10,96 +18,131 @@ enum Encoding {
     Binary,
 }
 
-pub fn to_ascii_aiger(machine: &Machine) -> Vec<u8> {
-    write(machine, Encoding::Ascii)
+pub fn to_ascii_aiger(aig: &Aig) -> Vec<u8> {
+    encode(aig, Encoding::Ascii)
 }
 
-pub fn to_binary_aiger(machine: &Machine) -> Vec<u8> {
-    write(machine, Encoding::Binary)
+pub fn to_binary_aiger(aig: &Aig) -> Vec<u8> {
+    encode(aig, Encoding::Binary)
 }
 
 #[deprecated(note = "use `to_ascii_aiger` or `to_binary_aiger`")]
-pub fn to_aiger(machine: &Machine, is_binary: bool) -> Vec<u8> {
+pub fn to_aiger(aig: &Aig, is_binary: bool) -> Vec<u8> {
     if is_binary {
-        to_binary_aiger(machine)
+        to_binary_aiger(aig)
     } else {
-        to_ascii_aiger(machine)
+        to_ascii_aiger(aig)
     }
 }
 
-fn push_number(bytes: &mut Vec<u8>, mut number: u32) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-/// A circuit with monitors has their verdicts as its only outputs, since a model checker takes each for a property.
-fn write(machine: &Machine, encoding: Encoding) -> Vec<u8> {
-    let is_binary = encoding == Encoding::Binary;
-    let bits = |is_input: bool| {
-        let ports = machine
-            .ports
-            .iter()
-            .filter(move |port| port.variable.is_input == is_input);
-        ports
-            .flat_map(|port| {
-                port.bits
-                    .iter()
-                    .enumerate()
-                    .map(|(place, &signal)| (port.bit_name(place), signal))
-            })
-            .collect_vec()
+fn encode(aig: &Aig, encoding: Encoding) -> Vec<u8> {
+    let inputs = named_bits(aig.ports.iter().filter(|port| port.variable.is_input));
+    // A model checker takes every output for a property, so a circuit with monitors has no others.
+    let outputs = if aig.properties.is_empty() {
+        named_bits(aig.ports.iter().filter(|port| !port.variable.is_input))
+    } else {
+        aig.properties.clone()
     };
-    let (inputs, outputs) = (
-        bits(true),
-        if machine.verdicts.is_empty() {
-            bits(false)
-        } else {
-            machine.verdicts.clone()
-        },
-    );
-    let (latches, gates, kind) = (
-        machine.latches.len(),
-        machine.gates.len(),
-        if is_binary { "aig" } else { "aag" },
-    );
-    let mut text = format!(
-        "{kind} {} {} {latches} {} {gates}\n",
-        inputs.len() + latches + gates,
-        inputs.len(),
-        outputs.len()
-    );
-    text.extend(
-        inputs
-            .iter()
-            .filter(|_| !is_binary)
-            .map(|(_, signal)| format!("{signal}\n")),
-    );
-    for (position, following) in machine.latches.iter().enumerate() {
-        text += &if is_binary {
-            format!("{following}\n")
-        } else {
-            format!("{} {following}\n", machine.latch(position))
-        };
+    let mut file = AigerFile {
+        aig,
+        encoding,
+        bytes: Vec::new(),
+    };
+    file.write_header(inputs.len(), outputs.len());
+    if encoding == Encoding::Ascii {
+        file.write_literals(&inputs);
     }
-    text.extend(outputs.iter().map(|(_, signal)| format!("{signal}\n")));
-    let mut bytes = text.into_bytes();
-    for (position, &[a, b]) in machine.gates.iter().enumerate() {
-        match is_binary {
-            true => [machine.gate(position) - a, a - b]
-                .into_iter()
-                .for_each(|delta| push_number(&mut bytes, delta)),
-            false => bytes.extend(format!("{} {a} {b}\n", machine.gate(position)).bytes()),
+    file.write_latches();
+    file.write_literals(&outputs);
+    file.write_gates();
+    file.write_symbols('i', &inputs);
+    file.write_symbols('o', &outputs);
+    file.bytes
+}
+
+/// A Boolean has its own name. The bits of an integer or an enum are `name@0`, `name@1` and so on.
+fn named_bits<'a>(ports: impl Iterator<Item = &'a Port>) -> Vec<NamedSignal> {
+    let mut named = Vec::new();
+    for Port { variable, bits } in ports {
+        for (digit, &signal) in bits.iter().enumerate() {
+            let name = if variable.domain == Domain::Boolean {
+                variable.name.clone()
+            } else {
+                format!("{}@{digit}", variable.name)
+            };
+            named.push(NamedSignal { name, signal });
         }
     }
-    for (letter, named) in [('i', inputs), ('o', outputs)] {
-        bytes.extend(
-            named.iter().enumerate().flat_map(|(position, (name, _))| {
-                format!("{letter}{position} {name}\n").into_bytes()
-            }),
-        );
+    named
+}
+
+struct AigerFile<'a> {
+    aig: &'a Aig,
+    encoding: Encoding,
+    bytes: Vec<u8>,
+}
+
+impl AigerFile<'_> {
+    fn write_line(&mut self, line: &str) {
+        self.bytes.extend(line.as_bytes());
+        self.bytes.push(b'\n');
     }
-    bytes
+
+    fn write_binary_number(&mut self, mut number: u32) {
+        while number >= u32::from(MORE_GROUPS) {
+            self.bytes.push(number as u8 | MORE_GROUPS);
+            number >>= GROUP_BITS;
+        }
+        self.bytes.push(number as u8);
+    }
+
+    fn write_header(&mut self, inputs: usize, outputs: usize) {
+        let format = match self.encoding {
+            Encoding::Ascii => "aag",
+            Encoding::Binary => "aig",
+        };
+        let last_node = self.aig.node_count() - 1;
+        let latches = self.aig.latch_updates.len();
+        let gates = self.aig.gates.len();
+        self.write_line(&format!(
+            "{format} {last_node} {inputs} {latches} {outputs} {gates}"
+        ));
+    }
+
+    fn write_literals(&mut self, signals: &[NamedSignal]) {
+        for named in signals {
+            self.write_line(&named.signal.to_string());
+        }
+    }
+
+    fn write_latches(&mut self) {
+        for (position, update) in self.aig.latch_updates.iter().enumerate() {
+            let latch = self.aig.latch(position);
+            match self.encoding {
+                Encoding::Ascii => self.write_line(&format!("{latch} {update}")),
+                Encoding::Binary => self.write_line(&update.to_string()),
+            }
+        }
+    }
+
+    fn write_gates(&mut self) {
+        for (position, gate) in self.aig.gates.iter().enumerate() {
+            let output = self.aig.gate(position).literal();
+            let larger = gate.larger.literal();
+            let smaller = gate.smaller.literal();
+            match self.encoding {
+                Encoding::Ascii => self.write_line(&format!("{output} {larger} {smaller}")),
+                Encoding::Binary => {
+                    self.write_binary_number(output - larger);
+                    self.write_binary_number(larger - smaller);
+                }
+            }
+        }
+    }
+
+    fn write_symbols(&mut self, kind: char, signals: &[NamedSignal]) {
+        for (position, named) in signals.iter().enumerate() {
+            self.write_line(&format!("{kind}{position} {}", named.name));
+        }
+    }
 }

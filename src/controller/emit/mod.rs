@@ -1,9 +1,23 @@
-//! A controller in the formats of other tools.
+//! Writes a controller in the formats of other tools.
 
 mod aiger;
 mod c;
 mod explicit;
 
-pub use self::aiger::{to_aiger, to_ascii_aiger, to_binary_aiger};
+use std::ops::RangeInclusive;
+
+#[allow(deprecated)]
+pub use self::aiger::to_aiger;
+pub use self::aiger::{to_ascii_aiger, to_binary_aiger};
 pub use self::c::to_c;
 pub use self::explicit::to_slugs_json;
+use crate::spec::Domain;
+
+/// The integers that stand for the values of `domain`. The values of an enum count from 0.
+fn integer_range(domain: &Domain) -> RangeInclusive<i64> {
+    let low = match domain {
+        Domain::Int { low, .. } => *low,
+        Domain::Boolean | Domain::Enum(_) => 0,
+    };
+    low..=low + i64::from(domain.size()) - 1
+}
