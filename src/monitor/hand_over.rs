@@ -1,209 +1,261 @@
 //! Finds the best adaptation that can answer the very step which broke an assumption.
+//!
+//! A solution of the search is realisable from the start of a run, but may not be resumable from
+//! where this run has got to (see `controller::resume`). So there are three stages:
+//!
+//! 1. Each solution is tried as it is, in the order of their ranking.
+//! 2. Before the next is tried, the guarantees that give way in it are excused for ever longer.
+//! 3. If no solution will do, every guarantee that is not to be kept gives way, and as many as can
+//!    be are restored.
+//!
+//! The running system waits meanwhile, so the search is cut short after a fixed amount of BDD work.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
-use crate::controller::{Controller, PendingStep, State};
+use crate::controller::{Controller, PendingStep, State, Takeover};
 use crate::oracle::widest;
 use crate::record::{NodeId, ROOT};
-use crate::search::{Search, enter_outside};
-use crate::spec::Purpose;
+use crate::search::SearchMachine;
 use crate::spec::ast::Side;
-use crate::symbolic::FormulaId;
-use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach};
+use crate::spec::circuit::Bit;
+use crate::spec::{ConstraintId, Purpose};
+use crate::symbolic::{FormulaId, FormulaStore};
+use crate::trace::{Excerpt, Trace};
+use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach, Weakener};
 
+/// A change of controller in the middle of a run.
 pub struct HandOver {
+    /// The adaptation, as a node of the search.
     pub solution: NodeId,
     pub controller: Controller,
+    /// The controller's state once it has answered the pending step.
     pub state: State,
 }
 
-/// The run, with what it remembers of each original pattern given to the weakened instance too: pending responses carry over.
-fn crossroads(search: &mut Search, candidate: &Candidate) -> PendingStep {
-    let (mut traces, weakener) = (search.problem().traces.clone(), search.weakener());
-    let formulas = weakener.formulas(candidate);
-    let store = &mut weakener.store;
-    let automaton = |id: FormulaId| {
-        store
-            .meaning(id)
-            .generators
-            .iter()
-            .map(|&id| &store.circuit.generators[id])
-            .find(|found| !found.justice.is_empty())
-    };
-    for &(constraint, id) in formulas
-        .iter()
-        .filter(|(constraint, id)| weakener.originals[*constraint] != *id)
-    {
-        let Some((old, new)) = automaton(weakener.originals[constraint]).zip(automaton(id)) else {
+/// `search` is over the run so far, whose last step has only inputs. `None` if the guarantees that
+/// are to be kept cannot go on from there.
+pub fn hand_over(search: &mut SearchMachine) -> Option<HandOver> {
+    hand_over_to_solution(search).or_else(|| hand_over_as_last_resort(search))
+}
+
+fn hand_over_to_solution(search: &mut SearchMachine) -> Option<HandOver> {
+    let mut tried = BTreeSet::new();
+    loop {
+        let expansion = search.step();
+        if let Some(stop) = expansion.and_then(|expansion| expansion.stopped) {
+            stop.raise();
+        }
+        let mut is_last_round = expansion.is_none();
+        let work = search.oracle.store().work();
+        let tuning = search.oracle.tuning();
+        // While it is cheap, the search goes on, since a better solution may yet come.
+        if !is_last_round && work <= tuning.wait_for_better {
             continue;
-        };
-        let is_alike = old.bits.len() == new.bits.len()
-            && weakener.problem.spec.constraints()[constraint]
-                .formula
-                .is_instance();
-        for memory in traces
-            .iter_mut()
-            .filter_map(|trace| trace.excerpt.as_mut())
-            .map(|excerpt| &mut excerpt.memory)
-            .filter(|_| is_alike)
-        {
-            let inherited = old.bits.iter().zip(&new.bits).filter_map(|(old, &new)| {
-                Some((new, memory.iter().find(|known| known.0 == *old)?.1))
-            });
-            *memory = memory
-                .iter()
-                .copied()
-                .chain(inherited)
-                .unique_by(|known| known.0)
-                .collect();
+        }
+        for solution in search.exploration.view().solutions() {
+            let is_new = tried.insert(solution);
+            if !is_new {
+                continue;
+            }
+            if let Some(hand_over) = try_solution(search, solution) {
+                return Some(hand_over);
+            }
+            // If a solution keeps every guarantee, there is no other family to wait for.
+            if search.exploration.gives_way(solution).is_empty() {
+                is_last_round = true;
+            }
+        }
+        let has_waited_enough = !tried.is_empty() && work > tuning.wait_for_resumable;
+        if is_last_round || has_waited_enough {
+            return None;
         }
     }
-    PendingStep::new(
-        store,
-        &formulas.iter().map(|formula| formula.1).collect_vec(),
-        &traces,
-    )
 }
 
-fn is_resumable(search: &mut Search, candidate: &Candidate) -> bool {
-    search.oracle.is_realisable(candidate)
-        && crossroads(search, candidate).is_resumable(&search.oracle.solved(candidate, false))
+fn try_solution(search: &mut SearchMachine, solution: NodeId) -> Option<HandOver> {
+    let candidate = search.candidate(solution);
+    for wider in widenings(search.weakener(), candidate) {
+        if is_resumable(search, &wider) {
+            return take_over(search, solution, wider);
+        }
+    }
+    None
 }
 
-/// `candidate` itself, and then with its guarantees giving way for ever longer.
-fn widenings(search: &mut Search, candidate: &Candidate) -> Vec<Candidate> {
-    let (gives_way, weakener) = (search.problem().gives_way(candidate), search.weakener());
-    let guarded = gives_way
-        .into_iter()
-        .filter(|&guarantee| {
-            candidate.excuse_of(guarantee).is_some() || weakener.problem.options.form == Form::Tight
-        })
-        .collect_vec();
-    let ever = widest(weakener, candidate, &guarded);
-    let mut within = |steps| {
-        guarded.iter().fold(ever.clone(), |wider, &guarantee| {
+/// `candidate` itself, and then with its guarantees excused for ever longer after a fault.
+fn widenings(weakener: &mut Weakener, candidate: Candidate) -> Vec<Candidate> {
+    let mut guarantees = weakener.problem.gives_way(&candidate);
+    if weakener.problem.options.form != Form::Tight {
+        guarantees.retain(|&guarantee| candidate.excuse_of(guarantee).is_some());
+    }
+    let for_ever = widest(weakener, &candidate, &guarantees);
+    let mut widenings = vec![candidate.clone()];
+    for reach in [Reach::Within(1), Reach::Within(LONGEST_REACH)] {
+        let mut wider = for_ever.clone();
+        for &guarantee in &guarantees {
             let shape = weakener.shape(guarantee);
-            let excuse = ever.excuse_of(guarantee).map(|excuse| Excuse {
-                reach: Reach::Within(steps),
-                ..excuse.clone()
-            });
-            let is_wider = |excuse: &Excuse| {
-                shape.reaches().contains(&excuse.reach)
-                    && candidate
-                        .excuse_of(guarantee)
-                        .is_none_or(|own| own.reach <= excuse.reach)
+            let Some(lasting) = for_ever.excuse_of(guarantee) else {
+                continue;
             };
-            excuse.filter(is_wider).map_or(wider.clone(), |excuse| {
-                wider.replacing(guarantee, shape.excused(&excuse))
-            })
-        })
-    };
-    [
-        candidate.clone(),
-        within(1),
-        within(LONGEST_REACH),
-        ever.clone(),
-    ]
-    .into_iter()
-    .dedup()
-    .collect()
+            let own_excuse = candidate.excuse_of(guarantee);
+            let is_no_narrower = own_excuse.is_none_or(|own| own.reach <= reach);
+            if is_no_narrower && shape.reaches().contains(&reach) {
+                let excuse = Excuse {
+                    reach,
+                    ..lasting.clone()
+                };
+                wider = wider.replacing(guarantee, shape.excused(&excuse));
+            }
+        }
+        widenings.push(wider);
+    }
+    widenings.push(for_ever);
+    widenings.dedup();
+    widenings
 }
 
-/// Lets every guarantee that is not to be kept give way under `assumptions`, and takes back all that can be, by rank.
-fn last_resort(search: &mut Search, assumptions: &Candidate) -> Option<Candidate> {
-    let (problem, decisions) = (search.problem(), search.exploration.decisions().clone());
-    let by_rank = decisions.prefer.iter().copied().chain(
-        problem
-            .spec
-            .side(Side::Guarantee)
-            .sorted_by_key(|&index| problem.spec.purpose(index) == Purpose::Goal),
-    );
-    let dispensable = by_rank
+fn hand_over_as_last_resort(search: &mut SearchMachine) -> Option<HandOver> {
+    let problem = search.problem();
+    let violated = search.diagnosis().violated(&problem);
+    let weakener = search.weakener();
+    let dropped = weakener.droppings(&violated).into_iter().next()?;
+    let weakened = weakener.merged_assumptions(&dropped, &BTreeSet::new());
+    let assumption_choices = if problem.options.form == Form::Plain {
+        vec![dropped, weakened]
+    } else {
+        vec![weakened]
+    };
+    let best = assumption_choices
+        .iter()
+        .filter_map(|assumptions| strongest_resumable(search, assumptions))
+        .min_by_key(|candidate| candidate.weakened.len())?;
+    take_over(search, ROOT, best)
+}
+
+/// The guarantees that may give way, the most important first: those that the user has ranked, and
+/// then the rest with the goals last.
+fn dispensable_guarantees(search: &SearchMachine) -> Vec<ConstraintId> {
+    let spec = search.oracle.spec();
+    let decisions = search.exploration.decisions();
+    let goals_last = spec
+        .side(Side::Guarantee)
+        .sorted_by_key(|&guarantee| spec.purpose(guarantee) == Purpose::Goal);
+    let ranked = decisions.prefer.iter().copied().chain(goals_last);
+    ranked
         .unique()
         .filter(|guarantee| !decisions.keep.contains(guarantee))
-        .collect_vec();
-    let floors = [
-        widest(search.weakener(), assumptions, &dispensable),
-        assumptions.without(dispensable.iter().copied()),
-    ];
-    let mut best = floors
-        .into_iter()
-        .find(|floor| is_resumable(search, floor))?;
+        .collect()
+}
+
+/// Lets every dispensable guarantee give way under `assumptions`, and then restores as many as the
+/// run can be resumed with, by rank.
+fn strongest_resumable(search: &mut SearchMachine, assumptions: &Candidate) -> Option<Candidate> {
+    let dispensable = dispensable_guarantees(search);
+    let all_excused = widest(search.weakener(), assumptions, &dispensable);
+    let mut best = if is_resumable(search, &all_excused) {
+        all_excused
+    } else {
+        let all_dropped = assumptions.without(dispensable.iter().copied());
+        if !is_resumable(search, &all_dropped) {
+            return None;
+        }
+        all_dropped
+    };
     take_by_halves(vec![dispensable], |guarantees| {
-        let stronger = guarantees
-            .iter()
-            .fold(best.clone(), |stronger, &guarantee| {
-                stronger.restoring(guarantee)
-            });
-        is_resumable(search, &stronger)
-            .then(|| best = stronger)
-            .is_some()
+        let mut stronger = best.clone();
+        for &guarantee in guarantees.iter() {
+            stronger = stronger.restoring(guarantee);
+        }
+        let is_taken = is_resumable(search, &stronger);
+        if is_taken {
+            best = stronger;
+        }
+        is_taken
     });
     Some(best)
 }
 
-fn succeed(search: &mut Search, near: NodeId, candidate: Candidate) -> Option<HandOver> {
-    let solved = search.oracle.solved(&candidate, false);
-    let (controller, state) =
-        crossroads(search, &candidate).take_over(&mut search.weakener().store, &solved)?;
+fn is_resumable(search: &mut SearchMachine, candidate: &Candidate) -> bool {
+    if !search.oracle.is_realisable(candidate) {
+        return false;
+    }
+    let pending = pending_step(search, candidate);
+    pending.is_resumable(&search.oracle.solve(candidate))
+}
+
+/// Has the controller of `candidate` answer, and records it as a solution under the node `parent`.
+fn take_over(search: &mut SearchMachine, parent: NodeId, candidate: Candidate) -> Option<HandOver> {
+    let solved = search.oracle.solve(&candidate);
+    let Takeover { controller, state } =
+        pending_step(search, &candidate).take_over_with(search.oracle.store_mut(), &solved)?;
+    let solution = search.adopt_solution(parent, candidate)?;
     Some(HandOver {
-        solution: enter_outside(search, near, candidate)?,
+        solution,
         controller,
         state,
     })
 }
 
-/// `search` is over the run so far, whose last step has only inputs. `None` if the kept guarantees cannot go on.
-pub fn hand_over(search: &mut Search) -> Option<HandOver> {
-    let (mut tried, mut is_over) = (BTreeSet::new(), false);
-    while !is_over {
-        let step = search.step();
-        if let Some(stop) = step.and_then(|step| step.stopped) {
-            stop.raise();
+/// The last step of the run, as the game of `candidate` sees it.
+fn pending_step(search: &mut SearchMachine, candidate: &Candidate) -> PendingStep {
+    let mut traces = search.problem().traces.clone();
+    let weakener = search.weakener();
+    let formulas = weakener.formulas_of(candidate);
+    for formula in &formulas {
+        let original = weakener.originals[formula.constraint];
+        let constraint = &weakener.problem.spec.constraints()[formula.constraint];
+        if formula.id != original && constraint.formula.is_instance() {
+            inherit_pattern_state(&weakener.store, &mut traces, original, formula.id);
         }
-        is_over = step.is_none();
-        let (work, tuning) = (
-            search.weakener().store.work(),
-            search.weakener().store.tuning(),
-        );
-        let is_due = is_over || work > tuning.wait_for_better;
-        for id in search
-            .exploration
-            .view()
-            .solutions()
-            .into_iter()
-            .filter(|&id| is_due && tried.insert(id))
-        {
-            let resumable = widenings(search, &search.candidate(id))
-                .into_iter()
-                .find(|wider| is_resumable(search, wider));
-            if let Some(successor) = resumable.and_then(|candidate| succeed(search, id, candidate))
-            {
-                return Some(successor);
-            }
-            // A solution that keeps everything has no other family to wait for.
-            is_over |= search.exploration.gives_way(id).is_empty();
-        }
-        // The system is waiting, and the last resort starts from where it is.
-        is_over |= !tried.is_empty() && work > tuning.wait_for_resumable;
     }
-    let (violated, weakener) = (
-        search.diagnosis().violated(&search.problem()),
-        search.weakener(),
-    );
-    let dropped = weakener.droppings(&violated).into_iter().next()?;
-    let narrow = weakener.merged_assumptions(&dropped, &BTreeSet::new());
-    let choices = if search.problem().options.form == Form::Plain {
-        vec![dropped, narrow]
-    } else {
-        vec![narrow]
+    let ids = formulas.iter().map(|formula| formula.id).collect_vec();
+    PendingStep::new(&mut weakener.store, &ids, &traces)
+}
+
+/// Excerpts record the state of the `original` instance of a pattern. This gives that state to the
+/// `weakened` instance too, so that a pending response carries over.
+fn inherit_pattern_state(
+    store: &FormulaStore,
+    traces: &mut [Trace],
+    original: FormulaId,
+    weakened: FormulaId,
+) {
+    let Some(original_bits) = pattern_bits(store, original) else {
+        return;
     };
-    let found = choices
-        .iter()
-        .filter_map(|assumptions| last_resort(search, assumptions));
-    let best = found.min_by_key(|candidate| candidate.weakened.len())?;
-    succeed(search, ROOT, best)
+    let Some(weakened_bits) = pattern_bits(store, weakened) else {
+        return;
+    };
+    if original_bits.len() != weakened_bits.len() {
+        return;
+    }
+    for trace in traces {
+        if let Some(excerpt) = &mut trace.excerpt {
+            copy_recorded_bits(excerpt, original_bits, weakened_bits);
+        }
+    }
+}
+
+/// The bits of the formula's first generator that has a goal, which is its pattern's automaton.
+fn pattern_bits(store: &FormulaStore, id: FormulaId) -> Option<&[Bit]> {
+    let generators = store.meaning(id).generators.iter();
+    let automaton = generators
+        .map(|&generator| &store.circuit.generators[generator])
+        .find(|generator| !generator.justice.is_empty())?;
+    Some(&automaton.bits)
+}
+
+/// Gives each of `targets` the value recorded for its match in `sources`, unless it has its own.
+fn copy_recorded_bits(excerpt: &mut Excerpt, sources: &[Bit], targets: &[Bit]) {
+    let mut copies = Vec::new();
+    for (&source, &target) in sources.iter().zip(targets) {
+        if let Some(&(_, value)) = excerpt.memory.iter().find(|&&(bit, _)| bit == source) {
+            copies.push((target, value));
+        }
+    }
+    let recorded = excerpt.memory.iter().copied();
+    excerpt.memory = recorded.chain(copies).unique_by(|&(bit, _)| bit).collect();
 }
