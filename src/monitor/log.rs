@@ -1,129 +1,158 @@
-//! What is kept of a run that may never end: its beginning, each new kind of incident, and its latest steps.
+//! What is kept of a run that may never end: its beginning, the steps before each new kind of
+//! incident, and its latest steps.
+//!
+//! All but the beginning are excerpts. An excerpt records the generated variables of its first
+//! step, so that formulas about the past can be followed from there.
 
 use std::collections::VecDeque;
-
-use itertools::Itertools;
 
 use crate::bdd::{Set, now};
 use crate::spec::circuit::Bit;
 use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor};
 use crate::trace::{Cell, Excerpt, Trace};
 
-/// A run is kept whole up to this length.
+/// A run is kept whole until it has this many steps or cells.
 const HEAD_STEPS: usize = 2_048;
 const HEAD_CELLS: usize = 1 << 20;
-/// An excerpt has between one and two blocks of this many steps.
+/// An excerpt is a full block of this many steps, and the block that is being filled.
 const BLOCK_STEPS: usize = 32;
-const NAME: &str = "the log";
+const BLOCKS_PER_EXCERPT: usize = 2;
+const TRACE_NAME: &str = "the log";
 
 struct Block {
     first_step: usize,
     cells: Vec<Cell>,
-    /// What the generated variables may be in its first step.
-    memory: Set,
+    /// The values that the generated variables may have in its first step.
+    generated_values: Set,
+}
+
+impl Block {
+    /// The value of a generated bit in the first step, if only one is possible.
+    fn known_value(&self, bit: Bit) -> Option<bool> {
+        let values = &self.generated_values;
+        let is_set = values.manager().cube(&[(now(bit), true)]);
+        let may_be_true = values.intersects(&is_set);
+        let may_be_false = values.intersects(&!is_set);
+        if may_be_true == may_be_false {
+            return None;
+        }
+        Some(may_be_true)
+    }
 }
 
 pub struct Log {
     head: Trace,
     incidents: Vec<Trace>,
-    /// The block before the one being filled, and that one.
-    recent: VecDeque<Block>,
-    /// Keeps track of the original's generated variables.
-    observer: TraceMonitor,
-    generated: Vec<Bit>,
+    /// The last is the one that is being filled.
+    recent_blocks: VecDeque<Block>,
+    /// Keeps track of `generated_bits`, which are those of the original specification.
+    monitor: TraceMonitor,
+    generated_bits: Vec<Bit>,
+    /// The length of the whole run.
+    // RENAME: step_count
     pub steps: usize,
 }
 
+fn start_together(a: &Trace, b: &Trace) -> bool {
+    a.number(0) == b.number(0)
+}
+
 impl Log {
-    pub fn new(store: &mut FormulaStore, observed: &[FormulaId]) -> Self {
+    /// An empty log, whose excerpts will record the generated variables of `observed`.
+    pub(super) fn new(store: &mut FormulaStore, observed: &[FormulaId]) -> Self {
         Self {
-            head: Trace::new(NAME, store.variables().len()),
+            head: Trace::new(TRACE_NAME, store.variables().len()),
             incidents: Vec::new(),
-            recent: VecDeque::new(),
-            observer: store.observer(&[], observed),
-            generated: store.layout(&store.generators_of(observed)).generated,
+            recent_blocks: VecDeque::new(),
+            monitor: store.observer(&[], observed),
+            generated_bits: store.layout(&store.generators_of(observed)).generated,
             steps: 0,
         }
     }
 
+    /// Whether the head still has every step.
     fn is_whole(&self) -> bool {
         self.steps == self.head.len()
     }
 
-    pub fn push(&mut self, step: &[Cell]) {
+    pub(super) fn push(&mut self, step: &[Cell]) {
         if self.is_whole() && self.steps < HEAD_STEPS && self.head.cells.len() < HEAD_CELLS {
             self.head.push(step);
         }
-        if !self.generated.is_empty() {
-            self.observer.advance(step);
+        if !self.generated_bits.is_empty() {
+            self.monitor.advance(step);
         }
         if self.steps.is_multiple_of(BLOCK_STEPS) {
-            self.recent.drain(..self.recent.len().saturating_sub(1));
-            self.recent.push_back(Block {
-                first_step: self.steps,
-                cells: Vec::new(),
-                memory: self.observer.mark().open,
-            });
+            self.start_block();
         }
-        self.recent
-            .back_mut()
-            .into_iter()
-            .for_each(|block| block.cells.extend(step));
+        if let Some(block) = self.recent_blocks.back_mut() {
+            block.cells.extend(step);
+        }
         self.steps += 1;
     }
 
-    fn latest(&self) -> Option<Trace> {
-        let first = self.recent.front().filter(|_| !self.is_whole())?;
-        let value = |&bit: &Bit| {
-            let is_possible = |value| {
-                first
-                    .memory
-                    .intersects(&first.memory.manager().cube(&[(now(bit), value)]))
-            };
-            (is_possible(true) != is_possible(false)).then(|| (bit, is_possible(true)))
-        };
-        let excerpt = Excerpt {
-            first_step: first.first_step,
-            memory: self.generated.iter().filter_map(value).collect(),
-        };
-        let cells = self
-            .recent
-            .iter()
-            .flat_map(|block| &block.cells)
-            .copied()
-            .collect();
+    fn start_block(&mut self) {
+        if self.recent_blocks.len() == BLOCKS_PER_EXCERPT {
+            self.recent_blocks.pop_front();
+        }
+        self.recent_blocks.push_back(Block {
+            first_step: self.steps,
+            cells: Vec::new(),
+            generated_values: self.monitor.mark().open,
+        });
+    }
+
+    /// The latest steps. `None` while the head has them.
+    fn latest_excerpt(&self) -> Option<Trace> {
+        if self.is_whole() {
+            return None;
+        }
+        let first_block = self.recent_blocks.front()?;
+        let mut memory = Vec::new();
+        for &bit in &self.generated_bits {
+            if let Some(value) = first_block.known_value(bit) {
+                memory.push((bit, value));
+            }
+        }
+        let cells = self.recent_blocks.iter().flat_map(|block| &block.cells);
         Some(Trace {
-            cells,
-            excerpt: Some(excerpt),
-            ..Trace::new(NAME, self.head.width)
+            cells: cells.copied().collect(),
+            excerpt: Some(Excerpt {
+                first_step: first_block.first_step,
+                memory,
+            }),
+            ..Trace::new(TRACE_NAME, self.head.width)
         })
     }
 
-    /// Keeps the latest steps for good.
-    pub fn keep_incident(&mut self) {
-        let Some(latest) = self.latest() else { return };
-        self.incidents
-            .pop_if(|last| last.number(0) == latest.number(0));
-        self.incidents.push(latest);
+    /// Keeps the latest steps for good. They replace an incident that they merely continue.
+    pub(super) fn keep_incident(&mut self) {
+        if let Some(latest) = self.latest_excerpt() {
+            self.incidents.pop_if(|last| start_together(last, &latest));
+            self.incidents.push(latest);
+        }
     }
 
     /// All that is kept, in order. The last trace ends with the last step.
     pub fn traces(&self) -> Vec<Trace> {
-        let latest = self.latest();
-        let is_apart = |trace: &&Trace| {
-            latest
-                .as_ref()
-                .is_none_or(|latest| latest.number(0) != trace.number(0))
-        };
-        let earlier = [&self.head]
-            .into_iter()
-            .chain(self.incidents.iter().filter(is_apart))
-            .cloned()
-            .collect_vec();
-        earlier
-            .into_iter()
-            .chain(latest)
-            .filter(|trace| trace.len() > 0)
-            .collect()
+        let mut traces = self.incidents.clone();
+        if let Some(latest) = self.latest_excerpt() {
+            traces.retain(|incident| !start_together(incident, &latest));
+            traces.push(latest);
+        }
+        traces.insert(0, self.head.clone());
+        traces.retain(|trace| trace.len() > 0);
+        traces
+    }
+
+    /// The `traces`, as they would be if the last of them went on with `step`.
+    pub(super) fn traces_followed_by(&self, step: &[Cell]) -> Vec<Trace> {
+        let mut traces = self.traces();
+        let mut last = traces
+            .pop()
+            .unwrap_or_else(|| Trace::new(TRACE_NAME, step.len()));
+        last.push(step);
+        traces.push(last);
+        traces
     }
 }

@@ -1,5 +1,9 @@
 //! Following a running system, and adapting when it breaks an assumption.
+//!
+//! A [`Watch`] only observes. A [`Runner`] is the system's controller too, and so must find an
+//! adaptation that can answer the very step which broke the assumption (see `hand_over`).
 
+mod fault_monitor;
 mod hand_over;
 mod log;
 mod runner;

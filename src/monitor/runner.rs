@@ -1,4 +1,5 @@
-//! A controller that keeps going: it answers inputs, and hands over to an adapted one when they break an assumption.
+//! A controller that keeps going. It answers inputs, and when they break an assumption, it hands
+//! over to the controller of an adaptation, which answers that same step.
 
 use super::hand_over::{HandOver, hand_over};
 use super::watch::Watch;
@@ -8,24 +9,27 @@ use crate::game::Game;
 use crate::record::{Exploration, NodeId};
 use crate::spec::ast::Side;
 use crate::symbolic::FormulaStore;
-use crate::trace::{Cell, Trace};
+use crate::trace::Cell;
 use crate::weaken::Problem;
 
 pub struct Runner {
     pub watch: Watch,
-    /// The controller of the original, and the one that has taken over from it, if any has.
-    first: Controller,
-    successor: Option<Controller>,
+    original_controller: Controller,
+    /// The controller of the latest hand-over, if there has been one.
+    adapted_controller: Option<Controller>,
     pub(super) state: Option<State>,
+    /// The budget for ordinary steps, which has no deadline.
     budget: Budget,
 }
 
 /// The adaptation that took over in a step.
+// RENAME: AdoptedSolution
 pub struct HandedOver {
     pub exploration: Exploration,
     pub solution: NodeId,
 }
 
+// RENAME: AnsweredStep
 pub struct Answered {
     /// The inputs and the outputs.
     pub cells: Vec<Cell>,
@@ -33,8 +37,10 @@ pub struct Answered {
 }
 
 /// Why a step has no answer. The controller is where it was.
+// RENAME: StepFailure
 pub enum Unanswered {
-    /// The inputs break an assumption, and the exploration has only the diagnosis.
+    /// The inputs break an assumption, and no hand-over was wanted. The exploration has only the
+    /// diagnosis.
     Broken(Box<Exploration>),
     /// No adaptation that keeps what must be kept can go on from here.
     Refused(Box<Exploration>),
@@ -42,66 +48,82 @@ pub enum Unanswered {
     Failed(Error),
 }
 
-const BOTH_SIDES: [Side; 2] = [Side::Assumption, Side::Guarantee];
+/// A controller that takes over needs the generated variables of the guarantees too.
+fn watch_both_sides(problem: Problem, budget: &Budget) -> Watch {
+    Watch::new(
+        problem,
+        &[Side::Assumption, Side::Guarantee],
+        budget.clone(),
+    )
+}
 
 impl Runner {
-    /// `None` if the specification is unrealisable. `budget` holds for solving, and but for its deadline, for stepping.
+    /// `None` if the specification is unrealisable. `budget` holds for solving, and without its
+    /// deadline for every later step.
     pub fn new(problem: Problem, budget: &Budget) -> Option<Self> {
-        let (mut store, ids) = FormulaStore::new(&problem.spec, budget.clone());
-        let solved =
-            Some(Game::new(&mut store, &ids).solve()).filter(|solved| solved.is_realisable)?;
-        let (first, budget) = (
-            Controller::new(&mut store, solved.into()),
-            budget.without_deadline(),
-        );
+        let (mut store, formulas) = FormulaStore::new(&problem.spec, budget.clone());
+        let solved = Game::new(&mut store, &formulas).solve();
+        if !solved.is_realisable {
+            return None;
+        }
+        let original_controller = Controller::new(&mut store, solved.into());
+        let budget = budget.without_deadline();
         store.set_budget(budget.clone());
         store.manager.settle();
         Some(Self {
-            watch: Watch::new(problem, &BOTH_SIDES, budget.clone()),
-            first,
-            successor: None,
+            watch: watch_both_sides(problem, &budget),
+            original_controller,
+            adapted_controller: None,
             state: None,
             budget,
         })
     }
 
+    /// The controller that is in charge.
     pub fn controller(&self) -> &Controller {
-        self.successor.as_ref().unwrap_or(&self.first)
+        self.adapted_controller
+            .as_ref()
+            .unwrap_or(&self.original_controller)
     }
 
-    /// Starts a new run, under the original.
+    /// Starts a new run, under the original specification.
     pub fn reset(&mut self) {
-        (self.watch, self.successor, self.state) = (
-            Watch::new(self.watch.problem.clone(), &BOTH_SIDES, self.budget.clone()),
-            None,
-            None,
-        );
+        self.watch = watch_both_sides(self.watch.problem.clone(), &self.budget);
+        self.adapted_controller = None;
+        self.state = None;
     }
 
-    /// Answers the inputs among `cells`. `adapting` gives the budget for a hand-over, or none if there is to be none.
+    /// Answers the inputs among `cells`. If that takes a hand-over, `hand_over_budget` is asked for
+    /// its budget, and may forbid it with `None`.
     pub fn step(
         &mut self,
         cells: &[Cell],
-        adapting: impl FnOnce() -> Option<Budget>,
+        hand_over_budget: impl FnOnce() -> Option<Budget>,
     ) -> Result<Answered, Unanswered> {
-        let outcome = stoppable(|| {
-            let (controller, state) = (self.controller(), self.state.as_ref());
-            let inputs = controller.inputs(cells);
-            match controller
-                .admits(state, &inputs)
-                .then(|| controller.reply(state, &inputs))
-                .flatten()
-            {
-                Some(state) => Ok(Answered {
-                    cells: self.enter(state),
-                    handed_over: None,
-                }),
-                None => self.adapt(&controller.game().layout.decode(&inputs), adapting()),
-            }
-        });
-        outcome.unwrap_or_else(|stop| Err(Unanswered::Stopped(stop)))
+        stoppable(|| self.answer(cells, hand_over_budget)).map_err(Unanswered::Stopped)?
     }
 
+    fn answer(
+        &mut self,
+        cells: &[Cell],
+        hand_over_budget: impl FnOnce() -> Option<Budget>,
+    ) -> Result<Answered, Unanswered> {
+        let controller = self.controller();
+        let state = self.state.as_ref();
+        let inputs = controller.inputs(cells);
+        if controller.admits(state, &inputs)
+            && let Some(next_state) = controller.reply(state, &inputs)
+        {
+            return Ok(Answered {
+                cells: self.enter(next_state),
+                handed_over: None,
+            });
+        }
+        let pending_step = controller.game().layout.decode(&inputs);
+        self.adapt(&pending_step, hand_over_budget())
+    }
+
+    /// Moves to `state`, and gives the step that led there.
     fn enter(&mut self, state: State) -> Vec<Cell> {
         let cells = self.controller().cells(&state);
         self.watch.observe(&cells);
@@ -109,19 +131,15 @@ impl Runner {
         cells
     }
 
-    fn adapt(&mut self, inputs: &[Cell], budget: Option<Budget>) -> Result<Answered, Unanswered> {
-        let mut traces = self.watch.log.traces();
-        traces.extend(
-            traces
-                .is_empty()
-                .then(|| Trace::new("the log", inputs.len())),
-        );
-        traces
-            .last_mut()
-            .into_iter()
-            .for_each(|latest| latest.push(inputs));
+    fn adapt(
+        &mut self,
+        pending_step: &[Cell],
+        budget: Option<Budget>,
+    ) -> Result<Answered, Unanswered> {
+        let traces = self.watch.log.traces_followed_by(pending_step);
         let mut search = self.watch.search(traces).map_err(Unanswered::Failed)?;
         let Some(budget) = budget else {
+            // This records the diagnosis in the exploration.
             search.diagnosis();
             return Err(Unanswered::Broken(search.exploration.into()));
         };
@@ -134,18 +152,20 @@ impl Runner {
         else {
             return Err(Unanswered::Refused(search.exploration.into()));
         };
+        // The new controller keeps the search's BDD manager, which has only small work left to do.
         search.set_budget(self.budget.clone());
         controller.game().manager.settle();
-        self.successor = Some(controller);
+        self.adapted_controller = Some(controller);
         let cells = self.enter(state);
         self.watch.log.keep_incident();
+        let exploration = search.exploration;
         self.watch
-            .adopt(&search.exploration, solution)
+            .adopt(&exploration, solution)
             .map_err(Unanswered::Failed)?;
         Ok(Answered {
             cells,
             handed_over: Some(HandedOver {
-                exploration: search.exploration,
+                exploration,
                 solution,
             }),
         })
