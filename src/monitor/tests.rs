@@ -1,4 +1,5 @@
-//! Model-checks each hand-over. This needs the controller's own state, which no outside test can see.
+//! Model-checks each hand-over. This needs the controller's own state, which no outside test can
+//! see. The oracle writes a step as a *letter*: a number with one bit for each variable.
 
 #[allow(dead_code, reason = "the tests of the whole product use the rest")]
 #[path = "../../tests/product/oracle/mod.rs"]
@@ -17,31 +18,118 @@ use crate::spec::Spec;
 use crate::trace::{Cell, UNKNOWN};
 use crate::weaken::{Form, Options, Problem};
 
-const LONGEST_RUN: usize = 12;
+const RUN_LENGTH: usize = 12;
 
-fn cells_of(inputs: usize) -> Vec<Cell> {
-    (0..NAMES.len())
-        .map(|place| {
-            if place < INPUTS {
-                (inputs >> place & 1) as Cell
-            } else {
-                UNKNOWN
-            }
-        })
-        .collect()
+/// How many hand-overs were checked, to show that the random cases reach each kind.
+#[derive(Debug, Default)]
+struct Coverage {
+    hand_overs: usize,
+    with_a_guarantee_giving_way: usize,
+    after_an_earlier_one: usize,
+}
+
+fn input_cells(letter: usize) -> Vec<Cell> {
+    let mut cells = vec![UNKNOWN; NAMES.len()];
+    for (position, cell) in cells[..INPUTS].iter_mut().enumerate() {
+        *cell = ((letter >> position) & 1) as Cell;
+    }
+    cells
 }
 
 fn letter_of(cells: &[Cell]) -> usize {
-    cells
-        .iter()
-        .enumerate()
-        .map(|(place, &cell)| (cell as usize) << place)
+    let bits = cells.iter().enumerate();
+    bits.map(|(position, &cell)| (cell as usize) << position)
         .sum()
+}
+
+/// A runner that is fed random inputs.
+struct RandomRun<'a> {
+    spec_text: &'a str,
+    runner: Runner,
+    hand_over_budget: Budget,
+    letters: Vec<usize>,
+    hand_over_count: usize,
+}
+
+impl<'a> RandomRun<'a> {
+    fn new(spec_text: &'a str, form: Form, random: &mut Rng) -> Self {
+        let options = Options {
+            form,
+            variants: 1,
+            ..Options::default()
+        };
+        let spec = Spec::parse("s", spec_text).unwrap();
+        let problem = Problem::new(spec, Vec::new(), options).unwrap();
+        let mut hand_over_budget = Budget::default();
+        hand_over_budget.tuning = if random.bool() {
+            Tuning::MINIMAL
+        } else {
+            Tuning::USUAL
+        };
+        Self {
+            spec_text,
+            runner: Runner::new(problem, &Budget::default()).unwrap(),
+            hand_over_budget,
+            letters: Vec::new(),
+            hand_over_count: 0,
+        }
+    }
+
+    /// `None` once the run has its full length. Every step must get an answer.
+    fn step_until_hand_over(&mut self, random: &mut Rng) -> Option<HandedOver> {
+        while self.letters.len() < RUN_LENGTH {
+            let inputs = input_cells(random.usize(..1 << INPUTS));
+            let outcome = self
+                .runner
+                .step(&inputs, || Some(self.hand_over_budget.clone()));
+            let Ok(answered) = outcome else {
+                panic!("no answer after {:?}\n{}", self.letters, self.spec_text)
+            };
+            self.letters.push(letter_of(&answered.cells));
+            if answered.handed_over.is_some() {
+                self.hand_over_count += 1;
+                return answered.handed_over;
+            }
+        }
+        None
+    }
+
+    /// The run just after a hand-over. Steps under an earlier adaptation may have broken what the
+    /// new one keeps, so they are excused.
+    fn history(&self) -> History<'_> {
+        let first_checked = if self.hand_over_count > 1 {
+            self.letters.len() - 1
+        } else {
+            0
+        };
+        let (excused, owed) = self.letters.split_at(first_checked);
+        History { excused, owed }
+    }
+
+    /// The letter and the state that the present controller makes of `inputs` in `state`.
+    fn answer(&self, state: &State, inputs: usize) -> Option<(usize, State)> {
+        let controller = self.runner.controller();
+        let inputs = controller.inputs(&input_cells(inputs));
+        let next_state = controller.reply(Some(state), &inputs)?;
+        Some((letter_of(&controller.cells(&next_state)), next_state))
+    }
+}
+
+impl Coverage {
+    fn count(&mut self, run: &RandomRun, adopted: &HandedOver) {
+        self.hand_overs += 1;
+        if !adopted.exploration.gives_way(adopted.solution).is_empty() {
+            self.with_a_guarantee_giving_way += 1;
+        }
+        if run.hand_over_count > 1 {
+            self.after_an_earlier_one += 1;
+        }
+    }
 }
 
 #[test]
 fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
-    let (mut checked, mut degraded, mut repeated) = (0, 0, 0);
+    let mut coverage = Coverage::default();
     for seed in cases(700) {
         let mut random = Rng::with_seed(seed);
         let lines = if seed % 3 == 0 {
@@ -50,71 +138,28 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
             random_spec(&mut random, 2, 3)
         };
         let original = parsed(&lines);
-        if !is_realisable(&original, false) || is_realisable(&side(&original, false), false) {
+        let guarantees_alone = side(&original, false);
+        // Only a controller that needs its assumptions makes a hand-over hard.
+        if !is_realisable(&original, false) || is_realisable(&guarantees_alone, false) {
             continue;
         }
+        let text = text_of(&lines);
         for form in [Form::Plain, Form::Tight].repeat(2) {
-            let options = Options {
-                form,
-                variants: 1,
-                ..Options::default()
-            };
-            let problem = Problem::new(
-                Spec::parse("s", &text_of(&lines)).unwrap(),
-                Vec::new(),
-                options,
-            )
-            .unwrap();
-            let mut runner = Runner::new(problem, &Budget::default()).unwrap();
-            let mut budget = Budget::default();
-            budget.tuning = if random.bool() {
-                Tuning::MINIMAL
-            } else {
-                Tuning::USUAL
-            };
-            let (mut history, mut is_adapted) = (Vec::new(), false);
-            while history.len() < LONGEST_RUN {
-                let answered = runner.step(&cells_of(random.usize(..1 << INPUTS)), || {
-                    Some(budget.clone())
-                });
-                let Ok(answered) = answered else {
-                    panic!("no answer after {history:?}\n{}", text_of(&lines))
-                };
-                history.push(letter_of(&answered.cells));
-                let Some(HandedOver {
-                    exploration,
-                    solution,
-                }) = answered.handed_over
-                else {
-                    continue;
-                };
-                let (change, controller) = (
-                    json::solution(&exploration, solution, None),
-                    runner.controller(),
-                );
-                let answer = |state: &State, inputs| {
-                    let entered =
-                        controller.reply(Some(state), &controller.inputs(&cells_of(inputs)))?;
-                    Some((letter_of(&controller.cells(&entered)), entered))
-                };
-                // The steps under an earlier adaptation may have broken what this one keeps.
-                let (excused, owed) =
-                    history.split_at(if is_adapted { history.len() - 1 } else { 0 });
+            let mut run = RandomRun::new(&text, form, &mut random);
+            while let Some(adopted) = run.step_until_hand_over(&mut random) {
+                let change = json::solution(&adopted.exploration, adopted.solution, None);
                 let fault = model_check(
                     &applied(&original, &change),
-                    History { excused, owed },
-                    runner.state.clone().unwrap(),
-                    answer,
+                    run.history(),
+                    run.runner.state.clone().unwrap(),
+                    |state, inputs| run.answer(state, inputs),
                 );
-                assert_eq!(fault, None, "{history:?}\n{}{change:#}", text_of(&lines));
-                checked += 1;
-                degraded += usize::from(!exploration.gives_way(solution).is_empty());
-                repeated += usize::from(std::mem::replace(&mut is_adapted, true));
+                assert_eq!(fault, None, "{:?}\n{text}{change:#}", run.letters);
+                coverage.count(&run, &adopted);
             }
         }
     }
-    assert!(
-        checked > 100 && degraded > 30 && repeated > 10,
-        "{checked} {degraded} {repeated}"
-    );
+    assert!(coverage.hand_overs > 100, "{coverage:?}");
+    assert!(coverage.with_a_guarantee_giving_way > 30, "{coverage:?}");
+    assert!(coverage.after_an_earlier_one > 10, "{coverage:?}");
 }
