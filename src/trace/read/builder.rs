@@ -1,8 +1,8 @@
 //! Builds steps and traces from the names and values that a layout finds.
 //!
 //! A log often ends in the middle of a step, because the logger crashed or is still running. So a
-//! step that is broken off is not an error at once. Its error is *deferred*: it is raised if a whole
-//! step follows, and becomes a note if the log ends first.
+//! step that is broken off is not an error at once. Its error is *deferred*: it is raised if a
+//! whole step follows, and becomes a note if the log ends first.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;

@@ -253,8 +253,8 @@ impl Reader {
         Ok(())
     }
 
-    /// Says why no line shows a layout. The likeliest cause is a header whose names are not those of
-    /// variables, so the first line with content is tried as one.
+    /// Says why no line shows a layout. The likeliest cause is a header whose names are not those
+    /// of variables, so the first line with content is tried as one.
     fn diagnose_missing_layout(&mut self) -> Error {
         let first_content = self
             .preamble

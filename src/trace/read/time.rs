@@ -96,7 +96,7 @@ impl Date {
     }
 }
 
-/// The seconds since midnight of `10:00` or `10:00:00.5`, perhaps with AM, PM or an offset from UTC.
+/// The seconds since midnight of `10:00` or `10:00:00.5`, perhaps with AM, PM or a time zone.
 fn parse_time_of_day(text: &str) -> Option<f64> {
     let end = text
         .find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.')

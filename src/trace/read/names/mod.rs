@@ -1,4 +1,4 @@
-//! What each name in a log stands for: a variable, a bit of one, a clock, the loop marker or nothing.
+//! What each name in a log stands for: a variable, a bit, a clock, the loop marker or nothing.
 //!
 //! A name is *resolved* once, when it first appears, and keeps its meaning for the rest of the log.
 

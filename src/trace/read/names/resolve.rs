@@ -66,7 +66,7 @@ impl Names {
         Ok(())
     }
 
-    /// Takes an array to be counted from 1 if a name is just past its end and none is its element 0.
+    /// Counts an array from 1 if one name is just past its end, and none is its element 0.
     fn detect_one_based_arrays(&mut self, names: &[&str], line: usize) -> Result<(), Error> {
         let overruns = names
             .iter()

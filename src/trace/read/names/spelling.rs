@@ -1,4 +1,4 @@
-//! The ways in which a log may spell a name: `req[0]` may be `REQ_0`, `req.0`, `req0` or `bus/req(0)`.
+//! How a log may spell a name: `req[0]` may be `REQ_0`, `req.0`, `req0` or `bus/req(0)`.
 
 use std::iter;
 use std::rc::Rc;
@@ -100,7 +100,8 @@ impl Element {
 }
 
 /// `name`, and then ever shorter endings of the path that it is. If the path ends in a message's
-/// payload, the same follows without that: `a/b.data` gives itself, `b.data`, `data`, `a/b` and `b`.
+/// payload, the same follows without that: `a/b.data` gives itself, `b.data`, `data`, `a/b` and
+/// `b`.
 pub fn path_endings(name: &str) -> impl Iterator<Item = &str> {
     let without_payload = PAYLOAD_SUFFIXES
         .into_iter()

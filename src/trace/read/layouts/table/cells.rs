@@ -1,7 +1,7 @@
 //! Splits a row of a table into its cells.
 //!
-//! This is looser than CSV, because logs are: a quote may follow spaces or be followed by more text,
-//! single quotes are dropped, and runs of spaces may align the columns.
+//! This is looser than CSV, because logs are: a quote may follow spaces or be followed by more
+//! text, single quotes are dropped, and runs of spaces may align the columns.
 
 use std::borrow::Cow;
 

@@ -9,9 +9,10 @@
 //! 1,1,1
 //! ```
 //!
-//! Cells may be parted by commas, semicolons, tabs, bars or spaces. A title may name a variable too,
-//! so until the first row of data a better header replaces the one before. After that row, another
-//! header starts a new trace, unless time counts on. `long` reads tables with a row for each value.
+//! Cells may be parted by commas, semicolons, tabs, bars or spaces. A title may name a variable
+//! too, so until the first row of data a better header replaces the one before. After that row,
+//! another header starts a new trace, unless time counts on. `long` reads tables with a row for
+//! each value.
 
 mod cells;
 mod header;

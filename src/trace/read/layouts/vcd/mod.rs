@@ -14,8 +14,8 @@
 //! ```
 //!
 //! This file reads the declarations. `signals` matches them with the variables, and `changes`
-//! samples the rest into steps. The crates for this format either refuse what GHDL and SystemVerilog
-//! simulators write, or need the whole file.
+//! samples the rest into steps. The crates for this format either refuse what GHDL and
+//! SystemVerilog simulators write, or need the whole file.
 
 mod changes;
 mod signals;
