@@ -1,14 +1,20 @@
-//! The languages that specifications are written in.
+//! The languages that specifications are written in: Spectra, and the two formats of slugs.
+//!
+//! Each implements [`Syntax`]. A file's language is recognised by its content, and not by its name.
 
 mod slugs;
 mod spectra;
 
-use self::slugs::{Slugs, is_slugs, to_spectra};
+use self::slugs::{Slugs, is_slugs};
 pub use self::slugs::{to_slugs, to_structured_slugs};
 use self::spectra::Spectra;
 pub use self::spectra::{parse_expression, with_import_paths};
 use crate::base::Error;
+use crate::spec::ast::Dialect;
 use crate::spec::{Spec, Syntax};
+
+/// What the names of specification files end in.
+pub const EXTENSIONS: [&str; 3] = ["spectra", "structuredslugs", "slugsin"];
 
 impl Spec {
     /// Reads a specification that imports nothing. `name` stands for the file in messages.
@@ -16,7 +22,8 @@ impl Spec {
         Self::parse_with_imports(name, text, |_| Ok(None))
     }
 
-    /// Reads a specification, asking `import` for the text of each imported path; `None` is a missing file.
+    /// Reads a specification, asking `import` for the text of each imported path. `None` is a
+    /// missing file.
     pub fn parse_with_imports(
         name: &str,
         text: &str,
@@ -27,14 +34,11 @@ impl Spec {
     }
 }
 
-/// What the files of specifications end in.
-pub const EXTENSIONS: [&str; 3] = ["spectra", "structuredslugs", "slugsin"];
-
 /// The whole specification printed afresh as Spectra, without its comments.
+// RENAME: to_spectra
 pub fn printed(spec: &Spec) -> String {
-    if spec.dialect() == crate::spec::ast::Dialect::Spectra {
-        spectra::printed(spec)
-    } else {
-        to_spectra(spec)
+    match spec.dialect() {
+        Dialect::Spectra => spectra::printed(spec),
+        Dialect::StructuredSlugs | Dialect::Slugsin => slugs::to_spectra(spec),
     }
 }

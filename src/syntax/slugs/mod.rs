@@ -1,67 +1,66 @@
-//! The two formats of the slugs synthesiser.
+//! The two formats of the slugs synthesiser. Both have sections, with one variable or formula on
+//! each line, and `'` for a next value.
+//!
+//! ```text
+//! .structuredslugs, infix         .slugsin, prefix
+//!
+//! [INPUT]                         [INPUT]
+//! level:0...3                     level@0.0.3
+//!                                 level@1
+//! [OUTPUT]                        [OUTPUT]
+//! pump                            pump
+//! [SYS_TRANS]                     [SYS_TRANS]
+//! level >= 2 -> pump'             | ! level@1 pump'
+//! ```
 
-mod convert;
-mod export;
-mod infix;
-mod prefix;
+mod names;
 mod read;
-mod recover;
-mod rewrite;
 mod sections;
-mod tokens;
-mod variables;
 mod write;
 
 use std::collections::BTreeMap;
 
-pub use self::convert::{to_spectra, to_structured_slugs};
-pub use self::export::to_slugs;
+pub use self::read::is_slugs;
 use self::read::read_document;
-use self::rewrite::rewritten;
-pub use self::sections::is_slugs;
-use self::write::with_primes;
+use self::write::{rewrite, show_with_primes};
+pub use self::write::{to_slugs, to_spectra, to_structured_slugs};
 use super::spectra::BUILT_IN;
 use crate::base::Error;
 use crate::spec::ast::Formula;
-use crate::spec::{File, Importer, Scope, Source, Spec, Syntax};
+use crate::spec::{ConstraintId, File, Importer, Scope, Source, Spec, Syntax};
 
 #[derive(Debug)]
 pub struct Slugs;
 
 impl Syntax for Slugs {
     fn read(&self, name: &str, text: &str, _: Importer) -> Result<Spec, Error> {
-        let main = File::new(name, text, read_document(name, text)?)?.into();
+        let document = read_document(name, text)?;
+        let scope = Scope {
+            main: File::new(name, text, document)?.into(),
+            imports: Vec::new(),
+            missing_imports: Vec::new(),
+            built_in: BUILT_IN.clone(),
+        };
         let source = Source {
             name: name.to_owned(),
             text: text.to_owned(),
             ..Source::default()
         };
-        Spec::new(
-            &Self,
-            source,
-            Scope {
-                main,
-                imports: Vec::new(),
-                missing_imports: Vec::new(),
-                built_in: BUILT_IN.clone(),
-            },
-        )
+        Spec::new(&Self, source, scope)
     }
 
-    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String {
-        rewritten(spec, changes)
+    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+        rewrite(spec, changes)
     }
 
     fn show(&self, formula: &Formula) -> String {
-        match (formula, formula.response()) {
-            (_, Some([trigger, reply])) => {
-                Formula::Response(with_primes(trigger, false), with_primes(reply, false))
-                    .to_string()
-            }
-            (Formula::Plain(temporal, expr), _) => {
-                Formula::Plain(*temporal, with_primes(expr, false)).to_string()
-            }
-            _ => formula.to_string(),
-        }
+        show_with_primes(formula)
     }
+}
+
+/// Runs one level of a recursion over a formula, on a new stack if this one is nearly full.
+fn with_enough_stack<T>(work: impl FnOnce() -> T) -> T {
+    const MIN_FREE_BYTES: usize = 128 << 10;
+    const NEW_STACK_BYTES: usize = 2 << 20;
+    stacker::maybe_grow(MIN_FREE_BYTES, NEW_STACK_BYTES, work)
 }

@@ -1,194 +1,149 @@
-//! What a slugs file declares, with the bits of each integer put together again.
+//! The variables that a slugs file declares, with the bits of each integer put together again.
+//!
+//! ```text
+//! [INPUT]
+//! door                a Boolean
+//! floor:1...4         an integer, in the structured format
+//! load@0.0.3          the two bits of the integer load:0...3, in either format
+//! load@1
+//! ```
 
-use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sections::{Line, Section};
-use super::tokens::{Symbol, Token, tokens};
-use crate::base::{Error, nearest, quoted};
+use super::lines::Line;
+use super::tokens::{Rule, Token, tokenise};
+use crate::base::{Error, Id, nearest, quoted};
 use crate::spec::ast::*;
-use crate::spec::{Domain, Variable};
+use crate::spec::{Domain, Variable, VariableId};
+use crate::syntax::slugs::names::{Step, bit_name, parse_first_bit};
+use crate::syntax::slugs::sections::Section;
 
-/// A name that a formula may use: a variable, or one bit of an integer.
+/// What a name in a formula stands for: a variable, or one bit of an integer.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Reference {
-    pub variable: usize,
+    pub variable: VariableId,
+    /// The bit's place, counted from the least significant.
     pub bit: Option<usize>,
 }
 
+struct Declaration {
+    variable: Variable,
+    span: Span,
+}
+
+/// The variables of a file. It also has the file's text, to make errors that quote it.
 pub struct Declarations<'a> {
-    pub file: &'a str,
-    pub text: &'a str,
-    pub variables: Vec<Variable>,
-    pub spans: Vec<Span>,
+    file: &'a str,
+    text: &'a str,
+    declarations: Vec<Declaration>,
     references: FxHashMap<String, Reference>,
-    /// Whether the file has an integer declared as only the structured format can.
+    /// Whether any integer is declared with its range, as only the structured format can.
     pub has_ranges: bool,
 }
 
-/// What slugs calls a bit of an integer. Bits count from the least, and hold the value less the lowest.
-pub fn bit_name(name: &str, domain: &Domain, place: usize) -> String {
-    match domain {
-        Domain::Boolean => name.to_owned(),
-        _ if place > 0 => format!("{name}@{place}"),
-        Domain::Int { low, high } => format!("{name}@0.{low}.{high}"),
-        Domain::Enum(values) => format!("{name}@0.0.{}", values.len() - 1),
-    }
-}
-
-/// The integer whose first bit has this name.
-fn integer_of(first_bit: &str) -> Option<(&str, Domain)> {
-    let (name, range) = first_bit.rsplit_once("@0.")?;
-    let (low, high) = range
-        .split('.')
-        .map(|bound| bound.parse::<u32>().ok().filter(|bound| *bound < 1 << 30))
-        .collect_tuple()?;
-    (low? < high?).then_some((
-        name,
-        Domain::Int {
-            low: low?.into(),
-            high: high?.into(),
-        },
-    ))
-}
-
 impl<'a> Declarations<'a> {
-    pub fn new(file: &'a str, text: &'a str, lines: &[Line]) -> Result<Self, Error> {
-        let mut declared = Self {
+    pub fn read(file: &'a str, text: &'a str, lines: &[Line]) -> Result<Self, Error> {
+        let mut this = Self {
             file,
             text,
-            variables: Vec::new(),
-            spans: Vec::new(),
+            declarations: Vec::new(),
             references: FxHashMap::default(),
             has_ranges: false,
         };
-        let mut all = Vec::new();
+        let mut as_written = Vec::new();
         for line in lines {
             if let Section::Variables(owner) = line.section {
-                all.push((declared.declaration(line, owner)?, line.span.clone()));
+                let declaration = this.parse_declaration(line, owner)?;
+                this.has_ranges |= declaration.variable.domain != Domain::Boolean;
+                as_written.push(declaration);
             }
         }
-        declared.has_ranges = all
-            .iter()
-            .any(|(variable, _)| variable.domain != Domain::Boolean);
-        let owners: FxHashMap<&str, bool> = all
-            .iter()
-            .map(|(variable, _)| (&*variable.name, variable.is_input))
-            .collect();
-        let limited: FxHashSet<&str> = lines.iter().filter_map(Line::limited).collect();
-        // Without its range lines, slugs lets the bits take every value, and so they stay Booleans.
-        let whole = |bit: &Variable| {
-            let (name, domain) = integer_of(&bit.name)?;
-            let is_bound = domain.size().is_power_of_two()
-                || limited.contains(name) && limited.contains(&*format!("{name}'"));
-            let has_bit =
-                |place| owners.get(&*bit_name(name, &domain, place)) == Some(&bit.is_input);
-            let fits = (0..domain.width()).all(has_bit)
-                && !has_bit(domain.width())
-                && !owners.contains_key(name);
-            (is_bound && fits).then(|| Variable {
-                name: name.to_owned(),
-                domain,
-                is_input: bit.is_input,
-            })
-        };
-        let bits_of = |integer: Variable| {
-            (1..integer.domain.width())
-                .map(move |place| bit_name(&integer.name, &integer.domain, place))
-        };
-        let higher_bits: FxHashSet<String> = all
-            .iter()
-            .filter_map(|(bit, _)| whole(bit))
-            .flat_map(bits_of)
-            .collect();
-        for (variable, span) in all
-            .iter()
-            .filter(|(variable, _)| !higher_bits.contains(&variable.name))
-        {
-            declared.add(whole(variable).unwrap_or_else(|| variable.clone()), span);
+        for declaration in join_bits(&as_written, lines) {
+            this.add(declaration);
         }
-        Ok(declared)
+        Ok(this)
     }
 
-    fn declaration(&self, line: &Line, owner: Owner) -> Result<Variable, Error> {
-        let malformed = || {
-            self.error(
-                &line.span,
-                "expected one variable, as `name` or `name:low...high`",
-            )
+    fn parse_declaration(&self, line: &Line, owner: Owner) -> Result<Declaration, Error> {
+        let Some(tokens) = tokenise(Rule::declaration, line) else {
+            let message = "expected one variable, as `name` or `name:low...high`";
+            return Err(self.error(&line.span, message));
         };
-        let tokens = tokens(Symbol::declaration, line).ok_or_else(malformed)?;
-        let bound = |token: &Token| {
-            token
-                .text
-                .parse::<i32>()
-                .map_err(|_| self.error(&token.span, "this bound is too large"))
-        };
-        let domain = match &tokens[1..] {
-            [low, high] if bound(low)? > bound(high)? => {
+        let mut domain = Domain::Boolean;
+        if let [_name, low, high] = &tokens[..] {
+            let low = self.parse_bound(low)?;
+            let high = self.parse_bound(high)?;
+            if low > high {
                 return Err(self.error(&line.span, "this range is empty"));
             }
-            [low, high] => Domain::Int {
-                low: bound(low)?.into(),
-                high: bound(high)?.into(),
-            },
-            _ => Domain::Boolean,
-        };
-        Ok(Variable {
+            domain = Domain::Int { low, high };
+        }
+        let variable = Variable {
             name: tokens[0].text.to_owned(),
             domain,
             is_input: owner == Owner::Env,
+        };
+        Ok(Declaration {
+            variable,
+            span: line.span.clone(),
         })
     }
 
-    fn add(&mut self, variable: Variable, span: &Span) {
-        let index = self.variables.len();
-        for place in 0..variable.domain.width() {
-            self.references.insert(
-                bit_name(&variable.name, &variable.domain, place),
-                Reference {
-                    variable: index,
-                    bit: Some(place),
-                },
-            );
+    fn parse_bound(&self, token: &Token) -> Result<i64, Error> {
+        match token.text.parse::<i32>() {
+            Ok(bound) => Ok(bound.into()),
+            Err(_) => Err(self.error(&token.span, "this bound is too large")),
         }
-        self.references.insert(
-            variable.name.clone(),
-            Reference {
-                variable: index,
-                bit: None,
-            },
-        );
-        self.variables.push(variable);
-        self.spans.push(span.clone());
+    }
+
+    fn add(&mut self, declaration: Declaration) {
+        let variable = VariableId::new(self.declarations.len());
+        let Variable { name, domain, .. } = &declaration.variable;
+        for place in 0..domain.width() {
+            let reference = Reference {
+                variable,
+                bit: Some(place),
+            };
+            self.references
+                .insert(bit_name(name, domain, place), reference);
+        }
+        // This comes last, because a Boolean has the same name as its only bit.
+        let reference = Reference {
+            variable,
+            bit: None,
+        };
+        self.references.insert(name.clone(), reference);
+        self.declarations.push(declaration);
     }
 
     pub fn error(&self, span: &Span, message: impl Into<String>) -> Error {
         Error::at(self.file, self.text, span.clone(), message)
     }
 
-    pub fn has(&self, name: &str) -> bool {
+    /// Whether `name` is that of a variable or of a bit.
+    pub fn contains(&self, name: &str) -> bool {
         self.references.contains_key(name)
     }
 
-    /// The variable `name`, if `line` may read it now, or in the next step.
-    pub fn read(
+    pub fn variable(&self, id: VariableId) -> &Variable {
+        &self.declarations[id].variable
+    }
+
+    /// What `name`, which stands at `span`, refers to. Fails if `line` may not read it in `step`.
+    pub fn resolve(
         &self,
         line: &Line,
         name: &str,
-        is_next: bool,
+        step: Step,
         span: &Span,
     ) -> Result<Reference, Error> {
         let Some(&reference) = self.references.get(name) else {
-            let near = nearest(
-                name,
-                self.variables.iter().map(|variable| variable.name.as_str()),
-            );
-            return Err(self
-                .error(span, format!("unknown variable {}", quoted(name)))
-                .suggesting(near));
+            let names = self.declarations.iter().map(|known| &*known.variable.name);
+            let error = self.error(span, format!("unknown variable {}", quoted(name)));
+            return Err(error.suggesting(nearest(name, names)));
         };
-        let is_output = !self.variables[reference.variable].is_input;
+        let is_next = step == Step::Next;
+        let is_output = !self.variable(reference.variable).is_input;
         let forbidden = match line.section {
             Section::Formulas(_, Temporal::Initially) if is_next => "a next value",
             Section::Formulas(Side::Assumption, Temporal::Initially) if is_output => "an output",
@@ -197,74 +152,153 @@ impl<'a> Declarations<'a> {
             }
             _ => return Ok(reference),
         };
-        Err(self.error(
-            span,
-            format!(
-                "[{}] cannot read {forbidden}, as it does with {}",
-                line.heading,
-                quoted(name)
-            ),
-        ))
+        let message = format!(
+            "[{}] cannot read {forbidden}, as it does with {}",
+            line.heading,
+            quoted(name)
+        );
+        Err(self.error(span, message))
     }
 
-    pub fn definition(&self, index: usize) -> (Name, Definition) {
-        let (
-            Variable {
-                name,
-                domain,
-                is_input,
-            },
-            span,
-        ) = (&self.variables[index], &self.spans[index]);
-        let bound = |value: i64| Expr {
-            kind: Kind::Int(value),
-            span: span.clone(),
-        };
-        let base = match domain {
-            Domain::Int { low, high } => BaseType::Range(bound(*low), bound(*high)),
-            _ => BaseType::Boolean,
-        };
-        let owner = if *is_input { Owner::Env } else { Owner::Sys };
-        (
-            Name {
-                text: name.clone(),
-                span: span.clone(),
-            },
-            Definition::Variable(
-                owner,
-                TypeExpr {
-                    base,
-                    sizes: Vec::new(),
-                },
-            ),
-        )
+    /// The variables, as a document defines them.
+    pub fn definitions(&self) -> Vec<(Name, Definition)> {
+        self.declarations
+            .iter()
+            .map(Declaration::to_definition)
+            .collect()
     }
 
-    pub fn value(&self, variable: usize, is_next: bool) -> Expr {
-        let name = Expr::name(&self.variables[variable].name);
-        if is_next {
-            Expr::unary(Unary::Next, name)
-        } else {
-            name
+    /// The value of a whole variable in `step`.
+    pub fn variable_expr(&self, variable: VariableId, step: Step) -> Expr {
+        let name = Expr::name(&self.variable(variable).name);
+        match step {
+            Step::Current => name,
+            Step::Next => Expr::unary(Unary::Next, name),
         }
     }
 
-    pub fn expr(&self, Reference { variable, bit }: Reference, is_next: bool) -> Expr {
-        let (Some(place), &Domain::Int { low, .. }) = (bit, &self.variables[variable].domain)
-        else {
-            return self.value(variable, is_next);
+    /// The value of a variable or a bit in `step`. Formulas have no operator for bits, so the bit
+    /// at place `p` of `x` is:
+    ///
+    /// ```text
+    /// (x - low) mod 2^(p+1) >= 2^p
+    /// ```
+    pub fn reference_expr(&self, reference: Reference, step: Step) -> Expr {
+        let mut value = self.variable_expr(reference.variable, step);
+        let Some(place) = reference.bit else {
+            return value;
         };
-        let number = |value: i64| Expr::new(Kind::Int(value));
-        let value = self.value(variable, is_next);
-        let code = if low == 0 {
-            value
+        let Domain::Int { low, .. } = self.variable(reference.variable).domain else {
+            return value;
+        };
+        if low != 0 {
+            value = Expr::binary(Binary::Sub, value, Expr::new(Kind::Int(low)));
+        }
+        let weight = 1 << place;
+        let low_bits = Expr::binary(Binary::Mod, value, Expr::new(Kind::Int(2 * weight)));
+        Expr::binary(Binary::Ge, low_bits, Expr::new(Kind::Int(weight)))
+    }
+}
+
+impl Declaration {
+    fn to_definition(&self) -> (Name, Definition) {
+        let base = match self.variable.domain {
+            Domain::Int { low, high } => BaseType::Range(self.bound(low), self.bound(high)),
+            _ => BaseType::Boolean,
+        };
+        let ty = TypeExpr {
+            base,
+            sizes: Vec::new(),
+        };
+        let owner = if self.variable.is_input {
+            Owner::Env
         } else {
-            Expr::binary(Binary::Sub, value, number(low))
+            Owner::Sys
         };
-        Expr::binary(
-            Binary::Ge,
-            Expr::binary(Binary::Mod, code, number(2 << place)),
-            number(1 << place),
-        )
+        let name = Name {
+            text: self.variable.name.clone(),
+            span: self.span.clone(),
+        };
+        (name, Definition::Variable(owner, ty))
+    }
+
+    fn bound(&self, value: i64) -> Expr {
+        Expr {
+            kind: Kind::Int(value),
+            span: self.span.clone(),
+        }
+    }
+}
+
+/// Replaces the bits of each integer by the integer, which takes the place of its bit 0.
+fn join_bits(as_written: &[Declaration], lines: &[Line]) -> Vec<Declaration> {
+    let finder = IntegerFinder {
+        is_input: as_written
+            .iter()
+            .map(|Declaration { variable, .. }| (&*variable.name, variable.is_input))
+            .collect(),
+        limited: lines.iter().filter_map(Line::limited_integer).collect(),
+    };
+    let mut higher_bits = FxHashSet::default();
+    for declaration in as_written {
+        if let Some(integer) = finder.integer_starting_at(&declaration.variable) {
+            for place in 1..integer.domain.width() {
+                higher_bits.insert(bit_name(&integer.name, &integer.domain, place));
+            }
+        }
+    }
+    let mut joined = Vec::new();
+    for Declaration { variable, span } in as_written {
+        if !higher_bits.contains(&variable.name) {
+            let integer = finder.integer_starting_at(variable);
+            joined.push(Declaration {
+                variable: integer.unwrap_or_else(|| variable.clone()),
+                span: span.clone(),
+            });
+        }
+    }
+    joined
+}
+
+/// Decides which Booleans are the bits of an integer.
+struct IntegerFinder<'a> {
+    /// For each declared name, whether it is an input.
+    is_input: FxHashMap<&'a str, bool>,
+    /// The integers, primed or not, that some line keeps in range.
+    limited: FxHashSet<&'a str>,
+}
+
+impl IntegerFinder<'_> {
+    /// The integer whose bit 0 is `first_bit`, if the file has all of it.
+    fn integer_starting_at(&self, first_bit: &Variable) -> Option<Variable> {
+        let (name, domain) = parse_first_bit(&first_bit.name)?;
+        let integer = Variable {
+            name: name.to_owned(),
+            domain,
+            is_input: first_bit.is_input,
+        };
+        let width = integer.domain.width();
+        let has_exact_bits =
+            (0..width).all(|place| self.has_bit(&integer, place)) && !self.has_bit(&integer, width);
+        let is_name_free = !self.is_input.contains_key(name);
+        if has_exact_bits && is_name_free && self.stays_in_range(&integer) {
+            Some(integer)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the bit is declared, and for the integer's owner.
+    fn has_bit(&self, integer: &Variable, place: usize) -> bool {
+        let name = bit_name(&integer.name, &integer.domain, place);
+        self.is_input.get(name.as_str()) == Some(&integer.is_input)
+    }
+
+    /// Without lines that limit them, slugs lets the bits take every value, even one out of range.
+    fn stays_in_range(&self, integer: &Variable) -> bool {
+        integer.domain.size().is_power_of_two()
+            || [Step::Current, Step::Next]
+                .iter()
+                .all(|step| self.limited.contains(step.spell(&integer.name).as_str()))
     }
 }

@@ -1,63 +1,252 @@
-//! A line of the structured format.
+//! Parses a line of the structured format, by recursive descent.
+//!
+//! ```text
+//! door & floor < 4 -> floor' = floor + 1
+//! X (!moving) <-> () stopped
+//! ```
+//!
+//! `X`, `next` and `()` prime every variable in their operand. Unlike in Spectra, `->` groups to
+//! the left, as all the other operators do.
 
 use std::iter::Peekable;
 
-use super::sections::Line;
-use super::tokens::{Symbol, Token, tokens};
-use super::variables::Declarations;
+use super::declarations::Declarations;
+use super::lines::Line;
+use super::tokens::{Rule, Token, tokenise};
 use crate::base::{Error, limits, quoted};
 use crate::spec::ast::*;
+use crate::syntax::slugs::names::Step;
+use crate::syntax::slugs::with_enough_stack;
 
-/// The infix operators, loosest first. All group to the left.
-const LEVELS: [Symbol; 7] = [
-    Symbol::iff,
-    Symbol::implies,
-    Symbol::xor,
-    Symbol::or,
-    Symbol::and,
-    Symbol::compare,
-    Symbol::plus,
-];
-/// `!` and `X` bind tighter than the levels before this one, and looser than the rest.
-const COMPARISONS: usize = 5;
+pub fn parse_infix(declarations: &Declarations, line: &Line) -> Result<Expr, Error> {
+    let tokens = tokenise(Rule::infix, line).unwrap_or_default();
+    let mut parser = Parser {
+        declarations,
+        line,
+        tokens: tokens.into_iter().peekable(),
+        consumed_end: line.span.start,
+        depth: 0,
+        step: Step::Current,
+    };
+    let expr = parser.formula()?;
+    if parser.tokens.peek().is_some() {
+        return Err(parser.expected("an operator"));
+    }
+    Ok(expr)
+}
 
-struct Reader<'a> {
-    declared: &'a Declarations<'a>,
+struct Parser<'a> {
+    declarations: &'a Declarations<'a>,
     line: &'a Line<'a>,
     tokens: Peekable<std::vec::IntoIter<Token<'a>>>,
     /// Where the last token that was taken ends.
-    end: usize,
+    consumed_end: usize,
+    /// How deep the tree is at this point.
     depth: usize,
-    is_next: bool,
+    /// The step that a variable with no prime is read in.
+    step: Step,
 }
 
-pub fn infix(declared: &Declarations, line: &Line) -> Result<Expr, Error> {
-    let tokens = tokens(Symbol::infix, line)
-        .unwrap_or_default()
-        .into_iter()
-        .peekable();
-    let mut reader = Reader {
-        declared,
-        line,
-        tokens,
-        end: line.span.start,
-        depth: 0,
-        is_next: false,
-    };
-    let expr = reader.level(0)?;
-    if reader.tokens.peek().is_some() {
-        Err(reader.expected("an operator"))
-    } else {
-        Ok(expr)
+impl<'a> Parser<'a> {
+    fn formula(&mut self) -> Result<Expr, Error> {
+        self.chain(Rule::iff)
+    }
+
+    /// Parses one operand of `operator`. This is the table of precedence, loosest first.
+    fn operand_of(&mut self, operator: Rule) -> Result<Expr, Error> {
+        match operator {
+            Rule::iff => self.chain(Rule::implies),
+            Rule::implies => self.chain(Rule::xor),
+            Rule::xor => self.chain(Rule::or),
+            Rule::or => self.chain(Rule::and),
+            // The operand of a unary operator is a whole comparison: `! x = 1` is `!(x = 1)`.
+            Rule::and => self.unary(),
+            Rule::compare => self.chain(Rule::plus),
+            _ => self.atom(),
+        }
+    }
+
+    /// Parses one or more operands with `operator` between them.
+    fn chain(&mut self, operator: Rule) -> Result<Expr, Error> {
+        let start = match self.tokens.peek() {
+            Some(token) => token.span.start,
+            None => self.consumed_end,
+        };
+        let outer_depth = self.depth;
+        let mut left = self.operand_of(operator)?;
+        while let Some(token) = self.take(operator) {
+            let right = self.operand_of(operator)?;
+            let kind = match operator {
+                Rule::and => conjunction(left, right),
+                Rule::or => disjunction(left, right),
+                _ => {
+                    self.deepen(&token.span)?;
+                    Kind::Binary(binary_operator(&token), left.into(), right.into())
+                }
+            };
+            left = Expr {
+                kind,
+                span: start..self.consumed_end,
+            };
+        }
+        self.depth = outer_depth;
+        Ok(left)
+    }
+
+    fn unary(&mut self) -> Result<Expr, Error> {
+        if let Some(not) = self.take(Rule::not) {
+            let operand = self.nested(&not, Self::unary)?;
+            return Ok(Expr {
+                kind: Kind::Unary(Unary::Not, operand.into()),
+                span: not.span.start..self.consumed_end,
+            });
+        }
+        let declarations = self.declarations;
+        let Some(next) = self.take_if(|token| is_next_operator(declarations, token)) else {
+            return self.chain(Rule::compare);
+        };
+        if self.step == Step::Next {
+            return Err(self.looks_too_far(&next.span));
+        }
+        self.step = Step::Next;
+        let operand = self.nested(&next, Self::unary);
+        self.step = Step::Current;
+        operand
+    }
+
+    fn atom(&mut self) -> Result<Expr, Error> {
+        if let Some(open) = self.take(Rule::open) {
+            let inner = self.nested(&open, Self::formula)?;
+            return match self.take(Rule::close) {
+                Some(_) => Ok(inner),
+                None => Err(self.expected("`)`")),
+            };
+        }
+        let Some(token) = self.take_if(|token| matches!(token.rule, Rule::name | Rule::number))
+        else {
+            return Err(self.expected("a variable, a constant or `(`"));
+        };
+        let kind = match token.text {
+            _ if token.rule == Rule::number => self.number(&token)?,
+            "TRUE" | "FALSE" if !self.declarations.contains(token.text) => {
+                Kind::Bool(token.text == "TRUE")
+            }
+            _ => self.variable(&token)?,
+        };
+        Ok(Expr {
+            kind,
+            span: token.span,
+        })
+    }
+
+    fn number(&self, token: &Token) -> Result<Kind, Error> {
+        match token.text.parse::<u32>() {
+            Ok(number) => Ok(Kind::Int(number.into())),
+            Err(_) => Err(self
+                .declarations
+                .error(&token.span, "this number is too large")),
+        }
+    }
+
+    /// Parses the primes after `name`.
+    fn variable(&mut self, name: &Token) -> Result<Kind, Error> {
+        let mut step = self.step;
+        while let Some(_prime) = self.take(Rule::prime) {
+            if step == Step::Next {
+                return Err(self.looks_too_far(&name.span));
+            }
+            step = Step::Next;
+        }
+        let reference = self
+            .declarations
+            .resolve(self.line, name.text, step, &name.span)?;
+        Ok(self.declarations.reference_expr(reference, step).kind)
+    }
+
+    /// Parses what follows a bracket or a unary operator. All recursion passes through here.
+    fn nested(
+        &mut self,
+        opening: &Token,
+        parse: impl FnOnce(&mut Self) -> Result<Expr, Error>,
+    ) -> Result<Expr, Error> {
+        self.deepen(&opening.span)?;
+        let inner = with_enough_stack(|| parse(self));
+        self.depth -= 1;
+        inner
+    }
+
+    fn deepen(&mut self, span: &Span) -> Result<(), Error> {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            let message = format!("this formula nests more than {} deep", limits::NESTING);
+            return Err(self.declarations.error(span, message));
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, rule: Rule) -> Option<Token<'a>> {
+        self.take_if(|token| token.rule == rule)
+    }
+
+    fn take_if(&mut self, is_wanted: impl FnOnce(&Token) -> bool) -> Option<Token<'a>> {
+        let token = self.tokens.next_if(is_wanted)?;
+        self.consumed_end = token.span.end;
+        Some(token)
+    }
+
+    fn expected(&mut self, what: &str) -> Error {
+        match self.tokens.peek() {
+            Some(token) => {
+                let message = format!("expected {what}, found {}", quoted(token.text));
+                self.declarations.error(&token.span, message)
+            }
+            None => {
+                let message = format!("expected {what}, but the line ends");
+                self.declarations.error(&self.line.span, message)
+            }
+        }
+    }
+
+    fn looks_too_far(&self, span: &Span) -> Error {
+        self.declarations
+            .error(span, "a formula can look only one step ahead")
     }
 }
 
-fn operator(token: &Token) -> Binary {
-    match (token.symbol, token.text) {
-        (Symbol::iff, _) => Binary::Iff,
-        (Symbol::implies, _) => Binary::Implies,
-        (Symbol::xor, _) => Binary::Xor,
-        (Symbol::plus, _) => Binary::Add,
+/// `X` and `next` are operators only if no variable has the name.
+fn is_next_operator(declarations: &Declarations, token: &Token) -> bool {
+    match token.text {
+        "X" | "next" => !declarations.contains(token.text),
+        _ => token.rule == Rule::next,
+    }
+}
+
+/// `left & right`, in one flat list if `left` is a conjunction.
+fn conjunction(left: Expr, right: Expr) -> Kind {
+    let mut operands = match left.kind {
+        Kind::And(operands) => operands,
+        _ => vec![left],
+    };
+    operands.push(right);
+    Kind::And(operands)
+}
+
+/// `left | right`, in one flat list if `left` is a disjunction.
+fn disjunction(left: Expr, right: Expr) -> Kind {
+    let mut operands = match left.kind {
+        Kind::Or(operands) => operands,
+        _ => vec![left],
+    };
+    operands.push(right);
+    Kind::Or(operands)
+}
+
+fn binary_operator(token: &Token) -> Binary {
+    match (token.rule, token.text) {
+        (Rule::iff, _) => Binary::Iff,
+        (Rule::implies, _) => Binary::Implies,
+        (Rule::xor, _) => Binary::Xor,
+        (Rule::plus, _) => Binary::Add,
         (_, "<") => Binary::Lt,
         (_, "<=") => Binary::Le,
         (_, ">") => Binary::Gt,
@@ -65,181 +254,4 @@ fn operator(token: &Token) -> Binary {
         (_, "!=") => Binary::Ne,
         _ => Binary::Eq,
     }
-}
-
-impl<'a> Reader<'a> {
-    fn take_if(&mut self, is_wanted: impl FnOnce(&Token) -> bool) -> Option<Token<'a>> {
-        self.tokens
-            .next_if(is_wanted)
-            .inspect(|token| self.end = token.span.end)
-    }
-
-    fn take(&mut self, symbol: Symbol) -> Option<Token<'a>> {
-        self.take_if(|token| token.symbol == symbol)
-    }
-
-    fn expected(&mut self, what: &str) -> Error {
-        match self.tokens.peek() {
-            Some(token) => self.declared.error(
-                &token.span,
-                format!("expected {what}, found {}", quoted(token.text)),
-            ),
-            None => self.declared.error(
-                &self.line.span,
-                format!("expected {what}, but the line ends"),
-            ),
-        }
-    }
-
-    fn deepen(&mut self, span: &Span) -> Result<(), Error> {
-        self.depth += 1;
-        if self.depth <= limits::NESTING {
-            return Ok(());
-        }
-        Err(self.declared.error(
-            span,
-            format!("this formula nests more than {} deep", limits::NESTING),
-        ))
-    }
-
-    fn level(&mut self, level: usize) -> Result<Expr, Error> {
-        let Some(&symbol) = LEVELS.get(level) else {
-            return self.atom();
-        };
-        let (start, outer) = (
-            self.tokens
-                .peek()
-                .map_or(self.end, |token| token.span.start),
-            self.depth,
-        );
-        let operand = |this: &mut Self| {
-            if level + 1 == COMPARISONS {
-                this.unary()
-            } else {
-                this.level(level + 1)
-            }
-        };
-        let mut left = operand(self)?;
-        while let Some(token) = self.take(symbol) {
-            let right = operand(self)?;
-            let kind = match (symbol, left.kind) {
-                (Symbol::and, Kind::And(earlier)) => Kind::And(pushed(earlier, right)),
-                (Symbol::or, Kind::Or(earlier)) => Kind::Or(pushed(earlier, right)),
-                (Symbol::and, kind) => Kind::And(vec![
-                    Expr {
-                        kind,
-                        span: left.span,
-                    },
-                    right,
-                ]),
-                (Symbol::or, kind) => Kind::Or(vec![
-                    Expr {
-                        kind,
-                        span: left.span,
-                    },
-                    right,
-                ]),
-                (_, kind) => {
-                    self.deepen(&token.span)?;
-                    Kind::Binary(
-                        operator(&token),
-                        Expr {
-                            kind,
-                            span: left.span,
-                        }
-                        .into(),
-                        right.into(),
-                    )
-                }
-            };
-            left = Expr {
-                kind,
-                span: start..self.end,
-            };
-        }
-        self.depth = outer;
-        Ok(left)
-    }
-
-    fn inside(
-        &mut self,
-        opening: &Token,
-        read: impl FnOnce(&mut Self) -> Result<Expr, Error>,
-    ) -> Result<Expr, Error> {
-        self.deepen(&opening.span)?;
-        let inner = stacker::maybe_grow(128 << 10, 2 << 20, || read(self));
-        self.depth -= 1;
-        inner
-    }
-
-    fn unary(&mut self) -> Result<Expr, Error> {
-        let declared = self.declared;
-        let is_next = |token: &Token| {
-            token.symbol == Symbol::later
-                || ["X", "next"].contains(&token.text) && !declared.has(token.text)
-        };
-        if let Some(not) = self.take(Symbol::not) {
-            let operand = self.inside(&not, Self::unary)?;
-            return Ok(Expr {
-                span: not.span.start..self.end,
-                ..Expr::unary(Unary::Not, operand)
-            });
-        }
-        let Some(next) = self.take_if(is_next) else {
-            return self.level(COMPARISONS);
-        };
-        if std::mem::replace(&mut self.is_next, true) {
-            return Err(self.too_far(&next.span));
-        }
-        let operand = self.inside(&next, Self::unary);
-        self.is_next = false;
-        operand
-    }
-
-    fn too_far(&self, span: &Span) -> Error {
-        self.declared
-            .error(span, "a formula can look only one step ahead")
-    }
-
-    fn atom(&mut self) -> Result<Expr, Error> {
-        if let Some(open) = self.take(Symbol::open) {
-            let inner = self.inside(&open, |this| this.level(0))?;
-            return self
-                .take(Symbol::close)
-                .map(|_| inner)
-                .ok_or_else(|| self.expected("`)`"));
-        }
-        let Some(Token { symbol, text, span }) =
-            self.take_if(|token| matches!(token.symbol, Symbol::name | Symbol::number))
-        else {
-            return Err(self.expected("a variable, a constant or `(`"));
-        };
-        let kind = match (symbol, text) {
-            (Symbol::number, _) => Kind::Int(
-                text.parse::<u32>()
-                    .map_err(|_| self.declared.error(&span, "this number is too large"))?
-                    .into(),
-            ),
-            (_, "TRUE" | "FALSE") if !self.declared.has(text) => Kind::Bool(text == "TRUE"),
-            _ => {
-                let is_primed = self.take(Symbol::prime).is_some();
-                if is_primed && (self.is_next || self.take(Symbol::prime).is_some()) {
-                    return Err(self.too_far(&span));
-                }
-                let is_next = is_primed || self.is_next;
-                self.declared
-                    .expr(
-                        self.declared.read(self.line, text, is_next, &span)?,
-                        is_next,
-                    )
-                    .kind
-            }
-        };
-        Ok(Expr { kind, span })
-    }
-}
-
-fn pushed(mut operands: Vec<Expr>, last: Expr) -> Vec<Expr> {
-    operands.push(last);
-    operands
 }

@@ -1,28 +1,26 @@
-//! Turns the terms of a prefix line into the formula that a person would read: infix, and with integers for bits.
+//! Recovers from a prefix line the formula that a person would have written.
+//!
+//! ```text
+//! | ! door & x@0.0.3 ! x@1        door -> x = 1
+//! ```
+//!
+//! A term over the bits of integers becomes a comparison where `comparisons` finds one. The other
+//! terms become expressions, operands first. An expression is a tree, which the rest of the program
+//! walks by recursion. So a part that is very deep, or large and shared, becomes a define `part_N`.
 
 use itertools::Itertools;
 
-use super::prefix::{Connective, Term};
-use super::variables::{Declarations, Reference};
-use crate::spec::Domain;
+use super::comparisons::{ComparisonFinder, Support, group_by_support};
+use super::declarations::Declarations;
+use super::prefix::{Connective, Term, TermGraph, TermIndex};
 use crate::spec::ast::*;
 
-/// A part is given a name when it is deeper than this, or when it is shared and larger than the second.
-const DEEPEST: usize = 100;
-const LARGEST_COPY: usize = 12;
-/// The evaluations that one file may spend on finding comparisons, so that reading stays linear.
-const EFFORT: usize = 30_000_000;
-const MOST_INTERVALS: usize = 4;
+/// A deeper part is given a name.
+const MAX_DEPTH: usize = 100;
+/// A part with more terms than this is given a name if it is used more than once.
+const MAX_COPIED_SIZE: usize = 12;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Integer {
-    is_now: bool,
-    variable: usize,
-}
-
-/// The one or two integers whose bits are all that a term reads.
-type Support = Option<Vec<Integer>>;
-
+/// The expression for a term.
 #[derive(Clone)]
 struct Part {
     expr: Expr,
@@ -30,299 +28,164 @@ struct Part {
     size: usize,
 }
 
-pub struct Recovery<'a> {
-    declared: &'a Declarations<'a>,
-    pub defines: Vec<(Name, Definition)>,
-    effort: usize,
-}
-
-fn operands(term: &Term) -> &[usize] {
-    if let Term::Compound(_, operands) = term {
-        operands
-    } else {
-        &[]
-    }
-}
-
-fn joint(supports: &[Support], operands: &[usize]) -> Support {
-    operands.iter().try_fold(Vec::new(), |known, &operand| {
-        let all = known
-            .into_iter()
-            .merge(supports[operand].clone()?)
-            .dedup()
-            .collect_vec();
-        (all.len() <= 2).then_some(all)
-    })
-}
-
-/// The same terms with their supports, and with a term of its own for each stretch of a chain that reads one integer.
-fn grouped(terms: Vec<Term>, root: usize) -> (Vec<Term>, Vec<Support>, usize) {
-    let (mut all, mut supports, mut moved) =
-        (Vec::new(), Vec::<Support>::new(), Vec::<usize>::new());
-    for mut term in terms {
-        if let Term::Compound(connective, operands) = &mut term {
-            operands
-                .iter_mut()
-                .for_each(|operand| *operand = moved[*operand]);
-            let is_alike =
-                |&a: &usize, &b: &usize| supports[a].is_some() && supports[a] == supports[b];
-            let stretches = operands
-                .chunk_by(is_alike)
-                .map(<[usize]>::to_vec)
-                .collect_vec();
-            let gather = |stretch: Vec<usize>| match stretch[..] {
-                [alone] => alone,
-                _ => {
-                    supports.push(joint(&supports, &stretch));
-                    all.push(Term::Compound(*connective, stretch));
-                    all.len() - 1
-                }
-            };
-            if stretches.len() > 1 {
-                *operands = stretches.into_iter().map(gather).collect();
-            }
-        }
-        supports.push(match term {
-            Term::Read {
-                reference: Reference { variable, bit },
-                is_next,
-            } => bit.map(|_| {
-                vec![Integer {
-                    is_now: !is_next,
-                    variable,
-                }]
-            }),
-            _ => joint(&supports, operands(&term)),
-        });
-        moved.push(all.len());
-        all.push(term);
-    }
-    (all, supports, moved[root])
-}
-
-impl<'a> Recovery<'a> {
-    pub fn new(declared: &'a Declarations<'a>) -> Self {
+impl Part {
+    /// A name or a comparison, which counts as a single term.
+    fn atom(expr: Expr) -> Self {
         Self {
-            declared,
-            defines: Vec::new(),
-            effort: EFFORT,
-        }
-    }
-
-    pub fn formula(&mut self, terms: Vec<Term>, root: usize, span: &Span) -> Expr {
-        let (terms, supports, root) = grouped(terms, root);
-        let (mut uses, mut parts) = (vec![0_usize; terms.len()], vec![None; terms.len()]);
-        uses[root] = 1;
-        for index in (0..=root).rev() {
-            if uses[index] > 0 {
-                let found = supports[index]
-                    .as_ref()
-                    .and_then(|integers| self.comparison(&terms, index, integers));
-                parts[index] = found.map(|expr| Part {
-                    expr,
-                    depth: 1,
-                    size: 1,
-                });
-                operands(&terms[index])
-                    .iter()
-                    .filter(|_| parts[index].is_none())
-                    .for_each(|&operand| uses[operand] += 1);
-            }
-        }
-        for index in 0..=root {
-            if uses[index] > 0 && parts[index].is_none() {
-                let inner = operands(&terms[index]).iter().filter_map(|&operand| {
-                    uses[operand] -= 1;
-                    if uses[operand] == 0 {
-                        parts[operand].take()
-                    } else {
-                        parts[operand].clone()
-                    }
-                });
-                let part = self.part(&terms[index], inner.collect());
-                let needs_name =
-                    part.depth > DEEPEST || uses[index] > 1 && part.size > LARGEST_COPY;
-                parts[index] = Some(if needs_name {
-                    self.named(part, span)
-                } else {
-                    part
-                });
-            }
-        }
-        Expr {
-            span: span.clone(),
-            ..parts[root].take().expect("the root is used").expr
-        }
-    }
-
-    fn named(&mut self, part: Part, span: &Span) -> Part {
-        let mut text = format!("part_{}", self.defines.len() + 1);
-        while self.declared.has(&text) {
-            text.push('_');
-        }
-        let expr = Expr::name(&text);
-        self.defines.push((
-            Name {
-                text,
-                span: span.clone(),
-            },
-            Definition::Define(Vec::new(), part.expr),
-        ));
-        Part {
             expr,
             depth: 1,
             size: 1,
         }
     }
+}
 
-    fn part(&self, term: &Term, inner: Vec<Part>) -> Part {
-        let depth = 1 + inner.iter().map(|part| part.depth).max().unwrap_or(0);
-        let size = 1 + inner.iter().map(|part| part.size).sum::<usize>();
-        let mut inner = inner.into_iter().map(|part| part.expr);
-        let mut first = || inner.next().expect("a connective has its operands");
-        let expr = match *term {
-            Term::Constant(value) => Expr::new(Kind::Bool(value)),
-            Term::Read { reference, is_next } => self.declared.expr(reference, is_next),
-            Term::Compound(Connective::Not, _) => Expr::unary(Unary::Not, first()),
-            Term::Compound(Connective::Xor, _) => Expr::binary(Binary::Xor, first(), first()),
-            Term::Compound(Connective::And, _) => Expr::all(inner),
-            Term::Compound(Connective::Or, _) => {
-                let (first, rest) = (first(), inner.collect_vec());
-                let is_negated = |expr: &Expr| matches!(expr.kind, Kind::Unary(Unary::Not, _));
-                match first.kind {
-                    Kind::Unary(Unary::Not, premise)
-                        if rest.len() == 1 || !rest.iter().any(is_negated) =>
-                    {
-                        Expr::binary(Binary::Implies, *premise, Expr::any(rest))
+/// The state of one term while its line is recovered.
+#[derive(Clone, Default)]
+struct Slot {
+    /// How many times its part is still needed.
+    uses: usize,
+    part: Option<Part>,
+}
+
+impl Slot {
+    /// The last use moves the part out, so that only what is shared is copied.
+    fn take_part(&mut self) -> Part {
+        self.uses -= 1;
+        let part = if self.uses == 0 {
+            self.part.take()
+        } else {
+            self.part.clone()
+        };
+        part.expect("a term is built before it is used")
+    }
+}
+
+/// Recovers the prefix lines of one file.
+pub struct Recovery<'a> {
+    declarations: &'a Declarations<'a>,
+    finder: ComparisonFinder<'a>,
+    defines: Vec<(Name, Definition)>,
+}
+
+impl<'a> Recovery<'a> {
+    pub fn new(declarations: &'a Declarations<'a>) -> Self {
+        Self {
+            declarations,
+            finder: ComparisonFinder::new(declarations),
+            defines: Vec::new(),
+        }
+    }
+
+    /// The defines that the recovered formulas refer to.
+    pub fn into_defines(self) -> Vec<(Name, Definition)> {
+        self.defines
+    }
+
+    /// The formula of the line at `span`.
+    pub fn recover(&mut self, graph: TermGraph, span: &Span) -> Expr {
+        let (graph, supports) = group_by_support(graph);
+        let mut slots = self.find_comparisons(&graph, &supports);
+        for index in 0..=graph.root {
+            if slots[index].uses > 0 && slots[index].part.is_none() {
+                self.build_part(&graph.terms[index], index, &mut slots, span);
+            }
+        }
+        Expr {
+            kind: slots[graph.root].take_part().expr.kind,
+            span: span.clone(),
+        }
+    }
+
+    /// Goes down from the root, so that the largest comparisons are found, and counts the uses of
+    /// each term outside them.
+    fn find_comparisons(&mut self, graph: &TermGraph, supports: &[Support]) -> Vec<Slot> {
+        let mut slots = vec![Slot::default(); graph.terms.len()];
+        slots[graph.root].uses = 1;
+        for index in (0..=graph.root).rev() {
+            if slots[index].uses == 0 {
+                continue;
+            }
+            match self.finder.find(&graph.terms, index, &supports[index]) {
+                Some(comparison) => slots[index].part = Some(Part::atom(comparison)),
+                None => {
+                    for &operand in graph.terms[index].operands() {
+                        slots[operand].uses += 1;
                     }
-                    _ => Expr::any([first].into_iter().chain(rest)),
                 }
-            }
-        };
-        Part { expr, depth, size }
-    }
-
-    /// The terms that `root` depends on, earliest first.
-    fn cone(&mut self, terms: &[Term], root: usize) -> Option<Vec<usize>> {
-        let (mut cone, mut pending) = (std::collections::BTreeSet::new(), vec![root]);
-        while let Some(index) = pending.pop() {
-            self.effort = self.effort.checked_sub(4)?;
-            if cone.insert(index) {
-                pending.extend(operands(&terms[index]));
             }
         }
-        Some(cone.into_iter().collect())
+        slots
     }
 
-    /// The term as a few comparisons, of one integer with constants or of two with each other, if it is that.
-    fn comparison(&mut self, terms: &[Term], root: usize, integers: &[Integer]) -> Option<Expr> {
-        let range = |integer: &Integer| match self.declared.variables[integer.variable].domain {
-            Domain::Int { low, high } => low..high + 1,
-            _ => 0..1,
-        };
-        let (first, second) = (
-            range(integers.first()?),
-            integers.get(1).map_or(0..1, range),
-        );
-        let cone = self.cone(terms, root)?;
-        let cases = (first.end - first.start) as usize * (second.end - second.start) as usize;
-        self.effort = self.effort.checked_sub(
-            cases
-                .checked_mul(cone.len())
-                .filter(|work| *work < EFFORT / 8)?,
-        )?;
-        // The truth of the term for each difference of the two, the least first.
-        let least = first.start - (second.end - 1);
-        let mut truths = vec![None; (first.end - second.start - least) as usize];
-        for (a, b) in first.clone().cartesian_product(second.clone()) {
-            let code = |integer: Integer| {
-                if integer == integers[0] {
-                    a - first.start
-                } else {
-                    b - second.start
-                }
-            };
-            let truth = evaluate(terms, &cone, code);
-            if *truths[(a - b - least) as usize].get_or_insert(truth) != truth {
-                return None;
-            }
+    /// Fills the slot of `term`, which is at `index`, from those of its operands.
+    fn build_part(&mut self, term: &Term, index: TermIndex, slots: &mut [Slot], span: &Span) {
+        let mut operands = Vec::new();
+        let mut depth = 1;
+        let mut size = 1;
+        for &operand in term.operands() {
+            let part = slots[operand].take_part();
+            depth = depth.max(part.depth + 1);
+            size += part.size;
+            operands.push(part.expr);
         }
-        let value = |integer: &Integer| self.declared.value(integer.variable, !integer.is_now);
-        let compared = |operator, position: usize| {
-            let (offset, left) = (least + position as i64, value(&integers[0]));
-            let plus = |expr, offset| {
-                if offset > 0 {
-                    Expr::binary(Binary::Add, expr, Expr::new(Kind::Int(offset)))
-                } else {
-                    expr
-                }
-            };
-            match integers.get(1) {
-                Some(other) => {
-                    Expr::binary(operator, plus(left, -offset), plus(value(other), offset))
-                }
-                None => Expr::binary(operator, left, Expr::new(Kind::Int(offset))),
-            }
+        let expr = match *term {
+            Term::Constant(value) => Expr::boolean(value),
+            Term::Variable(reference, step) => self.declarations.reference_expr(reference, step),
+            Term::Compound(connective, _) => connect(connective, operands),
         };
-        intervals(
-            &truths
-                .iter()
-                .map(|truth| *truth == Some(true))
-                .collect_vec(),
-            compared,
-        )
+        let is_shared = slots[index].uses > 1;
+        let part = if depth > MAX_DEPTH || (is_shared && size > MAX_COPIED_SIZE) {
+            Part::atom(self.define(expr, span))
+        } else {
+            Part { expr, depth, size }
+        };
+        slots[index].part = Some(part);
+    }
+
+    /// Adds a define for `body`, and gives its name.
+    fn define(&mut self, body: Expr, span: &Span) -> Expr {
+        let mut text = format!("part_{}", self.defines.len() + 1);
+        while self.declarations.contains(&text) {
+            text.push('_');
+        }
+        let reference = Expr::name(&text);
+        let name = Name {
+            text,
+            span: span.clone(),
+        };
+        self.defines
+            .push((name, Definition::Define(Vec::new(), body)));
+        reference
     }
 }
 
-fn evaluate(terms: &[Term], cone: &[usize], code: impl Fn(Integer) -> i64) -> bool {
-    let mut values = Vec::with_capacity(cone.len());
-    for &index in cone {
-        let mut inner = operands(&terms[index])
-            .iter()
-            .map(|operand| values[cone.partition_point(|other| other < operand)]);
-        let value = match terms[index] {
-            Term::Constant(value) => value,
-            Term::Read {
-                reference: Reference { variable, bit },
-                is_next,
-            } => {
-                code(Integer {
-                    is_now: !is_next,
-                    variable,
-                }) >> bit.unwrap_or(0)
-                    & 1
-                    == 1
-            }
-            Term::Compound(Connective::Not, _) => inner.next() == Some(false),
-            Term::Compound(Connective::And, _) => inner.all(|value| value),
-            Term::Compound(Connective::Or, _) => inner.any(|value| value),
-            Term::Compound(Connective::Xor, _) => inner.next() != inner.next(),
-        };
-        values.push(value);
+fn connect(connective: Connective, mut operands: Vec<Expr>) -> Expr {
+    match connective {
+        Connective::Not => Expr::unary(Unary::Not, operands.remove(0)),
+        Connective::And => Expr::all(operands),
+        Connective::Or => disjunction_or_implication(operands),
+        Connective::Xor => {
+            let (left, right) = operands
+                .into_iter()
+                .collect_tuple()
+                .expect("`^` has two operands");
+            Expr::binary(Binary::Xor, left, right)
+        }
     }
-    values[cone.len() - 1]
 }
 
-/// Holds at just the positions where `truths` does, given a way to compare with a position.
-fn intervals(truths: &[bool], compared: impl Fn(Binary, usize) -> Expr) -> Option<Expr> {
-    if let (Ok(only), true) = (
-        truths.iter().positions(|truth| !truth).exactly_one(),
-        truths.len() > 2,
-    ) {
-        return Some(compared(Binary::Ne, only));
-    }
-    let holding = truths.iter().positions(|truth| *truth).collect_vec();
-    let stretches = holding.chunk_by(|a, b| a + 1 == *b).collect_vec();
-    let interval = |stretch: &&[usize]| match **stretch {
-        [only] => compared(Binary::Eq, only),
-        _ => {
-            let (low, high) = (stretch[0], stretch[stretch.len() - 1]);
-            let bounds = [
-                (low > 0).then(|| compared(Binary::Ge, low)),
-                (high + 1 < truths.len()).then(|| compared(Binary::Le, high)),
-            ];
-            Expr::all(bounds.into_iter().flatten())
+/// Prefix notation has no `->`, so `!a | b | c` was probably `a -> b | c`. In a longer clause with
+/// several negations nothing shows which is the premise, and so it stays a disjunction.
+fn disjunction_or_implication(mut operands: Vec<Expr>) -> Expr {
+    let first = operands.remove(0);
+    let rest = operands;
+    let has_other_negation = rest
+        .iter()
+        .any(|operand| matches!(operand.kind, Kind::Unary(Unary::Not, _)));
+    match first.kind {
+        Kind::Unary(Unary::Not, premise) if rest.len() == 1 || !has_other_negation => {
+            Expr::binary(Binary::Implies, *premise, Expr::any(rest))
         }
-    };
-    (stretches.len() <= MOST_INTERVALS).then(|| Expr::any(stretches.iter().map(interval)))
+        _ => Expr::any([first].into_iter().chain(rest)),
+    }
 }

@@ -2,34 +2,30 @@
 
 use pest::Parser;
 
-use super::sections::Line;
+use super::lines::Line;
 use crate::spec::ast::Span;
 
 #[derive(pest_derive::Parser)]
-#[grammar = "syntax/slugs/grammar.pest"]
+#[grammar = "syntax/slugs/read/grammar.pest"]
 struct Grammar;
-
-pub type Symbol = Rule;
 
 #[derive(Clone)]
 pub struct Token<'a> {
-    pub symbol: Symbol,
+    pub rule: Rule,
     pub text: &'a str,
     pub span: Span,
 }
 
-/// `None` if the line is not of this `kind`.
-pub fn tokens<'a>(kind: Symbol, line: &Line<'a>) -> Option<Vec<Token<'a>>> {
-    let pairs = Grammar::parse(kind, line.text)
-        .ok()?
-        .filter(|pair| pair.as_rule() != Rule::EOI);
-    let token = |pair: pest::iterators::Pair<'a, Rule>| {
-        let span = line.span.start + pair.as_span().start()..line.span.start + pair.as_span().end();
-        Token {
-            symbol: pair.as_rule(),
+/// `None` if the line does not match `line_rule`. Every line matches `prefix` and `infix`.
+pub fn tokenise<'a>(line_rule: Rule, line: &Line<'a>) -> Option<Vec<Token<'a>>> {
+    let pairs = Grammar::parse(line_rule, line.text).ok()?;
+    let offset = line.span.start;
+    let tokens = pairs
+        .filter(|pair| pair.as_rule() != Rule::EOI)
+        .map(|pair| Token {
+            rule: pair.as_rule(),
             text: pair.as_str(),
-            span,
-        }
-    };
-    Some(pairs.map(token).collect())
+            span: offset + pair.as_span().start()..offset + pair.as_span().end(),
+        });
+    Some(tokens.collect())
 }

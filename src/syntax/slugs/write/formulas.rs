@@ -1,244 +1,245 @@
-//! Formulas as lines that slugs reads. It has no past operators, so those become outputs that remember.
+//! Writes the formulas of a solution as lines of a slugs file, in that file's notation.
+//!
+//! slugs has no past operators and no response pattern. Each becomes a *memory output* `m`, which
+//! is false at first and is then updated by a guarantee:
+//!
+//! ```text
+//! formula           written as         update
+//! PREV a            m                  m' <-> a
+//! ONCE a            m | a              m' <-> m | a
+//! G(a -> F b)       the goal !m        m' <-> (m | a) & !b
+//! ```
+
+use std::mem;
 
 use itertools::Itertools;
 
-use super::export::{buffered, spelled_out};
-use super::sections::{MEMORY_MARK, Section};
-use super::variables::bit_name;
+use super::exprs::{map_operands, spelled_name, structured_line};
+use super::wires::{WirePrinter, in_structured_file};
 use crate::spec::Spec;
 use crate::spec::ast::*;
 use crate::spec::circuit::Circuit;
+use crate::syntax::slugs::names::{Step, bit_name};
+use crate::syntax::slugs::sections::{Entry, MEMORY_COMMENT, OUTPUT, SYS_INIT, SYS_TRANS, Section};
+use crate::syntax::slugs::with_enough_stack;
 
-/// An output that is false at first, and then has the value of `update` over the step just taken.
 struct Memory {
     name: String,
-    /// What it remembers, so that one output serves all who ask.
+    /// What it remembers, so that all formulas which need the same can share one output.
     key: String,
+    /// Its next value.
     update: Expr,
 }
 
-pub struct Writer<'a> {
+/// Writes formulas, and collects the memory outputs that they need.
+pub struct FormulaWriter<'a> {
     spec: &'a Spec,
+    /// A copy of the specification's, to which the parts that are written in bits are added.
     circuit: Circuit,
     memories: Vec<Memory>,
 }
 
-/// A variable that is written as `text`.
-fn leaf(text: &str, is_next: bool) -> Expr {
-    let name = Expr::name(text);
-    let meaning = if is_next {
-        Expr::unary(Unary::Next, name)
-    } else {
-        name
-    };
-    Expr::new(Kind::Spelled(
-        format!("{text}{}", if is_next { "'" } else { "" }),
-        meaning.into(),
-    ))
-}
-
-/// `expr` with primes for `next`, as far as it can have them, for the screen.
-pub fn with_primes(expr: &Expr, is_next: bool) -> Expr {
-    match &expr.kind {
-        Kind::Name(name) | Kind::Defined(name, _) => leaf(name, is_next),
-        Kind::Unary(Unary::Next, inner) => with_primes(inner, true),
-        Kind::Unary(Unary::Prev, inner) if is_next => with_primes(inner, false),
-        Kind::Unary(Unary::Once, _) if is_next => {
-            Expr::unary(Unary::Next, with_primes(expr, false))
-        }
-        _ => mapped(expr, |operand| with_primes(operand, is_next)),
-    }
-}
-
-pub fn mapped(expr: &Expr, mut change: impl FnMut(&Expr) -> Expr) -> Expr {
-    stacker::maybe_grow(128 << 10, 2 << 20, || {
-        Expr::new(match &expr.kind {
-            Kind::And(operands) => Kind::And(operands.iter().map(change).collect()),
-            Kind::Or(operands) => Kind::Or(operands.iter().map(change).collect()),
-            Kind::Unary(operator, operand) => Kind::Unary(*operator, change(operand).into()),
-            Kind::Binary(operator, left, right) => {
-                Kind::Binary(*operator, change(left).into(), change(right).into())
-            }
-            other => other.clone(),
-        })
-    })
-}
-
-/// In the spelling of the structured format. Its compiler fails on `^`, so that is avoided.
-pub fn structured(expr: &Expr) -> Expr {
-    match &expr.kind {
-        Kind::Bool(value) => leaf(if *value { "TRUE" } else { "FALSE" }, false),
-        Kind::Binary(Binary::Xor, left, right) => Expr::unary(
-            Unary::Not,
-            Expr::binary(Binary::Iff, structured(left), structured(right)),
-        ),
-        _ => mapped(expr, structured),
-    }
-}
-
-impl<'a> Writer<'a> {
+impl<'a> FormulaWriter<'a> {
     pub fn new(spec: &'a Spec) -> Self {
         Self {
             spec,
-            circuit: spec.lowered().0.clone(),
+            circuit: spec.circuit().clone(),
             memories: Vec::new(),
         }
     }
 
-    /// The output that remembers `subject`. `update` is given that output, and says what it is in the next step.
-    fn memory(&mut self, stem: &str, subject: &[&Expr], update: impl FnOnce(Expr) -> Expr) -> Expr {
-        let key = format!("{stem} {}", subject.iter().join(", "));
-        if let Some(known) = self.memories.iter().find(|memory| memory.key == key) {
-            return leaf(&known.name, false);
+    /// The line for `formula`, and the section that it belongs in.
+    pub fn write(&mut self, side: Side, formula: &Formula) -> Entry {
+        if let Some(response) = formula.as_response() {
+            let goal = self.response_goal(response);
+            return Entry::new(Section::Formulas(side, Temporal::Justice), self.line(&goal));
         }
-        let is_free = |name: &String| {
-            !self.spec.has_name(name) && self.memories.iter().all(|memory| memory.name != *name)
+        let Formula::Plain(temporal, expr) = formula else {
+            unreachable!("a slugs line is weakened to plain formulas and responses");
         };
-        let name = (1..)
-            .map(|number| format!("{stem}_{number}"))
-            .find(is_free)
-            .unwrap_or_default();
-        let output = leaf(&name, false);
-        self.memories.push(Memory {
-            name,
-            key,
-            update: update(output.clone()),
+        let expr = self.without_past(expr, Step::Current);
+        Entry::new(Section::Formulas(side, *temporal), self.line(&expr))
+    }
+
+    /// The lines that declare and define the memory outputs of all that has been written.
+    pub fn into_memory_entries(mut self) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        for Memory { name, update, .. } in mem::take(&mut self.memories) {
+            let comment = format!("{MEMORY_COMMENT}: {name}");
+            let rule = Expr::binary(Binary::Iff, spelled_name(&name, Step::Next), update);
+            entries.push(Entry::new(OUTPUT, format!("{comment}\n{name}")));
+            entries.push(Entry::new(SYS_INIT, format!("{comment}\n! {name}")));
+            entries.push(Entry::new(
+                SYS_TRANS,
+                format!("{comment}\n{}", self.line(&rule)),
+            ));
+        }
+        entries
+    }
+
+    /// The goal that no trigger is waiting for its reply.
+    fn response_goal(&mut self, response: ResponseParts) -> Expr {
+        let trigger = self.without_past(response.trigger, Step::Current);
+        let reply = self.without_past(response.reply, Step::Current);
+        let waiting = self.memory_output("waiting", &[&trigger, &reply], |waiting| {
+            Expr::all([Expr::any([waiting, trigger.clone()]), reply.negated()])
         });
+        waiting.negated()
+    }
+
+    /// The value of `expr` in `step`, with primes for `next` and memory outputs for past operators.
+    fn without_past(&mut self, expr: &Expr, step: Step) -> Expr {
+        match &expr.kind {
+            Kind::Name(name) => spelled_name(name, step),
+            Kind::Defined(_, body) | Kind::Spelled(_, body) => self.without_past(body, step),
+            Kind::Unary(Unary::Next, inner) => self.without_past(inner, Step::Next),
+            Kind::Unary(Unary::Prev, inner) => {
+                let current = self.without_past(inner, Step::Current);
+                match step {
+                    Step::Next => current,
+                    Step::Current => {
+                        self.memory_output("just_before", &[&current], |_| current.clone())
+                    }
+                }
+            }
+            Kind::Unary(Unary::Once, inner) => {
+                let current = self.without_past(inner, Step::Current);
+                let earlier = self.memory_output("ever_before", &[&current], |earlier| {
+                    Expr::any([earlier, current.clone()])
+                });
+                let mut occasions = vec![earlier, current];
+                if step == Step::Next {
+                    occasions.push(self.without_past(inner, Step::Next));
+                }
+                Expr::any(occasions)
+            }
+            _ => map_operands(expr, |operand| self.without_past(operand, step)),
+        }
+    }
+
+    /// The memory output of this `kind` for `operands`, which is added if it is new. `update` is
+    /// given its current value, and gives its next.
+    fn memory_output(
+        &mut self,
+        kind: &str,
+        operands: &[&Expr],
+        update: impl FnOnce(Expr) -> Expr,
+    ) -> Expr {
+        let key = format!("{kind} {}", operands.iter().join(", "));
+        if let Some(known) = self.memories.iter().find(|memory| memory.key == key) {
+            return spelled_name(&known.name, Step::Current);
+        }
+        let name = self.unused_name(kind);
+        let output = spelled_name(&name, Step::Current);
+        let update = update(output.clone());
+        self.memories.push(Memory { name, key, update });
         output
     }
 
-    /// `expr` with primes, and with outputs in place of past operators.
-    fn present(&mut self, expr: &Expr, is_next: bool) -> Expr {
+    fn unused_name(&self, stem: &str) -> String {
+        let mut number = 1;
+        loop {
+            let name = format!("{stem}_{number}");
+            let is_memory = self.memories.iter().any(|memory| memory.name == name);
+            if !is_memory && !self.spec.has_name(&name) {
+                return name;
+            }
+            number += 1;
+        }
+    }
+
+    /// `expr`, which has no past operators, in the notation of the user's file.
+    fn line(&mut self, expr: &Expr) -> String {
+        if self.spec.dialect() == Dialect::Slugsin {
+            self.prefix(expr)
+        } else if expr.walk().any(|part| self.lacks_infix_form(part)) {
+            in_structured_file(&self.prefix(expr))
+        } else {
+            structured_line(expr)
+        }
+    }
+
+    /// Reading a prefix line brings in defines, and arithmetic for single bits. slugs has neither.
+    fn lacks_infix_form(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            Kind::Name(name) => leaf(name, is_next),
-            Kind::Defined(_, body) | Kind::Spelled(_, body) => self.present(body, is_next),
-            Kind::Unary(Unary::Next, inner) => self.present(inner, true),
-            Kind::Unary(Unary::Prev, inner) if is_next => self.present(inner, false),
-            Kind::Unary(Unary::Prev, inner) => {
-                let inner = self.present(inner, false);
-                self.memory("just_before", &[&inner], |_| inner.clone())
-            }
-            Kind::Unary(Unary::Once, inner) => {
-                let now = self.present(inner, false);
-                let before = self.memory("ever_before", &[&now], |before| {
-                    Expr::any([before, now.clone()])
-                });
-                Expr::any(
-                    [before, now]
-                        .into_iter()
-                        .chain(is_next.then(|| self.present(inner, true))),
-                )
-            }
-            _ => mapped(expr, |operand| self.present(operand, is_next)),
+            Kind::Spelled(text, _) => self.is_define(text),
+            Kind::Binary(Binary::Mod | Binary::Sub, ..) => true,
+            _ => false,
         }
     }
 
-    /// The section that `formula` belongs in, and its line there.
-    pub fn line(&mut self, side: Side, formula: &Formula) -> (Section, String) {
-        let (temporal, expr) = match (formula, formula.response()) {
-            (_, Some([trigger, reply])) => {
-                let (trigger, reply) = (self.present(trigger, false), self.present(reply, false));
-                let update =
-                    |waiting| Expr::all([Expr::any([waiting, trigger.clone()]), reply.negated()]);
-                (
-                    Temporal::Justice,
-                    self.memory("waiting", &[&trigger, &reply], update)
-                        .negated(),
-                )
-            }
-            (Formula::Plain(temporal, expr), _) => (*temporal, self.present(expr, false)),
-            _ => unreachable!("a slugs line is weakened to plain formulas and responses"),
-        };
-        (Section::Formulas(side, temporal), self.text(&expr))
+    /// Whether `word` is the name of a define, primed or not.
+    fn is_define(&self, word: &str) -> bool {
+        let name = word.trim_end_matches('\'');
+        matches!(self.spec.definition(name), Some(Definition::Define(..)))
     }
 
-    fn is_part(&self, expr: &Expr) -> bool {
-        let is_define = |name: &str| {
-            matches!(
-                self.spec.scope.main.definition(name),
-                Some(Definition::Define(..))
-            )
-        };
-        matches!(&expr.kind, Kind::Spelled(text, _) if is_define(text.trim_end_matches('\'')))
-    }
-
-    fn text(&mut self, expr: &Expr) -> String {
-        let needs_bits = |part: &Expr| {
-            self.is_part(part) || matches!(part.kind, Kind::Binary(Binary::Mod | Binary::Sub, ..))
-        };
-        match self.spec.dialect() {
-            Dialect::Slugsin => self.prefix(expr),
-            // The compiler of slugs passes a buffer through unread.
-            _ if expr.walk().any(needs_bits) => format!("$ 1 {}", self.prefix(expr)),
-            _ => structured(expr).to_string(),
-        }
-    }
-
+    /// Keeps the Boolean structure of `expr`, and writes only comparisons and defines in bits.
     fn prefix(&mut self, expr: &Expr) -> String {
-        let is_part = self.is_part(expr);
-        let mut led = |lead: &str| {
-            let operands = expr
-                .operands()
-                .into_iter()
-                .map(|operand| stacker::maybe_grow(128 << 10, 2 << 20, || self.prefix(operand)));
-            format!("{lead}{}", operands.format(" "))
+        let operators = match &expr.kind {
+            Kind::Bool(false) => return "0".to_owned(),
+            Kind::Bool(true) => return "1".to_owned(),
+            Kind::Spelled(text, _) if !self.is_define(text) => return text.clone(),
+            Kind::Unary(Unary::Not, _) => "! ".to_owned(),
+            Kind::And(operands) => "& ".repeat(operands.len() - 1),
+            Kind::Or(operands) => "| ".repeat(operands.len() - 1),
+            Kind::Binary(Binary::Implies, ..) => "| ! ".to_owned(),
+            Kind::Binary(Binary::Iff, ..) => "! ^ ".to_owned(),
+            Kind::Binary(Binary::Xor, ..) => "^ ".to_owned(),
+            _ => return self.prefix_over_bits(expr),
         };
-        match &expr.kind {
-            Kind::Bool(value) => u8::from(*value).to_string(),
-            Kind::Spelled(text, _) if !is_part => text.clone(),
-            Kind::Unary(Unary::Not, _) => led("! "),
-            Kind::And(operands) => led(&"& ".repeat(operands.len() - 1)),
-            Kind::Or(operands) => led(&"| ".repeat(operands.len() - 1)),
-            Kind::Binary(Binary::Implies, ..) => led("| ! "),
-            Kind::Binary(Binary::Iff, ..) => led("! ^ "),
-            Kind::Binary(Binary::Xor, ..) => led("^ "),
-            _ => self.in_bits(expr),
+        let mut operands = Vec::new();
+        for operand in expr.operands() {
+            operands.push(with_enough_stack(|| self.prefix(operand)));
         }
+        operators + &operands.join(" ")
     }
 
-    fn in_bits(&mut self, expr: &Expr) -> String {
+    fn prefix_over_bits(&mut self, expr: &Expr) -> String {
         let wire = self
             .spec
             .condition(&mut self.circuit, expr)
             .expect("a part of a checked formula has a meaning");
-        let mut names = vec![String::new(); self.circuit.is_input.len()];
+        let mut bit_names = self.variable_bit_names();
+        self.name_memory_bits(&mut bit_names);
+        let printer = WirePrinter {
+            circuit: &self.circuit,
+            bit_names: &bit_names,
+        };
+        printer
+            .unbuffered(wire)
+            .unwrap_or_else(|| printer.buffered(wire))
+    }
+
+    /// A name for each bit of the circuit, which is empty unless the bit is a variable's.
+    fn variable_bit_names(&self) -> Vec<String> {
+        let mut names = vec![String::new(); self.circuit.bit_count()];
         for encoded in &self.circuit.variables {
             for (place, &bit) in encoded.bits.iter().enumerate() {
                 names[bit] = bit_name(&encoded.variable.name, &encoded.variable.domain, place);
             }
         }
-        for (name, definition) in &self.spec.scope.main.document.definitions {
-            if let Definition::Monitor(..) = definition
-                && let Ok(output) = self
-                    .spec
-                    .condition(&mut self.circuit, &Expr::name(&name.text))
-            {
-                self.circuit.support(&[output]).into_iter().for_each(|bit| {
-                    _ = names.get_mut(bit).map(|known| known.clone_from(&name.text))
-                });
-            }
-        }
-        spelled_out(&self.circuit, &names, wire)
-            .unwrap_or_else(|| buffered(&self.circuit, &names, wire))
+        names
     }
 
-    /// The lines that declare and define the outputs which remember.
-    pub fn memory_lines(&mut self) -> Vec<(Section, String)> {
-        let mut lines = Vec::new();
-        for Memory { name, update, .. } in std::mem::take(&mut self.memories) {
-            let step = self.text(&Expr::binary(Binary::Iff, leaf(&name, true), update));
-            let all = [
-                (Section::Variables(Owner::Sys), name.clone()),
-                (
-                    Section::Formulas(Side::Guarantee, Temporal::Initially),
-                    format!("! {name}"),
-                ),
-                (Section::Formulas(Side::Guarantee, Temporal::Trans), step),
-            ];
-            lines.extend(
-                all.map(|(section, line)| (section, format!("{MEMORY_MARK}: {name}\n{line}"))),
-            );
+    /// Names the bits of the memory outputs that the file has already, which are read as monitors.
+    fn name_memory_bits(&mut self, bit_names: &mut [String]) {
+        for (name, definition) in &self.spec.document().definitions {
+            if !matches!(definition, Definition::Monitor(..)) {
+                continue;
+            }
+            let Ok(output) = self
+                .spec
+                .condition(&mut self.circuit, &Expr::name(&name.text))
+            else {
+                continue;
+            };
+            for bit in self.circuit.support(&[output]) {
+                // A monitor that nothing has read until now gets a new bit, which needs no name.
+                if let Some(slot) = bit_names.get_mut(bit) {
+                    slot.clone_from(&name.text);
+                }
+            }
         }
-        lines
     }
 }

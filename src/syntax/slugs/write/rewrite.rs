@@ -1,92 +1,110 @@
-//! The user's own slugs file, with some lines replaced.
+//! Writes a solution as the user's own slugs file, with some lines replaced.
+//!
+//! A formula that stays in its section takes the place of the old line, under a comment with the
+//! old text. One that moves to a liveness section goes to the end of the file.
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
+use super::formulas::FormulaWriter;
+use crate::spec::ast::Formula;
+use crate::spec::{ConstraintId, Spec};
+use crate::syntax::slugs::sections::{
+    DROPPED_COMMENT, Entry, OUTPUT, Section, WEAKENED_COMMENT, print_sections,
+};
 
-use super::sections::Section;
-use super::write::Writer;
-use crate::spec::Spec;
-use crate::spec::ast::*;
+/// A comment repeats no more of an old line than this.
+const MAX_QUOTED_BYTES: usize = 400;
 
-/// A line that is longer is not repeated in full as a comment.
-const LONGEST_QUOTE: usize = 400;
-
-/// A formula that stays in its section takes the place of the old line, and the others go to the end of the file.
-pub fn rewritten(spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String {
-    let (source, mut writer) = (&spec.source().text, Writer::new(spec));
-    let (mut text, mut copied, mut moved) = (String::new(), 0, Vec::new());
-    for (&index, formulas) in changes {
-        let constraint = &spec.constraints()[index];
-        let Formula::Plain(temporal, _) = constraint.formula else {
+/// The user's file with each constraint in `changes` replaced by its formulas, if it has any.
+pub fn rewrite(spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+    let source = &spec.source().text;
+    let mut writer = FormulaWriter::new(spec);
+    let mut text = String::new();
+    let mut copied_to = 0;
+    let mut appended = Vec::new();
+    for (&id, formulas) in changes {
+        let Some(replacement) = replace_line(spec, &mut writer, id, formulas) else {
             continue;
         };
-        let span = &spec.scope.main.document.statements[constraint.statement].span;
-        let lines = formulas
-            .iter()
-            .map(|formula| writer.line(constraint.side, formula));
-        let (here, elsewhere): (Vec<_>, Vec<_>) =
-            lines.partition(|line| line.0 == Section::Formulas(constraint.side, temporal));
-        let old = &source[span.clone()];
-        let quote = &old[..old.floor_char_boundary(LONGEST_QUOTE)];
-        text += &source[copied..span.start];
-        text += &format!(
-            "# {}: {quote}{}",
-            if here.is_empty() { "dropped" } else { "was" },
-            if quote == old { "" } else { " ..." }
-        );
-        text.extend(here.iter().map(|line| format!("\n{}", line.1)));
-        let title = constraint.name.replace(['@', '#'], "_");
-        moved.extend(elsewhere.into_iter().map(|(section, line)| {
-            (
-                section,
-                format!("# {title}_eventually: in place of {quote}\n{line}"),
-            )
-        }));
-        copied = span.end;
+        let span = &spec.statement(id).span;
+        text += &source[copied_to..span.start];
+        text += &replacement.in_place;
+        copied_to = span.end;
+        appended.extend(replacement.moved);
     }
-    text += &source[copied..];
+    text += &source[copied_to..];
     if !text.ends_with('\n') {
         text.push('\n');
     }
-    // slugs wants a variable declared before a line uses it, and so at the top.
+
     let (outputs, rules): (Vec<_>, Vec<_>) = writer
-        .memory_lines()
+        .into_memory_entries()
         .into_iter()
-        .partition(|line| matches!(line.0, Section::Variables(_)));
-    let first_heading = text
-        .split_inclusive('\n')
-        .take_while(|line| !line.trim_start().starts_with('['))
-        .map(str::len)
-        .sum();
+        .partition(|entry| entry.section == OUTPUT);
+    // slugs wants a variable declared before any line uses it.
     if !outputs.is_empty() {
-        text.insert_str(
-            first_heading,
-            &format!("{}\n", in_sections(outputs).trim_start()),
-        );
+        let section = format!("{}\n", print_sections(&outputs).trim_start());
+        text.insert_str(start_of_first_heading(&text), &section);
     }
-    moved.extend(rules);
-    text += &in_sections(moved);
+    appended.extend(rules);
+    text += &print_sections(&appended);
+
     if source.contains("\r\n") {
-        text.replace("\r\n", "\n").replace('\n', "\r\n")
-    } else {
-        text
+        text = text.replace("\r\n", "\n").replace('\n', "\r\n");
     }
+    text
 }
 
-pub fn in_sections(lines: Vec<(Section, String)>) -> String {
-    let sections = lines
-        .iter()
-        .map(|line| line.0)
-        .unique_by(|section| section.heading());
-    let body = |section: Section| {
-        lines
-            .iter()
-            .filter(|line| line.0 == section)
-            .map(|line| &line.1)
-            .join("\n")
+/// What becomes of one line.
+struct Replacement {
+    /// A comment with its old text, and the formulas that stay in its section.
+    in_place: String,
+    /// The formulas that belong in another section.
+    moved: Vec<Entry>,
+}
+
+/// `None` if the constraint is not a plain formula, as all in a slugs file are.
+fn replace_line(
+    spec: &Spec,
+    writer: &mut FormulaWriter,
+    id: ConstraintId,
+    formulas: &[Formula],
+) -> Option<Replacement> {
+    let constraint = &spec.constraints()[id];
+    let Formula::Plain(temporal, _) = constraint.formula else {
+        return None;
     };
-    sections
-        .map(|section| format!("\n[{}]\n{}\n", section.heading(), body(section)))
-        .collect()
+    let old_line = &spec.source().text[spec.statement(id).span.clone()];
+    let quote = &old_line[..old_line.floor_char_boundary(MAX_QUOTED_BYTES)];
+    let name = constraint.name.replace(['@', '#'], "_");
+
+    let mut staying = String::new();
+    let mut moved = Vec::new();
+    for formula in formulas {
+        let Entry { section, text } = writer.write(constraint.side, formula);
+        if section == Section::Formulas(constraint.side, temporal) {
+            staying += &format!("\n{text}");
+        } else {
+            // When the file is read again, this comment gives the line its name.
+            let text = format!("# {name}_eventually: in place of {quote}\n{text}");
+            moved.push(Entry::new(section, text));
+        }
+    }
+    let comment = if staying.is_empty() {
+        DROPPED_COMMENT
+    } else {
+        WEAKENED_COMMENT
+    };
+    let ellipsis = if quote == old_line { "" } else { " ..." };
+    Some(Replacement {
+        in_place: format!("{comment} {quote}{ellipsis}{staying}"),
+        moved,
+    })
+}
+
+fn start_of_first_heading(text: &str) -> usize {
+    text.split_inclusive('\n')
+        .take_while(|line| !line.trim_start().starts_with('['))
+        .map(str::len)
+        .sum()
 }

@@ -1,76 +1,79 @@
-//! The game in the `slugsin` format, for cross-checking with the slugs synthesiser.
+//! Exports a specification's game in the `slugsin` format, to cross-check it with slugs.
+//!
+//! The file has the circuit's bits and gates, and none of the user's wording. Generated bits are
+//! outputs, and their rules are guarantees.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 
+use super::wires::WirePrinter;
 use crate::base::Error;
 use crate::spec::Spec;
 use crate::spec::ast::Side;
-use crate::spec::circuit::{Circuit, Gate, Wire};
+use crate::spec::circuit::{Bit, Circuit, Generator, Wire};
 
-const MOST_WORDS: usize = 100;
-
-/// A formula in prefix notation, with a memory buffer entry for each gate so that sharing survives.
-pub fn buffered(circuit: &Circuit, names: &[String], root: Wire) -> String {
-    let cone = circuit.cone(&[root], |_| false);
-    let entries: FxHashMap<usize, usize> = cone.iter().copied().zip(0..).collect();
-    let recall = |wire: &Wire| {
-        format!(
-            "{}? {}",
-            if wire.is_inverted() { "! " } else { "" },
-            entries[&wire.gate()]
-        )
-    };
-    let gates = cone.iter().map(|&gate| match circuit.gate(gate) {
-        Gate::True => "1".to_owned(),
-        Gate::Bit { bit, next } => format!("{}{}", names[*bit], if *next { "'" } else { "" }),
-        Gate::And(operands) => {
-            "& ".repeat(operands.len() - 1)
-                + &operands.iter().map(recall).collect::<Vec<_>>().join(" ")
-        }
-        Gate::Xor(a, b) => format!("^ {} {}", recall(a), recall(b)),
-    });
-    format!(
-        "$ {} {} {}",
-        cone.len() + 1,
-        gates.collect::<Vec<_>>().join(" "),
-        recall(&root)
-    )
+/// The bits that one player sets, and the conditions that it must meet.
+#[derive(Default)]
+struct Player {
+    bits: Vec<Bit>,
+    initial: Vec<Wire>,
+    step: Vec<Wire>,
+    goals: Vec<Wire>,
 }
 
-/// The same with no buffer, unless that is long.
-pub fn spelled_out(circuit: &Circuit, names: &[String], root: Wire) -> Option<String> {
-    let (mut words, mut pending) = (Vec::new(), vec![root]);
-    while let Some(wire) = pending.pop().filter(|_| words.len() < MOST_WORDS) {
-        words.extend(wire.is_inverted().then(|| "!".to_owned()));
-        match circuit.gate(wire.gate()) {
-            Gate::True => words.push("1".to_owned()),
-            Gate::Bit { bit, next } => {
-                words.push(format!("{}{}", names[*bit], if *next { "'" } else { "" }))
-            }
-            Gate::And(operands) => {
-                words.extend(operands[1..].iter().map(|_| "&".to_owned()));
-                pending.extend(operands.iter().rev());
-            }
-            Gate::Xor(a, b) => {
-                words.push("^".to_owned());
-                pending.extend([b, a]);
-            }
-        }
+/// The game in the `slugsin` format. Fails if slugs would understand it differently.
+// RENAME: to_slugsin
+pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
+    check_env_init(spec)?;
+    let mut circuit = spec.circuit().clone();
+    let mut env = Player::default();
+    let mut sys = Player::default();
+    for encoded in &spec.circuit().variables {
+        let owner = if encoded.variable.is_input {
+            &mut env
+        } else {
+            &mut sys
+        };
+        owner.bits.extend(&encoded.bits);
+        owner.initial.push(encoded.in_range);
+        owner.step.push(circuit.prime(encoded.in_range));
     }
-    (words.len() < MOST_WORDS).then(|| words.join(" "))
+    for meaning in spec.meanings() {
+        let player = match meaning.side {
+            Side::Assumption => &mut env,
+            Side::Guarantee => &mut sys,
+        };
+        player.initial.push(meaning.initial);
+        player.step.push(meaning.step);
+        player.goals.extend(&meaning.justice);
+    }
+    for generator in used_generators(spec) {
+        sys.bits.extend(&generator.bits);
+        sys.initial.extend(&generator.initial);
+        sys.step.extend(&generator.step);
+    }
+
+    let printer = WirePrinter {
+        circuit: &circuit,
+        bit_names: &bit_names(&circuit),
+    };
+    let mut sections = vec![
+        declaration_section(&printer, "INPUT", &env.bits),
+        declaration_section(&printer, "OUTPUT", &sys.bits),
+    ];
+    sections.extend(formula_sections(&printer, "ENV", &env));
+    sections.extend(formula_sections(&printer, "SYS", &sys));
+    Ok(sections.join("\n"))
 }
 
-pub fn check_start(spec: &Spec) -> Result<(), Error> {
-    let (circuit, meanings) = spec.lowered();
-    let starts: Vec<Wire> = spec
+/// Fails if an initial assumption reads an output, which `[ENV_INIT]` cannot.
+pub fn check_env_init(spec: &Spec) -> Result<(), Error> {
+    let circuit = spec.circuit();
+    let env_init = spec
         .side(Side::Assumption)
-        .map(|index| meanings[index].initial)
-        .collect();
-    if circuit
-        .support(&starts)
-        .iter()
-        .all(|&bit| circuit.is_input[bit])
-    {
+        .map(|assumption| spec.meanings()[assumption].initial)
+        .collect_vec();
+    let bits = circuit.support(&env_init);
+    if bits.iter().all(|&bit| circuit.is_input[bit]) {
         return Ok(());
     }
     let message =
@@ -78,74 +81,67 @@ pub fn check_start(spec: &Spec) -> Result<(), Error> {
     Err(Error::in_file(&spec.source().name, message))
 }
 
-pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
-    check_start(spec)?;
-    let (mut circuit, meanings) = spec.lowered().clone();
-    let mut names: Vec<String> = (0..circuit.is_input.len())
-        .map(|bit| format!("generated@{bit}"))
-        .collect();
-    // Initial, step and goal wires, for the environment and for the system.
-    let mut parts: [[Vec<Wire>; 3]; 2] = Default::default();
-    let mut bits: [Vec<usize>; 2] = Default::default();
-    for encoded in circuit.variables.clone() {
-        let (player, name) = (
-            usize::from(!encoded.variable.is_input),
-            encoded.variable.name.replace('[', ".").replace(']', ""),
-        );
-        for (place, &bit) in encoded.bits.iter().enumerate() {
-            names[bit] = if encoded.bits.len() == 1 {
-                name.clone()
-            } else {
-                format!("{name}@bit{place}")
-            };
-        }
-        bits[player].extend(&encoded.bits);
-        parts[player][0].push(encoded.in_range);
-        parts[player][1].push(circuit.prime(encoded.in_range));
-    }
-    for meaning in &meanings {
-        let [initial, step, goals] = &mut parts[usize::from(meaning.side == Side::Guarantee)];
-        initial.push(meaning.initial);
-        step.push(meaning.step);
-        goals.extend(&meaning.justice);
-    }
-    for id in circuit.reached(
-        meanings
-            .iter()
-            .flat_map(|meaning| meaning.generators.iter().copied()),
-    ) {
-        bits[1].extend(&circuit.generators[id].bits);
-        parts[1][0].extend(&circuit.generators[id].initial);
-        parts[1][1].extend(&circuit.generators[id].step);
-    }
+/// The generators that some constraint uses, directly or through others.
+pub fn used_generators(spec: &Spec) -> impl Iterator<Item = &Generator> {
+    let circuit = spec.circuit();
+    let direct = spec
+        .meanings()
+        .iter()
+        .flat_map(|meaning| &meaning.generators);
+    let used = circuit.reached(direct.copied());
+    used.into_iter().map(|id| &circuit.generators[id])
+}
 
-    let mut lines = Vec::new();
-    for (section, bits) in ["[INPUT]", "[OUTPUT]"].into_iter().zip(&bits) {
-        lines.extend(
-            [section.to_owned()]
-                .into_iter()
-                .chain(bits.iter().map(|&bit| names[bit].clone()))
-                .chain([String::new()]),
-        );
-    }
-    for (player, parts) in ["ENV", "SYS"].into_iter().zip(parts) {
-        for (section, wires) in ["INIT", "TRANS", "LIVENESS"].into_iter().zip(parts) {
-            let wires = if section == "LIVENESS" {
-                wires
-            } else {
-                wires
-                    .into_iter()
-                    .flat_map(|wire| circuit.conjuncts(wire))
-                    .collect()
-            };
-            lines.push(format!("[{player}_{section}]"));
-            lines.extend(
-                wires
-                    .into_iter()
-                    .map(|wire| buffered(&circuit, &names, wire))
-                    .chain([String::new()]),
-            );
+fn bit_names(circuit: &Circuit) -> Vec<String> {
+    let mut names = (0..circuit.bit_count())
+        .map(|bit| format!("generated@{bit}"))
+        .collect_vec();
+    for encoded in &circuit.variables {
+        let name = encoded.variable.name.replace('[', ".").replace(']', "");
+        if let [only_bit] = encoded.bits[..] {
+            names[only_bit] = name;
+            continue;
+        }
+        for (place, &bit) in encoded.bits.iter().enumerate() {
+            names[bit] = format!("{name}@bit{place}");
         }
     }
-    Ok(lines.join("\n"))
+    names
+}
+
+fn declaration_section(printer: &WirePrinter, heading: &str, bits: &[Bit]) -> String {
+    let mut text = format!("[{heading}]\n");
+    for &bit in bits {
+        text += &printer.bit_names[bit];
+        text.push('\n');
+    }
+    text
+}
+
+/// One player's three sections, whose headings start with `owner`. Each conjunct of an initial or
+/// step condition gets its own line, but a goal cannot be split.
+fn formula_sections(printer: &WirePrinter, owner: &str, player: &Player) -> Vec<String> {
+    let initial = conjuncts(printer.circuit, &player.initial);
+    let step = conjuncts(printer.circuit, &player.step);
+    vec![
+        formula_section(printer, &format!("{owner}_INIT"), &initial),
+        formula_section(printer, &format!("{owner}_TRANS"), &step),
+        formula_section(printer, &format!("{owner}_LIVENESS"), &player.goals),
+    ]
+}
+
+fn formula_section(printer: &WirePrinter, heading: &str, wires: &[Wire]) -> String {
+    let mut text = format!("[{heading}]\n");
+    for &wire in wires {
+        text += &printer.buffered(wire);
+        text.push('\n');
+    }
+    text
+}
+
+fn conjuncts(circuit: &Circuit, wires: &[Wire]) -> Vec<Wire> {
+    wires
+        .iter()
+        .flat_map(|&wire| circuit.conjuncts(wire))
+        .collect()
 }

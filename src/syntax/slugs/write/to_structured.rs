@@ -1,233 +1,103 @@
-//! A specification in the other language: Spectra as structured slugs, and slugs as Spectra.
+//! Converts a specification to the structured format of slugs.
+//!
+//! A constraint keeps its infix form where the format can say it. Enums become integers, and
+//! defines are written out. What has no infix form, such as a pattern or a product, is written in
+//! prefix notation over bits.
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::export::{buffered, check_start, spelled_out};
-use super::rewrite::in_sections;
-use super::sections::Section;
-use super::variables::bit_name;
-use super::write::{mapped, structured};
+use super::exprs::{map_operands, spelled_name, structured_line};
+use super::identifiers::{Identifiers, choose_identifiers};
+use super::to_slugsin::{check_env_init, used_generators};
+use super::wires::{WirePrinter, in_structured_file};
 use crate::base::Error;
 use crate::spec::ast::*;
 use crate::spec::circuit::{Circuit, Wire};
-use crate::spec::{Domain, Spec, Variable};
+use crate::spec::{ConstraintId, Domain, Spec, Variable};
+use crate::syntax::slugs::names::{Step, bit_name};
+use crate::syntax::slugs::sections::{
+    Entry, INPUT, OUTPUT, SYS_INIT, SYS_TRANS, Section, print_sections,
+};
+use crate::syntax::slugs::with_enough_stack;
 
 /// Words of the structured format that a variable cannot be called.
 const RESERVED: [&str; 10] = ["X", "next", "TRUE", "FALSE", "F", "G", "U", "W", "A", "E"];
-/// How often defines are put in for their names in one formula, before it is written in bits.
-const MOST_INLINED: usize = 200;
+/// A formula that needs this many defines written out is written in bits, which keeps the sharing.
+const INLINING_LIMIT: usize = 200;
 
-/// Gives each name a distinct spelling of letters, digits and `_`. A name that has one keeps it.
-fn plain_names<'a>(
-    names: impl Iterator<Item = &'a str> + Clone,
-    reserved: &[&'a str],
-) -> FxHashMap<&'a str, String> {
-    let mut taken: FxHashSet<String> = names
-        .clone()
-        .chain(reserved.iter().copied())
-        .map(str::to_owned)
-        .collect();
-    let spell = |name: &'a str| {
-        let mut plain = name
-            .replace(']', "")
-            .replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        if plain.starts_with(|c: char| c.is_ascii_digit()) {
-            plain.insert(0, '_');
-        }
-        while (plain != name || reserved.contains(&name)) && !taken.insert(plain.clone()) {
-            plain.push('_');
-        }
-        (name, plain)
-    };
-    names.map(spell).collect()
-}
-
-struct ToStructured<'a> {
-    spec: &'a Spec,
-    circuit: Circuit,
-    names: FxHashMap<&'a str, String>,
-    bit_names: Vec<String>,
-    inlined: usize,
-}
-
-impl ToStructured<'_> {
-    fn variable(&self, expr: &Expr) -> Option<&Variable> {
-        match &expr.kind {
-            Kind::Unary(Unary::Next, inner) => self.variable(inner),
-            Kind::Name(_) | Kind::Index(..) => self
-                .circuit
-                .variable_named(&expr.to_string().replace('^', ""))
-                .map(|index| &self.spec.variables()[index]),
-            _ => None,
-        }
-    }
-
-    /// `None` if the structured format cannot say it as it stands.
-    fn infix(&mut self, expr: &Expr, is_next: bool) -> Option<Expr> {
-        let spelled = |text: String| Expr::new(Kind::Spelled(text, Expr::all([]).into()));
-        match &expr.kind {
-            Kind::Unary(Unary::Next, inner) => self.infix(inner, true),
-            _ if let Some(variable) = self.variable(expr) => Some(spelled(format!(
-                "{}{}",
-                self.names[&*variable.name],
-                if is_next { "'" } else { "" }
-            ))),
-            Kind::Name(name)
-                if let Some(Definition::Define(_, body)) =
-                    self.spec.scope.main.definition(name) =>
-            {
-                self.inlined = Some(self.inlined + 1).filter(|count| *count < MOST_INLINED)?;
-                self.infix(body, is_next)
-            }
-            Kind::Binary(operator @ (Binary::Eq | Binary::Ne), left, right) => {
-                self.equation(*operator, left, right, is_next)
-            }
-            Kind::Binary(Binary::Add, _, right) if matches!(right.kind, Kind::Binary(..)) => None,
-            Kind::Binary(
-                Binary::Mod
-                | Binary::Sub
-                | Binary::Mul
-                | Binary::Div
-                | Binary::Since
-                | Binary::Triggered,
-                ..,
-            ) => None,
-            Kind::Bool(_)
-            | Kind::Int(0..)
-            | Kind::And(_)
-            | Kind::Or(_)
-            | Kind::Unary(Unary::Not, _)
-            | Kind::Binary(..) => {
-                let operands: Option<Vec<_>> = expr
-                    .operands()
-                    .into_iter()
-                    .map(|operand| self.infix(operand, is_next))
-                    .collect();
-                let mut operands = operands?.into_iter();
-                Some(mapped(expr, |operand| {
-                    operands.next().unwrap_or_else(|| operand.clone())
-                }))
-            }
-            _ => None,
-        }
-    }
-
-    fn equation(
-        &mut self,
-        operator: Binary,
-        left: &Expr,
-        right: &Expr,
-        is_next: bool,
-    ) -> Option<Expr> {
-        if let (
-            Some(Variable {
-                domain: Domain::Enum(values),
-                ..
-            }),
-            Kind::Name(name),
-        ) = (self.variable(left), &right.kind)
-            && let Some(code) = values.iter().position(|value| value == name)
-        {
-            return Some(Expr::binary(
-                operator,
-                self.infix(left, is_next)?,
-                Expr::new(Kind::Int(code as i64)),
-            ));
-        }
-        let is_boolean = self.spec.condition(&mut self.circuit, left).is_ok();
-        let operator = match operator {
-            Binary::Eq if is_boolean => Binary::Iff,
-            Binary::Ne if is_boolean => Binary::Xor,
-            _ => operator,
-        };
-        Some(Expr::binary(
-            operator,
-            self.infix(left, is_next)?,
-            self.infix(right, is_next)?,
-        ))
-    }
-
-    fn in_bits(&self, wire: Wire) -> String {
-        let spelled = spelled_out(&self.circuit, &self.bit_names, wire);
-        spelled.map_or_else(
-            || buffered(&self.circuit, &self.bit_names, wire),
-            |line| format!("$ 1 {line}"),
-        )
-    }
-
-    fn lines(&mut self, index: usize) -> Vec<(Section, String)> {
-        let (constraint, meaning) = (
-            &self.spec.constraints()[index],
-            &self.spec.lowered().1[index],
-        );
-        let wires = [
-            (Temporal::Initially, meaning.initial),
-            (Temporal::Trans, meaning.step),
-        ]
-        .into_iter()
-        .filter(|pair| pair.1 != Wire::TRUE);
-        let lines = wires
-            .chain(
-                meaning
-                    .justice
-                    .iter()
-                    .map(|goal| (Temporal::Justice, *goal)),
-            )
-            .map(|(temporal, wire)| {
-                self.inlined = 0;
-                let infix = match &constraint.formula {
-                    Formula::Plain(_, expr)
-                        if !meaning.looks_too_far && meaning.generators.is_empty() =>
-                    {
-                        self.infix(expr, meaning.on_entry && temporal == Temporal::Trans)
-                    }
-                    _ => None,
-                };
-                let line =
-                    infix.map_or_else(|| self.in_bits(wire), |expr| structured(&expr).to_string());
-                (
-                    Section::Formulas(constraint.side, temporal),
-                    format!("# {}\n{line}", constraint.name),
-                )
-            });
-        lines.collect()
-    }
-}
-
-/// Enums become integers. What has no infix form, as patterns and products have not, is written in prefix over bits.
+/// The specification in the structured format. Fails if slugs would understand it differently.
 pub fn to_structured_slugs(spec: &Spec) -> Result<String, Error> {
-    check_start(spec)?;
-    let (circuit, meanings) = spec.lowered();
-    let generated = (0..circuit.is_input.len())
+    check_env_init(spec)?;
+    let generated_names = (0..spec.circuit().bit_count())
         .map(|bit| format!("memory[{bit}]"))
         .collect_vec();
-    let all_names = spec
-        .variables()
-        .iter()
-        .map(|variable| &*variable.name)
-        .chain(generated.iter().map(String::as_str));
-    let names = plain_names(all_names, &RESERVED);
-    let (mut bit_names, mut lines) = (
-        generated
+    let mut converter = Converter::new(spec, &generated_names);
+
+    let mut declarations = Vec::new();
+    for variable in spec.variables() {
+        declarations.push(converter.declaration(variable));
+    }
+    let mut formulas = Vec::new();
+    for constraint in spec.constraint_ids() {
+        formulas.extend(converter.constraint_entries(constraint));
+    }
+    for generator in used_generators(spec) {
+        for &bit in &generator.bits {
+            declarations.push(Entry::new(OUTPUT, converter.bit_names[bit].clone()));
+        }
+        for &wire in &generator.initial {
+            formulas.push(Entry::new(SYS_INIT, converter.line_over_bits(wire)));
+        }
+        for &wire in &generator.step {
+            formulas.push(Entry::new(SYS_TRANS, converter.line_over_bits(wire)));
+        }
+    }
+    let text = print_sections(&declarations) + &print_sections(&formulas);
+    Ok(text.trim_start().to_owned())
+}
+
+struct Converter<'a> {
+    spec: &'a Spec,
+    /// A copy of the specification's, which grows when the type of an expression is tested.
+    circuit: Circuit,
+    identifiers: Identifiers<'a>,
+    bit_names: Vec<String>,
+    /// How many defines have been written out in the current formula.
+    inlined_defines: usize,
+}
+
+impl<'a> Converter<'a> {
+    /// `generated_names` has a name for every bit, which is used if the bit is no variable's.
+    fn new(spec: &'a Spec, generated_names: &'a [String]) -> Self {
+        let names = spec
+            .variables()
             .iter()
-            .map(|name| names[&**name].clone())
-            .collect_vec(),
-        Vec::new(),
-    );
-    for encoded in &circuit.variables {
-        let (
-            Variable {
-                domain, is_input, ..
-            },
-            name,
-        ) = (&encoded.variable, &names[&*encoded.variable.name]);
-        encoded
-            .bits
+            .map(|variable| variable.name.as_str())
+            .chain(generated_names.iter().map(String::as_str))
+            .collect_vec();
+        let identifiers = choose_identifiers(&names, &RESERVED);
+        let mut bit_names = generated_names
             .iter()
-            .enumerate()
-            .for_each(|(place, &bit)| bit_names[bit] = bit_name(name, domain, place));
-        let line = match domain {
+            .map(|name| identifiers[name.as_str()].clone())
+            .collect_vec();
+        for encoded in &spec.circuit().variables {
+            let name = &identifiers[encoded.variable.name.as_str()];
+            for (place, &bit) in encoded.bits.iter().enumerate() {
+                bit_names[bit] = bit_name(name, &encoded.variable.domain, place);
+            }
+        }
+        Self {
+            spec,
+            circuit: spec.circuit().clone(),
+            identifiers,
+            bit_names,
+            inlined_defines: 0,
+        }
+    }
+
+    fn declaration(&self, variable: &Variable) -> Entry {
+        let name = &self.identifiers[variable.name.as_str()];
+        let text = match &variable.domain {
             Domain::Boolean => name.clone(),
             Domain::Int { low, high } => format!("{name}:{low}...{high}"),
             Domain::Enum(values) => {
@@ -239,104 +109,175 @@ pub fn to_structured_slugs(spec: &Spec) -> Result<String, Error> {
                 format!("# {legend}\n{name}:0...{}", values.len() - 1)
             }
         };
-        lines.push((
-            Section::Variables(if *is_input { Owner::Env } else { Owner::Sys }),
-            line,
-        ));
+        Entry::new(if variable.is_input { INPUT } else { OUTPUT }, text)
     }
-    let mut converter = ToStructured {
-        spec,
-        circuit: circuit.clone(),
-        names,
-        bit_names,
-        inlined: 0,
-    };
-    let mut formulas = (0..meanings.len())
-        .flat_map(|index| converter.lines(index))
-        .collect_vec();
-    for id in circuit.reached(
-        meanings
-            .iter()
-            .flat_map(|meaning| meaning.generators.iter().copied()),
-    ) {
-        let generator = &circuit.generators[id];
-        lines.extend(generator.bits.iter().map(|&bit| {
-            (
-                Section::Variables(Owner::Sys),
-                converter.bit_names[bit].clone(),
-            )
-        }));
-        for (temporal, wires) in [
-            (Temporal::Initially, &generator.initial),
-            (Temporal::Trans, &generator.step),
-        ] {
-            formulas.extend(wires.iter().map(|&wire| {
-                (
-                    Section::Formulas(Side::Guarantee, temporal),
-                    converter.in_bits(wire),
-                )
-            }));
-        }
-    }
-    lines.extend(formulas);
-    Ok(in_sections(lines).trim_start().to_owned())
-}
 
-/// A slugs specification as plain Spectra.
-pub fn to_spectra(spec: &Spec) -> String {
-    let original = &spec.scope.main.document;
-    let names = plain_names(
-        original.definitions.iter().map(|(name, _)| &*name.text),
-        &[],
-    );
-    let mut document = Document {
-        definitions: original.definitions.clone(),
-        ..Document::default()
-    };
-    for (name, definition) in &mut document.definitions {
-        name.text = names[&*name.text].clone();
-        match definition {
-            Definition::Define(_, body) => *body = for_spectra(spec, &names, body),
-            Definition::Monitor(_, rules, _) => rules
-                .iter_mut()
-                .for_each(|rule| rule.1 = for_spectra(spec, &names, &rule.1)),
-            _ => {}
+    /// One constraint may need several lines: `alw` binds both the start and every step.
+    fn constraint_entries(&mut self, id: ConstraintId) -> Vec<Entry> {
+        let meaning = &self.spec.meanings()[id];
+        let mut entries = Vec::new();
+        if meaning.initial != Wire::TRUE {
+            entries.push(self.constraint_entry(id, Temporal::Initially, meaning.initial));
         }
+        if meaning.step != Wire::TRUE {
+            entries.push(self.constraint_entry(id, Temporal::Trans, meaning.step));
+        }
+        for &goal in &meaning.justice {
+            entries.push(self.constraint_entry(id, Temporal::Justice, goal));
+        }
+        entries
     }
-    for (constraint, meaning) in spec.constraints().iter().zip(&spec.lowered().1) {
-        let Formula::Plain(temporal, expr) = &constraint.formula else {
-            continue;
+
+    /// The line for one part of a constraint, whose meaning is `wire`.
+    fn constraint_entry(&mut self, id: ConstraintId, temporal: Temporal, wire: Wire) -> Entry {
+        let line = match self.constraint_as_infix(id, temporal) {
+            Some(expr) => structured_line(&expr),
+            None => self.line_over_bits(wire),
         };
-        let mut expr = for_spectra(spec, &names, expr);
-        if *temporal == Temporal::Justice && meaning.uses_next {
-            expr = Expr::unary(Unary::Prev, expr);
-        }
-        let comment_name = Some(constraint.name.replace(['@', '#'], "_"));
-        document.statements.push(Statement {
-            comment_name,
-            ..Statement::new(constraint.side, Formula::Plain(*temporal, expr))
-        });
+        let constraint = &self.spec.constraints()[id];
+        let section = Section::Formulas(constraint.side, temporal);
+        Entry::new(section, format!("# {}\n{line}", constraint.name))
     }
-    document.to_string()
+
+    fn line_over_bits(&self, wire: Wire) -> String {
+        let printer = WirePrinter {
+            circuit: &self.circuit,
+            bit_names: &self.bit_names,
+        };
+        match printer.unbuffered(wire) {
+            Some(prefix) => in_structured_file(&prefix),
+            None => printer.buffered(wire),
+        }
+    }
+
+    fn constraint_as_infix(&mut self, id: ConstraintId, temporal: Temporal) -> Option<Expr> {
+        let Formula::Plain(_, expr) = &self.spec.constraints()[id].formula else {
+            return None;
+        };
+        let meaning = &self.spec.meanings()[id];
+        if meaning.looks_too_far || !meaning.generators.is_empty() {
+            return None;
+        }
+        // An invariant is tested on the state that a step enters.
+        let is_invariant_step = meaning.on_entry && temporal == Temporal::Trans;
+        let step = if is_invariant_step {
+            Step::Next
+        } else {
+            Step::Current
+        };
+        self.inlined_defines = 0;
+        self.infix(expr, step)
+    }
+
+    /// The value of `expr` in `step`. `None` if the structured format cannot say it as it stands.
+    fn infix(&mut self, expr: &Expr, step: Step) -> Option<Expr> {
+        with_enough_stack(|| match &expr.kind {
+            Kind::Bool(_) | Kind::Int(0..) => Some(expr.clone()),
+            Kind::Name(_) | Kind::Index(..) => self.infix_name(expr, step),
+            Kind::Unary(Unary::Next, inner) => self.infix(inner, Step::Next),
+            Kind::Binary(operator @ (Binary::Eq | Binary::Ne), left, right) => {
+                self.infix_equation(*operator, left, right, step)
+            }
+            Kind::Binary(operator, _, right) if !has_infix_form(*operator, right) => None,
+            Kind::And(_) | Kind::Or(_) | Kind::Unary(Unary::Not, _) | Kind::Binary(..) => {
+                self.infix_operands(expr, step)
+            }
+            _ => None,
+        })
+    }
+
+    /// A variable under its identifier, or the body of a define.
+    fn infix_name(&mut self, expr: &Expr, step: Step) -> Option<Expr> {
+        if let Some(variable) = self.variable(expr) {
+            return Some(spelled_name(
+                &self.identifiers[variable.name.as_str()],
+                step,
+            ));
+        }
+        let Kind::Name(name) = &expr.kind else {
+            return None;
+        };
+        let Definition::Define(_, body) = self.spec.definition(name)? else {
+            return None;
+        };
+        self.inlined_defines += 1;
+        if self.inlined_defines >= INLINING_LIMIT {
+            return None;
+        }
+        self.infix(body, step)
+    }
+
+    /// The same operator, with each operand converted.
+    fn infix_operands(&mut self, expr: &Expr, step: Step) -> Option<Expr> {
+        let mut converted = Vec::new();
+        for operand in expr.operands() {
+            converted.push(self.infix(operand, step)?);
+        }
+        let mut converted = converted.into_iter();
+        Some(map_operands(expr, |_| {
+            converted.next().expect("each operand has been converted")
+        }))
+    }
+
+    /// In slugs, `=` and `!=` compare only integers.
+    fn infix_equation(
+        &mut self,
+        operator: Binary,
+        left: &Expr,
+        right: &Expr,
+        step: Step,
+    ) -> Option<Expr> {
+        if let Some(code) = self.enum_code(left, right) {
+            let left = self.infix(left, step)?;
+            return Some(Expr::binary(
+                operator,
+                left,
+                Expr::new(Kind::Int(code as i64)),
+            ));
+        }
+        let is_boolean = self.spec.condition(&mut self.circuit, left).is_ok();
+        let operator = match operator {
+            Binary::Eq if is_boolean => Binary::Iff,
+            Binary::Ne if is_boolean => Binary::Xor,
+            _ => operator,
+        };
+        let left = self.infix(left, step)?;
+        let right = self.infix(right, step)?;
+        Some(Expr::binary(operator, left, right))
+    }
+
+    /// The number of `value`, if `subject` is an enum variable and that is one of its values.
+    fn enum_code(&self, subject: &Expr, value: &Expr) -> Option<usize> {
+        let Domain::Enum(values) = &self.variable(subject)?.domain else {
+            return None;
+        };
+        let Kind::Name(name) = &value.kind else {
+            return None;
+        };
+        values.iter().position(|known| known == name)
+    }
+
+    /// The variable that `expr` is, in either step.
+    fn variable(&self, expr: &Expr) -> Option<&'a Variable> {
+        match &expr.kind {
+            Kind::Unary(Unary::Next, inner) => self.variable(inner),
+            Kind::Name(_) | Kind::Index(..) => {
+                // A name that is a keyword of Spectra prints with a `^` before it.
+                let name = expr.to_string().replace('^', "");
+                let id = self.circuit.variable_named(&name)?;
+                Some(&self.spec.variables()[id])
+            }
+            _ => None,
+        }
+    }
 }
 
-fn for_spectra(spec: &Spec, names: &FxHashMap<&str, String>, expr: &Expr) -> Expr {
-    let is_outside = |variable: &Expr, number: &Expr| {
-        match (&variable.kind, &number.kind) {
-        (Kind::Name(name), Kind::Int(value)) => spec.lowered().0.variable_named(name).is_some_and(
-            |index| matches!(spec.variables()[index].domain, Domain::Int { low, high } if !(low..=high).contains(value)),
-        ),
-        _ => false,
-    }
-    };
-    match &expr.kind {
-        Kind::Name(name) => Expr::name(&names[&**name]),
-        // Spectra refuses to compare a variable with a value that it cannot have.
-        Kind::Binary(operator @ (Binary::Eq | Binary::Ne), a, b)
-            if is_outside(a, b) || is_outside(b, a) =>
-        {
-            Expr::new(Kind::Bool(*operator == Binary::Ne))
-        }
-        _ => mapped(expr, |operand| for_spectra(spec, names, operand)),
+/// The structured format has no past operators, and its only arithmetic is a sum with no brackets.
+fn has_infix_form(operator: Binary, right: &Expr) -> bool {
+    match operator {
+        Binary::Add => !matches!(right.kind, Kind::Binary(..)),
+        Binary::Mod | Binary::Sub | Binary::Mul | Binary::Div => false,
+        Binary::Since | Binary::Triggered => false,
+        _ => true,
     }
 }
