@@ -139,17 +139,8 @@ impl PendingStep {
         solved.is_realisable && !self.winning_steps(solved).is_empty()
     }
 
-    #[deprecated(note = "use `take_over_with`, which returns a `Takeover`")]
-    pub fn take_over(
-        &self,
-        store: &mut FormulaStore,
-        solved: &Rc<Solved>,
-    ) -> Option<(Controller, State)> {
-        let Takeover { controller, state } = self.take_over_with(store, solved)?;
-        Some((controller, state))
-    }
-
     /// Has the controller of `solved` answer this step. It plays fair if it can from here.
+    // RENAME: take_over
     pub fn take_over_with(
         &self,
         store: &mut FormulaStore,
