@@ -1,6 +1,7 @@
 //! Limits on long work, and how it is abandoned.
 //!
-//! A limit unwinds the stack to the nearest [`stoppable`], so that no half-computed set can be taken for an answer.
+//! A limit unwinds the stack to the nearest [`stoppable`], so that no half-computed set can be
+//! taken for an answer.
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

@@ -1,57 +1,78 @@
-//! Thresholds that trade time for memory or for other time. No verdict depends on them.
+//! Thresholds for the engine's heuristics.
+//!
+//! No verdict depends on them, and most only trade time for memory or for other time. But the last
+//! three fields can decide which solution is found or handed over. The two `wait_for_*` fields
+//! count BDD steps, so at a hand-over any threshold that changes the number of steps can do so too.
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    /// Fewer live nodes than this never call for sifting by their number alone.
+    /// Up to this many BDD nodes, their number alone calls for no garbage collection or sifting.
     pub few_nodes: usize,
-    /// What a sifting is taken to cost at least, in BDD steps.
-    pub least_sifting_cost: u64,
-    /// Sifting waits for at most this many times its cost, or it would miss when a long game outgrows its order.
-    pub most_patience: u64,
-    /// The first BDD steps earn no deeper sifting, since a short game would not repay that.
-    pub unshaken_work: u64,
-    /// Conjuncts are joined into clusters of up to this many nodes,
+    /// The estimate of sifting's cost takes the product of nodes and bits to be at least this.
+    pub min_sifting_size: u64,
+    /// Sifting waits for at most this many times its estimated cost, before any back-off. With no
+    /// bound, it would miss the moment when a long game outgrows its order.
+    pub max_sifting_wait: u64,
+    /// This many BDD steps come before any group sifting, since a short game would not repay it.
+    pub work_before_group_sifting: u64,
+
+    /// The conjuncts of a relation are joined into clusters of up to this many nodes.
     pub cluster_nodes: usize,
-    /// and two clusters into one that has up to this many percent of their nodes.
+    /// Two clusters are then joined if the result has at most this percentage of their nodes.
     pub cluster_growth: usize,
-    /// Plans are first compared once a game has taken this many BDD steps.
+    /// Plans for clustering are first compared once a game has taken this many BDD steps.
+    // RENAME: work_before_planning
     pub first_planning: u64,
-    /// They are compared on a predecessor that is at most one in this many of the work so far.
+    /// Plans are compared on a predecessor only if the work so far is this many times its cost.
+    // RENAME: work_per_compared_step
     pub race_ratio: u64,
-    /// Another plan takes over if it costs at most this percentage. A near tie is chance, and the order fits the old one.
+    /// A new plan takes over if it costs at most this percentage of the best so far. A near tie is
+    /// chance, and the variable order has been fitted to the old plan.
+    // RENAME: plan_switch_percent
     pub winning_share: u64,
-    /// In a run of short games, they are compared again after this many.
+    /// In a series of short games, plans are compared again after this many BDD steps.
     pub plan_lifetime: u64,
-    /// A game that takes fewer BDD steps is not worth a thread.
+    /// A game that takes fewer BDD steps than this is not worth a thread.
     pub work_worth_a_thread: u64,
-    /// How many sets of passing weakenings are kept. More would mislead sifting.
-    pub most_compiled: usize,
-    /// How many automata are kept; each slows reordering a little.
+
+    /// How many compiled sets are kept beyond those of the original specification. More would lead
+    /// sifting to fit the order to weakenings that are no longer in use.
+    pub max_compiled_sets: usize,
+    /// How many automata are kept. Each slows reordering a little.
     pub cached_languages: usize,
-    /// What the follower of a trace remembers is dropped at this size.
-    pub most_remembered: usize,
-    /// How many games are built at once for screening; each holds its own last cluster.
+    /// A trace monitor empties its cache when that has more entries than this.
+    pub max_monitor_cache: usize,
+
+    /// How many games are built at once for screening. Each holds a last cluster of its own.
     pub screening_batch: usize,
-    /// Leaving goals out of growth is worth a check at the end only if there are this many,
+    /// Growing a candidate leaves goals unchecked until the end only if there are this many of
+    /// them.
+    // RENAME: min_unchecked_goals
     pub fewest_spared_goals: usize,
-    /// and this many weakenings to try.
+    /// It also does so only if there are this many weakenings to try.
+    // RENAME: min_weakenings_for_unchecked_goals
     pub fewest_grown: usize,
-    /// With more guards than this, one is screened only if its opposite fails.
+    /// With more guards than this, a guard is screened only if its opposite fails.
+    // RENAME: pairwise_screening_threshold
     pub screened_in_pairs: usize,
-    /// With more weakenings than this, those that an earlier family kept are tried first.
+
+    /// With more weakenings than this, those that an earlier family kept are tried first. Growth is
+    /// greedy, so this order can change the solution.
+    // RENAME: precedent_threshold
     pub led_by_precedent: usize,
-    /// Once a hand-over has a solution, it looks for better ones for this many BDD steps in all,
+    /// A hand-over searches for this many BDD steps in all before it takes the best solution so
+    /// far.
     pub wait_for_better: u64,
-    /// and if none can take over from where the run is, for this many.
+    /// If no solution so far can take over from where the run is, it searches for this many.
     pub wait_for_resumable: u64,
 }
 
 impl Tuning {
     pub const USUAL: Self = Self {
         few_nodes: 6_000,
-        least_sifting_cost: 40_000,
-        most_patience: 4,
-        unshaken_work: 1_000_000,
+        min_sifting_size: 40_000,
+        max_sifting_wait: 4,
+        work_before_group_sifting: 1_000_000,
         cluster_nodes: 100,
         cluster_growth: 150,
         first_planning: 4_000_000,
@@ -59,9 +80,9 @@ impl Tuning {
         winning_share: 88,
         plan_lifetime: 30_000_000,
         work_worth_a_thread: 60_000,
-        most_compiled: 200,
+        max_compiled_sets: 200,
         cached_languages: 48,
-        most_remembered: 100_000,
+        max_monitor_cache: 100_000,
         screening_batch: 64,
         fewest_spared_goals: 3,
         fewest_grown: 3,
@@ -74,11 +95,10 @@ impl Tuning {
     /// Makes even a tiny problem take the paths of a large one, for tests.
     pub const MINIMAL: Self = Self {
         few_nodes: 0,
-        least_sifting_cost: 0,
-
-        // With a cost of nothing, a bound would have it sift for ever.
-        most_patience: 1 << 40,
-        unshaken_work: 0,
+        min_sifting_size: 0,
+        // The estimated cost is next to nothing, so with a low bound it would sift all the time.
+        max_sifting_wait: 1 << 40,
+        work_before_group_sifting: 0,
         cluster_nodes: 1,
         cluster_growth: 0,
         first_planning: 0,
@@ -86,9 +106,9 @@ impl Tuning {
         winning_share: 1_000,
         plan_lifetime: 0,
         work_worth_a_thread: 0,
-        most_compiled: 0,
+        max_compiled_sets: 0,
         cached_languages: 1,
-        most_remembered: 0,
+        max_monitor_cache: 0,
         screening_batch: 2,
         fewest_spared_goals: 1,
         fewest_grown: 1,

@@ -1,234 +1,366 @@
-//! Operations on the shared table. The crate's own cannot be interrupted or bounded, and start afresh on each call.
+//! The recursive BDD operations.
+//!
+//! Each one handles its terminal cases, looks in the computed cache, and otherwise recurses on the
+//! Shannon expansion for the top variable `x` of its operands:
+//!
+//! ```text
+//! f op g = (¬x ∧ (f[x:=0] op g[x:=0])) ∨ (x ∧ (f[x:=1] op g[x:=1]))
+//! ```
+//!
+//! One expansion is one *step*, the unit in which all work is measured. Unlike the usual
+//! algorithms, these can be abandoned midway. The calls in progress then return meaningless edges,
+//! which are neither cached nor handed out, and the nodes made for them are garbage.
 
-use super::table::{Edge, FALSE, Key, TRUE, Table};
+use super::cache::Key;
+use super::edge::{Cofactors, Edge};
+use super::order::{Level, Time, bit_position};
+use super::table::Table;
 
+/// An operation on two functions `f` and `g`. The unary ones ignore `g`.
 #[derive(Clone, Copy)]
 pub enum Operation<'a> {
     And,
     Xor,
-    AndExists(&'a Quantified),
-    /// Whether `And` would give anything.
+    /// The relational product: `f ∧ g` with some variables existentially quantified.
+    AndExists(&'a QuantifiedLevels),
+    /// `TRUE` if `f ∧ g` is satisfiable, and else `FALSE`. It makes no nodes.
     Intersects,
-    /// The left operand, with each variable as of the next step, or as of now.
-    Shift {
-        is_next: bool,
-    },
-    /// The left operand where the levels have these values. The table's notes are of earlier calls with the same.
-    Given(&'a [Option<bool>]),
+    /// `f` with each variable replaced by the same bit's variable for this time.
+    Shift(Time),
+    /// `f` with values put in for some variables, indexed by level. The table's marks must be
+    /// clear, or be left by earlier calls with the same values.
+    Restrict(&'a [Option<bool>]),
 }
 
-/// Levels to quantify, with a number that keys the cache.
-pub struct Quantified {
-    pub number: u32,
-    pub levels: Vec<bool>,
+/// The variables to quantify in a relational product.
+pub struct QuantifiedLevels {
+    /// Tells this set of variables from all others that the computed cache has results for.
+    pub id: u32,
+    /// Indexed by level. It ends with the deepest quantified level.
+    pub is_quantified: Vec<bool>,
 }
 
-// What keys the cache; 0 is an empty slot.
-const AND: u32 = 1;
-const XOR: u32 = 2;
-const INTERSECTS: u32 = 3;
-const SHIFT: u32 = 4;
-const PRODUCT: u32 = 6;
+/// The codes of the operations in the computed cache.
+mod opcode {
+    pub const AND: u32 = 1;
+    pub const XOR: u32 = 2;
+    pub const INTERSECTS: u32 = 3;
+    pub const SHIFT_TO_NOW: u32 = 4;
+    pub const SHIFT_TO_NEXT: u32 = 5;
+    /// The id of the quantified levels is added to this.
+    pub const FIRST_AND_EXISTS: u32 = 6;
+}
 
-/// Steps between two calls of the watchdog.
-const POLL_INTERVAL: u64 = 1 << 13;
+/// The steps between two calls of the watchdog.
+pub const POLL_INTERVAL: u64 = 1 << 13;
 
-/// Told the steps taken and the bytes held; answers whether to go on.
+/// Gets the steps that an operation has taken and the bytes in use, and says whether to go on.
 pub type Watchdog<'a> = &'a mut dyn FnMut(u64, usize) -> bool;
 
-struct Run<'a> {
+pub struct Outcome {
+    /// `None` if the watchdog or a lack of memory stopped the operation.
+    pub result: Option<Edge>,
+    pub steps: u64,
+}
+
+pub fn run_operation(
+    table: &mut Table,
+    operation: Operation,
+    f: Edge,
+    g: Edge,
+    watchdog: Watchdog,
+) -> Outcome {
+    let mut kernel = Kernel {
+        table,
+        watchdog,
+        is_quantified: &[],
+        and_exists_opcode: opcode::FIRST_AND_EXISTS,
+        steps: 0,
+        is_abandoned: false,
+    };
+    let edge = match operation {
+        Operation::And => kernel.and(f, g),
+        Operation::Xor => kernel.xor(f, g),
+        Operation::Intersects => Edge::constant(kernel.intersects(f, g)),
+        Operation::Shift(time) => kernel.shift(f, time),
+        Operation::Restrict(values) => kernel.restrict(f, values),
+        Operation::AndExists(levels) => {
+            kernel.is_quantified = &levels.is_quantified;
+            kernel.and_exists_opcode = opcode::FIRST_AND_EXISTS + levels.id;
+            kernel.and_exists(f, g)
+        }
+    };
+    Outcome {
+        result: if kernel.is_abandoned {
+            None
+        } else {
+            Some(edge)
+        },
+        steps: kernel.steps,
+    }
+}
+
+/// What a call returns once the operation is abandoned.
+const ABANDONED: Edge = Edge::FALSE;
+
+/// The state of one operation.
+struct Kernel<'a> {
     table: &'a mut Table,
     watchdog: Watchdog<'a>,
-    quantified: &'a [bool],
-    product: u32,
+    // The arguments of a relational product are kept here to keep its recursive calls small.
+    is_quantified: &'a [bool],
+    and_exists_opcode: u32,
     steps: u64,
     is_abandoned: bool,
 }
 
-/// The result, unless the watchdog or a lack of memory stopped it, and the steps that it took.
-pub fn run_operation(
-    table: &mut Table,
-    operation: Operation,
-    [f, g]: [Edge; 2],
-    watchdog: Watchdog,
-) -> (Option<Edge>, u64) {
-    let mut run = Run {
-        table,
-        watchdog,
-        quantified: &[],
-        product: PRODUCT,
-        steps: 0,
-        is_abandoned: false,
-    };
-    let result = match operation {
-        Operation::And => run.and(f, g),
-        Operation::Xor => run.xor(f, g),
-        Operation::Intersects => run.intersects(f, g).into(),
-        Operation::Shift { is_next } => run.shift(f, is_next.into()),
-        Operation::Given(values) => run.given(f, values),
-        Operation::AndExists(quantified) => {
-            (run.quantified, run.product) = (&quantified.levels, PRODUCT + quantified.number);
-            run.product(f, g)
-        }
-    };
-    ((!run.is_abandoned).then_some(result), run.steps)
+/// The top level of two functions, and the cofactors of each for that level.
+struct Expansion {
+    level: Level,
+    f: Cofactors,
+    g: Cofactors,
 }
 
-impl Run<'_> {
-    /// Counts a step. Once this is false, every call returns at once and the result is thrown away.
+impl Kernel<'_> {
+    /// Counts a step, and says whether the operation may go on. Once false, it stays false.
     #[inline(always)]
-    fn may_go_on(&mut self) -> bool {
+    fn take_step(&mut self) -> bool {
         self.steps += 1;
         if self.steps.is_multiple_of(POLL_INTERVAL) {
-            self.table.make_room_for(self.steps as usize);
-            self.is_abandoned |=
-                self.table.is_full || !(self.watchdog)(self.steps, self.table.bytes());
+            self.poll();
         }
         !self.is_abandoned
     }
 
+    #[cold]
+    fn poll(&mut self) {
+        self.table.cache.grow_for_operation(self.steps as usize);
+        if self.table.is_out_of_memory() || !(self.watchdog)(self.steps, self.table.bytes()) {
+            self.is_abandoned = true;
+        }
+    }
+
     #[inline(always)]
-    fn remember(&mut self, key: Key, result: Edge) -> Edge {
+    fn lookup(&self, opcode: u32, f: Edge, g: Edge) -> Option<Edge> {
+        self.table.cache.lookup(Key { opcode, f, g })
+    }
+
+    #[inline(always)]
+    fn store(&mut self, opcode: u32, f: Edge, g: Edge, result: Edge) {
         if !self.is_abandoned {
-            self.table.remember(key, result);
+            self.table.cache.insert(Key { opcode, f, g }, result);
+        }
+    }
+
+    #[inline(always)]
+    fn expand(&self, f: Edge, g: Edge) -> Expansion {
+        let f_level = self.table.level(f);
+        let g_level = self.table.level(g);
+        // Reading both before choosing lets the compiler choose without a branch.
+        let f_top = self.table.cofactors(f);
+        let g_top = self.table.cofactors(g);
+        Expansion {
+            level: f_level.min(g_level),
+            f: if f_level <= g_level {
+                f_top
+            } else {
+                Cofactors::both(f)
+            },
+            g: if g_level <= f_level {
+                g_top
+            } else {
+                Cofactors::both(g)
+            },
+        }
+    }
+
+    /// The terminal cases and the lookup are inlined into the caller, so only a miss costs a call.
+    #[inline(always)]
+    fn and(&mut self, f: Edge, g: Edge) -> Edge {
+        let (f, g) = Edge::sorted(f, g);
+        if f == Edge::TRUE {
+            return g;
+        }
+        if f == Edge::FALSE || f == !g {
+            return Edge::FALSE;
+        }
+        if f == g {
+            return f;
+        }
+        match self.lookup(opcode::AND, f, g) {
+            Some(result) => result,
+            None => self.and_uncached(f, g),
+        }
+    }
+
+    fn and_uncached(&mut self, f: Edge, g: Edge) -> Edge {
+        if !self.take_step() {
+            return ABANDONED;
+        }
+        let top = self.expand(f, g);
+        let low = self.and(top.f.low, top.g.low);
+        let high = self.and(top.f.high, top.g.high);
+        let result = self.table.make_node(top.level, low, high);
+        self.store(opcode::AND, f, g, result);
+        result
+    }
+
+    #[inline(always)]
+    fn or(&mut self, f: Edge, g: Edge) -> Edge {
+        !self.and(!f, !g)
+    }
+
+    /// Since `¬f ⊕ g = ¬(f ⊕ g)`, only regular operands need to be computed and cached.
+    fn xor(&mut self, f: Edge, g: Edge) -> Edge {
+        let is_negated = f.is_complemented() != g.is_complemented();
+        let result = self.xor_regular(f.regular(), g.regular());
+        result.complemented_if(is_negated)
+    }
+
+    #[inline(always)]
+    fn xor_regular(&mut self, f: Edge, g: Edge) -> Edge {
+        let (f, g) = Edge::sorted(f, g);
+        if f == g {
+            return Edge::FALSE;
+        }
+        if f == Edge::FALSE {
+            return g;
+        }
+        if let Some(result) = self.lookup(opcode::XOR, f, g) {
+            return result;
+        }
+        if !self.take_step() {
+            return ABANDONED;
+        }
+        let top = self.expand(f, g);
+        let low = self.xor(top.f.low, top.g.low);
+        let high = self.xor(top.f.high, top.g.high);
+        let result = self.table.make_node(top.level, low, high);
+        self.store(opcode::XOR, f, g, result);
+        result
+    }
+
+    fn intersects(&mut self, f: Edge, g: Edge) -> bool {
+        let (f, g) = Edge::sorted(f, g);
+        if f == Edge::FALSE || f == !g {
+            return false;
+        }
+        if f == Edge::TRUE || f == g {
+            return true;
+        }
+        if let Some(result) = self.lookup(opcode::INTERSECTS, f, g) {
+            return result == Edge::TRUE;
+        }
+        if !self.take_step() {
+            return false;
+        }
+        let top = self.expand(f, g);
+        let result =
+            self.intersects(top.f.low, top.g.low) || self.intersects(top.f.high, top.g.high);
+        self.store(opcode::INTERSECTS, f, g, Edge::constant(result));
+        result
+    }
+
+    /// A bit's two variables are adjacent, so the diagram keeps its shape and only levels change.
+    /// `f` must not read both variables of any bit.
+    fn shift(&mut self, f: Edge, time: Time) -> Edge {
+        if f.is_constant() {
+            return f;
+        }
+        let result = self.shift_regular(f.regular(), time);
+        result.complemented_if(f.is_complemented())
+    }
+
+    #[inline(always)]
+    fn shift_regular(&mut self, f: Edge, time: Time) -> Edge {
+        let opcode = match time {
+            Time::Now => opcode::SHIFT_TO_NOW,
+            Time::Next => opcode::SHIFT_TO_NEXT,
+        };
+        if let Some(result) = self.lookup(opcode, f, Edge::FALSE) {
+            return result;
+        }
+        if !self.take_step() {
+            return ABANDONED;
+        }
+        let level = time.level_at(bit_position(self.table.level(f)));
+        let cofactors = self.table.cofactors(f);
+        let low = self.shift(cofactors.low, time);
+        let high = self.shift(cofactors.high, time);
+        let result = self.table.make_node(level, low, high);
+        self.store(opcode, f, Edge::FALSE, result);
+        result
+    }
+
+    /// Results depend on `values`, which would not fit in a cache key. So each node is marked with
+    /// the result for its regular edge.
+    fn restrict(&mut self, mut f: Edge, values: &[Option<bool>]) -> Edge {
+        let level = loop {
+            let level = self.table.level(f);
+            match values.get(level as usize) {
+                // No variable from here down has a value.
+                None => return f,
+                Some(&Some(value)) => f = self.table.cofactors(f).at(value),
+                Some(None) => break level,
+            }
+        };
+        if let Some(mark) = self.table.marks.get(f) {
+            return Edge::from_bits(mark).complemented_if(f.is_complemented());
+        }
+        if !self.take_step() {
+            return ABANDONED;
+        }
+        let cofactors = self.table.cofactors(f);
+        let low = self.restrict(cofactors.low, values);
+        let high = self.restrict(cofactors.high, values);
+        let result = self.table.make_node(level, low, high);
+        if !self.is_abandoned {
+            let regular_result = result.complemented_if(f.is_complemented());
+            self.table.mark(f, regular_result.to_bits());
         }
         result
     }
 
-    /// The top level of two edges, and the low and high edges of each at that level.
+    /// The relational product. It is split in two for the same reason as `and`.
     #[inline(always)]
-    fn split(&self, f: Edge, g: Edge) -> (u32, [Edge; 2], [Edge; 2]) {
-        let ((x, f_low, f_high), (y, g_low, g_high)) =
-            (self.table.branches(f), self.table.branches(g));
-        (
-            x.min(y),
-            if x <= y { [f_low, f_high] } else { [f, f] },
-            if y <= x { [g_low, g_high] } else { [g, g] },
-        )
-    }
-
-    #[inline(always)]
-    fn and(&mut self, f: Edge, g: Edge) -> Edge {
-        match (f.min(g), f.max(g)) {
-            (TRUE, g) => g,
-            (f, g) if f == FALSE || f == g ^ 1 => FALSE,
-            (f, g) if f == g => f,
-            (f, g) => self
-                .table
-                .recall([AND, f, g])
-                .unwrap_or_else(|| self.new_and(f, g)),
+    fn and_exists(&mut self, f: Edge, g: Edge) -> Edge {
+        let (f, g) = Edge::sorted(f, g);
+        if f == Edge::FALSE || f == !g {
+            return Edge::FALSE;
         }
-    }
-
-    fn new_and(&mut self, f: Edge, g: Edge) -> Edge {
-        if !self.may_go_on() {
-            return FALSE;
+        // The operands are sorted, so both are true.
+        if g == Edge::TRUE {
+            return Edge::TRUE;
         }
-        let (level, x, y) = self.split(f, g);
-        let (low, high) = (self.and(x[0], y[0]), self.and(x[1], y[1]));
-        let result = self.table.node(level, low, high);
-        self.remember([AND, f, g], result)
-    }
-
-    fn xor(&mut self, f: Edge, g: Edge) -> Edge {
-        let (sign, f, g) = ((f ^ g) & 1, f.min(g) & !1, f.max(g) & !1);
-        sign ^ match self.table.recall([XOR, f, g]) {
-            _ if f == g || f == FALSE => f ^ g,
+        // `g ∧ g` shares its cache entry with `TRUE ∧ g`.
+        let f = if f == g { Edge::TRUE } else { f };
+        match self.lookup(self.and_exists_opcode, f, g) {
             Some(result) => result,
-            None if !self.may_go_on() => FALSE,
-            None => {
-                let (level, x, y) = self.split(f, g);
-                let (low, high) = (self.xor(x[0], y[0]), self.xor(x[1], y[1]));
-                let result = self.table.node(level, low, high);
-                self.remember([XOR, f, g], result)
-            }
+            None => self.and_exists_uncached(f, g),
         }
     }
 
-    fn intersects(&mut self, f: Edge, g: Edge) -> bool {
-        let (f, g) = (f.min(g), f.max(g));
-        if f <= TRUE || f >> 1 == g >> 1 {
-            return f != FALSE && f != g ^ 1;
-        }
-        self.table.recall([INTERSECTS, f, g]).map_or_else(
-            || {
-                let (_, x, y) = self.split(f, g);
-                let meets = self.may_go_on()
-                    && (self.intersects(x[0], y[0]) || self.intersects(x[1], y[1]));
-                self.remember([INTERSECTS, f, g], meets.into()) == TRUE
-            },
-            |known| known == TRUE,
-        )
-    }
-
-    /// A bit's two variables are neighbours, so no node changes its place among the others.
-    fn shift(&mut self, f: Edge, parity: u32) -> Edge {
-        let key = [SHIFT + parity, f & !1, FALSE];
-        f & 1
-            ^ match self.table.recall(key) {
-                Some(result) => result,
-                None if f <= TRUE || !self.may_go_on() => FALSE,
-                None => {
-                    let (level, low, high) = self.table.branches(f & !1);
-                    let (low, high) = (self.shift(low, parity), self.shift(high, parity));
-                    let result = self.table.node(level & !1 | parity, low, high);
-                    self.remember(key, result)
-                }
-            }
-    }
-
-    fn given(&mut self, mut f: Edge, values: &[Option<bool>]) -> Edge {
-        loop {
-            let (level, low, high) = self.table.branches(f);
-            match values.get(level as usize) {
-                None => return f,
-                Some(Some(value)) => f = if *value { high } else { low },
-                Some(None) if let Some(known) = self.table.noted(f) => return known ^ f & 1,
-                Some(None) if !self.may_go_on() => return FALSE,
-                Some(None) => {
-                    let (low, high) = (self.given(low, values), self.given(high, values));
-                    let result = self.table.node(level, low, high);
-                    if !self.is_abandoned {
-                        self.table.note(f, result ^ f & 1);
-                    }
-                    return result;
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn product(&mut self, f: Edge, g: Edge) -> Edge {
-        match (f.min(g), f.max(g)) {
-            (f, g) if f == FALSE || f == g ^ 1 => FALSE,
-            (_, TRUE) => TRUE,
-            (f, g) => {
-                let f = if f == g { TRUE } else { f };
-                self.table
-                    .recall([self.product, f, g])
-                    .unwrap_or_else(|| self.new_product(f, g))
-            }
-        }
-    }
-
-    fn new_product(&mut self, f: Edge, g: Edge) -> Edge {
-        let (level, x, y) = self.split(f, g);
-        let Some(&is_quantified) = self.quantified.get(level as usize) else {
+    fn and_exists_uncached(&mut self, f: Edge, g: Edge) -> Edge {
+        let top = self.expand(f, g);
+        let Some(&is_quantified) = self.is_quantified.get(top.level as usize) else {
+            // No variable from here down is quantified.
             return self.and(f, g);
         };
-        if !self.may_go_on() {
-            return FALSE;
+        if !self.take_step() {
+            return ABANDONED;
         }
-        let low = self.product(x[0], y[0]);
+        let low = self.and_exists(top.f.low, top.g.low);
         let result = if !is_quantified {
-            let high = self.product(x[1], y[1]);
-            self.table.node(level, low, high)
-        } else if low == TRUE || low == x[1] || low == y[1] {
+            let high = self.and_exists(top.f.high, top.g.high);
+            self.table.make_node(top.level, low, high)
+        } else if low == Edge::TRUE || low == top.f.high || low == top.g.high {
+            // The high branch implies `low`, so it would add nothing to the disjunction.
             low
         } else {
-            let high = self.product(x[1], y[1]);
-            self.and(low ^ 1, high ^ 1) ^ 1
+            let high = self.and_exists(top.f.high, top.g.high);
+            self.or(low, high)
         };
-        self.remember([self.product, f, g], result)
+        self.store(self.and_exists_opcode, f, g, result);
+        result
     }
 }

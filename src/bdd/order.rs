@@ -1,181 +1,117 @@
-//! The order of the bits, and when it is worth looking for a better one.
+//! The variable order.
+//!
+//! It is an order of bits. The bit at position `p` has its current-state variable at level `2p`,
+//! and its next-state variable right below, at level `2p + 1`.
 
-use std::collections::VecDeque;
+use super::{Bit, Var, bit_of, is_next, next, now};
 
-use super::table::Edge;
-use super::{Bit, Var};
-use crate::base::Tuning;
+/// A bit's place in the order, counted from the top.
+pub type Position = u32;
 
-/// The percentage of the work since the last sifting that may go to shaking.
-const SHAKING_SHARE: u64 = 50;
-/// Each shaking in a row that gains little halves that share and doubles the longest wait, this many times at most.
-const MOST_DISAPPOINTMENTS: u32 = 2;
-/// How many tasks have a sample.
-const SAMPLED_TASKS: usize = 3;
-/// How many times as large the sets of a fork must grow before they call for sifting.
-const FORK_RELUCTANCE: usize = 16;
+/// A BDD variable's place in the order, counted from the top.
+pub type Level = u32;
+
+/// The level of the terminal node, below all variables.
+pub const TERMINAL_LEVEL: Level = Level::MAX;
+
+/// Picks one of a bit's two variables.
+#[derive(Clone, Copy)]
+pub enum Time {
+    Now,
+    Next,
+}
+
+impl Time {
+    /// The level of this variable of the bit at `position`.
+    #[inline(always)]
+    pub fn level_at(self, position: Position) -> Level {
+        match self {
+            Self::Now => 2 * position,
+            Self::Next => 2 * position + 1,
+        }
+    }
+}
+
+/// The position of the bit that has a variable at `level`.
+#[inline(always)]
+pub fn bit_position(level: Level) -> Position {
+    level / 2
+}
 
 #[derive(Clone)]
 pub struct Order {
+    /// The bit at each position.
     bits: Vec<Bit>,
-    positions: Vec<u32>,
-    /// For each bit, the first bit of the variable that it is a part of.
-    leaders: Vec<Bit>,
+    /// The position of each bit.
+    positions: Vec<Position>,
+    /// For each bit, the first bit of the specification's variable that it is a part of.
+    first_bits: Vec<Bit>,
 }
 
 impl Order {
-    /// `variables` has the bits of each, from top to bottom.
+    /// `variables` has the bits of each of the specification's variables, from top to bottom.
     pub fn new(variables: &[Vec<Bit>]) -> Self {
         let bits = variables.concat();
-        let mut order = Self {
-            positions: vec![0; bits.len()],
-            leaders: vec![0; bits.len()],
+        let mut first_bits = vec![0; bits.len()];
+        for variable in variables {
+            for &bit in variable {
+                first_bits[bit] = variable[0];
+            }
+        }
+        Self {
+            positions: positions_of(&bits),
+            first_bits,
             bits,
-        };
-        variables
-            .iter()
-            .for_each(|bits| bits.iter().for_each(|&bit| order.leaders[bit] = bits[0]));
-        order.rearrange(&(0..order.len()).collect::<Vec<_>>());
-        order
+        }
     }
 
-    pub fn len(&self) -> usize {
+    pub fn bit_count(&self) -> usize {
         self.bits.len()
     }
 
-    pub fn level_of(&self, var: Var) -> u32 {
-        2 * self.positions[var / 2] + var as u32 % 2
+    pub fn level_of(&self, var: Var) -> Level {
+        let time = if is_next(var) { Time::Next } else { Time::Now };
+        time.level_at(self.positions[bit_of(var)])
     }
 
-    pub fn var_at(&self, level: u32) -> Var {
-        2 * self.bits[level as usize / 2] + level as usize % 2
-    }
-
-    /// Equal for the positions of one variable's bits.
-    pub fn variable_at(&self, position: u32) -> usize {
-        self.leaders[self.bits[position as usize]]
-    }
-
-    pub fn extend_to(&mut self, bits: usize) {
-        for bit in self.len()..bits {
-            self.bits.push(bit);
-            self.positions.push(bit as u32);
-            self.leaders.push(bit);
+    pub fn var_at(&self, level: Level) -> Var {
+        let bit = self.bits[bit_position(level) as usize];
+        if level.is_multiple_of(2) {
+            now(bit)
+        } else {
+            next(bit)
         }
     }
 
-    pub fn rearrange(&mut self, old_positions: &[usize]) {
+    /// Whether the bits at two positions are parts of the same variable of the specification.
+    pub fn are_in_one_variable(&self, a: Position, b: Position) -> bool {
+        self.first_bits[self.bits[a as usize]] == self.first_bits[self.bits[b as usize]]
+    }
+
+    /// Adds bits at the bottom, each as a variable of its own, until there are `bit_count`.
+    pub fn extend_to(&mut self, bit_count: usize) {
+        for bit in self.bit_count()..bit_count {
+            self.bits.push(bit);
+            self.positions.push(bit as Position);
+            self.first_bits.push(bit);
+        }
+    }
+
+    /// Moves the bit at `old_positions[p]` to position `p`, for each `p`.
+    pub fn rearrange(&mut self, old_positions: &[Position]) {
         self.bits = old_positions
             .iter()
-            .map(|&position| self.bits[position])
+            .map(|&position| self.bits[position as usize])
             .collect();
-        (0..)
-            .zip(&self.bits)
-            .for_each(|(position, &bit)| self.positions[bit] = position);
+        self.positions = positions_of(&self.bits);
     }
 }
 
-/// When sifting is next worth its cost.
-#[derive(Clone, Copy)]
-pub struct Schedule {
-    /// Sift when the live nodes pass this number,
-    nodes: usize,
-    /// or when the work since `since` has cost this many times what a sifting would.
-    patience: u64,
-    since: u64,
-    pub shakes: usize,
-    disappointments: u32,
-}
-
-impl Schedule {
-    pub const FIRST: Self = Self {
-        nodes: 0,
-        patience: 1,
-        since: 0,
-        shakes: 0,
-        disappointments: 0,
-    };
-
-    /// A fork's order has been earned on larger sets than it starts with, and sifting those would spoil it.
-    pub fn for_a_fork(self) -> Self {
-        Self {
-            nodes: FORK_RELUCTANCE * self.nodes,
-            patience: 2,
-            shakes: self.shakes,
-            ..Self::FIRST
-        }
+/// The inverse of the permutation `bits`.
+fn positions_of(bits: &[Bit]) -> Vec<Position> {
+    let mut positions = vec![0; bits.len()];
+    for (position, &bit) in bits.iter().enumerate() {
+        positions[bit] = position as Position;
     }
-
-    pub fn is_due(self, nodes: usize, bits: usize, work: u64, tuning: Tuning) -> bool {
-        let cost = (nodes as u64).max(tuning.least_sifting_cost / 20) * bits.max(20) as u64 / 2;
-        nodes > self.nodes.max(tuning.few_nodes)
-            || work - self.since > self.patience.saturating_mul(cost)
-    }
-
-    pub fn shaking_effort(self, work: u64, tuning: Tuning) -> u64 {
-        let earned = (work - self.since).min(work.saturating_sub(tuning.unshaken_work));
-        (earned * SHAKING_SHARE / 100) >> self.disappointments
-    }
-
-    /// Within one long task a shake can pay many times over, however often it has failed. Among short ones it cannot.
-    pub fn note_shaking(&mut self, before: usize, after: usize, task_begun: u64) {
-        let is_hopeful = after * 10 < before * 9 || task_begun <= self.since;
-        self.disappointments = if is_hopeful {
-            0
-        } else {
-            MOST_DISAPPOINTMENTS.min(self.disappointments + 1)
-        };
-    }
-
-    /// The schedule once a sifting has taken the nodes from `before` to `after`.
-    pub fn following(self, before: usize, after: usize, work: u64, tuning: Tuning) -> Self {
-        let longer = (2 * self.patience).min(tuning.most_patience << self.disappointments);
-        match after * 10 < before * 8 {
-            true => Self {
-                nodes: 2 * after,
-                patience: 1,
-                since: work,
-                ..self
-            },
-            false => Self {
-                nodes: 4 * after,
-                patience: longer,
-                since: work,
-                ..self
-            },
-        }
-    }
-}
-
-struct Sample {
-    /// A task is known by the work at which it began.
-    task: u64,
-    edges: Vec<Edge>,
-}
-
-/// For each of the last few tasks, partial results of its latest piece of work that was at least as costly as usual.
-#[derive(Default)]
-pub struct Samples {
-    latest: VecDeque<Sample>,
-    /// A running mean.
-    usual_cost: u64,
-}
-
-impl Samples {
-    pub fn offer(&mut self, edges: Vec<Edge>, cost: u64, task: u64) {
-        self.usual_cost = (15 * self.usual_cost + cost) / 16;
-        if cost >= self.usual_cost {
-            self.latest.retain(|sample| sample.task != task);
-            self.latest.push_front(Sample { task, edges });
-            self.latest.truncate(SAMPLED_TASKS);
-        }
-    }
-
-    pub fn latest_task(&self) -> u64 {
-        self.latest.front().map_or(0, |sample| sample.task)
-    }
-
-    pub fn edges(&mut self) -> impl Iterator<Item = &mut Edge> {
-        self.latest.iter_mut().flat_map(|sample| &mut sample.edges)
-    }
+    positions
 }

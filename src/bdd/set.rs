@@ -1,103 +1,97 @@
-//! A set, and all that can be asked of one.
+//! A set of states or steps, and the operations on it other than the Boolean operators.
 
-use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::BuildHasher;
-use std::ops::{self, Not};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::manager::{Manager, Request};
-use super::table::{Edge, FALSE, TRUE, Table};
-use super::{Bdd, Var, diagram_of, edge_of};
+use super::Var;
+use super::dispatch::Request;
+use super::edge::{Cofactors, Edge};
+use super::handle::Handle;
+use super::manager::Manager;
+use super::order::Time;
 
 /// A Boolean function of the variables. Cloning is cheap, and `==` compares functions.
 #[derive(Clone)]
-pub struct Set(pub(super) Rc<Handle>);
-
-pub struct Handle {
-    /// Its edge in the table, unless it is resting.
-    pub edge: Cell<Option<Edge>>,
-    /// The set as the crate has it, in the present order. A resting set has one.
-    pub diagram: RefCell<Option<Arc<Bdd>>>,
-    /// Its number of nodes in the present order, once they have been counted.
-    pub size: Cell<Option<usize>>,
-    /// How many collections have passed since it was last used.
-    pub idleness: Cell<u8>,
-    pub support: OnceCell<Vec<Var>>,
-    pub manager: Manager,
+pub struct Set {
+    pub(super) handle: Rc<Handle>,
 }
 
-impl Handle {
-    pub fn new(manager: Manager, edge: Edge) -> Self {
-        let (diagram, size, idleness, support) = Default::default();
-        Self {
-            edge: Some(edge).into(),
-            diagram,
-            size,
-            idleness,
-            support,
-            manager,
-        }
-    }
-
-    pub fn diagram(&self, table: &Table) -> Arc<Bdd> {
-        let copied = || {
-            diagram_of(
-                table,
-                self.edge.get().expect("a set without a diagram is awake"),
-            )
-            .into()
-        };
-        self.diagram.borrow_mut().get_or_insert_with(copied).clone()
-    }
-
-    pub fn rest(&self, table: &Table) {
-        self.diagram(table);
-        self.edge.set(None);
-    }
-
-    pub fn wake(&self, table: &mut Table) -> Edge {
-        let edge = self.edge.get().unwrap_or_else(|| {
-            let diagram = self.diagram(table);
-            edge_of(table, &diagram)
-        });
-        self.edge.set(Some(edge));
-        edge
+impl PartialEq for Set {
+    fn eq(&self, other: &Self) -> bool {
+        self.edge() == other.edge()
     }
 }
 
 impl Set {
     pub fn manager(&self) -> &Manager {
-        &self.0.manager
+        &self.handle.manager
     }
 
-    /// Good until the next operation.
+    /// It is valid only until the next operation, which may collect garbage or reorder.
     pub(super) fn edge(&self) -> Edge {
-        self.0.idleness.set(0);
-        self.0
-            .edge
-            .get()
-            .unwrap_or_else(|| self.0.wake(&mut self.manager().table()))
+        self.handle.use_edge()
     }
 
+    /// The number of nodes in the current order, with two for the constants.
     pub fn size(&self) -> usize {
-        self.0.size.get().unwrap_or_else(|| {
-            let edge = self.edge();
-            let size = 2 + self.manager().table().reachable(&[edge]).len();
-            self.0.size.set(Some(size));
-            size
-        })
+        if let Some(size) = self.handle.size.get() {
+            return size;
+        }
+        let edge = self.edge();
+        let size = 2 + self.manager().table().reachable(&[edge]).len();
+        self.handle.size.set(Some(size));
+        size
     }
 
     pub fn is_empty(&self) -> bool {
-        self.edge() == FALSE
+        self.edge() == Edge::FALSE
     }
 
+    /// Whether the set holds every valuation.
     pub fn is_full(&self) -> bool {
-        self.edge() == TRUE
+        self.edge() == Edge::TRUE
+    }
+
+    /// The relational product `∃ vars. self ∧ other`, computed without building the conjunction.
+    pub fn and_exists(&self, other: &Self, vars: &[Var]) -> Self {
+        let request = if vars.is_empty() {
+            Request::And
+        } else {
+            Request::AndExists(vars)
+        };
+        self.manager().apply(request, self, other)
+    }
+
+    pub fn exists(&self, vars: &[Var]) -> Self {
+        self.and_exists(self, vars)
+    }
+
+    pub fn intersects(&self, other: &Self) -> bool {
+        let answer = self.manager().apply(Request::Intersects, self, other);
+        answer.is_full()
+    }
+
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.is_empty() || !self.intersects(&!other)
+    }
+
+    /// The cofactor: this set with `values` put in, as a function of the other variables.
+    // RENAME: restrict
+    pub fn given(&self, values: &[(Var, bool)]) -> Self {
+        self.manager().apply(Request::Restrict(values), self, self)
+    }
+
+    /// A set of current states as a set of next states.
+    pub fn primed(&self) -> Self {
+        self.manager().apply(Request::Shift(Time::Next), self, self)
+    }
+
+    /// A set of next states as a set of current states.
+    pub fn unprimed(&self) -> Self {
+        self.manager().apply(Request::Shift(Time::Now), self, self)
     }
 
     #[deprecated(note = "use `fold_diagram(if_false, if_true, join, negate)`")]
@@ -110,7 +104,10 @@ impl Set {
         self.fold_diagram(if_false, if_true, join, negate)
     }
 
-    /// Works out a value from the bottom up: `join` is given a variable, and the values where it is false and true.
+    /// Computes a value from the bottom of the diagram up, visiting each node once.
+    ///
+    /// `join` gets a node's variable and the values for where it is false and where it is true.
+    /// `negate` gives the value of a function's negation. Neither may use a set of this manager.
     pub fn fold_diagram<T: Copy>(
         &self,
         if_false: T,
@@ -118,212 +115,186 @@ impl Set {
         mut join: impl FnMut(Var, T, T) -> T,
         negate: impl Fn(T) -> T,
     ) -> T {
-        let (edge, order) = (self.edge(), self.manager().order());
-        self.manager().table().fold(
+        let edge = self.edge();
+        let order = self.manager().order();
+        let values = self.manager().table().fold(
             &[edge],
-            [if_false, if_true],
+            if_false,
+            if_true,
             |level, low, high| join(order.var_at(level), low, high),
             negate,
-        )[0]
+        );
+        values[0]
     }
 
-    /// Equal for equal sets, in any order: the function's polynomial at a fixed point, modulo a prime.
+    /// A hash that is equal for equal sets, whatever the order: the value of the function's
+    /// multilinear polynomial at one pseudo-random point, modulo a prime.
     pub fn fingerprint(&self) -> u64 {
-        const PRIME: u128 = (1 << 61) - 1;
-        let join = |var: Var, low: u128, high: u128| {
-            let weight =
-                u128::from(rustc_hash::FxBuildHasher.hash_one((var as u64 + 7).pow(3))) % PRIME;
-            (low * (PRIME + 1 - weight) + high * weight) % PRIME
-        };
-        self.fold([0, 1], join, |value| (PRIME + 1 - value) % PRIME) as u64
+        self.fold_diagram(0, 1, polynomial::interpolate, polynomial::one_minus) as u64
     }
 
-    /// `exists vars. self & other`, without building the conjunction.
-    pub fn and_exists(&self, other: &Self, vars: &[Var]) -> Self {
-        self.manager().apply(
-            if vars.is_empty() {
-                Request::And
-            } else {
-                Request::AndExists(vars)
-            },
-            self,
-            other,
-        )
-    }
-
-    pub fn exists(&self, vars: &[Var]) -> Self {
-        self.and_exists(self, vars)
-    }
-
-    pub fn intersects(&self, other: &Self) -> bool {
-        self.manager()
-            .apply(Request::Intersects, self, other)
-            .is_full()
-    }
-
-    pub fn is_subset(&self, other: &Self) -> bool {
-        self.is_empty() || !self.intersects(&!other)
-    }
-
-    /// This set where the variables have the given values, as a function of the rest.
-    pub fn given(&self, values: &[(Var, bool)]) -> Self {
-        self.manager().apply(Request::Given(values), self, self)
-    }
-
-    /// A set of current states as a set of next states.
-    pub fn primed(&self) -> Self {
-        self.manager()
-            .apply(Request::Shift { is_next: true }, self, self)
-    }
-
-    pub fn unprimed(&self) -> Self {
-        self.manager()
-            .apply(Request::Shift { is_next: false }, self, self)
-    }
-
-    /// The variables that the set depends on, in ascending order.
+    /// The variables that the set depends on, in ascending order. They are found only once.
     pub fn support(&self) -> &[Var] {
-        self.0.support.get_or_init(|| {
+        self.handle.support.get_or_init(|| {
             let mut vars = FxHashSet::default();
-            self.fold([(); 2], |var, (), ()| _ = vars.insert(var), |()| ());
+            let visit = |var, (), ()| {
+                vars.insert(var);
+            };
+            self.fold_diagram((), (), visit, |()| ());
             vars.into_iter().sorted_unstable().collect()
         })
     }
 
     /// The share of all valuations that the set holds.
     pub fn density(&self) -> f64 {
-        // The share that it lacks is kept too, since subtracting from 1 would lose a small one.
-        let mean =
-            |_, low: [f64; 2], high: [f64; 2]| [0, 1].map(|side| (low[side] + high[side]) / 2.0);
-        self.fold([[0.0, 1.0], [1.0, 0.0]], mean, |[held, lacked]| {
-            [lacked, held]
-        })[0]
+        let shares = self.fold_diagram(
+            Shares::EMPTY,
+            Shares::EMPTY.complement(),
+            |_, low, high| Shares::mean(low, high),
+            Shares::complement,
+        );
+        shares.inside
     }
 
-    /// The function's value, unless it depends on a variable that `value` leaves open.
-    pub fn evaluate(&self, value: impl Fn(Var) -> Option<bool>) -> Option<bool> {
+    /// The function's value. `None` if the path through the diagram meets a variable for which
+    /// `value_of` has no value.
+    pub fn evaluate(&self, value_of: impl Fn(Var) -> Option<bool>) -> Option<bool> {
         let mut edge = self.edge();
-        let (table, order) = (self.manager().table(), self.manager().order());
-        while edge > TRUE {
-            let (level, low, high) = table.branches(edge);
-            edge = if value(order.var_at(level))? {
-                high
-            } else {
-                low
-            };
+        let table = self.manager().table();
+        let order = self.manager().order();
+        while !edge.is_constant() {
+            let value = value_of(order.var_at(table.level(edge)))?;
+            edge = table.cofactors(edge).at(value);
         }
-        Some(edge == TRUE)
+        Some(edge == Edge::TRUE)
     }
 
-    /// Puts into `forced` the values that lead the diagram and leave no choice. False if a choice follows them.
-    fn leading_values(&self, forced: &mut FxHashMap<Var, bool>) -> bool {
-        let mut edge = self.edge();
-        let (table, order) = (self.manager().table(), self.manager().order());
-        while let (level, low, high) = table.branches(edge)
-            && edge > TRUE
-            && low.min(high) == FALSE
-        {
-            forced.insert(order.var_at(level), low == FALSE);
-            edge = low.max(high);
+    /// The member that is lexicographically nearest to `preferences`, whose variables are distinct:
+    /// each in turn gets its preferred value if some member still has it. The set must not be
+    /// empty.
+    ///
+    /// The result does not depend on the variable order, so runs repeat exactly.
+    pub fn nearest(&self, preferences: impl IntoIterator<Item = (Var, bool)>) -> Vec<(Var, bool)> {
+        let mut choice = MemberChoice::new(self);
+        let preferences = preferences.into_iter();
+        let mut member = Vec::with_capacity(preferences.size_hint().0);
+        for (var, preferred) in preferences {
+            member.push((var, choice.choose(var, preferred)));
         }
-        edge <= TRUE
+        member
     }
 
-    /// The member of a set that is not empty which keeps most closely to `wishes`; the first weighs most.
-    /// It does not depend on the diagram's order, so runs repeat exactly.
-    pub fn nearest(&self, wishes: impl IntoIterator<Item = (Var, bool)>) -> Vec<(Var, bool)> {
-        let (mut rest, mut forced) = (self.clone(), FxHashMap::default());
-        let mut is_settled = rest.leading_values(&mut forced);
-        let grant = |(var, wish): (Var, bool)| {
-            if let Some(value) = forced.get(&var).copied().or(is_settled.then_some(wish)) {
-                return (var, value);
-            }
-            let granted = &rest & &self.manager().cube(&[(var, wish)]);
-            if granted.is_empty() {
-                return (var, !wish);
-            }
-            (is_settled, rest) = (granted.leading_values(&mut forced), granted);
-            (var, wish)
-        };
-        wishes.into_iter().map(grant).collect()
-    }
-
-    /// The least valuation of `vars` in a set that is not empty.
+    /// The lexicographically least valuation of `vars` in the set, which must not be empty.
     pub fn least(&self, vars: &[Var]) -> Vec<(Var, bool)> {
         self.nearest(vars.iter().map(|&var| (var, false)))
     }
 }
 
-impl PartialEq for Set {
-    fn eq(&self, other: &Self) -> bool {
-        self.edge() == other.edge()
+/// The arithmetic of [`Set::fingerprint`].
+mod polynomial {
+    use super::{BuildHasher, FxBuildHasher, Var};
+
+    const PRIME: u128 = (1 << 61) - 1;
+
+    pub fn one_minus(value: u128) -> u128 {
+        (PRIME + 1 - value) % PRIME
+    }
+
+    /// `(1 - x) * low + x * high`, where `x` is the point's coordinate for `var`.
+    pub fn interpolate(var: Var, low: u128, high: u128) -> u128 {
+        // The hasher is nearly linear, so it gets an input that is not.
+        let seed = (var as u64 + 7).pow(3);
+        let x = u128::from(FxBuildHasher.hash_one(seed)) % PRIME;
+        (low * (PRIME + 1 - x) + high * x) % PRIME
     }
 }
 
-impl Not for &Set {
-    type Output = Set;
-
-    fn not(self) -> Set {
-        self.manager().adopt(self.edge() ^ 1)
-    }
+/// The shares of all valuations that are inside and outside a set. Both are kept, because
+/// subtracting from 1 would round a small share to nothing.
+#[derive(Clone, Copy)]
+struct Shares {
+    inside: f64,
+    outside: f64,
 }
 
-/// Implements a binary operator for borrowed and owned sets, and its assigning form.
-macro_rules! operator {
-    ($trait:ident::$method:ident, $assign_trait:ident::$assign:ident, $function:ident) => {
-        impl<Right: std::borrow::Borrow<Set>> ops::$trait<Right> for &Set {
-            type Output = Set;
-
-            fn $method(self, right: Right) -> Set {
-                $function(self, right.borrow())
-            }
-        }
-
-        impl<Right: std::borrow::Borrow<Set>> ops::$trait<Right> for Set {
-            type Output = Set;
-
-            fn $method(self, right: Right) -> Set {
-                $function(&self, right.borrow())
-            }
-        }
-
-        impl<Right: std::borrow::Borrow<Set>> ops::$assign_trait<Right> for Set {
-            fn $assign(&mut self, right: Right) {
-                *self = $function(self, right.borrow());
-            }
-        }
+impl Shares {
+    const EMPTY: Self = Self {
+        inside: 0.0,
+        outside: 1.0,
     };
-}
 
-operator!(BitAnd::bitand, BitAndAssign::bitand_assign, intersection);
-operator!(BitOr::bitor, BitOrAssign::bitor_assign, union);
-operator!(
-    BitXor::bitxor,
-    BitXorAssign::bitxor_assign,
-    symmetric_difference
-);
-operator!(Sub::sub, SubAssign::sub_assign, difference);
+    fn complement(self) -> Self {
+        Self {
+            inside: self.outside,
+            outside: self.inside,
+        }
+    }
 
-impl Not for Set {
-    type Output = Set;
-
-    fn not(self) -> Set {
-        !&self
+    fn mean(a: Self, b: Self) -> Self {
+        Self {
+            inside: (a.inside + b.inside) / 2.0,
+            outside: (a.outside + b.outside) / 2.0,
+        }
     }
 }
 
-fn intersection(left: &Set, right: &Set) -> Set {
-    left.manager().apply(Request::And, left, right)
+/// Picks a member of a set, one variable at a time. Where it can, it reads the answer off the top
+/// of the diagram, which saves an operation.
+struct MemberChoice {
+    /// The members that agree with the choices so far.
+    candidates: Set,
+    /// Values that all candidates are known to share.
+    forced: FxHashMap<Var, bool>,
+    /// Whether `candidates` is a cube, so that every variable that is not forced is free.
+    is_cube: bool,
 }
 
-fn union(left: &Set, right: &Set) -> Set {
-    !intersection(&!left, &!right)
-}
+impl MemberChoice {
+    fn new(set: &Set) -> Self {
+        let mut choice = Self {
+            candidates: set.clone(),
+            forced: FxHashMap::default(),
+            is_cube: false,
+        };
+        choice.read_forced_values();
+        choice
+    }
 
-fn symmetric_difference(left: &Set, right: &Set) -> Set {
-    left.manager().apply(Request::Xor, left, right)
-}
+    /// Gives `var` the value `preferred` if a candidate has it, and else the other. Returns which.
+    fn choose(&mut self, var: Var, preferred: bool) -> bool {
+        if let Some(&value) = self.forced.get(&var) {
+            return value;
+        }
+        if self.is_cube {
+            return preferred;
+        }
+        let narrowed = &self.candidates & self.candidates.manager().cube(&[(var, preferred)]);
+        if narrowed.is_empty() {
+            return !preferred;
+        }
+        self.candidates = narrowed;
+        self.read_forced_values();
+        preferred
+    }
 
-fn difference(left: &Set, right: &Set) -> Set {
-    intersection(left, &!right)
+    /// Follows the diagram from the top for as long as one branch is empty.
+    fn read_forced_values(&mut self) {
+        let mut edge = self.candidates.edge();
+        let table = self.candidates.manager().table();
+        let order = self.candidates.manager().order();
+        while !edge.is_constant() {
+            let value = match table.cofactors(edge) {
+                Cofactors {
+                    low: Edge::FALSE, ..
+                } => true,
+                Cofactors {
+                    high: Edge::FALSE, ..
+                } => false,
+                _ => break,
+            };
+            self.forced.insert(order.var_at(table.level(edge)), value);
+            edge = table.cofactors(edge).at(value);
+        }
+        self.is_cube = edge.is_constant();
+    }
 }

@@ -1,313 +1,350 @@
-//! The nodes of all sets in use, each stored once, with a cache of results that outlasts an operation.
+//! The unique table, which stores each node of every set in use exactly once.
+//!
+//! Two edges are equal exactly if their functions are, because of these invariants:
+//!
+//! - A node's level is less than the levels of its children.
+//! - A node's children differ, and its low edge is regular.
+//! - No two nodes have the same level and children.
+//!
+//! Also, children are stored before their parents. So garbage collection needs no reference counts:
+//! it marks in one pass from the end, and compacts in one pass from the start.
 
-use itertools::Itertools;
+use super::cache::ComputedCache;
+use super::edge::{Cofactors, Edge, NodeIndex, TERMINAL, hash_slot};
+use super::marks::Marks;
+use super::order::{Level, TERMINAL_LEVEL};
 
-/// A node's position times two, plus one if the function is negated.
-pub type Edge = u32;
-pub const FALSE: Edge = 0;
-pub const TRUE: Edge = 1;
-/// Below all variables.
-pub const BOTTOM: u32 = u32::MAX;
+const MIN_BUCKETS: usize = 1 << 8;
+/// `hash_slot` can address no more.
+const MAX_BUCKETS: usize = 1 << 30;
 
-const FIRST_SLOTS: usize = 1 << 8;
-/// A larger cache misses in the processor's own more than it saves.
-const MOST_CACHE_SLOTS: usize = 1 << 21;
-
-/// Its low edge is never negated, which makes each function's edge unique. Children come before their parents.
 #[derive(Clone, Copy)]
 struct Node {
-    level: u32,
-    low: Edge,
-    high: Edge,
-    /// The next node in the same bucket.
-    next: u32,
+    level: Level,
+    children: Cofactors,
+    /// The next node in the same bucket, or `TERMINAL` at the end of the chain.
+    next: NodeIndex,
 }
 
-/// An operation's number and its operands.
-pub type Key = [u32; 3];
-
+/// The unique table, with the cache and the marks that refer to its nodes.
 pub struct Table {
     nodes: Vec<Node>,
-    buckets: Vec<u32>,
-    /// Keys with their results. It forgets on a collision.
-    cache: Vec<[u32; 4]>,
-    /// For a walk over nodes: the walk that last saw each, and what it found there.
-    notes: Vec<[u32; 2]>,
-    walk: u32,
-    /// The steps of the longest operation since the last collection.
-    longest_operation: usize,
-    /// Whether the system has refused more memory.
-    pub is_full: bool,
-}
-
-#[inline(always)]
-pub fn slot([a, b, c]: Key, slots: usize) -> usize {
-    let mixed = (u64::from(b) << 32 | u64::from(c))
-        .wrapping_add(u64::from(a).wrapping_mul(0xd6e8_feb8_6659_fd93));
-    (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 34) as usize & (slots - 1)
+    /// The first node of each hash chain. The length is a power of two.
+    buckets: Vec<NodeIndex>,
+    pub cache: ComputedCache,
+    pub marks: Marks,
+    is_out_of_memory: bool,
 }
 
 impl Default for Table {
     fn default() -> Self {
-        let nodes = vec![Node {
-            level: BOTTOM,
-            low: FALSE,
-            high: FALSE,
-            next: 0,
-        }];
+        let terminal = Node {
+            level: TERMINAL_LEVEL,
+            children: Cofactors::both(Edge::FALSE),
+            next: TERMINAL,
+        };
         Self {
-            nodes,
-            buckets: vec![0; FIRST_SLOTS],
-            cache: vec![[0; 4]; FIRST_SLOTS],
-            notes: Vec::new(),
-            walk: 0,
-            longest_operation: 0,
-            is_full: false,
+            nodes: vec![terminal],
+            buckets: vec![TERMINAL; MIN_BUCKETS],
+            cache: ComputedCache::default(),
+            marks: Marks::default(),
+            is_out_of_memory: false,
         }
     }
 }
 
 impl Table {
+    /// The number of nodes, with the terminal and any garbage.
     pub fn size(&self) -> usize {
         self.nodes.len()
     }
 
     pub fn bytes(&self) -> usize {
-        16 * (self.nodes.len() + self.cache.len()) + 4 * self.buckets.len() + 8 * self.notes.len()
+        size_of::<Node>() * self.nodes.len()
+            + size_of::<NodeIndex>() * self.buckets.len()
+            + self.cache.bytes()
+            + self.marks.bytes()
     }
 
-    /// The level of `edge`, and its low and high edges.
-    #[inline(always)]
-    pub fn branches(&self, edge: Edge) -> (u32, Edge, Edge) {
-        let node = &self.nodes[(edge >> 1) as usize];
-        (node.level, node.low ^ edge & 1, node.high ^ edge & 1)
+    /// Whether the table has failed to grow since the last garbage collection.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.is_out_of_memory
     }
 
+    /// The level of the top variable of `edge`.
     #[inline(always)]
-    pub fn node(&mut self, level: u32, low: Edge, high: Edge) -> Edge {
+    pub fn level(&self, edge: Edge) -> Level {
+        self.nodes[edge.node()].level
+    }
+
+    /// The cofactors of `edge` for its top variable. Those of a constant are that constant.
+    #[inline(always)]
+    pub fn cofactors(&self, edge: Edge) -> Cofactors {
+        let children = self.nodes[edge.node()].children;
+        children.complemented_if(edge.is_complemented())
+    }
+
+    /// The function that is `low` where the variable at `level` is false, and `high` where it is
+    /// true. It adds a node only if there is none for that function yet.
+    #[inline(always)]
+    pub fn make_node(&mut self, level: Level, low: Edge, high: Edge) -> Edge {
         if low == high {
             return low;
         }
-        let (sign, low, high) = (low & 1, low & !1, high ^ low & 1);
-        let bucket = slot([level, low, high], self.buckets.len());
+        debug_assert!(
+            level < self.level(low) && level < self.level(high),
+            "a node must be above its children"
+        );
+        let children = Cofactors { low, high }.canonical();
+        let bucket = self.bucket_of(level, children);
+        let index = match self.find(bucket, level, children) {
+            Some(index) => index,
+            None => self.insert(bucket, level, children),
+        };
+        Edge::to_node(index).complemented_if(low.is_complemented())
+    }
+
+    #[inline(always)]
+    fn bucket_of(&self, level: Level, children: Cofactors) -> usize {
+        hash_slot(level, children.low, children.high, self.buckets.len())
+    }
+
+    #[inline(always)]
+    fn find(&self, bucket: usize, level: Level, children: Cofactors) -> Option<NodeIndex> {
         let mut index = self.buckets[bucket];
-        while index != 0 {
+        while index != TERMINAL {
             let node = &self.nodes[index as usize];
-            if node.low == low && node.high == high && node.level == level {
-                return index << 1 | sign;
+            if node.children == children && node.level == level {
+                return Some(index);
             }
             index = node.next;
         }
-        let index = self.nodes.len() as u32;
+        None
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, bucket: usize, level: Level, children: Cofactors) -> NodeIndex {
+        let index = self.nodes.len() as NodeIndex;
+        let next = std::mem::replace(&mut self.buckets[bucket], index);
         self.nodes.push(Node {
             level,
-            low,
-            high,
-            next: std::mem::replace(&mut self.buckets[bucket], index),
+            children,
+            next,
         });
-        if self.nodes.len() > self.buckets.len() / 4 * 3 && !self.is_full {
+        let is_crowded = self.nodes.len() > self.buckets.len() / 4 * 3;
+        if is_crowded && !self.is_out_of_memory {
             self.grow();
         }
-        index << 1 | sign
+        index
     }
 
-    /// Room is reserved ahead, so that work can be stopped in good order when there is no more.
+    /// Doubles the buckets. Memory for the nodes is reserved ahead of need, so that if the system
+    /// refuses it, there is still room to stop the operation in good order.
     #[cold]
     fn grow(&mut self) {
-        let slots = 2 * self.buckets.len();
-        let cache_slots =
-            (slots / 2).clamp(self.cache.len(), MOST_CACHE_SLOTS.min(2 * self.cache.len()));
-        self.is_full = slots > 1 << 30
-            || self
-                .nodes
-                .try_reserve_exact(slots - self.nodes.len())
-                .is_err()
-            || self.buckets.try_reserve_exact(slots / 2).is_err()
-            || self
-                .cache
-                .try_reserve_exact(cache_slots - self.cache.len())
-                .is_err();
-        if !self.is_full {
-            self.rehash(slots);
-            // With both halves alike, every entry is found under one more bit of its hash.
-            self.cache
-                .extend_from_within(..cache_slots - self.cache.len());
+        let bucket_count = 2 * self.buckets.len();
+        if self.try_reserve_for(bucket_count) {
+            self.rehash(bucket_count);
+        } else {
+            self.is_out_of_memory = true;
         }
     }
 
-    /// An operation that outgrows the cache does its work many times over, however few nodes it makes.
-    pub fn make_room_for(&mut self, steps: usize) {
-        self.longest_operation = self.longest_operation.max(steps);
-        let slots = self.cache.len();
-        if steps > slots && slots < MOST_CACHE_SLOTS && self.cache.try_reserve_exact(slots).is_ok()
-        {
-            self.cache.extend_from_within(..);
+    /// Obtains the memory for a table with `bucket_count` buckets, and says whether it could.
+    fn try_reserve_for(&mut self, bucket_count: usize) -> bool {
+        if bucket_count > MAX_BUCKETS {
+            return false;
         }
+        let more_nodes = bucket_count - self.nodes.len();
+        let more_buckets = bucket_count - self.buckets.len();
+        self.nodes.try_reserve_exact(more_nodes).is_ok()
+            && self.buckets.try_reserve_exact(more_buckets).is_ok()
+            && self.cache.try_grow_towards(cache_slots_for(bucket_count))
     }
 
-    fn rehash(&mut self, slots: usize) {
+    fn rehash(&mut self, bucket_count: usize) {
         self.buckets.clear();
-        self.buckets.resize(slots, 0);
-        for (index, node) in (0..).zip(&mut self.nodes).skip(1) {
-            node.next = std::mem::replace(
-                &mut self.buckets[slot([node.level, node.low, node.high], slots)],
-                index,
-            );
+        self.buckets.resize(bucket_count, TERMINAL);
+        for (index, node) in self.nodes.iter_mut().enumerate().skip(1) {
+            let Cofactors { low, high } = node.children;
+            let bucket = hash_slot(node.level, low, high, bucket_count);
+            node.next = std::mem::replace(&mut self.buckets[bucket], index as NodeIndex);
         }
     }
 
     #[inline(always)]
-    pub fn recall(&self, key: Key) -> Option<Edge> {
-        let [operation, f, g, result] = self.cache[slot(key, self.cache.len())];
-        (f == key[1] && g == key[2] && operation == key[0]).then_some(result)
+    pub fn mark(&mut self, edge: Edge, value: u32) {
+        self.marks.set(edge, value, self.nodes.len());
     }
 
-    #[inline(always)]
-    pub fn remember(&mut self, key: Key, result: Edge) {
-        let at = slot(key, self.cache.len());
-        self.cache[at] = [key[0], key[1], key[2], result];
-    }
-
-    pub fn forget(&mut self) {
-        self.cache.fill([0; 4]);
-    }
-
-    /// Starts a walk with no notes, and gives its number.
-    pub fn start_walk(&mut self) -> u32 {
-        self.walk = self.walk.checked_add(1).unwrap_or_else(|| {
-            self.notes.clear();
-            1
-        });
-        self.walk
-    }
-
-    pub fn walk(&self) -> u32 {
-        self.walk
-    }
-
-    #[inline(always)]
-    pub fn noted(&self, edge: Edge) -> Option<u32> {
-        self.notes
-            .get((edge >> 1) as usize)
-            .filter(|note| note[0] == self.walk)
-            .map(|note| note[1])
-    }
-
-    #[inline(always)]
-    pub fn note(&mut self, edge: Edge, value: u32) {
-        if (edge >> 1) as usize >= self.notes.len() {
-            self.notes.resize(self.nodes.len(), [0; 2]);
-        }
-        self.notes[(edge >> 1) as usize] = [self.walk, value];
-    }
-
-    /// The nodes under `roots`, as edges that are not negated, children first. Each one's note is its position.
+    /// The inner nodes under `roots`, as regular edges, children first. Each is left marked with
+    /// its position in the list.
     pub fn reachable(&mut self, roots: &[Edge]) -> Vec<Edge> {
-        let (mut found, mut pending) = (Vec::new(), roots.to_vec());
-        self.start_walk();
-        while let Some(&edge) = pending.last() {
-            let (_, low, high) = self.branches(edge);
-            let is_new = |edge: Edge| edge > TRUE && self.noted(edge).is_none();
-            match [high, low].into_iter().find(|&child| is_new(child)) {
-                _ if !is_new(edge) => drop(pending.pop()),
-                Some(child) => pending.push(child),
-                None => {
-                    self.note(edge, found.len() as u32);
-                    found.push(edge & !1);
-                }
+        let mut found = Vec::new();
+        let mut stack = roots.to_vec();
+        self.marks.clear();
+        while let Some(&edge) = stack.last() {
+            let Cofactors { low, high } = self.cofactors(edge);
+            if !self.is_unvisited(edge) {
+                stack.pop();
+            } else if self.is_unvisited(high) {
+                stack.push(high);
+            } else if self.is_unvisited(low) {
+                stack.push(low);
+            } else {
+                self.mark(edge, found.len() as u32);
+                found.push(edge.regular());
             }
         }
         found
     }
 
-    /// Works out a value for each of `roots` from the bottom up: `join` is given a level and its low and high values.
+    #[inline(always)]
+    fn is_unvisited(&self, edge: Edge) -> bool {
+        !edge.is_constant() && self.marks.get(edge).is_none()
+    }
+
+    /// Computes a value for each of `roots` from the bottom up, visiting each node once.
+    ///
+    /// `join` gets a node's level and the values of its low and high edges. `negate` gives the
+    /// value of a complemented edge from that of its node.
     pub fn fold<T: Copy>(
         &mut self,
         roots: &[Edge],
-        constants: [T; 2],
-        mut join: impl FnMut(u32, T, T) -> T,
+        if_false: T,
+        if_true: T,
+        mut join: impl FnMut(Level, T, T) -> T,
         negate: impl Fn(T) -> T,
     ) -> Vec<T> {
-        let mut values = Vec::<T>::new();
-        let value = |table: &Self, values: &[T], edge: Edge| match table
-            .noted(edge)
-            .filter(|_| edge > TRUE)
-        {
-            Some(position) if edge & 1 == 1 => negate(values[position as usize]),
+        let nodes = self.reachable(roots);
+        let value_of = |edge: Edge, values: &[T]| match self.marks.get(edge) {
+            Some(position) if edge.is_complemented() => negate(values[position as usize]),
             Some(position) => values[position as usize],
-            None => constants[edge as usize],
+            // Every inner node has a mark, so this is a constant.
+            None if edge == Edge::TRUE => if_true,
+            None => if_false,
         };
-        for edge in self.reachable(roots) {
-            let (level, low, high) = self.branches(edge);
-            values.push(join(
-                level,
-                value(self, &values, low),
-                value(self, &values, high),
-            ));
+        let mut values = Vec::with_capacity(nodes.len());
+        for node in nodes {
+            let children = self.cofactors(node);
+            let low = value_of(children.low, &values);
+            let high = value_of(children.high, &values);
+            values.push(join(self.level(node), low, high));
         }
-        roots
-            .iter()
-            .map(|&root| value(self, &values, root))
-            .collect()
+        roots.iter().map(|&root| value_of(root, &values)).collect()
     }
 
-    /// Frees all that `roots` do not reach, and renumbers them. What the cache knows of the rest is kept.
-    /// What is far larger than the work since the last time has needed shrinks, so that a past peak slows nothing.
-    pub fn collect(&mut self, roots: &mut [Edge]) {
-        let slots = self.buckets.len()
-            >> usize::from(self.buckets.len() > FIRST_SLOTS.max(4 * self.nodes.len()));
-        let is_cache_idle = self.cache.len()
-            > FIRST_SLOTS
-                .max(slots / 2)
-                .max(2 * std::mem::take(&mut self.longest_operation));
-        let mut places = vec![0; self.nodes.len()];
-        roots
-            .iter()
-            .for_each(|&root| places[(root >> 1) as usize] = 1);
+    /// Frees every node that `roots` do not reach, renumbers the rest, and updates `roots`.
+    ///
+    /// Cache entries about the remaining nodes are kept. The buckets and the cache are halved if
+    /// they were mostly unused, so that a past peak does not slow later work.
+    pub fn collect_garbage(&mut self, roots: &mut [Edge]) {
+        let mut bucket_count = self.buckets.len();
+        let is_sparse = bucket_count > MIN_BUCKETS.max(4 * self.nodes.len());
+        if is_sparse {
+            bucket_count /= 2;
+        }
+
+        let is_live = self.live_nodes(roots);
+        let renumbering = self.compact(&is_live);
+        for root in roots.iter_mut() {
+            *root = renumbering.of_live(*root);
+        }
+        self.cache
+            .renumber(cache_slots_for(bucket_count), |edge| renumbering.of(edge));
+        self.rehash(bucket_count);
+        self.marks.clear();
+        self.is_out_of_memory = false;
+
+        self.debug_assert_invariants();
+        debug_assert!(
+            !self.live_nodes(roots)[1..].contains(&false),
+            "garbage survived a collection"
+        );
+    }
+
+    /// For each node, whether `roots` reach it.
+    fn live_nodes(&self, roots: &[Edge]) -> Vec<bool> {
+        let mut is_live = vec![false; self.nodes.len()];
+        for root in roots {
+            is_live[root.node()] = true;
+        }
         for (index, node) in self.nodes.iter().enumerate().rev() {
-            if places[index] != 0 {
-                (
-                    places[(node.low >> 1) as usize],
-                    places[(node.high >> 1) as usize],
-                ) = (1, 1);
+            if is_live[index] {
+                is_live[node.children.low.node()] = true;
+                is_live[node.children.high.node()] = true;
             }
         }
-        let moved = |places: &[u32], edge: Edge| places[(edge >> 1) as usize] << 1 | edge & 1;
+        is_live
+    }
+
+    /// Moves the live nodes to the front, in their order, and drops the rest. It leaves the hash
+    /// chains invalid.
+    fn compact(&mut self, is_live: &[bool]) -> Renumbering {
+        let mut renumbering = Renumbering {
+            new_indices: vec![TERMINAL; self.nodes.len()],
+        };
         let mut kept = 1;
-        places[0] = 0;
-        for index in 1..places.len() {
-            if places[index] != 0 {
-                let node = self.nodes[index];
-                self.nodes[kept] = Node {
-                    low: moved(&places, node.low),
-                    high: moved(&places, node.high),
-                    ..node
-                };
-                (places[index], kept) = (kept as u32, kept + 1);
-            }
+        for index in (1..is_live.len()).filter(|&index| is_live[index]) {
+            let node = self.nodes[index];
+            let children = Cofactors {
+                low: renumbering.of_live(node.children.low),
+                high: renumbering.of_live(node.children.high),
+            };
+            self.nodes[kept] = Node { children, ..node };
+            renumbering.new_indices[index] = kept as NodeIndex;
+            kept += 1;
         }
         self.nodes.truncate(kept);
-        roots
-            .iter_mut()
-            .for_each(|root| *root = moved(&places, *root));
-        let is_live = |entry: &[u32; 4]| {
-            entry[0] != 0
-                && entry[1..]
-                    .iter()
-                    .all(|&edge| edge <= TRUE || places[(edge >> 1) as usize] != 0)
-        };
-        let survivors = self.cache.iter().copied().filter(is_live).collect_vec();
-        self.cache
-            .truncate(self.cache.len() >> usize::from(is_cache_idle));
-        self.forget();
-        for [operation, f, g, result] in survivors {
-            self.remember(
-                [operation, moved(&places, f), moved(&places, g)],
-                moved(&places, result),
+        renumbering
+    }
+
+    /// In a debug build, checks the invariants in the file's header, in one pass over the nodes.
+    pub fn debug_assert_invariants(&self) {
+        if !cfg!(debug_assertions) {
+            return;
+        }
+        for (index, node) in self.nodes.iter().enumerate().skip(1) {
+            debug_assert!(node.children.is_reduced_and_canonical());
+            for child in [node.children.low, node.children.high] {
+                debug_assert!(child.node() < index, "a child is stored after its parent");
+                debug_assert!(node.level < self.level(child), "levels are out of order");
+            }
+            let bucket = self.bucket_of(node.level, node.children);
+            debug_assert_eq!(
+                self.find(bucket, node.level, node.children),
+                Some(index as NodeIndex),
+                "a node is stored twice, or is missing from its bucket"
             );
         }
-        self.rehash(slots);
-        self.start_walk();
-        self.is_full = false;
+    }
+}
+
+/// The size of cache that suits a table with this many buckets.
+fn cache_slots_for(bucket_count: usize) -> usize {
+    bucket_count / 2
+}
+
+/// Where a garbage collection has moved the nodes.
+struct Renumbering {
+    /// By old index. A freed node has `TERMINAL`.
+    new_indices: Vec<NodeIndex>,
+}
+
+impl Renumbering {
+    #[inline(always)]
+    fn of_live(&self, edge: Edge) -> Edge {
+        Edge::to_node(self.new_indices[edge.node()]).complemented_if(edge.is_complemented())
+    }
+
+    /// `None` if the node of `edge` was freed.
+    #[inline(always)]
+    fn of(&self, edge: Edge) -> Option<Edge> {
+        let is_freed = !edge.is_constant() && self.new_indices[edge.node()] == TERMINAL;
+        if is_freed {
+            None
+        } else {
+            Some(self.of_live(edge))
+        }
     }
 }

@@ -66,7 +66,7 @@ impl TraceMonitor {
             language.initial.manager().constant(true),
         );
         Self {
-            most_remembered: open.manager().tuning().most_remembered,
+            most_remembered: open.manager().tuning().max_monitor_cache,
             parts,
             layout,
             places,

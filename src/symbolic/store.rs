@@ -267,7 +267,7 @@ impl FormulaStore {
 
     /// Compiles the wires together, so that a shared subformula is built once and dropped after its last use.
     pub fn sets(&mut self, wires: &[Wire]) -> Vec<Set> {
-        if self.compiled.len() > self.original_gates + self.tuning().most_compiled {
+        if self.compiled.len() > self.original_gates + self.tuning().max_compiled_sets {
             self.compiled
                 .retain(|wire, _| wire.gate() < self.original_gates);
         }

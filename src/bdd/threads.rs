@@ -1,0 +1,49 @@
+//! Worker threads. A manager belongs to one thread, so each worker has a manager of its own, and
+//! sets cross between them in serialised form.
+
+use std::rc::Rc;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::manager::Manager;
+
+/// No list of games that is shared out among threads is longer than this.
+const MAX_THREADS: usize = 64;
+
+impl Manager {
+    fn thread_count(&self) -> usize {
+        self.budget().jobs.min(MAX_THREADS)
+    }
+
+    /// As many threads as the budget allows. `None` if that is one, or if the system refuses them.
+    // RENAME: thread_pool
+    pub fn threads(&self) -> Option<Rc<ThreadPool>> {
+        let count = self.thread_count();
+        let mut pool = self.shared.thread_pool.borrow_mut();
+        // The budget may have been replaced since the pool was started.
+        if let Some(started) = &*pool
+            && started.current_num_threads() != count
+        {
+            *pool = None;
+        }
+        if pool.is_none() && count > 1 {
+            let built = ThreadPoolBuilder::new().num_threads(count).build();
+            *pool = built.ok().map(Rc::new);
+        }
+        pool.clone()
+    }
+
+    /// A function that makes a manager for a worker, with an equal share of the memory that is
+    /// left.
+    ///
+    /// Those managers keep the current order for good. So they can deserialise the sets that are
+    /// serialised here before the next operation, which may reorder.
+    // RENAME: worker_factory
+    pub fn helpers(&self) -> impl Fn() -> Self + Sync + use<> {
+        let order = self.order().clone();
+        let mut budget = self.budget().clone();
+        let bytes_left = budget.memory_bytes.saturating_sub(self.table().bytes());
+        budget.memory_bytes = bytes_left / self.thread_count();
+        move || Self::with_order(order.clone(), budget.clone(), None)
+    }
+}
