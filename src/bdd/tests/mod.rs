@@ -1,5 +1,7 @@
 //! The kernel against the BDD crate, and examples of reordering, eviction and limits.
 
+mod truth_tables;
+
 use fastrand::Rng;
 
 use super::{Bdd, BddVariable, Manager, Set, now};
