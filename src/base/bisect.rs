@@ -1,13 +1,18 @@
-//! Taking as many items as possible, with few tests.
+//! Accepts as many items as possible with few tests, by bisection.
 
-/// Offers each batch to `take`, and a batch that it refuses by halves, the earlier half first.
-/// `take` may strike items from what it is offered.
-pub fn take_by_halves<T>(mut batches: Vec<Vec<T>>, mut take: impl FnMut(&mut Vec<T>) -> bool) {
-    batches.reverse();
-    while let Some(mut batch) = batches.pop() {
-        if !take(&mut batch) && batch.len() > 1 {
-            let later = batch.split_off(batch.len() / 2);
-            batches.extend([later, batch]);
+/// Offers each batch to `try_take`, which says whether it accepts the batch. A refused batch of
+/// several items is split in two, and the halves are offered next, the earlier one first.
+///
+/// `try_take` may remove items from the batch that it is offered. They are not offered again.
+pub fn take_by_halves<T>(batches: Vec<Vec<T>>, mut try_take: impl FnMut(&mut Vec<T>) -> bool) {
+    let mut stack = batches;
+    stack.reverse();
+    while let Some(mut batch) = stack.pop() {
+        let is_taken = try_take(&mut batch);
+        if !is_taken && batch.len() > 1 {
+            let later_half = batch.split_off(batch.len() / 2);
+            stack.push(later_half);
+            stack.push(batch);
         }
     }
 }

@@ -34,7 +34,7 @@ pub enum Stop {
 #[derive(Clone, Debug)]
 pub struct Budget {
     cancelled: Arc<AtomicBool>,
-    games: Arc<AtomicUsize>,
+    games_started: Arc<AtomicUsize>,
     deadline: Option<Instant>,
     pub(crate) memory_bytes: usize,
     pub(crate) jobs: usize,
@@ -46,7 +46,7 @@ impl Default for Budget {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
         Self {
             cancelled: Arc::default(),
-            games: Arc::default(),
+            games_started: Arc::default(),
             deadline: None,
             memory_bytes: usize::MAX,
             jobs,
@@ -88,6 +88,7 @@ impl Budget {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
+    /// The same budget with no time limit. It still shares the cancel switch.
     pub(crate) fn without_deadline(&self) -> Self {
         Self {
             deadline: None,
@@ -95,42 +96,54 @@ impl Budget {
         }
     }
 
+    /// The cancel switch, for a signal handler to set.
     #[cfg(not(unix))]
     pub(crate) fn switch(&self) -> &Arc<AtomicBool> {
         &self.cancelled
     }
 
-    /// Games started under this budget, for a progress display on another thread.
+    /// How many games have been started under this budget, for a progress display on another
+    /// thread.
+    // RENAME: games_started
     pub(crate) fn games(&self) -> usize {
-        self.games.load(Ordering::Relaxed)
+        self.games_started.load(Ordering::Relaxed)
     }
 
+    /// Records that `count` more games have been started.
     pub(crate) fn count_games(&self, count: usize) {
-        self.games.fetch_add(count, Ordering::Relaxed);
+        self.games_started.fetch_add(count, Ordering::Relaxed);
     }
 
+    /// Whether the work has been cancelled or its time is up. The BDD manager checks memory.
+    // RENAME: reason_to_stop
     pub(crate) fn exhausted(&self) -> Option<Stop> {
         if self.cancelled.load(Ordering::Relaxed) {
             return Some(Stop::Cancelled);
         }
-        self.deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-            .then_some(Stop::TimeLimit)
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Some(Stop::TimeLimit),
+            _ => None,
+        }
     }
 }
 
 impl Stop {
-    /// Unlike a panic, this prints nothing.
+    /// Unwinds to the nearest [`stoppable`]. Unlike a panic, this prints nothing.
     pub(crate) fn raise(self) -> ! {
         resume_unwind(Box::new(self))
     }
 }
 
+/// Runs `work`, and catches a [`Stop`] that it raises. A real panic goes on unwinding.
 pub fn stoppable<T>(work: impl FnOnce() -> T) -> Result<T, Stop> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|cause| match cause.downcast::<Stop>() {
-        Ok(stop) => *stop,
+    let payload = match catch_unwind(AssertUnwindSafe(work)) {
+        Ok(result) => return Ok(result),
+        Err(payload) => payload,
+    };
+    match payload.downcast::<Stop>() {
+        Ok(stop) => Err(*stop),
         Err(panic) => resume_unwind(panic),
-    })
+    }
 }
 
 impl fmt::Display for Stop {

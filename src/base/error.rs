@@ -1,4 +1,4 @@
-//! Bad input, with its place and cause.
+//! The error for bad input, with its place and cause.
 
 use std::fmt;
 use std::ops::Range;
@@ -7,17 +7,64 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use super::text::inert;
 
+/// An excerpt underlines at most this many bytes.
+const MAX_UNDERLINED_BYTES: usize = 400;
+/// After those, it shows at most this many more of the line.
+const MAX_TRAILING_BYTES: usize = 200;
+
 /// Why an input was refused. It displays as the source line with a caret where there is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(Box<Details>);
 
+/// Boxed, so that a `Result` with an error stays small.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Details {
     message: String,
     file: Option<String>,
     line: Option<usize>,
-    excerpt: Option<(String, Range<usize>)>,
+    excerpt: Option<SourceLine>,
     help: Option<String>,
+}
+
+/// The line of source on which an error starts, made safe to display.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct SourceLine {
+    text: String,
+    /// The bytes of `text` that are at fault.
+    underlined: Range<usize>,
+}
+
+impl SourceLine {
+    /// `span` is cut off at the end of its first line. It must start on a character boundary.
+    fn around(source: &str, span: Range<usize>) -> Self {
+        let start = span.start;
+        let line_start = source[..start].rfind('\n').map_or(0, |at| at + 1);
+        let line_end = source[start..]
+            .find('\n')
+            .map_or(source.len(), |at| start + at);
+        let latest_end = line_end.min(start + MAX_UNDERLINED_BYTES);
+        let end = source.floor_char_boundary(span.end.clamp(start, latest_end));
+        let shown_end = source.floor_char_boundary(line_end.min(end + MAX_TRAILING_BYTES));
+
+        // Making text inert can change its length, so the parts are measured afterwards.
+        let before = inert(&source[line_start..start]);
+        let at_fault = inert(&source[start..end]);
+        let after = inert(&source[end..shown_end]);
+        Self {
+            text: format!("{before}{at_fault}{after}"),
+            underlined: before.len()..before.len() + at_fault.len(),
+        }
+    }
+
+    /// `message` above this line, as a compiler would show it.
+    fn render(&self, file: &str, line: usize, message: &str) -> String {
+        let snippet = Snippet::source(&self.text)
+            .line_start(line)
+            .path(file)
+            .annotation(AnnotationKind::Primary.span(self.underlined.clone()));
+        let report = Level::ERROR.primary_title(message).element(snippet);
+        Renderer::plain().render(&[report])
+    }
 }
 
 impl Error {
@@ -48,19 +95,8 @@ impl Error {
         message: impl Into<String>,
     ) -> Self {
         let start = source.floor_char_boundary(span.start);
-        let line_start = source[..start].rfind('\n').map_or(0, |at| at + 1);
-        let line_end = source[start..]
-            .find('\n')
-            .map_or(source.len(), |at| start + at);
-        let end = source.floor_char_boundary(span.end.clamp(start, line_end.min(start + 400)));
-        let tail_end = source.floor_char_boundary(line_end.min(end + 200));
-        let [before, marked, after] =
-            [line_start..start, start..end, end..tail_end].map(|part| inert(&source[part]));
         let mut error = Self::on_line(file, line_of(source, start), message);
-        error.0.excerpt = Some((
-            format!("{before}{marked}{after}"),
-            before.len()..before.len() + marked.len(),
-        ));
+        error.0.excerpt = Some(SourceLine::around(source, start..span.end));
         error
     }
 
@@ -69,6 +105,7 @@ impl Error {
         self
     }
 
+    /// Asks whether `name` was meant, if there is one. That replaces any earlier help.
     pub(crate) fn suggesting(self, name: Option<&str>) -> Self {
         match name {
             Some(name) => self.with_help(format!("did you mean `{name}`?")),
@@ -92,41 +129,29 @@ impl Error {
     }
 }
 
+/// The line, counted from 1, that the byte at `offset` is on.
 pub fn line_of(source: &str, offset: usize) -> usize {
-    1 + source.as_bytes()[..offset]
-        .iter()
-        .filter(|&&byte| byte == b'\n')
-        .count()
+    let before = &source.as_bytes()[..offset];
+    1 + before.iter().filter(|&&byte| byte == b'\n').count()
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details {
-            message,
-            file,
-            line,
-            excerpt,
-            help,
-        } = &*self.0;
-        let message = inert(message);
-        match (file.as_deref().map(inert), line, excerpt) {
-            (Some(file), Some(line), Some((source, span))) => {
-                let mark = AnnotationKind::Primary.span(span.clone());
-                let snippet = Snippet::source(source)
-                    .line_start(*line)
-                    .path(&*file)
-                    .annotation(mark);
-                f.write_str(
-                    &Renderer::plain()
-                        .render(&[Level::ERROR.primary_title(&*message).element(snippet)]),
-                )?;
+        let details = &*self.0;
+        let message = inert(&details.message);
+        let file = details.file.as_deref().map(inert);
+        match (file, details.line, &details.excerpt) {
+            (Some(file), Some(line), Some(excerpt)) => {
+                f.write_str(&excerpt.render(&file, line, &message))?;
             }
             (Some(file), Some(line), None) => write!(f, "error: {file}:{line}: {message}")?,
             (Some(file), None, _) => write!(f, "error: {file}: {message}")?,
             (None, ..) => write!(f, "error: {message}")?,
         }
-        help.as_ref()
-            .map_or(Ok(()), |help| write!(f, "\nhelp: {}", inert(help)))
+        if let Some(help) = &details.help {
+            write!(f, "\nhelp: {}", inert(help))?;
+        }
+        Ok(())
     }
 }
 

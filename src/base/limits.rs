@@ -1,11 +1,14 @@
 //! The largest input that Relent reads. `docs/limits.md` lists the same figures.
 
+/// One specification file.
 pub const SPEC_BYTES: usize = 32 << 20;
+/// One trace file.
 pub const TRACE_BYTES: usize = 1 << 30;
 /// One line or record of a trace.
 pub const LINE_BYTES: usize = 16 << 20;
 /// Distinct names in a trace that are not those of variables.
 pub const FOREIGN_NAMES: usize = 200_000;
+/// One saved exploration.
 pub const SAVED_BYTES: usize = 1 << 30;
 /// Brackets and operators inside one another, in one formula.
 pub const NESTING: usize = 1_000;
@@ -26,7 +29,7 @@ pub const REGEX_STATES: usize = 4_096;
 pub const TRACE_STEPS: usize = 10_000_000;
 /// One-step weakenings pooled for one family.
 pub const POOL: usize = 50_000;
+/// Steps times variables.
 pub const TRACE_CELLS: usize = 250_000_000;
-
 /// Transitions of a strategy that is written out state by state.
 pub const EXPLICIT_MOVES: usize = 2_000_000;

@@ -1,4 +1,4 @@
-//! What every layer uses: errors, inert text, limits and budgets.
+//! What every layer uses: errors, safe display of text, limits, budgets and thresholds.
 
 mod bisect;
 mod budget;
