@@ -1,4 +1,15 @@
-//! The infinite runs that satisfy a list of formulas, as a symbolic automaton.
+//! The infinite runs that satisfy a list of formulas, as a symbolic generalised Büchi automaton.
+//!
+//! A state is *live* if some run from it keeps to the safety conditions and meets every goal `J`
+//! infinitely often. With `pre` for the predecessors, the live states are the usual nested fixed
+//! point:
+//!
+//! ```text
+//! νZ. pre Z ∧ ⋀_J μY. Z ∧ (J ∨ pre Y)
+//! ```
+//!
+//! Each round first removes all dead ends, and narrows `Z` after each goal instead of after the
+//! last.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -10,7 +21,7 @@ use crate::bdd::{Set, next, now};
 use crate::spec::ast::Side;
 use crate::spec::circuit::GeneratorId;
 
-/// Conditions on the first state and on each step.
+/// Conjuncts that must hold in the first state and on each step.
 #[derive(Clone, Default)]
 pub struct Safety {
     pub initial: Vec<Set>,
@@ -18,60 +29,147 @@ pub struct Safety {
 }
 
 impl Safety {
-    pub fn add(&mut self, other: Self) {
+    /// Says that every state is in `states`.
+    pub(super) fn staying_in(states: &Set) -> Self {
+        Self {
+            initial: vec![states.clone()],
+            steps: vec![states.primed()],
+        }
+    }
+
+    pub(super) fn add(&mut self, other: Self) {
         self.initial.extend(other.initial);
         self.steps.extend(other.steps);
     }
 }
 
 pub struct Language {
+    /// The conjunction of `safety.initial`.
     pub initial: Set,
     pub safety: Safety,
     pub goals: Vec<Set>,
     pub layout: Layout,
+    /// `safety.steps`, ready for quantifying the next state.
     backward: Relation,
     live: OnceCell<Set>,
 }
 
+impl Language {
+    /// The states that have an allowed step in `steps`, a set over current and next variables.
+    pub fn sources(&self, steps: &Set) -> Set {
+        self.backward.product(steps)
+    }
+
+    /// The states that have an allowed step into `states`.
+    fn predecessors(&self, states: &Set) -> Set {
+        self.sources(&states.primed())
+    }
+
+    /// `states`, and their predecessors in `region`.
+    pub(super) fn widen_backwards(&self, states: &Set, region: &Set) -> Set {
+        let predecessors = self.predecessors(states);
+        let in_region = region & &predecessors;
+        states | &in_region
+    }
+
+    /// The states from which some run satisfies the formulas.
+    // RENAME: live_states
+    pub fn live(&self) -> &Set {
+        self.live
+            .get_or_init(|| self.live_within(self.initial.manager().constant(true)))
+    }
+
+    /// The states from which some run satisfies the formulas without leaving `region`.
+    pub(super) fn live_within(&self, region: Set) -> Set {
+        fixed_point(region, |candidates| {
+            let mut candidates = self.without_dead_ends(candidates);
+            for goal in &self.goals {
+                candidates = self.able_to_reach(goal, &candidates);
+            }
+            candidates
+        })
+    }
+
+    /// The states from which a run can stay in `region` for ever.
+    fn without_dead_ends(&self, region: &Set) -> Set {
+        fixed_point(region.clone(), |states| states & self.predecessors(states))
+    }
+
+    /// The states from which a run can reach `goal` without leaving `region`.
+    fn able_to_reach(&self, goal: &Set, region: &Set) -> Set {
+        fixed_point(region & goal, |reached| {
+            if reached == region {
+                // Nothing is left to add, so the last image can be saved.
+                return reached.clone();
+            }
+            self.widen_backwards(reached, region)
+        })
+    }
+}
+
+/// Applies `update`, starting from `set`, until that changes nothing.
+pub fn fixed_point(mut set: Set, mut update: impl FnMut(&Set) -> Set) -> Set {
+    loop {
+        let updated = update(&set);
+        if updated == set {
+            return set;
+        }
+        set = updated;
+    }
+}
+
+/// A generator's rules, as two parts that together allow the same infinite runs.
+struct SplitRules {
+    /// Sets the generator's bits, and never blocks a run.
+    total: Safety,
+    /// Says that the rules can be followed. It is empty unless a monitor, counter or pattern can
+    /// get stuck.
+    not_stuck: Safety,
+}
+
 impl FormulaStore {
-    /// A generator's rules, split into a part that never blocks a run and the demand that is left over.
-    /// The demand is empty unless a monitor, counter or pattern can get stuck.
-    fn split_rules(&mut self, id: GeneratorId) -> (Safety, Safety) {
+    fn split_rules(&mut self, id: GeneratorId) -> SplitRules {
         let generator = self.circuit.generators[id].clone();
         let rules = Safety {
             initial: self.conjuncts(&generator.initial),
             steps: self.conjuncts(&generator.step),
         };
-        let (manager, own) = (&self.manager, || generator.bits.iter().copied());
-        let (initial, step) = (manager.all(&rules.initial), manager.all(&rules.steps));
-        if step.exists(&vars(own(), next)).is_full() && initial.exists(&vars(own(), now)).is_full()
-        {
-            return (rules, Safety::default());
+        let initial = self.manager.all(&rules.initial);
+        let step = self.manager.all(&rules.steps);
+        let own_now = vars(generator.bits.iter().copied(), now);
+        let own_next = vars(generator.bits.iter().copied(), next);
+        if step.exists(&own_next).is_full() && initial.exists(&own_now).is_full() {
+            return SplitRules {
+                total: rules,
+                not_stuck: Safety::default(),
+            };
         }
-        // Only values with which the rules can go on count, so that `G m <-> x` fixes `m` in the step itself.
+
+        // Only values with which the rules can go on for ever count. Then `G m <-> x` fixes `m` on
+        // entering a state, and does not allow a wrong `m` that gets stuck one step later.
         let all_next = vars(0..self.circuit.is_input.len(), next);
-        let viable = fixed_point(manager.constant(true), |viable| {
+        let viable = fixed_point(self.manager.constant(true), |viable| {
             step.and_exists(&viable.primed(), &all_next)
         });
-        let (initial, step) = (&initial & &viable, &step & &viable.primed());
-        let (can_start, can_step) = (
-            initial.exists(&vars(own(), now)),
-            step.exists(&vars(own(), next)),
-        );
-        let total = Safety {
-            initial: vec![&initial | &!&can_start],
-            steps: vec![&step | &!&can_step],
-        };
-        (
-            total,
-            Safety {
+        let viable_initial = &initial & &viable;
+        let viable_step = &step & viable.primed();
+        let can_start = viable_initial.exists(&own_now);
+        let can_step = viable_step.exists(&own_next);
+        SplitRules {
+            total: Safety {
+                initial: vec![&viable_initial | !&can_start],
+                steps: vec![&viable_step | !&can_step],
+            },
+            not_stuck: Safety {
                 initial: vec![can_start],
                 steps: vec![can_step],
             },
-        )
+        }
     }
 
-    /// What a formula demands of each step. Rules that can get stuck bind the system, so only a guarantee has them.
+    /// What a formula demands of the first state and of each step. A generator's rules bind the
+    /// system, so only a guarantee also demands that they do not get stuck.
+    // RENAME: safety_of
     pub fn demands(&mut self, id: FormulaId) -> Safety {
         let meaning = self.meaning(id).clone();
         let mut safety = Safety {
@@ -79,15 +177,20 @@ impl FormulaStore {
             steps: self.conjuncts(&[meaning.step]),
         };
         if meaning.side == Side::Guarantee {
-            meaning
-                .generators
-                .iter()
-                .for_each(|&generator| safety.add(self.split_rules(generator).1));
+            for &generator in &meaning.generators {
+                safety.add(self.split_rules(generator).not_stuck);
+            }
         }
         safety
     }
 
-    /// The runs of `formulas`, with the generated variables of `observed` looking on.
+    pub(super) fn goals_of(&mut self, id: FormulaId) -> Vec<Set> {
+        let justice = self.meaning(id).justice.clone();
+        self.sets(&justice)
+    }
+
+    /// The runs of `formulas`, over states that also have the generated bits of `observed`. Those
+    /// bits follow their rules, but `observed` rules out no run.
     pub fn observed_language(
         &mut self,
         formulas: &[FormulaId],
@@ -99,16 +202,17 @@ impl FormulaStore {
             steps: ranges.iter().map(Set::primed).collect(),
             initial: ranges,
         };
-        generators
-            .iter()
-            .for_each(|&generator| safety.add(self.split_rules(generator).0));
+        for &generator in &generators {
+            safety.add(self.split_rules(generator).total);
+        }
         let mut goals = Vec::new();
         for &id in formulas {
             safety.add(self.demands(id));
-            goals.extend(self.sets(&self.meaning(id).justice.clone()));
+            goals.extend(self.goals_of(id));
         }
         let layout = self.layout(&generators);
-        let backward = Relation::new(&self.manager, &safety.steps, &vars(layout.all_bits(), next));
+        let next_vars = vars(layout.all_bits(), next);
+        let backward = Relation::new(&self.manager, &safety.steps, &next_vars);
         Language {
             initial: self.manager.all(&safety.initial),
             safety,
@@ -119,9 +223,10 @@ impl FormulaStore {
         }
     }
 
+    /// The runs of `formulas`. The most recently used languages are cached.
     pub fn language(&mut self, formulas: &[FormulaId]) -> Rc<Language> {
-        if let Some(known) = self.languages.get(formulas) {
-            return known.clone();
+        if let Some(cached) = self.languages.get(formulas) {
+            return cached.clone();
         }
         if self.languages.len() >= self.tuning().cached_languages {
             self.languages.pop_lru();
@@ -135,50 +240,5 @@ impl FormulaStore {
     pub fn is_satisfiable(&mut self, formulas: &[FormulaId]) -> bool {
         let language = self.language(formulas);
         language.initial.intersects(language.live())
-    }
-}
-
-pub fn fixed_point(mut set: Set, mut update: impl FnMut(&Set) -> Set) -> Set {
-    loop {
-        let following = update(&set);
-        if following == set {
-            return set;
-        }
-        set = following;
-    }
-}
-
-impl Language {
-    /// The states with a step in `steps`, a set over current and next variables.
-    pub fn sources(&self, steps: &Set) -> Set {
-        self.backward.product(steps)
-    }
-
-    pub fn before(&self, states: &Set) -> Set {
-        self.sources(&states.primed())
-    }
-
-    /// The states from which some run satisfies the formulas.
-    pub fn live(&self) -> &Set {
-        self.live
-            .get_or_init(|| self.live_within(self.initial.manager().constant(true)))
-    }
-
-    /// The states from which some run satisfies the formulas without leaving `states`.
-    pub fn live_within(&self, states: Set) -> Set {
-        fixed_point(states, |states| {
-            let mut states = fixed_point(states.clone(), |states| states & &self.before(states));
-            for goal in &self.goals {
-                let reaching = |near: &Set| {
-                    if *near == states {
-                        near.clone()
-                    } else {
-                        near | &(&states & &self.before(near))
-                    }
-                };
-                states = fixed_point(&states & goal, reaching);
-            }
-            states
-        })
     }
 }

@@ -80,16 +80,6 @@ impl Layout {
         places
     }
 
-    #[deprecated(
-        note = "use `symbolic::KnownValues { places: &layout.bit_places(), now, next }.value(var)`, with `next: &[]` at the end of a trace"
-    )]
-    pub fn places(&self) -> Vec<Option<(usize, usize)>> {
-        let places = self.bit_places().into_iter();
-        places
-            .map(|place| place.map(|place| (place.variable.index(), place.digit)))
-            .collect()
-    }
-
     /// A cell for each declared variable. It is unknown if `valuation` leaves out one of its bits.
     pub fn decode(&self, valuation: &[(Var, bool)]) -> Vec<Cell> {
         let last_bit = valuation.iter().map(|&(var, _)| bit_of(var)).max();

@@ -1,18 +1,27 @@
-//! Formulas as sets and automata: compiling, inclusion, and following a trace.
+//! Formulas as sets and automata.
+//!
+//! A [`FormulaStore`] compiles formulas into BDDs. On top of that, this layer decides whether some
+//! formulas imply others, and follows a trace through formulas. Nothing here tells the two players'
+//! moves apart, as a game does: a list of formulas just stands for the runs that satisfy them.
 
-mod follow;
+mod clustering;
+mod compile;
 mod inclusion;
 mod language;
 mod lasso;
 mod layout;
+mod monitor;
 mod relation;
 mod residue;
 mod store;
+mod trace_check;
 mod variable_order;
+mod witness;
 
-pub use self::follow::{Checkpoint, TraceMonitor};
+pub use self::clustering::Plan;
 pub use self::inclusion::DistinguishingRun;
 pub use self::language::{Language, fixed_point};
 pub use self::layout::{KnownValues, Layout, Valuation, contains, entered, vars};
-pub use self::relation::{Plan, Relation};
+pub use self::monitor::{Checkpoint, TraceMonitor};
+pub use self::relation::Relation;
 pub use self::store::{FormulaId, FormulaStore, VariablesRead};

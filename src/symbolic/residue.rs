@@ -1,94 +1,97 @@
-//! What is left of a condition on a step once the known values are put in, numbered so that each is worked out once.
+//! Residues: what is left of a condition on a step once a trace's known values are put in.
+//!
+//! A residue is a set over the unknown and the generated variables. Even a long trace leaves only a
+//! few different ones, so each is computed once and then known by an id.
+
+use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
-use crate::bdd::{Set, Var};
-use crate::trace::{Cell, UNKNOWN};
+use super::layout::KnownValues;
+use crate::bdd::Set;
 
-pub struct Conjunct {
-    set: Set,
-    support: Vec<Var>,
-}
+/// A set in a [`SetInterner`]. Unlike the set, it can be hashed and compared at no cost.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct SetId(usize);
 
-impl Conjunct {
-    pub fn new(set: Set) -> Self {
-        Self {
-            support: set.support().to_vec(),
-            set,
-        }
-    }
-}
-
+/// Gives equal sets the same id, unless fingerprints collide, which only costs some sharing.
 #[derive(Default)]
-pub struct Memory {
-    pub sets: Vec<Set>,
-    numbers: FxHashMap<u64, usize>,
-    residues: FxHashMap<Vec<usize>, usize>,
-    key: Vec<usize>,
-    pub successors: FxHashMap<Vec<usize>, usize>,
+pub struct SetInterner {
+    sets: Vec<Set>,
+    by_fingerprint: FxHashMap<u64, SetId>,
 }
 
-impl Memory {
-    pub fn number(&mut self, set: Set) -> usize {
-        match self.numbers.get(&set.fingerprint()) {
-            Some(&number) if self.sets[number] == set => number,
-            _ => {
-                self.numbers.insert(set.fingerprint(), self.sets.len());
-                self.sets.push(set);
-                self.sets.len() - 1
-            }
+impl SetInterner {
+    pub fn intern(&mut self, set: Set) -> SetId {
+        let fingerprint = set.fingerprint();
+        if let Some(&id) = self.by_fingerprint.get(&fingerprint)
+            && self[id] == set
+        {
+            return id;
         }
-    }
-
-    pub fn size(&self) -> usize {
-        self.residues.len() + self.successors.len()
-    }
-
-    /// `label` tells `conjunct` from all others that this memory sees.
-    pub fn residue(&mut self, label: usize, conjunct: &Conjunct, window: &Window) -> Residue {
-        if let Some(holds) = conjunct.set.evaluate(|var| window.value(var)) {
-            return Residue::Decided(holds);
-        }
-        self.key.clear();
-        self.key.extend(
-            [label].into_iter().chain(
-                conjunct
-                    .support
-                    .iter()
-                    .map(|&var| window.value(var).map_or(2, usize::from)),
-            ),
-        );
-        Residue::Open(self.residues.get(&self.key).copied().unwrap_or_else(|| {
-            let known: Vec<_> = conjunct
-                .support
-                .iter()
-                .filter_map(|&var| Some((var, window.value(var)?)))
-                .collect();
-            let number = self.number(conjunct.set.given(&known));
-            *self.residues.entry(self.key.clone()).or_insert(number)
-        }))
+        let id = SetId(self.sets.len());
+        self.sets.push(set);
+        self.by_fingerprint.insert(fingerprint, id);
+        id
     }
 }
 
-/// The known values of two steps in a row.
-pub struct Window<'a> {
-    /// For each bit of a declared variable, the variable and the bit's place.
-    pub places: &'a [Option<(usize, usize)>],
-    pub steps: [&'a [Cell]; 2],
-}
+impl Index<SetId> for SetInterner {
+    type Output = Set;
 
-impl Window<'_> {
-    fn value(&self, var: Var) -> Option<bool> {
-        let (index, place) = (*self.places.get(var / 2)?)?;
-        let cell = self.steps[var % 2]
-            .get(index)
-            .filter(|&&cell| cell != UNKNOWN)?;
-        Some(cell >> place & 1 == 1)
+    fn index(&self, id: SetId) -> &Set {
+        &self.sets[id.0]
     }
 }
 
 pub enum Residue {
+    /// The known values alone decide whether the condition holds.
     Decided(bool),
-    /// By its number in the memory.
-    Open(usize),
+    Open(SetId),
+}
+
+/// All that a residue depends on.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct ResidueKey {
+    label: usize,
+    /// The value, if it is known, of each variable in the condition's support.
+    values: Vec<Option<bool>>,
+}
+
+#[derive(Default)]
+pub struct ResidueCache {
+    pub sets: SetInterner,
+    residues: FxHashMap<ResidueKey, SetId>,
+    /// Kept between lookups, so that a hit allocates nothing.
+    key: ResidueKey,
+}
+
+impl ResidueCache {
+    pub fn entry_count(&self) -> usize {
+        self.residues.len()
+    }
+
+    /// `label` must tell `condition` from all others that this cache is asked about.
+    pub fn residue(&mut self, label: usize, condition: &Set, known: &KnownValues) -> Residue {
+        if let Some(holds) = condition.evaluate(|var| known.value(var)) {
+            return Residue::Decided(holds);
+        }
+        let support = condition.support();
+        self.key.label = label;
+        self.key.values.clear();
+        self.key
+            .values
+            .extend(support.iter().map(|&var| known.value(var)));
+        if let Some(&id) = self.residues.get(&self.key) {
+            return Residue::Open(id);
+        }
+
+        let values: Vec<_> = support
+            .iter()
+            .filter_map(|&var| Some((var, known.value(var)?)))
+            .collect();
+        let id = self.sets.intern(condition.given(&values));
+        self.residues.insert(self.key.clone(), id);
+        Residue::Open(id)
+    }
 }

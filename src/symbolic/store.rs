@@ -1,16 +1,21 @@
-//! One circuit and one BDD manager, shared by every game of a search, so that each formula is compiled once.
+//! One circuit and one BDD manager, shared by every game of a search, so that each formula is
+//! compiled once.
 
+use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use lru::LruCache;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::clustering::Plan;
+use super::compile::CompiledWires;
+use super::inclusion::Implication;
 use super::language::Language;
 use super::layout::{Layout, vars};
-use super::relation::Plan;
 use super::variable_order::first_order;
-use crate::base::{Budget, Error, Stop, Tuning, stoppable};
-use crate::bdd::{Manager, Set, next, now};
+use crate::base::{Budget, Error, Id, Stop, Tuning, stoppable};
+use crate::bdd::{Manager, Set, now};
 use crate::spec::ast::{Expr, Formula, Side};
 use crate::spec::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
 use crate::spec::{Meaning, Spec, VariableId};
@@ -19,8 +24,9 @@ use crate::spec::{Meaning, Spec, VariableId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FormulaId(usize);
 
-/// The declared variables that a formula reads in each of two consecutive steps, in ascending order.
-#[derive(Clone, Debug)]
+/// The declared variables that a formula reads in each of two consecutive steps, in ascending
+/// order.
+#[derive(Clone, Debug, Default)]
 pub struct VariablesRead {
     pub now: Vec<VariableId>,
     pub next: Vec<VariableId>,
@@ -33,109 +39,121 @@ impl VariablesRead {
     }
 }
 
+/// Formulas by id, with all that has been computed about them.
 pub struct FormulaStore {
     pub circuit: Circuit,
     pub manager: Manager,
-    pub plan: Rc<std::cell::Cell<Plan>>,
-    pub planned_at: Rc<std::cell::Cell<u64>>,
+    /// The best plan so far for clustering a game's relations. All games of the store share it.
+    pub plan: Rc<Cell<Plan>>,
+    /// The manager's work when plans were last compared.
+    pub planned_at: Rc<Cell<u64>>,
+    /// Indexed by `FormulaId`.
     meanings: Vec<Meaning>,
     ids: FxHashMap<Meaning, FormulaId>,
-    compiled: FxHashMap<Wire, Set>,
-    /// The gates of the first specification, whose sets are kept for good.
-    original_gates: usize,
-    pub languages: LruCache<Vec<FormulaId>, Rc<Language>>,
-    pub inclusions: FxHashMap<(Vec<FormulaId>, FormulaId), bool>,
+    pub(super) compiled: CompiledWires,
+    pub(super) languages: LruCache<Vec<FormulaId>, Rc<Language>>,
+    /// Whether each implication that has been asked about holds.
+    pub(super) implications: FxHashMap<Implication, bool>,
 }
 
 impl FormulaStore {
-    /// A store for `spec`, and the ids of its constraints.
+    /// A store for `spec`, and the id of each of its constraints.
     pub fn new(spec: &Spec, budget: Budget) -> (Self, Vec<FormulaId>) {
-        let (circuit, meanings) = spec.lowered();
-        let mut store = Self::empty(
-            circuit.clone(),
-            Manager::new(&first_order(circuit, meanings), budget),
-        );
-        let ids = meanings
-            .iter()
-            .map(|meaning| store.intern(meaning.clone()))
-            .collect();
+        let order = first_order(spec.circuit(), spec.meanings());
+        let mut store = Self::empty(spec.circuit().clone(), Manager::new(&order, budget));
+        let ids = store.intern_all(spec.meanings().to_vec());
         (store, ids)
     }
 
     fn empty(circuit: Circuit, manager: Manager) -> Self {
         Self {
-            manager,
-            original_gates: circuit.size(),
+            compiled: CompiledWires::new(&circuit),
             circuit,
+            manager,
             plan: Rc::default(),
             planned_at: Rc::default(),
             meanings: Vec::new(),
             ids: FxHashMap::default(),
-            compiled: FxHashMap::default(),
             languages: LruCache::unbounded(),
-            inclusions: FxHashMap::default(),
+            implications: FxHashMap::default(),
         }
     }
 
-    /// A store with no formula, set or answer of this one's. It numbers and orders its bits alike, and has the same plan.
+    /// A store with none of this one's formulas, sets or answers. It numbers and orders its bits
+    /// alike, and starts with the same plan.
     pub fn fork(&self) -> Self {
         let fork = Self::empty(self.circuit.clone(), self.manager.fork());
         fork.plan.set(self.plan.get());
         fork
     }
 
-    pub fn tuning(&self) -> Tuning {
-        self.manager.tuning()
+    /// Gives the manager the bits that the circuit has gained. It must follow anything that can add
+    /// some, even if that failed.
+    fn register_new_bits(&self) {
+        self.manager.extend_to(self.circuit.is_input.len());
     }
 
     fn intern(&mut self, meaning: Meaning) -> FormulaId {
-        self.manager.extend_to(self.circuit.is_input.len());
-        *self.ids.entry(meaning).or_insert_with_key(|meaning| {
-            self.meanings.push(meaning.clone());
-            FormulaId(self.meanings.len() - 1)
-        })
+        self.register_new_bits();
+        if let Some(&id) = self.ids.get(&meaning) {
+            return id;
+        }
+        let id = FormulaId(self.meanings.len());
+        self.meanings.push(meaning.clone());
+        self.ids.insert(meaning, id);
+        id
     }
 
-    /// Adds another specification, whose variables are shared by name, and gives the ids of its constraints.
+    fn intern_all(&mut self, meanings: Vec<Meaning>) -> Vec<FormulaId> {
+        meanings
+            .into_iter()
+            .map(|meaning| self.intern(meaning))
+            .collect()
+    }
+
+    /// Adds another specification, whose variables are shared by name, and gives the id of each of
+    /// its constraints. On an error, the store is as it was.
     pub fn add_spec(&mut self, spec: &Spec) -> Result<Vec<FormulaId>, Error> {
         let mut circuit = self.circuit.clone();
         let meanings = spec.lower_into(&mut circuit)?;
+        // The states of a language cover all declared variables, so a new one makes them stale.
         if circuit.variables.len() > self.circuit.variables.len() {
             self.languages.clear();
         }
         self.circuit = circuit;
-        self.manager.extend_to(self.circuit.is_input.len());
-        Ok(meanings
-            .into_iter()
-            .map(|meaning| self.intern(meaning))
-            .collect())
+        self.register_new_bits();
+        Ok(self.intern_all(meanings))
     }
 
+    /// Adds a formula over the names of `spec`.
     pub fn add(&mut self, spec: &Spec, side: Side, formula: &Formula) -> Result<FormulaId, Error> {
         let meaning = spec.meaning(&mut self.circuit, side, formula);
-        self.manager.extend_to(self.circuit.is_input.len());
+        self.register_new_bits();
         Ok(self.intern(meaning?))
     }
 
     /// The steps on which a Boolean expression holds.
+    // RENAME: compile_condition
     pub fn condition(&mut self, spec: &Spec, expr: &Expr) -> Result<Set, Error> {
-        let lowered = spec.condition(&mut self.circuit, expr);
-        self.manager.extend_to(self.circuit.is_input.len());
-        Ok(self.set(lowered?))
+        let wire = spec.condition(&mut self.circuit, expr);
+        self.register_new_bits();
+        Ok(self.set(wire?))
     }
 
+    /// A generated bit that no formula reads. The same `number` gives the same bit.
+    pub fn spare_bit(&mut self, number: usize) -> Bit {
+        let bit = self.circuit.spare_bit(number);
+        self.register_new_bits();
+        bit
+    }
+
+    // RENAME: empty_set
     pub fn nothing(&self) -> Set {
         self.manager.constant(false)
     }
 
-    /// A generated bit that no formula reads, the same for the same `number`.
-    pub fn spare_bit(&mut self, number: usize) -> Bit {
-        let bit = self.circuit.spare_bit(number);
-        self.manager.extend_to(self.circuit.is_input.len());
-        bit
-    }
-
-    /// Whether `set` speaks only of declared variables in the current step.
+    /// Whether `set` reads only declared variables, and only in the current step.
+    // RENAME: reads_only_declared_state
     pub fn is_plain(&self, set: &Set) -> bool {
         let declared = vars(self.layout(&[]).all_bits(), now);
         set.support()
@@ -143,28 +161,18 @@ impl FormulaStore {
             .all(|var| declared.binary_search(var).is_ok())
     }
 
-    /// The steps on which every variable is in range, now and next.
-    pub fn in_range(&mut self) -> Set {
-        let ranges = self.ranges(|_| true);
-        let now = self.manager.all(&ranges);
-        &now & &now.primed()
-    }
-
     pub fn meaning(&self, id: FormulaId) -> &Meaning {
         &self.meanings[id.0]
     }
 
     /// Whether a formula constrains nothing but the first step.
+    // RENAME: is_initial_only
     pub fn is_initial(&self, id: FormulaId) -> bool {
-        let Meaning {
-            step,
-            justice,
-            generators,
-            ..
-        } = self.meaning(id);
-        *step == Wire::TRUE && justice.is_empty() && generators.is_empty()
+        let meaning = self.meaning(id);
+        meaning.step == Wire::TRUE && meaning.justice.is_empty() && meaning.generators.is_empty()
     }
 
+    /// The assumptions or the guarantees among `ids`.
     pub fn on_side(&self, ids: &[FormulaId], side: Side) -> Vec<FormulaId> {
         ids.iter()
             .copied()
@@ -172,83 +180,115 @@ impl FormulaStore {
             .collect()
     }
 
+    /// The declared variables, indexed by `VariableId`.
     pub fn variables(&self) -> &[Encoded] {
         &self.circuit.variables
     }
 
     /// The declared variables that a formula reads, directly or through its generators.
     pub fn variables_read(&self, id: FormulaId) -> VariablesRead {
-        let [now, next] = self.window(id);
-        VariablesRead { now, next }
+        let cone = self.circuit.cone_of_influence(&self.wires_of(id));
+        let gates: FxHashSet<&Gate> = cone
+            .into_iter()
+            .map(|gate| self.circuit.gate(gate))
+            .collect();
+        let mut read = VariablesRead::default();
+        for (position, encoded) in self.variables().iter().enumerate() {
+            let bits = &encoded.bits;
+            if bits
+                .iter()
+                .any(|&bit| gates.contains(&Gate::Bit { bit, next: false }))
+            {
+                read.now.push(VariableId::new(position));
+            }
+            if bits
+                .iter()
+                .any(|&bit| gates.contains(&Gate::Bit { bit, next: true }))
+            {
+                read.next.push(VariableId::new(position));
+            }
+        }
+        read
+    }
+
+    /// The wires of a formula and of its generators' rules.
+    fn wires_of(&self, id: FormulaId) -> Vec<Wire> {
+        let meaning = self.meaning(id);
+        let mut wires = Vec::new();
+        for &generator in &meaning.generators {
+            let generator = &self.circuit.generators[generator];
+            wires.extend(&generator.initial);
+            wires.extend(&generator.step);
+        }
+        wires.extend(&meaning.justice);
+        wires.push(meaning.initial);
+        // The step of such a formula only repeats `initial` for the next state.
+        if !meaning.on_entry {
+            wires.push(meaning.step);
+        }
+        wires
     }
 
     #[deprecated(
         note = "use `variables_read`, with fields `now` and `next`; `.concat()` is `.now_then_next()`"
     )]
     pub fn window(&self, id: FormulaId) -> [Vec<VariableId>; 2] {
-        let Meaning {
-            initial,
-            step,
-            justice,
-            generators,
-            on_entry,
-            ..
-        } = self.meaning(id);
-        let generators = generators
-            .iter()
-            .map(|&generator| &self.circuit.generators[generator]);
-        let rules =
-            generators.flat_map(|generator| generator.initial.iter().chain(&generator.step));
-        let wires: Vec<Wire> = rules
-            .chain(justice)
-            .chain([initial])
-            .chain((!on_entry).then_some(step))
-            .copied()
-            .collect();
-        let gates: rustc_hash::FxHashSet<&Gate> = self
-            .circuit
-            .cone(&wires, |_| false)
-            .into_iter()
-            .map(|gate| self.circuit.gate(gate))
-            .collect();
-        [false, true].map(|next| {
-            let is_read = |&index: &usize| {
-                self.variables()[index]
-                    .bits
-                    .iter()
-                    .any(|&bit| gates.contains(&Gate::Bit { bit, next }))
-            };
-            (0..self.variables().len()).filter(is_read).collect()
-        })
+        let read = self.variables_read(id);
+        [read.now, read.next]
     }
 
     /// The declared variables that any of `ids` reads, in ascending order.
-    pub fn variables_of(&self, ids: &[FormulaId]) -> Vec<usize> {
-        ids.iter()
-            .flat_map(|&id| self.window(id).concat())
-            .collect::<std::collections::BTreeSet<_>>()
-            .into_iter()
-            .collect()
+    pub fn variables_of(&self, ids: &[FormulaId]) -> Vec<VariableId> {
+        let variables: BTreeSet<VariableId> = ids
+            .iter()
+            .flat_map(|&id| self.variables_read(id).now_then_next())
+            .collect();
+        variables.into_iter().collect()
     }
 
-    pub fn set_budget(&self, budget: Budget) {
-        self.manager.set_budget(budget);
+    /// The generators that any of `ids` uses, directly or through others, in ascending order.
+    pub fn generators_of(&self, ids: &[FormulaId]) -> Vec<GeneratorId> {
+        let direct = ids.iter().flat_map(|&id| &self.meaning(id).generators);
+        self.circuit.reached(direct.copied())
+    }
+
+    /// The bits of a state that has all declared variables and these generators.
+    pub fn layout(&self, generators: &[GeneratorId]) -> Layout {
+        let generated = generators
+            .iter()
+            .flat_map(|&id| self.circuit.generators[id].bits.iter().copied())
+            .collect();
+        Layout {
+            variables: self.variables().into(),
+            generated,
+        }
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        self.manager.tuning()
     }
 
     pub fn budget(&self) -> Budget {
         self.manager.budget().clone()
     }
 
+    pub fn set_budget(&self, budget: Budget) {
+        self.manager.set_budget(budget);
+    }
+
+    /// Stops here if a limit has been reached.
     pub fn check_limits(&self) {
         self.manager.check_limits();
     }
 
-    /// BDD steps so far: a measure of time that is the same on every run.
+    /// The BDD steps so far: a measure of time that is the same on every run.
     pub fn work(&self) -> u64 {
         self.manager.work()
     }
 
-    /// Runs optional work on `owner`, and gives it up after `steps` BDD steps.
+    /// Runs `work` on the owner of a store, and abandons it after `steps` BDD steps, if that is
+    /// given. Calls must not be nested, since each lifts the limit when it ends.
+    // RENAME: with_work_limit
     pub fn with_effort<O: AsRef<Self>, T>(
         owner: &mut O,
         steps: Option<u64>,
@@ -259,110 +299,5 @@ impl FormulaStore {
         let result = stoppable(|| work(owner));
         manager.limit_work(None);
         result
-    }
-
-    pub fn set(&mut self, wire: Wire) -> Set {
-        self.sets(&[wire]).remove(0)
-    }
-
-    /// Compiles the wires together, so that a shared subformula is built once and dropped after its last use.
-    pub fn sets(&mut self, wires: &[Wire]) -> Vec<Set> {
-        if self.compiled.len() > self.original_gates + self.tuning().max_compiled_sets {
-            self.compiled
-                .retain(|wire, _| wire.gate() < self.original_gates);
-        }
-        let wanted: Vec<Wire> = wires
-            .iter()
-            .copied()
-            .filter(|wire| !self.compiled.contains_key(wire))
-            .collect();
-        let cone = self.circuit.cone(&wanted, |_| false);
-        let mut uses = FxHashMap::<usize, usize>::default();
-        let operands = cone
-            .iter()
-            .flat_map(|&gate| self.circuit.gate(gate).operands());
-        operands
-            .chain(wanted.iter().copied())
-            .for_each(|wire| *uses.entry(wire.gate()).or_default() += 1);
-        let mut built = FxHashMap::<usize, Set>::default();
-        let mut take = |built: &mut FxHashMap<usize, Set>, wire: Wire| {
-            let left = *uses
-                .entry(wire.gate())
-                .and_modify(|left| *left -= 1)
-                .or_default();
-            let set = if left == 0 {
-                built.remove(&wire.gate())
-            } else {
-                built.get(&wire.gate()).cloned()
-            };
-            let set = set.expect("operands come first");
-            if wire.is_inverted() { !&set } else { set }
-        };
-        for gate in cone {
-            let set = match self.circuit.gate(gate) {
-                Gate::True => self.manager.constant(true),
-                &Gate::Bit { bit, next: is_next } => self
-                    .manager
-                    .cube(&[(if is_next { next(bit) } else { now(bit) }, true)]),
-                Gate::And(operands) => self.manager.all(
-                    &operands
-                        .iter()
-                        .map(|&wire| take(&mut built, wire))
-                        .collect::<Vec<_>>(),
-                ),
-                &Gate::Xor(a, b) => &take(&mut built, a) ^ &take(&mut built, b),
-            };
-            built.insert(gate, set);
-        }
-        self.compiled.extend(
-            wanted
-                .into_iter()
-                .map(|wire| (wire, take(&mut built, wire))),
-        );
-        wires
-            .iter()
-            .map(|wire| self.compiled[wire].clone())
-            .collect()
-    }
-
-    /// The wires as a list of small sets whose conjunction they are.
-    pub fn conjuncts(&mut self, wires: &[Wire]) -> Vec<Set> {
-        self.sets(
-            &wires
-                .iter()
-                .flat_map(|&wire| self.circuit.conjuncts(wire))
-                .collect::<Vec<_>>(),
-        )
-    }
-
-    /// For each chosen variable with spare codes, the states in which it is in range.
-    pub fn ranges(&mut self, is_chosen: impl Fn(&Encoded) -> bool) -> Vec<Set> {
-        self.conjuncts(
-            &self
-                .variables()
-                .iter()
-                .filter(|v| is_chosen(v))
-                .map(|encoded| encoded.in_range)
-                .collect::<Vec<_>>(),
-        )
-    }
-
-    pub fn generators_of(&self, ids: &[FormulaId]) -> Vec<GeneratorId> {
-        self.circuit.reached(
-            ids.iter()
-                .flat_map(|&id| self.meaning(id).generators.iter().copied()),
-        )
-    }
-
-    /// The state of a game or an automaton with these generators.
-    pub fn layout(&self, generators: &[GeneratorId]) -> Layout {
-        let generated = generators
-            .iter()
-            .flat_map(|&id| self.circuit.generators[id].bits.iter().copied())
-            .collect();
-        Layout {
-            variables: self.variables().into(),
-            generated,
-        }
     }
 }
