@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crossterm::event::Event;
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 
 use super::app::App;
 use super::engine::Engine;
@@ -19,53 +19,47 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub(super) fn new(
-        start: Start,
-        display: Display,
-        folder: &Path,
-        (width, height): (u16, u16),
-    ) -> Self {
-        let app = App::new(
-            start,
-            display,
-            Settings {
-                state_folder: folder.join(".state"),
-                ..Settings::default()
-            },
-            folder.to_owned(),
-        );
+    /// All files go into `folder`, and automatic saves into `.state` under it.
+    pub(super) fn new(start: Start, display: Display, folder: &Path, size: Size) -> Self {
+        let settings = Settings {
+            state_folder: folder.join(".state"),
+            ..Settings::default()
+        };
         Self {
-            app,
+            app: App::new(start, display, settings, folder.to_owned()),
             engine: Engine::default(),
-            buffer: Buffer::empty(Rect::new(0, 0, width, height)),
+            buffer: Buffer::empty(Rect::new(0, 0, size.width, size.height)),
         }
     }
 
-    /// The Search tab over a made-up graph of `nodes` nodes, with merges.
+    /// The Search tab over a made-up graph of `nodes` nodes. It is a ternary tree, in which every
+    /// fifth node has a second parent.
     #[cfg(feature = "bench")]
     pub fn with_graph(nodes: usize) -> Result<Self, crate::base::Error> {
         use crate::record::{Exploration, Record};
         use crate::weaken::{Options, Problem};
+
+        let mut edges = Vec::new();
+        for node in 1..nodes {
+            edges.push(((node - 1) / 3, node));
+        }
+        for node in (8..nodes).step_by(5) {
+            edges.push((node - 1, node));
+        }
         let (spec, traces) = crate::files::EXAMPLES[0].load()?;
         let mut exploration = Exploration::new(Problem::new(spec, traces, Options::default())?)?;
-        let merges = (8..nodes).step_by(5).map(|node| (node - 1, node));
-        exploration.record = Record::of_edges(
-            nodes,
-            &(1..nodes)
-                .map(|node| ((node - 1) / 3, node))
-                .chain(merges)
-                .collect::<Vec<_>>(),
-        );
+        exploration.record = Record::of_edges(nodes, &edges);
         exploration.record.steps = nodes;
-        Ok(Self::new(
-            Start::Saved(exploration.into(), "graph.json".into()),
-            Display::default(),
-            Path::new(""),
-            (160, 48),
-        ))
+
+        let start = Start::Saved {
+            exploration: Box::new(exploration),
+            path: "graph.json".into(),
+        };
+        let size = Size::new(160, 48);
+        Ok(Self::new(start, Display::default(), Path::new(""), size))
     }
 
-    /// Handles the event and draws, with the engine at rest.
+    /// Handles the event and draws, and gives the engine no work.
     pub fn press(&mut self, event: &Event) {
         self.app.handle(event);
         self.buffer.reset();
@@ -77,11 +71,13 @@ impl Rig {
         if let Event::Resize(width, height) = *event {
             self.buffer.resize(Rect::new(0, 0, width, height));
         }
-        self.app.look_at_disk();
+        self.app.poll_spec_file();
         self.app.handle(event);
         while let Some(job) = self.app.next_job() {
-            self.app.receive(self.engine.work(job));
+            let response = self.engine.work(job);
+            self.app.receive(response);
         }
+        // The explorer ignores this event, so it only draws.
         self.press(&Event::FocusGained);
     }
 }
