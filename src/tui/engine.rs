@@ -1,4 +1,7 @@
-//! The engine's side of the explorer. It takes one job at a time, on its own thread, and answers with plain data.
+//! The engine's side of the explorer, and the messages that pass to and from it.
+//!
+//! The engine owns everything that holds a BDD. It does one job at a time on its own thread, and
+//! responds with plain data. The screen owns the decisions, and sends a copy with each job.
 
 use std::time::{Duration, Instant};
 
@@ -10,25 +13,36 @@ use crate::base::{Budget, Stop, listed, stoppable};
 use crate::controller::{Walk, WalkView};
 use crate::oracle::Core;
 use crate::record::{Decisions, Exploration, NodeId, Record, Scenario};
-use crate::search::{Search, Step};
+use crate::search::{Expansion, SearchMachine};
+use crate::spec::ConstraintId;
 use crate::syntax::parse_expression;
 use crate::trace::Cell;
 use crate::weaken::{Problem, Waiver};
 
-/// How long a running search steps before it reports.
-const SLICE: Duration = Duration::from_millis(80);
+/// How long a running search takes steps before it reports them.
+const RUN_SLICE: Duration = Duration::from_millis(80);
 
-/// A question that a view needs answered. It holds all that the answer depends on, so it can key a cache.
+/// Something that a view needs computed before it can be drawn.
+///
+/// A query is the key under which its result is cached. It therefore holds all that the result
+/// depends on, even where the engine reads the same from the search.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Query {
+    /// The core and counter-play of an unrealisable node.
     Explain(NodeId),
+    /// The conditions of the assumptions' exceptions, when these are waived.
     Checklist(Vec<Waiver>),
+    /// The preference order on these solutions.
     Order(Vec<NodeId>),
+    /// A run that the first solution allows and the second forbids.
     Witness(NodeId, NodeId),
+    /// A scenario that tells these solutions apart.
     Question(Vec<NodeId>),
+    /// The incident, replayed under a solution.
     Replay(NodeId),
 }
 
+/// The result of the [`Query`] of the same name.
 // RENAME: QueryResult
 pub enum Reply {
     Explain(Option<Core>),
@@ -39,145 +53,194 @@ pub enum Reply {
     Replay(Option<Replay>),
 }
 
+/// What the person can do in a walk, where they play one side of a node's game.
 #[derive(Clone)]
 // RENAME: WalkCommand
 pub enum Move {
     Start(NodeId),
+    /// Plays these values as the next step.
     Play(Vec<Cell>),
+    /// Takes the last step back.
     Back,
+    /// Plays on until this expression holds.
     Until(String),
 }
 
 #[derive(Clone)]
 // RENAME: EngineRequest
 pub enum Request {
+    /// Makes this the exploration that later requests are about, and diagnoses its traces.
     Open(Box<Exploration>),
-    /// Would tight solutions be too long to read?
-    Measure,
+    /// Asks whether tight solutions would be too long to read.
+    MeasureExceptions,
     Step,
+    /// Takes steps for [`RUN_SLICE`].
     Run,
     Expand(NodeId),
     Ask(Query),
     Walk(Move),
-    /// Is the problem's specification realisable? It is the one that later stress requests are about.
-    Survey(Box<Problem>),
-    Stress(usize),
+    /// Makes this the problem that `Stress` is about, and asks whether it is realisable.
+    OpenForStress(Box<Problem>),
+    /// Breaks an assumption, and finds what that costs.
+    Stress(ConstraintId),
 }
 
 pub struct Job {
     pub request: Request,
+    /// `None` while no exploration is open.
     pub decisions: Option<Decisions>,
     pub budget: Budget,
 }
 
-pub enum Response {
-    /// The record, the last step, and the answered scenarios judged against any new solutions.
-    Progress(Record, Option<Step>, Vec<Scenario>),
-    Reply(Query, Box<Reply>),
-    /// The walk as it stands, and why a move was not made.
-    Walk(Box<WalkView>, Option<String>),
-    Survey(bool),
-    IsLong(bool),
-    Stress(Stress),
+pub enum EngineResponse {
+    Progress {
+        record: Record,
+        last_step: Option<Expansion>,
+        /// The scenarios that the person has answered, judged against any new solutions.
+        scenarios: Vec<Scenario>,
+    },
+    Answered {
+        query: Query,
+        result: Box<Reply>,
+    },
+    Walked {
+        view: Box<WalkView>,
+        /// Why the command was not carried out, if it was not.
+        refusal: Option<String>,
+    },
+    Measured {
+        has_long_exceptions: bool,
+    },
+    OpenedForStress {
+        is_realisable: bool,
+    },
+    Stressed(Stress),
     Stopped(Stop),
 }
 
 #[derive(Default)]
 pub struct Engine {
-    search: Option<Search>,
+    search: Option<SearchMachine>,
     walk: Option<Walk>,
     stressor: Option<Stressor>,
 }
 
 impl Engine {
-    pub fn work(&mut self, job: Job) -> Response {
-        stoppable(|| self.respond(job)).map_or_else(Response::Stopped, |response| {
-            response.unwrap_or(Response::Stopped(Stop::Cancelled))
-        })
+    pub fn work(&mut self, job: Job) -> EngineResponse {
+        match stoppable(|| self.respond(job)) {
+            Ok(Some(response)) => response,
+            Ok(None) => EngineResponse::Stopped(Stop::Cancelled),
+            Err(stop) => EngineResponse::Stopped(stop),
+        }
     }
 
-    /// `None` if the job is about something that was never opened.
-    fn respond(
-        &mut self,
-        Job {
+    /// `None` if the job cannot be done, as when it is about something that was never opened.
+    fn respond(&mut self, job: Job) -> Option<EngineResponse> {
+        let Job {
             request,
             decisions,
             budget,
-        }: Job,
-    ) -> Option<Response> {
-        match &request {
+        } = job;
+        match request {
             Request::Open(exploration) => {
-                (self.search, self.walk) = (Some(Search::resume((**exploration).clone())), None)
-            }
-            Request::Survey(problem) => {
-                let verdict = self
-                    .stressor
-                    .insert(Stressor::new((**problem).clone()))
-                    .is_realisable(&budget);
-                return Some(verdict.map_or_else(Response::Stopped, Response::Survey));
-            }
-            Request::Stress(assumption) => {
-                return self
-                    .stressor
-                    .as_mut()?
-                    .stress(*assumption, &budget)
-                    .ok()
-                    .map(Response::Stress);
-            }
-            _ => {}
-        }
-        let search = self.search.as_mut()?;
-        search.set_budget(budget);
-        search.exploration.history.current = decisions?;
-        let step = match request {
-            Request::Ask(query) => {
-                return Some(Response::Reply(
-                    query.clone(),
-                    answer(search, &query).into(),
-                ));
-            }
-            Request::Walk(step) => return walk(search, &mut self.walk, step),
-            Request::Measure => return Some(Response::IsLong(has_long_exceptions(search))),
-            Request::Step => search.step(),
-            Request::Expand(node) => Some(search.expand(node)),
-            Request::Run => {
-                let (started, mut last) = (Instant::now(), None);
-                while last
-                    .as_ref()
-                    .is_none_or(|step: &Step| step.stopped.is_none() && started.elapsed() < SLICE)
-                    && let Some(step) = search.step()
-                {
-                    last = Some(step);
-                }
-                last
-            }
-            _ => {
+                self.search = Some(SearchMachine::resume(*exploration));
+                self.walk = None;
+                let search = prepare(&mut self.search, decisions, budget)?;
                 search.diagnosis();
-                None
+                Some(report_progress(search, None))
             }
-        };
-        let mut scenarios: Vec<Scenario> = search
-            .exploration
-            .decisions()
-            .answers
-            .iter()
-            .map(|answer| answer.scenario.clone())
-            .collect();
-        // The step is reported even if a limit leaves some solution unjudged.
-        let _ = stoppable(|| {
-            scenarios
-                .iter_mut()
-                .for_each(|scenario| judge(search, scenario))
-        });
-        Some(Response::Progress(
-            search.exploration.record.clone(),
-            step,
-            scenarios,
-        ))
+            Request::MeasureExceptions => {
+                let search = prepare(&mut self.search, decisions, budget)?;
+                Some(EngineResponse::Measured {
+                    has_long_exceptions: has_long_exceptions(search),
+                })
+            }
+            Request::Step => {
+                let search = prepare(&mut self.search, decisions, budget)?;
+                let step = search.step();
+                Some(report_progress(search, step))
+            }
+            Request::Run => {
+                let search = prepare(&mut self.search, decisions, budget)?;
+                let last_step = run_for_a_slice(search);
+                Some(report_progress(search, last_step))
+            }
+            Request::Expand(node) => {
+                let search = prepare(&mut self.search, decisions, budget)?;
+                let step = search.expand(node);
+                Some(report_progress(search, Some(step)))
+            }
+            Request::Ask(query) => {
+                let search = prepare(&mut self.search, decisions, budget)?;
+                let result = Box::new(answer(search, &query));
+                Some(EngineResponse::Answered { query, result })
+            }
+            Request::Walk(command) => {
+                let search = prepare(&mut self.search, decisions, budget)?;
+                command_walk(search, &mut self.walk, command)
+            }
+            Request::OpenForStress(problem) => Some(self.open_for_stress(*problem, &budget)),
+            Request::Stress(assumption) => {
+                let stress = self.stressor.as_mut()?.stress(assumption, &budget).ok()?;
+                Some(EngineResponse::Stressed(stress))
+            }
+        }
+    }
+
+    fn open_for_stress(&mut self, problem: Problem, budget: &Budget) -> EngineResponse {
+        let stressor = self.stressor.insert(Stressor::new(problem));
+        match stressor.is_realisable(budget) {
+            Ok(is_realisable) => EngineResponse::OpenedForStress { is_realisable },
+            Err(stop) => EngineResponse::Stopped(stop),
+        }
     }
 }
 
-fn answer(search: &mut Search, query: &Query) -> Reply {
+/// Gives the open search the decisions and the budget of a job.
+fn prepare(
+    search: &mut Option<SearchMachine>,
+    decisions: Option<Decisions>,
+    budget: Budget,
+) -> Option<&mut SearchMachine> {
+    let search = search.as_mut()?;
+    search.set_budget(budget);
+    search.exploration.history.current = decisions?;
+    Some(search)
+}
+
+/// Takes steps until the time is up, a limit stops one, or none is left. Returns the last.
+fn run_for_a_slice(search: &mut SearchMachine) -> Option<Expansion> {
+    let started = Instant::now();
+    let mut last_step = None;
+    while let Some(step) = search.step() {
+        if step.stopped.is_some() || started.elapsed() >= RUN_SLICE {
+            return Some(step);
+        }
+        last_step = Some(step);
+    }
+    last_step
+}
+
+fn report_progress(search: &mut SearchMachine, last_step: Option<Expansion>) -> EngineResponse {
+    let answers = &search.exploration.decisions().answers;
+    let mut scenarios: Vec<Scenario> = answers
+        .iter()
+        .map(|answer| answer.scenario.clone())
+        .collect();
+    // The step is reported even if a limit leaves some solution unjudged.
+    let _ = stoppable(|| {
+        for scenario in &mut scenarios {
+            judge(search, scenario);
+        }
+    });
+    EngineResponse::Progress {
+        record: search.exploration.record.clone(),
+        last_step,
+        scenarios,
+    }
+}
+
+fn answer(search: &mut SearchMachine, query: &Query) -> Reply {
     match query {
         Query::Explain(node) => Reply::Explain(explain(search, *node)),
         Query::Replay(node) => Reply::Replay(replay(search, *node)),
@@ -186,32 +249,49 @@ fn answer(search: &mut Search, query: &Query) -> Reply {
         Query::Witness(allowing, forbidding) => {
             Reply::Witness(witness(search, *allowing, *forbidding))
         }
-        Query::Question(remaining) => Reply::Question(question(search, remaining)),
+        Query::Question(solutions) => Reply::Question(question(search, solutions)),
     }
 }
 
-fn walk(search: &mut Search, walk: &mut Option<Walk>, step: Move) -> Option<Response> {
-    let complaint = match step {
+/// `None` if no walk has been started.
+fn command_walk(
+    search: &mut SearchMachine,
+    walk: &mut Option<Walk>,
+    command: Move,
+) -> Option<EngineResponse> {
+    let outcome = match command {
         Move::Start(node) => {
             *walk = Some(start_walk(search, node));
-            None
+            Ok(())
         }
         Move::Back => {
             walk.as_mut()?.step_back();
-            None
+            Ok(())
         }
-        Move::Play(cells) => walk
-            .as_mut()?
-            .play(&cells)
-            .err()
-            .map(|broken| format!("That move is not legal: it breaks {}.", listed(broken))),
-        Move::Until(text) => match parse_expression("expression", &text)
-            .and_then(|expr| states_where(search, &expr))
-        {
-            Ok(target) => (!walk.as_mut()?.run_until(&target))
-                .then(|| format!("Found no way to make `{text}` hold against this opponent.")),
-            Err(error) => Some(format!("Cannot read that: {}.", error.message())),
-        },
+        Move::Play(cells) => play(walk.as_mut()?, &cells),
+        Move::Until(condition) => play_until(search, walk.as_mut()?, &condition),
     };
-    Some(Response::Walk(walk.as_mut()?.view().into(), complaint))
+    Some(EngineResponse::Walked {
+        view: Box::new(walk.as_mut()?.view()),
+        refusal: outcome.err(),
+    })
+}
+
+fn play(walk: &mut Walk, cells: &[Cell]) -> Result<(), String> {
+    walk.play(cells)
+        .map_err(|broken| format!("That move is not legal: it breaks {}.", listed(broken)))
+}
+
+fn play_until(search: &mut SearchMachine, walk: &mut Walk, condition: &str) -> Result<(), String> {
+    let target = parse_expression("expression", condition)
+        .and_then(|expression| states_where(search, &expression))
+        .map_err(|error| format!("Cannot read that: {}.", error.message()))?;
+    let is_reached = walk.run_until(&target);
+    if is_reached {
+        Ok(())
+    } else {
+        Err(format!(
+            "Found no way to make `{condition}` hold against this opponent."
+        ))
+    }
 }
