@@ -1,14 +1,13 @@
-//! One exploration on the screen: its tabs and windows, and the keys that work on every tab.
+//! One exploration on the screen: its tabs and popups, and the actions that work on every tab.
 
 use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
 
 use super::canvas::{Canvas, Cursors, Pane};
-use super::engine::{Move, Query, Request, Response};
+use super::engine::{EngineResponse, Move, Query, Request};
 use super::keys::{Action, Scope};
-use super::popups::{Content, Popup, Prompt, Typed, offer_to_write};
-use super::saving::Saving;
-use super::session::{Intent, Session};
+use super::popups::{Content, FileOffer, Popup, PromptStatus, offer_file, offer_to_write};
+use super::session::{Intent, Saving, Session};
 use super::tabs::{ProblemTab, SearchTab, Tab, all_tabs};
 use crate::base::counted;
 use crate::record::Exploration;
@@ -16,57 +15,58 @@ use crate::record::Exploration;
 pub struct Explorer {
     pub session: Session,
     pub tabs: Vec<Box<dyn Tab>>,
-    /// The position of the tab in sight.
+    /// The position in `tabs` of the one in sight.
     // RENAME: shown_tab
     pub shown: usize,
-    pub focus: Pane,
-    pub popups: Vec<Popup>,
+    /// The pane of the tab that last had the focus.
+    focus: Pane,
+    /// The open popups. The last is on top, and is the only one drawn.
+    popups: Vec<Popup>,
     /// The revision of the session that the tabs are laid out for.
-    laid_out: usize,
+    laid_out_revision: usize,
 }
 
 impl Explorer {
+    /// `notes` say how the exploration's files were read.
     pub fn new(exploration: Exploration, saving: Saving, notes: Vec<String>) -> Self {
-        let (first, opening) = match exploration.record.steps {
-            0 => (
-                ProblemTab::NAME,
-                "This is what broke. Press Space to take the first step of the search, or r to run it all.".to_owned(),
-            ),
-            steps => (SearchTab::NAME, format!("Resumed after {}.", counted(steps, "step"))),
-        };
-        let mut session = Session::new(exploration, saving, opening);
-        session.intents.push(Intent::Show(first));
+        let steps = exploration.record.steps;
+        let mut session = Session::new(exploration, saving, greeting(steps));
+        if steps == 0 {
+            session.show_tab(ProblemTab::NAME);
+        } else {
+            session.show_tab(SearchTab::NAME);
+        }
         let mut explorer = Self {
             session,
             tabs: all_tabs(notes),
             shown: 0,
             focus: Pane::NOTE,
             popups: Vec::new(),
-            laid_out: 0,
+            laid_out_revision: 0,
         };
-        explorer.settle(&mut Cursors::default());
+        explorer.update(&mut Cursors::default());
         explorer
     }
 
+    /// The tab in sight.
     pub fn tab(&self) -> &dyn Tab {
         &*self.tabs[self.shown]
     }
 
-    /// Brings the tabs up to date with the session, and does what they have asked for.
-    pub fn settle(&mut self, cursors: &mut Cursors) {
-        if std::mem::replace(&mut self.laid_out, self.session.revision) != self.session.revision {
-            self.tabs
-                .iter_mut()
-                .for_each(|tab| tab.refresh(&self.session));
+    /// Brings the tabs up to date with the session, and carries out their intents.
+    pub fn update(&mut self, cursors: &mut Cursors) {
+        if self.laid_out_revision != self.session.revision {
+            self.laid_out_revision = self.session.revision;
+            for tab in &mut self.tabs {
+                tab.refresh(&self.session);
+            }
         }
-        for intent in std::mem::take(&mut self.session.intents) {
+        for intent in self.session.take_intents() {
             match intent {
-                Intent::Show(name) => self.show(
-                    self.tabs
-                        .iter()
-                        .position(|tab| tab.name() == name)
-                        .unwrap_or(0),
-                ),
+                Intent::Show(name) => {
+                    let position = self.tabs.iter().position(|tab| tab.name() == name);
+                    self.show_tab_at(position.unwrap_or(0));
+                }
                 Intent::Open(popup) => {
                     cursors.of(Pane::POPUP).row = 0;
                     self.popups.push(popup);
@@ -75,175 +75,235 @@ impl Explorer {
         }
     }
 
-    /// What the engine should do next: what was asked for, then what is in sight, then the search.
-    pub fn next_request(&mut self) -> Option<Request> {
-        let wanted = match self.popups.last() {
-            _ if self.session.exploration.record.diagnosis.is_none() => Vec::new(),
-            Some(Popup::Question) => vec![Query::Question(self.session.remaining())],
-            _ => self.tab().queries(&self.session),
-        };
-        let session = &mut self.session;
-        let unanswered = wanted
-            .into_iter()
-            .find(|query| !session.replies.contains_key(query));
-        session
-            .commands
-            .pop_front()
-            .or(unanswered.map(Request::Ask))
-            .or(session.is_running.then_some(Request::Run))
+    fn show_tab_at(&mut self, position: usize) {
+        self.shown = position.min(self.tabs.len() - 1);
+        self.focus = self.panes()[0];
+        self.session.forget_stopped_queries();
     }
 
-    pub fn receive(&mut self, request: Request, response: Response) {
-        let (is_watched, session) = (self.tab().name() == SearchTab::NAME, &mut self.session);
-        match (response, request) {
-            (Response::Progress(record, step, scenarios), request) => {
-                session.advance(record, &scenarios);
-                if !matches!(request, Request::Open(_)) {
-                    session.after_step(is_watched, step);
-                }
-            }
-            (Response::IsLong(true), _) => session.turn_plain(),
-            (Response::Reply(query, reply), _) => drop(session.replies.insert(query, Ok(*reply))),
-            (Response::Walk(_, Some(complaint)), _) => session.say(complaint),
-            (Response::Walk(view, None), Request::Walk(step)) => self
-                .tabs
-                .iter_mut()
-                .for_each(|tab| tab.walked(&view, &step, session)),
-            (Response::Stopped(stop), Request::Ask(query)) => {
-                drop(session.replies.insert(query, Err(stop)))
-            }
-            (Response::Stopped(stop), _) => session.say(format!("That was not finished: {stop}.")),
-            _ => {}
+    pub fn take_next_request(&mut self) -> Option<Request> {
+        let needed = self.needed_queries();
+        self.session.take_next_request(needed)
+    }
+
+    /// The queries whose results are needed to draw what is in sight.
+    fn needed_queries(&self) -> Vec<Query> {
+        if self.session.exploration.record.diagnosis.is_none() {
+            return Vec::new();
+        }
+        match self.popups.last() {
+            Some(Popup::Question) => vec![Query::Question(self.session.solutions_to_tell_apart())],
+            _ => self.tab().queries(&self.session),
         }
     }
 
+    /// Takes in the engine's `response` to `request`.
+    pub fn receive(&mut self, request: Request, response: EngineResponse) {
+        let is_search_in_sight = self.tab().name() == SearchTab::NAME;
+        let session = &mut self.session;
+        match response {
+            EngineResponse::Progress {
+                record,
+                last_step,
+                scenarios,
+            } => {
+                session.update_record(record, &scenarios);
+                if matches!(request, Request::Open(_)) {
+                    return;
+                }
+                if let Some(step) = &last_step
+                    && session.follows
+                    && is_search_in_sight
+                {
+                    session.select_outcome_of_step(step.node);
+                }
+                session.after_step(last_step.as_ref());
+            }
+            EngineResponse::Answered { query, result } => {
+                session.store_query_result(query, Ok(*result));
+            }
+            EngineResponse::Walked { view, refusal } => {
+                if let Some(refusal) = refusal {
+                    session.say(refusal);
+                } else if let Request::Walk(command) = request {
+                    for tab in &mut self.tabs {
+                        tab.walked(&view, &command, session);
+                    }
+                }
+            }
+            EngineResponse::Measured {
+                has_long_exceptions,
+            } => {
+                if has_long_exceptions {
+                    session.restart_as_plain();
+                }
+            }
+            EngineResponse::Stopped(stop) => match request {
+                Request::Ask(query) => session.store_query_result(query, Err(stop)),
+                _ => session.say(format!("That was not finished: {stop}.")),
+            },
+            EngineResponse::OpenedForStress { .. } | EngineResponse::Stressed(_) => {}
+        }
+    }
+
+    /// The active scopes of the key table, the innermost first.
     pub fn scopes(&self) -> Vec<Scope> {
-        self.popups.last().map_or_else(
-            || vec![self.tab().scope(), Scope::EXPLORER, Scope::EVERYWHERE],
-            Popup::scopes,
-        )
+        match self.popups.last() {
+            Some(popup) => popup.scopes(),
+            None => vec![self.tab().scope(), Scope::EXPLORER, Scope::EVERYWHERE],
+        }
     }
 
-    /// Whether a tab is in sight as it opens, with no window over it and no mode of its own.
-    pub fn is_plain(&self) -> bool {
-        self.popups.is_empty() && self.tab().scope() == Scope(self.tab().name())
+    /// Whether the tab is in its usual mode, with no popup over it.
+    pub fn is_at_top_level(&self) -> bool {
+        self.popups.is_empty() && self.tab().scope().title() == self.tab().name()
     }
 
-    /// Whether stepping and running are what the person is most likely to want.
-    pub fn drives(&self) -> bool {
-        self.is_plain() && [ProblemTab::NAME, SearchTab::NAME].contains(&self.tab().name())
+    /// Whether stepping and running are what the person most likely wants to do next.
+    pub fn is_for_stepping(&self) -> bool {
+        self.is_at_top_level() && [ProblemTab::NAME, SearchTab::NAME].contains(&self.tab().name())
     }
 
-    pub fn panes(&self) -> &'static [Pane] {
+    fn panes(&self) -> &'static [Pane] {
         self.tab().panes(&self.session)
     }
 
-    pub fn focused(&self) -> Pane {
-        self.popups.last().map_or(
-            if self.panes().contains(&self.focus) {
-                self.focus
-            } else {
-                self.panes()[0]
-            },
-            Popup::pane,
-        )
+    pub fn focused_pane(&self) -> Pane {
+        if let Some(popup) = self.popups.last() {
+            return popup.pane();
+        }
+        // The panes of a tab change with its mode, so the one that had the focus may be gone.
+        let panes = self.panes();
+        if panes.contains(&self.focus) {
+            self.focus
+        } else {
+            panes[0]
+        }
     }
 
-    fn show(&mut self, position: usize) {
-        self.shown = position.min(self.tabs.len() - 1);
-        self.focus = self.panes()[0];
-        self.session.replies.retain(|_, reply| reply.is_ok());
+    /// Gives `pane` the focus, if it belongs to the tab in sight.
+    pub fn focus_on(&mut self, pane: Pane, cursors: &Cursors) {
+        if self.panes().contains(&pane) {
+            self.focus = pane;
+            self.select_node_under_cursor(pane, cursors);
+        }
     }
 
-    /// Takes a key if a prompt is open.
-    pub fn type_key(&mut self, key: KeyEvent) -> bool {
+    /// Keeps the selection on the cursor of `pane`, if that lists nodes.
+    pub fn select_node_under_cursor(&mut self, pane: Pane, cursors: &Cursors) {
+        if let Some(node) = self.tab().node_at(pane, &self.session, cursors) {
+            self.session.selected = node;
+        }
+    }
+
+    pub fn has_prompt(&self) -> bool {
+        matches!(self.popups.last(), Some(Popup::Prompt(_)))
+    }
+
+    pub fn type_into_prompt(&mut self, key: KeyEvent) {
         let Some(Popup::Prompt(prompt)) = self.popups.last_mut() else {
-            return false;
+            return;
         };
         match prompt.type_key(key, &mut self.session) {
-            Typed::More => return true,
-            Typed::Line(text) => self.tabs[self.shown].enter(text, &mut self.session),
-            Typed::Done => {}
+            PromptStatus::Open => return,
+            PromptStatus::Entered(text) => self.tabs[self.shown].enter(text, &mut self.session),
+            PromptStatus::Closed => {}
         }
         self.popups.pop();
-        true
     }
 
+    /// Offers `action` to the top popup, or else to the tab in sight. If that has no use for it,
+    /// it moves the cursor or is one of the actions of every tab.
     pub fn act(&mut self, action: Action, cursors: &mut Cursors) {
-        let (pane, panes, tab) = (self.focused(), self.panes(), self.tab().name());
-        let session = &mut self.session;
-        let is_handled = match self.popups.is_empty() {
-            true => self.tabs[self.shown].act(session, action, cursors),
-            false => Popup::act(&mut self.popups, action, session, cursors),
+        let pane = self.focused_pane();
+        let is_handled = if self.popups.is_empty() {
+            self.tabs[self.shown].act(&mut self.session, action, cursors)
+        } else {
+            Popup::act_on_top(&mut self.popups, action, &mut self.session, cursors)
         };
+        if is_handled {
+            return;
+        }
+        let is_movement = cursors.shift(pane, action);
+        if is_movement {
+            self.select_node_under_cursor(pane, cursors);
+        } else {
+            self.act_on_any_tab(action, cursors);
+        }
+    }
+
+    fn act_on_any_tab(&mut self, action: Action, cursors: &Cursors) {
+        let selected = self.session.selected;
         match action {
-            _ if is_handled => {}
-            _ if cursors.shift(pane, action) => self.cursor_moved(pane, cursors),
-            Action::Step | Action::Run => {
-                session
-                    .intents
-                    .extend((tab == ProblemTab::NAME).then_some(Intent::Show(SearchTab::NAME)));
-                session.go_on(action);
+            Action::Step => {
+                self.leave_problem_tab();
+                self.session.request_step();
             }
-            Action::Undo => match session.exploration.history.undo() {
-                Some(words) => session.after_decision(format!("Undid: {words}. U redoes it.")),
-                None => session.say("There is no decision to undo."),
-            },
-            Action::Redo => match session.exploration.history.redo() {
-                Some(words) => session.after_decision(format!("Redid: {words}.")),
-                None => session.say("There is no decision to redo."),
-            },
-            Action::NextPane | Action::PreviousPane => {
-                let at = panes.iter().position(|other| *other == pane).unwrap_or(0);
-                self.focus = panes[(at
-                    + if action == Action::NextPane {
-                        1
-                    } else {
-                        panes.len() - 1
-                    })
-                    % panes.len()];
-                self.cursor_moved(self.focus, cursors);
+            Action::Run => {
+                self.leave_problem_tab();
+                self.session.run_or_pause();
             }
-            Action::Priorities => session.open(Popup::Priorities),
-            Action::Walk => session
-                .commands
-                .push_back(Request::Walk(Move::Start(session.selected))),
-            Action::Write => offer_to_write(session, session.selected),
-            Action::Save => session.open(Prompt::file(
-                session,
-                "Save the exploration to",
-                "exploration",
-                "json",
-                Content::Exploration,
-            )),
-            Action::Report => {
-                let report = Content::Text(session.exploration.to_report());
-                session.open(Prompt::file(
-                    session,
-                    "Write the record of the decision to",
-                    "decision",
-                    "md",
-                    report,
-                ));
-            }
-            Action::Tab(position) => self.show(position),
+            Action::Undo => self.session.undo(),
+            Action::Redo => self.session.redo(),
+            Action::NextPane => self.cycle_focus(1, cursors),
+            Action::PreviousPane => self.cycle_focus(self.panes().len() - 1, cursors),
+            Action::Priorities => self.session.open(Popup::Priorities),
+            Action::Walk => self.session.submit(Request::Walk(Move::Start(selected))),
+            Action::Write => offer_to_write(&mut self.session, selected),
+            Action::Save => self.offer_to_save(),
+            Action::Report => self.offer_report(),
+            Action::Tab(position) => self.show_tab_at(position),
             _ => {}
         }
     }
 
-    /// Keeps the linked panes on the same node.
-    pub fn cursor_moved(&mut self, pane: Pane, cursors: &Cursors) {
-        self.session.selected = self
-            .tab()
-            .node_at(pane, &self.session, cursors)
-            .unwrap_or(self.session.selected);
+    /// The Problem tab shows nothing of the search, so a step turns from it to the Search tab.
+    fn leave_problem_tab(&mut self) {
+        if self.tab().name() == ProblemTab::NAME {
+            self.session.show_tab(SearchTab::NAME);
+        }
+    }
+
+    /// Moves the focus `distance` panes on, and round from the last to the first.
+    fn cycle_focus(&mut self, distance: usize, cursors: &Cursors) {
+        let panes = self.panes();
+        let focused = self.focused_pane();
+        let position = panes.iter().position(|&pane| pane == focused).unwrap_or(0);
+        self.focus_on(panes[(position + distance) % panes.len()], cursors);
+    }
+
+    fn offer_to_save(&mut self) {
+        let offer = FileOffer {
+            title: "Save the exploration to",
+            suffix: "exploration",
+            extension: "json",
+            content: Content::Exploration,
+        };
+        offer_file(&mut self.session, offer);
+    }
+
+    fn offer_report(&mut self) {
+        let offer = FileOffer {
+            title: "Write the record of the decision to",
+            suffix: "decision",
+            extension: "md",
+            content: Content::Text(self.session.exploration.to_report()),
+        };
+        offer_file(&mut self.session, offer);
     }
 
     pub fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
         self.tabs[self.shown].draw(&self.session, canvas, area);
-        self.popups
-            .last()
-            .into_iter()
-            .for_each(|popup| popup.draw(&self.session, canvas, area));
+        if let Some(popup) = self.popups.last() {
+            popup.draw(&self.session, canvas, area);
+        }
     }
+}
+
+fn greeting(steps_taken: usize) -> String {
+    if steps_taken > 0 {
+        return format!("Resumed after {}.", counted(steps_taken, "step"));
+    }
+    "This is what broke. Press Space to take the first step of the search, or r to run it all."
+        .to_owned()
 }
