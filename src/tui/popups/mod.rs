@@ -1,32 +1,38 @@
-//! Windows over the tabs: priorities, choosing by example, and the preview.
+//! Windows that open over a tab, and take the keys until they are closed.
 
 mod priorities;
 mod prompt;
 mod question;
+mod write_file;
 
 use ratatui::layout::Constraint::Length;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use self::priorities::{draw_priorities, prioritise};
-pub use self::prompt::{
-    Content, FileOffer, Prompt, Typed, ask_for_line, entry, offer_file, offer_to_write,
-};
-use super::canvas::{Canvas, Cursors, Pane, inside};
+pub use self::prompt::{Prompt, PromptStatus, ask_for_line, input_line};
+pub use self::write_file::{Content, FileOffer, offer_file, offer_to_write};
+use super::canvas::{Canvas, Cursors, Pane, text_width};
 use super::keys::{Action, Scope};
-use super::session::Session;
+use super::session::{Acceptability, Session};
 use super::widgets::{formula, wrap};
 use crate::record::NodeId;
-use crate::spec::ast::Side;
+
+const WINDOW_WIDTH: u16 = 100;
+/// The top and the bottom border of a window.
+const BORDER_ROWS: usize = 2;
 
 pub enum Popup {
+    /// Keeping and ranking guarantees.
     Priorities,
+    /// Choosing by example.
     Question,
+    /// The file of a solution, as it would be written.
     Preview(NodeId),
     Prompt(Prompt),
 }
 
 impl Popup {
+    /// The active scopes of the key table, the innermost first.
     pub fn scopes(&self) -> Vec<Scope> {
         match self {
             Self::Priorities => vec![Scope::PRIORITIES, Scope::POPUP, Scope::EVERYWHERE],
@@ -37,41 +43,38 @@ impl Popup {
     }
 
     pub fn pane(&self) -> Pane {
-        if let Self::Priorities = self {
-            Pane::PRIORITIES
-        } else {
-            Pane::POPUP
+        match self {
+            Self::Priorities => Pane::PRIORITIES,
+            _ => Pane::POPUP,
         }
     }
 
-    /// False if the window has no use for `action`. `popups` has it on top.
-    pub fn act(
+    /// Carries out `action` in the last of `popups`, which may close it. Returns whether the popup
+    /// had a use for the action.
+    pub fn act_on_top(
         popups: &mut Vec<Self>,
         action: Action,
         session: &mut Session,
         cursors: &Cursors,
     ) -> bool {
-        match (action, popups.last()) {
-            (Action::Back, _) => drop(popups.pop()),
-            (Action::Yes | Action::No, _) => session.answer(action == Action::Yes),
-            (Action::Select, Some(Self::Question)) => {
+        match (popups.last(), action) {
+            (_, Action::Back) => {
                 popups.pop();
-                session
-                    .agreeing()
-                    .first()
-                    .into_iter()
-                    .for_each(|&best| session.choose(best));
             }
-            (Action::Toggle | Action::Raise | Action::Lower, _) => {
-                let guarantee = session
-                    .exploration
-                    .problem
-                    .spec
-                    .side(Side::Guarantee)
-                    .nth(cursors.get(Pane::PRIORITIES).row);
-                guarantee
-                    .into_iter()
-                    .for_each(|guarantee| prioritise(session, action, guarantee));
+            (Some(Self::Question), Action::Yes) => {
+                session.answer_question(Acceptability::Acceptable);
+            }
+            (Some(Self::Question), Action::No) => {
+                session.answer_question(Acceptability::Unacceptable);
+            }
+            (Some(Self::Question), Action::Select) => {
+                popups.pop();
+                if let Some(&best) = session.agreeing().first() {
+                    session.choose(best);
+                }
+            }
+            (Some(Self::Priorities), Action::Toggle | Action::Raise | Action::Lower) => {
+                priorities::act(session, action, cursors);
             }
             _ => return false,
         }
@@ -80,43 +83,40 @@ impl Popup {
 
     pub fn draw(&self, session: &Session, canvas: &mut Canvas, area: Rect) {
         match self {
-            Self::Priorities => draw_priorities(session, canvas, area),
+            Self::Priorities => priorities::draw(session, canvas, area),
+            Self::Question => question::draw(session, canvas, area),
+            Self::Preview(solution) => draw_preview(session, *solution, canvas, area),
             Self::Prompt(prompt) => prompt.draw(canvas, area),
-            Self::Question => {
-                let lines = session.question_lines(inside(window(area, 0)).width.into());
-                draw_window(canvas, area, "Choose by example", &lines);
-            }
-            Self::Preview(id) => {
-                let text = session
-                    .exploration
-                    .record
-                    .adaptation(*id)
-                    .map_or("", |adaptation| &adaptation.text);
-                let lines: Vec<Line> = formula::highlighted(text)
-                    .into_iter()
-                    .map(Line::from)
-                    .collect();
-                draw_window(
-                    canvas,
-                    area,
-                    &format!("{} as it would be written", session.label(*id)),
-                    &lines,
-                );
-            }
         }
     }
 }
 
-/// The place of a window that would like `rows` rows.
-pub fn window(area: Rect, rows: usize) -> Rect {
-    area.centered(
-        Length(area.width.min(100)),
-        Length((rows + 2).min(area.height.into()) as u16),
-    )
+fn draw_preview(session: &Session, solution: NodeId, canvas: &mut Canvas, area: Rect) {
+    let adaptation = session.exploration.record.adaptation(solution);
+    let text = adaptation.map_or("", |adaptation| &adaptation.text);
+    let lines: Vec<Line> = formula::highlighted(text)
+        .into_iter()
+        .map(Line::from)
+        .collect();
+    let title = format!("{} as it would be written", session.label(solution));
+    draw_window(canvas, area, &title, &lines);
 }
 
-/// A window of wrapped text.
+/// The place in the middle of `area` for a window with `rows` rows, or as many as fit.
+fn window_area(area: Rect, rows: usize) -> Rect {
+    let width = area.width.min(WINDOW_WIDTH);
+    let height = (rows + BORDER_ROWS).min(area.height.into()) as u16;
+    area.centered(Length(width), Length(height))
+}
+
+/// The columns that a window in `area` has for text.
+fn window_text_width(area: Rect) -> usize {
+    text_width(window_area(area, 0))
+}
+
+/// Draws a window of wrapped text in the middle of `area`.
 pub fn draw_window(canvas: &mut Canvas, area: Rect, title: &str, lines: &[Line<'static>]) {
-    let rows = wrap(lines, inside(window(area, 0)).width.into());
-    canvas.rows(Pane::POPUP, window(area, rows.len()), title, &[], &rows);
+    let rows = wrap(lines, window_text_width(area));
+    let window = window_area(area, rows.len());
+    canvas.rows(Pane::POPUP, window, title, &[], &rows);
 }

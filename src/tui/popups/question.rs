@@ -1,150 +1,79 @@
-//! Choosing by example.
+//! The popup for choosing by example, which shows a scenario and asks whether it may happen.
 
+use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use crate::base::{counted, listed};
-use crate::record::{Answer, NodeId};
+use super::{draw_window, window_text_width};
+use crate::base::counted;
+use crate::record::Scenario;
+use crate::tui::canvas::Canvas;
 use crate::tui::engine::{Query, Reply};
 use crate::tui::session::Session;
 use crate::tui::theme::{ACCENT, FAINT, GOOD, PLAIN, STRONG};
 use crate::tui::widgets::line;
 use crate::tui::widgets::waveform::Waveform;
 
-impl Session {
-    /// The solutions that fit the answers. A family stands or falls with its best.
-    // RENAME: solutions_fitting_answers
-    pub fn agreeing(&self) -> Vec<NodeId> {
-        let decisions = self.exploration.decisions();
-        let standing = |is_whole: bool| {
-            let families = self
-                .view
-                .families
-                .iter()
-                .filter(|family| !is_whole || decisions.agrees_with(family.members[0]));
-            families
-                .flat_map(|family| &family.members)
-                .copied()
-                .filter(|&id| decisions.agrees_with(id))
-                .collect::<Vec<_>>()
-        };
-        // Answers about a family's variants may have gone against its best.
-        Some(standing(true))
-            .filter(|found| !found.is_empty())
-            .unwrap_or_else(|| standing(false))
+pub fn draw(session: &Session, canvas: &mut Canvas, area: Rect) {
+    let lines = question_lines(session, window_text_width(area));
+    draw_window(canvas, area, "Choose by example", &lines);
+}
+
+fn question_lines(session: &Session, width: usize) -> Vec<Line<'static>> {
+    let exploration = &session.exploration;
+    let solutions = session.solutions_to_tell_apart();
+    let Some(&best) = solutions.first() else {
+        let advice = "No solution fits your answers; u takes one back.";
+        return vec![line(advice, PLAIN)];
+    };
+    let gives_way = exploration.gives_way(best);
+    let is_one_family = solutions
+        .iter()
+        .all(|&solution| exploration.gives_way(solution) == gives_way);
+
+    let mut lines = Vec::new();
+    if is_one_family {
+        let cost = exploration.cost_of(&gives_way);
+        let label = session.label(best);
+        let text = format!("One family is left: {cost}. Enter chooses {label}.");
+        lines.push(line(text, GOOD));
+    } else {
+        let families = counted(solutions.len(), "family");
+        lines.push(line(format!("{families} are left."), FAINT));
     }
 
-    /// What the next question must tell apart: the families that are left, and then the variants of the last.
-    pub fn remaining(&self) -> Vec<NodeId> {
-        let agreeing = self.agreeing();
-        let best: Vec<NodeId> = self
-            .view
-            .families
-            .iter()
-            .filter_map(|family| {
-                family
-                    .members
-                    .iter()
-                    .copied()
-                    .find(|id| agreeing.contains(id))
-            })
-            .collect();
-        if best.len() > 1 { best } else { agreeing }
-    }
-
-    pub fn answer(&mut self, is_acceptable: bool) {
-        let Ok(Reply::Question(Some(scenario))) = self.reply(&Query::Question(self.remaining()))
-        else {
-            return;
-        };
-        let answer = Answer {
-            scenario: scenario.clone(),
-            is_acceptable,
-        };
-        let words = format!(
-            "call \"{}\" {}acceptable",
-            answer.scenario.english,
-            if is_acceptable { "" } else { "not " }
-        );
-        self.decide(words, String::new(), |decisions| {
-            decisions.answers.push(answer)
-        });
-        let agreeing = self.agreeing();
-        self.selected = agreeing.first().copied().unwrap_or(self.selected);
-        self.sentence.insert_str(
-            0,
-            &format!(
-                "That leaves {}.",
-                listed(agreeing.iter().map(|&id| self.label(id)))
-            ),
-        );
-    }
-
-    pub fn question_lines(&self, width: usize) -> Vec<Line<'static>> {
-        let (remaining, exploration) = (self.remaining(), &self.exploration);
-        let Some(&best) = remaining.first() else {
-            return vec![line(
-                "No solution fits your answers; u takes one back.",
-                PLAIN,
-            )];
-        };
-        let is_one_family = remaining
-            .iter()
-            .all(|&id| exploration.gives_way(id) == exploration.gives_way(best));
-        let mut lines = vec![match is_one_family {
-            true => line(
-                format!(
-                    "One family is left: {}. Enter chooses {}.",
-                    exploration.cost_of(&exploration.gives_way(best)),
-                    self.label(best)
-                ),
-                GOOD,
-            ),
-            false => line(
-                format!("{} are left.", counted(remaining.len(), "family")),
-                FAINT,
-            ),
-        }];
-        match self.reply(&Query::Question(remaining.clone())) {
-            Ok(Reply::Question(Some(scenario))) => {
-                let lead = if is_one_family {
-                    "To tell its variants apart: may this happen?"
-                } else {
-                    "May this happen?"
-                };
-                lines.extend([
-                    line("", PLAIN),
-                    line(lead, STRONG),
-                    line(format!("  {}.", scenario.english), ACCENT.patch(STRONG)),
-                    line("", PLAIN),
-                ]);
-                let (variables, shown) = (
-                    exploration.problem.spec.variables(),
-                    Some(&scenario.variables[..]),
-                );
-                lines.extend(
-                    Waveform {
-                        variables,
-                        run: &scenario.run,
-                        shown,
-                        marked: &[],
-                        time: None,
-                    }
-                    .lines(width),
-                );
-                lines.extend([
-                    line("", PLAIN),
-                    line(
-                        "y: yes, that is acceptable.   n: no, it must not happen.",
-                        PLAIN,
-                    ),
-                ]);
-            }
-            Ok(_) if remaining.len() > 1 => {
-                lines.push(line("No scenario tells them apart.", PLAIN))
-            }
-            Ok(_) => {}
-            Err(waiting) => lines.push(line(waiting, FAINT)),
+    match session.reply(&Query::Question(solutions.clone())) {
+        Ok(Reply::Question(Some(scenario))) => {
+            let question = if is_one_family {
+                "To tell its variants apart: may this happen?"
+            } else {
+                "May this happen?"
+            };
+            lines.push(line("", PLAIN));
+            lines.push(line(question, STRONG));
+            lines.extend(scenario_lines(session, scenario, width));
         }
-        lines
+        Ok(_) if solutions.len() > 1 => lines.push(line("No scenario tells them apart.", PLAIN)),
+        Ok(_) => {}
+        Err(placeholder) => lines.push(line(placeholder, FAINT)),
     }
+    lines
+}
+
+/// The scenario in words and as a waveform, and the keys that answer.
+fn scenario_lines(session: &Session, scenario: &Scenario, width: usize) -> Vec<Line<'static>> {
+    let variables = session.exploration.problem.spec.variables();
+    let waveform = Waveform {
+        shown: Some(&scenario.variables),
+        ..Waveform::new(variables, &scenario.run)
+    };
+    let keys = "y: yes, that is acceptable.   n: no, it must not happen.";
+
+    let mut lines = vec![
+        line(format!("  {}.", scenario.english), ACCENT.patch(STRONG)),
+        line("", PLAIN),
+    ];
+    lines.extend(waveform.lines(width));
+    lines.push(line("", PLAIN));
+    lines.push(line(keys, PLAIN));
+    lines
 }
