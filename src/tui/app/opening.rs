@@ -1,298 +1,239 @@
-//! Opening explorations: from a list, with one more trace, after the file has changed, and in the other form.
+//! Opening and closing menus and explorers: from a menu, with one more trace, after the
+//! specification has changed, and in the other form.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::App;
-use crate::base::{Error, limits};
-use crate::files;
+use super::reload::{SpecWatcher, reload};
+use super::{App, OpenMenu};
 use crate::record::Exploration;
-use crate::spec::Spec;
-use crate::trace::{Pace, ReadOptions, Reader, Trace};
 use crate::tui::Start;
 use crate::tui::canvas::{Cursors, Pane};
 use crate::tui::engine::Request;
 use crate::tui::explorer::Explorer;
-use crate::tui::home::{Home, Picked};
-use crate::tui::saving::Saving;
-use crate::tui::start::{Menu, StressTable};
+use crate::tui::menu::{Home, Menu, PickOutcome, StressTable};
+use crate::tui::session::Saving;
 use crate::weaken::{Form, Problem};
-
-/// A trace of `old` over the variables of `new`. What does not carry over goes into `notes`.
-fn carried(
-    trace: &Trace,
-    old: &Spec,
-    new: &Spec,
-    notes: &mut Vec<String>,
-) -> Result<Vec<Trace>, Error> {
-    if old.variables() == new.variables() {
-        return Ok(vec![trace.clone()]);
-    }
-    let mut reader = Reader::new(
-        new.variables(),
-        &trace.name,
-        ReadOptions::default(),
-        Pace::Whole,
-    )?;
-    reader.feed(&trace.to_csv(old.variables()))?;
-    reader.finish()?;
-    notes.extend(reader.take_notes());
-    Ok(reader.into_traces())
-}
 
 impl App {
     pub(super) fn start(&mut self, start: Start) {
         match start {
-            Start::Home => self.show_home(None),
-            Start::New(exploration, _) if exploration.problem.traces.is_empty() => {
-                self.menus.push((
-                    Menu::Stress(StressTable::new((*exploration.problem).clone()).into()),
-                    Cursors::default(),
-                ));
+            Start::Home => self.open_home(None),
+            Start::New { exploration, .. } if exploration.problem.traces.is_empty() => {
+                let table = StressTable::new((*exploration.problem).clone());
+                self.open_menu(Menu::Stress(Box::new(table)));
             }
-            Start::New(exploration, notes) => self.open(*exploration, None, notes),
-            Start::Saved(exploration, path) => self.open(*exploration, Some(path), Vec::new()),
+            Start::New { exploration, notes } => self.open_explorer(*exploration, None, notes),
+            Start::Saved { exploration, path } => {
+                self.open_explorer(*exploration, Some(path), Vec::new());
+            }
         }
+    }
+
+    fn open_menu(&mut self, menu: Menu) {
+        let cursors = Cursors::default();
+        self.menus.push(OpenMenu { menu, cursors });
+    }
+
+    /// With a `problem`, the start screen asks for a log to add to it.
+    fn open_home(&mut self, problem: Option<Problem>) {
+        let state_folder = self.settings.state_folder.clone();
+        let home = Home::new(self.folder.clone(), state_folder, problem);
+        self.open_menu(Menu::Home(Box::new(home)));
     }
 
     #[cfg(test)]
     pub fn has_left_its_folder(&self) -> bool {
         self.menus
             .iter()
-            .any(|(menu, _)| matches!(menu, Menu::Home(home) if !home.is_in_first_folder()))
+            .any(|open| matches!(&open.menu, Menu::Home(home) if !home.is_in_first_folder()))
     }
 
-    fn show_home(&mut self, problem: Option<Problem>) {
-        let home = Home::new(
-            self.folder.clone(),
-            self.settings.state_folder.clone(),
-            problem,
-        );
-        self.menus
-            .push((Menu::Home(home.into()), Cursors::default()));
-    }
-
-    pub(super) fn open(
+    /// `notes` say how the exploration's files were read.
+    pub(super) fn open_explorer(
         &mut self,
         exploration: Exploration,
-        resumed: Option<PathBuf>,
+        resumed_from: Option<PathBuf>,
         notes: Vec<String>,
     ) {
-        self.interrupt();
+        self.abandon_job();
+        let problem = &exploration.problem;
         let saving = Saving::new(
             self.folder.clone(),
             self.settings.state_folder.clone(),
-            &exploration.problem.spec,
-            resumed,
+            &problem.spec,
+            resumed_from,
         );
-        let is_fresh = exploration.record.steps == 0 && exploration.history.done.is_empty();
-        let is_tight = exploration.problem.goes_beyond_paper()
-            && exploration.problem.options.form == Form::Tight;
+        let is_untouched = exploration.record.steps == 0 && exploration.history.done.is_empty();
+        let could_be_plain = problem.goes_beyond_paper() && problem.options.form == Form::Tight;
+
         let mut explorer = Explorer::new(exploration, saving, notes);
-        explorer.session.commands.extend(
-            (self.settings.may_pick_form && is_fresh && is_tight).then_some(Request::Measure),
-        );
-        (self.explorer, self.cursors, self.modified) = (Some(explorer), Cursors::default(), None);
+        if self.settings.may_pick_form && is_untouched && could_be_plain {
+            explorer.session.submit(Request::MeasureExceptions);
+        }
+        self.explorer = Some(explorer);
+        self.explorer_cursors = Cursors::default();
+        self.spec_watcher = SpecWatcher::default();
     }
 
-    /// Opens the selected entry of the list in sight.
-    pub(super) fn pick(&mut self) {
-        let Some((menu, cursors)) = self.menus.last_mut() else {
+    /// Stops the engine, and saves and closes every explorer.
+    pub fn close_explorers(&mut self) {
+        self.abandon_job();
+        let explorers = [
+            self.other_form.take(),
+            self.awaiting_trace.take(),
+            self.explorer.take(),
+        ];
+        for mut explorer in explorers.into_iter().flatten() {
+            self.exit_notes.extend(explorer.session.close());
+        }
+    }
+
+    /// Opens the selected entry of the menu in sight.
+    pub(super) fn pick_from_menu(&mut self) {
+        let Some(OpenMenu { menu, cursors }) = self.menus.last_mut() else {
             return;
         };
         let row = cursors.get(Pane::START).row;
         match menu {
-            Menu::Stress(table) => match table.open(row) {
-                Some(exploration) => self.open(exploration, None, Vec::new()),
+            Menu::Stress(table) => match table.exploration_of(row) {
+                Some(exploration) => self.open_explorer(exploration, None, Vec::new()),
                 None => {
-                    self.message =
-                        Some("There is no run to explore for this assumption.".to_owned())
+                    let message = "There is no run to explore for this assumption.";
+                    self.message = Some(message.to_owned());
                 }
             },
-            Menu::Home(home) => match (home.pick(row), self.parked.take()) {
-                (Picked::Start(Start::New(exploration, notes)), Some(earlier)) => {
-                    self.menus.pop();
-                    self.succeed(earlier, *exploration, notes, "Added the trace");
-                }
-                (Picked::Start(start), _) => self.start(start),
-                (picked, parked) => {
-                    self.parked = parked;
-                    if let Picked::Elsewhere = picked {
-                        *cursors = Cursors::default();
-                    }
-                }
+            Menu::Home(home) => match home.pick(row) {
+                PickOutcome::Start(start) => self.start_from_home(start),
+                PickOutcome::NewList => *cursors = Cursors::default(),
+                PickOutcome::Refused => {}
             },
         }
     }
 
-    /// Leaves the list in sight for what came before it.
-    pub(super) fn leave_list(&mut self) {
-        let (is_nested, parked) = (self.menus.len() > 1, self.parked.take());
-        match (self.menus.last_mut(), parked) {
-            (_, Some(mut explorer)) => {
+    fn start_from_home(&mut self, start: Start) {
+        match (self.awaiting_trace.take(), start) {
+            (Some(earlier), Start::New { exploration, notes }) => {
                 self.menus.pop();
-                explorer.session.reopen();
-                self.explorer = Some(explorer);
+                self.replace_explorer(earlier, *exploration, notes, "Added the trace");
             }
-            (Some((Menu::Home(home), cursors)), _) => {
-                *cursors = if home.go_back() {
-                    Cursors::default()
-                } else {
-                    std::mem::take(cursors)
-                }
-            }
-            _ if is_nested => {
-                self.interrupt();
-                self.menus.pop();
-            }
-            _ => {}
+            (_, start) => self.start(start),
         }
     }
 
+    /// Leaves the menu in sight for what came before it.
+    pub(super) fn leave_menu(&mut self) {
+        if let Some(mut explorer) = self.awaiting_trace.take() {
+            self.menus.pop();
+            explorer.session.reopen_in_engine();
+            self.explorer = Some(explorer);
+        } else if let Some(open) = self.menus.last_mut()
+            && let Menu::Home(home) = &mut open.menu
+        {
+            if home.is_picking_log() {
+                open.cursors = Cursors::default();
+            }
+            home.start_over();
+        } else if self.menus.len() > 1 {
+            self.abandon_job();
+            self.menus.pop();
+        }
+    }
+
+    /// Leaves the explorer for the menu that it was opened from.
+    pub(super) fn return_to_menu(&mut self) {
+        if let Some(Menu::Home(home)) = self.last_menu_mut() {
+            home.start_over();
+        }
+        self.close_explorers();
+    }
+
+    /// Sets the explorer aside, and lets the person pick a further trace for its problem.
     pub(super) fn ask_for_trace(&mut self) {
-        self.interrupt();
-        self.parked = self.explorer.take();
-        self.show_home(
-            self.parked
-                .as_ref()
-                .map(|explorer| explorer.session.exploration.with_priorities()),
-        );
+        self.abandon_job();
+        let Some(explorer) = self.explorer.take() else {
+            return;
+        };
+        let problem = explorer.session.exploration.with_priorities();
+        self.awaiting_trace = Some(explorer);
+        self.open_home(Some(problem));
     }
 
-    /// Saves `earlier`, and searches afresh with its priorities.
-    fn succeed(
+    /// Saves and closes `earlier`, and opens `exploration`, which has its priorities. The person
+    /// is told `what_changed`.
+    fn replace_explorer(
         &mut self,
         mut earlier: Explorer,
         exploration: Exploration,
         notes: Vec<String>,
-        deed: &str,
+        what_changed: &str,
     ) {
-        self.farewells.extend(earlier.session.close());
-        self.close();
-        self.open(exploration, None, notes);
-        let sentence = format!(
-            "{deed}, keeping your priorities. The search starts again: Space takes a step, r runs."
-        );
-        self.explorer
-            .iter_mut()
-            .for_each(|explorer| explorer.session.say(&sentence));
+        self.exit_notes.extend(earlier.session.close());
+        self.close_explorers();
+        self.open_explorer(exploration, None, notes);
+        if let Some(explorer) = &mut self.explorer {
+            explorer.session.say(format!(
+                "{what_changed}, keeping your priorities. \
+                 The search starts again: Space takes a step, r runs."
+            ));
+        }
     }
 
-    /// Looks whether the specification has changed on disk. True if there is something new to show.
-    pub fn look_at_disk(&mut self) -> bool {
-        let Some(explorer) = &mut self.explorer else {
+    /// Tells the person if the specification has changed on disk, and returns whether it did so.
+    pub fn poll_spec_file(&mut self) -> bool {
+        let Some(explorer) = &self.explorer else {
             return false;
         };
-        let source = explorer.session.exploration.problem.spec.source();
-        let path = Path::new(&source.name);
-        let modified = path
-            .metadata()
-            .ok()
-            .filter(|facts| facts.is_file())
-            .and_then(|facts| Some((facts.modified().ok()?, facts.len())));
-        // The first look only notes the time: a resumed or built-in problem need not be the file of that name.
-        let is_touched = modified.is_some()
-            && std::mem::replace(&mut self.modified, modified)
-                .is_some_and(|before| Some(before) != modified);
-        let has_changed = is_touched
-            && files::read_text(path, limits::SPEC_BYTES).is_ok_and(|text| text != source.text);
+        let spec = &explorer.session.exploration.problem.spec;
+        let has_changed = self.spec_watcher.poll(spec);
         if has_changed {
-            self.message = Some(
-                "The specification has changed on disk. L loads it again, keeping your priorities."
-                    .to_owned(),
-            );
+            let message =
+                "The specification has changed on disk. L loads it again, keeping your priorities.";
+            self.message = Some(message.to_owned());
         }
         has_changed
     }
 
-    pub(super) fn reload(&mut self) {
+    pub(super) fn reload_spec(&mut self) {
         let Some(earlier) = self.explorer.take() else {
             return;
         };
-        match reloaded(earlier.session.exploration.with_priorities()) {
-            Ok((exploration, notes)) => self.succeed(
-                earlier,
-                exploration,
-                notes,
-                "Loaded the specification again",
-            ),
+        let mut notes = Vec::new();
+        match reload(earlier.session.exploration.with_priorities(), &mut notes) {
+            Ok(exploration) => {
+                let what_changed = "Loaded the specification again";
+                self.replace_explorer(earlier, exploration, notes, what_changed);
+            }
             Err(error) => {
-                let place = error
-                    .line()
-                    .map(|line| format!(" (line {line})"))
-                    .unwrap_or_default();
-                (self.message, self.explorer) = (
-                    Some(format!("Not loaded: {}{place}.", error.message())),
-                    Some(earlier),
-                );
+                self.message = Some(match error.line() {
+                    Some(line) => format!("Not loaded: {} (line {line}).", error.message()),
+                    None => format!("Not loaded: {}.", error.message()),
+                });
+                self.explorer = Some(earlier);
             }
         }
     }
 
-    /// Turns to the same problem in the other form, with the same priorities. Each form keeps its own search.
+    /// Turns to the same problem in the other form, with the same priorities. Each form keeps its
+    /// own search.
     pub(super) fn switch_form(&mut self) {
         let Some(explorer) = &mut self.explorer else {
             return;
         };
-        let Some(other) = explorer.session.exploration.in_other_form() else {
-            return explorer
-                .session
-                .say("Only the guided method has two forms.");
+        let Some(in_other_form) = explorer.session.exploration.in_other_form() else {
+            let refusal = "Only the guided method has two forms.";
+            explorer.session.say(refusal);
+            return;
         };
-        let (left, decided) = (self.explorer.take(), other.decisions().clone());
-        self.interrupt();
-        match self.twin.take() {
-            Some(twin) => (self.explorer, self.cursors) = (Some(twin), Cursors::default()),
-            None => self.open(other, None, Vec::new()),
-        }
-        self.twin = left;
-        self.explorer
-            .iter_mut()
-            .for_each(|explorer| explorer.session.take_over(&decided));
-    }
-}
+        let priorities = in_other_form.decisions().clone();
 
-/// The problem over what its file says now, with notes on what could not be kept.
-fn reloaded(
-    Problem {
-        spec: old,
-        traces,
-        mut options,
-        ..
-    }: Problem,
-) -> Result<(Exploration, Vec<String>), Error> {
-    let spec = files::read_spec(Path::new(&old.source().name))?
-        .with_starts(old.source().from_every_start)?;
-    let mut notes = spec.warnings();
-    for names in [&mut options.keep, &mut options.prefer] {
-        let renamed = names.iter().filter_map(|name| {
-            let successor = spec.successor(&old, name);
-            notes.extend(
-                successor
-                    .is_none()
-                    .then(|| format!("{name} is no longer there, and so has no priority")),
-            );
-            successor
-        });
-        *names = renamed.collect();
+        self.abandon_job();
+        std::mem::swap(&mut self.explorer, &mut self.other_form);
+        self.explorer_cursors = Cursors::default();
+        if self.explorer.is_none() {
+            self.open_explorer(in_other_form, None, Vec::new());
+        }
+        if let Some(explorer) = &mut self.explorer {
+            explorer.session.switch_from_other_form(&priorities);
+        }
     }
-    let is_gone = |name: &mut String| {
-        !spec
-            .variables()
-            .iter()
-            .any(|variable| variable.name.split('[').next() == name.split('[').next())
-    };
-    notes.extend(
-        options
-            .ignore
-            .extract_if(.., is_gone)
-            .map(|name| format!("{name} is no longer there, and so is not ignored")),
-    );
-    let traces = traces
-        .iter()
-        .map(|trace| carried(trace, &old, &spec, &mut notes))
-        .collect::<Result<Vec<_>, _>>()?;
-    Ok((
-        Exploration::new(Problem::new(spec, traces.concat(), options)?)?,
-        notes,
-    ))
 }
