@@ -1,0 +1,27 @@
+//! `relent examples`: writes the built-in examples to a folder.
+
+use std::path::Path;
+
+use super::console::print;
+use super::{Exit, Outcome};
+use crate::files;
+use crate::files::EXAMPLES;
+use crate::present::tables;
+
+pub fn run(folder: &Path, force: bool) -> Outcome {
+    let mut outputs = Vec::new();
+    for example in &EXAMPLES {
+        let stem = folder.join(example.name);
+        outputs.push((stem.with_extension(example.extension), example.spec));
+        outputs.push((stem.with_extension("csv"), example.trace));
+    }
+    // If one name is taken, nothing is written.
+    for (path, _) in &outputs {
+        files::check_free(path, force)?;
+    }
+    for (path, text) in &outputs {
+        files::write(path, text, force)?;
+        print(&format!("{}\n", tables::path(path)))?;
+    }
+    Ok(Exit::Yes)
+}
