@@ -1,4 +1,5 @@
-//! Standard input as it arrives, for the commands that follow a running system.
+//! Standard input as it arrives, for the commands that follow a running system. Waiting for it
+//! never keeps a signal from being noticed.
 
 use std::io;
 use std::path::Path;
@@ -8,53 +9,11 @@ use crate::base::{Budget, Error};
 use crate::files;
 use crate::files::Decoder;
 
-pub const INPUT: &str = "standard input";
+/// What messages call the stream.
+pub const STREAM_NAME: &str = "standard input";
 
 /// How long a signal may go unnoticed while no text arrives.
-const PATIENCE: Duration = Duration::from_millis(100);
-
-type Piece = Result<Vec<u8>, Error>;
-
-fn read() -> Piece {
-    files::read_piece(&mut io::stdin(), Path::new(INPUT))
-}
-
-/// Gives the next piece, or nothing if none comes in time.
-type Source = Box<dyn FnMut() -> Option<Piece>>;
-
-/// Waking a second thread would take longer than a controller's step.
-#[cfg(unix)]
-fn source() -> Result<Source, Error> {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-
-    let timeout = Timespec::try_from(PATIENCE).ok();
-    Ok(Box::new(move || {
-        match poll(
-            &mut [PollFd::new(&io::stdin(), PollFlags::IN)],
-            timeout.as_ref(),
-        ) {
-            Ok(0) | Err(rustix::io::Errno::INTR) => None,
-            _ => Some(read()),
-        }
-    }))
-}
-
-#[cfg(not(unix))]
-fn source() -> Result<Source, Error> {
-    let (sender, pieces) = std::sync::mpsc::sync_channel(4);
-    let forward = move || {
-        let mut is_open = true;
-        while is_open {
-            let piece = read();
-            is_open =
-                piece.as_ref().is_ok_and(|bytes| !bytes.is_empty()) & sender.send(piece).is_ok();
-        }
-    };
-    std::thread::Builder::new()
-        .spawn(forward)
-        .map_err(|cause| files::failure(Path::new(INPUT), "read it", &cause))?;
-    Ok(Box::new(move || pieces.recv_timeout(PATIENCE).ok()))
-}
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Stream {
     source: Source,
@@ -65,21 +24,82 @@ pub struct Stream {
 impl Stream {
     pub fn open() -> Result<Self, Error> {
         Ok(Self {
-            source: source()?,
+            source: Source::open()?,
             decoder: Decoder::default(),
             has_ended: false,
         })
     }
 
-    /// The next piece of text; `None` at the end, or once `ending` is cancelled.
-    pub fn next(&mut self, ending: &Budget) -> Result<Option<String>, Error> {
-        while !self.has_ended && ending.exhausted().is_none() {
-            if let Some(piece) = (self.source)() {
-                let piece = piece?;
-                self.has_ended = piece.is_empty();
-                return self.decoder.feed(INPUT, &piece).map(Some);
+    /// Waits for more text, which may end anywhere in a line. `None` at the end of the input, or
+    /// once `signal_budget` is cancelled.
+    pub fn read(&mut self, signal_budget: &Budget) -> Result<Option<String>, Error> {
+        while !self.has_ended && signal_budget.exhausted().is_none() {
+            if let Some(bytes) = self.source.poll()? {
+                self.has_ended = bytes.is_empty();
+                let text = self.decoder.feed(STREAM_NAME, &bytes)?;
+                return Ok(Some(text));
             }
         }
         Ok(None)
+    }
+}
+
+/// Blocks until some bytes have arrived. There are none at the end of the input.
+fn read_bytes() -> Result<Vec<u8>, Error> {
+    files::read_piece(&mut io::stdin(), Path::new(STREAM_NAME))
+}
+
+/// Reads on the calling thread, because waking another would take longer than a controller's step.
+#[cfg(unix)]
+struct Source;
+
+#[cfg(unix)]
+impl Source {
+    fn open() -> Result<Self, Error> {
+        Ok(Self)
+    }
+
+    /// `None` if nothing arrives within [`POLL_INTERVAL`].
+    fn poll(&mut self) -> Result<Option<Vec<u8>>, Error> {
+        use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+        let stdin = io::stdin();
+        let timeout = Timespec::try_from(POLL_INTERVAL).ok();
+        match poll(&mut [PollFd::new(&stdin, PollFlags::IN)], timeout.as_ref()) {
+            Ok(0) | Err(rustix::io::Errno::INTR) => Ok(None),
+            _ => read_bytes().map(Some),
+        }
+    }
+}
+
+/// Reads on a thread of its own, since standard input cannot be polled here.
+#[cfg(not(unix))]
+struct Source {
+    reads: std::sync::mpsc::Receiver<Result<Vec<u8>, Error>>,
+}
+
+#[cfg(not(unix))]
+impl Source {
+    const MOST_READS_AHEAD: usize = 4;
+
+    fn open() -> Result<Self, Error> {
+        let (sender, reads) = std::sync::mpsc::sync_channel(Self::MOST_READS_AHEAD);
+        let spawned = std::thread::Builder::new().spawn(move || {
+            loop {
+                let read = read_bytes();
+                let may_have_more = read.as_ref().is_ok_and(|bytes| !bytes.is_empty());
+                let was_sent = sender.send(read).is_ok();
+                if !may_have_more || !was_sent {
+                    break;
+                }
+            }
+        });
+        spawned.map_err(|cause| files::failure(Path::new(STREAM_NAME), "read it", &cause))?;
+        Ok(Self { reads })
+    }
+
+    /// `None` if nothing arrives within [`POLL_INTERVAL`].
+    fn poll(&mut self) -> Result<Option<Vec<u8>>, Error> {
+        self.reads.recv_timeout(POLL_INTERVAL).ok().transpose()
     }
 }
