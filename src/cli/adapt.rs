@@ -1,121 +1,106 @@
-//! `relent adapt`.
+//! `relent adapt`: runs the whole search, and writes and prints what it finds.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use itertools::Itertools;
-
-use super::args::Adapt;
-use super::console::{Progress, note, print, print_json};
+use super::args::AdaptArgs;
+use super::console::{note, print, print_json};
+use super::progress::Progress;
+use super::signals::begin_work_within;
+use super::solution_files::write_solutions;
 use super::{Exit, Outcome};
-use crate::analysis::{OrderBy, preference_order};
-use crate::base::{Error, counted, stoppable};
+use crate::analysis::{Order, OrderBy, preference_order};
+use crate::base::{Error, Stop, counted, stoppable};
 use crate::files;
 use crate::present::{adaptation_text, graph_dot, json, tables};
-use crate::record::{Exploration, SearchView};
+use crate::record::Exploration;
 use crate::saved::to_saved;
-use crate::search::Search;
+use crate::search::SearchMachine;
+use crate::spec::Spec;
 use crate::weaken::Options;
 
-pub fn run(args: &Adapt) -> Outcome {
-    let problem = args.inputs.read(args.steering.over(Options::default()))?;
-    let mut search = Search::new(problem)?;
-    let extras = [&args.report, &args.dot, &args.order_dot, &args.save]
-        .into_iter()
-        .flatten()
-        .map(PathBuf::as_path)
-        .collect_vec();
-    let inputs = [
-        files::sources_of(&search.problem().spec),
-        args.inputs.traces.clone(),
-    ]
-    .concat();
-    files::check_outputs(&extras, &inputs, args.force)?;
-    args.out
-        .iter()
-        .try_for_each(|folder| files::check_solutions(folder, &extras, &inputs, args.force))?;
+pub fn run(args: &AdaptArgs) -> Outcome {
+    let problem = args.inputs.read(args.search.options(Options::default()))?;
+    let mut search = SearchMachine::new(problem)?;
+    check_outputs(args, &search.problem().spec)?;
 
-    let budget = args.limits.start();
+    let budget = begin_work_within(&args.limits);
     search.set_budget(budget.clone());
     let progress = Progress::start(&budget, "searching");
-    while search.step().is_some_and(|step| step.stopped.is_none()) {
-        progress.set(format!(
-            "searching, {} so far",
-            counted(search.record().solutions().count(), "solution")
-        ));
+    run_search(&mut search, &progress);
+    let mut order = None;
+    if args.order_dot.is_some() {
+        order = Some(stoppable(|| preference_order(&mut search)));
     }
-    let order = args
-        .order_dot
-        .as_ref()
-        .map(|path| (path, stoppable(|| preference_order(&mut search))));
     drop(progress);
 
-    let (exploration, view) = (&search.exploration, search.exploration.view());
-    let written = args
-        .out
-        .as_ref()
-        .map(|folder| write_solutions(exploration, folder, args.force))
-        .transpose()?
-        .unwrap_or_default();
-    let makers: [fn(&Exploration) -> String; 3] = [Exploration::to_report, graph_dot, to_saved];
-    for (path, make) in [&args.report, &args.dot, &args.save]
-        .into_iter()
-        .zip(makers)
-    {
-        path.iter()
-            .try_for_each(|path| files::write(path, &make(exploration), args.force))?;
-    }
-    match order {
-        Some((path, Ok(order))) => {
-            files::write(path, &order.to_dot(exploration, OrderBy::Both), args.force)?
-        }
-        Some((path, Err(stop))) => note(&format!(
-            "note: {} is not written: {stop}",
-            tables::path(path)
-        )),
-        None => {}
-    }
+    let exploration = &search.exploration;
+    let solution_paths = match &args.out {
+        Some(folder) => write_solutions(exploration, folder, args.force)?,
+        None => Vec::new(),
+    };
+    write_other_files(args, exploration, order)?;
+
+    let view = exploration.view();
     if args.json {
-        print_json(&json::adaptation(exploration, &view, &written))?
+        print_json(&json::adaptation(exploration, &view, &solution_paths))?;
     } else {
-        print(&adaptation_text(exploration, &view, &written))?
+        print(&adaptation_text(exploration, &view, &solution_paths))?;
     }
-    Ok(exit_of(&view))
+    Ok(Exit::of_search(&view))
 }
 
-pub fn exit_of(view: &SearchView) -> Exit {
-    view.answer().map_or(
-        Exit::Limit,
-        |is_solved| if is_solved { Exit::Yes } else { Exit::No },
-    )
+/// Refuses outputs that could not be written, before any time is spent on the search.
+fn check_outputs(args: &AdaptArgs, spec: &Spec) -> Result<(), Error> {
+    let other_files: Vec<&Path> = [&args.report, &args.dot, &args.order_dot, &args.save]
+        .into_iter()
+        .filter_map(|path| path.as_deref())
+        .collect();
+    let mut inputs = files::sources_of(spec);
+    inputs.extend_from_slice(&args.inputs.traces);
+
+    files::check_outputs(&other_files, &inputs, args.force)?;
+    if let Some(folder) = &args.out {
+        files::check_solutions(folder, &other_files, &inputs, args.force)?;
+    }
+    Ok(())
 }
 
-/// Writes the solutions, and then removes what is left of an earlier run, so that the folder holds one result.
-pub fn write_solutions(
+/// Takes steps until none is left or a limit stops one.
+fn run_search(search: &mut SearchMachine, progress: &Progress) {
+    while let Some(step) = search.step() {
+        if step.stopped.is_some() {
+            break;
+        }
+        let solutions = counted(search.record().solutions().count(), "solution");
+        progress.set_activity(format!("searching, {solutions} so far"));
+    }
+}
+
+/// Writes those of the report, the graph, the saved exploration and the order that were asked for.
+fn write_other_files(
+    args: &AdaptArgs,
     exploration: &Exploration,
-    folder: &Path,
-    force: bool,
-) -> Result<Vec<PathBuf>, Error> {
-    let mut written = Vec::new();
-    for adaptation in exploration
-        .view()
-        .solutions()
-        .into_iter()
-        .filter_map(|id| exploration.record.adaptation(id))
-    {
-        let path = folder.join(format!(
-            "solution-{}.{}",
-            written.len() + 1,
-            exploration.problem.spec.extension()
-        ));
-        files::write_solution(&exploration.problem.spec, &adaptation.text, &path, force)?;
-        written.push(path);
+    order: Option<Result<Order, Stop>>,
+) -> Result<(), Error> {
+    if let Some(path) = &args.report {
+        files::write(path, &exploration.to_report(), args.force)?;
     }
-
-    for path in files::earlier_solutions(folder)
-        .into_iter()
-        .filter(|path| force && !written.is_empty() && !written.contains(path))
-    {
-        std::fs::remove_file(&path).map_err(|cause| files::failure(&path, "remove it", &cause))?;
+    if let Some(path) = &args.dot {
+        files::write(path, &graph_dot(exploration), args.force)?;
     }
-    Ok(written)
+    if let Some(path) = &args.save {
+        files::write(path, &to_saved(exploration), args.force)?;
+    }
+    if let Some(path) = &args.order_dot
+        && let Some(order) = order
+    {
+        match order {
+            Ok(order) => files::write(path, &order.to_dot(exploration, OrderBy::Both), args.force)?,
+            Err(stop) => {
+                let name = tables::path(path);
+                note(&format!("note: {name} is not written: {stop}"));
+            }
+        }
+    }
+    Ok(())
 }

@@ -1,48 +1,73 @@
-//! `relent export`.
+//! `relent export`: prints a specification, or its controller, for another tool.
 
-use super::args::{Export, Format};
-use super::check::controller_of;
-use super::console::{Progress, print, print_verbatim};
-use super::{Exit, Outcome, read_spec};
+use super::args::{ExportArgs, Format};
+use super::console::{print, print_verbatim};
+use super::progress::Progress;
+use super::signals::begin_work_within;
+use super::synthesis::{Synthesis, synthesise};
+use super::{Exit, Outcome};
 use crate::base::Error;
-use crate::controller::{extract, to_aiger, to_c, to_slugs_json};
+use crate::controller::{extract, to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
 use crate::files;
 use crate::spec::Spec;
 use crate::syntax::{printed, to_slugs, to_structured_slugs};
 
-pub fn run(args: &Export) -> Outcome {
+pub fn run(args: &ExportArgs) -> Outcome {
     if args.format != Format::Aiger && (args.binary || args.monitors.is_some()) {
         return Err(Error::new(
             "`--monitors` and `--binary` go with `--format aiger`",
         ));
     }
-    let spec = read_spec(&args.spec)?;
+    let spec = args.spec.read()?;
     match args.format {
-        Format::Slugs => print(&to_slugs(&spec)?)?,
-        Format::Structuredslugs => print(&to_structured_slugs(&spec)?)?,
-        Format::Spectra => print(&printed(&spec))?,
-        _ => return export_controller(args, &spec),
+        Format::Slugs => print_spec(&to_slugs(&spec)?),
+        Format::Structuredslugs => print_spec(&to_structured_slugs(&spec)?),
+        Format::Spectra => print_spec(&printed(&spec)),
+        Format::Aiger => print_controller(args, &spec, |synthesis| Ok(as_aiger(args, synthesis))),
+        Format::C => print_controller(args, &spec, |synthesis| Ok(as_c(&spec, synthesis))),
+        Format::SlugsJson => print_controller(args, &spec, as_slugs_json),
     }
+}
+
+fn print_spec(text: &str) -> Outcome {
+    print(text)?;
     Ok(Exit::Yes)
 }
 
-fn export_controller(args: &Export, spec: &Spec) -> Outcome {
-    let budget = args.limits.start();
-    let Some((store, controller)) = controller_of(spec, &budget)? else {
+/// Synthesises the controller of `spec`, and prints what `encode` makes of it.
+fn print_controller(
+    args: &ExportArgs,
+    spec: &Spec,
+    encode: impl FnOnce(&Synthesis) -> Result<Vec<u8>, Error>,
+) -> Outcome {
+    let budget = begin_work_within(&args.limits);
+    let Some(synthesis) = synthesise(spec, &budget)? else {
         return Ok(Exit::No);
     };
-    let machine = || extract(&store, &controller, args.monitors);
-    let name = spec
-        .scope
-        .main
-        .document
-        .module
-        .clone()
-        .unwrap_or_else(|| files::stem_of(spec));
-    let bytes = Progress::during(&budget, "writing the controller", || match args.format {
-        Format::Aiger => Ok(to_aiger(&machine(), args.binary)),
-        Format::C => Ok(to_c(&machine(), &name).into_bytes()),
-        _ => to_slugs_json(&controller).map(|strategy| format!("{strategy}\n").into_bytes()),
-    })?;
-    print_verbatim(&bytes).map(|()| Exit::Yes)
+    let bytes = Progress::during(&budget, "writing the controller", || encode(&synthesis))?;
+    print_verbatim(&bytes)?;
+    Ok(Exit::Yes)
+}
+
+fn as_aiger(args: &ExportArgs, synthesis: &Synthesis) -> Vec<u8> {
+    let machine = extract(&synthesis.store, &synthesis.controller, args.monitors);
+    if args.binary {
+        to_binary_aiger(&machine)
+    } else {
+        to_ascii_aiger(&machine)
+    }
+}
+
+fn as_c(spec: &Spec, synthesis: &Synthesis) -> Vec<u8> {
+    let name = match &spec.document().module {
+        Some(module) => module.clone(),
+        None => files::stem_of(spec),
+    };
+    let machine = extract(&synthesis.store, &synthesis.controller, None);
+    to_c(&machine, &name).into_bytes()
+}
+
+fn as_slugs_json(synthesis: &Synthesis) -> Result<Vec<u8>, Error> {
+    let strategy = to_slugs_json(&synthesis.controller)?;
+    Ok(format!("{strategy}\n").into_bytes())
 }

@@ -1,87 +1,100 @@
-//! `relent simulate`.
+//! `relent simulate`: plays the controller against a random environment, which may end by breaking
+//! an assumption, and writes the trace.
 
-use itertools::Itertools;
-
-use super::args::Simulate;
-use super::check::controller_of;
-use super::console::{Progress, note, print};
-use super::{Exit, Outcome, read_spec};
+use super::args::SimulateArgs;
+use super::console::{note, print};
+use super::progress::Progress;
+use super::signals::begin_work_within;
+use super::synthesis::{Synthesis, synthesise};
+use super::{Exit, Outcome};
 use crate::analysis::Stressor;
 use crate::base::counted;
 use crate::controller::{Controller, Simulation};
 use crate::files;
+use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
-use crate::symbolic::FormulaStore;
 use crate::trace::Trace;
 use crate::weaken::{Options, Problem};
 
-const USUAL_STEPS: usize = 100;
-const STEPS_BEFORE_A_FAULT: usize = 5;
+const DEFAULT_STEPS: usize = 100;
+const DEFAULT_STEPS_BEFORE_FAULT: usize = 5;
 
-fn healthy(controller: &Controller, seed: u64, steps: usize) -> Simulation<'_> {
-    let mut simulation = Simulation::new(controller, seed);
-    while simulation.steps.len() < steps && simulation.step() {}
-    simulation
-}
-
-fn faulty(
-    args: &Simulate,
-    problem: &Problem,
-    store: &mut FormulaStore,
-    controller: &Controller,
-    assumption: usize,
-) -> Option<Trace> {
-    // Some faults can come only at the start.
-    let target = controller.game().formulas[assumption];
-    let mut leads = [args.steps.unwrap_or(STEPS_BEFORE_A_FAULT), 0]
-        .into_iter()
-        .dedup();
-    leads.find_map(|steps| healthy(controller, args.seed, steps).breaking(store, target)).or_else(|| {
-        let run = Stressor::new(problem.clone()).breaking_run_within(assumption, &store.budget())?;
-        note("note: no way was found to break it against this controller, so the outputs in this trace are another's");
-        Some(run)
-    })
-}
-
-pub fn run(args: &Simulate) -> Outcome {
-    let (problem, out) = (
-        Problem::new(read_spec(&args.spec)?, Vec::new(), Options::default())?,
-        args.out.as_deref(),
-    );
+pub fn run(args: &SimulateArgs) -> Outcome {
+    let problem = Problem::new(args.spec.read()?, Vec::new(), Options::default())?;
+    // One name may stand for several assumptions.
     let targets = problem.named(Side::Assumption, args.target.as_slice())?;
-    files::check_outputs(
-        out.as_slice(),
-        &files::sources_of(&problem.spec),
-        args.force,
-    )?;
-    let (budget, steps) = (args.limits.start(), args.steps.unwrap_or(USUAL_STEPS));
-    let Some((mut store, controller)) = controller_of(&problem.spec, &budget)? else {
+    let sources = files::sources_of(&problem.spec);
+    files::check_outputs(args.out.as_deref().as_slice(), &sources, args.force)?;
+
+    let budget = begin_work_within(&args.limits);
+    let Some(mut synthesis) = synthesise(&problem.spec, &budget)? else {
         return Ok(Exit::No);
     };
-    let run = Progress::during(&budget, "simulating", || match &args.target {
-        Some(_) => targets
+    let steps = args.steps.unwrap_or(DEFAULT_STEPS);
+    let trace = Progress::during(&budget, "simulating", || {
+        if args.target.is_none() {
+            let simulation = simulate_without_fault(&synthesis.controller, args.seed, steps);
+            return Some(Trace::of_steps("run", &simulation.steps, None));
+        }
+        targets
             .iter()
-            .find_map(|&target| faulty(args, &problem, &mut store, &controller, target)),
-        None => Some(Trace::of_steps(
-            "run",
-            &healthy(&controller, args.seed, steps).steps,
-            None,
-        )),
+            .find_map(|&target| trace_that_breaks(target, args, &problem, &mut synthesis))
     });
-    let Some(run) = run else {
+    let Some(trace) = trace else {
         note("No run breaks that assumption.");
         return Ok(Exit::No);
     };
-    if targets.is_empty() && run.len() < steps {
+    if targets.is_empty() && trace.len() < steps {
+        let length = counted(trace.len(), "step");
         note(&format!(
-            "note: after {} the environment has no move that keeps the assumptions",
-            counted(run.len(), "step")
+            "note: after {length} the environment has no move that keeps the assumptions"
         ));
     }
-    let text = run.to_csv(problem.spec.variables());
-    out.map_or_else(
-        || print(&text),
-        |path| files::write(path, &text, args.force),
-    )
-    .map(|()| Exit::Yes)
+
+    let text = trace.to_csv(problem.spec.variables());
+    match &args.out {
+        Some(path) => files::write(path, &text, args.force)?,
+        None => print(&text)?,
+    }
+    Ok(Exit::Yes)
+}
+
+/// Plays `steps` steps that keep the assumptions, or fewer if the environment runs out of moves.
+fn simulate_without_fault(controller: &Controller, seed: u64, steps: usize) -> Simulation<'_> {
+    let mut simulation = Simulation::new(controller, seed);
+    while simulation.steps.len() < steps {
+        let has_moved = simulation.step();
+        if !has_moved {
+            break;
+        }
+    }
+    simulation
+}
+
+/// A trace that breaks `assumption`. Its outputs are the controller's if such a trace is found.
+fn trace_that_breaks(
+    assumption: ConstraintId,
+    args: &SimulateArgs,
+    problem: &Problem,
+    synthesis: &mut Synthesis,
+) -> Option<Trace> {
+    let Synthesis { controller, store } = synthesis;
+    let formula = controller.game().formulas[assumption];
+
+    // Some faults can come only at the start, so that is tried too.
+    let mut lead_in_lengths = vec![args.steps.unwrap_or(DEFAULT_STEPS_BEFORE_FAULT), 0];
+    lead_in_lengths.dedup();
+    for steps in lead_in_lengths {
+        let trace = simulate_without_fault(controller, args.seed, steps).breaking(store, formula);
+        if trace.is_some() {
+            return trace;
+        }
+    }
+
+    let trace = Stressor::new(problem.clone()).breaking_run_within(assumption, &store.budget())?;
+    note(
+        "note: no way was found to break it against this controller, \
+         so the outputs in this trace are another's",
+    );
+    Some(trace)
 }

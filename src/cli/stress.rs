@@ -1,106 +1,172 @@
-//! `relent stress`.
+//! `relent stress`: breaks each assumption in turn, and says what adapting to that would cost.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::console::{Progress, print, print_json};
-use super::{Exit, Outcome, adapt, args, read_spec};
+use super::args::StressArgs;
+use super::console::{print, print_json};
+use super::progress::Progress;
+use super::signals::begin_work_within;
+use super::solution_files::write_solutions;
+use super::{Exit, Outcome};
 use crate::analysis::{Harm, Stress, Stressor};
+use crate::base::{Budget, Error, Id};
 use crate::files;
 use crate::present::json;
 use crate::spec::ast::Side;
+use crate::spec::{ConstraintId, Spec};
 use crate::weaken::{Options, Problem};
 
-pub fn run(args: &args::Stress) -> Outcome {
-    let spec = read_spec(&args.spec)?;
-    let problem = Problem::new(
-        spec.clone(),
-        Vec::new(),
-        args.steering.over(Options {
-            variants: 1,
-            ..Options::default()
-        }),
-    )?;
-    let mut taken = BTreeSet::new();
-    let mut folder_of = |assumption: usize| {
-        let stem = files::safe_stem(&spec.constraints()[assumption].name);
-        let name = if taken.insert(stem.to_lowercase()) {
-            stem
-        } else {
-            format!("{stem}.{assumption}")
-        };
-        args.out.as_ref().map(|out| out.join(name))
-    };
-    let assumptions: Vec<(usize, Option<PathBuf>)> = spec
-        .side(Side::Assumption)
-        .filter(|&index| !spec.is_fixed(index))
-        .map(|index| (index, folder_of(index)))
-        .collect();
-    for folder in assumptions.iter().filter_map(|pair| pair.1.as_ref()) {
-        files::check_solutions(folder, &[], &files::sources_of(&spec), args.force)?;
-        files::check_outputs(
-            &[&folder.join("trace.csv")],
-            &files::sources_of(&spec),
-            args.force,
+const TRACE_FILE: &str = "trace.csv";
+
+/// An assumption to break.
+struct Target {
+    assumption: ConstraintId,
+    name: String,
+    /// Where its trace and solutions go, with `--out`.
+    folder: Option<PathBuf>,
+}
+
+pub fn run(args: &StressArgs) -> Outcome {
+    let spec = args.spec.read()?;
+    let options = args.search.options(Options {
+        variants: 1,
+        ..Options::default()
+    });
+    let problem = Problem::new(spec.clone(), Vec::new(), options)?;
+    let targets = targets_of(args, &spec);
+    check_outputs(args, &spec, &targets)?;
+
+    let budget = begin_work_within(&args.limits);
+    let mut stressor = Stressor::new(problem);
+    let verdict = Progress::during(&budget, "solving the game", || {
+        stressor.is_realisable(&budget)
+    });
+    let is_realisable = verdict.unwrap_or_else(|stop| stop.raise());
+    if is_realisable {
+        return stress_each(args, &targets, &mut stressor, &budget);
+    }
+
+    if args.json {
+        print_json(&json!({ "realisable": false, "assumptions": [] }))?;
+    } else {
+        print(
+            "The specification is unrealisable as it stands; \
+             `relent adapt` with no trace degrades it.\n",
         )?;
     }
-    let say = |text: String| if args.json { Ok(()) } else { print(&text) };
-    let (budget, mut stressor) = (args.limits.start(), Stressor::new(problem));
-    let is_realisable = Progress::during(&budget, "solving the game", || {
-        stressor.is_realisable(&budget)
-    })
-    .unwrap_or_else(|stop| stop.raise());
-    if !is_realisable {
-        say("The specification is unrealisable as it stands; `relent adapt` with no trace degrades it.\n".to_owned())?;
-    } else if assumptions.is_empty() {
-        say("The specification has no assumptions to break.\n".to_owned())?;
-    }
-    let width = assumptions
-        .iter()
-        .map(|pair| spec.constraints()[pair.0].name.chars().count())
-        .max()
-        .unwrap_or(0);
-    let (mut rows, mut is_any_known) = (Vec::new(), false);
-    for (assumption, folder) in assumptions.iter().filter(|_| is_realisable) {
-        // The time limit is for each assumption, so that one hard case does not starve the rest.
-        let (name, budget) = (
-            &spec.constraints()[*assumption].name,
-            args.limits.on(budget.clone()),
-        );
-        let stress = Progress::during(&budget, &format!("breaking {name}"), || {
-            stressor.stress(*assumption, &budget)
-        })?;
-        let (kind, finding) = (stress.harm(), stress.finding(*assumption));
-        let mut row = json!({ "name": name, "outcome": kind, "finding": finding, "trace_file": null, "trace": null, "adaptation": null });
-        if let Stress::Broken(breakage) = &stress {
-            let exploration = &breakage.exploration;
-            let (run, mut written) = (&exploration.problem.traces[0], Vec::new());
-            if let Some(folder) = folder {
-                files::write(
-                    &folder.join("trace.csv"),
-                    &run.to_csv(spec.variables()),
-                    args.force,
-                )?;
-                written = adapt::write_solutions(exploration, folder, args.force)?;
-                row["trace_file"] = json!(folder.join("trace.csv").to_string_lossy());
-            }
-            (row["trace"], row["adaptation"]) = (
-                json::run(spec.variables(), run),
-                json::adaptation(exploration, &exploration.view(), &written),
-            );
+    Ok(Exit::No)
+}
+
+/// The assumptions that the file does not fix.
+fn targets_of(args: &StressArgs, spec: &Spec) -> Vec<Target> {
+    let mut targets = Vec::new();
+    // Names that differ only in case would share a folder on some file systems.
+    let mut lower_case_stems = BTreeSet::new();
+    for assumption in spec.side(Side::Assumption) {
+        if spec.is_fixed(assumption) {
+            continue;
         }
-        say(format!("{name:width$}  {finding}\n"))?;
+        let name = spec.constraints()[assumption].name.clone();
+        let mut stem = files::safe_stem(&name);
+        let is_unique = lower_case_stems.insert(stem.to_lowercase());
+        if !is_unique {
+            stem += &format!(".{}", assumption.index());
+        }
+        targets.push(Target {
+            assumption,
+            name,
+            folder: args.out.as_ref().map(|out| out.join(stem)),
+        });
+    }
+    targets
+}
+
+/// Refuses outputs that could not be written, before any game is solved.
+fn check_outputs(args: &StressArgs, spec: &Spec, targets: &[Target]) -> Result<(), Error> {
+    let sources = files::sources_of(spec);
+    for folder in targets.iter().filter_map(|target| target.folder.as_ref()) {
+        files::check_solutions(folder, &[], &sources, args.force)?;
+        files::check_outputs(&[&folder.join(TRACE_FILE)], &sources, args.force)?;
+    }
+    Ok(())
+}
+
+/// Breaks each of `targets`. As text, each finding is printed as soon as it is known.
+fn stress_each(
+    args: &StressArgs,
+    targets: &[Target],
+    stressor: &mut Stressor,
+    budget: &Budget,
+) -> Outcome {
+    if targets.is_empty() && !args.json {
+        print("The specification has no assumptions to break.\n")?;
+    }
+    let name_lengths = targets.iter().map(|target| target.name.chars().count());
+    let name_width = name_lengths.max().unwrap_or(0);
+
+    let mut rows = Vec::new();
+    let mut is_any_known = false;
+    for target in targets {
+        let name = &target.name;
+        // The time limit starts again, so that one hard assumption does not starve the rest.
+        let budget = args.limits.apply_to(budget.clone());
+        let stress = Progress::during(&budget, &format!("breaking {name}"), || {
+            stressor.stress(target.assumption, &budget)
+        })?;
+        let harm = stress.harm();
+        let finding = stress.finding(target.assumption);
+        let mut row = json!({
+            "name": name,
+            "outcome": harm,
+            "finding": finding,
+            "trace_file": null,
+            "trace": null,
+            "adaptation": null,
+        });
+        write_breakage(args, target, &stress, &mut row)?;
+        if !args.json {
+            print(&format!("{name:name_width$}  {finding}\n"))?;
+        }
         rows.push(row);
-        is_any_known |= kind != Harm::Unknown;
+        is_any_known |= harm != Harm::Unknown;
     }
+
     if args.json {
-        print_json(&json!({ "realisable": is_realisable, "assumptions": rows }))?;
+        print_json(&json!({ "realisable": true, "assumptions": rows }))?;
     }
-    Ok(match !is_any_known {
-        _ if !is_realisable => Exit::No,
-        true if !rows.is_empty() => Exit::Limit,
-        _ => Exit::Yes,
-    })
+    if is_any_known || targets.is_empty() {
+        Ok(Exit::Yes)
+    } else {
+        Ok(Exit::Limit)
+    }
+}
+
+/// If a run was found that breaks the target, puts it and its solutions into `row`, and into the
+/// target's folder if it has one.
+fn write_breakage(
+    args: &StressArgs,
+    target: &Target,
+    stress: &Stress,
+    row: &mut Value,
+) -> Result<(), Error> {
+    let Stress::Broken(breakage) = stress else {
+        return Ok(());
+    };
+    let exploration = &breakage.exploration;
+    let variables = exploration.problem.spec.variables();
+    let trace = &exploration.problem.traces[0];
+
+    let mut solution_paths = Vec::new();
+    if let Some(folder) = &target.folder {
+        let trace_path = folder.join(TRACE_FILE);
+        files::write(&trace_path, &trace.to_csv(variables), args.force)?;
+        solution_paths = write_solutions(exploration, folder, args.force)?;
+        row["trace_file"] = json!(trace_path.to_string_lossy());
+    }
+    row["trace"] = json::run(variables, trace);
+    row["adaptation"] = json::adaptation(exploration, &exploration.view(), &solution_paths);
+    Ok(())
 }
