@@ -1,240 +1,287 @@
-//! `relent run`.
+//! `relent run`: acts as the controller. Each line of inputs is answered with a line of JSON, and
+//! inputs that break an assumption lead to a hand-over to an adapted controller.
 
-use std::fs;
+use std::fs::File;
 use std::io::Write;
-use std::path::PathBuf;
+use std::ops::ControlFlow;
+use std::path::Path;
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::args::Run;
-use super::check::{refuse_unrealisable, warn_if_unfair};
-use super::console::{Progress, note, print_json_line};
-use super::signals::cancelled_by_signals;
-use super::stream::{INPUT, Stream};
-use super::watch::numbered;
-use super::{Exit, Outcome, read_spec};
-use crate::base::{Budget, Error, inert};
+use super::args::RunArgs;
+use super::console::{Delivery, note, print_json_line};
+use super::inputs::print_reading_notes;
+use super::progress::Progress;
+use super::signals::begin_work;
+use super::solution_files::write_adopted_solution;
+use super::stream::{STREAM_NAME, Stream};
+use super::synthesis::{explain_unrealisable, warn_if_unfair};
+use super::{Exit, Outcome};
+use crate::base::{Budget, Error};
 use crate::files;
 use crate::monitor::{Answered, HandedOver, Runner, Unanswered};
 use crate::present::{json, missing_input};
 use crate::record::Exploration;
-use crate::spec::Spec;
+use crate::spec::Variable;
 use crate::trace::{Cell, Pace, Reader, Trace, UNKNOWN};
 use crate::weaken::{Form, Options, Problem};
 
-struct Service<'a> {
-    args: &'a Run,
-    spec: Spec,
-    runner: Runner,
-    ending: Budget,
-    /// It grows by whole rows, so that a crash leaves a trace of all that came before.
-    log: Option<fs::File>,
-}
-
-impl Service<'_> {
-    fn record(&mut self, row: String) -> Result<(), Error> {
-        let (Some(file), Some(path)) = (&mut self.log, &self.args.log) else {
-            return Ok(());
-        };
-        file.write_all((row + "\n").as_bytes())
-            .map_err(|cause| files::failure(path, "write it", &cause))
-    }
-
-    fn record_step(&mut self, cells: &[Cell]) -> Result<(), Error> {
-        let row = self.log.is_some().then(|| {
-            self.spec
-                .variables()
-                .iter()
-                .zip(cells)
-                .map(|(variable, &cell)| variable.show(cell))
-                .join(",")
-        });
-        row.map_or(Ok(()), |row| self.record(row))
-    }
-
-    /// A file that cannot be written must not stop the controller.
-    fn adapted(
-        &self,
-        HandedOver {
-            exploration,
-            solution,
-        }: &HandedOver,
-    ) -> Value {
-        let path = numbered(
-            &self.args.out,
-            &format!("{}-adapted", files::stem_of(&self.spec)),
-            self.spec.extension(),
-        );
-        let text = exploration
-            .record
-            .adaptation(*solution)
-            .map_or("", |adaptation| &adaptation.text);
-        let written = files::write_solution(&self.spec, text, &path, false)
-            .inspect_err(|error| note(&error.to_string()));
-        let mut adapted = json::solution(exploration, *solution, written.ok().map(|()| &*path));
-        json::add_diagnosis(
-            &mut adapted,
-            &exploration.problem,
-            exploration.record.diagnosis.as_deref(),
-        );
-        warn_if_unfair(self.runner.controller());
-        adapted
-    }
-
-    /// Answers one step. Gives how to exit, if the run cannot go on.
-    fn answer(&mut self, cells: &[Cell]) -> Result<Option<Exit>, Error> {
-        let (step, variables) = (self.runner.watch.log.steps, self.spec.variables());
-        let adapting = || (!self.args.no_adapt).then(|| self.args.limits.on(self.ending.clone()));
-        let (mut line, mut exit) = (json!({ "step": step }), None);
-        match self.runner.step(cells, adapting) {
-            Ok(Answered { cells, handed_over }) => {
-                let outputs = variables
-                    .iter()
-                    .zip(&cells)
-                    .filter(|(variable, _)| !variable.is_input);
-                line["outputs"] = outputs
-                    .map(|(variable, &cell)| (variable.name.clone(), json::value(variable, cell)))
-                    .collect();
-                handed_over
-                    .iter()
-                    .for_each(|found| line["adapted"] = self.adapted(found));
-                self.record_step(&cells)?;
-            }
-            Err(failure) => {
-                note(&format!(
-                    "Step {step} has no answer: {}.",
-                    failure.sentence()
-                ));
-                line["error"] = json!({ "message": failure.sentence() });
-                if let Unanswered::Broken(found) | Unanswered::Refused(found) = &failure {
-                    json::add_diagnosis(
-                        &mut line,
-                        &found.problem,
-                        found.record.diagnosis.as_deref(),
-                    );
-                }
-                let inputs = variables
-                    .iter()
-                    .zip(cells)
-                    .map(|(variable, &cell)| if variable.is_input { cell } else { UNKNOWN });
-                self.record_step(&inputs.collect_vec())?;
-                exit = Some(if let Unanswered::Stopped(_) = failure {
-                    Exit::Limit
-                } else {
-                    Exit::No
-                });
-            }
-        }
-        let has_reader = print_json_line(&line)?;
-        Ok(exit.or((!has_reader).then_some(Exit::Yes)))
-    }
-
-    /// Answers what the reader has made of a line, or says why it is no step.
-    fn serve(
-        &mut self,
-        reader: &mut Reader,
-        outcome: Result<(), Error>,
-    ) -> Result<Option<Exit>, Error> {
-        reader
-            .take_notes()
-            .iter()
-            .for_each(|text| note(&format!("note: {}", inert(text))));
-        let (steps, width) = (reader.take_steps(), self.spec.variables().len());
-        let missing = steps
-            .chunks(width)
-            .find_map(|cells| missing_input(self.spec.variables(), cells));
-        if let Some(error) = outcome
-            .err()
-            .or(missing.map(|message| Error::on_line(INPUT, reader.last_line(), message)))
-        {
-            let mut line = json::error(&error);
-            line["step"] = json!(self.runner.watch.log.steps);
-            return Ok((!print_json_line(&line)?).then_some(Exit::Yes));
-        }
-        steps
-            .chunks(width)
-            .find_map(|cells| self.answer(cells).transpose())
-            .transpose()
-    }
-}
-
-pub fn run(args: &Run) -> Outcome {
-    let (spec, options) = (
-        read_spec(&args.spec)?,
-        args.steering.over(Options {
-            form: Form::Plain,
-            variants: 1,
-            ..Options::default()
-        }),
-    );
+pub fn run(args: &RunArgs) -> Outcome {
+    let spec = args.spec.read()?;
+    let options = args.search.options(Options {
+        form: Form::Plain,
+        variants: 1,
+        ..Options::default()
+    });
     let problem = Problem::new(spec.clone(), Vec::new(), options)?;
-    // Bad names and folders are refused now, not at the first violation.
-    Exploration::new(problem.clone())?;
-    files::check_outputs(
-        args.log.as_deref().as_slice(),
-        &files::sources_of(&spec),
-        args.force,
-    )?;
-    (!args.no_adapt)
-        .then(|| files::check_writable(&args.out))
-        .transpose()?;
-    let mut reader = Reader::new(
-        spec.variables(),
-        INPUT,
-        args.sampling.options(),
-        Pace::Lockstep,
-    )?;
-    // The time limit is for each adaptation.
-    let (ending, budget) = (
-        cancelled_by_signals(),
-        args.limits.start().without_deadline(),
-    );
-    let Some(runner) = Progress::during(&budget, "solving the game", || {
+    check_arguments(args, &problem)?;
+    let variables = spec.variables();
+    let read_options = args.sampling.options();
+    let reader = Reader::new(variables, STREAM_NAME, read_options, Pace::Lockstep)?;
+
+    let signal_budget = begin_work();
+    // The time limit is for each adaptation, and not for the first game.
+    let budget = args
+        .limits
+        .apply_to(signal_budget.clone())
+        .without_deadline();
+    let runner = Progress::during(&budget, "solving the game", || {
         Runner::new(problem, &budget)
-    }) else {
-        let core = refuse_unrealisable(&spec, &budget)?;
-        print_json_line(
-            &json!({ "error": { "message": "the specification is unrealisable" }, "core": core }),
-        )?;
+    });
+    let Some(runner) = runner else {
+        let core = explain_unrealisable(&spec, &budget)?;
+        let error = json!({ "message": "the specification is unrealisable" });
+        print_json_line(&json!({ "error": error, "core": core }))?;
         return Ok(Exit::No);
     };
     warn_if_unfair(runner.controller());
-    let open = |path: &PathBuf| {
-        files::write(
-            path,
-            &Trace::new("", spec.variables().len()).to_csv(spec.variables()),
-            args.force,
-        )?;
-        fs::File::options()
-            .append(true)
-            .open(path)
-            .map_err(|cause| files::failure(path, "write it", &cause))
+
+    let log = match &args.log {
+        Some(path) => Some(LogFile::create(path, variables, args.force)?),
+        None => None,
     };
-    let (log, mut stream) = (args.log.as_ref().map(open).transpose()?, Stream::open()?);
-    let mut service = Service {
+    let mut control_loop = ControlLoop {
         args,
-        spec,
+        variables,
         runner,
-        ending: ending.clone(),
+        signal_budget,
         log,
     };
-    let mut is_over = false;
-    while !is_over {
-        // A last line needs no line end.
-        let text = stream.next(&ending)?;
-        is_over = text.is_none();
-        for line in text
-            .as_deref()
-            .unwrap_or("\n")
-            .split_inclusive(['\n', '\r'])
-            .take_while(|_| ending.exhausted().is_none())
-        {
-            let outcome = reader.feed(line);
-            if let Some(exit) = service.serve(&mut reader, outcome)? {
+    control_loop.answer_input(reader)
+}
+
+/// Refuses bad names and folders at the start, and not at the first violation.
+fn check_arguments(args: &RunArgs, problem: &Problem) -> Result<(), Error> {
+    Exploration::new(problem.clone())?;
+    let sources = files::sources_of(&problem.spec);
+    files::check_outputs(args.log.as_deref().as_slice(), &sources, args.force)?;
+    if !args.no_adapt {
+        files::check_writable(&args.out)?;
+    }
+    Ok(())
+}
+
+/// The file of `--log`. It grows by whole rows, so that after a crash it is still a valid trace.
+struct LogFile<'a> {
+    path: &'a Path,
+    file: File,
+}
+
+impl<'a> LogFile<'a> {
+    fn create(path: &'a Path, variables: &[Variable], force: bool) -> Result<Self, Error> {
+        let header = Trace::new("", variables.len()).to_csv(variables);
+        files::write(path, &header, force)?;
+        let file = File::options()
+            .append(true)
+            .open(path)
+            .map_err(|cause| files::failure(path, "write it", &cause))?;
+        Ok(Self { path, file })
+    }
+
+    fn append(&mut self, variables: &[Variable], step: &[Cell]) -> Result<(), Error> {
+        let mut row = variables
+            .iter()
+            .zip(step)
+            .map(|(variable, &cell)| variable.show(cell))
+            .join(",");
+        row.push('\n');
+        self.file
+            .write_all(row.as_bytes())
+            .map_err(|cause| files::failure(self.path, "write it", &cause))
+    }
+}
+
+/// One run of the command. Its methods break with the exit status when the run is over.
+struct ControlLoop<'a> {
+    args: &'a RunArgs,
+    variables: &'a [Variable],
+    runner: Runner,
+    signal_budget: Budget,
+    log: Option<LogFile<'a>>,
+}
+
+impl ControlLoop<'_> {
+    fn answer_input(&mut self, mut reader: Reader) -> Outcome {
+        let mut stream = Stream::open()?;
+        while let Some(text) = stream.read(&self.signal_budget)? {
+            if let ControlFlow::Break(exit) = self.answer_text(&mut reader, &text)? {
                 return Ok(exit);
             }
         }
+        // The last line of the input may have no line end.
+        let flow = self.answer_text(&mut reader, "\n")?;
+        Ok(flow.break_value().unwrap_or(Exit::Yes))
     }
-    Ok(Exit::Yes)
+
+    /// Feeds the reader a line at a time, so that each line gets its own answer or error.
+    fn answer_text(&mut self, reader: &mut Reader, text: &str) -> Result<ControlFlow<Exit>, Error> {
+        for line in text.split_inclusive(['\n', '\r']) {
+            if self.signal_budget.exhausted().is_some() {
+                break;
+            }
+            let flow = match self.read_steps(reader, line) {
+                Ok(cells) => self.answer_steps(&cells)?,
+                Err(error) => self.report_bad_line(&error)?,
+            };
+            if flow.is_break() {
+                return Ok(flow);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// The cells of the steps that `line` completes, each of which has a value for every input.
+    fn read_steps(&self, reader: &mut Reader, line: &str) -> Result<Vec<Cell>, Error> {
+        let read_outcome = reader.feed(line);
+        print_reading_notes(&reader.take_notes());
+        // The steps are taken even from a bad line, so that they are not answered with the next.
+        let cells = reader.take_steps();
+        read_outcome?;
+        for step in cells.chunks(self.variables.len()) {
+            if let Some(message) = missing_input(self.variables, step) {
+                return Err(Error::on_line(STREAM_NAME, reader.last_line(), message));
+            }
+        }
+        Ok(cells)
+    }
+
+    /// A bad line is no step, and the run goes on.
+    fn report_bad_line(&self, error: &Error) -> Result<ControlFlow<Exit>, Error> {
+        let mut line = json::error(error);
+        line["step"] = json!(self.runner.watch.log.steps);
+        print_and_go_on(&line)
+    }
+
+    fn answer_steps(&mut self, cells: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
+        for inputs in cells.chunks(self.variables.len()) {
+            let flow = self.answer_step(inputs)?;
+            if flow.is_break() {
+                return Ok(flow);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn answer_step(&mut self, inputs: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
+        let step_number = self.runner.watch.log.steps;
+        let outcome = self.runner.step(inputs, || {
+            if self.args.no_adapt {
+                return None;
+            }
+            Some(self.args.limits.apply_to(self.signal_budget.clone()))
+        });
+        match outcome {
+            Ok(answer) => self.report_answer(step_number, &answer),
+            Err(failure) => {
+                let exit = self.report_failure(step_number, inputs, &failure)?;
+                Ok(ControlFlow::Break(exit))
+            }
+        }
+    }
+
+    fn report_answer(
+        &mut self,
+        step_number: usize,
+        answer: &Answered,
+    ) -> Result<ControlFlow<Exit>, Error> {
+        let mut outputs = serde_json::Map::new();
+        for (variable, &cell) in self.variables.iter().zip(&answer.cells) {
+            if !variable.is_input {
+                outputs.insert(variable.name.clone(), json::value(variable, cell));
+            }
+        }
+        let mut line = json!({ "step": step_number });
+        line["outputs"] = Value::Object(outputs);
+        if let Some(hand_over) = &answer.handed_over {
+            line["adapted"] = self.write_hand_over(hand_over);
+            warn_if_unfair(self.runner.controller());
+        }
+        if let Some(log) = &mut self.log {
+            log.append(self.variables, &answer.cells)?;
+        }
+        print_and_go_on(&line)
+    }
+
+    /// Writes the specification that has taken over, and describes it in JSON.
+    fn write_hand_over(&self, hand_over: &HandedOver) -> Value {
+        let exploration = &hand_over.exploration;
+        let solution = hand_over.solution;
+        // A file that cannot be written must not stop the controller.
+        let path = match write_adopted_solution(exploration, solution, &self.args.out) {
+            Ok(path) => Some(path),
+            Err(error) => {
+                note(&error.to_string());
+                None
+            }
+        };
+        let mut adapted = json::solution(exploration, solution, path.as_deref());
+        add_diagnosis(&mut adapted, exploration);
+        adapted
+    }
+
+    /// Reports a step that has no answer, which ends the run.
+    fn report_failure(
+        &mut self,
+        step_number: usize,
+        inputs: &[Cell],
+        failure: &Unanswered,
+    ) -> Outcome {
+        let reason = failure.sentence();
+        note(&format!("Step {step_number} has no answer: {reason}."));
+        let mut line = json!({ "step": step_number, "error": { "message": reason } });
+        if let Unanswered::Broken(exploration) | Unanswered::Refused(exploration) = failure {
+            add_diagnosis(&mut line, exploration);
+        }
+        if let Some(log) = &mut self.log {
+            log.append(self.variables, &without_outputs(self.variables, inputs))?;
+        }
+        print_json_line(&line)?;
+        match failure {
+            Unanswered::Stopped(_) => Ok(Exit::Limit),
+            _ => Ok(Exit::No),
+        }
+    }
+}
+
+/// Prints `line`. The run goes on unless nobody is reading any more.
+fn print_and_go_on(line: &Value) -> Result<ControlFlow<Exit>, Error> {
+    Ok(match print_json_line(line)? {
+        Delivery::Delivered => ControlFlow::Continue(()),
+        Delivery::PipeClosed => ControlFlow::Break(Exit::Yes),
+    })
+}
+
+fn add_diagnosis(object: &mut Value, exploration: &Exploration) {
+    let diagnosis = exploration.record.diagnosis.as_deref();
+    json::add_diagnosis(object, &exploration.problem, diagnosis);
+}
+
+/// `step` with its outputs unknown. A line of input may give outputs, but they were never played.
+fn without_outputs(variables: &[Variable], step: &[Cell]) -> Vec<Cell> {
+    variables
+        .iter()
+        .zip(step)
+        .map(|(variable, &cell)| if variable.is_input { cell } else { UNKNOWN })
+        .collect()
 }

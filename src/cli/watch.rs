@@ -1,146 +1,186 @@
-//! `relent watch`.
+//! `relent watch`: follows a running system on standard input, and adapts the specification
+//! whenever a step breaks the assumptions in force. Each event is printed as a line of JSON.
 
-use std::path::{Path, PathBuf};
+use std::ops::ControlFlow;
 
 use serde_json::{Value, json};
 
-use super::console::{Progress, note, print_json_line};
-use super::signals::cancelled_by_signals;
-use super::stream::{INPUT, Stream};
-use super::{Exit, Outcome, adapt, args, read_spec};
-use crate::base::{Budget, Error, inert};
+use super::args::WatchArgs;
+use super::console::{Delivery, note, print_json_line};
+use super::inputs::print_reading_notes;
+use super::progress::Progress;
+use super::signals::begin_work;
+use super::solution_files::{next_numbered_path, write_adopted_solution};
+use super::stream::{STREAM_NAME, Stream};
+use super::{Exit, Outcome};
+use crate::base::{Budget, Error};
 use crate::files;
 use crate::monitor::Watch;
 use crate::present::{json, unchecked_sentence};
-use crate::record::{Completion, Exploration, RankedFamily};
+use crate::record::{Completion, Exploration, SearchView};
 use crate::saved::to_saved;
-use crate::search::Search;
+use crate::spec::Spec;
 use crate::spec::ast::Side;
-use crate::trace::{Pace, Reader};
+use crate::trace::{Cell, Pace, Reader};
 use crate::weaken::{Options, Problem};
 
-/// A new file for each event, so that no run replaces another's.
-pub fn numbered(folder: &Path, stem: &str, extension: &str) -> PathBuf {
-    folder.join(files::free_name(folder, |number| {
-        format!("{stem}-{number}.{extension}")
-    }))
+/// One run of the command.
+struct WatchLoop<'a> {
+    args: &'a WatchArgs,
+    spec: &'a Spec,
+    watch: Watch,
+    signal_budget: Budget,
+    adaptations: usize,
 }
 
-/// Whether the priorities leave the first-ranked solution with a rival.
-fn is_real_choice(exploration: &Exploration) -> bool {
-    let rank = |family: &RankedFamily| exploration.decisions().ranked_losses(&family.gives_way);
-    match &exploration.view().families[..] {
-        [first, rest @ ..] => {
-            first.members.len() > 1
-                || rest
-                    .first()
-                    .is_some_and(|second| rank(first) == rank(second))
-        }
-        [] => false,
-    }
-}
-
-/// Writes what the search found and carries on under it. Gives the event, and how to exit if it cannot carry on.
-fn settle(
-    search: &Search,
-    watch: &mut Watch,
-    folder: &Path,
-) -> Result<(Value, Option<Exit>), Error> {
-    let (exploration, view) = (&search.exploration, search.exploration.view());
-    let (spec, best) = (&exploration.problem.spec, view.solutions().first().copied());
-    let (stem, mut written) = (files::stem_of(spec), Vec::new());
-    if let Some((id, adaptation)) =
-        best.and_then(|id| Some((id, exploration.record.adaptation(id)?)))
-    {
-        written.push(numbered(
-            folder,
-            &format!("{stem}-adapted"),
-            spec.extension(),
-        ));
-        files::write_solution(spec, &adaptation.text, &written[0], false)?;
-        watch.adopt(exploration, id)?;
-    }
-    let is_choice = is_real_choice(exploration);
-    let is_open = is_choice || best.is_none() || matches!(view.completion, Completion::Stopped(_));
-    let saved = is_open.then(|| numbered(folder, &format!("{stem}-choice"), "json"));
-    saved
-        .iter()
-        .try_for_each(|path| files::write(path, &to_saved(exploration), false))?;
-    let event = json!({
-        "event": if best.is_some() { "adapted" } else { "failed" },
-        "step": watch.log.steps - 1,
-        "file": written.first().map(|path| path.to_string_lossy()),
-        "choice": is_choice,
-        "exploration": saved.as_ref().map(|path| path.to_string_lossy()),
-        "adaptation": json::adaptation(exploration, &view, &written),
+pub fn run(args: &WatchArgs) -> Outcome {
+    let spec = args.spec.read()?;
+    let options = args.search.options(Options {
+        variants: 1,
+        ..Options::default()
     });
-    Ok((event, best.is_none().then(|| adapt::exit_of(&view))))
-}
-
-pub fn run(args: &args::Watch) -> Outcome {
-    let (spec, options) = (
-        read_spec(&args.spec)?,
-        args.steering.over(Options {
-            variants: 1,
-            ..Options::default()
-        }),
-    );
-    // Bad names and folders are refused now, not at the first violation.
     let problem = Problem::new(spec.clone(), Vec::new(), options)?;
+    // Bad names and folders are refused here, and not at the first violation.
     Exploration::new(problem.clone())?;
     files::check_writable(&args.out)?;
-    let ending = cancelled_by_signals();
-    // Monitoring has no deadline, and a signal lets the adaptation at hand be written.
-    let mut watch = Watch::new(
-        problem,
-        &[Side::Assumption],
-        Budget::default().with_memory_limit(args.limits.memory_limit),
-    );
-    let mut reader = Reader::new(spec.variables(), INPUT, args.sampling.options(), Pace::Live)?;
-    let (mut stream, mut adaptations, mut is_checked, mut is_over) =
-        (Stream::open()?, 0, false, false);
-    while !is_over {
-        let text = stream.next(&ending)?;
-        is_over = text.is_none();
-        // The steps before a bad line are still watched.
-        let outcome = match text {
-            Some(text) => reader.feed(&text),
-            None if ending.exhausted().is_none() => reader.finish(),
-            None => Ok(()),
-        };
-        reader
-            .take_notes()
-            .iter()
-            .for_each(|text| note(&format!("note: {}", inert(text))));
-        if let Some(named) = reader
-            .named()
-            .filter(|_| !std::mem::replace(&mut is_checked, true))
-        {
-            unchecked_sentence(&spec, named)
-                .into_iter()
-                .for_each(|sentence| note(&format!("warning: {sentence}")));
-        }
-        for step in reader.take_steps().chunks(spec.variables().len()) {
-            if ending.exhausted().is_some() || watch.observe(step) {
-                continue;
+
+    let signal_budget = begin_work();
+    // Monitoring has no deadline. Nor does a signal cancel it, so that an adaptation that has been
+    // found can still be adopted and reported.
+    let monitoring_budget = Budget::default().with_memory_limit(args.limits.memory_limit);
+    let mut watch_loop = WatchLoop {
+        args,
+        spec: &spec,
+        watch: Watch::new(problem, &[Side::Assumption], monitoring_budget),
+        signal_budget,
+        adaptations: 0,
+    };
+    watch_loop.follow_input()
+}
+
+impl WatchLoop<'_> {
+    fn follow_input(&mut self) -> Outcome {
+        let variables = self.spec.variables();
+        let options = self.args.sampling.options();
+        let mut reader = Reader::new(variables, STREAM_NAME, options, Pace::Live)?;
+        let mut stream = Stream::open()?;
+        let mut has_checked_columns = false;
+        loop {
+            let text = stream.read(&self.signal_budget)?;
+            let read_outcome = match &text {
+                Some(text) => reader.feed(text),
+                None if self.is_signalled() => Ok(()),
+                None => reader.finish(),
+            };
+            print_reading_notes(&reader.take_notes());
+            if !has_checked_columns && let Some(in_log) = reader.named() {
+                has_checked_columns = true;
+                if let Some(sentence) = unchecked_sentence(self.spec, in_log) {
+                    note(&format!("warning: {sentence}"));
+                }
             }
-            let (mut search, budget) = (
-                watch.search(watch.log.traces())?,
-                args.limits.on(ending.clone()),
-            );
-            search.set_budget(budget.clone());
-            Progress::during(&budget, "adapting", || search.run());
-            let (event, failure) = settle(&search, &mut watch, &args.out)?;
-            let has_reader = print_json_line(&event)?;
-            if let Some(exit) = failure.or((!has_reader).then_some(Exit::Yes)) {
+            if let ControlFlow::Break(exit) = self.observe_steps(&reader.take_steps())? {
                 return Ok(exit);
             }
-            adaptations += 1;
+            // A bad line ends the command only after the steps before it have been watched.
+            read_outcome?;
+            if text.is_none() {
+                break;
+            }
         }
-        outcome?;
+        print_json_line(&json!({
+            "event": "end",
+            "steps": self.watch.log.steps,
+            "adaptations": self.adaptations,
+        }))?;
+        Ok(Exit::Yes)
     }
-    print_json_line(
-        &json!({ "event": "end", "steps": watch.log.steps, "adaptations": adaptations }),
-    )?;
-    Ok(Exit::Yes)
+
+    fn is_signalled(&self) -> bool {
+        self.signal_budget.exhausted().is_some()
+    }
+
+    /// `cells` has whole steps, one after another.
+    fn observe_steps(&mut self, cells: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
+        for step in cells.chunks(self.spec.variables().len()) {
+            if self.is_signalled() {
+                break;
+            }
+            let is_admitted = self.watch.observe(step);
+            if is_admitted {
+                continue;
+            }
+            let flow = self.adapt()?;
+            if flow.is_break() {
+                return Ok(flow);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Searches for adaptations to the log so far, and goes on under the best if there is one.
+    fn adapt(&mut self) -> Result<ControlFlow<Exit>, Error> {
+        let mut search = self.watch.search(self.watch.log.traces())?;
+        let budget = self.args.limits.apply_to(self.signal_budget.clone());
+        search.set_budget(budget.clone());
+        Progress::during(&budget, "adapting", || search.run());
+
+        let view = search.exploration.view();
+        let event = self.adopt_best_solution(&search.exploration, &view)?;
+        let delivery = print_json_line(&event)?;
+        if view.solutions().is_empty() {
+            return Ok(ControlFlow::Break(Exit::of_search(&view)));
+        }
+        if delivery == Delivery::PipeClosed {
+            return Ok(ControlFlow::Break(Exit::Yes));
+        }
+        self.adaptations += 1;
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Writes and adopts the best solution, if there is one. The exploration is saved too if a
+    /// person should look at it. Returns the event that reports all this.
+    fn adopt_best_solution(
+        &mut self,
+        exploration: &Exploration,
+        view: &SearchView,
+    ) -> Result<Value, Error> {
+        let folder = &self.args.out;
+        let best = view.solutions().first().copied();
+        let mut solution_path = None;
+        if let Some(best) = best {
+            solution_path = Some(write_adopted_solution(exploration, best, folder)?);
+            self.watch.adopt(exploration, best)?;
+        }
+
+        let is_choice = has_rival_to_best(exploration, view);
+        let was_stopped = matches!(view.completion, Completion::Stopped(_));
+        let mut exploration_path = None;
+        if is_choice || best.is_none() || was_stopped {
+            let path = next_numbered_path(folder, self.spec, "choice", "json");
+            files::write(&path, &to_saved(exploration), false)?;
+            exploration_path = Some(path);
+        }
+
+        Ok(json!({
+            "event": if best.is_some() { "adapted" } else { "failed" },
+            "step": self.watch.log.steps - 1,
+            "file": solution_path.as_ref().map(|path| path.to_string_lossy()),
+            "choice": is_choice,
+            "exploration": exploration_path.as_ref().map(|path| path.to_string_lossy()),
+            "adaptation": json::adaptation(exploration, view, solution_path.as_slice()),
+        }))
+    }
+}
+
+/// Whether the priorities rank another solution as high as the best.
+fn has_rival_to_best(exploration: &Exploration, view: &SearchView) -> bool {
+    let decisions = exploration.decisions();
+    match view.families.as_slice() {
+        [first, ..] if first.members.len() > 1 => true,
+        [first, second, ..] => {
+            decisions.ranked_losses(&first.gives_way) == decisions.ranked_losses(&second.gives_way)
+        }
+        _ => false,
+    }
 }
