@@ -55,10 +55,8 @@ pub enum Command {
     )]
     Compare(CompareArgs),
     /// Check that a solution is an adaptation, and label it
-    #[command(
-        after_help = "Example:\n  relent verify pump.spectra incident.csv \
-            solutions/solution-1.spectra"
-    )]
+    #[command(after_help = "Example:\n  relent verify pump.spectra incident.csv \
+            solutions/solution-1.spectra")]
     Verify(VerifyArgs),
     /// Break each assumption in turn, and say what that would cost
     #[command(after_help = "Example:\n  relent stress pump.spectra --out what-if")]
@@ -98,10 +96,8 @@ pub enum Command {
         force: bool,
     },
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  relent completions bash > \
-            ~/.local/share/bash-completion/completions/relent"
-    )]
+    #[command(after_help = "Example:\n  relent completions bash > \
+            ~/.local/share/bash-completion/completions/relent")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
