@@ -1,174 +1,11 @@
-//! A formula read aloud, for people who do not read temporal logic.
+//! Puts formulas into English, for people who do not read temporal logic.
 
 use super::ast::*;
+use super::print::with_enough_stack;
 use crate::base::listed;
 
-/// Says that `expr` holds, or that it fails. `nested` asks for brackets around a compound.
-fn say(expr: &Expr, holds: bool, nested: bool) -> String {
-    let compound = |text: String| if nested { format!("({text})") } else { text };
-    let list = |operands: Vec<&Expr>, all: bool| {
-        let phrases: Vec<String> = operands
-            .iter()
-            .map(|operand| say(operand, holds, true))
-            .collect();
-        compound(if all == holds {
-            grouped(phrases).join(" and ")
-        } else {
-            phrases.join(" or ")
-        })
-    };
-    let denied = |text: String| {
-        if holds {
-            compound(text)
-        } else {
-            format!("it is not so that ({text})")
-        }
-    };
-    stacker::maybe_grow(64 << 10, 1 << 20, || match &expr.kind {
-        Kind::Bool(value) => (*value == holds).to_string(),
-        Kind::Defined(name, _) => {
-            if holds {
-                name.clone()
-            } else {
-                format!("not {name}")
-            }
-        }
-        Kind::Unary(Unary::Not, operand) => say(operand, !holds, nested),
-        Kind::And(_) => list(expr.conjuncts(), true),
-        Kind::Or(_) => list(expr.disjuncts(), false),
-        Kind::Unary(Unary::Next, operand) => {
-            format!("{} in the next step", say(operand, holds, true))
-        }
-        Kind::Unary(Unary::Prev, operand) if holds => {
-            format!("one step earlier {}", say(operand, true, true))
-        }
-        Kind::Unary(Unary::Prev, operand) => {
-            denied(format!("one step earlier {}", say(operand, true, true)))
-        }
-        Kind::Unary(Unary::Once, operand) => {
-            denied(format!("at some step so far {}", say(operand, true, true)))
-        }
-        Kind::Unary(Unary::Historically, operand) => {
-            denied(format!("at every step so far {}", say(operand, true, true)))
-        }
-        Kind::Binary(operator, left, right) => match (operator, &right.kind) {
-            (Binary::Eq | Binary::Ne, Kind::Bool(value)) => {
-                say(left, holds == (*value == (*operator == Binary::Eq)), nested)
-            }
-            (Binary::Eq | Binary::Ne | Binary::Iff, _)
-                if let Some(subject) = compared_with_next(left, right) =>
-            {
-                format!(
-                    "{subject} {}",
-                    if holds == (*operator != Binary::Ne) {
-                        "stays as it is"
-                    } else {
-                        "changes"
-                    }
-                )
-            }
-            (Binary::Implies, _) => denied(format!(
-                "if {} then {}",
-                say(left, true, true),
-                say(right, true, true)
-            )),
-            (Binary::Iff | Binary::Xor, _) => {
-                let same = holds == (*operator == Binary::Iff);
-                compound(format!(
-                    "{} exactly when {}",
-                    say(left, true, true),
-                    say(right, same, true)
-                ))
-            }
-            (Binary::Since | Binary::Triggered, _) => denied(format!(
-                "{} ever since {}",
-                say(left, true, true),
-                say(right, true, true)
-            )),
-            _ => {
-                let verb = match (operator, holds) {
-                    (Binary::Eq, true) | (Binary::Ne, false) => "is",
-                    (Binary::Lt, true) | (Binary::Ge, false) => "is below",
-                    (Binary::Le, true) | (Binary::Gt, false) => "is at most",
-                    (Binary::Gt, true) | (Binary::Le, false) => "is above",
-                    (Binary::Ge, true) | (Binary::Lt, false) => "is at least",
-                    _ => "is not",
-                };
-                format!("{} {verb} {}", noun(left), noun(right))
-            }
-        },
-        Kind::Quantified {
-            universal,
-            binder,
-            body,
-        } => {
-            let word = if *universal == holds { "every" } else { "some" };
-            compound(format!(
-                "for {word} {} in {}, {}",
-                binder.name,
-                binder.ty,
-                say(body, holds, true)
-            ))
-        }
-        _ => format!("{expr} is {holds}"),
-    })
-}
-
-/// The variable, if one side is its next value and the other its present one.
-fn compared_with_next<'a>(left: &'a Expr, right: &'a Expr) -> Option<&'a Expr> {
-    [(left, right), (right, left)]
-        .into_iter()
-        .find_map(|(later, now)| match (&later.kind, &now.kind) {
-            (Kind::Unary(Unary::Next, inner), Kind::Name(_) | Kind::Index(..))
-                if inner.to_string() == now.to_string() =>
-            {
-                Some(now)
-            }
-            _ => None,
-        })
-}
-
-/// Gathers three or more phrases such as `a is false` into `a, b and c are all false`.
-fn grouped(mut phrases: Vec<String>) -> Vec<String> {
-    for value in [true, false] {
-        let subject = |phrase: &String| {
-            phrase
-                .strip_suffix(&format!(" is {value}"))
-                .filter(|name| !name.contains(' '))
-                .map(str::to_owned)
-        };
-        let subjects: Vec<String> = phrases.iter().filter_map(subject).collect();
-        if subjects.len() >= 3 {
-            phrases.retain(|phrase| subject(phrase).is_none());
-            phrases.push(format!("{} are all {value}", listed(subjects)));
-        }
-    }
-    phrases
-}
-
-fn noun(expr: &Expr) -> String {
-    match &expr.kind {
-        Kind::Unary(Unary::Next, operand) => format!("the next {operand}"),
-        _ => expr.to_string(),
-    }
-}
-
-fn response(trigger: &Expr, reply: &Expr) -> String {
-    match trigger.kind {
-        Kind::Bool(true) => format!("Again and again, {}.", reply.in_english()),
-        _ => format!(
-            "Whenever {}, then sooner or later {}.",
-            trigger.in_english(),
-            reply.in_english()
-        ),
-    }
-}
-
-impl Expr {
-    pub fn in_english(&self) -> String {
-        say(self, true, false)
-    }
-}
+/// From this many on, conjuncts such as `a is false` are merged into one phrase.
+const FEWEST_MERGED_PHRASES: usize = 3;
 
 /// What is known of the pattern that a formula instantiates, if it instantiates one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -182,47 +19,283 @@ pub enum PatternKind {
 impl Formula {
     /// The formula as one English sentence.
     pub fn to_sentence(&self, pattern: PatternKind) -> String {
-        self.in_english(pattern == PatternKind::Response)
-    }
-
-    #[deprecated(note = "use `to_sentence(PatternKind::..)`")]
-    pub fn in_english(&self, is_response: bool) -> String {
-        match self {
-            Self::Response(trigger, reply) => response(trigger, reply),
-            Self::Plain(
-                Temporal::Initially,
-                Expr {
-                    kind: Kind::Call(_, arguments),
-                    ..
-                },
-            ) => match &arguments[..] {
-                [trigger, reply] if is_response => response(trigger, reply),
+        if let Some(call) = self.as_call() {
+            return match (pattern, call.arguments) {
+                (PatternKind::Response, [trigger, reply]) => response_sentence(trigger, reply),
                 _ => format!("The rule `{self}` holds."),
-            },
+            };
+        }
+        match self {
+            Self::Response(trigger, reply) => response_sentence(trigger, reply),
             Self::Plain(Temporal::Initially, expr) => {
                 format!("At the start, {}.", expr.in_english())
             }
-            Self::Plain(Temporal::Justice, expr) => response(&Expr::all([]), expr),
-            Self::Plain(
-                _,
-                Expr {
-                    kind: Kind::Binary(Binary::Implies, condition, duty),
-                    ..
-                },
-            ) => {
-                format!(
-                    "Whenever {}, then {}.",
-                    condition.in_english(),
-                    duty.in_english()
-                )
-            }
-            Self::Plain(_, expr) => format!("At every step, {}.", expr.in_english()),
+            Self::Plain(Temporal::Justice, goal) => justice_sentence(goal),
+            Self::Plain(Temporal::Trans | Temporal::Always, expr) => safety_sentence(expr),
             Self::Trigger(cause, effect) => {
                 format!("Each run of the form {cause} is followed by one of the form {effect}.")
             }
             Self::Repeated(_, regex) => format!("Runs of the form {regex} keep occurring."),
             Self::Existential(text) => format!("`{text}` stays possible (not enforced)."),
         }
+    }
+
+    #[deprecated(note = "use `to_sentence(PatternKind::..)`")]
+    pub fn in_english(&self, is_response: bool) -> String {
+        if is_response {
+            self.to_sentence(PatternKind::Response)
+        } else {
+            self.to_sentence(PatternKind::Other)
+        }
+    }
+}
+
+impl Expr {
+    /// A clause that says that the expression holds.
+    pub fn in_english(&self) -> String {
+        Phrasing::WHOLE.phrase(self)
+    }
+}
+
+fn response_sentence(trigger: &Expr, reply: &Expr) -> String {
+    if matches!(trigger.kind, Kind::Bool(true)) {
+        return justice_sentence(reply);
+    }
+    let trigger = trigger.in_english();
+    let reply = reply.in_english();
+    format!("Whenever {trigger}, then sooner or later {reply}.")
+}
+
+fn justice_sentence(goal: &Expr) -> String {
+    format!("Again and again, {}.", goal.in_english())
+}
+
+fn safety_sentence(expr: &Expr) -> String {
+    let Kind::Binary(Binary::Implies, antecedent, consequent) = &expr.kind else {
+        return format!("At every step, {}.", expr.in_english());
+    };
+    let antecedent = antecedent.in_english();
+    let consequent = consequent.in_english();
+    format!("Whenever {antecedent}, then {consequent}.")
+}
+
+/// How an expression is to be phrased. Negations are pushed inwards as far as English allows.
+#[derive(Clone, Copy)]
+struct Phrasing {
+    /// Whether to say that the expression holds, or that it fails.
+    holds: bool,
+    /// Whether the phrase is part of a larger one, so that a compound needs brackets.
+    is_nested: bool,
+}
+
+impl Phrasing {
+    /// Says that an expression holds, as a clause of its own.
+    const WHOLE: Self = Self {
+        holds: true,
+        is_nested: false,
+    };
+
+    /// Says that an expression holds, within a larger phrase.
+    const OPERAND: Self = Self::WHOLE.nested();
+
+    const fn nested(self) -> Self {
+        Self {
+            is_nested: true,
+            ..self
+        }
+    }
+
+    fn negated(self) -> Self {
+        Self {
+            holds: !self.holds,
+            ..self
+        }
+    }
+
+    fn phrase(self, expr: &Expr) -> String {
+        with_enough_stack(|| match &expr.kind {
+            Kind::Bool(value) => (*value == self.holds).to_string(),
+            Kind::Defined(name, _) if self.holds => name.clone(),
+            Kind::Defined(name, _) => format!("not {name}"),
+            Kind::And(_) if self.holds => self.all_of(&expr.conjuncts()),
+            Kind::And(_) => self.any_of(&expr.conjuncts()),
+            Kind::Or(_) if self.holds => self.any_of(&expr.disjuncts()),
+            Kind::Or(_) => self.all_of(&expr.disjuncts()),
+            Kind::Unary(Unary::Not, operand) => self.negated().phrase(operand),
+            Kind::Unary(Unary::Next, operand) => {
+                format!("{} in the next step", self.nested().phrase(operand))
+            }
+            Kind::Unary(Unary::Prev, operand) if self.holds => {
+                format!("one step earlier {}", Self::OPERAND.phrase(operand))
+            }
+            Kind::Unary(Unary::Prev, operand) => self.past("one step earlier", operand),
+            Kind::Unary(Unary::Once, operand) => self.past("at some step so far", operand),
+            Kind::Unary(Unary::Historically, operand) => self.past("at every step so far", operand),
+            Kind::Binary(operator, left, right) => self.binary(*operator, left, right),
+            Kind::Quantified {
+                quantifier,
+                binder,
+                body,
+            } => self.quantified(*quantifier, binder, body),
+            _ => format!("{expr} is {}", self.holds),
+        })
+    }
+
+    fn all_of(self, operands: &[&Expr]) -> String {
+        let phrases = merge_truth_values(self.operand_phrases(operands));
+        self.compound(phrases.join(" and "))
+    }
+
+    fn any_of(self, operands: &[&Expr]) -> String {
+        self.compound(self.operand_phrases(operands).join(" or "))
+    }
+
+    fn operand_phrases(self, operands: &[&Expr]) -> Vec<String> {
+        operands
+            .iter()
+            .map(|operand| self.nested().phrase(operand))
+            .collect()
+    }
+
+    fn past(self, when: &str, operand: &Expr) -> String {
+        self.asserted_or_denied(format!("{when} {}", Self::OPERAND.phrase(operand)))
+    }
+
+    fn binary(self, operator: Binary, left: &Expr, right: &Expr) -> String {
+        match operator {
+            Binary::Eq | Binary::Ne if let Kind::Bool(value) = right.kind => {
+                let means_left = value == (operator == Binary::Eq);
+                if means_left {
+                    self.phrase(left)
+                } else {
+                    self.negated().phrase(left)
+                }
+            }
+            Binary::Eq | Binary::Ne | Binary::Iff
+                if let Some(variable) = variable_compared_with_its_next(left, right) =>
+            {
+                let is_unchanged = self.holds == (operator != Binary::Ne);
+                if is_unchanged {
+                    format!("{variable} stays as it is")
+                } else {
+                    format!("{variable} changes")
+                }
+            }
+            Binary::Implies => {
+                let left = Self::OPERAND.phrase(left);
+                let right = Self::OPERAND.phrase(right);
+                self.asserted_or_denied(format!("if {left} then {right}"))
+            }
+            Binary::Iff => self.equivalence(left, right),
+            Binary::Xor => self.negated().equivalence(left, right),
+            Binary::Since | Binary::Triggered => {
+                let left = Self::OPERAND.phrase(left);
+                let right = Self::OPERAND.phrase(right);
+                self.asserted_or_denied(format!("{left} ever since {right}"))
+            }
+            _ => {
+                let verb = self.comparison_verb(operator);
+                format!("{} {verb} {}", noun(left), noun(right))
+            }
+        }
+    }
+
+    /// An equivalence fails where the left side is equivalent to the negation of the right.
+    fn equivalence(self, left: &Expr, right: &Expr) -> String {
+        let left = Self::OPERAND.phrase(left);
+        let right = self.nested().phrase(right);
+        self.compound(format!("{left} exactly when {right}"))
+    }
+
+    fn comparison_verb(self, operator: Binary) -> &'static str {
+        let comparison = if self.holds {
+            Some(operator)
+        } else {
+            operator.opposite_comparison()
+        };
+        match comparison {
+            Some(Binary::Eq) => "is",
+            Some(Binary::Lt) => "is below",
+            Some(Binary::Le) => "is at most",
+            Some(Binary::Gt) => "is above",
+            Some(Binary::Ge) => "is at least",
+            _ => "is not",
+        }
+    }
+
+    fn quantified(self, quantifier: Quantifier, binder: &Binder, body: &Expr) -> String {
+        let is_universal = self.holds == (quantifier == Quantifier::Forall);
+        let word = if is_universal { "every" } else { "some" };
+        let Binder { name, ty } = binder;
+        let body = self.nested().phrase(body);
+        self.compound(format!("for {word} {name} in {ty}, {body}"))
+    }
+
+    fn compound(self, text: String) -> String {
+        if self.is_nested {
+            format!("({text})")
+        } else {
+            text
+        }
+    }
+
+    /// For a compound into which the negation cannot be pushed.
+    fn asserted_or_denied(self, text: String) -> String {
+        if self.holds {
+            self.compound(text)
+        } else {
+            format!("it is not so that ({text})")
+        }
+    }
+}
+
+/// The `x` of `next(x)` and `x`, in either order.
+fn variable_compared_with_its_next<'a>(left: &'a Expr, right: &'a Expr) -> Option<&'a Expr> {
+    if is_next_of_variable(left, right) {
+        Some(right)
+    } else if is_next_of_variable(right, left) {
+        Some(left)
+    } else {
+        None
+    }
+}
+
+fn is_next_of_variable(expr: &Expr, variable: &Expr) -> bool {
+    let Kind::Unary(Unary::Next, operand) = &expr.kind else {
+        return false;
+    };
+    matches!(variable.kind, Kind::Name(_) | Kind::Index(..))
+        && operand.to_string() == variable.to_string()
+}
+
+/// Merges phrases such as `a is false` into `a, b and c are all false`, which goes last.
+fn merge_truth_values(mut phrases: Vec<String>) -> Vec<String> {
+    for value in [true, false] {
+        let ending = format!(" is {value}");
+        let subjects: Vec<&str> = phrases
+            .iter()
+            .filter_map(|phrase| one_word_subject(phrase, &ending))
+            .collect();
+        if subjects.len() >= FEWEST_MERGED_PHRASES {
+            let merged = format!("{} are all {value}", listed(subjects));
+            phrases.retain(|phrase| one_word_subject(phrase, &ending).is_none());
+            phrases.push(merged);
+        }
+    }
+    phrases
+}
+
+fn one_word_subject<'a>(phrase: &'a str, ending: &str) -> Option<&'a str> {
+    phrase
+        .strip_suffix(ending)
+        .filter(|subject| !subject.contains(' '))
+}
+
+/// An operand of a comparison.
+fn noun(expr: &Expr) -> String {
+    match &expr.kind {
+        Kind::Unary(Unary::Next, operand) => format!("the next {operand}"),
+        _ => expr.to_string(),
     }
 }
 
@@ -231,29 +304,31 @@ mod tests {
     use super::*;
     use crate::syntax::parse_expression;
 
+    fn sentence(temporal: Temporal, text: &str) -> String {
+        let expr = parse_expression("", text).unwrap();
+        Formula::Plain(temporal, expr).to_sentence(PatternKind::Response)
+    }
+
     #[test]
     fn formulas_read_as_sentences() {
-        let read = |temporal, text| {
-            Formula::Plain(temporal, parse_expression("", text).unwrap()).in_english(true)
-        };
         assert_eq!(
-            read(Temporal::Always, "wet & gas=false -> next(pump)"),
+            sentence(Temporal::Always, "wet & gas=false -> next(pump)"),
             "Whenever wet is true and gas is false, then pump is true in the next step."
         );
         assert_eq!(
-            read(Temporal::Always, "held -> next(level) = level"),
+            sentence(Temporal::Always, "held -> next(level) = level"),
             "Whenever held is true, then level stays as it is."
         );
         assert_eq!(
-            read(Temporal::Justice, "!(level > 3 | motor = FWD)"),
+            sentence(Temporal::Justice, "!(level > 3 | motor = FWD)"),
             "Again and again, level is at most 3 and motor is not FWD."
         );
         assert_eq!(
-            read(Temporal::Initially, "!a & !b & up & !c"),
+            sentence(Temporal::Initially, "!a & !b & up & !c"),
             "At the start, up is true and a, b and c are all false."
         );
         assert_eq!(
-            read(Temporal::Initially, "pRespondsToS(a, !b)"),
+            sentence(Temporal::Initially, "pRespondsToS(a, !b)"),
             "Whenever a is true, then sooner or later b is false."
         );
     }
