@@ -1,4 +1,5 @@
-//! What the engine needs of the language that a specification is written in.
+//! What the engine needs of the language that a specification is written in. The implementations
+//! are in the `syntax` module.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -8,17 +9,19 @@ use super::checked::Spec;
 use super::ids::ConstraintId;
 use crate::base::Error;
 
-/// Gives the text of an imported path; `None` is a missing file.
+/// Gives the text of an imported path, or `None` if there is no such file.
 pub type Importer<'a> = &'a mut dyn FnMut(&str) -> Result<Option<String>, Error>;
 
+/// Reads and writes one specification language.
 pub trait Syntax: fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
-    /// `name` stands for the file in messages.
+    /// Parses and checks `text`. Error messages call the file `name`.
     fn read(&self, name: &str, text: &str, import: Importer) -> Result<Spec, Error>;
 
-    /// The user's file with each constraint in `changes` replaced by its formulas; none drops it.
+    /// The user's file, with each constraint in `changes` replaced by its list of formulas. An
+    /// empty list drops the constraint.
     fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String;
 
-    /// A formula as this language's users would read it.
+    /// A formula in the notation that this language's users know.
     fn show(&self, formula: &Formula) -> String {
         formula.to_string()
     }

@@ -5,24 +5,44 @@ use std::sync::Arc;
 
 use super::ast::{Binary, Expr, Kind, Unary};
 
-/// The values of one variable, numbered from 0.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Domain {
-    Boolean,
-    Enum(Arc<[String]>),
-    Int { low: i64, high: i64 },
-}
-
-/// A scalar variable or one element of an array.
+/// A scalar variable, or one element of an array.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Variable {
     /// As the user writes it: `pump`, `request[2]`.
     pub name: String,
     pub domain: Domain,
+    /// Whether the environment sets it.
     pub is_input: bool,
 }
 
+/// The values that a variable can take. Each has a *code*, which is its position, counted from 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    /// `false` has the code 0, and `true` the code 1.
+    Boolean,
+    Enum(Arc<[String]>),
+    /// Both bounds are included.
+    Int {
+        low: i64,
+        high: i64,
+    },
+}
+
+impl Variable {
+    /// The expression that reads this variable.
+    pub fn expr(&self) -> Expr {
+        let mut parts = self.name.split(['[', ']']).filter(|part| !part.is_empty());
+        let mut expr = Expr::name(parts.next().unwrap_or_default());
+        for index in parts.filter_map(|part| part.parse().ok()) {
+            let index = Expr::new(Kind::Int(index));
+            expr = Expr::new(Kind::Index(Box::new(expr), Box::new(index)));
+        }
+        expr
+    }
+}
+
 impl Domain {
+    /// The number of values.
     pub fn size(&self) -> u32 {
         match self {
             Self::Boolean => 2,
@@ -31,10 +51,12 @@ impl Domain {
         }
     }
 
+    /// The number of bits that a code takes.
     pub fn width(&self) -> usize {
         self.size().next_power_of_two().trailing_zeros() as usize
     }
 
+    /// The literal for the value with this code.
     pub fn constant(&self, code: u32) -> Expr {
         Expr::new(match self {
             Self::Boolean => Kind::Bool(code == 1),
@@ -43,6 +65,7 @@ impl Domain {
         })
     }
 
+    /// The value with this code, as a trace shows it. A keyword is not escaped.
     pub fn show(&self, code: u32) -> String {
         match self {
             Self::Enum(values) => values[code as usize].clone(),
@@ -50,11 +73,12 @@ impl Domain {
         }
     }
 
-    /// Whether `subject` has the value `code`, as a person would write it.
+    /// The condition that `subject` has the value with this code: `x`, `!x` or `x = value`.
+    // RENAME: value_test
     pub fn test(&self, subject: Expr, code: u32) -> Expr {
-        match (self, code) {
-            (Self::Boolean, 1) => subject,
-            (Self::Boolean, _) => Expr::unary(Unary::Not, subject),
+        match self {
+            Self::Boolean if code == 1 => subject,
+            Self::Boolean => Expr::unary(Unary::Not, subject),
             _ => Expr::binary(Binary::Eq, subject, self.constant(code)),
         }
     }
@@ -67,18 +91,5 @@ impl fmt::Display for Domain {
             Self::Enum(values) => write!(f, "{{{}}}", values.join(", ")),
             Self::Int { low, high } => write!(f, "Int({low}..{high})"),
         }
-    }
-}
-
-impl Variable {
-    pub fn expr(&self) -> Expr {
-        let mut parts = self.name.split(['[', ']']).filter(|part| !part.is_empty());
-        let array = Expr::name(parts.next().unwrap_or_default());
-        let indices = parts
-            .filter_map(|index| index.parse().ok())
-            .map(|index| Expr::new(Kind::Int(index)));
-        indices.fold(array, |array, index| {
-            Expr::new(Kind::Index(Box::new(array), Box::new(index)))
-        })
     }
 }
