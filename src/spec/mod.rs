@@ -1,23 +1,37 @@
-//! A specification in any syntax: its tree, its names, and its meaning as a circuit.
+//! A checked specification, whichever language it was written in.
+//!
+//! A [`Syntax`] parses a file into the tree of [`ast`], and gathers it and its imports in a
+//! [`Scope`]. [`Spec`] is made from that: `unroll` turns each statement into one or more
+//! [`Constraint`]s, and `lower` checks their names and types and gives each a [`Meaning`] in a
+//! Boolean [`circuit`]. `print` and `english` turn trees back into text.
 
 pub mod ast;
 mod checked;
 pub mod circuit;
+mod constraint;
 mod english;
 mod ids;
+mod keywords;
 mod language;
 mod lower;
 mod print;
-mod role;
+mod probe;
+mod purpose;
+mod reads;
 mod scope;
+mod unroll;
 mod variable;
+mod versions;
+mod warnings;
 
-pub use self::checked::{Constraint, PatternProbe, Source, Spec};
+pub use self::checked::{Source, Spec};
+pub use self::constraint::{Binding, Constraint};
 pub use self::english::PatternKind;
 pub use self::ids::{ConstraintId, VariableId};
+pub use self::keywords::is_keyword;
 pub use self::language::{Importer, Syntax};
 pub use self::lower::Meaning;
-pub use self::print::is_keyword;
-pub use self::role::Purpose;
+pub use self::probe::PatternProbe;
+pub use self::purpose::Purpose;
 pub use self::scope::{File, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Scope};
 pub use self::variable::{Domain, Variable};

@@ -1,0 +1,70 @@
+//! Other versions of a specification: writing an adapted one, reading it back, and matching the
+//! constraints of two versions.
+
+use std::collections::BTreeMap;
+
+use super::ast::{Definition, Dialect, Formula};
+use super::checked::Spec;
+use super::constraint::Constraint;
+use super::ids::ConstraintId;
+use crate::base::Error;
+
+impl Spec {
+    /// The user's file, with each constraint in `changes` replaced by its list of formulas. An
+    /// empty list drops the constraint.
+    // RENAME: rewritten_text
+    pub(crate) fn rewritten(&self, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+        self.syntax.rewrite(self, changes)
+    }
+
+    /// Reads another text with the same language, imports and treatment of starts as this one.
+    // RENAME: parse_version
+    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Error> {
+        let source = self.source();
+        let mut import = |path: &str| Ok(source.imports.get(path).cloned());
+        let version = self.syntax.read(name, text, &mut import)?;
+        version.with_starts(source.from_every_start)
+    }
+
+    /// The outputs that `text`, an adaptation of this file, declares in addition. Only a slugs file
+    /// gets any: that language has no past operators or patterns, so their state needs outputs.
+    pub(crate) fn added_outputs(&self, text: &str) -> Vec<String> {
+        if self.dialect() == Dialect::Spectra {
+            return Vec::new();
+        }
+        let Ok(adapted) = self.sibling("", text) else {
+            return Vec::new();
+        };
+        let mut outputs = Vec::new();
+        for (name, definition) in &adapted.document().definitions {
+            // The slugs reader turns such outputs into monitors.
+            if matches!(definition, Definition::Monitor(..)) && !self.declares(&name.text) {
+                outputs.push(name.text.clone());
+            }
+        }
+        outputs
+    }
+
+    /// What the constraint `name` of an `earlier` version is called in this one.
+    // RENAME: corresponding_name
+    pub(crate) fn successor(&self, earlier: &Self, name: &str) -> Option<String> {
+        let old = earlier.constraints().iter().find(|old| old.name == name)?;
+        let new = self
+            .constraints()
+            .iter()
+            .find(|new| corresponds(old, new))?;
+        Some(new.name.clone())
+    }
+}
+
+fn corresponds(old: &Constraint, new: &Constraint) -> bool {
+    if new.side != old.side {
+        return false;
+    }
+    if old.is_unnamed() {
+        // It is named for its line, and may have moved.
+        new.formula.to_string() == old.formula.to_string()
+    } else {
+        new.name == old.name
+    }
+}
