@@ -1,155 +1,175 @@
-//! What a whole assumption or guarantee adds to the game.
+//! Lowers a whole assumption or guarantee to what it adds to the GR(1) game.
+//!
+//! ```text
+//! ini p     initial = p
+//! G p       step = p
+//! alw p     initial = p and step = p', or else as G p (see `Temporal::Always`)
+//! GF p      justice = p, or PREV(p) if p uses next
+//! ```
+//!
+//! Pattern instances and triggers add only goals. Their other rules belong to their generators.
 
-use super::Lowering;
+use super::context::Lowered;
+use super::{Lowering, Nesting};
 use crate::base::Error;
 use crate::spec::ast::*;
 use crate::spec::circuit::{GeneratorId, Wire};
 
-/// One player's duties from one formula. Formulas with equal meanings make equal games.
+/// What one formula demands of one player. Formulas with equal meanings make equal games.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Meaning {
     pub side: Side,
+    /// A conjunct of `env_init` or `sys_init`.
     pub initial: Wire,
+    /// A conjunct of `env_trans` or `sys_trans`.
     pub step: Wire,
+    /// Goals, which read only the current state.
     pub justice: Vec<Wire>,
+    /// Every generator that the formula depends on, directly or not, in ascending order.
     pub generators: Vec<GeneratorId>,
-    /// An `alw` that is tested on each state entered, so that `step` reads only the next state.
+    /// It is an `alw` that is tested on each state entered, so `step` reads only the next state.
+    // RENAME: is_checked_on_entry
     pub on_entry: bool,
+    /// It is a [`Formula::Plain`], and no pattern instance, in which `next` occurs.
     pub uses_next: bool,
-    /// It reads next values that are not chosen yet, and is taken to hold if it does for some of them.
+    /// It reads next values that are not chosen when it is tested: any in an initial formula, or
+    /// the system's in a safety assumption. They are quantified existentially.
+    // RENAME: reads_unchosen_values
     pub looks_too_far: bool,
 }
 
+impl Meaning {
+    fn trivial(side: Side) -> Self {
+        Self {
+            side,
+            initial: Wire::TRUE,
+            step: Wire::TRUE,
+            justice: Vec::new(),
+            generators: Vec::new(),
+            on_entry: false,
+            uses_next: false,
+            looks_too_far: false,
+        }
+    }
+
+    /// Whether it adds nothing to the game.
+    pub(in crate::spec) fn is_trivial(&self) -> bool {
+        self.initial == Wire::TRUE
+            && self.step == Wire::TRUE
+            && self.justice.is_empty()
+            && self.generators.is_empty()
+    }
+}
+
 impl Lowering<'_> {
-    pub fn formula(
+    /// Errors that concern the formula as a whole point at `span`.
+    pub fn lower_formula(
         &mut self,
         side: Side,
         formula: &Formula,
         span: &Span,
     ) -> Result<Meaning, Error> {
-        let (initial, step) = (Wire::TRUE, Wire::TRUE);
-        let mut meaning = Meaning {
-            side,
-            initial,
-            step,
-            justice: vec![],
-            generators: vec![],
-            on_entry: false,
-            uses_next: false,
-            looks_too_far: false,
-        };
-        let ((), mentions) = self.apart(|this| {
-            meaning.justice = match formula {
-                Formula::Plain(
-                    Temporal::Initially,
-                    Expr {
-                        kind: Kind::Call(name, arguments),
-                        span,
-                    },
-                ) if let Some(pattern) = this.scope.pattern(name) => {
-                    this.check_arity(name, pattern.1.parameters.len(), arguments.len(), span)?;
-                    this.instance(pattern, &arguments.iter().collect::<Vec<_>>(), span)?
-                }
-                Formula::Plain(temporal, expr) => return this.plain(*temporal, expr, &mut meaning),
-                Formula::Response(trigger, reply) => {
-                    this.instance(this.scope.built_in_response(), &[trigger, reply], span)?
-                }
-                Formula::Trigger(cause, effect) => this.trigger(cause, effect, span)?,
-                Formula::Repeated(Temporal::Justice, regex) => {
-                    let anything = Box::new(Regex::Constant(true));
-                    let effect = Regex::Sequence(anything, Box::new(regex.clone()));
-                    this.trigger(&Regex::EmptyWord, &effect, span)?
-                }
-                Formula::Repeated(Temporal::Trans, regex) => {
-                    this.trigger(&Regex::EmptyWord, regex, span)?
-                }
-                Formula::Repeated(..) => {
-                    return Err(this.error(span, "`regexp(..)` follows `G` or `GF`"));
-                }
-                Formula::Existential(_) if side == Side::Guarantee => Vec::new(),
-                Formula::Existential(_) => {
-                    return Err(this.error(span, "`GE` and `GEF` are for guarantees only"));
-                }
-            };
-            Ok(())
-        })?;
-        meaning.generators = self.circuit.reached(mentions.generators);
-        Ok(meaning)
+        let lowered = self.collect_mentions(|this| this.lower_by_form(side, formula, span))?;
+        Ok(Meaning {
+            generators: self.circuit.reached(lowered.mentions.generators),
+            ..lowered.value
+        })
     }
 
-    fn plain(
+    /// All of the meaning but its generators.
+    fn lower_by_form(
         &mut self,
+        side: Side,
+        formula: &Formula,
+        span: &Span,
+    ) -> Result<Meaning, Error> {
+        let justice = match formula {
+            _ if let Some(call) = formula.as_call()
+                && let Some(pattern) = self.scope.resolve_pattern(call.name) =>
+            {
+                let arity = pattern.item.parameters.len();
+                self.check_arity(call.name, arity, call.arguments.len(), call.span)?;
+                self.lower_pattern_instance(pattern, call.arguments, call.span)?
+            }
+            Formula::Plain(temporal, expr) => return self.lower_plain(side, *temporal, expr),
+            Formula::Response(trigger, reply) => {
+                let pattern = self.scope.built_in_response();
+                self.lower_pattern_instance(pattern, [trigger, reply], span)?
+            }
+            Formula::Trigger(cause, effect) => self.lower_trigger(cause, effect, span)?,
+            Formula::Repeated(temporal, regex) => self.lower_repeated(*temporal, regex, span)?,
+            Formula::Existential(_) if side == Side::Guarantee => Vec::new(),
+            Formula::Existential(_) => {
+                return Err(self.error(span, "`GE` and `GEF` are for guarantees only"));
+            }
+        };
+        Ok(Meaning {
+            justice,
+            ..Meaning::trivial(side)
+        })
+    }
+
+    fn lower_plain(
+        &mut self,
+        side: Side,
         temporal: Temporal,
         expr: &Expr,
-        meaning: &mut Meaning,
-    ) -> Result<(), Error> {
-        let (mut wire, mentions) = self.apart(|this| this.boolean(expr))?;
+    ) -> Result<Meaning, Error> {
+        let mut body = self.lower_with_mentions(expr)?;
         if !self.is_slugs() {
-            self.check_placement(meaning.side, temporal, expr)?;
+            self.check_placement(side, temporal, expr)?;
         }
+        let mut meaning = Meaning::trivial(side);
+        meaning.uses_next = body.mentions.next;
         meaning.looks_too_far = match temporal {
-            Temporal::Initially => mentions.next,
+            Temporal::Initially => body.mentions.next,
             Temporal::Trans | Temporal::Always => {
-                meaning.side == Side::Assumption && mentions.next_of_system
+                side == Side::Assumption && body.mentions.next_of_system_variable
             }
             Temporal::Justice => false,
         };
-        for bit in if meaning.looks_too_far {
-            self.circuit.support(&[wire])
-        } else {
-            Vec::new()
-        } {
-            if temporal == Temporal::Initially || !self.circuit.is_input[bit] {
-                wire =
-                    self.descend(&expr.span, |this| Ok(this.circuit.for_some_next(wire, bit)))?;
-            }
+        if meaning.looks_too_far {
+            body.value = self.quantify_unchosen_values(body.value, temporal, &expr.span)?;
         }
-        self.mentions.add(&mentions);
-        meaning.uses_next = mentions.next;
+        self.mentions.add(&body.mentions);
+
+        // The environment moves first, so it cannot answer for the outputs of the state it enters.
+        let controls_entered_state = side == Side::Guarantee || !body.mentions.system_variable;
         match temporal {
-            Temporal::Initially => meaning.initial = wire,
-            Temporal::Always
-                if !mentions.next && (meaning.side == Side::Guarantee || !mentions.system) =>
-            {
-                (meaning.initial, meaning.step, meaning.on_entry) =
-                    (wire, self.circuit.prime(wire), true);
+            Temporal::Initially => meaning.initial = body.value,
+            Temporal::Always if controls_entered_state && !body.mentions.next => {
+                meaning.initial = body.value;
+                meaning.step = self.circuit.prime(body.value);
+                meaning.on_entry = true;
             }
-            Temporal::Always | Temporal::Trans => meaning.step = wire,
-            Temporal::Justice if mentions.next => meaning
+            Temporal::Always | Temporal::Trans => meaning.step = body.value,
+            Temporal::Justice => meaning
                 .justice
-                .push(self.previous(wire, &mentions, &expr.span)?),
-            Temporal::Justice => meaning.justice.push(wire),
+                .push(self.goal_on_states(&body, &expr.span)?),
         }
-        Ok(())
+        Ok(meaning)
     }
 
-    /// Spectra's rules on what a formula may mention. They are shallow, and real files lean on that.
-    fn check_placement(&self, side: Side, temporal: Temporal, expr: &Expr) -> Result<(), Error> {
-        let next_of = |e: &Expr| match &e.kind {
-            Kind::Unary(Unary::Next, operand) => self.bare_variable(operand),
-            _ => None,
-        };
-        let is_system = |owner: Option<Owner>| matches!(owner, Some(Owner::Sys | Owner::Aux));
-        let is_seen = !matches!(expr.kind, Kind::Unary(..) | Kind::Call(..));
-        let find = |test: &dyn Fn(&Expr) -> bool| expr.walk().find(|e| test(e));
-        let (culprit, message) = match (side, temporal) {
-            (_, Temporal::Initially) if let Some(culprit) = find(&|e| next_of(e).is_some()) => {
-                (Some(culprit), "an initial formula cannot use `next`")
+    /// Lowers a Boolean expression, and leaves it to the caller to pass on what it mentions.
+    pub(super) fn lower_with_mentions(&mut self, expr: &Expr) -> Result<Lowered<Wire>, Error> {
+        self.collect_mentions(|this| this.lower_boolean(expr))
+    }
+
+    /// See [`Meaning::looks_too_far`].
+    fn quantify_unchosen_values(
+        &mut self,
+        mut wire: Wire,
+        temporal: Temporal,
+        span: &Span,
+    ) -> Result<Wire, Error> {
+        for bit in self.circuit.support(&[wire]) {
+            if temporal == Temporal::Initially || !self.circuit.is_input[bit] {
+                // Each bit can double the circuit, and `recurse` checks the limit on its size.
+                wire = self.recurse(span, Nesting::Operator, |this| {
+                    Ok(this.circuit.exists_next(wire, bit))
+                })?;
             }
-            (Side::Assumption, Temporal::Initially) if is_seen => (
-                find(&|e| is_system(self.bare_variable(e))),
-                "an initial assumption cannot mention a system variable",
-            ),
-            (Side::Assumption, Temporal::Trans | Temporal::Always) => (
-                find(&|e| is_system(next_of(e))),
-                "an assumption cannot use `next` on a system variable",
-            ),
-            (_, Temporal::Justice) if is_seen || next_of(expr).is_some() => (
-                find(&|e| next_of(e).is_some()),
-                "a `GF` formula cannot use `next` on a variable",
-            ),
-            _ => (None, ""),
-        };
-        culprit.map_or(Ok(()), |culprit| Err(self.error(&culprit.span, message)))
+        }
+        Ok(wire)
     }
 }
