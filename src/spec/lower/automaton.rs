@@ -1,170 +1,148 @@
-//! Triggers: a deterministic automaton built from the derivatives of two regular expressions.
-
-use std::collections::BTreeSet;
-use std::rc::Rc;
+//! The deterministic Büchi automaton of `trig cause |=> effect`, whose states are derivatives.
+//!
+//! From the first step it matches the cause. After the shortest match it matches the effect, and
+//! after the shortest match of that it starts again. The states in which it matches the cause are
+//! accepting, so a run is accepted unless some effect never ends. If the cause matches the empty
+//! word, effects follow one another directly, and the state between two of them is accepting.
 
 use rustc_hash::FxHashMap;
 
+use super::normal_regex::{NormalRegex, Undecided};
 use crate::base::limits;
 use crate::spec::circuit::Wire;
 
-/// A regular expression in a normal form, so that it has finitely many derivatives.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Words {
-    Step(Wire),
-    /// Empty: only the empty word.
-    Sequence(Vec<Words>),
-    /// Empty: no word.
-    Union(BTreeSet<Words>),
-    Complement(Rc<Words>),
-    Repeat(Rc<Words>, usize, Option<usize>),
+/// States are numbered in the order in which they are found.
+pub type StateId = usize;
+
+pub const INITIAL_STATE: StateId = 0;
+
+pub struct Automaton {
+    states: Vec<State>,
+    transitions: Vec<Transition>,
 }
 
-pub const NO_WORD: Words = Words::Union(BTreeSet::new());
-pub const EMPTY_WORD: Words = Words::Sequence(Vec::new());
-
-impl Words {
-    pub fn then(self, rest: Self) -> Self {
-        let parts = |words| {
-            if let Self::Sequence(parts) = words {
-                parts
-            } else {
-                vec![words]
-            }
-        };
-        let mut parts = [parts(self), parts(rest)].concat();
-        match parts.len() {
-            _ if parts.contains(&NO_WORD) => NO_WORD,
-            1 => parts.remove(0),
-            _ => Self::Sequence(parts),
-        }
-    }
-
-    pub fn or(self, other: Self) -> Self {
-        let parts = |words| {
-            if let Self::Union(parts) = words {
-                parts
-            } else {
-                BTreeSet::from([words])
-            }
-        };
-        let mut all = parts(self);
-        all.extend(parts(other));
-        if all.len() == 1 {
-            all.pop_first().expect("one part")
-        } else {
-            Self::Union(all)
-        }
-    }
-
-    pub fn complement(self) -> Self {
-        if let Self::Complement(inner) = self {
-            Rc::unwrap_or_clone(inner)
-        } else {
-            Self::Complement(Rc::new(self))
-        }
-    }
-
-    pub fn accepts_empty(&self) -> bool {
-        match self {
-            Self::Step(_) => false,
-            Self::Sequence(parts) => parts.iter().all(Self::accepts_empty),
-            Self::Union(parts) => parts.iter().any(Self::accepts_empty),
-            Self::Complement(inner) => !inner.accepts_empty(),
-            Self::Repeat(inner, least, _) => *least == 0 || inner.accepts_empty(),
-        }
-    }
-
-    /// What may follow a step on which `known` holds, or a condition that must be decided first.
-    fn after(&self, known: &[Wire], work: &mut usize) -> Result<Self, Wire> {
-        *work += 1;
-        Ok(match self {
-            Self::Step(wire) if known.contains(wire) => EMPTY_WORD,
-            Self::Step(wire) if known.contains(&!*wire) => NO_WORD,
-            Self::Step(wire) => return Err(*wire),
-            Self::Sequence(parts) => {
-                let mut all = NO_WORD;
-                for (position, part) in parts.iter().enumerate() {
-                    *work += parts.len() - position;
-                    all = all.or(part
-                        .after(known, work)?
-                        .then(Self::Sequence(parts[position + 1..].to_vec())));
-                    if !part.accepts_empty() {
-                        break;
-                    }
-                }
-                all
-            }
-            Self::Union(parts) => parts
-                .iter()
-                .try_fold(NO_WORD, |all, part| Ok(all.or(part.after(known, work)?)))?,
-            Self::Complement(inner) => inner.after(known, work)?.complement(),
-            Self::Repeat(_, _, Some(0)) => NO_WORD,
-            Self::Repeat(inner, _, Some(1)) => inner.after(known, work)?,
-            Self::Repeat(inner, least, most) => inner.after(known, work)?.then(Self::Repeat(
-                inner.clone(),
-                least.saturating_sub(1),
-                most.map(|n| n - 1),
-            )),
-        })
-    }
+/// The guards of the transitions from one state are disjoint, and together cover every step.
+pub struct Transition {
+    pub from: StateId,
+    /// Conditions that must all hold on the step.
+    pub guard: Vec<Wire>,
+    pub to: StateId,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct State {
-    in_effect: bool,
-    pub is_goal: bool,
-    rest: Words,
+struct State {
+    phase: Phase,
+    is_accepting: bool,
+    /// What is still to be matched in this phase.
+    remainder: NormalRegex,
 }
 
-/// From a state, on conditions, to a state.
-pub type Move = (usize, Vec<Wire>, usize);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Phase {
+    Cause,
+    Effect,
+}
 
-/// The reachable states, the first being initial, and their moves. `None` if there are too many.
-pub fn automaton(cause: &Words, effect: &Words) -> Option<(Vec<State>, Vec<Move>)> {
-    let waiting = match cause.accepts_empty() {
-        true => State {
-            in_effect: true,
-            is_goal: true,
-            rest: effect.clone(),
-        },
-        false => State {
-            in_effect: false,
-            is_goal: true,
-            rest: cause.clone(),
-        },
-    };
-    let (mut states, mut moves, mut work) = (vec![waiting.clone()], Vec::new(), 0);
-    let mut numbers = FxHashMap::from_iter([(waiting.clone(), 0)]);
-    let mut pending = vec![(0, vec![Wire::TRUE])];
-    while let Some((from, known)) = pending.pop() {
-        if states.len() > limits::REGEX_STATES || work > limits::UNROLLED {
-            return None;
-        }
-        let in_effect = states[from].in_effect;
-        let state = match states[from].rest.after(&known, &mut work) {
-            Err(open) => {
-                pending.extend([open, !open].map(|case| (from, [&known[..], &[case]].concat())));
-                continue;
+/// A transition whose target is still to be found.
+struct PendingTransition {
+    from: StateId,
+    guard: Vec<Wire>,
+}
+
+impl Automaton {
+    /// `None` if it has too many states, or takes too long to build.
+    pub fn for_trigger(cause: &NormalRegex, effect: &NormalRegex) -> Option<Self> {
+        let initial = State::initial(cause, effect);
+        let mut states = vec![initial.clone()];
+        let mut id_of_state = FxHashMap::from_iter([(initial, INITIAL_STATE)]);
+        let mut transitions = Vec::new();
+        let mut pending = vec![PendingTransition::unguarded(INITIAL_STATE)];
+        let mut work = 0;
+        while let Some(transition) = pending.pop() {
+            if states.len() > limits::REGEX_STATES || work > limits::UNROLLED {
+                return None;
             }
-            Ok(rest) if !rest.accepts_empty() => State {
-                in_effect,
-                is_goal: !in_effect,
-                rest,
-            },
-            Ok(_) if in_effect => waiting.clone(),
-            Ok(_) => State {
-                in_effect: true,
-                is_goal: false,
-                rest: effect.clone(),
-            },
-        };
-        let to = *numbers.entry(state).or_insert_with_key(|state| {
-            pending.push((states.len(), vec![Wire::TRUE]));
-            states.push(state.clone());
-            states.len() - 1
-        });
-        moves.push((from, known, to));
+            let source = &states[transition.from];
+            let remainder = match source.remainder.derivative(&transition.guard, &mut work) {
+                Ok(remainder) => remainder,
+                Err(Undecided(condition)) => {
+                    pending.push(transition.restricted_to(condition));
+                    pending.push(transition.restricted_to(!condition));
+                    continue;
+                }
+            };
+            let target = match source.phase {
+                phase if !remainder.is_nullable() => State::within(phase, remainder),
+                Phase::Cause => State::within(Phase::Effect, effect.clone()),
+                Phase::Effect => states[INITIAL_STATE].clone(),
+            };
+            let to = match id_of_state.get(&target) {
+                Some(&id) => id,
+                None => {
+                    let id = states.len();
+                    states.push(target.clone());
+                    id_of_state.insert(target, id);
+                    pending.push(PendingTransition::unguarded(id));
+                    id
+                }
+            };
+            let PendingTransition { from, guard } = transition;
+            transitions.push(Transition { from, guard, to });
+        }
+        Some(Self {
+            states,
+            transitions,
+        })
     }
-    Some((states, moves))
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    pub fn accepting_states(&self) -> impl Iterator<Item = StateId> {
+        (0..self.states.len()).filter(|&id| self.states[id].is_accepting)
+    }
+
+    pub fn transitions(&self) -> &[Transition] {
+        &self.transitions
+    }
+}
+
+impl State {
+    fn initial(cause: &NormalRegex, effect: &NormalRegex) -> Self {
+        if cause.is_nullable() {
+            Self {
+                is_accepting: true,
+                ..Self::within(Phase::Effect, effect.clone())
+            }
+        } else {
+            Self::within(Phase::Cause, cause.clone())
+        }
+    }
+
+    fn within(phase: Phase, remainder: NormalRegex) -> Self {
+        Self {
+            phase,
+            is_accepting: phase == Phase::Cause,
+            remainder,
+        }
+    }
+}
+
+impl PendingTransition {
+    fn unguarded(from: StateId) -> Self {
+        Self {
+            from,
+            guard: vec![Wire::TRUE],
+        }
+    }
+
+    fn restricted_to(&self, condition: Wire) -> Self {
+        let mut guard = self.guard.clone();
+        guard.push(condition);
+        Self {
+            from: self.from,
+            guard,
+        }
+    }
 }
