@@ -1,19 +1,34 @@
-//! Expressions and regular expressions, with Spectra's precedence.
+//! Builds expressions.
+//!
+//! The grammar reads infix operators as a flat chain, so that a long formula does not make pest
+//! recurse. The shunting-yard algorithm then groups the chain by [`Precedence`]. `->` groups to the
+//! right, comparisons and `mod` do not chain, and all other operators group to the left.
 
-use super::{Node, Reader, Rule, child, children, span};
+use super::node::{
+    Node, all_children, child, children, has_child, optional_child, span, truth_value,
+};
+use super::{Rule, TreeBuilder};
 use crate::base::{Error, limits};
 use crate::spec::ast::*;
+use crate::syntax::spectra::EVENTUALLY;
 
+/// An expression with its height, which is limited so that later passes may recurse over it.
+struct Tree {
+    expr: Expr,
+    height: usize,
+}
+
+/// `&` and `|` are apart from the others, because a chain of either becomes one node.
 #[derive(Clone, Copy, PartialEq)]
 enum Infix {
     And,
     Or,
-    Other(Binary),
+    Binary(Binary),
 }
 
 impl Infix {
-    fn read(word: &str) -> Self {
-        Self::Other(match word {
+    fn from_spelling(spelling: &str) -> Self {
+        Self::Binary(match spelling {
             "&" | "and" => return Self::And,
             "|" | "or" => return Self::Or,
             "->" | "implies" => Binary::Implies,
@@ -35,274 +50,274 @@ impl Infix {
         })
     }
 
-    fn tightness(self) -> Tightness {
+    fn precedence(self) -> Precedence {
         match self {
-            Self::And => Tightness::And,
-            Self::Or => Tightness::Or,
-            Self::Other(operator) => operator.tightness(),
+            Self::And => Precedence::And,
+            Self::Or => Precedence::Or,
+            Self::Binary(operator) => operator.precedence(),
         }
+    }
+
+    /// Whether `a self b later c` means `(a self b) later c`.
+    fn applies_before(self, later: Self) -> bool {
+        if self.precedence() == later.precedence() {
+            self.precedence() != Precedence::Implies
+        } else {
+            self.precedence() > later.precedence()
+        }
+    }
+
+    /// Whether `a self b later c` is an error without brackets.
+    fn clashes_with(self, later: Self) -> bool {
+        self.precedence() == later.precedence()
+            && matches!(self.precedence(), Precedence::Compare | Precedence::Mod)
     }
 }
 
-/// An expression with its height, which is bounded so that later passes may recurse.
-type Tree = (Expr, usize);
-
-impl Reader<'_> {
-    pub(super) fn expr(&mut self, node: Node) -> Result<Expr, Error> {
-        Ok(self.tree(node)?.0)
+impl TreeBuilder<'_> {
+    pub(super) fn expr(&mut self, node: &Node) -> Result<Expr, Error> {
+        Ok(self.tree(node)?.expr)
     }
 
-    fn within_nesting(&self, height: usize, span: &Span) -> Result<usize, Error> {
-        if height > limits::NESTING {
-            return Err(self.error(
-                span.clone(),
-                format!("operators nest more than {} deep", limits::NESTING),
-            ));
+    pub(super) fn child_expr(&mut self, node: &Node) -> Result<Expr, Error> {
+        self.expr(&child(node, Rule::expr))
+    }
+
+    pub(super) fn child_exprs(&mut self, node: &Node) -> Result<Vec<Expr>, Error> {
+        children(node, Rule::expr)
+            .map(|expr| self.expr(&expr))
+            .collect()
+    }
+
+    /// Makes a node whose tallest operand has `operand_height`, unless it would be too tall.
+    fn new_tree(&self, kind: Kind, span: Span, operand_height: usize) -> Result<Tree, Error> {
+        let height = operand_height + 1;
+        self.check_nesting(height, &span)?;
+        Ok(Tree {
+            expr: Expr { kind, span },
+            height,
+        })
+    }
+
+    /// Builds a [`Rule::expr`]: a chain, within an `in {..}`, within any quantifiers.
+    fn tree(&mut self, node: &Node) -> Result<Tree, Error> {
+        let mut tree = self.infix_chain(node)?;
+        if let Some(membership) = optional_child(node, Rule::membership) {
+            tree = self.apply_membership(&membership, tree, span(node))?;
         }
-        Ok(height)
+        let quantifiers: Vec<Node> = children(node, Rule::quantifier).collect();
+        for quantifier in quantifiers.iter().rev() {
+            tree = self.apply_quantifier(quantifier, tree, span(node).end)?;
+        }
+        Ok(tree)
     }
 
-    fn above(&self, height: usize, kind: Kind, span: Span) -> Result<Tree, Error> {
-        let height = self.within_nesting(height + 1, &span)?;
-        Ok((Expr { kind, span }, height))
+    fn apply_membership(&mut self, node: &Node, subject: Tree, span: Span) -> Result<Tree, Error> {
+        let mut members = Vec::new();
+        for member in children(node, Rule::member) {
+            members.push(self.member(&member)?);
+        }
+        let kind = Kind::In {
+            is_negated: has_child(node, Rule::negated),
+            subject: Box::new(subject.expr),
+            members,
+        };
+        self.new_tree(kind, span, subject.height)
     }
 
-    fn tree(&mut self, node: Node) -> Result<Tree, Error> {
-        let (mut operands, mut operators) = (Vec::new(), Vec::<Infix>::new());
-        for part in node.clone().into_inner() {
+    fn member(&mut self, node: &Node) -> Result<Member, Error> {
+        let mut parts = all_children(node);
+        let first = parts.next().expect("a member has a value");
+        let first = self.primary(&first)?.expr;
+        Ok(match parts.next() {
+            None => Member::Value(first),
+            Some(last) => Member::Range {
+                low: first,
+                high: self.primary(&last)?.expr,
+            },
+        })
+    }
+
+    fn apply_quantifier(&mut self, node: &Node, body: Tree, end: usize) -> Result<Tree, Error> {
+        let quantifier = match child(node, Rule::quantity).as_str() {
+            "forall" => Quantifier::Forall,
+            _ => Quantifier::Exists,
+        };
+        let kind = Kind::Quantified {
+            quantifier,
+            binder: Box::new(self.binder(node)?),
+            body: Box::new(body.expr),
+        };
+        self.new_tree(kind, span(node).start..end, body.height)
+    }
+
+    fn infix_chain(&mut self, node: &Node) -> Result<Tree, Error> {
+        let mut operands: Vec<Tree> = Vec::new();
+        let mut operators: Vec<Infix> = Vec::new();
+        for part in all_children(node) {
             match part.as_rule() {
-                Rule::operand => operands.push(self.operand(part)?),
+                Rule::operand => operands.push(self.operand(&part)?),
                 Rule::infix => {
-                    let infix = Infix::read(part.as_str());
-                    let level = infix.tightness();
-                    while let Some(earlier) = operators.pop_if(|earlier| {
-                        earlier.tightness() > level
-                            || (earlier.tightness() == level && level != Tightness::Implies)
-                    }) {
-                        if earlier.tightness() == level
-                            && matches!(level, Tightness::Compare | Tightness::Mod)
-                        {
-                            return Err(self
-                                .error(span(&part), "these operators do not chain: add brackets"));
+                    let later = Infix::from_spelling(part.as_str());
+                    while let Some(earlier) = operators.pop_if(|top| top.applies_before(later)) {
+                        if earlier.clashes_with(later) {
+                            let message = "these operators do not chain: add brackets";
+                            return Err(self.error(span(&part), message));
                         }
-                        self.combine(earlier, &mut operands)?;
+                        self.apply_infix(earlier, &mut operands)?;
                     }
-                    operators.push(infix);
+                    operators.push(later);
                 }
                 _ => {}
             }
         }
-        operators
-            .into_iter()
-            .rev()
-            .try_for_each(|operator| self.combine(operator, &mut operands))?;
-        let mut tree = operands.pop().expect("operators leave one operand");
-        if let Some(set) = children(&node, Rule::membership).next() {
-            let members = children(&set, Rule::member)
-                .map(|member| self.member(member))
-                .collect::<Result<_, _>>()?;
-            let negated = children(&set, Rule::negated).next().is_some();
-            tree = self.above(
-                tree.1,
-                Kind::In {
-                    negated,
-                    subject: Box::new(tree.0),
-                    members,
-                },
-                span(&node),
-            )?;
+        while let Some(operator) = operators.pop() {
+            self.apply_infix(operator, &mut operands)?;
         }
-        for quantifier in children(&node, Rule::quantifier)
-            .collect::<Vec<_>>()
-            .iter()
-            .rev()
-        {
-            let universal = child(quantifier, Rule::quantity).as_str() == "forall";
-            let kind = Kind::Quantified {
-                universal,
-                binder: Box::new(self.binder(quantifier)?),
-                body: Box::new(tree.0),
-            };
-            tree = self.above(tree.1, kind, span(quantifier).start..span(&node).end)?;
-        }
-        Ok(tree)
+        Ok(operands.pop().expect("the operators leave one operand"))
     }
 
-    fn member(&mut self, node: Node) -> Result<(Expr, Option<Expr>), Error> {
-        let mut ends = node
-            .into_inner()
-            .map(|end| Ok(self.primary(end)?.0))
-            .collect::<Result<Vec<_>, Error>>()?;
-        Ok((ends.remove(0), ends.pop()))
-    }
-
-    fn combine(&mut self, operator: Infix, operands: &mut Vec<Tree>) -> Result<(), Error> {
-        let (right, right_height) = operands.pop().expect("an operator has a right operand");
-        let (mut left, left_height) = operands.pop().expect("an operator has a left operand");
-        let span = left.span.start..right.span.end;
-        if let Infix::Other(Binary::Eq | Binary::Ne) = operator {
-            for side in [&left, &right] {
-                if let (Kind::Bool(value), "TRUE" | "FALSE") =
-                    (&side.kind, &self.text[side.span.clone()])
-                {
-                    self.document
-                        .respellings
-                        .push((side.span.clone(), value.to_string()));
-                }
-            }
+    /// Replaces the last two `operands` by `operator` applied to them.
+    fn apply_infix(&mut self, operator: Infix, operands: &mut Vec<Tree>) -> Result<(), Error> {
+        let right = operands.pop().expect("an operator has a right operand");
+        let mut left = operands.pop().expect("an operator has a left operand");
+        if let Infix::Binary(Binary::Eq | Binary::Ne) = operator {
+            self.respell_compared_truth(&left.expr);
+            self.respell_compared_truth(&right.expr);
         }
-        let (kind, height) = match (operator, &mut left.kind) {
+        let span = left.expr.span.start..right.expr.span.end;
+        let mut operand_height = left.height.max(right.height);
+        let kind = match (operator, &mut left.expr.kind) {
             (Infix::And, Kind::And(chain)) | (Infix::Or, Kind::Or(chain)) => {
-                chain.push(right);
-                (left.kind, right_height.max(left_height - 1))
+                // The right operand joins those of the left one, so the left one gets no parent.
+                operand_height = right.height.max(left.height - 1);
+                chain.push(right.expr);
+                left.expr.kind
             }
-            (Infix::And, _) => (Kind::And(vec![left, right]), right_height.max(left_height)),
-            (Infix::Or, _) => (Kind::Or(vec![left, right]), right_height.max(left_height)),
-            (Infix::Other(op), _) => (
-                Expr::binary(op, left, right).kind,
-                right_height.max(left_height),
-            ),
+            (Infix::And, _) => Kind::And(vec![left.expr, right.expr]),
+            (Infix::Or, _) => Kind::Or(vec![left.expr, right.expr]),
+            (Infix::Binary(operator), _) => {
+                Kind::Binary(operator, Box::new(left.expr), Box::new(right.expr))
+            }
         };
-        operands.push(self.above(height, kind, span)?);
+        operands.push(self.new_tree(kind, span, operand_height)?);
         Ok(())
     }
 
-    fn operand(&mut self, node: Node) -> Result<Tree, Error> {
-        let mut parts = node.into_inner().peekable();
-        let prefixes: Vec<Node> =
-            std::iter::from_fn(|| parts.next_if(|p| p.as_rule() == Rule::prefix)).collect();
+    /// The Spectra tool reads `x = true`, but refuses `x = TRUE`.
+    fn respell_compared_truth(&mut self, operand: &Expr) {
+        if let Kind::Bool(value) = operand.kind
+            && matches!(&self.text[operand.span.clone()], "TRUE" | "FALSE")
+        {
+            self.add_respelling(TextEdit::replace(operand.span.clone(), value.to_string()));
+        }
+    }
+
+    /// Builds a primary with its suffixes, and then its prefixes, which bind less tightly.
+    fn operand(&mut self, node: &Node) -> Result<Tree, Error> {
+        let mut parts = all_children(node).skip_while(|part| part.as_rule() == Rule::prefix);
         let primary = parts.next().expect("an operand has a primary");
         let Span { start, mut end } = span(&primary);
-        let mut tree = self.primary(primary)?;
+        let mut tree = self.primary(&primary)?;
         for suffix in parts {
             end = span(&suffix).end;
-            let subject = Box::new(tree.0);
-            let (kind, height) = match suffix.as_str() {
-                ".all" => (Kind::Reduce(Reduction::All, subject), 0),
-                ".any" => (Kind::Reduce(Reduction::Any, subject), 0),
-                ".sum" => (Kind::Reduce(Reduction::Sum, subject), 0),
-                ".prod" => (Kind::Reduce(Reduction::Prod, subject), 0),
-                ".min" => (Kind::Reduce(Reduction::Min, subject), 0),
-                ".max" => (Kind::Reduce(Reduction::Max, subject), 0),
-                _ => {
-                    let (index, height) = self.tree(child(&suffix, Rule::expr))?;
-                    (Kind::Index(subject, Box::new(index)), height)
-                }
-            };
-            tree = self.above(tree.1.max(height), kind, start..end)?;
+            tree = self.apply_suffix(&suffix, tree, start..end)?;
         }
-        let mut bare_past = None;
+        self.apply_prefixes(node, tree, end)
+    }
+
+    fn apply_suffix(&mut self, suffix: &Node, array: Tree, span: Span) -> Result<Tree, Error> {
+        if suffix.as_rule() == Rule::reduction {
+            let kind = Kind::Reduce(reduction(suffix), Box::new(array.expr));
+            return self.new_tree(kind, span, array.height);
+        }
+        let index = self.tree(&child(suffix, Rule::expr))?;
+        let kind = Kind::Index(Box::new(array.expr), Box::new(index.expr));
+        self.new_tree(kind, span, array.height.max(index.height))
+    }
+
+    /// Applies the prefixes of `operand` to the rest of it, which is `tree` and stops at `end`.
+    fn apply_prefixes(
+        &mut self,
+        operand: &Node,
+        mut tree: Tree,
+        end: usize,
+    ) -> Result<Tree, Error> {
+        let prefixes: Vec<Node> = children(operand, Rule::prefix).collect();
+        // Where the prefix applied last starts, if it is a past operator.
+        let mut past_operator_start = None;
         for prefix in prefixes.iter().rev() {
             let start = span(prefix).start;
-            let operator = match prefix.as_str() {
-                "F" => None,
-                "!" => Some(Unary::Not),
-                "-" => Some(Unary::Negate),
-                "Y" | "PREV" => Some(Unary::Prev),
-                "O" | "ONCE" => Some(Unary::Once),
-                _ => Some(Unary::Historically),
-            };
-            if let (Some(Unary::Not), Some(past)) = (operator, bare_past) {
-                self.document
-                    .respellings
-                    .extend([(past..past, "(".to_owned()), (end..end, ")".to_owned())]);
+            let operator = unary_operator(prefix);
+            if operator == Some(Unary::Not)
+                && let Some(past_start) = past_operator_start
+            {
+                // The Spectra tool reads `!(PREV(x))`, but refuses `!PREV(x)`.
+                self.add_respelling(TextEdit::insert(past_start, "("));
+                self.add_respelling(TextEdit::insert(end, ")"));
             }
-            bare_past = matches!(
-                operator,
-                Some(Unary::Prev | Unary::Once | Unary::Historically)
-            )
-            .then_some(start);
-            let kind = match operator {
-                Some(operator) => Kind::Unary(operator, Box::new(tree.0)),
-                None => Kind::Call("F".to_owned(), vec![tree.0]),
+            past_operator_start = match operator {
+                Some(operator) if operator.is_past() => Some(start),
+                _ => None,
             };
-            tree = self.above(tree.1, kind, start..end)?;
+            let kind = match operator {
+                Some(operator) => Kind::Unary(operator, Box::new(tree.expr)),
+                None => Kind::Call(EVENTUALLY.to_owned(), vec![tree.expr]),
+            };
+            tree = self.new_tree(kind, start..end, tree.height)?;
         }
         Ok(tree)
     }
 
-    fn primary(&mut self, node: Node) -> Result<Tree, Error> {
-        let inner = children(&node, Rule::expr)
-            .map(|expr| self.tree(expr))
-            .collect::<Result<Vec<_>, _>>()?;
-        let height = inner.iter().map(|tree| tree.1).max().unwrap_or(0);
-        let mut inner: Vec<Expr> = inner.into_iter().map(|tree| tree.0).collect();
+    /// Builds a literal, a name, a call, a `next(..)` or an expression in brackets.
+    fn primary(&mut self, node: &Node) -> Result<Tree, Error> {
+        if node.as_rule() == Rule::group {
+            return self.tree(&child(node, Rule::expr));
+        }
+        let mut arguments = Vec::new();
+        let mut argument_height = 0;
+        for argument in children(node, Rule::expr) {
+            let tree = self.tree(&argument)?;
+            argument_height = argument_height.max(tree.height);
+            arguments.push(tree.expr);
+        }
         let kind = match node.as_rule() {
-            Rule::group => return Ok((inner.remove(0), height)),
-            Rule::next => Kind::Unary(Unary::Next, Box::new(inner.remove(0))),
-            Rule::call => Kind::Call(self.name(&child(&node, Rule::name)).text, inner),
-            Rule::truth => Kind::Bool(node.as_str().eq_ignore_ascii_case("true")),
-            Rule::number => match node.as_str().parse() {
-                Ok(value) if value <= limits::INTEGER_MAGNITUDE => Kind::Int(value),
-                _ => return Err(self.error(span(&node), "this number is larger than 2^60")),
-            },
-            _ => Kind::Name(self.name(&node).text),
+            Rule::next => Kind::Unary(Unary::Next, Box::new(arguments.remove(0))),
+            Rule::call => Kind::Call(self.child_name(node).text, arguments),
+            Rule::truth => Kind::Bool(truth_value(node)),
+            Rule::number => Kind::Int(self.number(node)?),
+            _ => Kind::Name(self.name(node).text),
         };
-        self.above(height, kind, span(&node))
+        self.new_tree(kind, span(node), argument_height)
     }
 
-    pub(super) fn regex(&mut self, node: Node) -> Result<Regex, Error> {
-        let operators = node.clone().into_inner().flatten();
-        let size = operators
-            .filter(|part| matches!(part.as_rule(), Rule::regex_term | Rule::complement))
-            .count();
-        self.within_nesting(size, &span(&node))?;
-        let (mut whole, mut operator) = (None, "");
-        for part in node.into_inner() {
-            if part.as_rule() == Rule::regex_infix {
-                operator = part.as_str();
-                continue;
-            }
-            let term = self.regex_term(&part)?;
-            let join = match std::mem::take(&mut operator) {
-                "|" => Regex::Union,
-                "&" => Regex::Intersection,
-                _ => Regex::Sequence,
-            };
-            whole = Some(match whole {
-                Some(left) => join(Box::new(left), Box::new(term)),
-                None => term,
-            });
+    fn number(&self, node: &Node) -> Result<i64, Error> {
+        match node.as_str().parse() {
+            Ok(value) if value <= limits::INTEGER_MAGNITUDE => Ok(value),
+            _ => Err(self.error(span(node), "this number is larger than 2^60")),
         }
-        Ok(whole.expect("a regular expression has a term"))
     }
+}
 
-    fn regex_term(&mut self, node: &Node) -> Result<Regex, Error> {
-        let atom = node
-            .clone()
-            .into_inner()
-            .find(|part| part.as_rule() != Rule::complement)
-            .expect("an atom");
-        let mut regex = match atom.as_rule() {
-            Rule::index => Regex::Step(self.expr(child(&atom, Rule::expr))?),
-            Rule::truth => Regex::Constant(atom.as_str().eq_ignore_ascii_case("true")),
-            Rule::empty_word => Regex::EmptyWord,
-            Rule::regex => self.regex(atom)?,
-            _ => Regex::Named(self.name(&atom)),
-        };
-        for _ in children(node, Rule::complement) {
-            regex = Regex::Complement(Box::new(regex));
-        }
-        let Some(repeat) = children(node, Rule::repeat).next() else {
-            return Ok(regex);
-        };
-        let count = |value| Expr {
-            kind: Kind::Int(value),
-            span: span(&repeat),
-        };
-        let (least, most) = match (repeat.as_str(), &self.exprs(&repeat)?[..]) {
-            (_, [least, most]) => (least.clone(), Some(most.clone())),
-            (_, [least]) => (
-                least.clone(),
-                children(&repeat, Rule::comma)
-                    .next()
-                    .is_none()
-                    .then(|| least.clone()),
-            ),
-            ("*", _) => (count(0), None),
-            ("+", _) => (count(1), None),
-            _ => (count(0), Some(count(1))),
-        };
-        Ok(Regex::Repeat(Box::new(regex), least, most))
+/// `None` for `F`, which is no operator of Spectra.
+fn unary_operator(prefix: &Node) -> Option<Unary> {
+    match prefix.as_str() {
+        EVENTUALLY => None,
+        "!" => Some(Unary::Not),
+        "-" => Some(Unary::Negate),
+        "Y" | "PREV" => Some(Unary::Prev),
+        "O" | "ONCE" => Some(Unary::Once),
+        _ => Some(Unary::Historically),
+    }
+}
+
+fn reduction(suffix: &Node) -> Reduction {
+    match suffix.as_str() {
+        ".all" => Reduction::All,
+        ".any" => Reduction::Any,
+        ".sum" => Reduction::Sum,
+        ".prod" => Reduction::Prod,
+        ".min" => Reduction::Min,
+        _ => Reduction::Max,
     }
 }
