@@ -1,4 +1,4 @@
-//! The Spectra language.
+//! The Spectra language: reads a file with its imports, and writes it back with changes.
 
 mod parse;
 mod rewrite;
@@ -6,86 +6,94 @@ mod rewrite;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
-pub use self::parse::{parse_document, parse_expression};
-use self::rewrite::rewritten;
+use self::parse::parse_document;
+pub use self::parse::parse_expression;
 pub use self::rewrite::{printed, with_import_paths};
 use crate::base::Error;
-use crate::spec::ast::*;
-use crate::spec::{File, Importer, Scope, Source, Spec, Syntax};
+use crate::spec::ast::{Binary, Expr, Formula, Kind, Temporal};
+use crate::spec::{ConstraintId, File, Importer, Scope, Source, Spec, Syntax};
 
-pub const BUILT_IN_TEXT: &str = include_str!("../../../assets/patterns.spectra");
+/// A module header on one line, and then the definition of the response pattern.
+const BUILT_IN_TEXT: &str = include_str!("../../../assets/patterns.spectra");
 
+/// The file that defines the response pattern for every specification.
+// RENAME: BUILT_IN_PATTERNS
 pub static BUILT_IN: LazyLock<Arc<File>> = LazyLock::new(|| {
-    parse_file("built-in patterns", BUILT_IN_TEXT)
-        .expect("the built-in patterns parse")
-        .into()
+    let file = parse_file("built-in patterns", BUILT_IN_TEXT);
+    Arc::new(file.expect("the built-in patterns parse"))
 });
+
+/// LTL's "eventually". Spectra has no such operator, so it is parsed as a call.
+const EVENTUALLY: &str = "F";
 
 #[derive(Debug)]
 pub struct Spectra;
 
-fn parse_file(name: &str, text: &str) -> Result<File, Error> {
-    File::new(name, text, parse_document(name, text)?)
-}
-
 impl Syntax for Spectra {
     fn read(&self, name: &str, text: &str, import: Importer) -> Result<Spec, Error> {
         let mut main = parse_file(name, text)?;
+        if main.definition(EVENTUALLY).is_none() {
+            for statement in &mut main.document.statements {
+                if let Some(response) = recognise_response(&statement.formula) {
+                    statement.formula = response;
+                }
+            }
+        }
+
         let mut source = Source {
             name: name.to_owned(),
             text: text.to_owned(),
             ..Source::default()
         };
-        let (mut imports, mut missing_imports) = (Vec::new(), Vec::new());
-        for Name { text: path, .. } in &main.document.imports {
-            match import(path)? {
-                Some(_) if source.imports.contains_key(path) => {}
-                Some(text) => {
-                    imports.push(Arc::new(parse_file(path, &text)?));
-                    source.imports.insert(path.clone(), text);
-                }
-                None => missing_imports.push(path.clone()),
+        let mut imports = Vec::new();
+        let mut missing_imports = Vec::new();
+        for path in main.document.imports.iter().map(|path| &path.text) {
+            let Some(imported_text) = import(path)? else {
+                missing_imports.push(path.clone());
+                continue;
+            };
+            if !source.imports.contains_key(path) {
+                imports.push(Arc::new(parse_file(path, &imported_text)?));
+                source.imports.insert(path.clone(), imported_text);
             }
         }
-        if main.definition("F").is_none() {
-            main.document
-                .statements
-                .iter_mut()
-                .for_each(read_eventually);
-        }
-        Spec::new(
-            &Self,
-            source,
-            Scope {
-                main: main.into(),
-                imports,
-                missing_imports,
-                built_in: BUILT_IN.clone(),
-            },
-        )
+
+        let scope = Scope {
+            main: Arc::new(main),
+            imports,
+            missing_imports,
+            built_in: Arc::clone(&BUILT_IN),
+        };
+        Spec::new(&Self, source, scope)
     }
 
-    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<usize, Vec<Formula>>) -> String {
-        rewritten(spec, changes)
+    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+        rewrite::rewritten(spec, changes)
     }
 }
 
-/// Reads the paper's `G(a -> F b)` and `G(F b)`.
-fn read_eventually(statement: &mut Statement) {
-    let eventually = |expr: &Expr| match &expr.kind {
-        Kind::Call(name, arguments) if name == "F" && arguments.len() == 1 => {
-            Some(arguments[0].clone())
+fn parse_file(name: &str, text: &str) -> Result<File, Error> {
+    File::new(name, text, parse_document(name, text)?)
+}
+
+/// The [`Formula::Response`] that `G(a -> F b)` or `G(F b)` stands for.
+fn recognise_response(formula: &Formula) -> Option<Formula> {
+    let Formula::Plain(Temporal::Trans | Temporal::Always, expr) = formula else {
+        return None;
+    };
+    if let Kind::Binary(Binary::Implies, trigger, consequent) = &expr.kind {
+        let reply = operand_of_eventually(consequent)?;
+        return Some(Formula::Response(Expr::clone(trigger), reply.clone()));
+    }
+    let reply = operand_of_eventually(expr)?;
+    Some(Formula::Response(Expr::boolean(true), reply.clone()))
+}
+
+fn operand_of_eventually(expr: &Expr) -> Option<&Expr> {
+    match &expr.kind {
+        Kind::Call(name, arguments) if name == EVENTUALLY && arguments.len() == 1 => {
+            arguments.first()
         }
         _ => None,
-    };
-    let Formula::Plain(Temporal::Trans | Temporal::Always, expr) = &statement.formula else {
-        return;
-    };
-    let (trigger, reply) = match &expr.kind {
-        Kind::Binary(Binary::Implies, trigger, rest) => (&**trigger, eventually(rest)),
-        _ => (&Expr::new(Kind::Bool(true)), eventually(expr)),
-    };
-    if let Some(reply) = reply {
-        statement.formula = Formula::Response(trigger.clone(), reply);
     }
 }
