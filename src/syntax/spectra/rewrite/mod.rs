@@ -1,0 +1,273 @@
+//! Writes the user's own file with some constraints replaced, as text that the Spectra tool reads.
+//!
+//! The file is edited and not printed afresh, so its layout and comments survive, and each replaced
+//! formula stays as a comment. This file decides what takes a statement's place. `formula` prepares
+//! the new formulas, and `text` makes the edits.
+
+mod formula;
+mod text;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use itertools::Itertools;
+
+use self::formula::{excluding_instances, restore_spelling, with_response_as_pattern};
+use self::text::{Editor, Reason};
+use super::BUILT_IN_TEXT;
+use super::parse::parse_document;
+use crate::spec::ast::*;
+use crate::spec::{Constraint, ConstraintId, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Spec};
+
+/// The file, with each constraint in `changes` replaced by its list of formulas. An empty list
+/// drops the constraint.
+pub fn rewritten(spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+    let constraints = spec.constraints();
+    let mut rewriter = Rewriter::new(spec);
+    let by_statement = spec
+        .constraint_ids()
+        .chunk_by(|&id| constraints[id].statement);
+    for (position, ids) in &by_statement {
+        let instances: Vec<Instance> = ids
+            .map(|id| Instance {
+                constraint: &constraints[id],
+                replacement: changes.get(&id).map(Vec::as_slice),
+            })
+            .collect();
+        rewriter.rewrite_statement(&spec.document().statements[position], &instances);
+    }
+    rewriter.finish()
+}
+
+/// The whole specification printed afresh, without its comments.
+pub fn printed(spec: &Spec) -> String {
+    let text = rewritten(spec, &BTreeMap::new());
+    match parse_document("", &text) {
+        Ok(document) => document.to_string(),
+        Err(_) => text,
+    }
+}
+
+/// `text` with each imported path replaced for which `relocate` gives another.
+pub fn with_import_paths(text: &str, relocate: impl Fn(&str) -> Option<String>) -> String {
+    let Ok(document) = parse_document("", text) else {
+        return text.to_owned();
+    };
+    let mut editor = Editor::new(text);
+    for path in document.imports {
+        if let Some(new_path) = relocate(&path.text) {
+            editor.replace(path.span, format!("\"{new_path}\""));
+        }
+    }
+    editor.finish()
+}
+
+/// One of the constraints that a statement stands for.
+struct Instance<'a> {
+    constraint: &'a Constraint,
+    /// `None` if it is unchanged. Any formula after the first says what must still happen
+    /// eventually, where the first no longer demands it at once.
+    replacement: Option<&'a [Formula]>,
+}
+
+struct Rewriter<'a> {
+    spec: &'a Spec,
+    editor: Editor<'a>,
+    /// The names of statements, old and new.
+    statement_names: BTreeSet<String>,
+    /// The names that whole formulas call, which tell if a built-in pattern has to be appended.
+    called_names: BTreeSet<String>,
+    /// The names of the `define`s that have been added.
+    added_defines: BTreeSet<String>,
+}
+
+impl<'a> Rewriter<'a> {
+    fn new(spec: &'a Spec) -> Self {
+        let statement_names = spec
+            .constraints()
+            .iter()
+            .map(|constraint| constraint.statement_name().to_owned())
+            .collect();
+        Self {
+            spec,
+            editor: Editor::new(&spec.source().text),
+            statement_names,
+            called_names: BTreeSet::new(),
+            added_defines: BTreeSet::new(),
+        }
+    }
+
+    fn rewrite_statement(&mut self, statement: &Statement, instances: &[Instance]) {
+        let replacements: Vec<&[Formula]> = instances
+            .iter()
+            .filter_map(|instance| instance.replacement)
+            .collect();
+        if replacements.is_empty() {
+            self.keep_statement(statement);
+            return;
+        }
+        for formula in replacements.iter().copied().flatten() {
+            for expr in formula.expressions() {
+                self.add_defines(expr, statement);
+            }
+        }
+        let first = instances[0].constraint;
+        if first.is_instance() {
+            self.replace_instances(statement, instances);
+        } else {
+            self.replace_whole(statement, first, replacements[0]);
+        }
+    }
+
+    /// An unchanged statement is edited only if it is a response, which Spectra cannot read.
+    fn keep_statement(&mut self, statement: &Statement) {
+        let formula = self.prepare(&statement.formula);
+        if let Formula::Response(..) = statement.formula {
+            self.editor
+                .replace_formula(statement, &formula, Reason::Translated);
+        }
+    }
+
+    /// The first formula takes the old one's place, and each other gets a statement of its own.
+    fn replace_whole(
+        &mut self,
+        statement: &Statement,
+        constraint: &Constraint,
+        formulas: &[Formula],
+    ) {
+        let mut in_place = None;
+        let mut added = Vec::new();
+        for (position, formula) in formulas.iter().enumerate() {
+            let mut formula = self.prepare(formula);
+            if let Formula::Plain(_, body) = &mut formula {
+                restore_spelling(self.spec, body, &statement.formula_span);
+            }
+            if position == 0 {
+                in_place = Some(formula);
+            } else {
+                added.push(self.new_statement(statement, constraint, formula, position));
+            }
+        }
+        self.write_replacement(statement, in_place, &added);
+    }
+
+    /// Each changed instance gets statements of its own. The old statement stays for the others, if
+    /// a guard can exclude the changed ones. Otherwise every instance is written out.
+    fn replace_instances(&mut self, statement: &Statement, instances: &[Instance]) {
+        let changed: Vec<&Constraint> = instances
+            .iter()
+            .filter(|instance| instance.replacement.is_some())
+            .map(|instance| instance.constraint)
+            .collect();
+        let guarded = excluding_instances(self.spec, statement, &changed);
+        let mut added = Vec::new();
+        for instance in instances {
+            let formulas = match instance.replacement {
+                Some(formulas) => formulas,
+                None if guarded.is_some() => continue,
+                None => std::slice::from_ref(&instance.constraint.formula),
+            };
+            for (position, formula) in formulas.iter().enumerate() {
+                let formula = self.prepare(formula);
+                added.push(self.new_statement(statement, instance.constraint, formula, position));
+            }
+        }
+        self.write_replacement(statement, guarded, &added);
+    }
+
+    fn write_replacement(
+        &mut self,
+        statement: &Statement,
+        in_place: Option<Formula>,
+        added: &[Statement],
+    ) {
+        match in_place {
+            Some(formula) => self
+                .editor
+                .replace_formula(statement, &formula, Reason::Changed),
+            None if added.is_empty() => self.editor.comment_out(statement, Reason::Dropped),
+            None => self.editor.comment_out(statement, Reason::Changed),
+        }
+        self.editor.insert_statements_after(statement, added);
+    }
+
+    /// Puts `formula` in a form that Spectra reads, and notes the pattern that it then needs.
+    fn prepare(&mut self, formula: &Formula) -> Formula {
+        let formula = with_response_as_pattern(self.spec, formula);
+        if let Some(name) = formula.pattern() {
+            self.called_names.insert(name.to_owned());
+        }
+        formula
+    }
+
+    /// Adds a `define` above `statement` for each named condition in `expr` that has none yet.
+    fn add_defines(&mut self, expr: &Expr, statement: &Statement) {
+        for part in expr.walk() {
+            let Kind::Defined(name, body) = &part.kind else {
+                continue;
+            };
+            let is_new = self.added_defines.insert(name.clone());
+            if is_new {
+                self.add_defines(body, statement);
+                let define = format!("define {name} := {body};\n\n");
+                self.editor.insert_above(statement, define);
+            }
+        }
+    }
+
+    /// A statement for the formula at `position` among those that replace `constraint`. It has a
+    /// label, a name in a comment or no name, as `original` has.
+    fn new_statement(
+        &mut self,
+        original: &Statement,
+        constraint: &Constraint,
+        formula: Formula,
+        position: usize,
+    ) -> Statement {
+        let mut stem = constraint.name.replace(['[', '#'], "_").replace(']', "");
+        if position > 0 {
+            stem += "_eventually";
+        }
+        let name = self.reserve_name(&stem);
+        let mut statement = Statement::new(original.side, formula);
+        if original.label.is_some() {
+            statement.label = Some(Name::generated(name.clone()));
+        }
+        if original.comment_name.is_some() {
+            statement.comment_name = Some(name);
+        }
+        statement
+    }
+
+    /// Takes the first of `stem`, `stem_2`, `stem_3` and so on that is free.
+    fn reserve_name(&mut self, stem: &str) -> String {
+        let mut name = stem.to_owned();
+        let mut number = 1;
+        while self.spec.declares(&name) || self.statement_names.contains(&name) {
+            number += 1;
+            name = format!("{stem}_{number}");
+        }
+        self.statement_names.insert(name.clone());
+        name
+    }
+
+    /// Adds what else Spectra needs: a header, respellings, and the built-in patterns in use.
+    fn finish(mut self) -> String {
+        let document = self.spec.document();
+        if document.module.is_none() {
+            self.editor
+                .insert_header(&document.imports, "module Unnamed\n");
+        }
+        self.editor.add_respellings(&document.respellings);
+        let mut text = self.editor.finish();
+        if !text.ends_with('\n') {
+            text.push('\n');
+        }
+        for name in [RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN] {
+            if self.called_names.contains(name) && !self.spec.declares(name) {
+                let (_header, definition) = BUILT_IN_TEXT.split_once('\n').unwrap_or_default();
+                text += &definition.replace(RESPONSE_PATTERN, name);
+            }
+        }
+        text
+    }
+}
