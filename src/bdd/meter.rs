@@ -75,12 +75,6 @@ impl Manager {
         self.meter().work_limit.set(limit);
     }
 
-    #[deprecated(note = "use `try_within`, whose `Metered` has `result` and `cost`")]
-    pub fn trial<T>(&self, steps: u64, work: impl FnOnce() -> T) -> Option<(T, u64)> {
-        let metered = self.try_within(steps, work)?;
-        Some((metered.result, metered.cost))
-    }
-
     /// Runs `work` with no reordering, and abandons it after `steps` steps. Limits are checked only
     /// at intervals, so work that succeeds may have cost somewhat more.
     pub fn try_within<T>(&self, steps: u64, work: impl FnOnce() -> T) -> Option<Metered<T>> {

@@ -94,16 +94,6 @@ impl Set {
         self.manager().apply(Request::Shift(Time::Now), self, self)
     }
 
-    #[deprecated(note = "use `fold_diagram(if_false, if_true, join, negate)`")]
-    pub fn fold<T: Copy>(
-        &self,
-        [if_false, if_true]: [T; 2],
-        join: impl FnMut(Var, T, T) -> T,
-        negate: impl Fn(T) -> T,
-    ) -> T {
-        self.fold_diagram(if_false, if_true, join, negate)
-    }
-
     /// Computes a value from the bottom of the diagram up, visiting each node once.
     ///
     /// `join` gets a node's variable and the values for where it is false and where it is true.

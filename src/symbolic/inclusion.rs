@@ -87,16 +87,6 @@ impl FormulaStore {
             .min_by_key(|found| RunSize::of(&found.run))
     }
 
-    #[deprecated(note = "use `distinguishing_run`, with fields `run` and `broken`")]
-    pub fn distinguish(
-        &mut self,
-        strong: &[FormulaId],
-        weak: &[FormulaId],
-    ) -> Option<(Trace, usize)> {
-        let found = self.distinguishing_run(strong, weak)?;
-        Some((found.run, found.broken))
-    }
-
     /// Continues `prefix`, a finite run of `strong`, by as few steps as it takes to break one of
     /// `weak`.
     // RENAME: continue_to_violation

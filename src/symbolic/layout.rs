@@ -54,15 +54,6 @@ impl Layout {
         self.bits_of(Side::Guarantee)
     }
 
-    #[deprecated(note = "use `env_bits()`, `sys_bits()` or `bits_of(side)`")]
-    pub fn bits(&self, inputs: bool) -> impl Iterator<Item = Bit> {
-        self.bits_of(if inputs {
-            Side::Assumption
-        } else {
-            Side::Guarantee
-        })
-    }
-
     pub fn all_bits(&self) -> impl Iterator<Item = Bit> {
         self.env_bits().chain(self.sys_bits())
     }

@@ -229,14 +229,6 @@ impl FormulaStore {
         wires
     }
 
-    #[deprecated(
-        note = "use `variables_read`, with fields `now` and `next`; `.concat()` is `.now_then_next()`"
-    )]
-    pub fn window(&self, id: FormulaId) -> [Vec<VariableId>; 2] {
-        let read = self.variables_read(id);
-        [read.now, read.next]
-    }
-
     /// The declared variables that any of `ids` reads, in ascending order.
     pub fn variables_of(&self, ids: &[FormulaId]) -> Vec<VariableId> {
         let variables: BTreeSet<VariableId> = ids
