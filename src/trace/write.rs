@@ -45,12 +45,12 @@ mod tests {
 
     #[test]
     fn ordinary_names_and_values_are_not_quoted() {
-        let spec = "module M  env boolean[1] req;  env Int(-1..2) level;  sys {STOP, GO} motion;";
+        let spec = "module M  env boolean[1] req;  env Int(1..4) level;  sys {STOP, GO} motion;";
         let steps = [vec![1, 0, 0], vec![UNKNOWN, 3, 1]];
         assert_round_trip(
             spec,
             Trace::of_steps("lasso", &steps, Some(1)),
-            "req[0],level,motion\ntrue,-1,STOP\n#loop\n?,2,GO\n",
+            "req[0],level,motion\ntrue,1,STOP\n#loop\n?,4,GO\n",
         );
     }
 
