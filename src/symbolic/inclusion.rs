@@ -189,10 +189,19 @@ impl FormulaStore {
         if resume_from.is_none() && bad_starts.intersects(&search.start) {
             return Some(search.violation(vec![bad_starts], Ending::InTarget));
         }
+
         let allowed_steps = self.manager.all(&safety.steps);
-        if let Some(violation) = search.forbidden_step(&allowed_steps) {
-            return Some(violation);
+        let bad_steps = search.live.primed() - &allowed_steps;
+        if let Some(rings) = search.rings_to(search.language.sources(&bad_steps)) {
+            let reads_next_state = allowed_steps.support().iter().any(|&var| is_next(var));
+            let ending = if reads_next_state {
+                Ending::Step(bad_steps)
+            } else {
+                Ending::InTarget
+            };
+            return Some(search.violation(rings, ending));
         }
+
         let goals = self.goals_of(weak);
         goals.iter().find_map(|goal| search.avoided_goal(goal))
     }
@@ -206,19 +215,6 @@ struct BackwardSearch {
 }
 
 impl BackwardSearch {
-    /// A run that takes a step outside `allowed`.
-    fn forbidden_step(&self, allowed: &Set) -> Option<Violation> {
-        let bad_steps = self.live.primed() - allowed;
-        let rings = self.rings_to(self.language.sources(&bad_steps))?;
-        let reads_next_state = allowed.support().iter().any(|&var| is_next(var));
-        let ending = if reads_next_state {
-            Ending::Step(bad_steps)
-        } else {
-            Ending::InTarget
-        };
-        Some(self.violation(rings, ending))
-    }
-
     /// A run that from some point on never meets `goal`.
     fn avoided_goal(&self, goal: &Set) -> Option<Violation> {
         let avoiding = self.language.live_within(&self.live - goal);

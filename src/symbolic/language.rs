@@ -157,8 +157,8 @@ impl FormulaStore {
         let can_step = viable_step.exists(&own_next);
         SplitRules {
             total: Safety {
-                initial: vec![&viable_initial | !&can_start],
-                steps: vec![&viable_step | !&can_step],
+                initial: vec![&viable_initial | &!&can_start],
+                steps: vec![&viable_step | &!&can_step],
             },
             not_stuck: Safety {
                 initial: vec![can_start],
