@@ -23,7 +23,7 @@ fn rule_against_dooming(game: &Game, assumptions: &Language) -> Option<Rule> {
     let env_live_states = assumptions.live();
     let live_starts = env_live_states & &assumptions.initial;
     let enters_live = env_live_states.primed();
-    let fair_starts = &live_starts | !sys_init.and_exists(&live_starts, sys_vars);
+    let fair_starts = &live_starts | !&sys_init.and_exists(&live_starts, sys_vars);
     let can_stay_live = game.with_some_reply(&enters_live);
     let can_doom = game.with_some_reply(&!&enters_live);
     let forbids_nothing = sys_init.is_subset(&fair_starts)
@@ -36,7 +36,7 @@ fn rule_against_dooming(game: &Game, assumptions: &Language) -> Option<Rule> {
     Some(Rule {
         origin: RuleOrigin::FairPlay,
         initial: vec![fair_starts],
-        step: vec![enters_live | !can_stay_live],
+        step: vec![&enters_live | !&can_stay_live],
     })
 }
 

@@ -192,7 +192,7 @@ pub fn y_fixed_point_given(
             continue;
         }
         for env_goal in env_goals_in_turn.by_ref().take(env_goals.len()) {
-            let first_x = &y | ((z - env_goal) & &cpre_z);
+            let first_x = first_x_iterate(&y, env_goal, z, &cpre_z);
             let x = x_fixed_point(cpre, &y, env_goal, first_x);
             if x != y {
                 y = x;
@@ -218,11 +218,18 @@ fn x_fixed_point(cpre: &mut CpreEvaluator, y: &Set, env_goal: &Set, mut x: Set) 
     x
 }
 
+/// An upper bound on the X fixed point: one round from `z`, whose predecessor is known already.
+fn first_x_iterate(y: &Set, env_goal: &Set, z: &Set, cpre_z: &Set) -> Set {
+    let goal_unmet = z - env_goal;
+    y | (&goal_unmet & cpre_z)
+}
+
 /// One round of the X fixed point:
 ///
 /// ```text
 /// Y ∨ (X ∧ ¬env_goal ∧ cpre X)
 /// ```
 pub fn next_x_iterate(cpre: &mut CpreEvaluator, y: &Set, env_goal: &Set, x: &Set) -> Set {
-    y | ((x - env_goal) & cpre.controllable_predecessor(x))
+    let goal_unmet = x - env_goal;
+    y | (&goal_unmet & cpre.controllable_predecessor(x))
 }

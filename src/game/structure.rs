@@ -42,7 +42,8 @@ impl GameStructure {
     /// if there are none for its winning region.
     pub(super) fn lost_starts(&self, winning: &Set) -> Set {
         if self.from_every_start {
-            let may_start_outside = self.sys_init.and_exists(&!winning, &self.sys_vars);
+            let losing = !winning;
+            let may_start_outside = self.sys_init.and_exists(&losing, &self.sys_vars);
             &self.env_init & may_start_outside
         } else {
             let can_start_inside = self.sys_init.and_exists(winning, &self.sys_vars);

@@ -137,7 +137,8 @@ impl TransitionRelation {
         let answerable = self
             .sys_choices
             .product_with(&target.primed(), &mut on_partial);
-        let env_escapes = self.env_moves.product_with(&!&answerable, on_partial);
+        let unanswerable = !&answerable;
+        let env_escapes = self.env_moves.product_with(&unanswerable, on_partial);
         !(env_escapes | &self.sys_deadlocks)
     }
 }

@@ -125,8 +125,9 @@ fn prefer<'a>(replies: &Set, tiers: impl IntoIterator<Item = &'a Set>, outputs: 
     for tier in tiers {
         let in_tier = &undecided & tier;
         let decided = in_tier.exists(outputs);
-        undecided -= &decided;
+        let still_undecided = &undecided - &decided;
         preferred |= &in_tier;
+        undecided = still_undecided;
     }
     preferred
 }
