@@ -166,22 +166,3 @@ impl Narrowing<'_> {
         excuse
     }
 }
-
-#[deprecated(note = "use `NarrowestExcuses`")]
-pub struct Excused {
-    pub candidate: Candidate,
-    pub too_narrow: Vec<(ConstraintId, Candidate)>,
-}
-
-#[deprecated(note = "use `Oracle::narrowest_excuses`")]
-#[allow(deprecated)]
-pub fn narrowest(oracle: &mut Oracle, family: &Candidate) -> Excused {
-    let narrowest = oracle.narrowest_excuses(family);
-    let too_narrow = narrowest.too_narrow.into_iter();
-    Excused {
-        candidate: narrowest.candidate,
-        too_narrow: too_narrow
-            .map(|refuted| (refuted.guarantee, refuted.candidate))
-            .collect(),
-    }
-}

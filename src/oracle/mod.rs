@@ -15,8 +15,6 @@ mod screen;
 mod verdicts;
 
 pub use self::cores::Core;
-#[allow(deprecated)]
-pub use self::excuses::{Excused, narrowest};
-pub use self::excuses::{NarrowestExcuses, RefutedExcuse, widest};
+pub use self::excuses::{RefutedExcuse, widest};
 pub use self::fair_play::RequiredFairness;
 pub use self::verdicts::Oracle;

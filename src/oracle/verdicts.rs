@@ -218,28 +218,4 @@ impl Oracle {
             is_warm_started: warm_start.is_some(),
         }
     }
-
-    #[deprecated(note = "use `solve` for false, or `solve_for_play` for true")]
-    pub fn solved(&mut self, candidate: &Candidate, wants_play: bool) -> Rc<Solved> {
-        if wants_play {
-            self.solve_for_play(candidate)
-        } else {
-            self.solve(candidate)
-        }
-    }
-
-    #[deprecated(note = "use `is_known_realisable` or `is_known_unrealisable`")]
-    pub fn inferred(&mut self, candidate: &Candidate) -> Option<bool> {
-        Some(self.infer(candidate)? == Verdict::Realisable)
-    }
-
-    #[deprecated(note = "use `learn_unrealisable`")]
-    pub fn learn(&mut self, candidate: &Candidate, is_realisable: bool) {
-        let verdict = if is_realisable {
-            Verdict::Realisable
-        } else {
-            Verdict::Unrealisable
-        };
-        self.learn_verdict(candidate, verdict);
-    }
 }

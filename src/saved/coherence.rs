@@ -250,7 +250,7 @@ impl Checker<'_> {
             && violation.last_step.is_none_or(|step| step < length)
             && violation.repeats < length
             && violation
-                .cells_read()
+                .cells
                 .iter()
                 .all(|cell| cell.step < length && self.is_variable(cell.variable))
     }

@@ -37,8 +37,8 @@ pub struct Violation {
     /// The first step after which the formula cannot hold. It is `None` if the formula breaks only
     /// because the loop repeats for ever.
     pub step: Option<usize>,
-    #[deprecated(note = "use `cells_read()`, whose items have the fields `step` and `variable`")]
-    pub cells: Vec<(usize, VariableId)>,
+    /// The observed cells that the formula reads where it first breaks.
+    pub cells: Vec<CellPosition>,
     /// How often it breaks again in this trace.
     pub repeats: usize,
     /// The step of the last repeat, if there is one.
@@ -46,13 +46,9 @@ pub struct Violation {
 }
 
 impl Violation {
-    /// The observed cells that the formula reads where it first breaks.
-    #[allow(deprecated)]
+    #[deprecated(note = "use the field `cells`")]
     pub fn cells_read(&self) -> Vec<CellPosition> {
-        self.cells
-            .iter()
-            .map(|&(step, variable)| CellPosition { step, variable })
-            .collect()
+        self.cells.clone()
     }
 }
 
@@ -128,7 +124,6 @@ struct FoundViolation {
 }
 
 /// How the problem's trace at `trace_position` breaks `constraint`, if it does.
-#[allow(deprecated)]
 fn find_violation(
     weakener: &mut Weakener,
     constraint: ConstraintId,
@@ -166,10 +161,7 @@ fn find_violation(
         constraint,
         trace: trace_position,
         step: ruled_out_at.or(violating_steps.first().copied().map(seen_at)),
-        cells: cells
-            .iter()
-            .map(|cell| (cell.step, cell.variable))
-            .collect(),
+        cells,
         repeats: repeats.len(),
         last_step: repeats.last().copied().map(seen_at),
     };

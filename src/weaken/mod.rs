@@ -57,5 +57,5 @@ pub use self::options::{Form, Method, Options, Profile};
 pub use self::problem::Problem;
 pub use self::shape::{Mode, Shape};
 pub use self::signature::{ConstraintSet, Signature};
-pub use self::weakener::{CandidateFormula, Weakener};
+pub use self::weakener::Weakener;
 pub use self::wording::Wording;

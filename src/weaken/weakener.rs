@@ -131,27 +131,6 @@ impl Weakener {
         formulas
     }
 
-    #[deprecated(note = "use `formulas_of`, whose items have the fields `constraint` and `id`")]
-    pub fn formulas(&mut self, candidate: &Candidate) -> Vec<(ConstraintId, FormulaId)> {
-        let formulas = self.formulas_of(candidate).into_iter();
-        formulas
-            .map(|formula| (formula.constraint, formula.id))
-            .collect()
-    }
-
-    #[deprecated(note = "use `ids_of_clauses`")]
-    pub fn render(
-        &mut self,
-        constraint: ConstraintId,
-        clauses: &[GuardedClause],
-    ) -> Vec<(Formula, FormulaId)> {
-        let lowered = self.lower_clauses(constraint, clauses);
-        lowered
-            .iter()
-            .map(|lowered| (lowered.formula.clone(), lowered.id))
-            .collect()
-    }
-
     /// The ids of [`Self::formulas_of`].
     // RENAME: formula_ids
     pub fn ids(&mut self, candidate: &Candidate) -> Vec<FormulaId> {

@@ -5,7 +5,7 @@ use crate::base::Id;
 use crate::saved::coherence::Incoherent;
 use crate::saved::stored;
 use crate::spec::{ConstraintId, VariableId};
-use crate::weaken::{Diagnosis, LikelyCause, Violation};
+use crate::weaken::{CellPosition, Diagnosis, LikelyCause, Violation};
 
 impl From<&Diagnosis> for stored::Diagnosis {
     fn from(diagnosis: &Diagnosis) -> Self {
@@ -33,7 +33,7 @@ impl TryFrom<stored::Diagnosis> for Diagnosis {
 
 impl From<&Violation> for stored::Violation {
     fn from(violation: &Violation) -> Self {
-        let cells = violation.cells_read().into_iter();
+        let cells = violation.cells.iter();
         Self {
             constraint: violation.constraint.index(),
             trace: violation.trace,
@@ -52,7 +52,10 @@ impl From<stored::Violation> for Violation {
         let cells = violation
             .cells
             .into_iter()
-            .map(|(step, variable)| (step, VariableId::new(variable)));
+            .map(|(step, variable)| CellPosition {
+                step,
+                variable: VariableId::new(variable),
+            });
         Self {
             constraint: ConstraintId::new(violation.constraint),
             trace: violation.trace,
