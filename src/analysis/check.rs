@@ -48,16 +48,7 @@ pub struct Explanation {
 }
 
 impl Checker {
-    #[deprecated(note = "use `Checker::with_effort`")]
-    pub fn new(problem: Arc<Problem>, budget: Budget, is_thorough: bool) -> Self {
-        let effort = if is_thorough {
-            Effort::Thorough
-        } else {
-            Effort::Bounded
-        };
-        Self::with_effort(problem, budget, effort)
-    }
-
+    // RENAME: new
     pub fn with_effort(problem: Arc<Problem>, budget: Budget, effort: Effort) -> Self {
         Self {
             oracle: Oracle::for_problem(problem, budget),

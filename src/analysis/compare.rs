@@ -30,8 +30,6 @@ pub struct Comparison {
     pub guarantees: Difference,
     /// The variables of both specifications, which the runs are over.
     pub variables: Vec<Variable>,
-    #[deprecated(note = "use `assumptions`, `guarantees` or `on(side)`")]
-    pub witnesses: [[Option<Witness>; 2]; 2],
 }
 
 /// A specification that has been added to a store.
@@ -57,7 +55,6 @@ pub fn compare(first: &Spec, second: &Spec, budget: Budget) -> Result<Comparison
 }
 
 impl Comparison {
-    #[allow(deprecated)]
     pub(super) fn new(store: &mut FormulaStore, first: CompiledSpec, second: CompiledSpec) -> Self {
         let assumptions = Difference::new(store, Side::Assumption, first, second);
         let guarantees = Difference::new(store, Side::Guarantee, first, second);
@@ -67,8 +64,6 @@ impl Comparison {
             .map(|encoded| encoded.variable.clone())
             .collect();
         Self {
-            witnesses: [&assumptions, &guarantees]
-                .map(|side| [side.only_first.clone(), side.only_second.clone()]),
             assumptions,
             guarantees,
             variables,
@@ -88,11 +83,6 @@ impl Comparison {
             assumptions: self.assumptions.strength(),
             guarantees: self.guarantees.strength(),
         }
-    }
-
-    #[deprecated(note = "use `strengths`")]
-    pub fn sides(&self) -> [Strength; 2] {
-        self.strengths().into()
     }
 }
 

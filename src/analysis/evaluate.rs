@@ -46,12 +46,6 @@ pub struct Matchup {
     pub original_against_learned: Strengths,
     #[serde(rename = "learned_to_trivial")]
     pub learned_against_trivial: Strengths,
-    #[serde(skip)]
-    #[deprecated(note = "use `original_against_learned`")]
-    pub original_to_learned: [Strength; 2],
-    #[serde(skip)]
-    #[deprecated(note = "use `learned_against_trivial`")]
-    pub learned_to_trivial: [Strength; 2],
     /// `Stronger` if the learned one is preferred.
     pub preference: Strength,
 }
@@ -109,7 +103,6 @@ pub fn evaluate(search: &mut SearchMachine) -> Evaluation {
 }
 
 /// `learned` and `trivial` are positions among the items of `order`.
-#[allow(deprecated)]
 fn matchup(order: &Order, learned: &[usize], trivial: usize, dropped: &[ConstraintId]) -> Matchup {
     let best = learned
         .iter()
@@ -126,8 +119,6 @@ fn matchup(order: &Order, learned: &[usize], trivial: usize, dropped: &[Constrai
         solution: best.map(|best| order.items[best].clone()),
         original_against_learned,
         learned_against_trivial,
-        original_to_learned: original_against_learned.into(),
-        learned_to_trivial: learned_against_trivial.into(),
         preference: learned_against_trivial.preference(),
     }
 }

@@ -25,6 +25,6 @@ pub use self::inspect::{explain, start_walk, states_where, witness};
 pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
 pub use self::replay::{Lapse, Replay, replay};
 pub use self::scenario::{judge, question};
-pub use self::strength::{Strength, Strengths};
+pub use self::strength::Strength;
 pub use self::stress::{Breakage, Harm, Stress, Stressor};
-pub use self::verify::{AdaptationConditions, RuledOutTrace, Verification, verify};
+pub use self::verify::{Verification, verify};

@@ -40,15 +40,6 @@ impl Strength {
         matches!(self, Self::Equivalent | Self::Weaker)
     }
 
-    #[deprecated(note = "use `Strengths::preference`")]
-    pub fn combined([assumptions, guarantees]: [Self; 2]) -> Self {
-        Strengths {
-            assumptions,
-            guarantees,
-        }
-        .preference()
-    }
-
     pub fn word(self) -> String {
         format!("{self:?}").to_lowercase()
     }

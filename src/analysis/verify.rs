@@ -18,8 +18,6 @@ use crate::weaken::{Options, Problem};
 pub struct Verification {
     /// The first trace that the solution's assumptions rule out.
     pub first_ruled_out: Option<RuledOutTrace>,
-    #[deprecated(note = "use `first_ruled_out`")]
-    pub ruled_out: Option<(usize, usize)>,
     /// The original against the solution.
     pub comparison: Comparison,
     /// A play that defeats the solution, if it is unrealisable.
@@ -70,17 +68,6 @@ impl Verification {
             is_realisable: self.defeat.is_none(),
         }
     }
-
-    #[deprecated(note = "use `adaptation_conditions`")]
-    pub fn conditions(&self) -> [bool; 4] {
-        let conditions = self.adaptation_conditions();
-        [
-            conditions.admits_traces,
-            conditions.has_strictly_weaker_assumptions,
-            conditions.has_no_stronger_guarantees,
-            conditions.is_realisable,
-        ]
-    }
 }
 
 /// What solving the game of the solution shows.
@@ -92,7 +79,6 @@ struct GameFindings {
 }
 
 /// Sets `solution` against the original `spec`. It fails if they declare different variables.
-#[allow(deprecated)]
 pub fn verify(
     spec: &Spec,
     traces: &[Trace],
@@ -121,7 +107,6 @@ pub fn verify(
     let original_fouls = findings.foul.is_some() && needs_foul(&mut oracle, original);
     Ok(Verification {
         first_ruled_out,
-        ruled_out: first_ruled_out.map(|found| (found.trace, found.step)),
         comparison,
         defeat: findings.counter_play,
         foul: findings.foul,

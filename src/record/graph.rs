@@ -261,24 +261,6 @@ impl Record {
         self.links_into(child).first().map(|link| link.parent)
     }
 
-    #[deprecated(note = "use `links_from` or `child_ids`")]
-    pub fn children(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
-        let links = self.links_from(id);
-        links.iter().map(|link| (link.child, link.edge)).collect()
-    }
-
-    #[deprecated(note = "use `links_into`, `parent_ids` or `first_parent`")]
-    pub fn parents(&self, id: NodeId) -> Vec<(NodeId, &Edge)> {
-        let links = self.links_into(id);
-        links.iter().map(|link| (link.parent, link.edge)).collect()
-    }
-
-    #[deprecated(note = "use `links`")]
-    pub fn edges(&self) -> impl Iterator<Item = (NodeId, NodeId, &Edge)> {
-        self.links()
-            .map(|link| (link.parent, link.child, link.edge))
-    }
-
     pub fn core_of(&self, id: NodeId) -> Option<&Core> {
         let position = self.node(id).core?;
         Some(&self.cores[position].core)

@@ -17,7 +17,7 @@ mod view;
 pub use self::decisions::{Answer, Decisions, History, Scenario};
 pub use self::event::{Event, Redundancy, Rejection, Title};
 pub use self::exploration::Exploration;
-pub use self::graph::{Adaptation, Edge, Family, KnownCore, Link, Node, Record, Task};
+pub use self::graph::{Adaptation, Edge, Family, KnownCore, Node, Record, Task};
 pub use self::ids::{NodeId, ROOT};
 pub use self::ranking::RankedFamily;
 pub use self::view::{Completion, SearchView, Status};

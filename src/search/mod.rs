@@ -16,17 +16,3 @@ mod strategy;
 mod tests;
 
 pub use self::machine::{Expansion, SearchMachine};
-
-#[deprecated(note = "use `SearchMachine`")]
-pub type Search = SearchMachine;
-#[deprecated(note = "use `Expansion`")]
-pub type Step = Expansion;
-
-#[deprecated(note = "use `SearchMachine::adopt_solution`")]
-pub fn enter_outside(
-    search: &mut SearchMachine,
-    near: crate::record::NodeId,
-    candidate: crate::weaken::Candidate,
-) -> Option<crate::record::NodeId> {
-    search.adopt_solution(near, candidate)
-}
