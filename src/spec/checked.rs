@@ -31,14 +31,13 @@ pub struct Source {
 /// A GR(1) specification in Spectra or a format of slugs, parsed and checked.
 #[derive(Clone, Debug)]
 pub struct Spec {
-    #[deprecated(note = "use `spec.show(formula)`")]
-    pub(crate) syntax: &'static dyn Syntax,
-    #[deprecated(note = "use `spec.document()` or `spec.definition(name)`")]
-    pub(crate) scope: Arc<Scope>,
+    pub(super) syntax: &'static dyn Syntax,
+    pub(super) scope: Arc<Scope>,
     source: Arc<Source>,
     constraints: Arc<[Constraint]>,
     variables: Arc<[Variable]>,
-    lowered: Arc<(Circuit, Vec<Meaning>)>,
+    circuit: Arc<Circuit>,
+    meanings: Arc<[Meaning]>,
     /// The purpose of each constraint, worked out when one is first asked for.
     purposes: Arc<OnceLock<Vec<Purpose>>>,
 }
@@ -67,7 +66,8 @@ impl Spec {
             source: Arc::new(source),
             constraints: unrolled.constraints.into(),
             variables,
-            lowered: Arc::new((circuit, unrolled.meanings)),
+            circuit: Arc::new(circuit),
+            meanings: unrolled.meanings.into(),
             purposes: Arc::default(),
         })
     }
@@ -81,9 +81,9 @@ impl Spec {
         }
         let sys_init: Vec<Wire> = self
             .side(Side::Guarantee)
-            .map(|guarantee| self.meanings()[guarantee].initial)
+            .map(|guarantee| self.meanings[guarantee].initial)
             .collect();
-        let circuit = &mut Arc::make_mut(&mut self.lowered).0;
+        let circuit = Arc::make_mut(&mut self.circuit);
         circuit.every_start = Some(circuit.all(sys_init));
         Arc::make_mut(&mut self.source).from_every_start = true;
         Ok(self)
@@ -232,17 +232,12 @@ impl Spec {
 impl Spec {
     /// A circuit that holds this specification alone.
     pub(crate) fn circuit(&self) -> &Circuit {
-        &self.lowered.0
+        &self.circuit
     }
 
     /// The meaning of each constraint in [`Self::circuit`], indexed by [`ConstraintId`].
     pub(crate) fn meanings(&self) -> &[Meaning] {
-        &self.lowered.1
-    }
-
-    #[deprecated(note = "use `circuit()` and `meanings()`")]
-    pub(crate) fn lowered(&self) -> &(Circuit, Vec<Meaning>) {
-        &self.lowered
+        &self.meanings
     }
 
     /// Adds this specification to a circuit, and gives its constraints' meanings there. Variables

@@ -39,15 +39,6 @@ impl Formula {
             Self::Existential(text) => format!("`{text}` stays possible (not enforced)."),
         }
     }
-
-    #[deprecated(note = "use `to_sentence(PatternKind::..)`")]
-    pub fn in_english(&self, is_response: bool) -> String {
-        if is_response {
-            self.to_sentence(PatternKind::Response)
-        } else {
-            self.to_sentence(PatternKind::Other)
-        }
-    }
 }
 
 impl Expr {

@@ -48,12 +48,6 @@ impl Spec {
         let spec = Self::new(self.syntax, Source::default(), scope).ok()?;
         Some(PatternProbe { spec, inputs })
     }
-
-    #[deprecated(note = "use `pattern_probe` and `PatternProbe::instance`")]
-    pub(crate) fn probe(&self, name: &str, input_count: usize) -> Option<(Self, Vec<Expr>)> {
-        let probe = self.pattern_probe(name, input_count)?;
-        Some((probe.spec, probe.inputs))
-    }
 }
 
 fn boolean_input() -> Definition {

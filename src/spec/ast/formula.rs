@@ -108,11 +108,6 @@ impl Formula {
         }
     }
 
-    #[deprecated(note = "use `as_response`")]
-    pub fn response(&self) -> Option<[&Expr; 2]> {
-        self.as_response().map(|parts| [parts.trigger, parts.reply])
-    }
-
     /// Whether the formula has the form of a pattern instance: a call, or a response.
     pub fn is_instance(&self) -> bool {
         self.as_call().is_some() || matches!(self, Self::Response(..))

@@ -272,11 +272,6 @@ impl Circuit {
         self.cone_until(roots, |_| false)
     }
 
-    #[deprecated(note = "use `cone_of_influence(roots)`")]
-    pub fn cone(&self, roots: &[Wire], done: impl Fn(GateId) -> bool) -> Vec<GateId> {
-        self.cone_until(roots, done)
-    }
-
     /// The cone of influence, without the gates that are done, and without looking below them.
     fn cone_until(&self, roots: &[Wire], is_done: impl Fn(GateId) -> bool) -> Vec<GateId> {
         let mut seen = FxHashSet::default();
