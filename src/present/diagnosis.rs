@@ -109,7 +109,7 @@ fn values_read(problem: &Problem, violation: &Violation) -> String {
     let variables = problem.spec.variables();
     let trace = &problem.traces[violation.trace];
     let mut steps = Vec::new();
-    for cells in violation.cells_read().chunk_by(|a, b| a.step == b.step) {
+    for cells in violation.cells.chunk_by(|a, b| a.step == b.step) {
         let time = cells[0].step;
         let values = trace.step(time);
         let mut words = cells

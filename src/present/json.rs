@@ -100,7 +100,7 @@ fn violation(problem: &Problem, violation: &Violation) -> Value {
     let constraint = &problem.spec.constraints()[violation.constraint];
     let trace = &problem.traces[violation.trace];
     let mut values = Vec::new();
-    for CellPosition { step, variable: id } in violation.cells_read() {
+    for &CellPosition { step, variable: id } in &violation.cells {
         let variable = &problem.spec.variables()[id];
         values.push(json!({
             "step": trace.number(step),

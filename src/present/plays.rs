@@ -27,12 +27,6 @@ pub struct AimsInWords {
 }
 
 impl Aims {
-    #[deprecated(note = "use `describe`")]
-    pub fn in_words(&self) -> [String; 2] {
-        let aims = self.describe();
-        [aims.environment, aims.system]
-    }
-
     pub fn describe(&self) -> AimsInWords {
         let environment = match self {
             Self::Routine | Self::Seek(_) => "stay within the assumptions".to_owned(),

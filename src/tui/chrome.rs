@@ -100,16 +100,6 @@ pub enum KeyOrder {
     SearchControlsFirst,
 }
 
-#[deprecated(note = "use `draw_key_bar`")]
-pub fn draw_keys(canvas: &mut Canvas, area: Rect, scopes: &[Scope], drives: bool) {
-    let order = if drives {
-        KeyOrder::SearchControlsFirst
-    } else {
-        KeyOrder::InnermostScopeFirst
-    };
-    draw_key_bar(canvas, area, scopes, order);
-}
-
 /// Draws the keys of `scopes` that there is room for. Those for help and quitting always show.
 pub fn draw_key_bar(canvas: &mut Canvas, area: Rect, scopes: &[Scope], order: KeyOrder) {
     let (permanent, mut optional): (Vec<_>, Vec<_>) = keys::bar(scopes)

@@ -44,7 +44,7 @@ impl TracePane {
         };
         let marked: Vec<(usize, VariableId)> = self
             .violations(session)
-            .flat_map(Violation::cells_read)
+            .flat_map(|violation| &violation.cells)
             .map(|cell| (cell.step, cell.variable))
             .collect();
 
