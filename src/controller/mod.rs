@@ -11,8 +11,6 @@ mod strategy;
 mod walk;
 
 pub use self::circuit::{Claim, extract};
-#[allow(deprecated)]
-pub use self::emit::to_aiger;
 pub use self::emit::{to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
 pub use self::resume::{PendingStep, Takeover, resumes};
 pub use self::simulate::Simulation;

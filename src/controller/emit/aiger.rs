@@ -26,15 +26,6 @@ pub fn to_binary_aiger(aig: &Aig) -> Vec<u8> {
     encode(aig, Encoding::Binary)
 }
 
-#[deprecated(note = "use `to_ascii_aiger` or `to_binary_aiger`")]
-pub fn to_aiger(aig: &Aig, is_binary: bool) -> Vec<u8> {
-    if is_binary {
-        to_binary_aiger(aig)
-    } else {
-        to_ascii_aiger(aig)
-    }
-}
-
 fn encode(aig: &Aig, encoding: Encoding) -> Vec<u8> {
     let inputs = named_bits(aig.ports.iter().filter(|port| port.variable.is_input));
     // A model checker takes every output for a property, so a circuit with monitors has no others.

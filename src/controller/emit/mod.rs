@@ -6,8 +6,6 @@ mod explicit;
 
 use std::ops::RangeInclusive;
 
-#[allow(deprecated)]
-pub use self::aiger::to_aiger;
 pub use self::aiger::{to_ascii_aiger, to_binary_aiger};
 pub use self::c::to_c;
 pub use self::explicit::to_slugs_json;
