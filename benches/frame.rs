@@ -12,27 +12,25 @@ const ROUNDS: usize = 15;
 fn frame_time(rig: &mut Rig) -> Duration {
     let started = Instant::now();
     for frame in 0..FRAMES {
-        rig.press(&Event::Key(
-            if frame < FRAMES / 2 {
-                KeyCode::Down
-            } else {
-                KeyCode::Up
-            }
-            .into(),
-        ));
+        let key = if frame < FRAMES / 2 {
+            KeyCode::Down
+        } else {
+            KeyCode::Up
+        };
+        rig.press(&Event::Key(key.into()));
     }
     started.elapsed() / FRAMES
 }
 
 fn main() -> Result<(), relent::Error> {
-    let mut rigs = [Rig::with_graph(100)?, Rig::with_graph(10_000)?];
-    let mut best = [Duration::MAX; 2];
+    let mut small_graph = Rig::with_graph(100)?;
+    let mut large_graph = Rig::with_graph(10_000)?;
+    let mut small = Duration::MAX;
+    let mut large = Duration::MAX;
     for _ in 0..ROUNDS {
-        rigs.iter_mut()
-            .zip(&mut best)
-            .for_each(|(rig, best)| *best = frame_time(rig).min(*best));
+        small = small.min(frame_time(&mut small_graph));
+        large = large.min(frame_time(&mut large_graph));
     }
-    let [small, large] = best;
     println!(
         "100 nodes: {small:?}; 10,000 nodes: {large:?}; ratio {:.2}",
         large.div_duration_f64(small)

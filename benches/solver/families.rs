@@ -71,9 +71,11 @@ gar GF empty | pop;
     )
 }
 
-/// For slugs: a robot visits the corners of a square, and avoids a wanderer who keeps off the rim and rests every other step.
+/// For slugs: a robot visits the corners of a square, and avoids a wanderer who keeps off the rim
+/// and rests every other step.
 pub fn grid_world(side: usize) -> String {
-    let (last, inner) = (side - 1, side - 3);
+    let last = side - 1;
+    let inner = side - 3;
     let near = |name: &str| format!("{name}' <= {name} + 1 & {name} <= {name}' + 1");
     format!(
         "[INPUT]\nwx:2...{inner}\nwy:2...{inner}\nrests\n[OUTPUT]\nx:0...{last}\ny:0...{last}

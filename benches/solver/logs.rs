@@ -1,47 +1,45 @@
 //! Long logs, as a stream and with a loop.
 
 use std::path::Path;
+use std::process::Command;
 use std::{fs, io};
 
-use crate::measure::{Measured, measure_fed};
-use crate::{LIMIT, relent};
+use crate::measure::measure_fed;
+use crate::{LIMIT, examples_folder, relent};
 
-const CALM: &str = "0,0,0\n1,0,0\n0,0,1\n0,1,0\n";
+pub const HEADER: &str = "highwater,methane,pump\n";
+
+/// Rows of a log that keep Minepump's assumptions.
+pub fn calm_rows(steps: usize) -> String {
+    "0,0,0\n1,0,0\n0,0,1\n0,1,0\n".repeat(steps / 4)
+}
+
+/// Runs `command` with `log` on its standard input, prints a row, and gives the seconds.
+fn report_run(name: &str, mut command: Command, log: &Path) -> io::Result<f64> {
+    let measured = measure_fed(&mut command, Some(log), LIMIT)?;
+    println!(
+        "{name:<44} {:>8.3} {:>12.0}",
+        measured.seconds, measured.peak_mib
+    );
+    Ok(measured.seconds)
+}
 
 pub fn report(scratch: &Path) -> io::Result<()> {
-    let (spec, log) = (
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("specs/minepump.spectra"),
-        scratch.join("stream.csv"),
-    );
-    let timed = |name: &str, arguments: &[&str], files: &[&Path], rows: String| {
-        fs::write(&log, format!("highwater,methane,pump\n{rows}"))?;
-        let Measured {
-            seconds, peak_mib, ..
-        } = measure_fed(&mut relent(arguments, files), Some(&log), LIMIT)?;
-        println!("{name:<44} {seconds:>8.3} {peak_mib:>12.0}");
-        io::Result::Ok(seconds)
-    };
+    let spec = examples_folder().join("minepump.spectra");
+    let log = scratch.join("stream.csv");
     println!("\n{:<44} {:>8} {:>12}", "logs", "seconds", "MiB");
     for steps in [1_000_000, 10_000_000] {
-        timed(
-            &format!("watch, {steps} steps"),
-            &["watch", "--out"],
-            &[scratch, &spec],
-            CALM.repeat(steps / 4),
-        )?;
+        fs::write(&log, format!("{HEADER}{}", calm_rows(steps)))?;
+        let watch = relent(&["watch", "--out"], &[scratch, &spec]);
+        report_run(&format!("watch, {steps} steps"), watch, &log)?;
     }
-    let finite = timed(
-        "check, 400000 steps",
-        &["check"],
-        &[&spec, &log],
-        CALM.repeat(100_000),
-    )?;
-    let lasso = timed(
-        "check, the same as a loop",
-        &["check"],
-        &[&spec, &log],
-        format!("loop\n{}", CALM.repeat(100_000)),
-    )?;
+
+    let check = || relent(&["check"], &[&spec, &log]);
+    let rows = calm_rows(400_000);
+    fs::write(&log, format!("{HEADER}{rows}"))?;
+    let finite = report_run("check, 400000 steps", check(), &log)?;
+    fs::write(&log, format!("{HEADER}loop\n{rows}"))?;
+    let lasso = report_run("check, the same as a loop", check(), &log)?;
     println!("A loop takes {:.1} times as long", lasso / finite);
     Ok(())
 }

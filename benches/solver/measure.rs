@@ -5,6 +5,12 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+/// Stands for a field that was not printed.
+pub const NO_VALUE: &str = "-";
+
+const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
+const LONGEST_PAUSE: Duration = Duration::from_millis(10);
+
 pub struct Measured {
     pub seconds: f64,
     pub peak_mib: f64,
@@ -12,15 +18,22 @@ pub struct Measured {
     pub output: Option<String>,
 }
 
+impl Measured {
+    /// The first value of a field in the JSON that Relent printed.
+    pub fn field(&self, name: &str) -> &str {
+        let output = self.output.as_deref().unwrap_or_default();
+        let Some((_, rest)) = output.split_once(&format!("\"{name}\": ")) else {
+            return NO_VALUE;
+        };
+        let value = rest.split([',', '\n']).next().unwrap_or_default();
+        value.trim_matches('"')
+    }
+}
+
 pub fn peak_mib(process: u32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kib: f64 = status
-        .split("VmHWM:")
-        .nth(1)?
-        .split_whitespace()
-        .next()?
-        .parse()
-        .ok()?;
+    let (_, rest) = status.split_once("VmHWM:")?;
+    let kib: f64 = rest.split_whitespace().next()?.parse().ok()?;
     Some(kib / 1024.0)
 }
 
@@ -28,11 +41,11 @@ fn once(command: &mut Command, input: Option<&Path>, limit: Duration) -> io::Res
     if let Some(input) = input {
         command.stdin(std::fs::File::open(input)?);
     }
-    let (mut log, started, mut peak) = (tempfile::tempfile()?, Instant::now(), 0.0);
-    let mut child = command
-        .stdout(log.try_clone()?)
-        .stderr(log.try_clone()?)
-        .spawn()?;
+    let mut log = tempfile::tempfile()?;
+    command.stdout(log.try_clone()?).stderr(log.try_clone()?);
+    let mut peak = 0.0;
+    let started = Instant::now();
+    let mut child = command.spawn()?;
     while child.try_wait()?.is_none() {
         if started.elapsed() > limit {
             child.kill()?;
@@ -44,11 +57,11 @@ fn once(command: &mut Command, input: Option<&Path>, limit: Duration) -> io::Res
             });
         }
         peak = peak_mib(child.id()).unwrap_or(peak);
-        std::thread::sleep(
-            (started.elapsed() / 100).clamp(Duration::from_micros(100), Duration::from_millis(10)),
-        );
+        // The pause grows with the run, so that it adds about 1% to the time.
+        std::thread::sleep((started.elapsed() / 100).clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
     }
-    let (seconds, mut output) = (started.elapsed().as_secs_f64(), String::new());
+    let seconds = started.elapsed().as_secs_f64();
+    let mut output = String::new();
     log.rewind()?;
     log.read_to_string(&mut output)?;
     Ok(Measured {
@@ -58,33 +71,35 @@ fn once(command: &mut Command, input: Option<&Path>, limit: Duration) -> io::Res
     })
 }
 
-/// One run, or the best of three if it is short.
+/// One run, or the best of three if it takes under a second.
 pub fn measure(command: &mut Command, limit: Duration) -> io::Result<Measured> {
     measure_fed(command, None, limit)
 }
 
+/// Like [`measure`], with a file on standard input.
 pub fn measure_fed(
     command: &mut Command,
     input: Option<&Path>,
     limit: Duration,
 ) -> io::Result<Measured> {
     let mut best = once(command, input, limit)?;
-    for _ in 0..if best.seconds < 1.0 { 2 } else { 0 } {
-        best = std::cmp::min_by(best, once(command, input, limit)?, |a, b| {
-            a.seconds.total_cmp(&b.seconds)
-        });
+    if best.seconds >= 1.0 {
+        return Ok(best);
+    }
+    for _ in 0..2 {
+        let again = once(command, input, limit)?;
+        if again.seconds < best.seconds {
+            best = again;
+        }
     }
     Ok(best)
 }
 
-impl Measured {
-    /// The first value of a field in the JSON that Relent printed.
-    pub fn field(&self, name: &str) -> &str {
-        let rest = self
-            .output
-            .as_deref()
-            .and_then(|output| output.split(&format!("\"{name}\": ")).nth(1));
-        rest.and_then(|rest| rest.split([',', '\n']).next())
-            .map_or("-", |value| value.trim_matches('"'))
-    }
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    let sum_of_logarithms: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
+    (sum_of_logarithms / ratios.len() as f64).exp()
+}
+
+pub fn least(ratios: &[f64]) -> f64 {
+    ratios.iter().copied().fold(f64::INFINITY, f64::min)
 }
