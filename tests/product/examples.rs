@@ -1,35 +1,61 @@
 //! The paper's case studies and the other examples.
 
-use serde_json::json;
+use crate::support::{Lab, code_blocks, families, formulas, items, project, project_text};
 
-use crate::support::{Lab, families, formulas, items, project};
+/// An example, and its families under two methods. `""` is the family that keeps every guarantee.
+struct Case {
+    name: &'static str,
+    trivial: &'static [&'static str],
+    guided: &'static [&'static str],
+}
 
-const CASES: [(&str, &[&str], &[&str]); 7] = [
-    ("arbiter", &["guarantee3", "guarantee1+guarantee2"], &[""]),
-    ("lift", &[""], &[""]),
-    ("traffic_single", &["no_car_often"], &[""]),
-    ("traffic_updated", &[""], &[""]),
-    (
-        "minepump",
-        &["guarantee1", "guarantee2"],
-        &["guarantee1", "guarantee2"],
-    ),
-    (
-        "rover",
-        &["seeks_charger", "avoids_collision", "never_reverses"],
-        &["seeks_charger", "avoids_collision", "never_reverses"],
-    ),
-    (
-        "reservoir",
-        &["moves_gently", "relieves", "starts_shut+saves_water"],
-        &["moves_gently", "relieves", "saves_water"],
-    ),
+const CASES: [Case; 7] = [
+    Case {
+        name: "arbiter",
+        trivial: &["guarantee3", "guarantee1+guarantee2"],
+        guided: &[""],
+    },
+    Case {
+        name: "lift",
+        trivial: &[""],
+        guided: &[""],
+    },
+    Case {
+        name: "traffic_single",
+        trivial: &["no_car_often"],
+        guided: &[""],
+    },
+    Case {
+        name: "traffic_updated",
+        trivial: &[""],
+        guided: &[""],
+    },
+    Case {
+        name: "minepump",
+        trivial: &["guarantee1", "guarantee2"],
+        guided: &["guarantee1", "guarantee2"],
+    },
+    Case {
+        name: "rover",
+        trivial: &["seeks_charger", "avoids_collision", "never_reverses"],
+        guided: &["seeks_charger", "avoids_collision", "never_reverses"],
+    },
+    Case {
+        name: "reservoir",
+        trivial: &["moves_gently", "relieves", "starts_shut+saves_water"],
+        guided: &["moves_gently", "relieves", "saves_water"],
+    },
 ];
 
 #[test]
 fn each_example_has_its_known_families_and_its_solutions_verify() {
     let lab = Lab::new();
-    for (name, trivial, guided) in CASES {
+    for Case {
+        name,
+        trivial,
+        guided,
+    } in CASES
+    {
         let inputs = format!("{name}.spectra {name}.csv");
         lab.run(&format!("check {name}.spectra"))
             .says(0, "realisable");
@@ -39,14 +65,8 @@ fn each_example_has_its_known_families_and_its_solutions_verify() {
             "{name}"
         );
         let result = lab.json(&format!("adapt {inputs} --out {name}"));
-        assert_eq!(
-            (families(&result), &result["complete"]),
-            (
-                guided.iter().map(|lost| (*lost).to_owned()).collect(),
-                &json!(true)
-            ),
-            "{name}"
-        );
+        assert_eq!(families(&result), guided, "{name}");
+        assert_eq!(result["complete"], true, "{name}");
         for file in lab.names(name) {
             lab.run(&format!("verify {inputs} {name}/{file}"))
                 .says(0, "an adaptation");
@@ -105,13 +125,8 @@ fn the_arbiter_is_excused_only_when_nobody_asks() {
 fn the_paper_profile_keeps_minepumps_guarantees_by_a_foul() {
     let lab = Lab::new();
     let result = lab.json("adapt minepump.spectra minepump.csv --profile paper --out out");
-    assert_eq!(
-        (
-            items(&result["solutions"]).len(),
-            &result["solutions"][0]["fair_play"]
-        ),
-        (1, &json!(false))
-    );
+    assert_eq!(items(&result["solutions"]).len(), 1);
+    assert_eq!(result["solutions"][0]["fair_play"], false);
     assert_eq!(
         lab.json("compare minepump.spectra out/solution-1.spectra")["guarantees"]["order"],
         "equivalent"
@@ -144,43 +159,44 @@ fn breadth_first_meets_the_papers_criterion_in_both_profiles() {
 
 #[test]
 fn verify_names_the_condition_that_fails() {
+    const CONDITIONS: [&str; 4] = [
+        "admits_traces",
+        "assumptions_strictly_weaker",
+        "guarantees_no_stronger",
+        "realisable",
+    ];
     let lab = Lab::new();
-    let conditions = |solution: String| {
-        let run = lab
-            .write("s", solution)
-            .run("verify minepump.spectra minepump.csv s --json");
-        assert_eq!(run.code, 1);
-        [
-            "admits_traces",
-            "assumptions_strictly_weaker",
-            "guarantees_no_stronger",
-            "realisable",
-        ]
-        .map(|key| run.json()[key] == true)
-    };
     let original = lab.read("minepump.spectra");
     let weaker = original.replace("alw (!highwater | !methane)", "true");
-    assert_eq!(conditions(original), [false, false, true, true]);
-    assert_eq!(conditions(weaker.clone()), [true, true, true, false]);
-    assert_eq!(
-        conditions(weaker.replace("highwater -> next(pump)", "!pump")),
-        [true, true, false, true]
-    );
+    let never_pumps = weaker.replace("highwater -> next(pump)", "!pump");
+    for (solution, expected) in [
+        (
+            original,
+            &["admits_traces", "assumptions_strictly_weaker"][..],
+        ),
+        (weaker, &["realisable"]),
+        (never_pumps, &["guarantees_no_stronger"]),
+    ] {
+        lab.write("s", solution);
+        let run = lab.run("verify minepump.spectra minepump.csv s --json");
+        assert_eq!(run.code, 1);
+        for condition in CONDITIONS {
+            assert_eq!(
+                run.json()[condition],
+                !expected.contains(&condition),
+                "{condition}"
+            );
+        }
+    }
 }
 
 /// Each `$` line is run, and each line under it must be in its output.
 #[test]
 #[cfg(unix)]
 fn the_tutorial_runs_as_written() {
-    let (lab, tutorial) = (
-        Lab::new(),
-        std::fs::read_to_string(project("docs/tutorial.md")).unwrap(),
-    );
-    let blocks: Vec<&str> = tutorial
-        .split("```console\n")
-        .skip(1)
-        .map(|rest| rest.split("```").next().unwrap())
-        .collect();
+    let lab = Lab::new();
+    let tutorial = project_text("docs/tutorial.md");
+    let blocks = code_blocks(&tutorial, "console");
     assert!(blocks.len() >= 5);
     for entry in blocks.iter().flat_map(|block| block.split("$ ").skip(1)) {
         let (command, expected) = entry.split_once('\n').unwrap();
@@ -198,11 +214,9 @@ fn the_tutorial_runs_as_written() {
 #[test]
 fn every_command_has_an_example_a_completion_and_a_manual_section() {
     let lab = Lab::new();
-    let (help, manual, completions) = (
-        lab.run("--help").out,
-        lab.run("man").out,
-        lab.run("completions bash").out,
-    );
+    let help = lab.run("--help").out;
+    let manual = lab.run("man").out;
+    let completions = lab.run("completions bash").out;
     let listed = help
         .split("Commands:\n")
         .nth(1)
@@ -216,7 +230,7 @@ fn every_command_has_an_example_a_completion_and_a_manual_section() {
         .filter(|name| !["", "help"].contains(name))
         .collect();
     assert_eq!(commands.len(), 14);
-    let reference = std::fs::read_to_string(project("docs/commands.md")).unwrap();
+    let reference = project_text("docs/commands.md");
     for command in commands {
         lab.run(&format!("{command} --help")).says(0, "Example:");
         assert!(
@@ -243,9 +257,10 @@ fn evaluate_keeps_guarantees_in_its_baseline_and_needs_something_to_compare() {
             .take()
     };
     let trivial = case("guarantee2")["trivial"].take();
+    assert_eq!(items(&trivial).len(), 1);
     assert_eq!(
-        (items(&trivial).len(), &trivial[0]["description"]),
-        (1, &json!("drops assumption2 and guarantee1"))
+        trivial[0]["description"],
+        "drops assumption2 and guarantee1"
     );
     assert_eq!(case("guarantee1,guarantee2")["meets_criterion"], false);
 }

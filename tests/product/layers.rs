@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Group, TokenStream, TokenTree};
 
 use crate::support::project;
 
-/// Each may use what its row names, and what that uses. A row names only earlier ones, so there is no circle.
+/// Each folder may use those that its row names, and what they use. A row names only earlier
+/// folders, so there is no circle.
 const LAYERS: &[(&str, &[&str])] = &[
     ("base", &[]),
     ("spec", &["base"]),
@@ -30,6 +31,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("tui", &["saved", "files"]),
     ("cli", &["tui"]),
 ];
+
+/// Words that give away input or output.
 const OUTSIDE_WORLD: [&str; 8] = [
     "fs",
     "stdin",
@@ -41,137 +44,137 @@ const OUTSIDE_WORLD: [&str; 8] = [
     "crossterm",
 ];
 
+/// A file of the source, without its tests.
 struct Source {
     /// From `src`, without the extension.
     path: Vec<String>,
     text: String,
 }
 
-fn sources(folder: &Path) -> Vec<Source> {
-    let read = |path: &Path| {
-        let relative = path
-            .strip_prefix(project("src"))
-            .unwrap()
-            .with_extension("");
-        let text = std::fs::read_to_string(path)
-            .unwrap()
-            .split("\nmod tests {")
-            .next()
-            .unwrap()
-            .to_owned();
-        Source {
-            path: relative
-                .iter()
-                .map(|part| part.to_string_lossy().into_owned())
-                .collect(),
-            text,
-        }
-    };
-    let entries: Vec<_> = folder
-        .read_dir()
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
-    let (folders, mut files): (Vec<_>, Vec<_>) =
-        entries.into_iter().partition(|path| path.is_dir());
-    files.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
-    files
-        .iter()
-        .map(|path| read(path))
-        .chain(folders.iter().flat_map(|folder| sources(folder)))
-        .collect()
+impl Source {
+    fn read(file: &Path) -> Self {
+        let relative = file.strip_prefix(project("src")).unwrap();
+        let path = relative
+            .with_extension("")
+            .iter()
+            .map(|part| part.to_string_lossy().into_owned())
+            .collect();
+        let whole = std::fs::read_to_string(file).unwrap();
+        let text = whole.split("\nmod tests {").next().unwrap().to_owned();
+        Self { path, text }
+    }
+
+    fn is_in_a_layer(&self) -> bool {
+        let is_outside = |part: &String| ["lib", "main", "tests"].contains(&part.as_str());
+        !self.path.iter().any(is_outside)
+    }
+
+    fn mentions(&self, name: &str) -> bool {
+        let is_separator = |c: char| !c.is_alphanumeric() && c != '_';
+        self.text.split(is_separator).any(|word| word == name)
+    }
+
+    fn layers_used(&self) -> BTreeSet<String> {
+        let depth = self.path.iter().filter(|part| *part != "mod").count();
+        top_modules(self.text.parse().unwrap(), depth)
+    }
 }
 
-/// The top-level modules that paths in `tokens` lead to, for a module that is `depth` below the crate.
-fn reached(tokens: TokenStream, depth: usize) -> BTreeSet<String> {
-    let (mut found, mut ascent, mut colons) = (BTreeSet::new(), 0, 0);
-    for token in tokens {
-        match token {
-            TokenTree::Punct(mark) if mark.as_char() == ':' => {
-                colons += 1;
-                continue;
-            }
-            TokenTree::Ident(word) if word == "crate" => ascent = depth,
-            TokenTree::Ident(word) if word == "super" => ascent += 1,
-            TokenTree::Ident(word) if std::mem::take(&mut ascent) == depth && colons == 2 => {
-                _ = found.insert(word.to_string())
-            }
-            TokenTree::Group(list) if std::mem::take(&mut ascent) == depth && colons == 2 => {
-                let members: Vec<String> = list
-                    .stream()
-                    .into_iter()
-                    .map(|token| token.to_string())
-                    .collect();
-                found.extend(
-                    members
-                        .split(|token| token == ",")
-                        .filter_map(|member| member.first().cloned()),
-                );
-            }
-            TokenTree::Group(group) => found.extend(reached(group.stream(), depth)),
-            _ => ascent = 0,
+fn sources(folder: &Path) -> Vec<Source> {
+    let mut found = Vec::new();
+    for entry in folder.read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            found.extend(sources(&path));
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            found.push(Source::read(&path));
         }
+    }
+    found.retain(Source::is_in_a_layer);
+    found
+}
+
+/// The top-level modules that paths in `tokens` lead to, from a module `depth` below the crate.
+fn top_modules(tokens: TokenStream, depth: usize) -> BTreeSet<String> {
+    let mut found = BTreeSet::new();
+    // How many modules up the path that is being read has gone.
+    let mut ascent = 0;
+    let mut colons = 0;
+    for token in tokens {
+        if matches!(&token, TokenTree::Punct(mark) if mark.as_char() == ':') {
+            colons += 1;
+            continue;
+        }
+        let is_at_crate_root = ascent == depth && colons == 2;
         colons = 0;
+        ascent = match &token {
+            TokenTree::Ident(word) if word == "crate" => depth,
+            TokenTree::Ident(word) if word == "super" => ascent + 1,
+            _ => 0,
+        };
+        match token {
+            TokenTree::Ident(word) if is_at_crate_root => {
+                found.insert(word.to_string());
+            }
+            TokenTree::Group(list) if is_at_crate_root => found.extend(first_words(&list)),
+            TokenTree::Group(group) => found.extend(top_modules(group.stream(), depth)),
+            _ => {}
+        }
     }
     found
 }
 
-fn allowed(layer: &str) -> BTreeSet<String> {
-    let position = LAYERS
-        .iter()
-        .position(|row| row.0 == layer)
-        .unwrap_or_else(|| panic!("{layer} has no layer"));
-    assert!(
-        LAYERS[position]
-            .1
-            .iter()
-            .all(|lower| LAYERS[..position].iter().any(|row| row.0 == *lower)),
-        "{layer}"
-    );
-    LAYERS[position]
-        .1
-        .iter()
-        .flat_map(|lower| allowed(lower))
-        .chain([layer.to_owned()])
-        .collect()
+/// The first word of each path in `{a::X, b}`.
+fn first_words(list: &Group) -> Vec<String> {
+    let tokens = list.stream().into_iter();
+    let words: Vec<String> = tokens.map(|token| token.to_string()).collect();
+    let paths = words.split(|word| word == ",");
+    paths.filter_map(|path| path.first().cloned()).collect()
+}
+
+/// `layer` and all that it may use, of the layers in `rows`.
+fn allowed(layer: &str, rows: &[(&str, &[&str])]) -> BTreeSet<String> {
+    let Some(position) = rows.iter().position(|(name, _)| *name == layer) else {
+        panic!("{layer} has no row, or is used by an earlier one");
+    };
+    let (_, lower_layers) = rows[position];
+    let mut all = BTreeSet::from([layer.to_owned()]);
+    for lower in lower_layers {
+        all.extend(allowed(lower, &rows[..position]));
+    }
+    all
 }
 
 #[test]
 fn every_way_of_writing_a_path_is_seen() {
-    let code = "use crate::{a::X, b}; pub(crate) fn f() { m!(crate::c::g()); super::super::d::h(); super::e(); }";
-    assert_eq!(
-        Vec::from_iter(reached(code.parse().unwrap(), 2)),
-        ["a", "b", "c", "d"]
-    );
+    let code = "use crate::{a::X, b};
+        pub(crate) fn f() { m!(crate::c::g()); super::super::d::h(); super::e(); }";
+    let found = top_modules(code.parse().unwrap(), 2);
+    assert_eq!(Vec::from_iter(found), ["a", "b", "c", "d"]);
 }
 
 #[test]
 fn dependencies_run_one_way() {
-    for Source { path, text } in sources(&project("src")).iter().filter(|source| {
-        !source
-            .path
-            .iter()
-            .any(|part| ["lib", "main", "tests"].contains(&&**part))
-    }) {
-        let depth = path.iter().filter(|part| *part != "mod").count();
-        let (used, may_use) = (reached(text.parse().unwrap(), depth), allowed(&path[0]));
-        assert!(
-            used.is_subset(&may_use),
-            "{path:?} uses {:?}",
-            used.difference(&may_use)
-        );
-        let names = |name: &str| {
-            text.split(|c: char| !c.is_alphanumeric() && c != '_')
-                .any(|word| word == name)
-        };
-        assert!(
-            may_use.contains("files") || !OUTSIDE_WORLD.into_iter().any(names),
-            "{path:?} does I/O"
-        );
-        assert_eq!(
-            names("biodivine_lib_bdd"),
-            path == &["bdd", "mod"],
-            "{path:?}"
-        );
+    for source in sources(&project("src")) {
+        let path = &source.path;
+        let used = source.layers_used();
+        let may_use = allowed(&path[0], LAYERS);
+        let forbidden: Vec<&String> = used.difference(&may_use).collect();
+        assert!(forbidden.is_empty(), "{path:?} uses {forbidden:?}");
+
+        let does_io = OUTSIDE_WORLD.iter().any(|word| source.mentions(word));
+        assert!(may_use.contains("files") || !does_io, "{path:?} does I/O");
+        let names_bdd_crate = source.mentions("biodivine_lib_bdd");
+        assert_eq!(names_bdd_crate, path == &["bdd", "mod"], "{path:?}");
+    }
+}
+
+#[test]
+fn no_strategy_knows_the_machine() {
+    let strategies = sources(&project("src/search/strategies"));
+    assert!(!strategies.is_empty());
+    for source in strategies {
+        assert!(!source.text.contains("machine::"), "{:?}", source.path);
+        assert!(!source.mentions("SearchMachine"), "{:?}", source.path);
     }
 }

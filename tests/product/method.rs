@@ -1,8 +1,10 @@
 //! The cases that the paper leaves open.
 
+use std::collections::BTreeSet;
+
 use serde_json::json;
 
-use crate::support::{Lab, conflicts, families, formulas, items, violated};
+use crate::support::{Lab, families, formulas, items, violated, write_conflicts};
 
 const HEAD: &str = "module M env boolean p; env boolean q; env boolean u; sys boolean r;\n";
 
@@ -81,14 +83,9 @@ fn assumptions_that_conflict_only_together_are_weakened() {
         .write("s", format!("{HEAD}{body}"))
         .write("t", "p\n1\n")
         .json("adapt s t --dot graph.dot");
-    assert_eq!(
-        (
-            violated(&result),
-            &result["conflicting_assumptions"],
-            &result["complete"]
-        ),
-        (vec![], &json!(["rise", "fall"]), &json!(true))
-    );
+    assert!(violated(&result).is_empty());
+    assert_eq!(result["conflicting_assumptions"], json!(["rise", "fall"]));
+    assert_eq!(result["complete"], true);
     assert!(
         lab.read("graph.dot")
             .contains("queued\\nrise admits the trace")
@@ -145,7 +142,8 @@ fn ten_rounds_stay_compact_and_admit_every_trace() {
     let lab = Lab::new();
     lab.write(
         "round0/solution-1.spectra",
-        "module M env boolean ok; env boolean[4] v; sys boolean r;\nasm fine: alw ok;\ngar follow: alw r <-> ok;\n",
+        "module M env boolean ok; env boolean[4] v; sys boolean r;\n\
+         asm fine: alw ok;\ngar follow: alw r <-> ok;\n",
     );
     let mut traces = String::new();
     for round in 1..=10 {
@@ -194,34 +192,27 @@ fn the_result_says_which_limit_ended_it() {
         ("", 4, "complete"),
     ] {
         let result = lab.json(&format!("adapt minepump.spectra minepump.csv {flags}"));
-        assert_eq!(
-            (items(&result["solutions"]).len(), &result["completion"]),
-            (solutions, &json!(completion))
-        );
+        assert_eq!(items(&result["solutions"]).len(), solutions);
+        assert_eq!(result["completion"], completion);
     }
 }
 
 #[test]
 fn what_was_found_before_the_time_limit_is_written() {
-    let (lab, (spec, trace)) = (Lab::new(), conflicts(16));
-    lab.write("s", spec).write("t", trace);
-    let attempt = |seconds| {
-        lab.run(&format!("adapt s t --method trivial --max-solutions 99999 --time-limit {seconds} --out out --json"))
-    };
+    const ADAPT: &str = "adapt s t --method trivial --max-solutions 99999 --out out --json";
+    let lab = Lab::new();
+    write_conflicts(&lab, 16);
     // A slow machine gets longer, but none gets through the 65,536 families.
     let run = [1, 4, 16, 64]
         .into_iter()
-        .map(attempt)
+        .map(|seconds| lab.run(&format!("{ADAPT} --time-limit {seconds}")))
         .find(|run| run.code != 3)
         .unwrap();
-    assert_eq!(
-        (run.code, &run.json()["completion"]),
-        (0, &json!("time_limit"))
-    );
-    assert!(
-        !lab.names("out").is_empty()
-            && lab.names("out").len() == items(&run.json()["solutions"]).len()
-    );
+    assert_eq!(run.code, 0);
+    assert_eq!(run.json()["completion"], "time_limit");
+    let written = lab.names("out");
+    assert!(!written.is_empty());
+    assert_eq!(written.len(), items(&run.json()["solutions"]).len());
 }
 
 /// Large pools and many goals take shortcuts, which must change no result.
@@ -235,14 +226,13 @@ fn idle_variables_and_goals_change_no_solution() {
         .collect();
     lab.write("plain", &plain)
         .write("padded", plain + &inputs + &goals);
-    let [plain, padded] = ["plain", "padded --ignore lamp0,lamp1,lamp2,lamp3"].map(|spec| {
+    let solutions_of = |spec: &str| -> BTreeSet<Vec<String>> {
         let result = lab.json(&format!("adapt --jobs 2 {spec} minepump.csv"));
         assert_eq!(result["complete"], true);
-        items(&result["solutions"])
-            .iter()
-            .map(formulas)
-            .collect::<std::collections::BTreeSet<_>>()
-    });
+        items(&result["solutions"]).iter().map(formulas).collect()
+    };
+    let plain = solutions_of("plain");
+    let padded = solutions_of("padded --ignore lamp0,lamp1,lamp2,lamp3");
     assert!(plain.len() >= 2);
     assert_eq!(plain, padded);
 }

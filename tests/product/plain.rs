@@ -1,17 +1,23 @@
 //! Plain solutions, and what both forms say of repeated faults.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::{Lab, families, formulas, items};
 
 #[test]
 fn minepump_reads_as_a_person_would_write_it() {
     let lab = Lab::new();
-    lab.run("adapt minepump.spectra minepump.csv --form plain --out out")
-        .says(0, "Whenever highwater is true, then pump is true in the next step, unless methane is true too.")
-        .says(0, "Whenever methane is true, then pump is false in the next step, unless highwater is true too.")
-        .says(0, "guarantee1 gives way in the faulty step alone (fair play, conservative)")
-        .says(0, "2 solutions in 2 families");
+    let run = lab.run("adapt minepump.spectra minepump.csv --form plain --out out");
+    for sentence in [
+        "Whenever highwater is true, then pump is true in the next step, \
+         unless methane is true too.",
+        "Whenever methane is true, then pump is false in the next step, \
+         unless highwater is true too.",
+        "guarantee1 gives way in the faulty step alone (fair play, conservative)",
+        "2 solutions in 2 families",
+    ] {
+        run.says(0, sentence);
+    }
     insta::assert_snapshot!(lab.read("out/solution-1.spectra"));
     lab.run("adapt minepump.spectra minepump.csv --form plain --method trivial")
         .says(2, "only the guided method");
@@ -50,7 +56,11 @@ fn a_guarantee_gives_way_for_as_many_steps_as_it_must() {
         ("PREV(PREV(jam))", "within 2 steps of a fault"),
         ("ONCE(jam)", "from the first fault on"),
     ] {
-        lab.write("s", format!("module M env boolean jam; sys boolean go; asm free: alw !jam; gar runs: alw go; gar stops: alw {delay} -> !go;"));
+        let spec = format!(
+            "module M env boolean jam; sys boolean go;
+            asm free: alw !jam; gar runs: alw go; gar stops: alw {delay} -> !go;"
+        );
+        lab.write("s", spec);
         lab.run("adapt s t --form plain --keep stops --out out --force")
             .says(0, words)
             .says(0, "play, conservative");
@@ -90,7 +100,8 @@ fn patterns_and_triggers_are_guarded_and_not_dropped() {
 #[test]
 fn families_spare_definitions_and_safety_rules() {
     let lab = Lab::new();
-    let rules = "asm calm: alw !x; gar books: alw was <-> PREV(x); gar rule: alw was | x -> !go; gar goal: GF go;";
+    let rules = "asm calm: alw !x; gar books: alw was <-> PREV(x); \
+        gar rule: alw was | x -> !go; gar goal: GF go;";
     lab.write(
         "s",
         format!("module M env boolean x; sys boolean was; sys boolean go; {rules}"),
@@ -115,10 +126,11 @@ fn families_spare_definitions_and_safety_rules() {
 #[test]
 fn one_hot_inputs_need_one_literal() {
     let lab = Lab::new();
+    let inputs = "env boolean ok; env boolean a; env boolean b; env boolean c;";
     let one_hot = "asm one: alw !(a & b) & !(a & c) & !(b & c);";
     lab.write(
         "s",
-        format!("module M env boolean ok; env boolean a; env boolean b; env boolean c; asm fine: alw ok; {one_hot}"),
+        format!("module M {inputs} asm fine: alw ok; {one_hot}"),
     );
     assert_eq!(
         formulas(&lab.write("t", "ok,a,b,c\n0,0,1,0\n").json("adapt s t")["solutions"][0])[0],
@@ -129,33 +141,45 @@ fn one_hot_inputs_need_one_literal() {
 #[test]
 fn a_broken_goal_has_no_conservative_solution_and_that_is_said() {
     let lab = Lab::new();
-    lab.write("s", "module M env boolean p; sys boolean r; asm live: GF p; gar goal: GF r; gar idle: alw r -> p & !PREV(p); asm GF !p;");
+    let spec = "module M env boolean p; sys boolean r;
+        asm live: GF p; gar goal: GF r; gar idle: alw r -> p & !PREV(p); asm GF !p;";
+    lab.write("s", spec);
     lab.write("t", "p\nloop\n0\n")
         .run("adapt s t --form plain --keep idle")
         .says(0, "No conservative solution");
 }
 
-const NOISY: &str = "module M env boolean ok; env boolean night; env boolean[8] noise; sys boolean r;\nasm fine: alw ok;\ngar follow: alw r <-> ok;\n";
+const NOISY: &str =
+    "module M env boolean ok; env boolean night; env boolean[8] noise; sys boolean r;
+asm fine: alw ok;
+gar follow: alw r <-> ok;
+";
 
-/// A log in which `ok` fails now and then: only at night, or at any time.
-fn noisy_log(steps: usize, needs_night: bool) -> String {
+#[derive(Clone, Copy, PartialEq)]
+enum Failing {
+    OnlyAtNight,
+    AtAnyTime,
+}
+
+/// A log in which `ok` fails now and then.
+fn noisy_log(steps: usize, failing: Failing) -> String {
     let mut random = fastrand::Rng::with_seed(5);
-    let row = |_| {
+    let noise_names: String = (0..8).map(|index| format!(",noise[{index}]")).collect();
+    let mut log = format!("ok,night{noise_names}\n");
+    for _ in 0..steps {
         let night = random.u8(..4) == 0;
-        let fails = random.u8(..8) == 0 && (night || !needs_night);
+        let may_fail = night || failing == Failing::AtAnyTime;
+        let fails = random.u8(..8) == 0 && may_fail;
         let noise: String = (0..8).map(|_| format!(",{}", random.u8(..2))).collect();
-        format!("{},{}{noise}\n", u8::from(!fails), u8::from(night))
-    };
-    format!(
-        "ok,night{}\n",
-        (0..8).map(|at| format!(",noise[{at}]")).collect::<String>()
-    ) + &(0..steps).map(row).collect::<String>()
+        log += &format!("{},{}{noise}\n", u8::from(!fails), u8::from(night));
+    }
+    log
 }
 
 #[test]
 fn repeats_are_grouped_and_a_cause_is_named_only_if_there_is_one() {
     let lab = Lab::new();
-    let log = noisy_log(1_000, true);
+    let log = noisy_log(1_000, Failing::OnlyAtNight);
     let breaks = log.lines().filter(|row| row.starts_with('0')).count();
     lab.write("s", NOISY)
         .write("t", &log)
@@ -169,7 +193,8 @@ fn repeats_are_grouped_and_a_cause_is_named_only_if_there_is_one() {
         .collect();
     assert_eq!(offered, [vec![], vec!["alw (ok | night)"]]);
     assert_eq!(
-        lab.write("t", noisy_log(1_000, false)).json("check s t")["likely_causes"],
+        lab.write("t", noisy_log(1_000, Failing::AtAnyTime))
+            .json("check s t")["likely_causes"],
         json!([])
     );
 }
@@ -178,19 +203,13 @@ fn repeats_are_grouped_and_a_cause_is_named_only_if_there_is_one() {
 fn watch_settles_on_a_recurring_fault_however_late_it_starts() {
     for (form, most, calm_steps) in [("tight", 10, 0), ("plain", 1, 0), ("tight", 10, 5_000)] {
         let calm = "1,0,0,0,0,0,0,0,0,0\n".repeat(calm_steps);
-        let (lab, log) = (
-            Lab::new(),
-            noisy_log(3_000, true).replacen('\n', &format!("\n{calm}"), 1),
-        );
+        let lab = Lab::new();
+        let log = noisy_log(3_000, Failing::OnlyAtNight).replacen('\n', &format!("\n{calm}"), 1);
         let run = lab
             .write("s", NOISY)
             .write("t", &log)
             .feed(&format!("watch s --form {form}"), &log);
-        let events: Vec<Value> = run
-            .out
-            .lines()
-            .map(|line| serde_json::from_str(line).unwrap())
-            .collect();
+        let events = run.json_lines();
         let last = events[events.len() - 2]["file"].as_str().unwrap();
         assert!(
             events.len() - 1 <= most && lab.read(last).matches("// ").count() == 1,
@@ -230,7 +249,10 @@ fn starving_a_liveness_assumption_is_a_foul() {
     for docks in ["ship & gate", "ship & PREV(gate)"] {
         lab.write(
             "s",
-            format!("{head} asm clear: alw !blocked; asm docks: GF {docks}; gar alw blocked -> !work; gar GF work;"),
+            format!(
+                "{head} asm clear: alw !blocked; asm docks: GF {docks}; \
+                gar alw blocked -> !work; gar GF work;"
+            ),
         );
         lab.run("adapt s t")
             .says(0, "not fair play")

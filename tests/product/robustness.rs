@@ -1,6 +1,9 @@
 //! Bad input, limits, and never losing or half-writing a file.
 
-use crate::support::{HARD, Lab, project};
+use fastrand::Rng;
+
+use crate::oracle::random::cases;
+use crate::support::{HARD, Lab, project_text};
 
 const HEAD: &str = "module M env boolean p; sys boolean r;\n";
 
@@ -159,13 +162,8 @@ fn limits_of_the_system_end_in_a_message_and_leave_no_draft() {
         .says(0, "4 solutions");
     lab.shell("ulimit -f 0; relent adapt minepump.spectra minepump.csv --out out --force")
         .says(2, "cannot write it");
-    assert_eq!(
-        (
-            lab.names("out").len(),
-            lab.read("out/solution-1.spectra").as_str()
-        ),
-        (1, "mine")
-    );
+    assert_eq!(lab.names("out").len(), 1);
+    assert_eq!(lab.read("out/solution-1.spectra"), "mine");
     lab.shell("relent check minepump.spectra > /dev/full")
         .says(2, "standard output");
     lab.run("adapt minepump.spectra minepump.csv --out /proc/relent")
@@ -179,19 +177,18 @@ fn a_closed_pipe_loses_no_file() {
         .command("adapt minepump.spectra minepump.csv --out out")
         .spawn()
         .unwrap();
-    drop((child.stdout.take(), child.stderr.take()));
-    assert_eq!(
-        (child.wait().unwrap().code(), lab.names("out").len()),
-        (Some(0), 4)
-    );
+    drop(child.stdout.take());
+    drop(child.stderr.take());
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+    assert_eq!(lab.names("out").len(), 4);
 }
 
 #[test]
 #[cfg(unix)]
 fn a_signal_ends_the_search_and_what_was_found_is_written() {
     use std::io::{BufRead, BufReader};
-    let (lab, (spec, trace)) = (Lab::new(), crate::support::conflicts(12));
-    lab.write("s", spec).write("t", trace);
+    let lab = Lab::new();
+    crate::support::write_conflicts(&lab, 12);
     // Tests may be started ignoring these, which a child would inherit. It inherits no handler.
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGHUP] {
         signal_hook::flag::register_conditional_default(signal, std::sync::Arc::new(true.into()))
@@ -235,10 +232,8 @@ fn nothing_is_overwritten_unasked() {
         .says(2, "--force");
     lab.run("adapt minepump.spectra minepump.csv --report minepump.spectra --force")
         .says(2, "is an input");
-    assert_eq!(
-        (lab.names("out").len(), lab.read("minepump.spectra")),
-        (2, original)
-    );
+    assert_eq!(lab.names("out").len(), 2);
+    assert_eq!(lab.read("minepump.spectra"), original);
     lab.run("adapt minepump.spectra minepump.csv --out out --force --variants 1")
         .says(0, "2 solutions");
     assert_eq!(
@@ -249,10 +244,8 @@ fn nothing_is_overwritten_unasked() {
 
 #[test]
 fn a_damaged_or_newer_saved_file_is_refused_and_left_alone() {
-    let (lab, saved) = (
-        Lab::new(),
-        std::fs::read_to_string(project("tests/fixtures/exploration-v1.json")).unwrap(),
-    );
+    let lab = Lab::new();
+    let saved = project_text("tests/fixtures/exploration-v1.json");
     lab.write("f", &saved)
         .run("explore f")
         .says(2, "use `relent adapt");
@@ -278,7 +271,8 @@ fn a_damaged_or_newer_saved_file_is_refused_and_left_alone() {
 
 #[test]
 fn users_text_cannot_act_on_any_output() {
-    let (lab, evil) = (Lab::new(), "\x1b[2J\u{9b}\u{202e}\"<img>*/");
+    let lab = Lab::new();
+    let evil = "\x1b[2J\u{9b}\u{202e}\"<img>*/";
     let spec = lab.read("minepump.spectra").replace(
         "alw (!highwater | !methane)",
         &format!("alw (!highwater // {evil}\n| !methane)"),
@@ -313,46 +307,87 @@ fn users_text_cannot_act_on_any_output() {
         .says(0, "an adaptation");
 }
 
-/// Splices, deletes and overwrites a few bytes. `RELENT_CASES=100` runs a hundred times as many.
+/// Uses most of the language.
+const RICH_SPEC: &str = "module M type K = {A, B}; env K[2] k; env Int(1..5) n; sys boolean r;
+    define d := n * 2 mod 3 = 1; predicate f(K x): x = A;
+    monitor boolean m { !m; G next(m) = d; } counter c(0..2) { c = 0; inc: m; overflow: keep; }
+    regexp e := [r]+ | ~[d];
+    asm a{Int(0..1) i}: alw f(k[i]) -> (n in {1, 3-4}); gar trig [true]*[c = 2] |=> e{1,2};
+    gar G(d S m -> F r); gar exists i in K. k[0] = i | PREV(r);";
+
+/// Commands, each with a sound file `f`.
+const SAMPLES: [(&str, &str); 7] = [
+    (
+        "adapt f rover.csv --time-limit 2",
+        include_str!("../../specs/rover.spectra"),
+    ),
+    ("stress f --time-limit 2", RICH_SPEC),
+    (
+        "adapt rover.spectra f",
+        "step,battery,corridor,horn\n0,5,CLEAR,no\nloop\n1,1,\"BLOCKED\",?\n",
+    ),
+    (
+        "adapt minepump.spectra f",
+        "holds_at(methane,0,a).\nnot_holds_at(pump,1,a). loop(0,a).\nholds_at(pump,0,b).\n",
+    ),
+    (
+        "check rover.spectra f",
+        r#"{"steps": [{"battery": 5, "in": {"horn": [true]}}, {"motor": "FWD"}], "loop": 1}"#,
+    ),
+    (
+        "check rover.spectra f --clock c",
+        "$scope module t $end $var wire 3 b battery [2:0] $end $var wire 1 k c $end \
+         $upscope $end $enddefinitions $end #0 b101 b 0k #1 1k\n",
+    ),
+    (
+        "check rover.spectra f",
+        "<battery:5, motor:STOP, Zn:0>\nloop\n<battery:0, horn:true>\n",
+    ),
+];
+
+/// Inserts, deletes or overwrites a few bytes, and always leaves one.
+fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
+    let at = random.usize(..bytes.len());
+    let from = random.usize(..bytes.len());
+    let to = bytes.len().min(from + random.usize(1..12));
+    let piece = bytes[from..to].to_vec();
+    match random.u8(..4) {
+        0 => {
+            bytes.splice(at..at, piece);
+        }
+        1 => {
+            let end = (at + piece.len()).min(bytes.len() - 1);
+            bytes.drain(at..end);
+        }
+        2 => bytes[at] = random.choice(*b"0129-!&|(){}[];,.\"\n").unwrap(),
+        _ => bytes[at] = random.u8(..),
+    }
+}
+
 #[test]
 fn mutated_files_never_crash_the_readers() {
     let lab = Lab::new();
-    let rich = "module M type K = {A, B}; env K[2] k; env Int(1..5) n; sys boolean r; define d := n * 2 mod 3 = 1; predicate f(K x): x = A;\n\
-        monitor boolean m { !m; G next(m) = d; } counter c(0..2) { c = 0; inc: m; overflow: keep; } regexp e := [r]+ | ~[d];\n\
-        asm a{Int(0..1) i}: alw f(k[i]) -> (n in {1, 3-4}); gar trig [true]*[c = 2] |=> e{1,2}; gar G(d S m -> F r); gar exists i in K. k[0] = i | PREV(r);";
-    let samples = [
-        ("adapt f rover.csv --time-limit 2", lab.read("rover.spectra")),
-        ("stress f --time-limit 2", rich.to_owned()),
-        ("adapt rover.spectra f", "step,battery,corridor,horn\n0,5,CLEAR,no\nloop\n1,1,\"BLOCKED\",?\n".to_owned()),
-        ("adapt minepump.spectra f", "holds_at(methane,0,a).\nnot_holds_at(pump,1,a). loop(0,a).\nholds_at(pump,0,b).\n".to_owned()),
-        ("check rover.spectra f", r#"{"steps": [{"battery": 5, "in": {"horn": [true]}}, {"motor": "FWD"}], "loop": 1}"#.to_owned()),
-        ("check rover.spectra f --clock c", "$scope module t $end $var wire 3 b battery [2:0] $end $var wire 1 k c $end $upscope $end $enddefinitions $end #0 b101 b 0k #1 1k\n".to_owned()),
-        ("check rover.spectra f", "<battery:5, motor:STOP, Zn:0>\nloop\n<battery:0, horn:true>\n".to_owned()),
-    ];
-    let (mut random, mut refused) = (fastrand::Rng::with_seed(7), 0);
-    let rounds = 40 * std::env::var("RELENT_CASES").map_or(1, |factor| factor.parse().unwrap());
-    for (command, sample) in samples.iter().cycle().take(rounds * samples.len()) {
-        let mut bytes = sample.clone().into_bytes();
+    let mut random = Rng::with_seed(7);
+    let mut refused = 0;
+    let rounds = cases(40).count();
+    for (command, sample) in SAMPLES.repeat(rounds) {
+        let mut bytes = sample.as_bytes().to_vec();
         for _ in 0..random.usize(1..3) {
-            let [at, from] = [0; 2].map(|_| random.usize(..bytes.len()));
-            let piece = bytes[from..bytes.len().min(from + random.usize(1..12))].to_vec();
-            match random.u8(..4) {
-                0 => drop(bytes.splice(at..at, piece)),
-                1 => drop(bytes.drain(at..(bytes.len() - 1).min(at + piece.len()))),
-                2 => bytes[at] = random.choice(*b"0129-!&|(){}[];,.\"\n").unwrap(),
-                _ => bytes[at] = random.u8(..),
-            }
+            mutate(&mut bytes, &mut random);
         }
-        let output = lab.write("f", &bytes).command(command).output().unwrap();
+        lab.write("f", &bytes);
+        let output = lab.command(command).output().unwrap();
         assert!(
             matches!(output.status.code(), Some(0..=3)),
             "{command}: {}\n{}",
             String::from_utf8_lossy(&bytes),
             String::from_utf8_lossy(&output.stderr)
         );
-        refused += usize::from(output.status.code() == Some(2));
+        if output.status.code() == Some(2) {
+            refused += 1;
+        }
     }
-    assert!(refused > rounds && refused < rounds * samples.len());
+    assert!(refused > rounds && refused < rounds * SAMPLES.len());
 }
 
 #[test]
@@ -372,10 +407,8 @@ fn no_output_replaces_an_input_or_another_output() {
         .says(2, "two outputs");
     lab.feed("watch s --out lib/inside", "")
         .says(2, "not a folder");
-    assert_eq!(
-        (lab.read("o/solution-1.spectra"), lab.read("lib")),
-        (original, "module L".to_owned())
-    );
+    assert_eq!(lab.read("o/solution-1.spectra"), original);
+    assert_eq!(lab.read("lib"), "module L");
 }
 
 #[test]
@@ -384,7 +417,8 @@ fn ignored_signals_stay_ignored_and_a_signal_while_reading_gives_status_3() {
     let lab = Lab::new();
     // The writer gets past the pipe's capacity only once the reader is at work.
     let signalled = |signal: &str| {
-        let feed = "(echo highwater; yes 0 | head -n 200000; kill -SIGNAL $(cat pid); kill -SIGNAL $(cat pid); sleep 0.3; echo 1)";
+        let feed = "(echo highwater; yes 0 | head -n 200000; \
+            kill -SIGNAL $(cat pid); kill -SIGNAL $(cat pid); sleep 0.3; echo 1)";
         let check = "sh -c 'trap \"\" HUP; echo $$ > pid; exec relent check minepump.spectra -'";
         lab.shell(&format!("{} | {check}", feed.replace("SIGNAL", signal)))
     };

@@ -1,16 +1,20 @@
+//! Runs the binary in a scratch folder, and reads what it prints.
+
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 
-pub use crate::oracle::random::{items, strings};
+pub use crate::oracle::json::{items, strings};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_relent");
 
-/// A scratch folder that holds the examples, and in which the binary runs.
-pub struct Lab(tempfile::TempDir);
+/// A game that takes far longer than any test waits: the system must factor each input.
+pub const HARD: &str = "module Hard env Int(0..1000000000) n; \
+    sys Int(0..65535) p; sys Int(0..65535) q; asm small: alw n != 7; gar alw p * q = n;";
 
+/// A process that has ended, and has not panicked.
 #[derive(Debug)]
 pub struct Run {
     pub code: i32,
@@ -20,17 +24,13 @@ pub struct Run {
 
 impl From<Output> for Run {
     fn from(output: Output) -> Self {
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let out = String::from_utf8(output.stdout).unwrap();
+        let err = String::from_utf8(output.stderr).unwrap();
         assert!(!err.contains("panicked"), "{err}");
-        Self {
-            code: output
-                .status
-                .code()
-                .unwrap_or_else(|| panic!("killed by a signal: {err}")),
-            out,
-            err,
-        }
+        let Some(code) = output.status.code() else {
+            panic!("killed by a signal: {err}");
+        };
+        Self { code, out, err }
     }
 }
 
@@ -40,6 +40,15 @@ impl Run {
         serde_json::from_str(&self.out).unwrap_or_else(|_| panic!("{self:?}"))
     }
 
+    /// The answers of `run`, or the events of `watch`.
+    pub fn json_lines(&self) -> Vec<Value> {
+        let lines = self.out.lines();
+        lines
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
+    }
+
+    /// Asserts the exit status, and that one of the two streams has `words`.
     #[track_caller]
     pub fn says(&self, code: i32, words: &str) -> &Self {
         assert!(
@@ -50,17 +59,22 @@ impl Run {
     }
 }
 
+/// A scratch folder that holds the examples, and in which the binary runs.
+pub struct Lab {
+    folder: tempfile::TempDir,
+}
+
 impl Lab {
     pub fn new() -> Self {
-        let lab = Self(tempfile::tempdir().unwrap());
+        let folder = tempfile::tempdir().unwrap();
         for entry in project("specs").read_dir().unwrap().flatten() {
-            std::fs::copy(entry.path(), lab.0.path().join(entry.file_name())).unwrap();
+            std::fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
         }
-        lab
+        Self { folder }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
@@ -73,12 +87,12 @@ impl Lab {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// The names in `folder`, sorted; none if it does not exist.
     pub fn names(&self, folder: &str) -> Vec<String> {
-        let mut names: Vec<_> = self
-            .path(folder)
-            .read_dir()
-            .into_iter()
-            .flatten()
+        let Ok(entries) = self.path(folder).read_dir() else {
+            return Vec::new();
+        };
+        let mut names: Vec<String> = entries
             .map(|entry| entry.unwrap().file_name().into_string().unwrap())
             .collect();
         names.sort();
@@ -89,8 +103,7 @@ impl Lab {
         let mut command = Command::new(BINARY);
         command
             .args(arguments.split(' ').filter(|word| !word.is_empty()))
-            .current_dir(self.0.path());
-        command
+            .current_dir(self.folder.path())
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -101,8 +114,10 @@ impl Lab {
         self.feed(arguments, "")
     }
 
+    /// Runs with `input` on standard input.
     pub fn feed(&self, arguments: &str, input: &str) -> Run {
         let mut child = self.command(arguments).spawn().unwrap();
+        // The child may end before it has read everything.
         let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
         child.wait_with_output().unwrap().into()
     }
@@ -111,21 +126,18 @@ impl Lab {
         self.run(&format!("{arguments} --json")).json()
     }
 
-    /// The same, with every threshold at its minimum, so that small problems meet threads, sifting and re-planning.
-    pub fn strained_json(&self, arguments: &str) -> Value {
-        Run::from(
-            self.command(&format!("{arguments} --json"))
-                .env("RELENT_TUNING", "minimal")
-                .output()
-                .unwrap(),
-        )
-        .json()
+    /// Puts every threshold at its minimum, so that small problems meet threads, sifting and
+    /// re-planning.
+    pub fn json_with_minimal_tuning(&self, arguments: &str) -> Value {
+        let mut command = self.command(&format!("{arguments} --json"));
+        command.env("RELENT_TUNING", "minimal");
+        Run::from(command.output().unwrap()).json()
     }
 
-    /// Odd seeds run with every threshold at its minimum.
+    /// Odd seeds run with the minimal tuning.
     pub fn seeded_json(&self, seed: u64, arguments: &str) -> Value {
         if seed % 2 == 1 {
-            self.strained_json(arguments)
+            self.json_with_minimal_tuning(arguments)
         } else {
             self.json(arguments)
         }
@@ -133,23 +145,31 @@ impl Lab {
 
     /// Runs a shell line in which `relent` is the binary.
     pub fn shell(&self, line: &str) -> Run {
-        let path = format!(
-            "{}:{}",
-            PathBuf::from(BINARY).parent().unwrap().display(),
-            std::env::var("PATH").unwrap()
-        );
-        Command::new("sh")
+        let binaries = Path::new(BINARY).parent().unwrap().display();
+        let usual_path = std::env::var("PATH").unwrap();
+        let mut shell = Command::new("sh");
+        shell
             .args(["-c", line])
-            .env("PATH", path)
-            .current_dir(self.0.path())
-            .output()
-            .unwrap()
-            .into()
+            .env("PATH", format!("{binaries}:{usual_path}"))
+            .current_dir(self.folder.path());
+        shell.output().unwrap().into()
     }
 }
 
 pub fn project(path: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn project_text(path: &str) -> String {
+    std::fs::read_to_string(project(path)).unwrap()
+}
+
+/// The contents of each block of `language` in a Markdown page.
+pub fn code_blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    page.split(&format!("```{language}\n"))
+        .skip(1)
+        .map(|rest| rest.split("```").next().unwrap())
+        .collect()
 }
 
 /// The guarantees that give way in each family, joined by `+`.
@@ -175,27 +195,22 @@ pub fn violated(result: &Value) -> Vec<String> {
         .collect()
 }
 
-/// Independent conflicts, each a choice between `on{i}` and `off{i}`, and a trace that sets them all off.
-pub fn conflicts(count: usize) -> (String, String) {
-    let each = |line: &dyn Fn(usize) -> String, joint: &str| {
-        (0..count).map(line).collect::<Vec<_>>().join(joint)
-    };
-    let spec = each(
-        &|i| {
-            format!(
-                "env boolean a{i}; env boolean b{i}; sys boolean y{i}; asm apart{i}: alw !(a{i} & b{i}); gar on{i}: alw a{i} -> next(y{i}); gar off{i}: alw b{i} -> next(!y{i});"
-            )
-        },
-        "\n",
-    );
-    let rows = [
-        each(&|i| format!("a{i},b{i}"), ","),
-        each(&|_| "1,1".to_owned(), ","),
-        each(&|_| "0,0".to_owned(), ","),
-    ];
-    let trace = format!("{}\n{}\n{}\n", rows[0], rows[1], rows[2]);
-    (format!("module Conflicts\n{spec}\n"), trace)
+/// Writes `s`, with `count` independent conflicts between `on{i}` and `off{i}`, and a trace `t`
+/// that sets them all off.
+pub fn write_conflicts(lab: &Lab, count: usize) {
+    let mut spec = String::from("module Conflicts\n");
+    let mut columns = Vec::new();
+    for i in 0..count {
+        spec += &format!(
+            "env boolean a{i}; env boolean b{i}; sys boolean y{i}; \
+             asm apart{i}: alw !(a{i} & b{i}); \
+             gar on{i}: alw a{i} -> next(y{i}); gar off{i}: alw b{i} -> next(!y{i});\n"
+        );
+        columns.push(format!("a{i},b{i}"));
+    }
+    let header = columns.join(",");
+    let all_true = vec!["1,1"; count].join(",");
+    let all_false = vec!["0,0"; count].join(",");
+    lab.write("s", spec);
+    lab.write("t", format!("{header}\n{all_true}\n{all_false}\n"));
 }
-
-/// A game that takes far longer than any test waits: the system must factor each input.
-pub const HARD: &str = "module Hard env Int(0..1000000000) n; sys Int(0..65535) p; sys Int(0..65535) q; asm small: alw n != 7; gar alw p * q = n;";

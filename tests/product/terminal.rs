@@ -11,6 +11,19 @@ use crate::support::{BINARY, HARD, Lab};
 /// Only a hung program waits this long.
 const PATIENCE: Duration = Duration::from_secs(30);
 
+fn read_on_a_thread(mut reader: Box<dyn Read + Send>) -> Receiver<Vec<u8>> {
+    let (sender, receiver) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut chunk = [0; 4096];
+        while let Ok(length @ 1..) = reader.read(&mut chunk) {
+            if sender.send(chunk[..length].to_vec()).is_err() {
+                break;
+            }
+        }
+    });
+    receiver
+}
+
 struct Terminal {
     child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
@@ -31,16 +44,8 @@ impl Terminal {
         command.cwd(lab.path(folder));
         command.env("XDG_STATE_HOME", lab.path(".state"));
         command.env("TERM", "xterm-256color");
-        let (child, (sender, output)) =
-            (pair.slave.spawn_command(command).unwrap(), mpsc::channel());
-        let (mut reader, mut chunk) = (pair.master.try_clone_reader().unwrap(), [0; 4096]);
-        std::thread::spawn(move || {
-            while reader
-                .read(&mut chunk)
-                .is_ok_and(|length| length > 0 && sender.send(chunk[..length].to_vec()).is_ok())
-            {
-            }
-        });
+        let child = pair.slave.spawn_command(command).unwrap();
+        let output = read_on_a_thread(pair.master.try_clone_reader().unwrap());
         let mut terminal = Self {
             child,
             keyboard: pair.master.take_writer().unwrap(),
@@ -52,19 +57,18 @@ impl Terminal {
         terminal
     }
 
-    /// Types `keys`, and waits until the screen has `words`, on one line or wrapped.
+    /// Whether the screen has `words`, on one line or wrapped.
+    fn shows(&self, words: &str) -> bool {
+        let contents = self.screen.screen().contents();
+        let shown: Vec<&str> = contents.split_whitespace().collect();
+        shown.join(" ").contains(words)
+    }
+
+    /// Types `keys`, and waits until the screen shows `words`.
     #[track_caller]
     fn press(&mut self, keys: &str, words: &str) -> &mut Self {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
-        while !self
-            .screen
-            .screen()
-            .contents()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
-            .contains(words)
-        {
+        while !self.shows(words) {
             let Ok(bytes) = self.output.recv_timeout(PATIENCE) else {
                 panic!("no {words:?} in:\n{}", self.screen.screen().contents())
             };
@@ -263,7 +267,8 @@ fn a_suspended_explorer_gives_the_terminal_back_and_then_answers_keys() {
                 .process(&terminal.output.recv_timeout(PATIENCE).unwrap());
         }
         let waiting = format!(
-            "until ps -o stat= -p {0} | grep -q T || grep -q stopped /proc/{0}/status; do sleep 0.01; done",
+            "until ps -o stat= -p {0} | grep -q T \
+             || grep -q stopped /proc/{0}/status; do sleep 0.01; done",
             terminal.child.process_id().unwrap()
         );
         lab.shell(&waiting);

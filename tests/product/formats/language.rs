@@ -4,97 +4,115 @@ use crate::support::{Lab, families, formulas, violated};
 
 const HEAD: &str = "module M env boolean p; env boolean q; sys boolean r;\n";
 
-/// Whether each is realisable.
-const VERDICTS: &[(bool, &str)] = &[
-    (true, "asm G q; gar G q;"),
-    (false, "asm G q; gar alw q;"),
-    (true, "asm always q; gar always q;"),
-    (false, "asm alw q & (r -> r); gar alw q;"),
-    (false, "asm GF false; gar G p;"),
-    (true, "asm trans r; gar alwEv p & !p;"),
-    (false, "gar PREV(!p) | PREV(p);"),
-    (true, "gar alw r <-> PREV(q); gar G next(r) = q;"),
-    (true, "gar alw (O q) | !(p S q); gar alw (H p) -> p;"),
-    (false, "gar alw (p T q) <-> (p S q);"),
-    (true, "gar p & !p -> q <-> r & !r;"),
-    (false, "gar r | !r xor q | !q xor true;"),
-    (false, "gar GF p & next(!p);"),
+/// The exit statuses of `check`.
+const REALISABLE: i32 = 0;
+const UNREALISABLE: i32 = 1;
+
+const VERDICTS: &[(i32, &str)] = &[
+    (REALISABLE, "asm G q; gar G q;"),
+    (UNREALISABLE, "asm G q; gar alw q;"),
+    (REALISABLE, "asm always q; gar always q;"),
+    (UNREALISABLE, "asm alw q & (r -> r); gar alw q;"),
+    (UNREALISABLE, "asm GF false; gar G p;"),
+    (REALISABLE, "asm trans r; gar alwEv p & !p;"),
+    (UNREALISABLE, "gar PREV(!p) | PREV(p);"),
+    (REALISABLE, "gar alw r <-> PREV(q); gar G next(r) = q;"),
+    (REALISABLE, "gar alw (O q) | !(p S q); gar alw (H p) -> p;"),
+    (UNREALISABLE, "gar alw (p T q) <-> (p S q);"),
+    (REALISABLE, "gar p & !p -> q <-> r & !r;"),
+    (UNREALISABLE, "gar r | !r xor q | !q xor true;"),
+    (UNREALISABLE, "gar GF p & next(!p);"),
     (
-        true,
+        REALISABLE,
         "env {LO, MID, HI} e; gar alw e != LO -> (e in {MID, HI});",
     ),
-    (false, "sys Int(2..4) n; gar G next(n) > n;"),
-    (true, "sys Int(2..4) n; gar alw !(n <= 1);"),
-    (true, "sys Int(0..9) n; gar n = 8 & n mod 2 + 3 = 3;"),
+    (UNREALISABLE, "sys Int(2..4) n; gar G next(n) > n;"),
+    (REALISABLE, "sys Int(2..4) n; gar alw !(n <= 1);"),
+    (REALISABLE, "sys Int(0..9) n; gar n = 8 & n mod 2 + 3 = 3;"),
     (
-        true,
+        REALISABLE,
         "sys Int(0..3)[3] v; gar v.min = 1 & v.max = 3 & v.sum = 6 & v.prod = 6 & v[0] = 2;",
     ),
     (
-        true,
+        REALISABLE,
         "env Int(0..2) i; sys boolean[3] v; gar alw v[i] & !v.all & v.any;",
     ),
     (
-        true,
-        "define N := 4; t[2] := {5, 7}; sys Int(0..(N * 2))[(N / 2)] v; gar forall i in Int(0..1). v[i] = t[i];",
+        REALISABLE,
+        "define N := 4; t[2] := {5, 7}; sys Int(0..(N * 2))[(N / 2)] v; \
+         gar forall i in Int(0..1). v[i] = t[i];",
     ),
     (
-        true,
-        "type Way = {UP, DOWN}; env Way w; sys Way v; predicate same(Way a, Way b): a = b; gar alw same(w, v);",
+        REALISABLE,
+        "type Way = {UP, DOWN}; env Way w; sys Way v; predicate same(Way a, Way b): a = b; \
+         gar alw same(w, v);",
     ),
     (
-        true,
-        "env {LO, HI} e; sys {LO, HI} f; define ordered := e <= f; gar alw ordered; gar alw f = HI;",
+        REALISABLE,
+        "env {LO, HI} e; sys {LO, HI} f; define ordered := e <= f; gar alw ordered; \
+         gar alw f = HI;",
     ),
     (
-        false,
+        UNREALISABLE,
         "sys Int(0..2) n; gar GF forall i in Int(0..2). n = i;",
     ),
-    (true, "sys Int(0..2) n; gar visit{Int(0..2) i}: GF n = i;"),
     (
-        true,
+        REALISABLE,
+        "sys Int(0..2) n; gar visit{Int(0..2) i}: GF n = i;",
+    ),
+    (
+        REALISABLE,
         "monitor boolean seen { !seen; G next(seen) = (seen | p); } gar alw seen -> O p;",
     ),
-    (false, "monitor boolean stuck { G p; } gar GF stuck | true;"),
-    (true, "monitor boolean stuck { G p; } gar GF r;"),
-    (false, "counter c(0..3) { c = 0; inc: p; } gar alw c >= 0;"),
     (
-        true,
+        UNREALISABLE,
+        "monitor boolean stuck { G p; } gar GF stuck | true;",
+    ),
+    (REALISABLE, "monitor boolean stuck { G p; } gar GF r;"),
+    (
+        UNREALISABLE,
+        "counter c(0..3) { c = 0; inc: p; } gar alw c >= 0;",
+    ),
+    (
+        REALISABLE,
         "counter c(1..3) { c = 3; dec: p; underflow: modulo; } gar G c = 1 & p -> next(c = 3);",
     ),
     (
-        true,
+        REALISABLE,
         "pattern later(a) { var boolean v; G next(v) = a; GF v; } asm later(p); gar GF p;",
     ),
-    (false, "pattern ever(a) { G a; } asm ever(p);"),
-    (true, "gar trig [true]*[p] |=> [true]{0,2}[r][!r];"),
-    (false, "gar alw !r; gar trig [true]*[p][q] |=> [true]*[r];"),
+    (UNREALISABLE, "pattern ever(a) { G a; } asm ever(p);"),
+    (REALISABLE, "gar trig [true]*[p] |=> [true]{0,2}[r][!r];"),
     (
-        true,
+        UNREALISABLE,
+        "gar alw !r; gar trig [true]*[p][q] |=> [true]*[r];",
+    ),
+    (
+        REALISABLE,
         "regexp both := [r] & ~[!r]; gar GF regexp(both [!r]);",
     ),
-    (false, "gar alw r; gar G regexp([r][!r]);"),
-    (true, "gar GE p & !p;"),
+    (UNREALISABLE, "gar alw r; gar G regexp([r][!r]);"),
+    (REALISABLE, "gar GE p & !p;"),
     (
-        true,
+        REALISABLE,
         "gar G (p -> F r); gar alw !PREV(r) | r = TRUE | !r; gar G F !r;",
     ),
     (
-        true,
+        REALISABLE,
         "gar G r in {true}; regexp c := [p]; e := [r]; gar trig c |=> e;",
     ),
     (
-        true,
-        "pattern bare { var boolean v; GF v; } gar bare(); gar pRespondsToS(p, (exists i in Int(0..1). r));",
+        REALISABLE,
+        "pattern bare { var boolean v; GF v; } gar bare(); \
+         gar pRespondsToS(p, (exists i in Int(0..1). r));",
     ),
-    (true, "env boolean exists; gar alw r = exists;"),
+    (REALISABLE, "env boolean exists; gar alw r = exists;"),
 ];
 
 #[test]
 fn each_construct_has_its_verdict_before_and_after_printing() {
     let lab = Lab::new();
-    for (is_realisable, body) in VERDICTS {
-        let code = i32::from(!is_realisable);
+    for &(code, body) in VERDICTS {
         assert_eq!(
             lab.write("s", format!("{HEAD}{body}")).run("check s").code,
             code,
@@ -184,7 +202,9 @@ fn warnings_stand_apart_from_the_verdict() {
 #[test]
 fn what_only_relent_reads_is_written_as_spectra() {
     let lab = Lab::new();
-    let spec = "env boolean exists; env boolean q; sys boolean r;\nassumption -- calm\n\tG(q = FALSE); // why\nguarantee -- live\n\tG(exists -> F(r));\ngar alw !PREV(r) | r = TRUE;\n";
+    let spec = "env boolean exists; env boolean q; sys boolean r;\nassumption -- calm\n\
+        \tG(q = FALSE); // why\nguarantee -- live\n\tG(exists -> F(r));\n\
+        gar alw !PREV(r) | r = TRUE;\n";
     lab.write("s", spec)
         .write("t", "exists,q\n0,1\n1,0\n")
         .run("adapt s t --out out")
@@ -240,21 +260,28 @@ fn one_instance_is_weakened_without_the_rest() {
 #[test]
 fn imports_resolve_from_where_the_solution_is_written() {
     let lab = Lab::new();
-    lab.write("lib/rules.spectra", "module Rules type Level = Int(0..9); predicate low(Level l): l < 4; pattern never(a) { var boolean hit; !hit; G next(hit) = (hit | a); GF !hit; }");
-    lab.write("in/s", "import \"../lib/rules.spectra\"\nmodule M env Level level; env boolean fault;\nasm calm: alw low(level);\nasm sound: never(fault);\n");
+    lab.write(
+        "lib/rules.spectra",
+        "module Rules type Level = Int(0..9); \
+        predicate low(Level l): l < 4; pattern never(a) { var boolean hit; !hit; \
+        G next(hit) = (hit | a); GF !hit; }",
+    );
+    lab.write(
+        "in/s",
+        "import \"../lib/rules.spectra\"\nmodule M env Level level; \
+        env boolean fault;\nasm calm: alw low(level);\nasm sound: never(fault);\n",
+    );
     let result = lab
         .write("t", "level,fault\n2,0\n7,1\n")
         .json("adapt in/s t --out deep/er/out");
+    assert_eq!(families(&result), [""]);
     assert_eq!(
-        (families(&result), formulas(&result["solutions"][0])),
-        (
-            vec![String::new()],
-            vec![
-                "alw (low(level) | (level = 7 & fault))".to_owned(),
-                "GF (low(level))".to_owned(),
-                "never(fault & (level != 7 | !fault))".to_owned()
-            ]
-        )
+        formulas(&result["solutions"][0]),
+        [
+            "alw (low(level) | (level = 7 & fault))",
+            "GF (low(level))",
+            "never(fault & (level != 7 | !fault))"
+        ]
     );
     let text = lab.read("deep/er/out/solution-1.spectra");
     assert!(
@@ -297,7 +324,8 @@ fn an_unrealisable_verdict_is_never_explained_misleadingly() {
 #[test]
 fn only_what_spectras_grammar_allows_is_written() {
     let lab = Lab::new();
-    let body = "pattern bare { GF true; } regexp c := [p]; gar trig c |=> c c; gar pRespondsToS(p, exists i in Int(0..1). r);";
+    let body = "pattern bare { GF true; } regexp c := [p]; gar trig c |=> c c; \
+        gar pRespondsToS(p, exists i in Int(0..1). r);";
     let printed = lab
         .write("s", format!("{HEAD}{body}"))
         .run("export s --format spectra");

@@ -1,98 +1,140 @@
 //! Specifications in the two formats of slugs.
 
 use fastrand::Rng;
-use serde_json::json;
 
-use crate::oracle::explicit::{Body, Expr, Formula, NAMES, is_realisable};
-use crate::oracle::random::{cases, parsed, random_spec};
+use crate::oracle::formula::{Body, Connective, Expr, Formula, NAMES, Side};
+use crate::oracle::game::is_realisable;
+use crate::oracle::random::{RandomSpec, cases};
 use crate::support::{Lab, families, formulas, violated};
 
 const HEAD: &str = "[INPUT]\na\nb\n[OUTPUT]\nx\ny\n";
 
-const MINEPUMP: &str = "[INPUT]\nhighwater\nmethane\n\n[OUTPUT]\npump\n\n[ENV_INIT]\n!highwater & !methane\n\n[SYS_INIT]\n!pump\n
-[ENV_TRANS]\n# never together\n!highwater' | !methane'\n\n[SYS_TRANS]\n# water rule\nhighwater -> pump'\nmethane -> !pump'\n";
+const MINEPUMP: &str = "[INPUT]
+highwater
+methane
 
-fn written(expr: &Expr, is_prefix: bool, prime: &str) -> Option<String> {
-    Some(match expr {
-        Expr::Var(index) => format!("{}{prime}", NAMES[*index]),
-        Expr::Not(inner) => format!("! {}", written(inner, is_prefix, prime)?),
-        Expr::Next(inner) => written(inner, is_prefix, "'")?,
-        Expr::Binary(operator, a, b) => {
-            let (a, b, at) = (
-                written(a, is_prefix, prime)?,
-                written(b, is_prefix, prime)?,
-                "&|>=".find(*operator)?,
-            );
-            if is_prefix {
-                format!("{} {a} {b}", ["&", "|", "| !", "! ^"][at])
-            } else {
-                format!("({a} {} {b})", ["&", "|", "->", "<->"][at])
-            }
-        }
-        _ => return None,
-    })
+[OUTPUT]
+pump
+
+[ENV_INIT]
+!highwater & !methane
+
+[SYS_INIT]
+!pump
+
+[ENV_TRANS]
+# never together
+!highwater' | !methane'
+
+[SYS_TRANS]
+# water rule
+highwater -> pump'
+methane -> !pump'
+";
+
+#[derive(Clone, Copy)]
+enum Notation {
+    Prefix,
+    Infix,
 }
 
-/// The line for slugs, and what the oracle is to make of it. A response becomes a goal on a transition.
-fn translated(formula: &Formula, is_prefix: bool) -> Option<(String, Formula)> {
-    let (section, expr, body) = match formula.body.clone() {
-        Body::Initial(expr) => ("INIT", expr.clone(), Body::Initial(expr)),
-        Body::Trans(expr) | Body::Always(expr) => ("TRANS", expr.clone(), Body::Trans(expr)),
-        Body::Justice(expr) => ("LIVENESS", expr.clone(), Body::Justice(expr)),
-        Body::Response(trigger, reply) => {
-            let step = Expr::Binary('&', trigger.into(), Expr::Next(reply.into()).into());
-            (
-                "LIVENESS",
-                step.clone(),
-                Body::Justice(Expr::Prev(step.into())),
-            )
+/// `expr` as slugs writes it, with `prime` after each variable. Slugs has no past operators.
+fn written(expr: &Expr, notation: Notation, prime: &str) -> Option<String> {
+    let text = match expr {
+        Expr::Var(index) => format!("{}{prime}", NAMES[*index]),
+        Expr::Not(inner) => format!("! {}", written(inner, notation, prime)?),
+        Expr::Next(inner) => written(inner, notation, "'")?,
+        Expr::Binary(connective, left, right) => {
+            let left = written(left, notation, prime)?;
+            let right = written(right, notation, prime)?;
+            let operator = operator(*connective, notation);
+            match notation {
+                Notation::Prefix => format!("{operator} {left} {right}"),
+                Notation::Infix => format!("({left} {operator} {right})"),
+            }
         }
+        Expr::Const(_) | Expr::Prev(_) | Expr::Once(_) => return None,
     };
-    let line = format!(
-        "[{}_{section}]\n{}\n",
-        if formula.is_assumed { "ENV" } else { "SYS" },
-        written(&expr, is_prefix, "")?
-    );
-    Some((
-        line,
-        Formula {
-            body,
-            ..formula.clone()
-        },
-    ))
+    Some(text)
+}
+
+fn operator(connective: Connective, notation: Notation) -> &'static str {
+    match (connective, notation) {
+        (Connective::And, _) => "&",
+        (Connective::Or, _) => "|",
+        (Connective::Implies, Notation::Prefix) => "| !",
+        (Connective::Implies, Notation::Infix) => "->",
+        (Connective::Iff, Notation::Prefix) => "! ^",
+        (Connective::Iff, Notation::Infix) => "<->",
+    }
+}
+
+struct Translation {
+    /// A section of a slugs file, with one line.
+    section: String,
+    /// What that line means.
+    meaning: Formula,
+}
+
+/// A response becomes a goal on a transition.
+fn translated(formula: &Formula, notation: Notation) -> Option<Translation> {
+    let player = match formula.side {
+        Side::Assumption => "ENV",
+        Side::Guarantee => "SYS",
+    };
+    let translation = |kind: &str, expr: &Expr, meaning: Body| {
+        Some(Translation {
+            section: format!("[{player}_{kind}]\n{}\n", written(expr, notation, "")?),
+            meaning: formula.with_body(meaning),
+        })
+    };
+    match &formula.body {
+        Body::Initial(expr) => translation("INIT", expr, formula.body.clone()),
+        Body::Trans(expr) | Body::Always(expr) => {
+            translation("TRANS", expr, Body::Trans(expr.clone()))
+        }
+        Body::Justice(expr) => translation("LIVENESS", expr, formula.body.clone()),
+        Body::Response { trigger, reply } => {
+            let next_reply = Expr::Next(reply.clone().into());
+            let step = Expr::binary(Connective::And, trigger.clone(), next_reply);
+            let was_taken = Expr::Prev(step.clone().into());
+            translation("LIVENESS", &step, Body::Justice(was_taken))
+        }
+    }
 }
 
 #[test]
 fn verdicts_agree_with_the_oracle_and_survive_conversion() {
-    let (lab, mut realisable) = (Lab::new(), 0);
+    let lab = Lab::new();
+    let mut realisable = 0;
     for seed in cases(120) {
-        let drawn = parsed(&random_spec(
-            &mut Rng::with_seed(seed),
-            seed as usize % 3,
-            3,
-        ));
-        let (lines, formulas): (String, Vec<Formula>) = drawn
-            .iter()
-            .filter_map(|formula| translated(formula, seed % 2 == 0))
-            .unzip();
-        let expected = i32::from(!is_realisable(&formulas, false));
-        assert_eq!(
-            lab.write("s", HEAD.to_owned() + &lines).run("check s").code,
-            expected,
-            "{lines}"
-        );
+        let drawn = RandomSpec::new(&mut Rng::with_seed(seed), seed as usize % 3, 3);
+        let notation = if seed % 2 == 0 {
+            Notation::Prefix
+        } else {
+            Notation::Infix
+        };
+        let mut text = HEAD.to_owned();
+        let mut meanings = Vec::new();
+        for formula in drawn.formulas() {
+            if let Some(translation) = translated(&formula, notation) {
+                text += &translation.section;
+                meanings.push(translation.meaning);
+            }
+        }
+        let status = if is_realisable(&meanings) { 0 } else { 1 };
+        lab.write("s", &text);
+        assert_eq!(lab.run("check s").code, status, "{text}");
+
         let format = ["spectra", "structuredslugs", "slugs"][seed as usize / 3 % 3];
-        assert_eq!(
-            lab.write("e", lab.run(&format!("export s --format {format}")).out)
-                .run("check e")
-                .code,
-            expected,
-            "{format}: {lines}"
-        );
-        realisable += 1 - expected;
+        lab.write("e", lab.run(&format!("export s --format {format}")).out);
+        assert_eq!(lab.run("check e").code, status, "{format}: {text}");
+        if status == 0 {
+            realisable += 1;
+        }
     }
     assert!(
-        realisable > 20 && realisable < cases(100).end as i32,
+        realisable > 20 && realisable < cases(100).end,
         "{realisable}"
     );
 }
@@ -207,7 +249,11 @@ fn hard_sections_are_left_alone() {
 #[test]
 fn bits_are_shown_as_their_integer_and_a_trace_may_give_either() {
     let lab = Lab::new();
-    lab.write("s", "[INPUT]\nn@0.2.5\nn@1\n[OUTPUT]\nx\n[ENV_TRANS]\n! & n@0.2.5' n@1'\n[SYS_TRANS]\n| ! n@1' x'\n| ! & n@0.2.5' n@1' ! x'\n");
+    lab.write(
+        "s",
+        "[INPUT]\nn@0.2.5\nn@1\n[OUTPUT]\nx\n[ENV_TRANS]\n! & n@0.2.5' n@1'\n\
+        [SYS_TRANS]\n| ! n@1' x'\n| ! & n@0.2.5' n@1' ! x'\n",
+    );
     for trace in ["n,x\n2,0\n5,1\n", "n@0.2.5,n@1,x\n0,0,0\n1,1,1\n"] {
         let result = lab
             .write("t", trace)
@@ -250,10 +296,8 @@ fn the_other_reading_of_the_start_is_stricter_and_is_saved() {
         .run("check s")
         .says(0, "realisable");
     let result = lab.json("check s --sysInitRoboticsSemantics");
-    assert_eq!(
-        (&result["verdict"], &result["core"]["play"]["steps"][0]["x"]),
-        (&json!("unrealisable"), &json!(false))
-    );
+    assert_eq!(result["verdict"], "unrealisable");
+    assert_eq!(result["core"]["play"]["steps"][0]["x"], false);
     lab.run("adapt s --every-start --save e.json")
         .says(0, "Solution 1");
     assert!(lab.read("e.json").contains(r#""from_every_start":true"#));

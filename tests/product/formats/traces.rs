@@ -1,47 +1,50 @@
 //! Trace files as people save them.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::support::Lab;
 
+/// The violated assumptions, without the name of the trace.
 fn diagnosis(lab: &Lab, arguments: &str) -> Value {
     let mut violations = lab.json(&format!("check {arguments}"))["violated_assumptions"].clone();
     violations[0]["trace"].take();
     violations
 }
 
-const VCD_HEAD: &str = "$timescale 1ns $end $scope module top $end $var wire 1 h highwater $end $var wire 1 m methane $end $var wire 1 p pump $end";
+const VCD_HEAD: &str = "$timescale 1ns $end $scope module top $end $var wire 1 h highwater $end \
+    $var wire 1 m methane $end $var wire 1 p pump $end";
 
 #[test]
 fn every_format_reads_the_same_run() {
     let lab = Lab::new();
-    let (clean, expected) = (
-        lab.read("minepump.csv"),
-        diagnosis(&lab, "minepump.spectra minepump.csv"),
-    );
-    assert_eq!(
-        (&expected[0]["name"], &expected[0]["step"]),
-        (&json!("assumption2"), &json!(1))
-    );
+    let clean = lab.read("minepump.csv");
+    let expected = diagnosis(&lab, "minepump.spectra minepump.csv");
+    assert_eq!(expected[0]["name"], "assumption2");
+    assert_eq!(expected[0]["step"], 1);
     let utf16: Vec<u8> = format!("\u{feff}{}", clean.replace(',', "\t").replace('\n', "\r\n"))
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
     let vcd = format!(
-        "{VCD_HEAD} $upscope $end $enddefinitions $end\n#0\n$dumpvars 0h 0m 0p $end\n#10\n1h\n1m\n#20"
+        "{VCD_HEAD} $upscope $end $enddefinitions $end\n#0\n$dumpvars 0h 0m 0p $end\n#10\n1h\n\
+         1m\n#20"
     );
     let forms: [&[u8]; 13] = [
         &utf16,
         b"\xef\xbb\xbfHighWater;METHANE;Pump\r\nno;OFF;False\r\n\r\n;;\r\nYES;on;0\r\n",
-        b"Essai num\xe9ro 4, pump room\n\ntime,highwater,methane,pump,note\n0.5,0,0,0,\"calm, dry\"\n1.0,1,1,0,alarm\n",
+        b"Essai num\xe9ro 4, pump room\n\ntime,highwater,methane,pump,note\n\
+         0.5,0,0,0,\"calm, dry\"\n1.0,1,1,0,alarm\n",
         b"# exported\nstep, highwater , methane, pump\n7, 0, 0, 0\n8, 1.0, 1E+00, #N/A\n",
         b"highwater  methane\n0          0\n1          1",
-        b"not_holds_at(highwater,0,t). not_holds_at(methane,0,t).\n\n% later\nholds_at(methane,1,t).\nholds_at(highwater,1,t).\n",
+        b"not_holds_at(highwater,0,t). not_holds_at(methane,0,t).\n\n% later\n\
+         holds_at(methane,1,t).\nholds_at(highwater,1,t).\n",
         br#"[{"highwater": false, "methane": 0}, {"highwater": true, "methane": "yes", "pump": null}]"#,
         br#"{"steps": [{"inputs": {"highwater": false, "methane": false}}, {"highwater": true, "methane": true}], "loop": null}"#,
         b"{\"highwater\": false, \"methane\": false}\n{\"highwater\": true, \"methane\": true}\n",
-        b"<highwater:false, methane:false, pump:false, PREV_aux_0:false, Zn:0>\n<highwater:true, methane:true, pump:false, PREV_aux_0:false, Zn:0>\n",
-        b"controller started\n12:00:01 <highwater:false, methane:false>\n12:00:02 <highwater:true, methane:true>\n",
+        b"<highwater:false, methane:false, pump:false, PREV_aux_0:false, Zn:0>\n\
+         <highwater:true, methane:true, pump:false, PREV_aux_0:false, Zn:0>\n",
+        b"controller started\n12:00:01 <highwater:false, methane:false>\n\
+         12:00:02 <highwater:true, methane:true>\n",
         b"\"highwater\",\"methane\"\r\"0\",\"0\"\r\"1\",\"1\"\r",
         vcd.as_bytes(),
     ];
@@ -72,7 +75,13 @@ fn every_format_reads_the_same_run() {
 #[test]
 fn a_clock_samples_what_stood_before_its_edge() {
     let lab = Lab::new();
-    lab.write("t", format!("{VCD_HEAD} $var wire 1 c clk $end $upscope $end $enddefinitions $end\n#0 0c 0h 0m 0p #5 1h 1c #7 1m #10 0c #15 1c 0h #20 0c\n"));
+    lab.write(
+        "t",
+        format!(
+            "{VCD_HEAD} $var wire 1 c clk $end $upscope $end \
+        $enddefinitions $end\n#0 0c 0h 0m 0p #5 1h 1c #7 1m #10 0c #15 1c 0h #20 0c\n"
+        ),
+    );
     assert_eq!(
         diagnosis(&lab, "minepump.spectra t --clock top.clk"),
         diagnosis(&lab, "minepump.spectra minepump.csv")
@@ -81,7 +90,11 @@ fn a_clock_samples_what_stood_before_its_edge() {
         .says(2, "--clock top.clk");
     lab.run("check minepump.spectra t --clock clck")
         .says(2, "did you mean `clk`?");
-    lab.write("t", "$var wire 3 b battery [2:0] $end $var wire 1 c corridor $end $enddefinitions $end #0 b101 b 0c #1 b11 b #2 b1 b 1c\n");
+    lab.write(
+        "t",
+        "$var wire 3 b battery [2:0] $end $var wire 1 c corridor $end \
+        $enddefinitions $end #0 b101 b 0c #1 b11 b #2 b1 b 1c\n",
+    );
     lab.run("check rover.spectra t")
         .says(1, "battery = 1, corridor = BLOCKED");
 }
@@ -97,7 +110,8 @@ fn a_loop_marker_makes_a_lasso_in_every_format() {
         r#"{"steps": [{"police": 0}, {"police": 1}], "loop": 1}"#,
         "{\"police\": 0}\n\"loop\"\n{\"police\": 1}",
         "<police:false>\nloop\n<police:true>",
-        "$var wire 1 p police $end $var wire 1 l loop $end $enddefinitions $end #0 0p 0l #1 1p 1l #2 1p",
+        "$var wire 1 p police $end $var wire 1 l loop $end $enddefinitions $end \
+         #0 0p 0l #1 1p 1l #2 1p",
     ] {
         lab.write("t", form)
             .run("check traffic_single.spectra t")
@@ -167,7 +181,8 @@ fn faults_are_named_with_their_place() {
             "a Kind 2 counterexample",
         ),
         (
-            "$var wire 1 h horn $end $enddefinitions $end #0 0h\n#1 $dumpoff xh $end #9 $dumpon 1h $end",
+            "$var wire 1 h horn $end $enddefinitions $end #0 0h\n#1 $dumpoff xh $end \
+             #9 $dumpon 1h $end",
             "t:2: a gap in time",
         ),
         ("horn\n1\nloop\n", "no step follows the loop marker"),
@@ -199,7 +214,8 @@ fn extras_are_noted_and_a_trace_that_breaks_nothing_is_said_so() {
     .says(1, "step 0 of t:gas");
 }
 
-const DOOR: &str = "module M env boolean[2] req; env boolean busy; sys boolean open; asm calm: alw open -> next(!req[0]);";
+const DOOR: &str = "module M env boolean[2] req; env boolean busy; sys boolean open; \
+    asm calm: alw open -> next(!req[0]);";
 
 #[test]
 fn untidy_logs_read_like_a_clean_one_and_say_what_was_done() {
@@ -207,7 +223,8 @@ fn untidy_logs_read_like_a_clean_one_and_say_what_was_done() {
     let scopes = "$scope struct top $end $var logic 2 r req[1:0] $end $var reg 1 o open $end $var reg 1 k i_clk $end \
         $scope module $end $scope module sub $end $var reg 1 x open $end $var integer 32 l loop $end $upscope $end $upscope $end $upscope $end";
     let dump = format!(
-        "{scopes} $enddefinitions $end\n#0 bU0 r 1o 0x xk\n#5 b1 k\n#7 b01 r\n#10 b0 k\n#15 1k\n#20\nb1"
+        "{scopes} $enddefinitions $end\n#0 bU0 r 1o 0x xk\n#5 b1 k\n#7 b01 r\n#10 b0 k\n#15 1k\n\
+         #20\nb1"
     );
     for (log, flags, note) in [
         ("req_1,req_2,open\n0,0,1\n1,0,0\n", "", "numbered from 1"),
@@ -282,8 +299,11 @@ fn untidy_logs_read_like_a_clean_one_and_say_what_was_done() {
 fn an_assumption_that_was_never_seen_is_not_simply_admitted() {
     let lab = Lab::new();
     lab.write("s", DOOR).write("t", "busy,motor\n0,1\n");
-    lab.run("check s t")
-        .says(0, "admit the trace, but no assumption can be monitored: there are no values for req[0] and open.");
+    lab.run("check s t").says(
+        0,
+        "admit the trace, but no assumption can be monitored: there are no values for \
+            req[0] and open.",
+    );
     lab.run("adapt s t").says(1, "But no assumption");
     lab.feed("watch s", "busy,motor\n")
         .says(0, "`motor`")

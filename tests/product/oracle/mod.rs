@@ -1,6 +1,12 @@
 //! A second opinion on small problems, which shares no code with the product.
+//!
+//! It has its own parser, and decides games and languages by listing every state.
 
 pub mod circuit;
 pub mod explicit;
+pub mod formula;
+pub mod game;
+pub mod json;
+pub mod language;
 pub mod model_check;
 pub mod random;

@@ -6,7 +6,8 @@ use std::hash::Hash;
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use super::explicit::{Formula, INPUTS, World, side};
+use super::explicit::{Conditions, State, StateSpace, States};
+use super::formula::{Formula, Letter, assumptions, guarantees, input_letters};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -17,71 +18,109 @@ pub enum Fault {
 /// The letters of a run so far.
 #[derive(Default)]
 pub struct History<'a> {
-    /// Those that were another specification's business,
-    pub excused: &'a [usize],
-    /// and those that follow.
-    pub owed: &'a [usize],
+    /// The first steps, which answered to another specification and only set the monitors.
+    pub unchecked: &'a [Letter],
+    /// The steps after those, which must keep the guarantees.
+    pub checked: &'a [Letter],
+}
+
+/// A controller's reply to some inputs.
+pub struct Move<Memory> {
+    pub letter: Letter,
+    pub memory: Memory,
 }
 
 /// What a controller breaks, if anything, in `history` or in any run that goes on from it.
-/// It is then in `start`, and `answer` gives the letter that it makes of some inputs, and where it is next.
+/// After the history its memory is `start`.
 pub fn model_check<Memory: Clone + Eq + Hash>(
     formulas: &[Formula],
     history: History,
     start: Memory,
-    answer: impl Fn(&Memory, usize) -> Option<(usize, Memory)>,
+    controller: impl Fn(&Memory, Letter) -> Option<Move<Memory>>,
 ) -> Option<Fault> {
-    let world = World::new(formulas);
-    let (env, sys) = (
-        world.duty(&side(formulas, true)),
-        world.duty(&side(formulas, false)),
-    );
-    let entered = |state: Option<usize>, letter: usize| match state {
-        Some(state) => sys.step[state][letter].then(|| world.after(state, letter)),
-        None => sys.initial[letter].then_some(letter),
-    };
-    let before = history
-        .excused
-        .iter()
-        .copied()
-        .reduce(|state, letter| world.after(state, letter));
-    let Some(state) = history
-        .owed
-        .iter()
-        .try_fold(before, |state, &letter| entered(state, letter).map(Some))
-    else {
-        return Some(Fault::Safety);
-    };
-    let (mut nodes, mut graph) = (vec![(state, start)], DiGraphMap::<usize, ()>::new());
-    let (mut known, mut from) = (HashMap::new(), 0);
-    while let Some((state, memory)) = nodes.get(from).cloned() {
-        let is_assumed =
-            |&inputs: &usize| state.map_or(env.initial[inputs], |state| env.step[state][inputs]);
-        for inputs in (0..1 << INPUTS).filter(is_assumed) {
-            let legal = answer(&memory, inputs)
-                .and_then(|(letter, memory)| Some((Some(entered(state, letter)?), memory)));
-            let Some(node) = legal else {
+    let space = StateSpace::new(formulas);
+    let env = space.conditions(&assumptions(formulas));
+    let sys = space.conditions(&guarantees(formulas));
+    let mut state = None;
+    for &letter in history.unchecked {
+        state = Some(space.entered(state, letter));
+    }
+    for &letter in history.checked {
+        if !sys.allows(state, letter) {
+            return Some(Fault::Safety);
+        }
+        state = Some(space.entered(state, letter));
+    }
+
+    let mut product = Product::starting_at(Node {
+        state,
+        memory: start,
+    });
+    let mut from = 0;
+    while let Some(Node { state, memory }) = product.nodes.get(from).cloned() {
+        for inputs in input_letters().filter(|&inputs| env.allows(state, inputs)) {
+            let Some(Move { letter, memory }) = controller(&memory, inputs) else {
                 return Some(Fault::Safety);
             };
-            let to = *known.entry(node.clone()).or_insert(nodes.len());
-            nodes.extend((to == nodes.len()).then_some(node));
-            graph.add_edge(from, to, ());
+            if !sys.allows(state, letter) {
+                return Some(Fault::Safety);
+            }
+            let state = Some(space.entered(state, letter));
+            product.add_edge(from, Node { state, memory });
         }
         from += 1;
     }
-    let meets = |goal: &[bool], node: usize| nodes[node].0.is_some_and(|state| goal[state]);
-    let is_starved = |goal: &Vec<bool>| {
-        let edges = graph.all_edges().map(|(from, to, ())| (from, to));
+    if sys.goals.iter().any(|goal| product.starves(goal, &env)) {
+        return Some(Fault::Goal);
+    }
+    None
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Node<Memory> {
+    /// None before the first step.
+    state: Option<State>,
+    memory: Memory,
+}
+
+/// The reachable part of the product of the specification and the controller.
+struct Product<Memory> {
+    nodes: Vec<Node<Memory>>,
+    positions: HashMap<Node<Memory>, usize>,
+    edges: Vec<(usize, usize)>,
+}
+
+impl<Memory: Clone + Eq + Hash> Product<Memory> {
+    fn starting_at(start: Node<Memory>) -> Self {
+        Self {
+            nodes: vec![start.clone()],
+            positions: HashMap::from([(start, 0)]),
+            edges: Vec::new(),
+        }
+    }
+
+    fn add_edge(&mut self, from: usize, to: Node<Memory>) {
+        if !self.positions.contains_key(&to) {
+            self.positions.insert(to.clone(), self.nodes.len());
+            self.nodes.push(to.clone());
+        }
+        self.edges.push((from, self.positions[&to]));
+    }
+
+    fn meets(&self, node: usize, goal: &States) -> bool {
+        self.nodes[node].state.is_some_and(|state| goal[state])
+    }
+
+    /// Whether some cycle meets every goal of the environment, and never `goal`.
+    fn starves(&self, goal: &States, env: &Conditions) -> bool {
+        let edges = self.edges.iter().copied();
         let unmet: DiGraphMap<usize, ()> = edges
-            .filter(|&(from, to)| !meets(goal, from) && !meets(goal, to))
+            .filter(|&(from, to)| !self.meets(from, goal) && !self.meets(to, goal))
             .collect();
-        let is_cycle = |part: &Vec<usize>| part.len() > 1 || unmet.contains_edge(part[0], part[0]);
-        let mut cycles = tarjan_scc(&unmet).into_iter().filter(is_cycle);
-        cycles.any(|cycle| {
-            env.goals
-                .iter()
-                .all(|fair| cycle.iter().any(|&node| meets(fair, node)))
+        tarjan_scc(&unmet).iter().any(|component| {
+            let is_cycle = component.len() > 1 || unmet.contains_edge(component[0], component[0]);
+            let is_met = |goal| component.iter().any(|&node| self.meets(node, goal));
+            is_cycle && env.goals.iter().all(is_met)
         })
-    };
-    sys.goals.iter().any(is_starved).then_some(Fault::Goal)
+    }
 }

@@ -1,154 +1,128 @@
 //! Seeded random specifications, as text for the product and as formulas for the oracle.
 
+use std::ops::Range;
+
 use fastrand::Rng;
-use serde_json::Value;
 
-use super::explicit::{Body, Formula, INPUTS, NAMES};
+use super::formula::{Body, Formula, INPUTS, NAMES, Side};
 
-/// `RELENT_CASES=10` runs ten times as many.
-pub fn cases(usual: u64) -> std::ops::Range<u64> {
-    0..usual * std::env::var("RELENT_CASES").map_or(1, |factor| factor.parse().unwrap())
+const INPUT_VARIABLES: Range<usize> = 0..INPUTS;
+const OUTPUT_VARIABLES: Range<usize> = INPUTS..NAMES.len();
+const ALL_VARIABLES: Range<usize> = 0..NAMES.len();
+
+/// The seeds of a property. `RELENT_CASES=10` runs ten times as many.
+pub fn cases(usual: u64) -> Range<u64> {
+    let factor = std::env::var("RELENT_CASES").map_or(1, |factor| factor.parse().unwrap());
+    0..usual * factor
 }
 
-/// A name, whether it is assumed, and the formula's text.
-pub type Line = (String, bool, String);
-
-pub fn literal(random: &mut Rng, variables: std::ops::Range<usize>) -> String {
-    format!(
-        "{}{}",
-        ["", "!"][random.usize(..2)],
-        NAMES[random.usize(variables)]
-    )
+#[derive(Clone)]
+pub struct Statement {
+    pub name: String,
+    pub side: Side,
+    pub text: String,
 }
 
-pub fn random_formula(random: &mut Rng, is_assumed: bool) -> String {
-    let own = if is_assumed { 0..INPUTS } else { INPUTS..4 };
-    let [duty, other] = [0; 2].map(|_| literal(random, own.clone()));
-    let [cause, second] = [0..4, 0..4].map(|range| literal(random, range));
+#[derive(Clone)]
+pub struct RandomSpec {
+    pub statements: Vec<Statement>,
+}
+
+impl RandomSpec {
+    pub fn new(random: &mut Rng, assumptions: usize, guarantees: usize) -> Self {
+        let mut statements = Vec::new();
+        for index in 0..assumptions + guarantees {
+            let side = if index < assumptions {
+                Side::Assumption
+            } else {
+                Side::Guarantee
+            };
+            statements.push(Statement {
+                name: format!("f{index}"),
+                side,
+                text: random_formula(random, side),
+            });
+        }
+        Self { statements }
+    }
+
+    /// A specification with several goals, which the system has to visit in turn.
+    pub fn with_goals(random: &mut Rng) -> Self {
+        let first_output = INPUTS..INPUTS + 1;
+        let second_output = INPUTS + 1..INPUTS + 2;
+        let mut spec = Self::new(random, 2, 1);
+        for index in 0..random.usize(2..6) {
+            let others = if random.u8(..5) == 0 {
+                INPUT_VARIABLES
+            } else {
+                second_output.clone()
+            };
+            let first = literal(random, first_output.clone());
+            let second = literal(random, others);
+            spec.statements.push(Statement {
+                name: format!("goal{index}"),
+                side: Side::Guarantee,
+                text: format!("GF ({first} & {second})"),
+            });
+        }
+        spec
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = String::from("module Random\n");
+        text += "env boolean a; env boolean b; sys boolean x; sys boolean y;\n";
+        for statement in &self.statements {
+            let keyword = match statement.side {
+                Side::Assumption => "asm",
+                Side::Guarantee => "gar",
+            };
+            text += &format!("{keyword} {}: {};\n", statement.name, statement.text);
+        }
+        text
+    }
+
+    pub fn formulas(&self) -> Vec<Formula> {
+        self.statements
+            .iter()
+            .map(|statement| Formula {
+                name: statement.name.clone(),
+                side: statement.side,
+                body: Body::parse(&statement.text),
+            })
+            .collect()
+    }
+}
+
+fn literal(random: &mut Rng, variables: Range<usize>) -> String {
+    let sign = ["", "!"][random.usize(..2)];
+    let name = NAMES[random.usize(variables)];
+    format!("{sign}{name}")
+}
+
+/// A formula whose effect is on the variables of its own player.
+pub fn random_formula(random: &mut Rng, side: Side) -> String {
+    let own = match side {
+        Side::Assumption => INPUT_VARIABLES,
+        Side::Guarantee => OUTPUT_VARIABLES,
+    };
+    let effect = literal(random, own.clone());
+    let other_effect = literal(random, own);
+    let first = literal(random, ALL_VARIABLES);
+    let second = literal(random, ALL_VARIABLES);
     let cause = match random.u8(..8) {
-        0 => format!("{cause} & {second}"),
-        1 => format!("{cause} | {second}"),
-        2 => format!("{cause} & PREV({second})"),
-        _ => cause,
+        0 => format!("{first} & {second}"),
+        1 => format!("{first} | {second}"),
+        2 => format!("{first} & PREV({second})"),
+        _ => first,
     };
     let always = ["alw", "alw", "G"][random.usize(..3)];
     match random.u8(..11) {
-        0 => duty,
-        1 | 2 => format!("GF ({duty})"),
-        3 => format!("pRespondsToS({cause}, {duty})"),
-        4 => format!("{always} ({duty} | {other})"),
-        5 => format!("{always} ({second} <-> next({duty}))"),
-        6 | 7 => format!("{always} ({cause} -> {duty})"),
-        _ => format!("{always} ({cause} -> next({duty}))"),
+        0 => effect,
+        1 | 2 => format!("GF ({effect})"),
+        3 => format!("pRespondsToS({cause}, {effect})"),
+        4 => format!("{always} ({effect} | {other_effect})"),
+        5 => format!("{always} ({second} <-> next({effect}))"),
+        6 | 7 => format!("{always} ({cause} -> {effect})"),
+        _ => format!("{always} ({cause} -> next({effect}))"),
     }
-}
-
-pub fn random_spec(random: &mut Rng, assumptions: usize, guarantees: usize) -> Vec<Line> {
-    (0..assumptions + guarantees)
-        .map(|index| {
-            (
-                format!("f{index}"),
-                index < assumptions,
-                random_formula(random, index < assumptions),
-            )
-        })
-        .collect()
-}
-
-pub fn text_of(lines: &[Line]) -> String {
-    let statements = lines.iter().map(|(name, is_assumed, text)| {
-        format!(
-            "{} {name}: {text};\n",
-            if *is_assumed { "asm" } else { "gar" }
-        )
-    });
-    "module Random\nenv boolean a; env boolean b; sys boolean x; sys boolean y;\n".to_owned()
-        + &statements.collect::<String>()
-}
-
-pub fn parsed(lines: &[Line]) -> Vec<Formula> {
-    lines
-        .iter()
-        .map(|(name, is_assumed, text)| Formula {
-            name: name.clone(),
-            is_assumed: *is_assumed,
-            body: Body::parse(text),
-        })
-        .collect()
-}
-
-pub fn without(formulas: &[Formula], names: &[String]) -> Vec<Formula> {
-    formulas
-        .iter()
-        .filter(|formula| !names.contains(&formula.name))
-        .cloned()
-        .collect()
-}
-
-pub fn letter(step: &Value) -> usize {
-    NAMES
-        .iter()
-        .enumerate()
-        .map(|(index, name)| usize::from(step[name] == true) << index)
-        .sum()
-}
-
-pub fn run_of(run: &Value) -> (Vec<usize>, Option<usize>) {
-    (
-        items(&run["steps"]).iter().map(letter).collect(),
-        run["loop"].as_u64().map(|start| start as usize),
-    )
-}
-
-pub fn applied(original: &[Formula], solution: &Value) -> Vec<Formula> {
-    let replace = |formula: &Formula| {
-        let Some(change) = items(&solution["changes"])
-            .iter()
-            .find(|change| change["name"] == *formula.name)
-        else {
-            return vec![formula.clone()];
-        };
-        let expand = |text: String, define: &String| {
-            let (name, body) = define.split_once(" := ").unwrap();
-            text.replace(name, &format!("({body})"))
-        };
-        let body = |text: String| {
-            Body::parse(&strings(&change["defines"]).iter().rev().fold(text, expand))
-        };
-        strings(&change["after"])
-            .into_iter()
-            .map(|text| Formula {
-                body: body(text),
-                ..formula.clone()
-            })
-            .collect()
-    };
-    original.iter().flat_map(replace).collect()
-}
-
-pub fn items(list: &Value) -> &[Value] {
-    list.as_array()
-        .unwrap_or_else(|| panic!("not a list: {list}"))
-}
-
-pub fn strings(list: &Value) -> Vec<String> {
-    items(list)
-        .iter()
-        .map(|item| item.as_str().unwrap().to_owned())
-        .collect()
-}
-
-/// A specification with several goals, which the system has to visit in turn.
-pub fn spec_with_goals(random: &mut Rng) -> Vec<Line> {
-    let mut lines = random_spec(random, 2, 1);
-    for index in 0..random.usize(2..6) {
-        let variables = if random.u8(..5) == 0 { 0..INPUTS } else { 3..4 };
-        let goal = format!(
-            "GF ({} & {})",
-            literal(random, 2..3),
-            literal(random, variables)
-        );
-        lines.push((format!("goal{index}"), false, goal));
-    }
-    lines
 }

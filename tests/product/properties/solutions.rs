@@ -1,0 +1,266 @@
+//! What each method and form promises of its solutions.
+
+use std::slice;
+
+use serde_json::Value;
+
+use super::problem::{Problem, is_as_preferred, minimal_corrections};
+use crate::oracle::formula::{
+    Body, Connective, Expr, Formula, INPUTS, LETTERS, NAMES, Side, assumptions, guarantees,
+    matching, of_side, without,
+};
+use crate::oracle::game::is_realisable;
+use crate::oracle::json::{applied, items, word};
+use crate::oracle::language::{Word, admits, implies};
+use crate::oracle::random::cases;
+use crate::support::{Lab, families};
+
+/// The literals that may guard a formula of `side`.
+fn guards(side: Side) -> Vec<Expr> {
+    let variables = match side {
+        Side::Assumption => INPUTS,
+        Side::Guarantee => NAMES.len(),
+    };
+    (0..variables)
+        .map(Expr::Var)
+        .flat_map(|variable| [Expr::Not(variable.clone().into()), variable])
+        .collect()
+}
+
+fn guarded(body: &Body, guard: Expr) -> Body {
+    match body.clone() {
+        Body::Initial(expr) => Body::Initial(Expr::binary(Connective::Implies, guard, expr)),
+        Body::Trans(expr) => Body::Trans(Expr::binary(Connective::Implies, guard, expr)),
+        Body::Always(expr) => Body::Always(Expr::binary(Connective::Implies, guard, expr)),
+        Body::Justice(reply) => Body::Response {
+            trigger: guard,
+            reply,
+        },
+        Body::Response { trigger, reply } => Body::Response {
+            trigger: Expr::binary(Connective::And, guard, trigger),
+            reply,
+        },
+    }
+}
+
+fn eventual_form(safety: &Expr) -> Body {
+    match safety.clone() {
+        Expr::Binary(Connective::Implies, trigger, reply) => Body::Response {
+            trigger: *trigger,
+            reply: *reply,
+        },
+        reply => Body::Response {
+            trigger: Expr::Const(true),
+            reply,
+        },
+    }
+}
+
+/// The formula itself, the formula under each literal of its window, and its eventual form.
+fn one_step_weakenings(formula: &Formula) -> Vec<Formula> {
+    let mut bodies = vec![formula.body.clone()];
+    for guard in guards(formula.side) {
+        bodies.push(guarded(&formula.body, guard));
+    }
+    if let Body::Trans(expr) | Body::Always(expr) = &formula.body {
+        if expr.uses_next() {
+            for guard in guards(formula.side) {
+                bodies.push(guarded(&formula.body, Expr::Next(guard.into())));
+            }
+        }
+        bodies.push(eventual_form(expr));
+    }
+    let with_body = |body| formula.with_body(body);
+    bodies.into_iter().map(with_body).collect()
+}
+
+/// Whether `stronger` rules out a step after the end of `trace`, whose last step breaks `lost`.
+/// That step was never observed, so a solution is right not to constrain it.
+fn constrains_unobserved_step(
+    trace: &Word,
+    lost: &Formula,
+    solution: &[Formula],
+    stronger: &[Formula],
+) -> bool {
+    if trace.loop_start.is_some() {
+        return false;
+    }
+    let finite = |letters| Word {
+        letters,
+        loop_start: None,
+    };
+    let is_ruled_out = |letter| {
+        let longer = finite([&trace.letters[..], &[letter]].concat());
+        admits(&assumptions(solution), &longer) && !admits(&assumptions(stronger), &longer)
+    };
+    let last_step = finite(vec![*trace.letters.last().unwrap()]);
+    (0..LETTERS).any(is_ruled_out) && !admits(slice::from_ref(lost), &last_step)
+}
+
+/// Nothing of a lost formula could be added to `solution`, but what it implies already.
+fn assert_is_tight(problem: &Problem, solution: &[Formula]) {
+    for lost in matching(&problem.original, |formula| !solution.contains(formula)) {
+        for extra in one_step_weakenings(&lost) {
+            let stronger = [solution, slice::from_ref(&extra)].concat();
+            let could_be_added = match lost.side {
+                Side::Assumption => {
+                    admits(&assumptions(&stronger), &problem.trace)
+                        && !constrains_unobserved_step(&problem.trace, &lost, solution, &stronger)
+                }
+                Side::Guarantee => is_realisable(&stronger),
+            };
+            assert!(
+                !could_be_added || implies(&of_side(solution, lost.side), slice::from_ref(&extra)),
+                "{}{solution:?}\n{extra:?}",
+                problem.context()
+            );
+        }
+    }
+}
+
+/// No solution is as good as another that has the same label of fair play.
+fn assert_none_is_dominated(problem: &Problem, result: &Value) {
+    let printed = items(&result["solutions"]);
+    for (position, own) in printed.iter().enumerate() {
+        for (other_position, other) in printed.iter().enumerate() {
+            if other_position == position || other["fair_play"] != own["fair_play"] {
+                continue;
+            }
+            let other = applied(&problem.original, other);
+            let own = applied(&problem.original, own);
+            assert!(!is_as_preferred(&other, &own), "{}", problem.context());
+        }
+    }
+}
+
+fn assert_families_are_among(corrections: &[Vec<String>], result: &Value, problem: &Problem) {
+    for family in families(result) {
+        let is_expected = corrections.iter().any(|names| names.join("+") == family);
+        assert!(is_expected, "{}{family}", problem.context());
+    }
+}
+
+#[test]
+fn guided_solutions_are_tight_complete_and_undominated() {
+    const ADAPT: &str = "adapt s t --max-solutions 1000";
+    let lab = Lab::new();
+    let mut costly = 0;
+    for seed in cases(60) {
+        let problem = Problem::random(seed);
+        let context = problem.context();
+        problem.write(&lab);
+        let result = lab.seeded_json(seed, ADAPT);
+        assert_eq!(result["complete"], true, "{context}");
+        let on_one_thread = lab.json_with_minimal_tuning(&format!("{ADAPT} --jobs 1"));
+        let on_three_threads = lab.json_with_minimal_tuning(&format!("{ADAPT} --jobs 3"));
+        assert_eq!(on_one_thread, on_three_threads, "{context}");
+
+        let solutions = problem.checked_solutions(&result);
+        for solution in &solutions {
+            assert_is_tight(&problem, solution);
+        }
+        assert_none_is_dominated(&problem, &result);
+
+        // A minimal correction is missing from the families only if a solution is as good.
+        let weakened = [assumptions(&solutions[0]), guarantees(&problem.original)].concat();
+        let corrections = minimal_corrections(&weakened);
+        assert_families_are_among(&corrections, &result, &problem);
+        for dropped in &corrections {
+            let base = without(&weakened, dropped);
+            assert!(
+                families(&result).contains(&dropped.join("+"))
+                    || solutions.iter().any(|own| is_as_preferred(own, &base)),
+                "{context}{dropped:?}"
+            );
+        }
+        if !is_realisable(&weakened) {
+            costly += 1;
+        }
+    }
+    assert!(
+        costly * 2 > cases(60).end,
+        "only {costly} problems needed guarantees weakened"
+    );
+}
+
+#[test]
+fn the_other_methods_give_adaptations_and_minimal_corrections() {
+    let lab = Lab::new();
+    for seed in cases(25) {
+        let problem = Problem::random(1_000_000 + seed);
+        problem.write(&lab);
+        let trivial = lab.seeded_json(seed, "adapt s t --method trivial");
+        problem.checked_solutions(&trivial);
+        let corrections = minimal_corrections(&problem.without_violated());
+        assert_families_are_among(&corrections, &trivial, &problem);
+        assert!(
+            families(&trivial).is_sorted_by_key(|family| family.matches('+').count()),
+            "{}",
+            problem.context()
+        );
+
+        let paper = lab.seeded_json(seed, "adapt s t --profile paper --max-solutions 1000");
+        problem.checked_solutions(&paper);
+        if problem.original.len() <= 4 {
+            let command = "adapt s t --method breadth-first --max-solutions 1000";
+            problem.checked_solutions(&lab.seeded_json(seed, command));
+        }
+    }
+}
+
+#[test]
+fn plain_solutions_are_adaptations_and_conservative_after_a_fault_of_safety() {
+    let lab = Lab::new();
+    let mut excused = 0;
+    for seed in cases(50) {
+        let problem = Problem::random(2_000_000 + seed);
+        let context = problem.context();
+        problem.write(&lab);
+        let result = lab.seeded_json(seed, "adapt s t --form plain");
+        assert!(!problem.checked_solutions(&result).is_empty(), "{context}");
+        assert_eq!(result["complete"], true, "{context}");
+
+        let violated = matching(&problem.original, |formula| {
+            problem.violated.contains(&formula.name)
+        });
+        if violated.iter().any(Formula::is_liveness) {
+            continue;
+        }
+        let solutions = items(&result["solutions"]);
+        let has_conservative = solutions.iter().any(|own| own["conservative"] == true);
+        assert!(has_conservative, "{context}");
+        if families(&result) != [""] {
+            excused += 1;
+        }
+    }
+    assert!(excused >= 10, "{excused}");
+}
+
+#[test]
+fn stress_calls_an_assumption_harmless_only_if_it_is_not_needed() {
+    let lab = Lab::new();
+    let mut costly = 0;
+    for seed in cases(40) {
+        let problem = Problem::random(3_000_000 + seed);
+        problem.write(&lab);
+        let command = if seed % 4 < 2 {
+            "stress s"
+        } else {
+            "stress s --form plain"
+        };
+        for row in items(&lab.seeded_json(seed, command)["assumptions"]) {
+            let context = format!("{}{row}", problem.context());
+            let own = matching(&problem.original, |formula| row["name"] == *formula.name);
+            let rest = matching(&problem.original, |formula| row["name"] != *formula.name);
+            let is_costly = row["outcome"] == "costly";
+            assert_eq!(is_costly, !is_realisable(&rest), "{context}");
+            if is_costly {
+                assert!(!admits(&own, &word(&row["trace"])), "{context}");
+                let has_free_solution = families(&row["adaptation"]).contains(&String::new());
+                assert!(!has_free_solution, "{context}");
+                costly += 1;
+            }
+        }
+    }
+    assert!(costly >= 30, "{costly}");
+}
