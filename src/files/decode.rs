@@ -6,113 +6,147 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::Error;
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+/// Ctrl-Z, which ends old DOS files.
+const DOS_END: char = '\u{1a}';
+/// How much of a file is looked at to recognise UTF-16 that has no byte order mark.
+const SAMPLE_BYTES: usize = 256;
+
 /// Decodes UTF-8, UTF-16 or Windows-1252, and turns every line end into `\n`.
 pub fn decode(file: &str, bytes: Vec<u8>) -> Result<String, Error> {
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
-    let decoded = match encoding == UTF_8 {
-        true => String::from_utf8(bytes).ok(),
-        false => encoding
-            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-            .map(Cow::into_owned),
+    let (encoding, mark_length) =
+        Encoding::for_bom(&bytes).unwrap_or_else(|| (guess_encoding(&bytes), 0));
+    let decoded = if encoding == UTF_8 {
+        String::from_utf8(bytes).ok()
+    } else {
+        encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])
+            .map(Cow::into_owned)
     };
     let Some(mut text) = decoded else {
-        return Err(Error::in_file(
-            file,
-            format!("the file is marked as {} but is damaged", encoding.name()),
-        ));
+        let message = format!("the file is marked as {} but is damaged", encoding.name());
+        return Err(Error::in_file(file, message));
     };
-    if text.contains('\0') {
-        return Err(binary(file));
-    }
-    // Tools add marks on top of each other's, and Ctrl-Z ends old DOS files. A long trace is not copied for this.
-    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-    text.truncate(text.trim_end_matches('\u{1a}').len());
-    Ok(if text.contains('\r') {
-        text.replace("\r\r\n", "\n")
+    check_not_binary(file, &text)?;
+
+    // Some tools add a mark to a file that has one. Trimming in place spares a copy of the text.
+    let marks = text.len() - text.trim_start_matches(BYTE_ORDER_MARK).len();
+    text.drain(..marks);
+    text.truncate(text.trim_end_matches(DOS_END).len());
+    if text.contains('\r') {
+        text = text
+            .replace("\r\r\n", "\n")
             .replace("\r\n", "\n")
-            .replace('\r', "\n")
-    } else {
-        text
-    })
+            .replace('\r', "\n");
+    }
+    Ok(text)
 }
 
+/// In UTF-16, the high byte of each ASCII character is zero.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(256)];
-    let zeros = |offset: usize| {
-        head.iter()
-            .skip(offset)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
+    let zeros_from = |offset: usize| {
+        let every_other = sample.iter().skip(offset).step_by(2);
+        every_other.filter(|&&byte| byte == 0).count()
     };
-    match (zeros(0), zeros(1)) {
-        (0, odd) if odd > head.len() / 4 => UTF_16LE,
-        (even, 0) if even > head.len() / 4 => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    let even_zeros = zeros_from(0);
+    let odd_zeros = zeros_from(1);
+    if even_zeros == 0 && odd_zeros > sample.len() / 4 {
+        UTF_16LE
+    } else if odd_zeros == 0 && even_zeros > sample.len() / 4 {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
     }
 }
 
-/// Decodes a stream that arrives in arbitrary pieces. Bytes that are not UTF-8 are read as Windows-1252.
+/// Decodes a stream that arrives in arbitrary pieces.
 #[derive(Default)]
 pub struct Decoder {
+    /// Bytes that have arrived and are not decoded yet.
     pending: Vec<u8>,
-    /// Once it is known: the decoder of UTF-16, or none for bytes.
-    wide: Option<Option<encoding_rs::Decoder>>,
+    /// Known from the first two bytes.
+    encoding: Option<StreamEncoding>,
+}
+
+enum StreamEncoding {
+    Utf16(encoding_rs::Decoder),
+    /// UTF-8, in which any other bytes are read as Windows-1252.
+    Bytes,
+}
+
+impl StreamEncoding {
+    /// Goes by a byte order mark, or by the zero byte of a first character in ASCII.
+    fn guess(start: &[u8]) -> Self {
+        match start {
+            [0xff, 0xfe, ..] | [1..=255, 0, ..] => Self::Utf16(UTF_16LE.new_decoder()),
+            [0xfe, 0xff, ..] | [0, 1..=255, ..] => Self::Utf16(UTF_16BE.new_decoder()),
+            _ => Self::Bytes,
+        }
+    }
 }
 
 impl Decoder {
     /// The text that is whole so far. No bytes mean the end of the stream.
     pub fn feed(&mut self, file: &str, bytes: &[u8]) -> Result<String, Error> {
+        let is_end = bytes.is_empty();
         self.pending.extend(bytes);
-        if self.wide.is_none() && self.pending.len() < 2 && !bytes.is_empty() {
+        if self.encoding.is_none() && self.pending.len() < 2 && !is_end {
             return Ok(String::new());
         }
-        let wide = self.wide.get_or_insert_with(|| match self.pending[..] {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => Some(UTF_16LE.new_decoder()),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => Some(UTF_16BE.new_decoder()),
-            _ => None,
-        });
+        let encoding = self
+            .encoding
+            .get_or_insert_with(|| StreamEncoding::guess(&self.pending));
         let mut text = String::with_capacity(2 * self.pending.len() + 8);
-        let whole = match wide {
-            Some(decoder) => {
-                decoder
-                    .decode_to_string(&self.pending, &mut text, bytes.is_empty())
-                    .1
+        let consumed = match encoding {
+            StreamEncoding::Utf16(decoder) => {
+                let (_, consumed, _) = decoder.decode_to_string(&self.pending, &mut text, is_end);
+                consumed
             }
-            None => {
-                let open = self
-                    .pending
-                    .iter()
-                    .rev()
-                    .take(3)
-                    .position(|&byte| byte >= 0xc0)
-                    .filter(|_| !bytes.is_empty() && bytes[bytes.len() - 1] >= 0x80);
-                let whole = self.pending.len() - open.map_or(0, |back| back + 1);
-                for chunk in self.pending[..whole].utf8_chunks() {
-                    text.extend([
-                        chunk.valid(),
-                        &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
-                    ]);
-                }
-                whole
+            StreamEncoding::Bytes => {
+                let whole = if is_end {
+                    &self.pending
+                } else {
+                    without_open_character(&self.pending)
+                };
+                push_bytes(whole, &mut text);
+                whole.len()
             }
         };
-        self.pending.drain(..whole);
-        if text.contains('\0') {
-            Err(binary(file))
-        } else {
-            Ok(text)
-        }
+        self.pending.drain(..consumed);
+        check_not_binary(file, &text)?;
+        Ok(text)
     }
 }
 
-fn binary(file: &str) -> Error {
-    Error::in_file(
-        file,
-        "this is a binary file, or text in an encoding that Relent does not read",
-    )
-    .with_help("save or export it as UTF-8 text")
+/// Leaves out a last character of UTF-8 that the next piece may continue.
+fn without_open_character(bytes: &[u8]) -> &[u8] {
+    if bytes.last().is_none_or(u8::is_ascii) {
+        return bytes;
+    }
+    let is_leading_byte = |byte: &u8| *byte >= 0xc0;
+    match bytes.iter().rev().take(3).position(is_leading_byte) {
+        Some(from_end) => &bytes[..bytes.len() - from_end - 1],
+        None => bytes,
+    }
+}
+
+fn push_bytes(bytes: &[u8], text: &mut String) {
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        let (others, _) = WINDOWS_1252.decode_without_bom_handling(chunk.invalid());
+        text.push_str(&others);
+    }
+}
+
+fn check_not_binary(file: &str, text: &str) -> Result<(), Error> {
+    if text.contains('\0') {
+        let message = "this is a binary file, or text in an encoding that Relent does not read";
+        return Err(Error::in_file(file, message).with_help("save or export it as UTF-8 text"));
+    }
+    Ok(())
 }
 
 #[cfg(test)]

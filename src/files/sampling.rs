@@ -32,19 +32,8 @@ impl Sampling {
         let command = Self::augment_args(Command::new(""))
             .no_binary_name(true)
             .disable_help_flag(true);
-        command
-            .try_get_matches_from(words)
-            .and_then(|found| Self::from_arg_matches(&found))
-            .map_err(|error| {
-                Error::new(
-                    error
-                        .to_string()
-                        .lines()
-                        .next()
-                        .unwrap_or_default()
-                        .trim_start_matches("error: "),
-                )
-            })
+        let matches = command.try_get_matches_from(words).map_err(usage_error)?;
+        Self::from_arg_matches(&matches).map_err(usage_error)
     }
 
     pub fn options(&self) -> ReadOptions {
@@ -58,11 +47,18 @@ impl Sampling {
     }
 }
 
+/// The first line of what clap would print.
+fn usage_error(error: clap::Error) -> Error {
+    let text = error.to_string();
+    let first_line = text.lines().next().unwrap_or_default();
+    Error::new(first_line.trim_start_matches("error: "))
+}
+
 fn assignment(text: &str) -> Result<(String, String), String> {
-    let sides = text
-        .rsplit_once('=')
-        .map(|(name, variable)| (name.trim().to_owned(), variable.trim().to_owned()));
-    sides.ok_or_else(|| {
-        "expected a name in the log and a variable, such as water_mark=high".to_owned()
-    })
+    let Some((name, variable)) = text.rsplit_once('=') else {
+        return Err(
+            "expected a name in the log and a variable, such as water_mark=high".to_owned(),
+        );
+    };
+    Ok((name.trim().to_owned(), variable.trim().to_owned()))
 }

@@ -1,13 +1,16 @@
 //! The folder for automatic saves, which keeps them out of users' projects.
 
 use std::cmp::Reverse;
+use std::fs::{self, DirEntry};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use itertools::Itertools;
 
-use super::disk::stem_of;
+use super::paths::stem_of;
 use crate::spec::Spec;
 
+/// Part of the name of every automatic save.
 pub const AUTOSAVE: &str = "-autosave";
 const MOST_AUTOSAVES: usize = 30;
 
@@ -41,24 +44,30 @@ pub fn autosaves(folder: &Path) -> Vec<PathBuf> {
     } else {
         folder
     };
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let saves = entries.filter(|entry| {
-        entry
-            .file_name()
-            .to_str()
-            .is_some_and(|name| name.contains(AUTOSAVE) && name.ends_with(".json"))
-    });
-    saves
-        .sorted_by_cached_key(|entry| {
-            Reverse(entry.metadata().and_then(|facts| facts.modified()).ok())
-        })
+    let Ok(entries) = folder.read_dir() else {
+        return Vec::new();
+    };
+    entries
+        .flatten()
+        .filter(is_autosave)
+        .sorted_by_cached_key(|entry| Reverse(modified(entry)))
         .map(|entry| entry.path())
         .collect()
 }
 
+fn is_autosave(entry: &DirEntry) -> bool {
+    let name = entry.file_name();
+    name.to_str()
+        .is_some_and(|name| name.contains(AUTOSAVE) && name.ends_with(".json"))
+}
+
+fn modified(entry: &DirEntry) -> Option<SystemTime> {
+    entry.metadata().ok()?.modified().ok()
+}
+
 pub fn forget_old_autosaves(state: &Path) {
-    autosaves(state)
-        .into_iter()
-        .skip(MOST_AUTOSAVES)
-        .for_each(|old| drop(std::fs::remove_file(old)));
+    for old in autosaves(state).into_iter().skip(MOST_AUTOSAVES) {
+        // One that cannot be removed does no harm.
+        let _ = fs::remove_file(old);
+    }
 }
