@@ -35,7 +35,7 @@ pub fn run(args: &AdaptArgs) -> Outcome {
 
     let exploration = &search.exploration;
     let solution_paths = match &args.out {
-        Some(folder) => write_solutions(exploration, folder, args.force)?,
+        Some(folder) => write_solutions(exploration, folder, args.if_exists())?,
         None => Vec::new(),
     };
     write_other_files(args, exploration, order)?;
@@ -58,9 +58,9 @@ fn check_outputs(args: &AdaptArgs, spec: &Spec) -> Result<(), Error> {
     let mut inputs = files::sources_of(spec);
     inputs.extend_from_slice(&args.inputs.traces);
 
-    files::check_outputs(&other_files, &inputs, args.force)?;
+    files::check_outputs(&other_files, &inputs, args.if_exists())?;
     if let Some(folder) = &args.out {
-        files::check_solutions(folder, &other_files, &inputs, args.force)?;
+        files::check_solutions(folder, &other_files, &inputs, args.if_exists())?;
     }
     Ok(())
 }
@@ -83,19 +83,23 @@ fn write_other_files(
     order: Option<Result<Order, Stop>>,
 ) -> Result<(), Error> {
     if let Some(path) = &args.report {
-        files::write(path, &exploration.to_report(), args.force)?;
+        files::write(path, &exploration.to_report(), args.if_exists())?;
     }
     if let Some(path) = &args.dot {
-        files::write(path, &graph_dot(exploration), args.force)?;
+        files::write(path, &graph_dot(exploration), args.if_exists())?;
     }
     if let Some(path) = &args.save {
-        files::write(path, &to_saved(exploration), args.force)?;
+        files::write(path, &to_saved(exploration), args.if_exists())?;
     }
     if let Some(path) = &args.order_dot
         && let Some(order) = order
     {
         match order {
-            Ok(order) => files::write(path, &order.to_dot(exploration, OrderBy::Both), args.force)?,
+            Ok(order) => files::write(
+                path,
+                &order.to_dot(exploration, OrderBy::Both),
+                args.if_exists(),
+            )?,
             Err(stop) => {
                 let name = tables::path(path);
                 note(&format!("note: {name} is not written: {stop}"));

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::console::print;
 use super::{Exit, Outcome};
-use crate::files;
 use crate::files::EXAMPLES;
+use crate::files::{self, IfExists};
 use crate::present::tables;
 
-pub fn run(folder: &Path, force: bool) -> Outcome {
+pub fn run(folder: &Path, if_exists: IfExists) -> Outcome {
     let mut outputs = Vec::new();
     for example in &EXAMPLES {
         let stem = folder.join(example.name);
@@ -17,10 +17,10 @@ pub fn run(folder: &Path, force: bool) -> Outcome {
     }
     // If one name is taken, nothing is written.
     for (path, _) in &outputs {
-        files::check_free(path, force)?;
+        files::check_free(path, if_exists)?;
     }
     for (path, text) in &outputs {
-        files::write(path, text, force)?;
+        files::write(path, text, if_exists)?;
         print(&format!("{}\n", tables::path(path)))?;
     }
     Ok(Exit::Yes)

@@ -121,7 +121,7 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Run(args) => run::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Export(args) => export::run(&args),
-        Command::Examples { dir, force } => examples::run(&dir, force),
+        Command::Examples { dir, force } => examples::run(&dir, args::if_exists(force)),
         Command::Completions { shell } => manual::print_completions(shell),
         Command::Man => manual::print_man_page(),
     }

@@ -19,7 +19,7 @@ use super::stream::{STREAM_NAME, Stream};
 use super::synthesis::{explain_unrealisable, warn_if_unfair};
 use super::{Exit, Outcome};
 use crate::base::{Budget, Error};
-use crate::files;
+use crate::files::{self, IfExists};
 use crate::monitor::{Answered, HandedOver, Runner, Unanswered};
 use crate::present::{json, missing_input};
 use crate::record::Exploration;
@@ -58,7 +58,7 @@ pub fn run(args: &RunArgs) -> Outcome {
     warn_if_unfair(runner.controller());
 
     let log = match &args.log {
-        Some(path) => Some(LogFile::create(path, variables, args.force)?),
+        Some(path) => Some(LogFile::create(path, variables, args.if_exists())?),
         None => None,
     };
     let mut control_loop = ControlLoop {
@@ -75,7 +75,7 @@ pub fn run(args: &RunArgs) -> Outcome {
 fn check_arguments(args: &RunArgs, problem: &Problem) -> Result<(), Error> {
     Exploration::new(problem.clone())?;
     let sources = files::sources_of(&problem.spec);
-    files::check_outputs(args.log.as_deref().as_slice(), &sources, args.force)?;
+    files::check_outputs(args.log.as_deref().as_slice(), &sources, args.if_exists())?;
     if !args.no_adapt {
         files::check_writable(&args.out)?;
     }
@@ -89,9 +89,9 @@ struct LogFile<'a> {
 }
 
 impl<'a> LogFile<'a> {
-    fn create(path: &'a Path, variables: &[Variable], force: bool) -> Result<Self, Error> {
+    fn create(path: &'a Path, variables: &[Variable], if_exists: IfExists) -> Result<Self, Error> {
         let header = Trace::new("", variables.len()).to_csv(variables);
-        files::write(path, &header, force)?;
+        files::write(path, &header, if_exists)?;
         let file = File::options()
             .append(true)
             .open(path)

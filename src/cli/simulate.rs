@@ -24,7 +24,7 @@ pub fn run(args: &SimulateArgs) -> Outcome {
     // One name may stand for several assumptions.
     let targets = problem.named(Side::Assumption, args.target.as_slice())?;
     let sources = files::sources_of(&problem.spec);
-    files::check_outputs(args.out.as_deref().as_slice(), &sources, args.force)?;
+    files::check_outputs(args.out.as_deref().as_slice(), &sources, args.if_exists())?;
 
     let budget = begin_work_within(&args.limits);
     let Some(mut synthesis) = synthesise(&problem.spec, &budget)? else {
@@ -53,7 +53,7 @@ pub fn run(args: &SimulateArgs) -> Outcome {
 
     let text = trace.to_csv(problem.spec.variables());
     match &args.out {
-        Some(path) => files::write(path, &text, args.force)?,
+        Some(path) => files::write(path, &text, args.if_exists())?,
         None => print(&text)?,
     }
     Ok(Exit::Yes)

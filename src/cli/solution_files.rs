@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::Error;
-use crate::files;
+use crate::files::{self, IfExists};
 use crate::record::{Exploration, NodeId};
 use crate::spec::Spec;
 
 /// Writes `solution-1`, `solution-2` and so on into `folder`, and returns their paths. With
-/// `force`, further solutions of an earlier run are then removed, so that the folder holds one
+/// [`IfExists::Replace`], further solutions of an earlier run are then removed, so that the folder holds one
 /// result.
 pub fn write_solutions(
     exploration: &Exploration,
     folder: &Path,
-    force: bool,
+    if_exists: IfExists,
 ) -> Result<Vec<PathBuf>, Error> {
     let spec = &exploration.problem.spec;
     let mut written = Vec::new();
@@ -23,11 +23,11 @@ pub fn write_solutions(
         };
         let number = written.len() + 1;
         let path = folder.join(format!("solution-{number}.{}", spec.extension()));
-        files::write_solution(spec, &adaptation.text, &path, force)?;
+        files::write_solution(spec, &adaptation.text, &path, if_exists)?;
         written.push(path);
     }
 
-    if force && !written.is_empty() {
+    if if_exists == IfExists::Replace && !written.is_empty() {
         for path in files::earlier_solutions(folder) {
             if !written.contains(&path) {
                 std::fs::remove_file(&path)
@@ -49,7 +49,7 @@ pub fn write_adopted_solution(
     let adaptation = exploration.record.adaptation(solution);
     let text = adaptation.map_or("", |adaptation| &adaptation.text);
     let path = next_numbered_path(folder, spec, "adapted", spec.extension());
-    files::write_solution(spec, text, &path, false)?;
+    files::write_solution(spec, text, &path, IfExists::Refuse)?;
     Ok(path)
 }
 

@@ -88,8 +88,8 @@ fn targets_of(args: &StressArgs, spec: &Spec) -> Vec<Target> {
 fn check_outputs(args: &StressArgs, spec: &Spec, targets: &[Target]) -> Result<(), Error> {
     let sources = files::sources_of(spec);
     for folder in targets.iter().filter_map(|target| target.folder.as_ref()) {
-        files::check_solutions(folder, &[], &sources, args.force)?;
-        files::check_outputs(&[&folder.join(TRACE_FILE)], &sources, args.force)?;
+        files::check_solutions(folder, &[], &sources, args.if_exists())?;
+        files::check_outputs(&[&folder.join(TRACE_FILE)], &sources, args.if_exists())?;
     }
     Ok(())
 }
@@ -162,8 +162,8 @@ fn write_breakage(
     let mut solution_paths = Vec::new();
     if let Some(folder) = &target.folder {
         let trace_path = folder.join(TRACE_FILE);
-        files::write(&trace_path, &trace.to_csv(variables), args.force)?;
-        solution_paths = write_solutions(exploration, folder, args.force)?;
+        files::write(&trace_path, &trace.to_csv(variables), args.if_exists())?;
+        solution_paths = write_solutions(exploration, folder, args.if_exists())?;
         row["trace_file"] = json!(trace_path.to_string_lossy());
     }
     row["trace"] = json::run(variables, trace);

@@ -14,7 +14,7 @@ use super::solution_files::{next_numbered_path, write_adopted_solution};
 use super::stream::{STREAM_NAME, Stream};
 use super::{Exit, Outcome};
 use crate::base::{Budget, Error};
-use crate::files;
+use crate::files::{self, IfExists};
 use crate::monitor::Watch;
 use crate::present::{json, unchecked_sentence};
 use crate::record::{Completion, Exploration, SearchView};
@@ -158,7 +158,7 @@ impl WatchLoop<'_> {
         let mut exploration_path = None;
         if is_choice || best.is_none() || was_stopped {
             let path = next_numbered_path(folder, self.spec, "choice", "json");
-            files::write(&path, &to_saved(exploration), false)?;
+            files::write(&path, &to_saved(exploration), IfExists::Refuse)?;
             exploration_path = Some(path);
         }
 

@@ -7,9 +7,11 @@ mod oracle;
 
 use fastrand::Rng;
 
-use self::oracle::explicit::{INPUTS, NAMES, is_realisable, side};
-use self::oracle::model_check::{History, model_check};
-use self::oracle::random::{applied, cases, parsed, random_spec, spec_with_goals, text_of};
+use self::oracle::formula::{INPUTS, NAMES, guarantees};
+use self::oracle::game::is_realisable;
+use self::oracle::json::applied;
+use self::oracle::model_check::{History, Move, model_check};
+use self::oracle::random::{RandomSpec, cases};
 use super::{HandedOver, Runner};
 use crate::base::{Budget, Tuning};
 use crate::controller::State;
@@ -95,23 +97,26 @@ impl<'a> RandomRun<'a> {
     }
 
     /// The run just after a hand-over. Steps under an earlier adaptation may have broken what the
-    /// new one keeps, so they are excused.
+    /// new one keeps, so they are not checked.
     fn history(&self) -> History<'_> {
         let first_checked = if self.hand_over_count > 1 {
             self.letters.len() - 1
         } else {
             0
         };
-        let (excused, owed) = self.letters.split_at(first_checked);
-        History { excused, owed }
+        let (unchecked, checked) = self.letters.split_at(first_checked);
+        History { unchecked, checked }
     }
 
     /// The letter and the state that the present controller makes of `inputs` in `state`.
-    fn answer(&self, state: &State, inputs: usize) -> Option<(usize, State)> {
+    fn answer(&self, state: &State, inputs: usize) -> Option<Move<State>> {
         let controller = self.runner.controller();
         let inputs = controller.inputs(&input_cells(inputs));
         let next_state = controller.reply(Some(state), &inputs)?;
-        Some((letter_of(&controller.cells(&next_state)), next_state))
+        Some(Move {
+            letter: letter_of(&controller.cells(&next_state)),
+            memory: next_state,
+        })
     }
 }
 
@@ -132,18 +137,17 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
     let mut coverage = Coverage::default();
     for seed in cases(700) {
         let mut random = Rng::with_seed(seed);
-        let lines = if seed % 3 == 0 {
-            spec_with_goals(&mut random)
+        let spec = if seed % 3 == 0 {
+            RandomSpec::with_goals(&mut random)
         } else {
-            random_spec(&mut random, 2, 3)
+            RandomSpec::new(&mut random, 2, 3)
         };
-        let original = parsed(&lines);
-        let guarantees_alone = side(&original, false);
+        let original = spec.formulas();
         // Only a controller that needs its assumptions makes a hand-over hard.
-        if !is_realisable(&original, false) || is_realisable(&guarantees_alone, false) {
+        if !is_realisable(&original) || is_realisable(&guarantees(&original)) {
             continue;
         }
-        let text = text_of(&lines);
+        let text = spec.text();
         for form in [Form::Plain, Form::Tight].repeat(2) {
             let mut run = RandomRun::new(&text, form, &mut random);
             while let Some(adopted) = run.step_until_hand_over(&mut random) {

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::if_exists;
 use super::shared::{Inputs, Limits, SearchArgs, SpecFile, StartSemantics};
 use super::values::{number_in, one_of};
 use crate::base::limits;
 use crate::controller::Claim;
+use crate::files::IfExists;
 use crate::files::Sampling;
 
 const CLAIMS: [(&str, Claim); 2] = [("safety", Claim::Safety), ("liveness", Claim::Liveness)];
@@ -51,6 +53,12 @@ pub struct AdaptArgs {
     pub search: SearchArgs,
     #[command(flatten)]
     pub limits: Limits,
+}
+
+impl AdaptArgs {
+    pub fn if_exists(&self) -> IfExists {
+        if_exists(self.force)
+    }
 }
 
 #[derive(Args)]
@@ -122,6 +130,12 @@ pub struct StressArgs {
     pub limits: Limits,
 }
 
+impl StressArgs {
+    pub fn if_exists(&self) -> IfExists {
+        if_exists(self.force)
+    }
+}
+
 #[derive(Args)]
 pub struct WatchArgs {
     #[command(flatten)]
@@ -164,6 +178,12 @@ pub struct RunArgs {
     pub limits: Limits,
 }
 
+impl RunArgs {
+    pub fn if_exists(&self) -> IfExists {
+        if_exists(self.force)
+    }
+}
+
 #[derive(Args)]
 pub struct SimulateArgs {
     #[command(flatten)]
@@ -185,6 +205,12 @@ pub struct SimulateArgs {
     pub force: bool,
     #[command(flatten)]
     pub limits: Limits,
+}
+
+impl SimulateArgs {
+    pub fn if_exists(&self) -> IfExists {
+        if_exists(self.force)
+    }
 }
 
 #[derive(Args)]

@@ -15,6 +15,7 @@ pub use self::commands::{
     SimulateArgs, StressArgs, VerifyArgs, WatchArgs,
 };
 pub use self::shared::{Inputs, Limits, SpecFile, StartSemantics};
+use crate::files::IfExists;
 
 /// Adapt a GR(1) specification to the trace that broke its assumptions.
 ///
@@ -105,4 +106,13 @@ pub enum Command {
     /// Print the manual page
     #[command(after_help = "Example:\n  relent man | man -l -")]
     Man,
+}
+
+/// What `--force` means.
+pub fn if_exists(force: bool) -> IfExists {
+    if force {
+        IfExists::Replace
+    } else {
+        IfExists::Refuse
+    }
 }

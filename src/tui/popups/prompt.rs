@@ -10,6 +10,7 @@ use tui_input::backend::crossterm::EventHandler;
 use super::write_file::{Content, is_own_saved_file, resolve_typed_path, write_content};
 use super::{Popup, draw_window};
 use crate::base::Error;
+use crate::files::IfExists;
 use crate::tui::canvas::Canvas;
 use crate::tui::keys;
 use crate::tui::session::Session;
@@ -101,7 +102,7 @@ impl Prompt {
             self.is_confirming = true;
             return PromptStatus::Open;
         }
-        let outcome = write_content(session, content, &path, false);
+        let outcome = write_content(session, content, &path, IfExists::Refuse);
         self.after_writing(outcome)
     }
 
@@ -110,7 +111,7 @@ impl Prompt {
             return PromptStatus::Closed;
         };
         let path = resolve_typed_path(session, self.input.value().trim());
-        let outcome = write_content(session, content, &path, true);
+        let outcome = write_content(session, content, &path, IfExists::Replace);
         self.after_writing(outcome)
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Popup;
 use super::prompt::Prompt;
 use crate::base::Error;
-use crate::files;
+use crate::files::{self, IfExists};
 use crate::record::{NodeId, Status};
 use crate::saved::to_saved;
 use crate::tui::session::Session;
@@ -88,7 +88,7 @@ pub fn write_content(
     session: &mut Session,
     content: &Content,
     path: &Path,
-    force: bool,
+    if_exists: IfExists,
 ) -> Result<(), Error> {
     let exploration = &session.exploration;
     let problem = &exploration.problem;
@@ -101,20 +101,20 @@ pub fn write_content(
     let name = path.to_string_lossy();
     match content {
         Content::Text(text) => {
-            files::write(path, text, force)?;
+            files::write(path, text, if_exists)?;
             session.say(format!("Wrote {name}."));
         }
         Content::Solution(solution) => {
             let adaptation = exploration.record.adaptation(*solution);
             let text = adaptation.map_or("", |adaptation| &adaptation.text);
-            files::write_solution(&problem.spec, text, path, force)?;
+            files::write_solution(&problem.spec, text, path, if_exists)?;
             if exploration.decisions().chosen != Some(*solution) {
                 session.choose(*solution);
             }
             session.say(format!("Wrote {name}."));
         }
         Content::Exploration => {
-            files::write(path, &to_saved(exploration), force)?;
+            files::write(path, &to_saved(exploration), if_exists)?;
             session.saving.switch_to_named_file(path);
             session.say(format!(
                 "Saved {name}. Later decisions are saved there too."

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Session;
 use crate::base::Error;
-use crate::files;
+use crate::files::{self, IfExists};
 use crate::saved::to_saved;
 use crate::spec::Spec;
 
@@ -104,7 +104,7 @@ impl Saving {
         self.last_attempt = Instant::now();
         self.has_unsaved_changes = true;
         if let Some(target) = &self.target {
-            files::write(target, text, true)?;
+            files::write(target, text, IfExists::Replace)?;
         } else {
             self.target = Some(self.create_autosave(text)?);
             self.created_target = true;
@@ -118,11 +118,11 @@ impl Saving {
     fn create_autosave(&self, text: &str) -> Result<PathBuf, Error> {
         let name = free_name_in(&self.state_folder, &self.autosave_stem, "json");
         let path = self.state_folder.join(&name);
-        let Err(error) = files::write(&path, text, false) else {
+        let Err(error) = files::write(&path, text, IfExists::Refuse) else {
             return Ok(path);
         };
         let fallback = std::env::temp_dir().join(format!("relent-{}-{name}", std::process::id()));
-        match files::write(&fallback, text, false) {
+        match files::write(&fallback, text, IfExists::Refuse) {
             Ok(()) => Ok(fallback),
             Err(_) => Err(error),
         }
