@@ -40,16 +40,13 @@ pub struct Checker {
 pub struct Explanation {
     pub core: Core,
     /// The limit that ended the shrinking of the core, which may then not be minimal.
-    // RENAME: stopped
-    pub cut: Option<Stop>,
+    pub stopped: Option<Stop>,
     /// The assumptions that the play has broken by its end, though the game has not yet seen it.
-    // RENAME: broken_assumptions
-    pub broken: Vec<ConstraintId>,
+    pub broken_assumptions: Vec<ConstraintId>,
 }
 
 impl Checker {
-    // RENAME: new
-    pub fn with_effort(problem: Arc<Problem>, budget: Budget, effort: Effort) -> Self {
+    pub fn new(problem: Arc<Problem>, budget: Budget, effort: Effort) -> Self {
         Self {
             oracle: Oracle::for_problem(problem, budget),
             effort,
@@ -58,8 +55,7 @@ impl Checker {
     }
 
     /// Solves the game. What that costs sets the bounds on the later questions.
-    // RENAME: decide_realisability
-    pub fn is_realisable(&mut self) -> Result<bool, Stop> {
+    pub fn decide_realisability(&mut self) -> Result<bool, Stop> {
         let original = Candidate::default();
         let verdict = stoppable(|| self.oracle.solve_for_play(&original).is_realisable);
         self.verdict_steps = self.oracle.store().work();
@@ -83,23 +79,23 @@ impl Checker {
         };
 
         // These are unrealisable together at every moment, so a limit leaves something to show.
-        let mut guarantees = self.oracle.spec().side(Side::Guarantee).collect();
+        let mut guarantees = self.oracle.spec().constraints_on(Side::Guarantee).collect();
         let core_play = self.within(steps, |oracle| {
             oracle.shrink_core(&original, &first_play, &mut guarantees);
-            let core_alone = oracle.only(&original, &guarantees);
+            let core_alone = oracle.with_only_guarantees(&original, &guarantees);
             oracle.counter_play(&core_alone)
         });
         let stopped = core_play.as_ref().err().copied();
         let play = core_play.ok().flatten().unwrap_or(first_play);
-        let core = self.oracle.explained(&original, guarantees, play);
+        let core = self.oracle.core_of_play(&original, guarantees, play);
 
         let broken = self.within(steps, |oracle| {
             broken_safety_assumptions(&mut oracle.weakener, &core.play)
         });
         Ok(Some(Explanation {
             core,
-            cut: stopped,
-            broken: broken.unwrap_or_default(),
+            stopped,
+            broken_assumptions: broken.unwrap_or_default(),
         }))
     }
 
@@ -120,7 +116,7 @@ impl Checker {
 
     /// How many games have been solved.
     pub fn games(&self) -> usize {
-        self.oracle.games
+        self.oracle.games_solved
     }
 
     fn warning_steps(&self) -> u64 {
@@ -133,15 +129,15 @@ impl Checker {
             Effort::Bounded => Some(steps),
             Effort::Thorough => None,
         };
-        FormulaStore::with_effort(&mut self.oracle, limit, work)
+        FormulaStore::with_work_limit(&mut self.oracle, limit, work)
     }
 }
 
 fn broken_safety_assumptions(weakener: &mut Weakener, play: &Play) -> Vec<ConstraintId> {
-    let runs = [play.run()];
+    let runs = [play.to_trace()];
     let mut broken = Vec::new();
-    for assumption in weakener.problem.spec.side(Side::Assumption) {
-        let id = weakener.originals[assumption];
+    for assumption in weakener.problem.spec.constraints_on(Side::Assumption) {
+        let id = weakener.original_ids[assumption];
         let is_safety = weakener.store.meaning(id).justice.is_empty();
         if is_safety && !weakener.store.admits(&[id], &runs) {
             broken.push(assumption);

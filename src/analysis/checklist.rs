@@ -11,8 +11,7 @@ use crate::spec::ast::{Expr, Side};
 use crate::weaken::{Candidate, GuardedClause, Timing, Waiver, Weakener, Wording};
 
 /// An exception with more conditions than this is too long for a person to sign.
-// RENAME: LONGEST_READABLE_EXCEPTION
-pub const LONGEST_READABLE: usize = 4;
+pub const LONGEST_READABLE_EXCEPTION: usize = 4;
 
 /// The conditions, and what the assumptions come to with the waived ones left out.
 #[derive(Clone, Debug)]
@@ -70,11 +69,11 @@ pub fn has_long_exceptions(search: &mut SearchMachine) -> bool {
     let dropped = without_broken_assumptions(search);
     let weakener = search.weakener();
     let merged = weakener.merged_assumptions(&dropped, &BTreeSet::new());
-    weakener.longest_exception(&merged) > LONGEST_READABLE
+    weakener.longest_exception(&merged) > LONGEST_READABLE_EXCEPTION
 }
 
 fn without_broken_assumptions(search: &mut SearchMachine) -> Candidate {
-    let violation_set = search.diagnosis().violated(&search.problem());
+    let violation_set = search.diagnosis().violation_set(&search.problem());
     let dropped = search.weakener().first_way_to_drop(&violation_set);
     dropped.unwrap_or_default()
 }
@@ -85,10 +84,10 @@ fn conditions_of(
     assumption: ConstraintId,
     clauses: &[GuardedClause],
 ) -> Vec<WaivableCondition> {
-    let formulas = weakener.remnants(assumption, clauses);
+    let formulas = weakener.residual_formulas(assumption, clauses);
     let guards = formulas
         .iter()
-        .flat_map(|formula| &formula.demands)
+        .flat_map(|formula| &formula.cases)
         .flat_map(|case| &case.clauses)
         .flat_map(|clause| &clause.guards);
     let mut conditions = Vec::new();
@@ -103,7 +102,7 @@ fn conditions_of(
     }
     if formulas
         .iter()
-        .any(|formula| formula.manner != Timing::AtOnce)
+        .any(|formula| formula.timing != Timing::AtOnce)
     {
         conditions.push(WaivableCondition {
             waiver: Waiver::Eventually { assumption },

@@ -115,7 +115,7 @@ fn find_witness(
     let forbidding_ids = store.on_side(forbidding.ids, side);
     let DistinguishingRun { run, broken } =
         store.distinguishing_run(&allowing_ids, &forbidding_ids)?;
-    let constraint = forbidding.spec.side(side).nth(broken)?;
+    let constraint = forbidding.spec.constraints_on(side).nth(broken)?;
     Some(Witness {
         run,
         breaks: forbidding.spec.constraints()[constraint].name.clone(),

@@ -4,7 +4,7 @@
 
 use serde::Serialize;
 
-use super::preference::{Item, Order, order_with_trivial};
+use super::preference::{OrderItem, PreferenceOrder, order_with_trivial};
 use super::strength::{Strength, Strengths};
 use crate::record::{Completion, NodeId, ROOT, Record};
 use crate::search::SearchMachine;
@@ -41,7 +41,7 @@ pub struct Matchup {
     pub dropped: Vec<ConstraintId>,
     /// The learned one. If there is none, all the strengths are `Incomparable`.
     #[serde(skip)]
-    pub solution: Option<Item>,
+    pub solution: Option<OrderItem>,
     #[serde(rename = "original_to_learned")]
     pub original_against_learned: Strengths,
     #[serde(rename = "learned_to_trivial")]
@@ -67,7 +67,7 @@ pub fn evaluate(search: &mut SearchMachine) -> Evaluation {
         .collect();
     let mut matchups = Vec::new();
     for (position, item) in order.items.iter().enumerate() {
-        if let Item::Trivial { dropped, .. } = item {
+        if let OrderItem::Trivial { dropped, .. } = item {
             matchups.push(matchup(&order, &learned, position, dropped));
         }
     }
@@ -103,7 +103,12 @@ pub fn evaluate(search: &mut SearchMachine) -> Evaluation {
 }
 
 /// `learned` and `trivial` are positions among the items of `order`.
-fn matchup(order: &Order, learned: &[usize], trivial: usize, dropped: &[ConstraintId]) -> Matchup {
+fn matchup(
+    order: &PreferenceOrder,
+    learned: &[usize],
+    trivial: usize,
+    dropped: &[ConstraintId],
+) -> Matchup {
     let best = learned
         .iter()
         .copied()
@@ -111,7 +116,7 @@ fn matchup(order: &Order, learned: &[usize], trivial: usize, dropped: &[Constrai
     let mut original_against_learned = Strengths::INCOMPARABLE;
     let mut learned_against_trivial = Strengths::INCOMPARABLE;
     if let Some(best) = best {
-        original_against_learned = order.strengths(Order::ORIGINAL, best);
+        original_against_learned = order.strengths(PreferenceOrder::ORIGINAL, best);
         learned_against_trivial = order.strengths(best, trivial);
     }
     Matchup {

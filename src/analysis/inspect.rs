@@ -8,7 +8,7 @@ use crate::game::Game;
 use crate::oracle::{Core, Oracle};
 use crate::record::NodeId;
 use crate::search::SearchMachine;
-use crate::spec::ast::{Expr, Kind, Unary};
+use crate::spec::ast::{Expr, ExprKind, Unary};
 use crate::symbolic::{DistinguishingRun, FormulaId};
 
 /// Asks the oracle, and does not count the games among the search's, even if a limit unwinds.
@@ -17,14 +17,14 @@ pub(super) fn ask_uncounted<T>(
     question: impl FnOnce(&mut Oracle) -> T,
 ) -> T {
     let answer = stoppable(|| question(&mut search.oracle));
-    search.oracle.games = search.record().games;
+    search.oracle.games_solved = search.record().games;
     answer.unwrap_or_else(|stop| stop.raise())
 }
 
 /// The formulas of a node's candidate.
 pub(super) fn formula_ids(search: &mut SearchMachine, id: NodeId) -> Vec<FormulaId> {
     let candidate = search.candidate(id);
-    search.weakener().ids(&candidate)
+    search.weakener().formula_ids(&candidate)
 }
 
 /// A core of a node with its play, or `None` if the node is realisable.
@@ -40,9 +40,9 @@ pub fn explain(search: &mut SearchMachine, id: NodeId) -> Option<Core> {
 pub fn start_walk(search: &mut SearchMachine, id: NodeId) -> Walk {
     let candidate = search.candidate(id);
     let weakener = search.weakener();
-    let ids = weakener.ids(&candidate);
+    let ids = weakener.formula_ids(&candidate);
     let solved = Game::new(&mut weakener.store, &ids).solve();
-    let names = weakener.names(&candidate);
+    let names = weakener.formula_names(&candidate);
     Walk::new(&mut weakener.store, solved, names)
 }
 
@@ -50,11 +50,11 @@ pub fn start_walk(search: &mut SearchMachine, id: NodeId) -> Walk {
 pub fn states_where(search: &mut SearchMachine, expr: &Expr) -> Result<Set, Error> {
     let problem = search.problem();
     let store = search.oracle.store_mut();
-    let states = store.condition(&problem.spec, expr)?;
+    let states = store.compile_condition(&problem.spec, expr)?;
     let uses_next = expr
         .walk()
-        .any(|part| matches!(part.kind, Kind::Unary(Unary::Next, _)));
-    if uses_next || !store.is_plain(&states) {
+        .any(|part| matches!(part.kind, ExprKind::Unary(Unary::Next, _)));
+    if uses_next || !store.reads_only_declared_state(&states) {
         return Err(Error::new(
             "the expression may speak of the variables in one step only",
         ));
@@ -71,8 +71,8 @@ pub fn witness(
     let allowing_ids = formula_ids(search, allowing);
     let forbidding = search.candidate(forbidding);
     let weakener = search.weakener();
-    let names = weakener.names(&forbidding);
-    let forbidding_ids = weakener.ids(&forbidding);
+    let names = weakener.formula_names(&forbidding);
+    let forbidding_ids = weakener.formula_ids(&forbidding);
     let store = &mut weakener.store;
     let DistinguishingRun { run, broken } =
         store.distinguishing_run(&allowing_ids, &forbidding_ids)?;

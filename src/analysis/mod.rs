@@ -17,14 +17,14 @@ mod verify;
 
 pub use self::check::{Checker, Effort, Explanation};
 pub use self::checklist::{
-    Checklist, LONGEST_READABLE, WaivableCondition, checklist, has_long_exceptions,
+    Checklist, LONGEST_READABLE_EXCEPTION, WaivableCondition, checklist, has_long_exceptions,
 };
 pub use self::compare::{Comparison, Difference, Witness, compare};
 pub use self::evaluate::{Evaluation, Matchup, evaluate};
 pub use self::inspect::{explain, start_walk, states_where, witness};
-pub use self::preference::{Hasse, Item, Order, OrderBy, preference_order};
+pub use self::preference::{Hasse, OrderBy, OrderItem, PreferenceOrder, preference_order};
 pub use self::replay::{Lapse, Replay, replay};
-pub use self::scenario::{judge, question};
+pub use self::scenario::{best_question, judge_new_solutions};
 pub use self::strength::Strength;
 pub use self::stress::{Breakage, Harm, Stress, Stressor};
 pub use self::verify::{Verification, verify};

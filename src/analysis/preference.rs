@@ -25,8 +25,7 @@ pub enum OrderBy {
 
 /// One specification in the order. Each kind is numbered from 1.
 #[derive(Clone, Debug)]
-// RENAME: OrderItem
-pub enum Item {
+pub enum OrderItem {
     Original,
     Solution {
         number: usize,
@@ -39,10 +38,9 @@ pub enum Item {
 }
 
 #[derive(Clone, Debug)]
-// RENAME: PreferenceOrder
-pub struct Order {
+pub struct PreferenceOrder {
     /// The original, the solutions, and then the trivial degradations.
-    pub items: Vec<Item>,
+    pub items: Vec<OrderItem>,
     assumptions: Implications,
     guarantees: Implications,
 }
@@ -62,7 +60,7 @@ pub struct Hasse {
     pub edges: Vec<(usize, usize)>,
 }
 
-impl Item {
+impl OrderItem {
     pub fn solution(&self) -> Option<NodeId> {
         match self {
             Self::Solution { node, .. } => Some(*node),
@@ -75,7 +73,7 @@ impl Implications {
     fn new(weakener: &mut Weakener, candidates: &[Candidate], side: Side) -> Self {
         let mut formulas = Vec::new();
         for candidate in candidates {
-            formulas.push(weakener.ids_on(candidate, side));
+            formulas.push(weakener.formula_ids_on(candidate, side));
         }
         let mut rows = Vec::new();
         for premises in &formulas {
@@ -93,7 +91,7 @@ impl Implications {
     }
 }
 
-impl Order {
+impl PreferenceOrder {
     /// The position of the original among the items.
     pub(super) const ORIGINAL: usize = 0;
 
@@ -159,27 +157,30 @@ impl Order {
 }
 
 /// The order of the solutions so far, with a few trivial degradations.
-pub fn preference_order(search: &mut SearchMachine) -> Order {
+pub fn preference_order(search: &mut SearchMachine) -> PreferenceOrder {
     order_with_trivial(search, SHOWN_TRIVIAL)
 }
 
 /// The trivial degradations are found once for a search, so only the first `most_trivial` counts.
-pub(super) fn order_with_trivial(search: &mut SearchMachine, most_trivial: usize) -> Order {
+pub(super) fn order_with_trivial(
+    search: &mut SearchMachine,
+    most_trivial: usize,
+) -> PreferenceOrder {
     if search.trivial_degradations.is_none() {
         search.trivial_degradations = Some(find_trivial_degradations(search, most_trivial));
     }
-    let mut items = vec![Item::Original];
+    let mut items = vec![OrderItem::Original];
     let mut candidates = vec![Candidate::default()];
     for (number, node) in (1..).zip(search.exploration.view().solutions()) {
-        items.push(Item::Solution { number, node });
+        items.push(OrderItem::Solution { number, node });
         candidates.push(search.candidate(node));
     }
     for (number, candidate) in (1..).zip(search.trivial_degradations.iter().flatten()) {
         let dropped = candidate.weakened.keys().copied().collect();
-        items.push(Item::Trivial { number, dropped });
+        items.push(OrderItem::Trivial { number, dropped });
         candidates.push(candidate.clone());
     }
-    Order {
+    PreferenceOrder {
         items,
         assumptions: Implications::new(search.weakener(), &candidates, Side::Assumption),
         guarantees: Implications::new(search.weakener(), &candidates, Side::Guarantee),
@@ -196,7 +197,9 @@ fn find_trivial_degradations(search: &SearchMachine, most: usize) -> Vec<Candida
     problem.options = Options {
         method: Method::Trivial,
         max_solutions: most,
-        keep: problem.spec.names(&search.exploration.decisions().keep),
+        keep: problem
+            .spec
+            .constraint_names(&search.exploration.decisions().keep),
         ..Options::default()
     };
     let Ok(mut exploration) = Exploration::new(problem) else {

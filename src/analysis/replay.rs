@@ -10,8 +10,8 @@ use itertools::Itertools;
 
 use super::inspect::ask_uncounted;
 use crate::bdd::{Set, next};
-use crate::controller::{Controller, PendingStep, State, Takeover};
-use crate::game::Solved;
+use crate::controller::{ControllerState, PendingStep, SymbolicController, Takeover};
+use crate::game::SolvedGame;
 use crate::record::NodeId;
 use crate::search::SearchMachine;
 use crate::spec::ast::Side;
@@ -31,11 +31,9 @@ pub struct Replay {
     /// The step of the first fault.
     pub fault: usize,
     /// The first step that the solution's controller answers.
-    // RENAME: first_answered
-    pub taken_over: usize,
+    pub first_answered: usize,
     /// One for each original safety guarantee that gives way.
-    // RENAME: lapses
-    pub guarantee_lapses: Vec<Lapse>,
+    pub lapses: Vec<Lapse>,
     /// The variables of the formulas that change.
     pub variables: Vec<VariableId>,
 }
@@ -63,9 +61,9 @@ struct ViolationTime {
 
 /// A replay that is under way.
 struct Playback {
-    controller: Controller,
+    controller: SymbolicController,
     /// `None` before the first step.
-    state: Option<State>,
+    state: Option<ControllerState>,
     steps: Vec<Vec<Cell>>,
     first_answered: usize,
 }
@@ -87,7 +85,7 @@ pub fn replay(search: &mut SearchMachine, id: NodeId) -> Option<Replay> {
     }
     let run = Trace {
         excerpt: incident.trace.excerpt.clone(),
-        ..Trace::of_steps("replay", &playback.steps, None)
+        ..Trace::from_steps("replay", &playback.steps, None)
     };
 
     let mut guarantee_lapses = Vec::new();
@@ -107,8 +105,8 @@ pub fn replay(search: &mut SearchMachine, id: NodeId) -> Option<Replay> {
     Some(Replay {
         run,
         fault: incident.fault,
-        taken_over: playback.first_answered,
-        guarantee_lapses,
+        first_answered: playback.first_answered,
+        lapses: guarantee_lapses,
         variables,
     })
 }
@@ -116,7 +114,7 @@ pub fn replay(search: &mut SearchMachine, id: NodeId) -> Option<Replay> {
 impl<'a> Incident<'a> {
     /// A fault with no step of its own is put at the start of the loop, or else at the last step.
     fn first(problem: &'a Problem, diagnosis: &Diagnosis) -> Option<Self> {
-        let violations = diagnosis.on(problem, Side::Assumption);
+        let violations = diagnosis.violations_on(problem, Side::Assumption);
         let first = violations.min_by_key(|violation| ViolationTime {
             trace: violation.trace,
             step: violation.step.unwrap_or(usize::MAX),
@@ -138,13 +136,13 @@ impl<'a> Incident<'a> {
 }
 
 impl Playback {
-    fn start(store: &mut FormulaStore, solved: &Rc<Solved>, incident: Incident) -> Self {
+    fn start(store: &mut FormulaStore, solved: &Rc<SolvedGame>, incident: Incident) -> Self {
         let so_far = [incident.trace_up_to_fault()];
         let takeover =
-            PendingStep::new(store, &solved.game.formulas, &so_far).take_over_with(store, solved);
+            PendingStep::new(store, &solved.game.formulas, &so_far).take_over(store, solved);
         let Some(Takeover { controller, state }) = takeover else {
             return Self {
-                controller: Controller::new(store, solved.clone()),
+                controller: SymbolicController::new(store, solved.clone()),
                 state: None,
                 steps: Vec::new(),
                 first_answered: 0,
@@ -165,7 +163,7 @@ impl Playback {
     fn play_to_end(&mut self, incident: Incident, calm: &Language) {
         let Incident { trace, fault } = incident;
         // On a lasso, these go round the loop.
-        let times = std::iter::successors(Some(0), |&time| trace.after(time));
+        let times = std::iter::successors(Some(0), |&time| trace.time_after(time));
         for time in times.take(fault + LOGGED_STEPS).skip(self.steps.len()) {
             let Some(state) = self.answer(trace.step(time), None) else {
                 return;
@@ -181,13 +179,13 @@ impl Playback {
         }
     }
 
-    fn enter(&mut self, state: State) {
+    fn enter(&mut self, state: ControllerState) {
         self.steps.push(self.controller.cells(&state));
         self.state = Some(state);
     }
 
     /// The reply to the legal inputs that are nearest to `wanted`, within `calm` where possible.
-    fn answer(&self, wanted: &[Cell], calm: Option<&Language>) -> Option<State> {
+    fn answer(&self, wanted: &[Cell], calm: Option<&Language>) -> Option<ControllerState> {
         let state = self.state.as_ref();
         let mut allowed = self.controller.legal_inputs(state);
         if allowed.is_empty() {
@@ -199,17 +197,17 @@ impl Playback {
         // Inputs that the log leaves out are off if they can be.
         let input_bits = self.controller.game().layout.env_bits();
         let all_off = input_bits.map(|bit| (next(bit), false));
-        let logged = self.controller.inputs(wanted);
+        let logged = self.controller.encode_inputs(wanted);
         let wishes = logged.into_iter().chain(all_off).unique_by(|&(var, _)| var);
         self.controller.reply(state, &allowed.nearest(wishes))
     }
 
     /// Applies each rule of `calm`, and then that it can go on for ever, as far as inputs are left.
     fn narrow_to_calm(&self, allowed: &mut Set, calm: &Language) {
-        let stays_live = calm.live().primed();
+        let stays_live = calm.live_states().primed();
         if let Some(state) = &self.state {
             for rule in &calm.safety.steps {
-                narrow_if_possible(allowed, &rule.given(&state.values));
+                narrow_if_possible(allowed, &rule.restrict(&state.values));
             }
         }
         narrow_if_possible(allowed, &stays_live);
@@ -229,7 +227,7 @@ fn find_lapse(
     run: &Trace,
     first_answered: usize,
 ) -> Lapse {
-    let id = weakener.originals[guarantee];
+    let id = weakener.original_ids[guarantee];
     let mut steps = weakener.store.violated_steps(&[], id, run);
     // A rule about the next step shows its lapse in that step.
     if weakener.spec().meanings()[guarantee].uses_next {

@@ -30,8 +30,7 @@ struct QuestionRank {
 }
 
 /// A run that some of `remaining` allow and others forbid, or `None` if none was found.
-// RENAME: best_question
-pub fn question(search: &mut SearchMachine, remaining: &[NodeId]) -> Option<Scenario> {
+pub fn best_question(search: &mut SearchMachine, remaining: &[NodeId]) -> Option<Scenario> {
     let count = remaining.len();
     let spacing = count.div_ceil(RIVALS).max(1);
     let mut questions = Vec::new();
@@ -50,8 +49,7 @@ pub fn question(search: &mut SearchMachine, remaining: &[NodeId]) -> Option<Scen
 }
 
 /// Notes in `scenario` whether each solution that it does not know yet allows its run.
-// RENAME: judge_new_solutions
-pub fn judge(search: &mut SearchMachine, scenario: &mut Scenario) {
+pub fn judge_new_solutions(search: &mut SearchMachine, scenario: &mut Scenario) {
     for id in search.exploration.view().solutions() {
         if scenario.allowed.contains_key(&id) {
             continue;
@@ -97,7 +95,7 @@ fn scenario_between(
         english,
         allowed: BTreeMap::new(),
     };
-    judge(search, &mut scenario);
+    judge_new_solutions(search, &mut scenario);
     Some(scenario)
 }
 
@@ -186,7 +184,7 @@ fn describe_step(spec: &Spec, run: &Trace, time: usize, variables: &[VariableId]
         let variable = &spec.variables()[id];
         let cell = run.step(time)[id];
         if cell != UNKNOWN {
-            tests.push(variable.domain.test(variable.expr(), cell));
+            tests.push(variable.domain.value_test(variable.expr(), cell));
         }
     }
     Expr::all(tests).in_english()

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use crate::base::{Budget, Error, Stop, stoppable};
-use crate::game::{Game, Solved};
+use crate::game::{Game, SolvedGame};
 use crate::record::Exploration;
 use crate::search::SearchMachine;
 use crate::spec::ConstraintId;
@@ -81,7 +81,7 @@ impl Breakage {
     fn harm(&self) -> Harm {
         if !self.is_needed {
             Harm::Harmless
-        } else if self.exploration.view().refusal.is_some() {
+        } else if self.exploration.view().kept_core.is_some() {
             Harm::Refused
         } else {
             Harm::Costly
@@ -117,7 +117,7 @@ impl Stressor {
         assumption: ConstraintId,
         budget: &Budget,
     ) -> Result<Stress, Error> {
-        let Some(run) = self.breaking_run_within(assumption, budget) else {
+        let Some(run) = self.breaking_run(assumption, budget) else {
             let meaning = self.store.meaning(self.ids[assumption]);
             return Ok(Stress::Unbreakable {
                 has_monitors: !meaning.generators.is_empty(),
@@ -129,12 +129,7 @@ impl Stressor {
 
     /// A shortest run that breaks `assumption`. If it can, it breaks nothing else, or failing that
     /// no other assumption.
-    // RENAME: breaking_run
-    pub fn breaking_run_within(
-        &mut self,
-        assumption: ConstraintId,
-        budget: &Budget,
-    ) -> Option<Trace> {
+    pub fn breaking_run(&mut self, assumption: ConstraintId, budget: &Budget) -> Option<Trace> {
         self.store.set_budget(budget.clone());
         let target = self.ids[assumption];
         let mut all_others = self.ids.clone();
@@ -185,7 +180,7 @@ impl Stressor {
         &self,
         assumption: ConstraintId,
         shortest: Trace,
-        without_it: &Solved,
+        without_it: &SolvedGame,
         budget: &Budget,
     ) -> Result<SearchMachine, Error> {
         if let Some(search) = self.prolong_until_costly(assumption, shortest.clone(), budget) {
@@ -193,7 +188,7 @@ impl Stressor {
         }
         // Only the values of the play are wanted, so its formulas need no names.
         let names = vec![String::new(); self.ids.len() - 1];
-        let defeat = without_it.counter_play(&names).run();
+        let defeat = without_it.counter_play(&names).to_trace();
         if let Some(search) = self.prolong_until_costly(assumption, defeat, budget) {
             return Ok(search);
         }
@@ -213,7 +208,7 @@ impl Stressor {
     ) -> Option<SearchMachine> {
         for _ in 0..MOST_FAULTS {
             let mut search = self.search_for(assumption, run.clone(), budget).ok()?;
-            let violation_set = search.diagnosis().violated(&search.problem());
+            let violation_set = search.diagnosis().violation_set(&search.problem());
             let mut adapted = Candidate::default();
             if violation_set.contains(&assumption) {
                 let weakener = search.weakener();
@@ -267,11 +262,13 @@ fn with_further_fault(
     adapted: &Candidate,
 ) -> Option<Trace> {
     let without_it = Candidate::default().without([assumption]);
-    let others = weakener.ids_on(&without_it, Side::Assumption);
-    let mut to_break = weakener.ids_on(adapted, Side::Assumption);
+    let others = weakener.formula_ids_on(&without_it, Side::Assumption);
+    let mut to_break = weakener.formula_ids_on(adapted, Side::Assumption);
     to_break.retain(|id| !others.contains(id));
     run.loop_start = None;
-    let longer = weakener.store.prolonged(&run, &others, &to_break)?;
+    let longer = weakener
+        .store
+        .continue_to_violation(&run, &others, &to_break)?;
     if longer.cells == run.cells {
         return None;
     }

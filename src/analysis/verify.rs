@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::compare::{Comparison, CompiledSpec};
 use super::strength::Strength;
 use crate::base::{Budget, Error};
-use crate::controller::resumes;
+use crate::controller::can_resume;
 use crate::game::{Game, Play};
 use crate::oracle::Oracle;
 use crate::spec::ast::Side;
@@ -21,8 +21,7 @@ pub struct Verification {
     /// The original against the solution.
     pub comparison: Comparison,
     /// A play that defeats the solution, if it is unrealisable.
-    // RENAME: counter_play
-    pub defeat: Option<Play>,
+    pub counter_play: Option<Play>,
     /// A play that the solution can win only by dooming its assumptions.
     pub foul: Option<Play>,
     /// Whether the solution has such a play, and the original has one too.
@@ -65,7 +64,7 @@ impl Verification {
             admits_traces: self.first_ruled_out.is_none(),
             has_strictly_weaker_assumptions: original.assumptions == Strength::Stronger,
             has_no_stronger_guarantees: original.guarantees.is_at_least_as_strong(),
-            is_realisable: self.defeat.is_none(),
+            is_realisable: self.counter_play.is_none(),
         }
     }
 }
@@ -88,7 +87,7 @@ pub fn verify(
     check_same_variables(spec, solution)?;
     let problem = Problem::new(spec.clone(), Vec::new(), Options::default())?;
     let mut oracle = Oracle::for_problem(Arc::new(problem), budget);
-    let original_ids = oracle.weakener.originals.clone();
+    let original_ids = oracle.weakener.original_ids.clone();
     let store = oracle.store_mut();
     let solution_ids = store.add_spec(solution)?;
     let original = CompiledSpec {
@@ -108,7 +107,7 @@ pub fn verify(
     Ok(Verification {
         first_ruled_out,
         comparison,
-        defeat: findings.counter_play,
+        counter_play: findings.counter_play,
         foul: findings.foul,
         original_fouls,
         is_conservative,
@@ -168,7 +167,7 @@ fn examine_game(oracle: &mut Oracle, solution: CompiledSpec, traces: &[Trace]) -
     let solved = Game::new(oracle.store_mut(), solution.ids).solve();
     let mut findings = GameFindings::default();
     if solved.is_realisable {
-        findings.is_resumable = resumes(oracle.store_mut(), &solved, traces);
+        findings.is_resumable = can_resume(oracle.store_mut(), &solved, traces);
         findings.foul = oracle.foul_play(&solved, &names);
     } else {
         findings.counter_play = Some(solved.counter_play(&names));

@@ -104,8 +104,7 @@ impl Budget {
 
     /// How many games have been started under this budget, for a progress display on another
     /// thread.
-    // RENAME: games_started
-    pub(crate) fn games(&self) -> usize {
+    pub(crate) fn games_started(&self) -> usize {
         self.games_started.load(Ordering::Relaxed)
     }
 
@@ -115,8 +114,7 @@ impl Budget {
     }
 
     /// Whether the work has been cancelled or its time is up. The BDD manager checks memory.
-    // RENAME: reason_to_stop
-    pub(crate) fn exhausted(&self) -> Option<Stop> {
+    pub(crate) fn reason_to_stop(&self) -> Option<Stop> {
         if self.cancelled.load(Ordering::Relaxed) {
             return Some(Stop::Cancelled);
         }

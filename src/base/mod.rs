@@ -12,5 +12,5 @@ pub use self::bisect::take_by_halves;
 pub use self::budget::{Budget, Stop, stoppable};
 pub use self::error::{Error, line_of};
 pub use self::id::Id;
-pub use self::text::{counted, inert, inert_lines, listed, nearest, quoted};
+pub use self::text::{closest_spelling, counted, inert, inert_lines, listed, quoted};
 pub use self::tuning::Tuning;

@@ -56,8 +56,10 @@ struct Spelling<'a> {
 }
 
 /// The candidate that `name` is most likely a misspelling of, ignoring case.
-// RENAME: closest_spelling
-pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest_spelling<'a>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let name = name.to_lowercase();
     if name.len() >= OVERLONG_NAME_BYTES {
         return None;

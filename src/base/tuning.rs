@@ -21,15 +21,12 @@ pub struct Tuning {
     /// Two clusters are then joined if the result has at most this percentage of their nodes.
     pub cluster_growth: usize,
     /// Plans for clustering are first compared once a game has taken this many BDD steps.
-    // RENAME: work_before_planning
-    pub first_planning: u64,
+    pub work_before_planning: u64,
     /// Plans are compared on a predecessor only if the work so far is this many times its cost.
-    // RENAME: work_per_compared_step
-    pub race_ratio: u64,
+    pub work_per_compared_step: u64,
     /// A new plan takes over if it costs at most this percentage of the best so far. A near tie is
     /// chance, and the variable order has been fitted to the old plan.
-    // RENAME: plan_switch_percent
-    pub winning_share: u64,
+    pub plan_switch_percent: u64,
     /// In a series of short games, plans are compared again after this many BDD steps.
     pub plan_lifetime: u64,
     /// A game that takes fewer BDD steps than this is not worth a thread.
@@ -47,19 +44,15 @@ pub struct Tuning {
     pub screening_batch: usize,
     /// Growing a candidate leaves goals unchecked until the end only if there are this many of
     /// them.
-    // RENAME: min_unchecked_goals
-    pub fewest_spared_goals: usize,
+    pub min_unchecked_goals: usize,
     /// It also does so only if there are this many weakenings to try.
-    // RENAME: min_weakenings_for_unchecked_goals
-    pub fewest_grown: usize,
+    pub min_weakenings_for_unchecked_goals: usize,
     /// With more guards than this, a guard is screened only if its opposite fails.
-    // RENAME: pairwise_screening_threshold
-    pub screened_in_pairs: usize,
+    pub pairwise_screening_threshold: usize,
 
     /// With more weakenings than this, those that an earlier family kept are tried first. Growth is
     /// greedy, so this order can change the solution.
-    // RENAME: precedent_threshold
-    pub led_by_precedent: usize,
+    pub precedent_threshold: usize,
     /// A hand-over searches for this many BDD steps in all before it takes the best solution so
     /// far.
     pub wait_for_better: u64,
@@ -75,19 +68,19 @@ impl Tuning {
         work_before_group_sifting: 1_000_000,
         cluster_nodes: 100,
         cluster_growth: 150,
-        first_planning: 4_000_000,
-        race_ratio: 16,
-        winning_share: 88,
+        work_before_planning: 4_000_000,
+        work_per_compared_step: 16,
+        plan_switch_percent: 88,
         plan_lifetime: 30_000_000,
         work_worth_a_thread: 60_000,
         max_compiled_sets: 200,
         cached_languages: 48,
         max_monitor_cache: 100_000,
         screening_batch: 64,
-        fewest_spared_goals: 3,
-        fewest_grown: 3,
-        screened_in_pairs: 64,
-        led_by_precedent: 32,
+        min_unchecked_goals: 3,
+        min_weakenings_for_unchecked_goals: 3,
+        pairwise_screening_threshold: 64,
+        precedent_threshold: 32,
         wait_for_better: 1_000_000,
         wait_for_resumable: 4_000_000,
     };
@@ -101,19 +94,19 @@ impl Tuning {
         work_before_group_sifting: 0,
         cluster_nodes: 1,
         cluster_growth: 0,
-        first_planning: 0,
-        race_ratio: 0,
-        winning_share: 1_000,
+        work_before_planning: 0,
+        work_per_compared_step: 0,
+        plan_switch_percent: 1_000,
         plan_lifetime: 0,
         work_worth_a_thread: 0,
         max_compiled_sets: 0,
         cached_languages: 1,
         max_monitor_cache: 0,
         screening_batch: 2,
-        fewest_spared_goals: 1,
-        fewest_grown: 1,
-        screened_in_pairs: 0,
-        led_by_precedent: 0,
+        min_unchecked_goals: 1,
+        min_weakenings_for_unchecked_goals: 1,
+        pairwise_screening_threshold: 0,
+        precedent_threshold: 0,
         wait_for_better: 0,
         wait_for_resumable: 0,
     };

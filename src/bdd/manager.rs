@@ -68,14 +68,12 @@ impl Manager {
         Self::with_order(self.order().clone(), self.budget().clone(), schedule)
     }
 
-    // RENAME: serialise
-    pub fn pack(set: &Set) -> SerialisedBdd {
+    pub fn serialise(set: &Set) -> SerialisedBdd {
         set.handle.serialise(&set.manager().table())
     }
 
     /// This manager must have the order in which the set was serialised.
-    // RENAME: deserialise
-    pub fn unpack(&self, serialised: &SerialisedBdd) -> Set {
+    pub fn deserialise(&self, serialised: &SerialisedBdd) -> Set {
         let edge = serialised.load_into(&mut self.table());
         self.set_of(edge)
     }
@@ -99,8 +97,7 @@ impl Manager {
     }
 
     /// Empties the computed cache, so that computations whose costs are compared start alike.
-    // RENAME: clear_cache
-    pub fn forget(&self) {
+    pub fn clear_cache(&self) {
         self.table().cache.clear();
     }
 

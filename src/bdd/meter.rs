@@ -99,7 +99,7 @@ impl Manager {
     /// Serialised sets count in addition to `bytes`.
     pub(super) fn reason_to_stop(&self, more_steps: u64, bytes: usize) -> Option<Stop> {
         let budget = self.budget();
-        if let Some(stop) = budget.exhausted() {
+        if let Some(stop) = budget.reason_to_stop() {
             return Some(stop);
         }
         let serialised_bytes = BYTES_PER_SERIALISED_NODE * self.shared.upkeep.serialised_nodes();

@@ -79,8 +79,7 @@ impl Set {
     }
 
     /// The cofactor: this set with `values` put in, as a function of the other variables.
-    // RENAME: restrict
-    pub fn given(&self, values: &[(Var, bool)]) -> Self {
+    pub fn restrict(&self, values: &[(Var, bool)]) -> Self {
         self.manager().apply(Request::Restrict(values), self, self)
     }
 

@@ -16,8 +16,7 @@ impl Manager {
     }
 
     /// As many threads as the budget allows. `None` if that is one, or if the system refuses them.
-    // RENAME: thread_pool
-    pub fn threads(&self) -> Option<Rc<ThreadPool>> {
+    pub fn thread_pool(&self) -> Option<Rc<ThreadPool>> {
         let count = self.thread_count();
         let mut pool = self.shared.thread_pool.borrow_mut();
         // The budget may have been replaced since the pool was started.
@@ -38,8 +37,7 @@ impl Manager {
     ///
     /// Those managers keep the current order for good. So they can deserialise the sets that are
     /// serialised here before the next operation, which may reorder.
-    // RENAME: worker_factory
-    pub fn helpers(&self) -> impl Fn() -> Self + Sync + use<> {
+    pub fn worker_factory(&self) -> impl Fn() -> Self + Sync + use<> {
         let order = self.order().clone();
         let mut budget = self.budget().clone();
         let bytes_left = budget.memory_bytes.saturating_sub(self.table().bytes());

@@ -101,8 +101,7 @@ impl Manager {
 
     /// Keeps the current order for good. It is for when only small operations remain, which must
     /// not pause for sifting.
-    // RENAME: stop_reordering
-    pub fn settle(&self) {
+    pub fn stop_reordering(&self) {
         self.upkeep().schedule.set(None);
     }
 
@@ -199,7 +198,7 @@ impl Manager {
         let before = forest.size();
 
         let allowance = BASE_SIFTING_ALLOWANCE + 2 * self.work();
-        let watchdog = |work| work < allowance && self.budget().exhausted().is_none();
+        let watchdog = |work| work < allowance && self.budget().reason_to_stop().is_none();
         let mut sifter = Sifter::new(forest, &watchdog);
         self.run_sifter(&mut sifter, schedule);
         let order = sifter.order();

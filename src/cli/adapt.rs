@@ -8,7 +8,7 @@ use super::progress::Progress;
 use super::signals::begin_work_within;
 use super::solution_files::write_solutions;
 use super::{Exit, Outcome};
-use crate::analysis::{Order, OrderBy, preference_order};
+use crate::analysis::{OrderBy, PreferenceOrder, preference_order};
 use crate::base::{Error, Stop, counted, stoppable};
 use crate::files;
 use crate::present::{adaptation_text, graph_dot, json, tables};
@@ -80,7 +80,7 @@ fn run_search(search: &mut SearchMachine, progress: &Progress) {
 fn write_other_files(
     args: &AdaptArgs,
     exploration: &Exploration,
-    order: Option<Result<Order, Stop>>,
+    order: Option<Result<PreferenceOrder, Stop>>,
 ) -> Result<(), Error> {
     if let Some(path) = &args.report {
         files::write(path, &exploration.to_report(), args.if_exists())?;

@@ -8,7 +8,7 @@ use super::inputs::{read_problem, read_spec};
 use super::progress::Progress;
 use super::signals::begin_work_within;
 use super::{Exit, Outcome};
-use crate::analysis::{Evaluation, Item, Matchup, Strength, evaluate};
+use crate::analysis::{Evaluation, Matchup, OrderItem, Strength, evaluate};
 use crate::base::{Error, listed};
 use crate::files::{EXAMPLES, PAPER_CASES, stem_of};
 use crate::present::tables;
@@ -97,13 +97,13 @@ fn result_json(result: &CaseResult) -> Value {
     for (position, matchup) in result.evaluation.trivial.iter().enumerate() {
         let trivial = &mut case["trivial"][position];
         trivial["description"] = json!(describe_trivial(&result.spec, matchup));
-        trivial["solution"] = json!(matchup.solution.as_ref().map(Item::label));
+        trivial["solution"] = json!(matchup.solution.as_ref().map(OrderItem::label));
     }
     case
 }
 
 fn describe_trivial(spec: &Spec, matchup: &Matchup) -> String {
-    format!("drops {}", listed(spec.names(&matchup.dropped)))
+    format!("drops {}", listed(spec.constraint_names(&matchup.dropped)))
 }
 
 fn results_text(results: &[CaseResult]) -> String {

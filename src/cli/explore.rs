@@ -60,7 +60,7 @@ fn resume(args: &ExploreArgs, saved_text: &str) -> Result<Start, Error> {
 fn start_new(args: &ExploreArgs, spec_text: &str) -> Result<Start, Error> {
     let inputs = &args.inputs;
     let spec = files::parse_spec(&inputs.spec.path, spec_text)?;
-    let spec = spec.with_starts(inputs.spec.starts.every_start)?;
+    let spec = spec.with_every_start_if(inputs.spec.starts.every_start)?;
     let reading = files::read_traces(&spec, &inputs.traces, &inputs.sampling.options())?;
     let mut notes = spec.warnings();
     notes.extend(reading.notes);

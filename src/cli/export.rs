@@ -7,10 +7,10 @@ use super::signals::begin_work_within;
 use super::synthesis::{Synthesis, synthesise};
 use super::{Exit, Outcome};
 use crate::base::Error;
-use crate::controller::{extract, to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
+use crate::controller::{extract_circuit, to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
 use crate::files;
 use crate::spec::Spec;
-use crate::syntax::{printed, to_slugs, to_structured_slugs};
+use crate::syntax::{to_slugsin, to_spectra, to_structured_slugs};
 
 pub fn run(args: &ExportArgs) -> Outcome {
     if args.format != Format::Aiger && (args.binary || args.monitors.is_some()) {
@@ -20,9 +20,9 @@ pub fn run(args: &ExportArgs) -> Outcome {
     }
     let spec = args.spec.read()?;
     match args.format {
-        Format::Slugs => print_spec(&to_slugs(&spec)?),
+        Format::Slugs => print_spec(&to_slugsin(&spec)?),
         Format::Structuredslugs => print_spec(&to_structured_slugs(&spec)?),
-        Format::Spectra => print_spec(&printed(&spec)),
+        Format::Spectra => print_spec(&to_spectra(&spec)),
         Format::Aiger => print_controller(args, &spec, |synthesis| Ok(as_aiger(args, synthesis))),
         Format::C => print_controller(args, &spec, |synthesis| Ok(as_c(&spec, synthesis))),
         Format::SlugsJson => print_controller(args, &spec, as_slugs_json),
@@ -50,7 +50,7 @@ fn print_controller(
 }
 
 fn as_aiger(args: &ExportArgs, synthesis: &Synthesis) -> Vec<u8> {
-    let machine = extract(&synthesis.store, &synthesis.controller, args.monitors);
+    let machine = extract_circuit(&synthesis.store, &synthesis.controller, args.monitors);
     if args.binary {
         to_binary_aiger(&machine)
     } else {
@@ -63,7 +63,7 @@ fn as_c(spec: &Spec, synthesis: &Synthesis) -> Vec<u8> {
         Some(module) => module.clone(),
         None => files::stem_of(spec),
     };
-    let machine = extract(&synthesis.store, &synthesis.controller, None);
+    let machine = extract_circuit(&synthesis.store, &synthesis.controller, None);
     to_c(&machine, &name).into_bytes()
 }
 

@@ -12,7 +12,7 @@ use crate::spec::Spec;
 use crate::weaken::{Options, Problem};
 
 pub fn read_spec(path: &Path, starts: StartSemantics) -> Result<Spec, Error> {
-    let spec = files::read_spec(path)?.with_starts(starts.every_start)?;
+    let spec = files::read_spec(path)?.with_every_start_if(starts.every_start)?;
     for warning in spec.warnings() {
         note(&format!("warning: {warning}"));
     }

@@ -47,7 +47,7 @@ enum Exit {
 
 impl Exit {
     fn of_search(view: &SearchView) -> Self {
-        match view.answer() {
+        match view.has_solution() {
             Some(true) => Self::Yes,
             Some(false) => Self::No,
             None => Self::Limit,

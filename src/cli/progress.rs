@@ -103,7 +103,7 @@ impl Reporter {
         let activity = self.activity.lock().unwrap_or_else(PoisonError::into_inner);
         let activity: String = activity.chars().take(MOST_ACTIVITY_CHARACTERS).collect();
         let seconds = self.started.elapsed().as_secs();
-        let games = counted(self.budget.games(), "game");
+        let games = counted(self.budget.games_started(), "game");
         format!("{seconds} s, {games}: {}", inert_lines(&activity))
     }
 }

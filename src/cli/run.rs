@@ -20,7 +20,7 @@ use super::synthesis::{explain_unrealisable, warn_if_unfair};
 use super::{Exit, Outcome};
 use crate::base::{Budget, Error};
 use crate::files::{self, IfExists};
-use crate::monitor::{Answered, HandedOver, Runner, Unanswered};
+use crate::monitor::{AdoptedSolution, AnsweredStep, Runner, StepFailure};
 use crate::present::{json, missing_input};
 use crate::record::Exploration;
 use crate::spec::Variable;
@@ -137,7 +137,7 @@ impl ControlLoop<'_> {
     /// Feeds the reader a line at a time, so that each line gets its own answer or error.
     fn answer_text(&mut self, reader: &mut Reader, text: &str) -> Result<ControlFlow<Exit>, Error> {
         for line in text.split_inclusive(['\n', '\r']) {
-            if self.signal_budget.exhausted().is_some() {
+            if self.signal_budget.reason_to_stop().is_some() {
                 break;
             }
             let flow = match self.read_steps(reader, line) {
@@ -169,7 +169,7 @@ impl ControlLoop<'_> {
     /// A bad line is no step, and the run goes on.
     fn report_bad_line(&self, error: &Error) -> Result<ControlFlow<Exit>, Error> {
         let mut line = json::error(error);
-        line["step"] = json!(self.runner.watch.log.steps);
+        line["step"] = json!(self.runner.watch.log.step_count);
         print_and_go_on(&line)
     }
 
@@ -184,7 +184,7 @@ impl ControlLoop<'_> {
     }
 
     fn answer_step(&mut self, inputs: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
-        let step_number = self.runner.watch.log.steps;
+        let step_number = self.runner.watch.log.step_count;
         let outcome = self.runner.step(inputs, || {
             if self.args.no_adapt {
                 return None;
@@ -203,7 +203,7 @@ impl ControlLoop<'_> {
     fn report_answer(
         &mut self,
         step_number: usize,
-        answer: &Answered,
+        answer: &AnsweredStep,
     ) -> Result<ControlFlow<Exit>, Error> {
         let mut outputs = serde_json::Map::new();
         for (variable, &cell) in self.variables.iter().zip(&answer.cells) {
@@ -224,7 +224,7 @@ impl ControlLoop<'_> {
     }
 
     /// Writes the specification that has taken over, and describes it in JSON.
-    fn write_hand_over(&self, hand_over: &HandedOver) -> Value {
+    fn write_hand_over(&self, hand_over: &AdoptedSolution) -> Value {
         let exploration = &hand_over.exploration;
         let solution = hand_over.solution;
         // A file that cannot be written must not stop the controller.
@@ -245,12 +245,12 @@ impl ControlLoop<'_> {
         &mut self,
         step_number: usize,
         inputs: &[Cell],
-        failure: &Unanswered,
+        failure: &StepFailure,
     ) -> Outcome {
         let reason = failure.sentence();
         note(&format!("Step {step_number} has no answer: {reason}."));
         let mut line = json!({ "step": step_number, "error": { "message": reason } });
-        if let Unanswered::Broken(exploration) | Unanswered::Refused(exploration) = failure {
+        if let StepFailure::Broken(exploration) | StepFailure::Refused(exploration) = failure {
             add_diagnosis(&mut line, exploration);
         }
         if let Some(log) = &mut self.log {
@@ -258,7 +258,7 @@ impl ControlLoop<'_> {
         }
         print_json_line(&line)?;
         match failure {
-            Unanswered::Stopped(_) => Ok(Exit::Limit),
+            StepFailure::Stopped(_) => Ok(Exit::Limit),
             _ => Ok(Exit::No),
         }
     }

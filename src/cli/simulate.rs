@@ -9,7 +9,7 @@ use super::synthesis::{Synthesis, synthesise};
 use super::{Exit, Outcome};
 use crate::analysis::Stressor;
 use crate::base::counted;
-use crate::controller::{Controller, Simulation};
+use crate::controller::{Simulation, SymbolicController};
 use crate::files;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
@@ -22,7 +22,7 @@ const DEFAULT_STEPS_BEFORE_FAULT: usize = 5;
 pub fn run(args: &SimulateArgs) -> Outcome {
     let problem = Problem::new(args.spec.read()?, Vec::new(), Options::default())?;
     // One name may stand for several assumptions.
-    let targets = problem.named(Side::Assumption, args.target.as_slice())?;
+    let targets = problem.constraints_named(Side::Assumption, args.target.as_slice())?;
     let sources = files::sources_of(&problem.spec);
     files::check_outputs(args.out.as_deref().as_slice(), &sources, args.if_exists())?;
 
@@ -34,7 +34,7 @@ pub fn run(args: &SimulateArgs) -> Outcome {
     let trace = Progress::during(&budget, "simulating", || {
         if args.target.is_none() {
             let simulation = simulate_without_fault(&synthesis.controller, args.seed, steps);
-            return Some(Trace::of_steps("run", &simulation.steps, None));
+            return Some(Trace::from_steps("run", &simulation.steps, None));
         }
         targets
             .iter()
@@ -60,7 +60,11 @@ pub fn run(args: &SimulateArgs) -> Outcome {
 }
 
 /// Plays `steps` steps that keep the assumptions, or fewer if the environment runs out of moves.
-fn simulate_without_fault(controller: &Controller, seed: u64, steps: usize) -> Simulation<'_> {
+fn simulate_without_fault(
+    controller: &SymbolicController,
+    seed: u64,
+    steps: usize,
+) -> Simulation<'_> {
     let mut simulation = Simulation::new(controller, seed);
     while simulation.steps.len() < steps {
         let has_moved = simulation.step();
@@ -85,13 +89,14 @@ fn trace_that_breaks(
     let mut lead_in_lengths = vec![args.steps.unwrap_or(DEFAULT_STEPS_BEFORE_FAULT), 0];
     lead_in_lengths.dedup();
     for steps in lead_in_lengths {
-        let trace = simulate_without_fault(controller, args.seed, steps).breaking(store, formula);
+        let trace =
+            simulate_without_fault(controller, args.seed, steps).run_breaking(store, formula);
         if trace.is_some() {
             return trace;
         }
     }
 
-    let trace = Stressor::new(problem.clone()).breaking_run_within(assumption, &store.budget())?;
+    let trace = Stressor::new(problem.clone()).breaking_run(assumption, &store.budget())?;
     note(
         "note: no way was found to break it against this controller, \
          so the outputs in this trace are another's",

@@ -33,7 +33,7 @@ impl Stream {
     /// Waits for more text, which may end anywhere in a line. `None` at the end of the input, or
     /// once `signal_budget` is cancelled.
     pub fn read(&mut self, signal_budget: &Budget) -> Result<Option<String>, Error> {
-        while !self.has_ended && signal_budget.exhausted().is_none() {
+        while !self.has_ended && signal_budget.reason_to_stop().is_none() {
             if let Some(bytes) = self.source.poll()? {
                 self.has_ended = bytes.is_empty();
                 let text = self.decoder.feed(STREAM_NAME, &bytes)?;

@@ -65,7 +65,7 @@ fn targets_of(args: &StressArgs, spec: &Spec) -> Vec<Target> {
     let mut targets = Vec::new();
     // Names that differ only in case would share a folder on some file systems.
     let mut lower_case_stems = BTreeSet::new();
-    for assumption in spec.side(Side::Assumption) {
+    for assumption in spec.constraints_on(Side::Assumption) {
         if spec.is_fixed(assumption) {
             continue;
         }

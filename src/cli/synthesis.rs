@@ -5,7 +5,7 @@ use super::console::note;
 use super::progress::Progress;
 use crate::analysis::{Checker, Effort};
 use crate::base::{Budget, Error};
-use crate::controller::Controller;
+use crate::controller::SymbolicController;
 use crate::game::Game;
 use crate::spec::Spec;
 use crate::symbolic::FormulaStore;
@@ -13,7 +13,7 @@ use crate::weaken::{Options, Problem};
 
 /// A controller, with the store that holds its formulas.
 pub struct Synthesis {
-    pub controller: Controller,
+    pub controller: SymbolicController,
     pub store: FormulaStore,
 }
 
@@ -27,7 +27,7 @@ pub fn synthesise(spec: &Spec, budget: &Budget) -> Result<Option<Synthesis>, Err
         explain_unrealisable(spec, budget)?;
         return Ok(None);
     }
-    let controller = Controller::new(&mut store, solved.into());
+    let controller = SymbolicController::new(&mut store, solved.into());
     warn_if_unfair(&controller);
     Ok(Some(Synthesis { controller, store }))
 }
@@ -36,20 +36,19 @@ pub fn synthesise(spec: &Spec, budget: &Budget) -> Result<Option<Synthesis>, Err
 /// core, or none if a limit stopped the search for one.
 pub fn explain_unrealisable(spec: &Spec, budget: &Budget) -> Result<Vec<String>, Error> {
     let problem = Problem::new(spec.clone(), Vec::new(), Options::default())?;
-    let explanation =
-        Checker::with_effort(problem.into(), budget.clone(), Effort::Bounded).explain();
+    let explanation = Checker::new(problem.into(), budget.clone(), Effort::Bounded).explain();
     let text = format!(
         "The specification is unrealisable, so it has no controller.\n{}",
         explanation_text(spec, &explanation)
     );
     note(text.trim_end());
     match explanation {
-        Ok(Some(explanation)) => Ok(spec.names(&explanation.core.guarantees)),
+        Ok(Some(explanation)) => Ok(spec.constraint_names(&explanation.core.guarantees)),
         _ => Ok(Vec::new()),
     }
 }
 
-pub fn warn_if_unfair(controller: &Controller) {
+pub fn warn_if_unfair(controller: &SymbolicController) {
     if !controller.is_fair {
         note(
             "warning: the controller does not play fair: \

@@ -39,7 +39,7 @@ pub fn run(args: &VerifyArgs) -> Outcome {
 
 /// `None` if the solution is unrealisable, so that it has no controller to judge.
 fn plays_fair(verification: &Verification) -> Option<bool> {
-    if verification.defeat.is_some() {
+    if verification.counter_play.is_some() {
         return None;
     }
     Some(verification.foul.is_none())
@@ -47,7 +47,7 @@ fn plays_fair(verification: &Verification) -> Option<bool> {
 
 fn verification_json(variables: &[Variable], verification: &Verification) -> Value {
     let conditions = verification.adaptation_conditions();
-    let counter_play = verification.defeat.as_ref();
+    let counter_play = verification.counter_play.as_ref();
     let foul_play = verification.foul.as_ref();
     json!({
         "adaptation": conditions.all_hold(),
@@ -125,7 +125,7 @@ fn evidence_text(problem: &Problem, verification: &Verification) -> String {
     }
 
     let variables = problem.spec.variables();
-    if let Some(play) = &verification.defeat {
+    if let Some(play) = &verification.counter_play {
         text += "\nCounter-play:\n";
         text += &tables::play(variables, play, None);
     }

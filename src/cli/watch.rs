@@ -73,7 +73,7 @@ impl WatchLoop<'_> {
                 None => reader.finish(),
             };
             print_reading_notes(&reader.take_notes());
-            if !has_checked_columns && let Some(in_log) = reader.named() {
+            if !has_checked_columns && let Some(in_log) = reader.named_variables() {
                 has_checked_columns = true;
                 if let Some(sentence) = unchecked_sentence(self.spec, in_log) {
                     note(&format!("warning: {sentence}"));
@@ -90,14 +90,14 @@ impl WatchLoop<'_> {
         }
         print_json_line(&json!({
             "event": "end",
-            "steps": self.watch.log.steps,
+            "steps": self.watch.log.step_count,
             "adaptations": self.adaptations,
         }))?;
         Ok(Exit::Yes)
     }
 
     fn is_signalled(&self) -> bool {
-        self.signal_budget.exhausted().is_some()
+        self.signal_budget.reason_to_stop().is_some()
     }
 
     /// `cells` has whole steps, one after another.
@@ -164,7 +164,7 @@ impl WatchLoop<'_> {
 
         Ok(json!({
             "event": if best.is_some() { "adapted" } else { "failed" },
-            "step": self.watch.log.steps - 1,
+            "step": self.watch.log.step_count - 1,
             "file": solution_path.as_ref().map(|path| path.to_string_lossy()),
             "choice": is_choice,
             "exploration": exploration_path.as_ref().map(|path| path.to_string_lossy()),

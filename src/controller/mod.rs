@@ -10,9 +10,9 @@ mod simulate;
 mod strategy;
 mod walk;
 
-pub use self::circuit::{Claim, extract};
+pub use self::circuit::{Claim, extract_circuit};
 pub use self::emit::{to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
-pub use self::resume::{PendingStep, Takeover, resumes};
+pub use self::resume::{PendingStep, Takeover, can_resume};
 pub use self::simulate::Simulation;
-pub use self::strategy::{Controller, State};
-pub use self::walk::{Role, Walk, WalkView};
+pub use self::strategy::{ControllerState, SymbolicController};
+pub use self::walk::{Walk, WalkRole, WalkView};

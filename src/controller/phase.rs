@@ -63,7 +63,7 @@ impl ClusteredRules {
     pub fn given(&self, phase: Phase, known: &Valuation) -> Set {
         self.at(phase)
             .iter()
-            .map(|cluster| cluster.given(known))
+            .map(|cluster| cluster.restrict(known))
             .reduce(|all, cluster| all & cluster)
             .expect("a relation has a cluster")
     }

@@ -8,10 +8,12 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::strategy::{Controller, State, input_values};
+use super::strategy::{ControllerState, SymbolicController, input_values};
 use crate::bdd::{Set, is_next, next, now};
-use crate::game::{RuleOrigin, Solved};
-use crate::symbolic::{Checkpoint, FormulaId, FormulaStore, Layout, TraceMonitor, Valuation, vars};
+use crate::game::{RuleOrigin, SolvedGame};
+use crate::symbolic::{
+    Checkpoint, FormulaId, FormulaStore, Layout, TraceMonitor, Valuation, sorted_vars,
+};
 use crate::trace::{Cell, Excerpt, Trace};
 
 /// The last step of a run, whose inputs still need their answer.
@@ -23,8 +25,8 @@ pub struct PendingStep {
 
 /// A controller that has answered a pending step, and its state after that step.
 pub struct Takeover {
-    pub controller: Controller,
-    pub state: State,
+    pub controller: SymbolicController,
+    pub state: ControllerState,
 }
 
 /// Follows a run, of which only some stretches are known, to learn its generated variables.
@@ -37,10 +39,10 @@ struct RunTracker {
 
 impl RunTracker {
     fn new(store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
-        let monitor = store.observer(&[], formulas);
+        let monitor = store.observing_monitor(&[], formulas);
         Self {
             layout: store.layout(&store.generators_of(formulas)),
-            start: monitor.mark(),
+            start: monitor.checkpoint(),
             monitor,
         }
     }
@@ -70,12 +72,12 @@ impl RunTracker {
         let recorded_bits = excerpt.memory.iter().map(|&(bit, _)| bit);
         let declared = self.layout.variables.iter();
         let declared_bits = declared.flat_map(|encoded| encoded.bits.iter().copied());
-        let replaced = vars(recorded_bits.chain(declared_bits), now);
-        let carried_over = self.monitor.mark().open.exists(&replaced);
+        let replaced = sorted_vars(recorded_bits.chain(declared_bits), now);
+        let carried_over = self.monitor.checkpoint().hidden.exists(&replaced);
         self.monitor.restore(self.start.clone());
-        self.monitor.enter(trace, time);
-        let mut checkpoint = self.monitor.mark();
-        checkpoint.open &= carried_over;
+        self.monitor.advance_in_trace(trace, time);
+        let mut checkpoint = self.monitor.checkpoint();
+        checkpoint.hidden &= carried_over;
         self.monitor.restore(checkpoint);
     }
 }
@@ -110,10 +112,10 @@ impl PendingStep {
 
     /// The steps from a previous state that legally answer the inputs and enter the winning region.
     /// Of the environment's rules only the ranges count, since the inputs may break the others.
-    fn winning_steps(&self, solved: &Solved) -> Set {
+    fn winning_steps(&self, solved: &SolvedGame) -> Set {
         let game = &solved.game;
         let inputs = input_values(&game.layout, &self.cells);
-        let winning_moves = solved.winning().primed() & game.manager.cube(&inputs);
+        let winning_moves = solved.winning_region().primed() & game.manager.cube(&inputs);
         let env_ranges = game
             .env
             .rules
@@ -135,22 +137,22 @@ impl PendingStep {
         }
     }
 
-    pub fn is_resumable(&self, solved: &Solved) -> bool {
+    pub fn is_resumable(&self, solved: &SolvedGame) -> bool {
         solved.is_realisable && !self.winning_steps(solved).is_empty()
     }
 
     /// Has the controller of `solved` answer this step. It plays fair if it can from here.
-    // RENAME: take_over
-    pub fn take_over_with(
-        &self,
-        store: &mut FormulaStore,
-        solved: &Rc<Solved>,
-    ) -> Option<Takeover> {
-        self.answer_with(Controller::new(store, solved.clone()))
-            .or_else(|| self.answer_with(Controller::ignoring_fair_play(store, solved.clone())))
+    pub fn take_over(&self, store: &mut FormulaStore, solved: &Rc<SolvedGame>) -> Option<Takeover> {
+        self.answer_with(SymbolicController::new(store, solved.clone()))
+            .or_else(|| {
+                self.answer_with(SymbolicController::ignoring_fair_play(
+                    store,
+                    solved.clone(),
+                ))
+            })
     }
 
-    fn answer_with(&self, controller: Controller) -> Option<Takeover> {
+    fn answer_with(&self, controller: SymbolicController) -> Option<Takeover> {
         let steps = self.winning_steps(&controller.solved);
         if steps.is_empty() {
             return None;
@@ -165,7 +167,7 @@ impl PendingStep {
         let (inputs, values): (Valuation, Valuation) =
             chosen.into_iter().partition(|&(var, _)| is_next(var));
         let previous = if self.previous_states.is_some() {
-            Some(State { values, goal: 0 })
+            Some(ControllerState { values, goal: 0 })
         } else {
             None
         };
@@ -176,8 +178,7 @@ impl PendingStep {
 
 /// Whether `solved` can take over at the last step of every finite run in `traces`. `None` if there
 /// are only lassos. An excerpt belongs to the same run as the trace before it.
-// RENAME: can_resume
-pub fn resumes(store: &mut FormulaStore, solved: &Solved, traces: &[Trace]) -> Option<bool> {
+pub fn can_resume(store: &mut FormulaStore, solved: &SolvedGame, traces: &[Trace]) -> Option<bool> {
     let mut verdict = None;
     for run in traces.chunk_by(|_, later| later.excerpt.is_some()) {
         if run[0].loop_start.is_none() {

@@ -9,7 +9,7 @@
 //! 3. those that change the fewest outputs;
 //! 4. the least in the order of declaration, so that runs repeat.
 //!
-//! [`Controller::reply`] makes this choice for one state, and `circuit::extract` for all states at
+//! [`SymbolicController::reply`] makes this choice for one state, and `circuit::extract` for all states at
 //! once. The two must agree.
 
 use std::cmp::Reverse;
@@ -19,10 +19,10 @@ use itertools::Itertools;
 
 use super::phase::{ClusteredRules, Phase};
 use crate::bdd::{Manager, Set, Var, bit_of, next, now};
-use crate::game::{CpreEvaluator, Game, RuleOrigin, Solved, fair_game, y_fixed_point};
+use crate::game::{CpreEvaluator, Game, RuleOrigin, SolvedGame, fair_game, y_fixed_point};
 use crate::spec::ast::Side;
-use crate::spec::circuit::Encoded;
-use crate::symbolic::{FormulaStore, Layout, Valuation, contains, entered};
+use crate::spec::circuit::EncodedVariable;
+use crate::symbolic::{FormulaStore, Layout, Valuation, as_current_state, contains};
 use crate::trace::{Cell, UNKNOWN};
 
 /// Replies that change this many outputs or more are not told apart by how many.
@@ -30,15 +30,14 @@ const MOST_COUNTED_CHANGES: usize = 64;
 
 /// Where a controller is after a step. Functions take `None` for the time before the first step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-// RENAME: ControllerState
-pub struct State {
+pub struct ControllerState {
     /// The value of every bit in that step, as current variables.
     pub values: Valuation,
     /// The system goal that it pursued in that step.
     pub goal: usize,
 }
 
-impl State {
+impl ControllerState {
     /// The values as next variables, which is the move that entered this state.
     pub(super) fn primed_values(&self) -> Valuation {
         self.values
@@ -48,11 +47,10 @@ impl State {
     }
 }
 
-/// The strategy as BDDs. It does not change as it runs: the caller keeps the [`State`].
-// RENAME: SymbolicController
-pub struct Controller {
+/// The strategy as BDDs. It does not change as it runs: the caller keeps the [`ControllerState`].
+pub struct SymbolicController {
     /// The game that it wins, which is the game of fair play if it plays fair.
-    pub(super) solved: Rc<Solved>,
+    pub(super) solved: Rc<SolvedGame>,
     /// Whether it plays fair. If it does not, no controller can from where this one started.
     pub is_fair: bool,
     /// `env_init` and `env_trans`.
@@ -92,7 +90,7 @@ fn primed_y_iterates(cpre: &mut CpreEvaluator, goal: &Set, winning: &Set) -> Vec
 }
 
 /// The steps in which a variable keeps its value.
-fn unchanged(manager: &Manager, encoded: &Encoded) -> Set {
+fn unchanged(manager: &Manager, encoded: &EncodedVariable) -> Set {
     let mut unchanged_bits = Vec::new();
     for &bit in &encoded.bits {
         let differs = manager.cube(&[(now(bit), true)]) ^ manager.cube(&[(next(bit), true)]);
@@ -101,7 +99,7 @@ fn unchanged(manager: &Manager, encoded: &Encoded) -> Set {
     manager.all(&unchanged_bits)
 }
 
-/// Builds [`Controller::steps_by_changes`], counting in one output after another.
+/// Builds [`SymbolicController::steps_by_changes`], counting in one output after another.
 fn steps_by_changes(game: &Game) -> Vec<Set> {
     let manager = &game.manager;
     // Going up the variable order, each output only adds nodes on top of those that there are.
@@ -126,9 +124,9 @@ fn steps_by_changes(game: &Game) -> Vec<Set> {
     at_most
 }
 
-impl Controller {
+impl SymbolicController {
     /// The controller of `solved`, which must be realisable. It plays fair if that is possible.
-    pub fn new(store: &mut FormulaStore, solved: Rc<Solved>) -> Self {
+    pub fn new(store: &mut FormulaStore, solved: Rc<SolvedGame>) -> Self {
         let Some(fair) = fair_game(store, &solved.game) else {
             return Self::fair(store, solved);
         };
@@ -141,7 +139,7 @@ impl Controller {
     }
 
     /// The controller of a game in which every winning strategy plays fair.
-    fn fair(store: &mut FormulaStore, solved: Rc<Solved>) -> Self {
+    fn fair(store: &mut FormulaStore, solved: Rc<SolvedGame>) -> Self {
         Self {
             is_fair: true,
             ..Self::ignoring_fair_play(store, solved)
@@ -149,7 +147,7 @@ impl Controller {
     }
 
     /// The controller of `solved` just as it is.
-    pub(super) fn ignoring_fair_play(store: &mut FormulaStore, solved: Rc<Solved>) -> Self {
+    pub(super) fn ignoring_fair_play(store: &mut FormulaStore, solved: Rc<SolvedGame>) -> Self {
         let game = &solved.game;
         let manager = &game.manager;
         let mut cpre = CpreEvaluator::new(&game.structure);
@@ -158,7 +156,7 @@ impl Controller {
         env_rules.initial = vec![game.structure.env_init.primed()];
         let mut y_iterates = Vec::new();
         for goal in &game.structure.sys_goals {
-            y_iterates.push(primed_y_iterates(&mut cpre, goal, solved.winning()));
+            y_iterates.push(primed_y_iterates(&mut cpre, goal, solved.winning_region()));
         }
         let bookkeeping = game
             .sys
@@ -172,7 +170,7 @@ impl Controller {
             env_rules,
             sys_rules: ClusteredRules::new(manager, game.sys.rules.iter()),
             bookkeeping_rules: ClusteredRules::new(manager, bookkeeping),
-            env_live_states: store.language(&assumptions).live().primed(),
+            env_live_states: store.language(&assumptions).live_states().primed(),
             y_iterates,
             steps_by_changes: steps_by_changes(game),
             outputs: game.layout.sys_bits().map(next).collect(),
@@ -184,18 +182,21 @@ impl Controller {
     }
 
     /// The values of the inputs among `cells`, as next variables.
-    // RENAME: encode_inputs
-    pub fn inputs(&self, cells: &[Cell]) -> Valuation {
+    pub fn encode_inputs(&self, cells: &[Cell]) -> Valuation {
         input_values(&self.game().layout, cells)
     }
 
     /// The inputs and outputs of the step that led to `state`.
-    pub fn cells(&self, state: &State) -> Vec<Cell> {
+    pub fn cells(&self, state: &ControllerState) -> Vec<Cell> {
         self.game().layout.decode(&state.values)
     }
 
     /// The values of `state` and `inputs` together. Before the first step every bit counts as 0.
-    pub(super) fn known_values(&self, state: Option<&State>, inputs: &[(Var, bool)]) -> Valuation {
+    pub(super) fn known_values(
+        &self,
+        state: Option<&ControllerState>,
+        inputs: &[(Var, bool)],
+    ) -> Valuation {
         let mut known = match state {
             Some(state) => state.values.clone(),
             None => self
@@ -210,7 +211,7 @@ impl Controller {
     }
 
     /// The inputs after which the assumptions can still hold, as a set over next variables.
-    pub fn legal_inputs(&self, state: Option<&State>) -> Set {
+    pub fn legal_inputs(&self, state: Option<&ControllerState>) -> Set {
         let phase = Phase::after(state);
         let known = self.known_values(state, &[]);
         let can_stay_live = self
@@ -221,7 +222,7 @@ impl Controller {
     }
 
     /// Whether `inputs` are among the `legal_inputs`. It is cheaper than computing those.
-    pub fn admits(&self, state: Option<&State>, inputs: &Valuation) -> bool {
+    pub fn admits(&self, state: Option<&ControllerState>, inputs: &Valuation) -> bool {
         let phase = Phase::after(state);
         let known = self.known_values(state, inputs);
         if self.env_rules.given(phase, &known).is_empty() {
@@ -232,7 +233,7 @@ impl Controller {
     }
 
     /// The goal to pursue in the step after `state`.
-    fn goal_after(&self, state: Option<&State>) -> usize {
+    fn goal_after(&self, state: Option<&ControllerState>) -> usize {
         let Some(state) = state else {
             return 0;
         };
@@ -248,7 +249,7 @@ impl Controller {
     /// none of them wins.
     fn moves_nearest_goal(
         &self,
-        state: Option<&State>,
+        state: Option<&ControllerState>,
         inputs: &Valuation,
         known: &Valuation,
     ) -> Option<Set> {
@@ -264,27 +265,31 @@ impl Controller {
     /// The outputs that the first preference alone leaves. `None` if no reply wins.
     pub(super) fn replies_nearest_goal(
         &self,
-        state: Option<&State>,
+        state: Option<&ControllerState>,
         inputs: &Valuation,
     ) -> Option<Set> {
         let known = self.known_values(state, inputs);
         let moves = self.moves_nearest_goal(state, inputs, &known)?;
-        Some(moves.given(inputs))
+        Some(moves.restrict(inputs))
     }
 
     /// The state after answering `inputs`. `None` if no reply wins, which takes illegal inputs.
-    pub fn reply(&self, state: Option<&State>, inputs: &Valuation) -> Option<State> {
+    pub fn reply(
+        &self,
+        state: Option<&ControllerState>,
+        inputs: &Valuation,
+    ) -> Option<ControllerState> {
         let known = self.known_values(state, inputs);
         let nearest = self.moves_nearest_goal(state, inputs, &known)?;
-        let replies = self.preferring_live_states(nearest).given(&known);
+        let replies = self.preferring_live_states(nearest).restrict(&known);
         let fewest_changes = self
             .steps_by_changes
             .iter()
-            .map(|steps| steps.given(&known))
+            .map(|steps| steps.restrict(&known))
             .find(|outputs| replies.intersects(outputs))?;
         let outputs = (replies & fewest_changes).least(&self.outputs);
-        Some(State {
-            values: entered(&[&inputs[..], &outputs].concat()),
+        Some(ControllerState {
+            values: as_current_state(&[&inputs[..], &outputs].concat()),
             goal: self.goal_after(state),
         })
     }

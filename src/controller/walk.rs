@@ -7,14 +7,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::attractor::attractor_iterates;
-use super::strategy::{Controller, State};
+use super::strategy::{ControllerState, SymbolicController};
 use crate::bdd::{Set, next};
 use crate::game::{
     Aims, CpreEvaluator, Ending, EnvObjective, Explainer, Moment, MoveRule, Obligation, RuleOrigin,
-    Solved, WinningInputs, XIterateCache, impose_where_possible,
+    SolvedGame, WinningInputs, XIterateCache, impose_where_possible,
 };
 use crate::spec::ast::Side;
-use crate::symbolic::{FormulaStore, Valuation, contains, entered, vars};
+use crate::symbolic::{FormulaStore, Valuation, as_current_state, contains, sorted_vars};
 use crate::trace::Cell;
 
 /// How many legal moves a view lists.
@@ -24,13 +24,12 @@ const LONGEST_RUN: usize = 200;
 
 /// The part that the person takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-// RENAME: WalkRole
-pub enum Role {
+pub enum WalkRole {
     System,
     Environment,
 }
 
-impl Role {
+impl WalkRole {
     fn side(self) -> Side {
         match self {
             Self::System => Side::Guarantee,
@@ -41,7 +40,7 @@ impl Role {
 
 struct PlayedStep {
     /// The values of the step, and the goal that the opponent pursued in it.
-    state: State,
+    state: ControllerState,
     moment: Moment,
 }
 
@@ -58,9 +57,9 @@ struct OpenStep {
 }
 
 pub struct Walk {
-    solved: Rc<Solved>,
+    solved: Rc<SolvedGame>,
     /// The opponent, if the game is realisable.
-    controller: Option<Controller>,
+    controller: Option<SymbolicController>,
     names: Vec<String>,
     x_iterates: XIterateCache,
     played: Vec<PlayedStep>,
@@ -69,7 +68,7 @@ pub struct Walk {
 /// A walk as plain data, for showing.
 #[derive(Clone, Debug)]
 pub struct WalkView {
-    pub role: Role,
+    pub role: WalkRole,
     /// The steps played so far.
     pub moments: Vec<Moment>,
     /// The step to come. It has the opponent's inputs if the person is the system.
@@ -91,7 +90,7 @@ struct Distances {
 }
 
 impl Distances {
-    fn new(solved: &Solved, target: &Set) -> Self {
+    fn new(solved: &SolvedGame, target: &Set) -> Self {
         let game = &solved.game;
         let cooperative = attractor_iterates(target.clone(), |states| {
             game.cooperative_predecessor(&states.primed())
@@ -99,7 +98,7 @@ impl Distances {
         let cooperative = cooperative.take(LONGEST_RUN).collect();
         let mut forced = Vec::new();
         if solved.is_realisable {
-            let winning = solved.winning();
+            let winning = solved.winning_region();
             let mut cpre = CpreEvaluator::new(&game.structure);
             let iterates = attractor_iterates(target.clone(), |states| {
                 winning - cpre.controllable_predecessor(&(winning - states))
@@ -115,7 +114,7 @@ impl Distances {
 
 impl Walk {
     /// `solved` must have been solved afresh. `names` has a name for each of its formulas.
-    pub fn new(store: &mut FormulaStore, solved: Solved, names: Vec<String>) -> Self {
+    pub fn new(store: &mut FormulaStore, solved: SolvedGame, names: Vec<String>) -> Self {
         let mut walk = Self {
             solved: Rc::new(solved),
             controller: None,
@@ -124,7 +123,7 @@ impl Walk {
             played: Vec::new(),
         };
         if walk.solved.is_realisable {
-            let controller = Controller::new(store, walk.solved.clone());
+            let controller = SymbolicController::new(store, walk.solved.clone());
             // The controller's game may have the rules of fair play too.
             walk.solved = controller.solved.clone();
             walk.controller = Some(controller);
@@ -132,11 +131,11 @@ impl Walk {
         walk
     }
 
-    fn role(&self) -> Role {
+    fn role(&self) -> WalkRole {
         if self.solved.is_realisable {
-            Role::Environment
+            WalkRole::Environment
         } else {
-            Role::System
+            WalkRole::System
         }
     }
 
@@ -147,7 +146,7 @@ impl Walk {
         }
     }
 
-    fn state(&self) -> Option<&State> {
+    fn state(&self) -> Option<&ControllerState> {
         self.played.last().map(|step| &step.state)
     }
 
@@ -160,7 +159,7 @@ impl Walk {
         let last = self.played.last();
         let values = last.map(|step| &step.state.values);
         let opponent_goal = last.map_or(0, |step| step.state.goal);
-        if self.role() == Role::Environment {
+        if self.role() == WalkRole::Environment {
             return OpenStep {
                 env_move: None,
                 inputs: Vec::new(),
@@ -196,7 +195,7 @@ impl Walk {
     pub fn play(&mut self, cells: &[Cell]) -> Result<(), Vec<Obligation>> {
         let open = self.open_step();
         let game = &self.solved.game;
-        let own_vars = vars(game.layout.bits_of(self.role().side()), next);
+        let own_vars = sorted_vars(game.layout.bits_of(self.role().side()), next);
         let mut own_values = game.layout.encode(cells, next);
         own_values.retain(|(var, _)| own_vars.binary_search(var).is_ok());
         let mut wanted = game.manager.cube(&own_values);
@@ -225,8 +224,8 @@ impl Walk {
         let step = [open.inputs.clone(), self.solved.game.choose_outputs(moves)].concat();
         let mut moment = explainer.counter_strategy_moment(self.values(), env_move, &step);
         explainer.explain(&mut moment, Side::Guarantee, &open.rules, None);
-        let state = State {
-            values: entered(&step),
+        let state = ControllerState {
+            values: as_current_state(&step),
             goal: open.opponent_goal,
         };
         PlayedStep { state, moment }
@@ -240,8 +239,8 @@ impl Walk {
         let best_replies = controller
             .and_then(|controller| controller.replies_nearest_goal(self.state(), &inputs));
         let reply = controller.and_then(|controller| controller.reply(self.state(), &inputs));
-        let state = reply.unwrap_or_else(|| State {
-            values: entered(&[inputs, game.choose_outputs(moves)].concat()),
+        let state = reply.unwrap_or_else(|| ControllerState {
+            values: as_current_state(&[inputs, game.choose_outputs(moves)].concat()),
             goal: open.opponent_goal,
         });
 
@@ -270,11 +269,11 @@ impl Walk {
         let steps_before = self.played.len();
         let distances = Distances::new(&self.solved, target);
         // The opponent is deterministic, so a move that has led round in a circle would again.
-        let mut tried_moves = FxHashMap::<Option<State>, Set>::default();
+        let mut tried_moves = FxHashMap::<Option<ControllerState>, Set>::default();
         for _ in 0..LONGEST_RUN {
             let open = self.open_step();
             let game = &self.solved.game;
-            let position = self.values().map(|values| State {
+            let position = self.values().map(|values| ControllerState {
                 values: values.clone(),
                 goal: open.opponent_goal,
             });
@@ -285,8 +284,8 @@ impl Walk {
                 break;
             };
             let chosen = match self.role() {
-                Role::Environment => game.choose_inputs(&moves),
-                Role::System => game.choose_outputs(&moves),
+                WalkRole::Environment => game.choose_inputs(&moves),
+                WalkRole::System => game.choose_outputs(&moves),
             };
             *tried |= game.manager.cube(&chosen);
             self.play_least_of(&moves, &open);
@@ -302,18 +301,18 @@ impl Walk {
     /// `tried` that come nearest if the opponent helps.
     fn moves_towards(&self, distances: &Distances, open: &OpenStep, tried: &Set) -> Option<Set> {
         let game = &self.solved.game;
-        let outputs = vars(game.layout.sys_bits(), next);
+        let outputs = sorted_vars(game.layout.sys_bits(), next);
         let sys_rules = game.sys_rules_at(self.values(), &open.inputs);
         let steps = &open.legal_moves & game.legal_moves(&sys_rules);
         for iterate in &distances.forced {
-            let escapes = (self.solved.winning() - iterate).primed();
+            let escapes = (self.solved.winning_region() - iterate).primed();
             let moves = &open.legal_moves - steps.and_exists(&escapes, &outputs);
             if !moves.is_empty() {
                 return Some(moves);
             }
         }
         for iterate in &distances.cooperative {
-            let moves = (&steps - tried) & iterate.primed().given(&open.inputs);
+            let moves = (&steps - tried) & iterate.primed().restrict(&open.inputs);
             if !moves.is_empty() {
                 return Some(moves);
             }
@@ -324,7 +323,7 @@ impl Walk {
     pub fn view(&mut self) -> WalkView {
         let open = self.open_step();
         let game = &self.solved.game;
-        let generated = vars(game.layout.generated.iter().copied(), next);
+        let generated = sorted_vars(game.layout.generated.iter().copied(), next);
         let own_vars = game.layout.bits_of(self.role().side()).map(next);
         let declared_vars = own_vars
             .filter(|var| !generated.contains(var))

@@ -12,7 +12,7 @@ mod tests;
 mod write;
 
 pub use self::decode::Decoder;
-pub use self::examples::{EXAMPLES, Example, PAPER_CASES};
+pub use self::examples::{EXAMPLES, PAPER_CASES};
 pub use self::outputs::{
     check_not_input, check_outputs, check_solutions, check_writable, earlier_solutions,
 };

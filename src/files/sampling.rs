@@ -39,7 +39,7 @@ impl Sampling {
     pub fn options(&self) -> ReadOptions {
         ReadOptions {
             columns: self.column.clone(),
-            holds: self.hold,
+            holds_values: self.hold,
             is_untimed: self.untimed,
             clock: self.clock.clone(),
             scope: self.scope.clone(),

@@ -13,7 +13,7 @@ use super::transitions::TransitionRelation;
 use crate::bdd::{Manager, Set, now};
 use crate::spec::ast::Side;
 use crate::spec::circuit::{GeneratorId, Wire};
-use crate::symbolic::{FormulaId, FormulaStore, Layout, Plan, vars};
+use crate::symbolic::{FormulaId, FormulaStore, Layout, Plan, sorted_vars};
 
 /// A game structure, with the formulas and rules that it was made from.
 #[derive(Clone)]
@@ -56,8 +56,8 @@ impl GeneratorWires {
     fn to_rule(&self, store: &mut FormulaStore) -> Rule {
         Rule {
             origin: RuleOrigin::Generated,
-            initial: store.conjuncts(&self.initial),
-            step: store.conjuncts(&self.step),
+            initial: store.compile_conjuncts(&self.initial),
+            step: store.compile_conjuncts(&self.step),
         }
     }
 }
@@ -71,7 +71,7 @@ fn precompile(store: &mut FormulaStore, formulas: &[FormulaId], generated: &Gene
         wires.extend([meaning.initial, meaning.step]);
     }
     wires.extend(&generated.step);
-    store.conjuncts(&wires);
+    store.compile_conjuncts(&wires);
 }
 
 /// Gives `player` the rule and the goals of the formula `id`, which is at `position` in the game.
@@ -79,10 +79,10 @@ fn add_formula(store: &mut FormulaStore, player: &mut PlayerRules, id: FormulaId
     let meaning = store.meaning(id).clone();
     player.rules.push(Rule {
         origin: RuleOrigin::Formula(position),
-        initial: store.conjuncts(&[meaning.initial]),
-        step: store.conjuncts(&[meaning.step]),
+        initial: store.compile_conjuncts(&[meaning.initial]),
+        step: store.compile_conjuncts(&[meaning.step]),
     });
-    for states in store.sets(&meaning.justice) {
+    for states in store.compile_all(&meaning.justice) {
         player.goals.push(Goal {
             formula: position,
             states,
@@ -116,14 +116,16 @@ impl Game {
         let generated = GeneratorWires::new(store, &generators, &[]);
         precompile(store, formulas, &generated);
 
-        let mut env = PlayerRules::within(store.ranges(|encoded| encoded.variable.is_input));
-        let mut sys = PlayerRules::within(store.ranges(|encoded| !encoded.variable.is_input));
+        let mut env =
+            PlayerRules::within(store.range_conjuncts(|encoded| encoded.variable.is_input));
+        let mut sys =
+            PlayerRules::within(store.range_conjuncts(|encoded| !encoded.variable.is_input));
         // The starts are the same in every game of a store. Were they taken from the guarantees at
         // hand, leaving one out would add starts, and could make the game harder.
-        if let Some(starts) = store.circuit.every_start {
+        if let Some(starts) = store.circuit.required_starts {
             sys.rules.push(Rule {
                 origin: RuleOrigin::Ranges,
-                initial: store.conjuncts(&[starts]),
+                initial: store.compile_conjuncts(&[starts]),
                 step: Vec::new(),
             });
         }
@@ -156,9 +158,9 @@ impl Game {
             env_goals: env.goal_sets(&manager),
             sys_init: manager.all(initial_conjuncts(&sys.rules)),
             sys_goals: sys.goal_sets(&manager),
-            sys_vars: vars(layout.sys_bits(), now),
+            sys_vars: sorted_vars(layout.sys_bits(), now),
             transitions: TransitionRelation::new(&manager, &layout, &env_trans, &sys_trans, plan),
-            from_every_start: store.circuit.every_start.is_some(),
+            from_every_start: store.circuit.required_starts.is_some(),
         };
         // First inputs are legal if some outputs would satisfy the initial assumptions with them.
         structure.env_init = structure.env_init.exists(&structure.sys_vars);
@@ -220,7 +222,7 @@ impl Game {
             env_goals: base.env_goals.clone(),
             sys_init: manager.all(initial_conjuncts(new_rules).chain([&base.sys_init])),
             sys_goals: sys.goal_sets(manager),
-            sys_vars: vars(layout.sys_bits(), now),
+            sys_vars: sorted_vars(layout.sys_bits(), now),
             transitions: base.transitions.extended(&layout, &added, &sys_trans, plan),
             from_every_start: base.from_every_start,
         };

@@ -9,10 +9,10 @@ use super::explain::Explainer;
 use super::moves::MoveRule;
 use super::play::{Ending, Foul, Play};
 use super::rules::RuleOrigin;
-use super::solved::Solved;
+use super::solved::SolvedGame;
 use crate::bdd::Set;
 use crate::spec::ast::Side;
-use crate::symbolic::{Valuation, entered};
+use crate::symbolic::{Valuation, as_current_state};
 
 /// All that the rest of a counter-play depends on.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -46,7 +46,7 @@ fn dooming_reply(
     })
 }
 
-impl Solved {
+impl SolvedGame {
     /// The counter-play of an unrealisable game that was solved afresh. It is the same on every
     /// run. `names` has a name for each of the game's formulas.
     pub fn counter_play(&self, names: &[String]) -> Play {
@@ -95,7 +95,7 @@ impl Solved {
             );
             moments.push(moment);
             current = Configuration {
-                state: Some(entered(&step)),
+                state: Some(as_current_state(&step)),
                 env_goal: env_move.env_goal,
             };
         };

@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 use super::compile::Game;
 use super::predecessor::CpreEvaluator;
 use super::solve::{ZIterate, next_x_iterate};
-use super::solved::Solved;
+use super::solved::SolvedGame;
 use crate::bdd::{Set, now};
-use crate::symbolic::{Valuation, contains, vars};
+use crate::symbolic::{Valuation, contains, sorted_vars};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum EnvObjective {
@@ -45,7 +45,7 @@ pub struct XIterateCache(FxHashMap<XIterateKey, Vec<Set>>);
 /// The legal inputs from `state` after which no legal reply enters `avoided`.
 fn inputs_avoiding(game: &Game, state: &Valuation, avoided: &Set) -> Set {
     let can_enter = game.with_some_reply(&(avoided.primed() & game.manager.cube(state)));
-    let current_vars = vars(game.layout.all_bits(), now);
+    let current_vars = sorted_vars(game.layout.all_bits(), now);
     game.legal_inputs(Some(state)) - can_enter.exists(&current_vars)
 }
 
@@ -61,7 +61,7 @@ fn x_iterates(game: &Game, z: &Set, y: &Set, env_goal: &Set) -> Vec<Set> {
     iterates
 }
 
-impl Solved {
+impl SolvedGame {
     /// The environment's move from a `state` that the system has lost, or its first move if there
     /// is no state yet. `env_goal` is the goal that it has been pursuing.
     pub fn winning_inputs(
@@ -77,7 +77,7 @@ impl Solved {
             env_goal,
         };
         let Some(state) = state else {
-            return cornering(game.structure.lost_starts(self.winning()).primed());
+            return cornering(game.structure.lost_starts(self.winning_region()).primed());
         };
         let z_iterates = self.z_iterates.all();
         let z_position = z_iterates.partition_point(|iterate| contains(&iterate.states, state));
@@ -119,7 +119,7 @@ impl Solved {
     /// to win from every start: then a first reply may win, and the game be lost by another.
     pub fn losing_replies(&self, replies: &Set, inputs: &Valuation) -> Set {
         if self.game.structure.from_every_start {
-            replies - self.winning().primed().given(inputs)
+            replies - self.winning_region().primed().restrict(inputs)
         } else {
             replies.clone()
         }
@@ -129,7 +129,7 @@ impl Solved {
     /// Z iterates.
     pub(super) fn most_resistant_replies(&self, replies: &Set, inputs: &Valuation) -> Set {
         let losing = self.losing_replies(replies, inputs);
-        let replies_into = |iterate: &ZIterate| &losing & iterate.states.primed().given(inputs);
+        let replies_into = |iterate: &ZIterate| &losing & iterate.states.primed().restrict(inputs);
         let z_iterates = self.z_iterates.all();
         let enterable = z_iterates.partition_point(|iterate| !replies_into(iterate).is_empty());
         replies_into(&z_iterates[enterable.saturating_sub(1)])

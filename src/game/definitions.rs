@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::bdd::{Manager, Set, Var, next};
-use crate::symbolic::{Layout, vars};
+use crate::symbolic::{Layout, sorted_vars};
 
 /// At most this many bits are tried as one group.
 const LARGEST_GROUP: usize = 6;
@@ -66,7 +66,7 @@ impl SplitSysTrans {
 
     /// The next outputs that are left for the system to choose, in ascending order.
     pub fn chosen_vars(&self, layout: &Layout) -> Vec<Var> {
-        let mut outputs = vars(layout.sys_bits(), next);
+        let mut outputs = sorted_vars(layout.sys_bits(), next);
         outputs.retain(|&var| !self.is_defined(var));
         outputs
     }

@@ -6,14 +6,14 @@ use itertools::Itertools;
 use super::compile::Game;
 use super::counter_strategy::{EnvObjective, WinningInputs};
 use super::moves::{MoveRule, impose_where_possible};
-use super::play::{Aims, Ending, Moment, Obligation, Reply, ValueOrigin};
+use super::play::{Aims, DeadEndReply, Ending, Moment, Obligation, ValueOrigin};
 use super::rules::{PlayerRules, RuleOrigin};
 use crate::base::Id;
 use crate::bdd::{Set, next};
 use crate::spec::VariableId;
 use crate::spec::ast::Side;
-use crate::spec::circuit::Encoded;
-use crate::symbolic::{Valuation, contains, entered};
+use crate::spec::circuit::EncodedVariable;
+use crate::symbolic::{Valuation, as_current_state, contains};
 use crate::trace::{Cell, UNKNOWN};
 
 /// A dead end lists this many replies at most.
@@ -25,7 +25,7 @@ pub struct Explainer<'a> {
     pub names: &'a [String],
 }
 
-fn reads(rule: &MoveRule, encoded: &Encoded) -> bool {
+fn reads(rule: &MoveRule, encoded: &EncodedVariable) -> bool {
     let support = rule.allowed.support();
     encoded
         .bits
@@ -59,10 +59,10 @@ impl Explainer<'_> {
         let waiting = if values.contains(&UNKNOWN) {
             Vec::new()
         } else {
-            self.unmet_goal_names(&entered(step))
+            self.unmet_goal_names(&as_current_state(step))
         };
         Moment {
-            causes: vec![ValueOrigin::Free; values.len()],
+            origins: vec![ValueOrigin::Free; values.len()],
             values,
             waiting,
             aims: Aims::Routine,
@@ -123,7 +123,7 @@ impl Explainer<'_> {
             }
             let variable = VariableId::new(position);
             let alternatives = self.other_values(encoded, moment.values[variable], rules);
-            moment.causes[variable] = if legal.intersects(&alternatives) {
+            moment.origins[variable] = if legal.intersects(&alternatives) {
                 match strategy_moves {
                     None => ValueOrigin::Chosen,
                     Some(moves) if moves.intersects(&alternatives) => ValueOrigin::Free,
@@ -136,7 +136,7 @@ impl Explainer<'_> {
     }
 
     /// The moves in range that give a variable some other value than `value`.
-    fn other_values(&self, encoded: &Encoded, value: Cell, rules: &[MoveRule]) -> Set {
+    fn other_values(&self, encoded: &EncodedVariable, value: Cell, rules: &[MoveRule]) -> Set {
         let mut literals = Valuation::new();
         for (digit, &bit) in encoded.bits.iter().enumerate() {
             literals.push((next(bit), (value >> digit) & 1 == 1));
@@ -151,7 +151,7 @@ impl Explainer<'_> {
     /// Names the first rule that forbids all of a variable's `alternatives` by itself, if one does.
     fn origin_of_forced(
         &self,
-        encoded: &Encoded,
+        encoded: &EncodedVariable,
         alternatives: &Set,
         rules: &[MoveRule],
     ) -> ValueOrigin {
@@ -185,7 +185,7 @@ impl Explainer<'_> {
             let violations = broken.iter().map(|rule| !&rule.allowed).collect_vec();
             unlisted -= game.manager.all(&violations);
             let step = [inputs.clone(), game.choose_outputs(&best)].concat();
-            replies.push(Reply {
+            replies.push(DeadEndReply {
                 values: game.layout.decode(&step),
                 breaks: broken.iter().map(|rule| self.obligation(rule)).collect(),
             });

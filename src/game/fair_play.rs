@@ -20,7 +20,7 @@ fn rule_against_dooming(game: &Game, assumptions: &Language) -> Option<Rule> {
     let GameStructure {
         sys_init, sys_vars, ..
     } = &game.structure;
-    let env_live_states = assumptions.live();
+    let env_live_states = assumptions.live_states();
     let live_starts = env_live_states & &assumptions.initial;
     let enters_live = env_live_states.primed();
     let fair_starts = &live_starts | !&sys_init.and_exists(&live_starts, sys_vars);
@@ -71,7 +71,7 @@ pub fn fair_game(store: &mut FormulaStore, game: &Game) -> Option<Game> {
         sys.rules.push(rule);
     }
     for (position, goal) in env_goals.iter_mut().enumerate() {
-        let Some(denying) = denying_steps(game, assumptions.live(), goal) else {
+        let Some(denying) = denying_steps(game, assumptions.live_states(), goal) else {
             continue;
         };
         let bit = store.spare_bit(position);

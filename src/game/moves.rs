@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::compile::Game;
 use super::rules::{PlayerRules, RuleOrigin, step_conjuncts};
 use crate::bdd::{Set, Var, next};
-use crate::symbolic::{Relation, Valuation, vars};
+use crate::symbolic::{Relation, Valuation, sorted_vars};
 
 /// Each player's own steps, ready for quantifying that player's next variables.
 pub struct MoveRelations {
@@ -42,8 +42,8 @@ pub fn impose_where_possible<'a>(
 impl Game {
     fn move_relations(&self) -> &MoveRelations {
         self.move_relations.get_or_init(|| {
-            let inputs = vars(self.layout.env_bits(), next);
-            let outputs = vars(self.layout.sys_bits(), next);
+            let inputs = sorted_vars(self.layout.env_bits(), next);
+            let outputs = sorted_vars(self.layout.sys_bits(), next);
             MoveRelations {
                 env_trans: Relation::new(&self.manager, step_conjuncts(&self.env.rules), &inputs),
                 sys_trans: Relation::new(&self.manager, step_conjuncts(&self.sys.rules), &outputs),
@@ -87,11 +87,11 @@ impl Game {
         let mut rules = Vec::new();
         for rule in &player.rules {
             let conjuncts: Vec<Set> = if state.is_some() {
-                rule.step.iter().map(|set| set.given(&known)).collect()
+                rule.step.iter().map(|set| set.restrict(&known)).collect()
             } else {
                 rule.initial
                     .iter()
-                    .map(|set| set.primed().given(&known))
+                    .map(|set| set.primed().restrict(&known))
                     .collect()
             };
             let allowed = self.manager.all(&conjuncts);
@@ -112,7 +112,7 @@ impl Game {
     }
 
     pub fn legal_inputs(&self, state: Option<&Valuation>) -> Set {
-        let outputs = vars(self.layout.sys_bits(), next);
+        let outputs = sorted_vars(self.layout.sys_bits(), next);
         self.legal_moves(&self.env_rules_at(state)).exists(&outputs)
     }
 

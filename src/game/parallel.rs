@@ -12,7 +12,7 @@ use rayon::ThreadPool;
 use super::compile::Game;
 use super::predecessor::CpreEvaluator;
 use super::solve::{ConfirmedGoals, ZIterates, ZOutcome, safety_fixed_point, y_fixed_point_given};
-use super::solved::Solved;
+use super::solved::SolvedGame;
 use super::structure::GameStructure;
 use crate::bdd::{Manager, Set};
 
@@ -40,7 +40,7 @@ impl TaskQueue {
     /// order of `manager`.
     fn run(&self, threads: &ThreadPool, manager: &Manager, worker: impl Fn(&Manager) + Sync) {
         let task_count = self.end();
-        let new_manager = manager.helpers();
+        let new_manager = manager.worker_factory();
         threads.broadcast(|thread| {
             if thread.index() < task_count {
                 worker(&new_manager());
@@ -72,7 +72,7 @@ fn is_lost_on_safety(structure: &GameStructure, first_z: Set) -> bool {
 
 /// For each of `games`, which are all harder than `easier`, whether the system cannot even stay in
 /// the winning region of `easier`. This is cheap, and a yes proves the game unrealisable.
-pub fn lose_on_safety(games: &[Game], easier: &Solved) -> Vec<bool> {
+pub fn lose_on_safety(games: &[Game], easier: &SolvedGame) -> Vec<bool> {
     let manager = &easier.game.manager;
     manager.budget().count_games(games.len());
     let mut verdicts = Vec::new();
@@ -81,30 +81,37 @@ pub fn lose_on_safety(games: &[Game], easier: &Solved) -> Vec<bool> {
         let remaining = &games[position..];
         if last_cost >= manager.tuning().work_worth_a_thread
             && remaining.len() > 1
-            && let Some(threads) = manager.threads()
+            && let Some(threads) = manager.thread_pool()
         {
             verdicts.extend(lose_on_safety_on_threads(&threads, remaining, easier));
             break;
         }
         let work_before = manager.work();
-        verdicts.push(is_lost_on_safety(&game.structure, easier.winning().clone()));
+        verdicts.push(is_lost_on_safety(
+            &game.structure,
+            easier.winning_region().clone(),
+        ));
         last_cost = manager.work() - work_before;
     }
     verdicts
 }
 
-fn lose_on_safety_on_threads(threads: &ThreadPool, games: &[Game], easier: &Solved) -> Vec<bool> {
+fn lose_on_safety_on_threads(
+    threads: &ThreadPool,
+    games: &[Game],
+    easier: &SolvedGame,
+) -> Vec<bool> {
     let structures = games
         .iter()
-        .map(|game| game.structure.map(Manager::pack))
+        .map(|game| game.structure.map(Manager::serialise))
         .collect_vec();
-    let first_z = Manager::pack(easier.winning());
+    let first_z = Manager::serialise(easier.winning_region());
     let verdicts = games.iter().map(|_| AtomicBool::new(false)).collect_vec();
     let queue = TaskQueue::new(games.len());
     queue.run(threads, &easier.game.manager, |manager| {
-        let first_z = manager.unpack(&first_z);
+        let first_z = manager.deserialise(&first_z);
         while let Some(task) = queue.take() {
-            let structure = structures[task].map(|set| manager.unpack(set));
+            let structure = structures[task].map(|set| manager.deserialise(set));
             let is_lost = is_lost_on_safety(&structure, first_z.clone());
             verdicts[task].store(is_lost, Ordering::Relaxed);
         }
@@ -118,7 +125,7 @@ fn are_goals_worth_threads(manager: &Manager, goal_count: usize, cost_of_one: u6
     let total_cost = cost_of_one * goal_count as u64;
     let is_large = total_cost >= GOAL_THREAD_FACTOR * tuning.work_worth_a_thread;
     // Workers neither sift nor compare plans, so this thread must have had time to improve things.
-    let is_tuned = manager.work() >= tuning.first_planning / 2;
+    let is_tuned = manager.work() >= tuning.work_before_planning / 2;
     // A limit on work counts only this thread, so workers would evade it.
     can_share && is_large && is_tuned && !manager.has_work_limit()
 }
@@ -135,15 +142,15 @@ pub fn confirm_goals_on_threads(
     if !are_goals_worth_threads(manager, goals.len(), last_cost) {
         return 0;
     }
-    let Some(threads) = manager.threads() else {
+    let Some(threads) = manager.thread_pool() else {
         return 0;
     };
-    let structure = cpre.replanned_structure().map(Manager::pack);
-    let z = Manager::pack(z);
+    let structure = cpre.replanned_structure().map(Manager::serialise);
+    let z = Manager::serialise(z);
     let queue = TaskQueue::new(goals.len());
     queue.run(&threads, manager, |manager| {
-        let structure = structure.map(|set| manager.unpack(set));
-        let z = manager.unpack(&z);
+        let structure = structure.map(|set| manager.deserialise(set));
+        let z = manager.deserialise(&z);
         let mut cpre = CpreEvaluator::new(&structure);
         let mut confirmed = ConfirmedGoals::default();
         while let Some(task) = queue.take() {

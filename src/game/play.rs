@@ -33,8 +33,7 @@ pub struct Moment {
     /// A cell for each variable. In the last step of a dead end, the outputs are unknown.
     pub values: Vec<Cell>,
     /// Why each variable has its value.
-    // RENAME: origins
-    pub causes: Vec<ValueOrigin>,
+    pub origins: Vec<ValueOrigin>,
     /// The names of the liveness formulas that this step does not meet.
     pub waiting: Vec<String>,
     pub aims: Aims,
@@ -99,7 +98,10 @@ pub enum ValueOrigin {
 pub enum Ending {
     /// Every reply breaks something. There is one here for each minimal set of broken obligations,
     /// unless the list `is_cut` short.
-    DeadEnd { replies: Vec<Reply>, is_cut: bool },
+    DeadEnd {
+        replies: Vec<DeadEndReply>,
+        is_cut: bool,
+    },
     /// The steps from `start` repeat for ever. They meet every assumption, and never the guarantee
     /// that is named `starved`.
     Loop { start: usize, starved: String },
@@ -107,8 +109,7 @@ pub enum Ending {
 
 /// A last step that the system could try at a dead end, and what that would break.
 #[derive(Clone, Debug, PartialEq)]
-// RENAME: DeadEndReply
-pub struct Reply {
+pub struct DeadEndReply {
     pub values: Vec<Cell>,
     pub breaks: Vec<Obligation>,
 }
@@ -122,33 +123,31 @@ impl Play {
     }
 
     /// The play as a trace. At a dead end, the last outputs are unknown.
-    // RENAME: to_trace
-    pub fn run(&self) -> Trace {
+    pub fn to_trace(&self) -> Trace {
         let loop_start = match self.ending {
             Ending::Loop { start, .. } => Some(start),
             Ending::DeadEnd { .. } => None,
         };
-        Trace::of_steps(TRACE_NAME, &self.steps(), loop_start)
+        Trace::from_steps(TRACE_NAME, &self.steps(), loop_start)
     }
 
     /// The play as traces with no unknown value: the lasso, or one for each reply at the dead end.
     pub fn completions(&self) -> Vec<Trace> {
         let Ending::DeadEnd { replies, .. } = &self.ending else {
-            return vec![self.run()];
+            return vec![self.to_trace()];
         };
         let mut steps = self.steps();
         let mut traces = Vec::new();
         for reply in replies {
             steps.pop();
             steps.push(reply.values.clone());
-            traces.push(Trace::of_steps(TRACE_NAME, &steps, None));
+            traces.push(Trace::from_steps(TRACE_NAME, &steps, None));
         }
         traces
     }
 
     /// The variables that change during the play, or that a strategy or fair play decides.
-    // RENAME: relevant_variables
-    pub fn steered(&self) -> impl Iterator<Item = VariableId> {
+    pub fn relevant_variables(&self) -> impl Iterator<Item = VariableId> {
         let variables = (0..self.moments[0].values.len()).map(VariableId::new);
         variables.filter(|&variable| self.is_relevant(variable))
     }
@@ -160,15 +159,14 @@ impl Play {
             let has_changed = value != first_value && value != UNKNOWN;
             has_changed
                 || matches!(
-                    moment.causes[variable],
+                    moment.origins[variable],
                     ValueOrigin::Strategy | ValueOrigin::Forced(Obligation::FairPlay)
                 )
         })
     }
 
     /// The names of the guarantees that the ending breaks or leaves unmet.
-    // RENAME: failed_guarantees
-    pub fn culprits(&self) -> Vec<&String> {
+    pub fn failed_guarantees(&self) -> Vec<&String> {
         match &self.ending {
             Ending::Loop { starved, .. } => vec![starved],
             Ending::DeadEnd { replies, .. } => replies

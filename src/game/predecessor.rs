@@ -91,7 +91,7 @@ impl<'a> CpreEvaluator<'a> {
             Replanning {
                 game,
                 since: work,
-                due: work + tuning.first_planning,
+                due: work + tuning.work_before_planning,
             }
         };
         Self {
@@ -161,7 +161,8 @@ impl<'a> CpreEvaluator<'a> {
     fn should_compare_plans(&self, replanning: Replanning, cost: u64) -> bool {
         let manager = &replanning.game.manager;
         let is_due = manager.work() >= replanning.due;
-        let is_affordable = manager.work() >= replanning.since + manager.tuning().race_ratio * cost;
+        let is_affordable =
+            manager.work() >= replanning.since + manager.tuning().work_per_compared_step * cost;
         // A predecessor that costs under half of the mean says little about a plan.
         let is_typical = 2 * cost * self.computed_count >= self.total_cost;
         is_due && is_affordable && is_typical
@@ -181,7 +182,7 @@ impl<'a> CpreEvaluator<'a> {
             let Some(clustered) = clustered else {
                 continue;
             };
-            let cost_to_beat = best_cost * manager.tuning().winning_share / 100;
+            let cost_to_beat = best_cost * manager.tuning().plan_switch_percent / 100;
             if let Some(cost) = cold_cost(&clustered.result, target, cost_to_beat) {
                 best_cost = cost;
                 self.transitions = clustered.result;
@@ -201,7 +202,7 @@ impl<'a> CpreEvaluator<'a> {
 /// What the predecessor of `target` costs with an empty cache. `None` if that is over `limit`.
 fn cold_cost(transitions: &TransitionRelation, target: &Set, limit: u64) -> Option<u64> {
     let manager = target.manager();
-    manager.forget();
+    manager.clear_cache();
     let outcome = manager.try_within(limit, || {
         transitions.controllable_predecessor(target, |_| {})
     })?;

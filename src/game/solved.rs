@@ -11,11 +11,10 @@ use super::compile::Game;
 use super::predecessor::{CpreEvaluator, Start};
 use super::solve::{ZIterates, ZOutcome, z_fixed_point};
 use crate::bdd::{Set, now};
-use crate::symbolic::{FormulaId, FormulaStore, vars};
+use crate::symbolic::{FormulaId, FormulaStore, sorted_vars};
 
 /// A game with its verdict, and the sets from which the winner's strategy follows.
-// RENAME: SolvedGame
-pub struct Solved {
+pub struct SolvedGame {
     pub game: Game,
     pub is_realisable: bool,
     /// All of them if the game is unrealisable, and otherwise only the winning region.
@@ -27,7 +26,7 @@ pub struct Solved {
 
 impl Game {
     /// Solves the game afresh, so that it has a counter-play if it is unrealisable.
-    pub fn solve(self) -> Solved {
+    pub fn solve(self) -> SolvedGame {
         let all_states = self.manager.constant(true);
         self.solve_within(all_states, 0)
     }
@@ -43,10 +42,12 @@ impl Game {
 
     /// Solves the game from the winning region of `easier`, which must be realisable. The result
     /// has a verdict, but no counter-play.
-    pub fn solve_after(self, easier: &Solved) -> Solved {
+    pub fn solve_after(self, easier: &SolvedGame) -> SolvedGame {
         let easier_bits = easier.game.layout.generated.iter().copied();
         let foreign_bits = easier_bits.filter(|bit| !self.layout.generated.contains(bit));
-        let first_z = easier.winning().exists(&vars(foreign_bits, now));
+        let first_z = easier
+            .winning_region()
+            .exists(&sorted_vars(foreign_bits, now));
         let solved = self.solve_within(first_z, easier.first_goal.get());
         if let Some(goal) = solved.goals_that_shrank_z().next() {
             easier.first_goal.set(goal);
@@ -57,18 +58,21 @@ impl Game {
 
     /// Solves a game that differs from `easier` only in the first step, and so has the same winning
     /// region.
-    fn solve_start_only(self, easier: &Solved) -> Solved {
+    fn solve_start_only(self, easier: &SolvedGame) -> SolvedGame {
         self.manager.budget().count_games(1);
-        let is_realisable = self.structure.lost_starts(easier.winning()).is_empty();
-        Solved {
+        let is_realisable = self
+            .structure
+            .lost_starts(easier.winning_region())
+            .is_empty();
+        SolvedGame {
             game: self,
             is_realisable,
-            z_iterates: ZIterates::starting_from(easier.winning().clone()),
+            z_iterates: ZIterates::starting_from(easier.winning_region().clone()),
             first_goal: easier.first_goal.clone(),
         }
     }
 
-    fn solve_within(mut self, first_z: Set, first_goal: usize) -> Solved {
+    fn solve_within(mut self, first_z: Set, first_goal: usize) -> SolvedGame {
         self.manager.budget().count_games(1);
         let start = if first_z.is_full() {
             Start::Cold
@@ -83,7 +87,7 @@ impl Game {
         if is_realisable {
             z_iterates.keep_only_latest();
         }
-        Solved {
+        SolvedGame {
             game: self,
             is_realisable,
             z_iterates,
@@ -92,10 +96,9 @@ impl Game {
     }
 }
 
-impl Solved {
+impl SolvedGame {
     /// The winning region. If the game is unrealisable, it is only a superset of that.
-    // RENAME: winning_region
-    pub fn winning(&self) -> &Set {
+    pub fn winning_region(&self) -> &Set {
         self.z_iterates.latest()
     }
 
@@ -113,8 +116,7 @@ impl Solved {
     }
 
     /// Solves the game of `formulas`. This game must be realisable, and easier than that one.
-    // RENAME: solve_harder
-    pub fn harder(&self, store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
+    pub fn solve_harder(&self, store: &mut FormulaStore, formulas: &[FormulaId]) -> Self {
         let game = Game::new(store, formulas);
         if non_initial_formulas(store, &game) == non_initial_formulas(store, &self.game) {
             game.solve_start_only(self)
@@ -126,5 +128,7 @@ impl Solved {
 
 fn non_initial_formulas(store: &FormulaStore, game: &Game) -> Vec<FormulaId> {
     let formulas = game.formulas.iter().copied();
-    formulas.filter(|&id| !store.is_initial(id)).collect_vec()
+    formulas
+        .filter(|&id| !store.is_initial_only(id))
+        .collect_vec()
 }

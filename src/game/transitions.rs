@@ -20,7 +20,7 @@ use itertools::Itertools;
 
 use super::definitions::SplitSysTrans;
 use crate::bdd::{Manager, Set, Var, next};
-use crate::symbolic::{Layout, Plan, Relation, vars};
+use crate::symbolic::{Layout, Plan, Relation, sorted_vars};
 
 #[derive(Clone)]
 pub struct TransitionRelation<S = Set> {
@@ -35,7 +35,7 @@ pub struct TransitionRelation<S = Set> {
 
 /// The next inputs and the next defined outputs, in ascending order.
 fn unchosen_vars(layout: &Layout, sys_trans: &SplitSysTrans) -> Vec<Var> {
-    let inputs = vars(layout.env_bits(), next);
+    let inputs = sorted_vars(layout.env_bits(), next);
     let defined = sys_trans.defined_vars.iter().copied();
     inputs.into_iter().merge(defined).collect()
 }
@@ -43,7 +43,7 @@ fn unchosen_vars(layout: &Layout, sys_trans: &SplitSysTrans) -> Vec<Var> {
 /// The states and next inputs for which the conjuncts without a choice cannot hold.
 fn unanswerable_inputs(manager: &Manager, sys_trans: &SplitSysTrans, plan: Plan) -> Set {
     let conjuncts = &sys_trans.without_choice;
-    let relation = Relation::planned(manager, conjuncts, &sys_trans.defined_vars, plan);
+    let relation = Relation::with_plan(manager, conjuncts, &sys_trans.defined_vars, plan);
     !relation.product(&manager.constant(true))
 }
 
@@ -55,8 +55,8 @@ impl TransitionRelation {
         sys_trans: &SplitSysTrans,
         plan: Plan,
     ) -> Self {
-        let inputs = vars(layout.env_bits(), next);
-        let legal_inputs = Relation::planned(manager, env_trans.iter().copied(), &inputs, plan);
+        let inputs = sorted_vars(layout.env_bits(), next);
+        let legal_inputs = Relation::with_plan(manager, env_trans.iter().copied(), &inputs, plan);
         let unanswerable = unanswerable_inputs(manager, sys_trans, plan);
         let sys_deadlocks = legal_inputs.product(&unanswerable);
         Self::clustered(sys_deadlocks, layout, env_trans, sys_trans, plan)
@@ -83,15 +83,15 @@ impl TransitionRelation {
     ) -> Self {
         let manager = sys_deadlocks.manager();
         let mut sys_conjuncts = sys_trans.with_choice.iter().collect_vec();
-        if plan.knows_assumptions {
+        if plan.includes_env_trans {
             sys_conjuncts.extend(env_trans);
         }
         let chosen = sys_trans.chosen_vars(layout);
-        let sys_choices = Relation::planned(manager, sys_conjuncts, &chosen, plan);
+        let sys_choices = Relation::with_plan(manager, sys_conjuncts, &chosen, plan);
 
         let env_conjuncts = env_trans.iter().copied().chain(sys_trans.definitions());
         let unchosen = unchosen_vars(layout, sys_trans);
-        let env_moves = Relation::planned(manager, env_conjuncts, &unchosen, plan);
+        let env_moves = Relation::with_plan(manager, env_conjuncts, &unchosen, plan);
         Self {
             sys_choices,
             env_moves,
@@ -113,11 +113,11 @@ impl TransitionRelation {
             self.env_moves.clone()
         } else {
             let conjuncts = self.env_moves.clusters().chain(added.definitions());
-            Relation::planned(manager, conjuncts, &unchosen_vars(layout, sys_trans), plan)
+            Relation::with_plan(manager, conjuncts, &unchosen_vars(layout, sys_trans), plan)
         };
         let conjuncts = self.sys_choices.clusters().chain(&added.with_choice);
         let sys_choices =
-            Relation::planned(manager, conjuncts, &sys_trans.chosen_vars(layout), plan);
+            Relation::with_plan(manager, conjuncts, &sys_trans.chosen_vars(layout), plan);
         let unanswerable = unanswerable_inputs(manager, added, plan);
         let added_deadlocks = self.env_moves.product(&unanswerable);
         Self {
@@ -136,9 +136,11 @@ impl TransitionRelation {
     pub fn controllable_predecessor(&self, target: &Set, mut on_partial: impl FnMut(&Set)) -> Set {
         let answerable = self
             .sys_choices
-            .product_with(&target.primed(), &mut on_partial);
+            .product_showing_partials(&target.primed(), &mut on_partial);
         let unanswerable = !&answerable;
-        let env_escapes = self.env_moves.product_with(&unanswerable, on_partial);
+        let env_escapes = self
+            .env_moves
+            .product_showing_partials(&unanswerable, on_partial);
         !(env_escapes | &self.sys_deadlocks)
     }
 }

@@ -8,7 +8,7 @@ use super::search::{Solution, solution_at};
 use super::value::{Value, decode_outputs, encode_inputs};
 use crate::analysis::{Checker, Effort};
 use crate::base::{Budget, Error, Stop, listed, stoppable};
-use crate::monitor::{Runner, Unanswered};
+use crate::monitor::{Runner, StepFailure};
 use crate::record::Exploration;
 use crate::spec::Spec;
 use crate::weaken::{Options, Problem};
@@ -98,7 +98,7 @@ impl Controller {
         adapting: Option<Budget>,
     ) -> Result<Reply, Refusal> {
         let spec = self.runner.watch.problem.spec.clone();
-        let step = self.runner.watch.log.steps;
+        let step = self.runner.watch.log.step_count;
         let cells = encode_inputs(&spec, inputs).map_err(Refusal::BadInput)?;
         let answer = self.runner.step(&cells, || adapting).map_err(refusal_of)?;
         let adapted = answer
@@ -120,17 +120,17 @@ fn checked_problem(spec: Spec, options: Options) -> Result<Arc<Problem>, Error> 
 
 /// The guarantees of a core of the unrealisable `problem`. Empty if a limit comes first.
 fn core_names(problem: &Arc<Problem>, budget: &Budget) -> Vec<String> {
-    let mut checker = Checker::with_effort(problem.clone(), budget.clone(), Effort::Bounded);
+    let mut checker = Checker::new(problem.clone(), budget.clone(), Effort::Bounded);
     match checker.explain() {
-        Ok(Some(explanation)) => problem.spec.names(&explanation.core.guarantees),
+        Ok(Some(explanation)) => problem.spec.constraint_names(&explanation.core.guarantees),
         Ok(None) | Err(_) => Vec::new(),
     }
 }
 
-fn refusal_of(failure: Unanswered) -> Refusal {
+fn refusal_of(failure: StepFailure) -> Refusal {
     match failure {
-        Unanswered::Stopped(stop) => Refusal::Stopped(stop),
-        Unanswered::Failed(error) => Refusal::BadInput(error),
+        StepFailure::Stopped(stop) => Refusal::Stopped(stop),
+        StepFailure::Failed(error) => Refusal::BadInput(error),
         broken => Refusal::Broken(broken.sentence()),
     }
 }

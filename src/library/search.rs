@@ -59,7 +59,7 @@ impl Search {
     pub fn step(&mut self) -> Option<Step> {
         let expansion = self.machine.step()?;
         Some(Step {
-            sentence: self.machine.exploration.story(expansion.node),
+            sentence: self.machine.exploration.event_sentence(expansion.node),
             stopped: expansion.stopped,
         })
     }
@@ -96,7 +96,10 @@ pub fn solution_at(exploration: &Exploration, id: NodeId) -> Option<Solution> {
     let adaptation = exploration.record.adaptation(id)?;
     Some(Solution {
         text: adaptation.text.clone(),
-        gives_way: exploration.problem.spec.names(&exploration.gives_way(id)),
+        gives_way: exploration
+            .problem
+            .spec
+            .constraint_names(&exploration.gives_way(id)),
         fair_play: adaptation.foul.is_none(),
         conservative: adaptation.is_conservative,
         resumable: adaptation.is_resumable,

@@ -45,12 +45,12 @@ pub struct FaultMonitor {
 impl FaultMonitor {
     /// A monitor for `assumption` that has followed `history`, without noting its faults.
     pub fn new(store: &mut FormulaStore, assumption: FormulaId, history: &Trace) -> Self {
-        let mut monitor = store.sentinel(&[], assumption);
+        let mut monitor = store.violation_monitor(&[], assumption);
         for time in 0..history.len() {
-            let is_admitted = monitor.enter(history, time);
+            let is_admitted = monitor.advance_in_trace(history, time);
             if !is_admitted {
                 // This takes the step although it is a fault.
-                monitor.is_broken_by(history.step(time));
+                monitor.advance_despite_violation(history.step(time));
             }
         }
         Self {
@@ -62,7 +62,7 @@ impl FaultMonitor {
 
     /// Takes `step`, which follows `previous`, and says whether it is a new kind of fault.
     pub fn observe(&mut self, variables: &[Variable], previous: &[Cell], step: &[Cell]) -> bool {
-        let is_fault = self.monitor.is_broken_by(step);
+        let is_fault = self.monitor.advance_despite_violation(step);
         if !is_fault {
             return false;
         }

@@ -15,8 +15,8 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
-use crate::controller::{Controller, PendingStep, State, Takeover};
-use crate::oracle::widest;
+use crate::controller::{ControllerState, PendingStep, SymbolicController, Takeover};
+use crate::oracle::with_widest_excuses;
 use crate::record::{NodeId, ROOT};
 use crate::search::SearchMachine;
 use crate::spec::ast::Side;
@@ -30,9 +30,9 @@ use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach, Weakener};
 pub struct HandOver {
     /// The adaptation, as a node of the search.
     pub solution: NodeId,
-    pub controller: Controller,
+    pub controller: SymbolicController,
     /// The controller's state once it has answered the pending step.
-    pub state: State,
+    pub state: ControllerState,
 }
 
 /// `search` is over the run so far, whose last step has only inputs. `None` if the guarantees that
@@ -91,7 +91,7 @@ fn widenings(weakener: &mut Weakener, candidate: Candidate) -> Vec<Candidate> {
     if weakener.problem.options.form != Form::Tight {
         guarantees.retain(|&guarantee| candidate.excuse_of(guarantee).is_some());
     }
-    let for_ever = widest(weakener, &candidate, &guarantees);
+    let for_ever = with_widest_excuses(weakener, &candidate, &guarantees);
     let mut widenings = vec![candidate.clone()];
     for reach in [Reach::Within(1), Reach::Within(LONGEST_REACH)] {
         let mut wider = for_ever.clone();
@@ -107,7 +107,7 @@ fn widenings(weakener: &mut Weakener, candidate: Candidate) -> Vec<Candidate> {
                     reach,
                     ..lasting.clone()
                 };
-                wider = wider.replacing(guarantee, shape.excused(&excuse));
+                wider = wider.replacing(guarantee, shape.excused_clauses(&excuse));
             }
         }
         widenings.push(wider);
@@ -119,9 +119,9 @@ fn widenings(weakener: &mut Weakener, candidate: Candidate) -> Vec<Candidate> {
 
 fn hand_over_as_last_resort(search: &mut SearchMachine) -> Option<HandOver> {
     let problem = search.problem();
-    let violated = search.diagnosis().violated(&problem);
+    let violated = search.diagnosis().violation_set(&problem);
     let weakener = search.weakener();
-    let dropped = weakener.droppings(&violated).into_iter().next()?;
+    let dropped = weakener.ways_to_drop(&violated).into_iter().next()?;
     let weakened = weakener.merged_assumptions(&dropped, &BTreeSet::new());
     let assumption_choices = if problem.options.form == Form::Plain {
         vec![dropped, weakened]
@@ -141,7 +141,7 @@ fn dispensable_guarantees(search: &SearchMachine) -> Vec<ConstraintId> {
     let spec = search.oracle.spec();
     let decisions = search.exploration.decisions();
     let goals_last = spec
-        .side(Side::Guarantee)
+        .constraints_on(Side::Guarantee)
         .sorted_by_key(|&guarantee| spec.purpose(guarantee) == Purpose::Goal);
     let ranked = decisions.prefer.iter().copied().chain(goals_last);
     ranked
@@ -154,7 +154,7 @@ fn dispensable_guarantees(search: &SearchMachine) -> Vec<ConstraintId> {
 /// run can be resumed with, by rank.
 fn strongest_resumable(search: &mut SearchMachine, assumptions: &Candidate) -> Option<Candidate> {
     let dispensable = dispensable_guarantees(search);
-    let all_excused = widest(search.weakener(), assumptions, &dispensable);
+    let all_excused = with_widest_excuses(search.weakener(), assumptions, &dispensable);
     let mut best = if is_resumable(search, &all_excused) {
         all_excused
     } else {
@@ -190,7 +190,7 @@ fn is_resumable(search: &mut SearchMachine, candidate: &Candidate) -> bool {
 fn take_over(search: &mut SearchMachine, parent: NodeId, candidate: Candidate) -> Option<HandOver> {
     let solved = search.oracle.solve(&candidate);
     let Takeover { controller, state } =
-        pending_step(search, &candidate).take_over_with(search.oracle.store_mut(), &solved)?;
+        pending_step(search, &candidate).take_over(search.oracle.store_mut(), &solved)?;
     let solution = search.adopt_solution(parent, candidate)?;
     Some(HandOver {
         solution,
@@ -205,7 +205,7 @@ fn pending_step(search: &mut SearchMachine, candidate: &Candidate) -> PendingSte
     let weakener = search.weakener();
     let formulas = weakener.formulas_of(candidate);
     for formula in &formulas {
-        let original = weakener.originals[formula.constraint];
+        let original = weakener.original_ids[formula.constraint];
         let constraint = &weakener.problem.spec.constraints()[formula.constraint];
         if formula.id != original && constraint.formula.is_instance() {
             inherit_pattern_state(&weakener.store, &mut traces, original, formula.id);

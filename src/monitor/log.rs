@@ -49,12 +49,11 @@ pub struct Log {
     monitor: TraceMonitor,
     generated_bits: Vec<Bit>,
     /// The length of the whole run.
-    // RENAME: step_count
-    pub steps: usize,
+    pub step_count: usize,
 }
 
 fn start_together(a: &Trace, b: &Trace) -> bool {
-    a.number(0) == b.number(0)
+    a.step_number(0) == b.step_number(0)
 }
 
 impl Log {
@@ -64,31 +63,31 @@ impl Log {
             head: Trace::new(TRACE_NAME, store.variables().len()),
             incidents: Vec::new(),
             recent_blocks: VecDeque::new(),
-            monitor: store.observer(&[], observed),
+            monitor: store.observing_monitor(&[], observed),
             generated_bits: store.layout(&store.generators_of(observed)).generated,
-            steps: 0,
+            step_count: 0,
         }
     }
 
     /// Whether the head still has every step.
     fn is_whole(&self) -> bool {
-        self.steps == self.head.len()
+        self.step_count == self.head.len()
     }
 
     pub(super) fn push(&mut self, step: &[Cell]) {
-        if self.is_whole() && self.steps < HEAD_STEPS && self.head.cells.len() < HEAD_CELLS {
+        if self.is_whole() && self.step_count < HEAD_STEPS && self.head.cells.len() < HEAD_CELLS {
             self.head.push(step);
         }
         if !self.generated_bits.is_empty() {
             self.monitor.advance(step);
         }
-        if self.steps.is_multiple_of(BLOCK_STEPS) {
+        if self.step_count.is_multiple_of(BLOCK_STEPS) {
             self.start_block();
         }
         if let Some(block) = self.recent_blocks.back_mut() {
             block.cells.extend(step);
         }
-        self.steps += 1;
+        self.step_count += 1;
     }
 
     fn start_block(&mut self) {
@@ -96,9 +95,9 @@ impl Log {
             self.recent_blocks.pop_front();
         }
         self.recent_blocks.push_back(Block {
-            first_step: self.steps,
+            first_step: self.step_count,
             cells: Vec::new(),
-            generated_values: self.monitor.mark().open,
+            generated_values: self.monitor.checkpoint().hidden,
         });
     }
 

@@ -11,5 +11,5 @@ mod runner;
 mod tests;
 mod watch;
 
-pub use self::runner::{Answered, HandedOver, Runner, Unanswered};
+pub use self::runner::{AdoptedSolution, AnsweredStep, Runner, StepFailure};
 pub use self::watch::Watch;

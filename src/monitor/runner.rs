@@ -4,7 +4,7 @@
 use super::hand_over::{HandOver, hand_over};
 use super::watch::Watch;
 use crate::base::{Budget, Error, Stop, stoppable};
-use crate::controller::{Controller, State};
+use crate::controller::{ControllerState, SymbolicController};
 use crate::game::Game;
 use crate::record::{Exploration, NodeId};
 use crate::spec::ast::Side;
@@ -14,31 +14,28 @@ use crate::weaken::Problem;
 
 pub struct Runner {
     pub watch: Watch,
-    original_controller: Controller,
+    original_controller: SymbolicController,
     /// The controller of the latest hand-over, if there has been one.
-    adapted_controller: Option<Controller>,
-    pub(super) state: Option<State>,
+    adapted_controller: Option<SymbolicController>,
+    pub(super) state: Option<ControllerState>,
     /// The budget for ordinary steps, which has no deadline.
     budget: Budget,
 }
 
 /// The adaptation that took over in a step.
-// RENAME: AdoptedSolution
-pub struct HandedOver {
+pub struct AdoptedSolution {
     pub exploration: Exploration,
     pub solution: NodeId,
 }
 
-// RENAME: AnsweredStep
-pub struct Answered {
+pub struct AnsweredStep {
     /// The inputs and the outputs.
     pub cells: Vec<Cell>,
-    pub handed_over: Option<HandedOver>,
+    pub handed_over: Option<AdoptedSolution>,
 }
 
 /// Why a step has no answer. The controller is where it was.
-// RENAME: StepFailure
-pub enum Unanswered {
+pub enum StepFailure {
     /// The inputs break an assumption, and no hand-over was wanted. The exploration has only the
     /// diagnosis.
     Broken(Box<Exploration>),
@@ -66,10 +63,10 @@ impl Runner {
         if !solved.is_realisable {
             return None;
         }
-        let original_controller = Controller::new(&mut store, solved.into());
+        let original_controller = SymbolicController::new(&mut store, solved.into());
         let budget = budget.without_deadline();
         store.set_budget(budget.clone());
-        store.manager.settle();
+        store.manager.stop_reordering();
         Some(Self {
             watch: watch_both_sides(problem, &budget),
             original_controller,
@@ -80,7 +77,7 @@ impl Runner {
     }
 
     /// The controller that is in charge.
-    pub fn controller(&self) -> &Controller {
+    pub fn controller(&self) -> &SymbolicController {
         self.adapted_controller
             .as_ref()
             .unwrap_or(&self.original_controller)
@@ -99,22 +96,22 @@ impl Runner {
         &mut self,
         cells: &[Cell],
         hand_over_budget: impl FnOnce() -> Option<Budget>,
-    ) -> Result<Answered, Unanswered> {
-        stoppable(|| self.answer(cells, hand_over_budget)).map_err(Unanswered::Stopped)?
+    ) -> Result<AnsweredStep, StepFailure> {
+        stoppable(|| self.answer(cells, hand_over_budget)).map_err(StepFailure::Stopped)?
     }
 
     fn answer(
         &mut self,
         cells: &[Cell],
         hand_over_budget: impl FnOnce() -> Option<Budget>,
-    ) -> Result<Answered, Unanswered> {
+    ) -> Result<AnsweredStep, StepFailure> {
         let controller = self.controller();
         let state = self.state.as_ref();
-        let inputs = controller.inputs(cells);
+        let inputs = controller.encode_inputs(cells);
         if controller.admits(state, &inputs)
             && let Some(next_state) = controller.reply(state, &inputs)
         {
-            return Ok(Answered {
+            return Ok(AnsweredStep {
                 cells: self.enter(next_state),
                 handed_over: None,
             });
@@ -124,7 +121,7 @@ impl Runner {
     }
 
     /// Moves to `state`, and gives the step that led there.
-    fn enter(&mut self, state: State) -> Vec<Cell> {
+    fn enter(&mut self, state: ControllerState) -> Vec<Cell> {
         let cells = self.controller().cells(&state);
         self.watch.observe(&cells);
         self.state = Some(state);
@@ -135,13 +132,13 @@ impl Runner {
         &mut self,
         pending_step: &[Cell],
         budget: Option<Budget>,
-    ) -> Result<Answered, Unanswered> {
+    ) -> Result<AnsweredStep, StepFailure> {
         let traces = self.watch.log.traces_followed_by(pending_step);
-        let mut search = self.watch.search(traces).map_err(Unanswered::Failed)?;
+        let mut search = self.watch.search(traces).map_err(StepFailure::Failed)?;
         let Some(budget) = budget else {
             // This records the diagnosis in the exploration.
             search.diagnosis();
-            return Err(Unanswered::Broken(search.exploration.into()));
+            return Err(StepFailure::Broken(search.exploration.into()));
         };
         search.set_budget(budget);
         let Some(HandOver {
@@ -150,21 +147,21 @@ impl Runner {
             state,
         }) = hand_over(&mut search)
         else {
-            return Err(Unanswered::Refused(search.exploration.into()));
+            return Err(StepFailure::Refused(search.exploration.into()));
         };
         // The new controller keeps the search's BDD manager, which has only small work left to do.
         search.set_budget(self.budget.clone());
-        controller.game().manager.settle();
+        controller.game().manager.stop_reordering();
         self.adapted_controller = Some(controller);
         let cells = self.enter(state);
         self.watch.log.keep_incident();
         let exploration = search.exploration;
         self.watch
             .adopt(&exploration, solution)
-            .map_err(Unanswered::Failed)?;
-        Ok(Answered {
+            .map_err(StepFailure::Failed)?;
+        Ok(AnsweredStep {
             cells,
-            handed_over: Some(HandedOver {
+            handed_over: Some(AdoptedSolution {
                 exploration,
                 solution,
             }),

@@ -12,9 +12,9 @@ use self::oracle::game::is_realisable;
 use self::oracle::json::applied;
 use self::oracle::model_check::{History, Move, model_check};
 use self::oracle::random::{RandomSpec, cases};
-use super::{HandedOver, Runner};
+use super::{AdoptedSolution, Runner};
 use crate::base::{Budget, Tuning};
-use crate::controller::State;
+use crate::controller::ControllerState;
 use crate::present::json;
 use crate::spec::Spec;
 use crate::trace::{Cell, UNKNOWN};
@@ -78,7 +78,7 @@ impl<'a> RandomRun<'a> {
     }
 
     /// `None` once the run has its full length. Every step must get an answer.
-    fn step_until_hand_over(&mut self, random: &mut Rng) -> Option<HandedOver> {
+    fn step_until_hand_over(&mut self, random: &mut Rng) -> Option<AdoptedSolution> {
         while self.letters.len() < RUN_LENGTH {
             let inputs = input_cells(random.usize(..1 << INPUTS));
             let outcome = self
@@ -109,9 +109,9 @@ impl<'a> RandomRun<'a> {
     }
 
     /// The letter and the state that the present controller makes of `inputs` in `state`.
-    fn answer(&self, state: &State, inputs: usize) -> Option<Move<State>> {
+    fn answer(&self, state: &ControllerState, inputs: usize) -> Option<Move<ControllerState>> {
         let controller = self.runner.controller();
-        let inputs = controller.inputs(&input_cells(inputs));
+        let inputs = controller.encode_inputs(&input_cells(inputs));
         let next_state = controller.reply(Some(state), &inputs)?;
         Some(Move {
             letter: letter_of(&controller.cells(&next_state)),
@@ -121,7 +121,7 @@ impl<'a> RandomRun<'a> {
 }
 
 impl Coverage {
-    fn count(&mut self, run: &RandomRun, adopted: &HandedOver) {
+    fn count(&mut self, run: &RandomRun, adopted: &AdoptedSolution) {
         self.hand_overs += 1;
         if !adopted.exploration.gives_way(adopted.solution).is_empty() {
             self.with_a_guarantee_giving_way += 1;

@@ -43,7 +43,7 @@ impl Watch {
         let assumptions = store.on_side(&originals, Side::Assumption);
         Self {
             log: Log::new(&mut store, &observed_formulas),
-            assumption_monitor: store.follower(&assumptions),
+            assumption_monitor: store.trace_monitor(&assumptions),
             fault_monitors: BTreeMap::new(),
             previous_step: vec![UNKNOWN; problem.spec.variables().len()],
             problem,
@@ -85,7 +85,7 @@ impl Watch {
         };
         let formulas = self
             .store
-            .add_spec(&spec.sibling(&spec.source().name, text)?)?;
+            .add_spec(&spec.parse_version(&spec.source().name, text)?)?;
         let history = match self.log.traces().pop() {
             Some(latest) => latest,
             None => Trace::new("", self.previous_step.len()),
@@ -101,9 +101,9 @@ impl Watch {
         history: &Trace,
     ) -> Result<(), Error> {
         let assumptions = self.store.on_side(formulas, Side::Assumption);
-        self.assumption_monitor = self.store.follower(&assumptions);
+        self.assumption_monitor = self.store.trace_monitor(&assumptions);
         for time in 0..history.len() {
-            let is_admitted = self.assumption_monitor.enter(history, time);
+            let is_admitted = self.assumption_monitor.advance_in_trace(history, time);
             // A controller that does not play fair may doom the assumptions with its last reply.
             let is_last = time + 1 == history.len();
             if !is_admitted && !is_last {

@@ -42,9 +42,8 @@ struct Remoteness {
 
 impl Oracle {
     /// `candidate`, with every guarantee outside `kept` dropped.
-    // RENAME: with_only_guarantees
-    pub fn only(&self, candidate: &Candidate, kept: &[ConstraintId]) -> Candidate {
-        let guarantees = self.spec().side(Side::Guarantee);
+    pub fn with_only_guarantees(&self, candidate: &Candidate, kept: &[ConstraintId]) -> Candidate {
+        let guarantees = self.spec().constraints_on(Side::Guarantee);
         candidate.without(guarantees.filter(|guarantee| !kept.contains(guarantee)))
     }
 
@@ -56,8 +55,8 @@ impl Oracle {
         let play = self.counter_play(candidate)?;
         let mut guarantees = Vec::new();
         self.shrink_core(candidate, &play, &mut guarantees);
-        let core_play = self.counter_play(&self.only(candidate, &guarantees))?;
-        Some(self.explained(candidate, guarantees, core_play))
+        let core_play = self.counter_play(&self.with_only_guarantees(candidate, &guarantees))?;
+        Some(self.core_of_play(candidate, guarantees, core_play))
     }
 
     /// Puts into `core` a minimal unrealisable set of the guarantees of `candidate`, which `play`
@@ -106,15 +105,14 @@ impl Oracle {
     }
 
     /// Makes a [`Core`] of some guarantees of `candidate` and a play that defeats them.
-    // RENAME: core_of_play
-    pub fn explained(
+    pub fn core_of_play(
         &mut self,
         candidate: &Candidate,
         mut guarantees: Vec<ConstraintId>,
         play: Play,
     ) -> Core {
         guarantees.sort_unstable();
-        let mut variables = play.steered().collect_vec();
+        let mut variables = play.relevant_variables().collect_vec();
         for formula in self.weakener.formulas_of(candidate) {
             if guarantees.contains(&formula.constraint) {
                 variables.extend(self.store().variables_read(formula.id).now_then_next());
@@ -131,17 +129,17 @@ impl Oracle {
 
     /// Whether `guarantees`, as `candidate` has them, are realisable without the others.
     fn are_realisable(&mut self, candidate: &Candidate, guarantees: &[ConstraintId]) -> bool {
-        self.is_realisable(&self.only(candidate, guarantees))
+        self.is_realisable(&self.with_only_guarantees(candidate, guarantees))
     }
 
     fn suspects(&self, candidate: &Candidate, play: &Play) -> Suspects {
         let spec = self.spec();
-        let broken_names = play.culprits();
+        let broken_names = play.failed_guarantees();
         let forcing_names = forcing_formulas(play);
         let name = |guarantee: ConstraintId| &spec.constraints()[guarantee].name;
 
         let mut guarantees = spec
-            .side(Side::Guarantee)
+            .constraints_on(Side::Guarantee)
             .filter(|&guarantee| !candidate.drops(guarantee))
             .collect_vec();
         let mut broken = guarantees.clone();
@@ -169,7 +167,7 @@ impl Oracle {
 
     /// The outputs that the original formula of `guarantee` reads.
     fn outputs_read_by(&self, guarantee: ConstraintId) -> Vec<VariableId> {
-        let id = self.weakener.originals[guarantee];
+        let id = self.weakener.original_ids[guarantee];
         let mut variables = self.store().variables_read(id).now_then_next();
         variables.retain(|&variable| !self.spec().variables()[variable].is_input);
         variables
@@ -179,7 +177,7 @@ impl Oracle {
 /// The names of the constraints that force some value in `play`.
 fn forcing_formulas(play: &Play) -> Vec<&String> {
     let mut names = Vec::new();
-    for origin in play.moments.iter().flat_map(|moment| &moment.causes) {
+    for origin in play.moments.iter().flat_map(|moment| &moment.origins) {
         if let ValueOrigin::Forced(obligation) = origin
             && let Some(name) = obligation.formula()
         {

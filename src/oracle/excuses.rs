@@ -14,7 +14,9 @@ use super::verdicts::Oracle;
 use crate::base::take_by_halves;
 use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, Spec};
-use crate::weaken::{Candidate, Excuse, LONGEST_REACH, Mode, Reach, Shape, Weakener, has_fault};
+use crate::weaken::{
+    Candidate, Excuse, LONGEST_REACH, Reach, Shape, ShapeKind, Weakener, has_fault,
+};
 
 /// Before this reach is tried, one game tells whether any bounded reach will do.
 const FIRST_LONG_REACH: Reach = Reach::Within(2);
@@ -34,8 +36,7 @@ pub struct NarrowestExcuses {
 
 /// `candidate`, with each of `guarantees` excused as widely as its shape allows, by the faults of
 /// all the assumptions that give way. One that can have no excuse is dropped.
-// RENAME: with_widest_excuses
-pub fn widest(
+pub fn with_widest_excuses(
     weakener: &mut Weakener,
     candidate: &Candidate,
     guarantees: &[ConstraintId],
@@ -49,7 +50,7 @@ pub fn widest(
     for &guarantee in guarantees {
         let shape = weakener.shape(guarantee);
         excused = match widest_excuse(&problem.spec, &shape, &faults) {
-            Some(excuse) => excused.replacing(guarantee, shape.excused(&excuse)),
+            Some(excuse) => excused.replacing(guarantee, shape.excused_clauses(&excuse)),
             None => excused.without([guarantee]),
         };
     }
@@ -60,7 +61,7 @@ fn widest_excuse(spec: &Spec, shape: &Shape, faults: &[ConstraintId]) -> Option<
     let reach = shape.reaches().pop()?;
     let mut faults = faults.to_vec();
     // An assumption that uses `next` cannot be seen to break in the first step.
-    if shape.mode == Mode::Initial {
+    if shape.kind == ShapeKind::Initial {
         faults.retain(|&assumption| !spec.meanings()[assumption].uses_next);
     }
     if faults.is_empty() {
@@ -76,7 +77,7 @@ impl Oracle {
         let guarantees = self.weakener.problem.gives_way(family);
         let mut candidate = family.clone();
         take_by_halves(vec![guarantees.clone()], |batch| {
-            let excused = widest(&mut self.weakener, &candidate, batch);
+            let excused = with_widest_excuses(&mut self.weakener, &candidate, batch);
             let is_realisable = self.is_realisable(&excused);
             if is_realisable {
                 candidate = excused;
@@ -114,7 +115,7 @@ struct Narrowing<'a> {
 
 impl Narrowing<'_> {
     fn candidate_with(&mut self, guarantee: ConstraintId, excuse: &Excuse) -> Candidate {
-        let clauses = self.oracle.shape(guarantee).excused(excuse);
+        let clauses = self.oracle.shape(guarantee).excused_clauses(excuse);
         self.candidate.replacing(guarantee, clauses)
     }
 

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::verdicts::{GameKey, Oracle};
-use crate::game::{Foul, Game, Play, Solved, fair_game};
+use crate::game::{Foul, Game, Play, SolvedGame, fair_game};
 use crate::spec::ast::Side;
 use crate::trace::{Cell, Trace};
 use crate::weaken::Candidate;
@@ -51,13 +51,13 @@ impl Oracle {
 
     /// A play that the system loses if it may not foul, or `None` if the realisable game `solved`
     /// needs no foul. `names` has a name for each of the game's formulas.
-    pub fn foul_play(&mut self, solved: &Solved, names: &[String]) -> Option<Play> {
+    pub fn foul_play(&mut self, solved: &SolvedGame, names: &[String]) -> Option<Play> {
         let fair = self.lost_fair_game(solved)?;
         // A counter-play needs a game that is solved from scratch.
         let mut play = fair.solve().counter_play(names);
-        self.games += 1;
+        self.games_solved += 1;
         let reply = play.foul.take().and_then(|foul| foul.reply);
-        let mut run = play.run();
+        let mut run = play.to_trace();
         if let Some((time, values)) = &reply {
             run = ending_with(&run, *time, values);
         }
@@ -67,13 +67,13 @@ impl Oracle {
     }
 
     /// The game in which fouls are forbidden, if the system loses it although it wins `solved`.
-    fn lost_fair_game(&mut self, solved: &Solved) -> Option<Game> {
+    fn lost_fair_game(&mut self, solved: &SolvedGame) -> Option<Game> {
         let key = GameKey::new(&solved.game.formulas);
         if self.fair_games.contains(&key) {
             return None;
         }
         if let Some(fair) = fair_game(self.store_mut(), &solved.game) {
-            self.games += 1;
+            self.games_solved += 1;
             let is_won = fair.clone().solve_after(solved).is_realisable;
             if !is_won {
                 return Some(fair);
@@ -103,5 +103,5 @@ impl Oracle {
 fn ending_with(run: &Trace, time: usize, last_step: &[Cell]) -> Trace {
     let mut steps = run.steps().take(time).map(<[Cell]>::to_vec).collect_vec();
     steps.push(last_step.to_vec());
-    Trace::of_steps("foul", &steps, None)
+    Trace::from_steps("foul", &steps, None)
 }

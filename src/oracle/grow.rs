@@ -13,7 +13,7 @@ use std::rc::Rc;
 use super::frontier::Verdict;
 use super::verdicts::Oracle;
 use crate::base::take_by_halves;
-use crate::game::Solved;
+use crate::game::SolvedGame;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::weaken::{Candidate, Weakening};
@@ -26,8 +26,8 @@ impl Oracle {
         let weakening_count: usize = batches.iter().map(Vec::len).sum();
         loop {
             let unchecked = self.unchecked_goals(&candidate);
-            let is_worth_a_final_check = unchecked.len() >= tuning.fewest_spared_goals
-                && weakening_count >= tuning.fewest_grown;
+            let is_worth_a_final_check = unchecked.len() >= tuning.min_unchecked_goals
+                && weakening_count >= tuning.min_weakenings_for_unchecked_goals;
             if !is_worth_a_final_check {
                 return self.add_greedily(candidate, batches, Self::is_realisable);
             }
@@ -58,8 +58,8 @@ impl Oracle {
     /// The liveness guarantees that are whole in `candidate`, and that growing has not yet broken.
     fn unchecked_goals(&self, candidate: &Candidate) -> Vec<ConstraintId> {
         let mut goals = Vec::new();
-        for guarantee in self.spec().side(Side::Guarantee) {
-            let meaning = self.store().meaning(self.weakener.originals[guarantee]);
+        for guarantee in self.spec().constraints_on(Side::Guarantee) {
+            let meaning = self.store().meaning(self.weakener.original_ids[guarantee]);
             if !meaning.justice.is_empty()
                 && !candidate.weakened.contains_key(&guarantee)
                 && !self.endangered_goals.contains(&guarantee)
@@ -110,16 +110,16 @@ impl Oracle {
         &mut self,
         candidate: &Candidate,
         unchecked: &[ConstraintId],
-        last_won: &mut Rc<Solved>,
+        last_won: &mut Rc<SolvedGame>,
     ) -> Verdict {
         if let Some(verdict) = self.infer(candidate) {
             return verdict;
         }
         let formulas = self
             .weakener
-            .ids(&candidate.without(unchecked.iter().copied()));
-        self.games += 1;
-        let solved = last_won.harder(self.store_mut(), &formulas);
+            .formula_ids(&candidate.without(unchecked.iter().copied()));
+        self.games_solved += 1;
+        let solved = last_won.solve_harder(self.store_mut(), &formulas);
         if solved.is_realisable {
             *last_won = Rc::new(solved);
             Verdict::Realisable

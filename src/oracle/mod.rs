@@ -15,6 +15,6 @@ mod screen;
 mod verdicts;
 
 pub use self::cores::Core;
-pub use self::excuses::{RefutedExcuse, widest};
+pub use self::excuses::{RefutedExcuse, with_widest_excuses};
 pub use self::fair_play::RequiredFairness;
 pub use self::verdicts::Oracle;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use crate::game::Solved;
+use crate::game::SolvedGame;
 use crate::symbolic::FormulaId;
 use crate::weaken::{Signature, Weakener};
 
@@ -22,7 +22,7 @@ pub enum Need {
 pub struct RecentGame {
     pub signature: Signature,
     pub formulas: Vec<FormulaId>,
-    pub solved: Rc<Solved>,
+    pub solved: Rc<SolvedGame>,
     /// Whether it started from an easier game's winning region. It then has no counter-play.
     pub is_warm_started: bool,
 }
@@ -50,7 +50,11 @@ impl RecentGames {
     }
 
     /// The latest realisable game that asks no more of the system than `signature` does.
-    pub fn find_easier(&self, weakener: &mut Weakener, signature: &Signature) -> Option<&Solved> {
+    pub fn find_easier(
+        &self,
+        weakener: &mut Weakener,
+        signature: &Signature,
+    ) -> Option<&SolvedGame> {
         let easier = self.games.iter().find(|game| {
             game.solved.is_realisable && weakener.asks_as_much(signature, &game.signature)
         })?;

@@ -29,10 +29,10 @@ impl Oracle {
         let easier = self.solve(base);
         let mut games = Vec::new();
         for weakening in weakenings {
-            let added = self.weakener.ids_of(weakening);
+            let added = self.weakener.ids_of_weakening(weakening);
             games.push(easier.game.extended(self.store_mut(), &added));
         }
-        self.games += games.len();
+        self.games_solved += games.len();
         for (&weakening, is_lost) in weakenings.iter().zip(lose_on_safety(&games, &easier)) {
             if is_lost {
                 self.learn_unrealisable(&base.with([weakening]));

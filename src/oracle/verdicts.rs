@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::frontier::{Frontier, Verdict};
 use super::recent::{Need, RecentGame, RecentGames};
 use crate::base::{Budget, Tuning};
-use crate::game::{Game, Play, Solved};
+use crate::game::{Game, Play, SolvedGame};
 use crate::spec::{ConstraintId, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::weaken::{Candidate, Problem, Shape, Signature, Weakener, Weakening};
@@ -37,8 +37,7 @@ impl GameKey {
 pub struct Oracle {
     pub weakener: Weakener,
     /// How many games of any kind have been solved.
-    // RENAME: games_solved
-    pub games: usize,
+    pub games_solved: usize,
     realisable: Frontier,
     unrealisable: Frontier,
     is_game_realisable: FxHashMap<GameKey, bool>,
@@ -59,7 +58,7 @@ impl Oracle {
     pub fn new(weakener: Weakener) -> Self {
         Self {
             weakener,
-            games: 0,
+            games_solved: 0,
             realisable: Frontier::new(Verdict::Realisable),
             unrealisable: Frontier::new(Verdict::Unrealisable),
             is_game_realisable: FxHashMap::default(),
@@ -109,7 +108,7 @@ impl Oracle {
         if let Some(verdict) = self.infer(candidate) {
             return verdict == Verdict::Realisable;
         }
-        let key = GameKey::new(&self.weakener.ids(candidate));
+        let key = GameKey::new(&self.weakener.formula_ids(candidate));
         if let Some(&is_realisable) = self.is_game_realisable.get(&key) {
             return is_realisable;
         }
@@ -156,12 +155,12 @@ impl Oracle {
     }
 
     /// The solved game of `candidate`. If it is unrealisable, it may have no counter-play.
-    pub fn solve(&mut self, candidate: &Candidate) -> Rc<Solved> {
+    pub fn solve(&mut self, candidate: &Candidate) -> Rc<SolvedGame> {
         self.solve_for(candidate, Need::Verdict)
     }
 
     /// The solved game of `candidate`, which has a counter-play if it is unrealisable.
-    pub fn solve_for_play(&mut self, candidate: &Candidate) -> Rc<Solved> {
+    pub fn solve_for_play(&mut self, candidate: &Candidate) -> Rc<SolvedGame> {
         self.solve_for(candidate, Need::CounterPlay)
     }
 
@@ -171,12 +170,12 @@ impl Oracle {
         if solved.is_realisable {
             return None;
         }
-        Some(solved.counter_play(&self.weakener.names(candidate)))
+        Some(solved.counter_play(&self.weakener.formula_names(candidate)))
     }
 
-    fn solve_for(&mut self, candidate: &Candidate, need: Need) -> Rc<Solved> {
+    fn solve_for(&mut self, candidate: &Candidate, need: Need) -> Rc<SolvedGame> {
         let signature = self.signature(candidate);
-        let formulas = self.weakener.ids(candidate);
+        let formulas = self.weakener.formula_ids(candidate);
         let game = match self.recent.take(&formulas, need) {
             Some(game) => game,
             None => self.solve_new_game(signature, formulas, need),
@@ -205,10 +204,10 @@ impl Oracle {
             Need::Verdict => easier,
             Need::CounterPlay => None,
         };
-        self.games += 1;
+        self.games_solved += 1;
         let store = &mut self.weakener.store;
         let solved = match warm_start {
-            Some(easier) => easier.harder(store, &formulas),
+            Some(easier) => easier.solve_harder(store, &formulas),
             None => Game::new(store, &formulas).solve(),
         };
         RecentGame {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::diagnosis::unchecked_sentence;
 use super::tables;
-use crate::analysis::LONGEST_READABLE;
+use crate::analysis::LONGEST_READABLE_EXCEPTION;
 use crate::base::counted;
 use crate::oracle::Core;
 use crate::record::{Completion, Exploration, NodeId, ROOT, SearchView};
@@ -30,7 +30,7 @@ pub fn adaptation_text(
     let original = record.node(ROOT);
     if let Some(nothing_to_adapt) = &original.redundant {
         text += &format!("{nothing_to_adapt}\n");
-        if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.seen()) {
+        if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.observed_variables()) {
             text += &format!("But {caveat}\n");
         }
         return text;
@@ -38,7 +38,7 @@ pub fn adaptation_text(
     if original.is_realisable == Some(false) {
         text += "The original specification is unrealisable.\n";
     }
-    if let Some(position) = view.refusal {
+    if let Some(position) = view.kept_core {
         return text + &refusal_text(exploration, &record.cores[position].core);
     }
 
@@ -62,7 +62,7 @@ fn refusal_text(exploration: &Exploration, core: &Core) -> String {
     } else {
         format!(
             "The guarantees to keep cannot hold together under the weakened assumptions.\nCore: {}",
-            exploration.named(&core.guarantees)
+            exploration.listed_names(&core.guarantees)
         )
     };
     let variables = exploration.problem.spec.variables();
@@ -79,7 +79,7 @@ fn solution_text(exploration: &Exploration, number: usize, id: NodeId) -> String
         && let Some(play) = exploration.foul_play(id)
     {
         let variables = exploration.problem.spec.variables();
-        let shown = play.steered().collect_vec();
+        let shown = play.relevant_variables().collect_vec();
         text += &format!("  warning: {warning}\n");
         text += &tables::play(variables, play, Some(&shown));
     }
@@ -138,7 +138,7 @@ fn closing_advice(exploration: &Exploration, view: &SearchView) -> Option<&'stat
         .collect_vec();
     let has_long_exception = solutions
         .iter()
-        .any(|solution| solution.longest_exception > LONGEST_READABLE);
+        .any(|solution| solution.longest_exception > LONGEST_READABLE_EXCEPTION);
     let is_never_conservative = view.completion == Completion::Complete
         && !solutions.is_empty()
         && !solutions.iter().any(|solution| solution.is_conservative);

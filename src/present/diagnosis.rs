@@ -32,7 +32,7 @@ impl Diagnosis {
         if !self.conflict.is_empty() {
             sentences.push(format!(
                 "The assumptions {} rule the trace out only together.",
-                listed(problem.spec.names(&self.conflict))
+                listed(problem.spec.constraint_names(&self.conflict))
             ));
         }
         let on_guarantees = self.sentences_on(problem, Side::Guarantee);
@@ -50,7 +50,7 @@ impl Diagnosis {
 
     /// The sentences on the broken constraints of one side.
     fn sentences_on(&self, problem: &Problem, side: Side) -> Vec<String> {
-        let violations = self.on(problem, side).collect_vec();
+        let violations = self.violations_on(problem, side).collect_vec();
         let mut sentences = Vec::new();
         let mut undescribed = Vec::new();
         for group in violations.chunk_by(|a, b| a.constraint == b.constraint) {
@@ -61,7 +61,7 @@ impl Diagnosis {
             }
         }
         if !undescribed.is_empty() {
-            let names = listed(problem.spec.names(&undescribed));
+            let names = listed(problem.spec.constraint_names(&undescribed));
             sentences.push(format!("Broken too: {names}."));
         }
         sentences
@@ -101,7 +101,11 @@ fn of_trace(problem: &Problem, trace: &Trace) -> String {
 }
 
 fn step_name(problem: &Problem, trace: &Trace, time: usize) -> String {
-    format!("step {}{}", trace.number(time), of_trace(problem, trace))
+    format!(
+        "step {}{}",
+        trace.step_number(time),
+        of_trace(problem, trace)
+    )
 }
 
 /// The values that break the constraint, step by step.
@@ -117,7 +121,7 @@ fn values_read(problem: &Problem, violation: &Violation) -> String {
             .map(|cell| variables[cell.variable].assignment(values[cell.variable]))
             .join(", ");
         if violation.step != Some(time) {
-            words += &format!(" at step {}", trace.number(time));
+            words += &format!(" at step {}", trace.step_number(time));
         }
         steps.push(words);
     }
@@ -145,7 +149,7 @@ impl LikelyCause {
         let condition = Expr::all(self.literals.iter().map(|literal| literal.expr(variables)));
         let name = &problem.spec.constraints()[self.assumption].name;
         let breaks = self.breaks;
-        let share = rounded_percentage(self.others_alike, self.others);
+        let share = rounded_percentage(self.other_steps_alike, self.other_steps);
         format!(
             "Likely cause: all {breaks} breaks of {name} had `{condition}`; {share}% of the other \
              steps did."
@@ -162,7 +166,7 @@ fn rounded_percentage(part: usize, whole: usize) -> usize {
 /// Says which assumptions cannot be checked in full against a log, if any. `seen` says for each
 /// variable whether the log has values for it.
 pub fn unchecked_sentence(spec: &Spec, seen: &[bool]) -> Option<String> {
-    let unchecked = spec.unchecked(seen);
+    let unchecked = spec.uncheckable_assumptions(seen);
     if unchecked.is_empty() {
         return None;
     }
@@ -174,11 +178,11 @@ pub fn unchecked_sentence(spec: &Spec, seen: &[bool]) -> Option<String> {
         .map(|variable| spec.variables()[variable].name.clone())
         .collect_vec();
     let reads_a_seen_variable = spec
-        .side(Side::Assumption)
+        .constraints_on(Side::Assumption)
         .flat_map(|assumption| spec.variables_of(assumption))
         .any(|variable| seen[variable]);
     let subject = if reads_a_seen_variable {
-        let names = short_list(&spec.names(&unchecked));
+        let names = short_list(&spec.constraint_names(&unchecked));
         format!("{names} cannot be checked in full")
     } else {
         "no assumption can be monitored".to_owned()

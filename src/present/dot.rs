@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use super::node_tag;
-use crate::analysis::{Order, OrderBy};
+use crate::analysis::{OrderBy, PreferenceOrder};
 use crate::base::{Id, inert};
 use crate::record::{Exploration, Status};
 
-impl Order {
+impl PreferenceOrder {
     /// The Hasse diagram. Each edge leads from the stronger to the weaker.
     pub fn to_dot(&self, exploration: &Exploration, by: OrderBy) -> String {
         let hasse = self.hasse(by);

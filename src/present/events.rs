@@ -8,9 +8,8 @@ use crate::weaken::Operator;
 
 impl Exploration {
     /// What the step that expanded a node found, and why. It is empty if there was no such step.
-    // RENAME: event_sentence
-    pub fn story(&self, id: NodeId) -> String {
-        match &self.record.node(id).story {
+    pub fn event_sentence(&self, id: NodeId) -> String {
+        match &self.record.node(id).event {
             Some(event) => self.describe_event(&node_tag(id), event),
             None => String::new(),
         }
@@ -68,7 +67,7 @@ impl Exploration {
         operator: Operator,
         has_offers: bool,
     ) -> String {
-        let names = self.named(assumptions);
+        let names = self.listed_names(assumptions);
         let mut words = match operator {
             Operator::Drop => format!("Dropped {names}, which the trace breaks."),
             _ => format!("Weakened {names} just enough to admit the trace."),
@@ -80,7 +79,7 @@ impl Exploration {
     }
 
     fn conflict(&self, node: &str, core: &[ConstraintId]) -> String {
-        let names = self.named(core);
+        let names = self.listed_names(core);
         match core.len() {
             0 => format!(
                 "{node} is unrealisable even with no guarantees: a monitor, counter or pattern \
@@ -113,7 +112,7 @@ impl Exploration {
     }
 
     fn learned(&self, node: &str, broken: &[ConstraintId], queued: usize) -> String {
-        let names = self.named(broken);
+        let names = self.listed_names(broken);
         let queued = counted(queued, "new weakening");
         format!(
             "{node} is unrealisable: a counter-play breaks {names}. Queued {queued} that would \

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use crate::base::Error;
-use crate::game::{Ending, Obligation, Play, Reply};
+use crate::game::{DeadEndReply, Ending, Obligation, Play};
 use crate::oracle::Core;
 use crate::record::{Completion, Exploration, NodeId, ROOT, RankedFamily, SearchView};
 use crate::spec::ast::Side;
@@ -48,7 +48,7 @@ pub fn run(variables: &[Variable], run: &Trace) -> Value {
 
 /// The run of a play, with further fields on how it ends.
 pub fn play(variables: &[Variable], play: &Play) -> Value {
-    let mut object = run(variables, &play.run());
+    let mut object = run(variables, &play.to_trace());
     if let Some(foul) = &play.foul {
         object["dooms"] = json!(foul.victims);
     }
@@ -65,14 +65,14 @@ pub fn play(variables: &[Variable], play: &Play) -> Value {
     object
 }
 
-fn reply(variables: &[Variable], reply: &Reply) -> Value {
+fn reply(variables: &[Variable], reply: &DeadEndReply) -> Value {
     let breaks: Value = reply.breaks.iter().map(Obligation::to_string).collect();
     json!({ "values": step(variables, &reply.values), "breaks": breaks })
 }
 
 pub fn core(spec: &Spec, core: &Core) -> Value {
     json!({
-        "guarantees": spec.names(&core.guarantees),
+        "guarantees": spec.constraint_names(&core.guarantees),
         "play": play(spec.variables(), &core.play),
     })
 }
@@ -83,15 +83,16 @@ pub fn add_diagnosis(object: &mut Value, problem: &Problem, diagnosis: Option<&D
     let spec = &problem.spec;
     object["violated_assumptions"] = violations(problem, diagnosis, Side::Assumption);
     object["violated_guarantees"] = violations(problem, diagnosis, Side::Guarantee);
-    object["unchecked_assumptions"] = json!(spec.names(&spec.unchecked(&problem.seen())));
+    object["unchecked_assumptions"] =
+        json!(spec.constraint_names(&spec.uncheckable_assumptions(&problem.observed_variables())));
     let causes = diagnosis.causes.iter();
     object["likely_causes"] = causes.map(|cause| likely_cause(spec, cause)).collect();
-    object["conflicting_assumptions"] = json!(spec.names(&diagnosis.conflict));
+    object["conflicting_assumptions"] = json!(spec.constraint_names(&diagnosis.conflict));
 }
 
 fn violations(problem: &Problem, diagnosis: &Diagnosis, side: Side) -> Value {
     diagnosis
-        .on(problem, side)
+        .violations_on(problem, side)
         .map(|each| violation(problem, each))
         .collect()
 }
@@ -103,7 +104,7 @@ fn violation(problem: &Problem, violation: &Violation) -> Value {
     for &CellPosition { step, variable: id } in &violation.cells {
         let variable = &problem.spec.variables()[id];
         values.push(json!({
-            "step": trace.number(step),
+            "step": trace.step_number(step),
             "variable": variable.name,
             "value": value(variable, trace.step(step)[id]),
         }));
@@ -112,10 +113,10 @@ fn violation(problem: &Problem, violation: &Violation) -> Value {
         "name": constraint.name,
         "line": constraint.line,
         "trace": trace.name,
-        "step": violation.step.map(|time| trace.number(time)),
+        "step": violation.step.map(|time| trace.step_number(time)),
         "values": values,
         "repeats": violation.repeats,
-        "last_step": violation.last_step.map(|time| trace.number(time)),
+        "last_step": violation.last_step.map(|time| trace.step_number(time)),
     })
 }
 
@@ -129,8 +130,8 @@ fn likely_cause(spec: &Spec, cause: &LikelyCause) -> Value {
         "assumption": spec.constraints()[cause.assumption].name,
         "literals": literals,
         "breaks": cause.breaks,
-        "other_steps": cause.others,
-        "other_steps_alike": cause.others_alike,
+        "other_steps": cause.other_steps,
+        "other_steps_alike": cause.other_steps_alike,
     })
 }
 
@@ -140,7 +141,7 @@ pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&Path>) -> V
     let adaptation = exploration.record.adaptation(id);
     json!({
         "file": file.map(Path::to_string_lossy),
-        "gives_way": spec.names(&exploration.gives_way(id)),
+        "gives_way": spec.constraint_names(&exploration.gives_way(id)),
         "fair_play": adaptation.map(|adaptation| adaptation.foul.is_none()),
         "foul_play": exploration.foul_play(id).map(|foul| play(spec.variables(), foul)),
         "conservative": adaptation.map(|adaptation| adaptation.is_conservative),
@@ -173,7 +174,7 @@ fn changes(exploration: &Exploration, id: NodeId) -> Vec<Value> {
 pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathBuf]) -> Value {
     let problem = &exploration.problem;
     let record = &exploration.record;
-    let outcome = match view.answer() {
+    let outcome = match view.has_solution() {
         Some(true) => "solved",
         Some(false) if record.node(ROOT).redundant.is_some() => "nothing_to_adapt",
         Some(false) => "refused",
@@ -203,7 +204,7 @@ pub fn adaptation(exploration: &Exploration, view: &SearchView, written: &[PathB
         solutions.push(solution(exploration, id, file));
     }
     object["solutions"] = Value::Array(solutions);
-    object["refusal"] = match view.refusal {
+    object["refusal"] = match view.kept_core {
         Some(position) => core(&problem.spec, &record.cores[position].core),
         None => Value::Null,
     };
@@ -224,7 +225,7 @@ fn family(exploration: &Exploration, family: &RankedFamily, ranking: &[NodeId]) 
         .and_then(|best| record.node(best.family).family.as_ref())
         .map_or(record.games, |identified| identified.games);
     json!({
-        "gives_way": exploration.problem.spec.names(&family.gives_way),
+        "gives_way": exploration.problem.spec.constraint_names(&family.gives_way),
         "solutions": numbers,
         "identified_after_games": games_when_identified,
     })

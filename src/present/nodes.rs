@@ -78,9 +78,8 @@ impl fmt::Display for Rejection {
 
 impl Exploration {
     /// The names of some constraints, as `a, b and c`.
-    // RENAME: listed_names
-    pub fn named(&self, constraints: &[ConstraintId]) -> String {
-        listed(self.problem.spec.names(constraints))
+    pub fn listed_names(&self, constraints: &[ConstraintId]) -> String {
+        listed(self.problem.spec.constraint_names(constraints))
     }
 
     pub fn constraint_name(&self, constraint: ConstraintId) -> &str {
@@ -92,9 +91,11 @@ impl Exploration {
         match &self.record.node(id).title {
             Title::Original => "the original".to_owned(),
             Title::SameAssumptions => "the same assumptions".to_owned(),
-            Title::Without(dropped) => format!("without {}", self.named(dropped)),
-            Title::Admits(weakened) => format!("{} admits the trace", self.named(weakened)),
-            Title::AllWeakenings(weakened) => format!("all weakenings of {}", self.named(weakened)),
+            Title::Without(dropped) => format!("without {}", self.listed_names(dropped)),
+            Title::Admits(weakened) => format!("{} admits the trace", self.listed_names(weakened)),
+            Title::AllWeakenings(weakened) => {
+                format!("all weakenings of {}", self.listed_names(weakened))
+            }
             Title::GivesWay {
                 guarantee,
                 is_further,
@@ -103,7 +104,7 @@ impl Exploration {
                 format!("{} gives way{too}", self.constraint_name(*guarantee))
             }
             Title::Costs(gives_way) => self.cost_of(gives_way),
-            Title::Weakened(guarantees) => format!("{} weakened", self.named(guarantees)),
+            Title::Weakened(guarantees) => format!("{} weakened", self.listed_names(guarantees)),
             Title::Demands {
                 weakening,
                 operator,

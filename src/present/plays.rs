@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::base::{Id, listed};
-use crate::game::{Aims, Ending, Foul, Obligation, Play, Reply, ValueOrigin};
+use crate::game::{Aims, DeadEndReply, Ending, Foul, Obligation, Play, ValueOrigin};
 use crate::spec::{Variable, VariableId};
 
 /// The summary of a dead end names what this many replies break.
@@ -50,7 +50,7 @@ impl Aims {
     }
 }
 
-impl Reply {
+impl DeadEndReply {
     /// The outputs in which this reply differs from any of `all`.
     fn describe(&self, variables: &[Variable], all: &[Self]) -> String {
         let mut assignments = Vec::new();
@@ -82,7 +82,7 @@ impl Play {
         for (time, moment) in self.moments.iter().enumerate() {
             let forced: Vec<String> = (0..variables.len())
                 .map(VariableId::new)
-                .filter(|&id| moment.causes[id] == ValueOrigin::Forced(Obligation::FairPlay))
+                .filter(|&id| moment.origins[id] == ValueOrigin::Forced(Obligation::FairPlay))
                 .map(|id| variables[id].assignment(moment.values[id]))
                 .collect();
             if !forced.is_empty() {

@@ -76,7 +76,11 @@ fn trace_table(exploration: &Exploration, position: usize, trace: &Trace) -> Str
     let violating_step = first_listed_violation(exploration, position).unwrap_or(0);
     let times = steps_around(violating_step, trace.len());
     let mut header = vec!["step".to_owned()];
-    header.extend(times.clone().map(|time| trace.number(time).to_string()));
+    header.extend(
+        times
+            .clone()
+            .map(|time| trace.step_number(time).to_string()),
+    );
     text += &table_row(&header);
     text += &table_row(&vec!["---".to_owned(); header.len()]);
 
@@ -173,11 +177,11 @@ fn choice(exploration: &Exploration, solutions: &[NodeId]) -> String {
         None => "No person has chosen; solution 1 ranks first.".to_owned(),
     }];
     if !decisions.keep.is_empty() {
-        let names = escape(&listed(spec.names(&decisions.keep)));
+        let names = escape(&listed(spec.constraint_names(&decisions.keep)));
         items.push(format!("To be kept: {names}."));
     }
     if !decisions.prefer.is_empty() {
-        let names = escape(&listed(spec.names(&decisions.prefer)));
+        let names = escape(&listed(spec.constraint_names(&decisions.prefer)));
         items.push(format!("Most important first: {names}."));
     }
     for (words, _) in &exploration.history.done {

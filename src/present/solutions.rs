@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::analysis::Item;
+use crate::analysis::OrderItem;
 use crate::base::{counted, listed};
 use crate::game::Play;
 use crate::record::{Completion, Exploration, NodeId};
@@ -14,8 +14,8 @@ impl Exploration {
     pub fn cost_of(&self, gives_way: &[ConstraintId]) -> String {
         match gives_way.len() {
             0 => "all guarantees kept".to_owned(),
-            1 => format!("{} gives way", self.named(gives_way)),
-            _ => format!("{} give way", self.named(gives_way)),
+            1 => format!("{} gives way", self.listed_names(gives_way)),
+            _ => format!("{} give way", self.listed_names(gives_way)),
         }
     }
 
@@ -128,7 +128,7 @@ impl Completion {
     }
 }
 
-impl Item {
+impl OrderItem {
     /// `original`, `S1` for a solution or `T1` for a trivial degradation.
     pub fn label(&self) -> String {
         match self {
@@ -144,7 +144,7 @@ impl Item {
             Self::Original => "the original".to_owned(),
             Self::Solution { node, .. } => exploration.cost_of(&exploration.gives_way(*node)),
             Self::Trivial { dropped, .. } => {
-                format!("trivial: drops {}", exploration.named(dropped))
+                format!("trivial: drops {}", exploration.listed_names(dropped))
             }
         }
     }

@@ -31,7 +31,7 @@ impl Stress {
                 };
                 let others = others_broken(&breakage.exploration, assumption);
                 if !others.is_empty() {
-                    let names = breakage.exploration.named(&others);
+                    let names = breakage.exploration.listed_names(&others);
                     finding += &format!(" (it breaks only with others, here {names})");
                 }
                 finding
@@ -45,7 +45,7 @@ fn others_broken(exploration: &Exploration, assumption: ConstraintId) -> Vec<Con
     let Some(diagnosis) = &exploration.record.diagnosis else {
         return Vec::new();
     };
-    let mut broken = diagnosis.violated(&exploration.problem);
+    let mut broken = diagnosis.violation_set(&exploration.problem);
     broken.retain(|&other| other != assumption);
     broken
 }
@@ -61,7 +61,7 @@ fn cost(breakage: &Breakage) -> String {
     let (named, unnamed) = view.families.split_at(named_count);
     let mut alternatives = named
         .iter()
-        .map(|family| exploration.named(&family.gives_way))
+        .map(|family| exploration.listed_names(&family.gives_way))
         .collect_vec();
     if !unnamed.is_empty() {
         alternatives.push(format!("one of {}", counted(unnamed.len(), "further set")));
@@ -96,7 +96,10 @@ fn durations(breakage: &Breakage, families: &[RankedFamily]) -> String {
     for words in durations {
         let mut alike = guarantees.clone();
         alike.retain(|&guarantee| duration(breakage, guarantee) == words);
-        phrases.push(format!("{} {words}", breakage.exploration.named(&alike)));
+        phrases.push(format!(
+            "{} {words}",
+            breakage.exploration.listed_names(&alike)
+        ));
     }
     phrases.join("; ")
 }

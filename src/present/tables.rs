@@ -67,7 +67,7 @@ pub fn run(variables: &[Variable], run: &Trace, shown: Option<&[VariableId]>) ->
 
 /// The run of a play, followed by how the environment wins it.
 pub fn play(variables: &[Variable], play: &Play, shown: Option<&[VariableId]>) -> String {
-    let mut text = run(variables, &play.run(), shown);
+    let mut text = run(variables, &play.to_trace(), shown);
     for sentence in play.forced_by_fair_play(variables) {
         text += &format!("  {sentence}\n");
     }

@@ -3,12 +3,12 @@
 use itertools::Itertools;
 
 use crate::base::{listed, quoted};
-use crate::monitor::Unanswered;
+use crate::monitor::StepFailure;
 use crate::record::Exploration;
 use crate::spec::Variable;
 use crate::trace::{Cell, UNKNOWN};
 
-impl Unanswered {
+impl StepFailure {
     pub fn sentence(&self) -> String {
         match self {
             Self::Broken(exploration) => {
@@ -20,7 +20,7 @@ impl Unanswered {
                 let adaptation = if kept.is_empty() {
                     "adaptation".to_owned()
                 } else {
-                    format!("adaptation that keeps {}", exploration.named(&kept))
+                    format!("adaptation that keeps {}", exploration.listed_names(&kept))
                 };
                 format!("the inputs break {broken}, and no {adaptation} can go on from here")
             }
@@ -34,13 +34,13 @@ impl Unanswered {
 fn broken_assumptions(exploration: &Exploration) -> String {
     let mut broken = Vec::new();
     if let Some(diagnosis) = &exploration.record.diagnosis {
-        broken.extend(diagnosis.violated(&exploration.problem));
+        broken.extend(diagnosis.violation_set(&exploration.problem));
         broken.extend_from_slice(&diagnosis.conflict);
     }
     if broken.is_empty() {
         "the assumptions".to_owned()
     } else {
-        exploration.named(&broken)
+        exploration.listed_names(&broken)
     }
 }
 

@@ -70,11 +70,10 @@ impl Exploration {
     }
 
     /// The problem, with the kept and the ranked guarantees as they have been decided since.
-    // RENAME: problem_with_priorities
-    pub fn with_priorities(&self) -> Problem {
+    pub fn problem_with_priorities(&self) -> Problem {
         let mut problem = Problem::clone(&self.problem);
-        problem.options.keep = problem.spec.names(&self.decisions().keep);
-        problem.options.prefer = problem.spec.names(&self.decisions().prefer);
+        problem.options.keep = problem.spec.constraint_names(&self.decisions().keep);
+        problem.options.prefer = problem.spec.constraint_names(&self.decisions().prefer);
         problem
     }
 
@@ -84,8 +83,7 @@ impl Exploration {
     }
 
     /// A constraint as the original has it.
-    // RENAME: original_wording
-    pub fn original(&self, constraint: ConstraintId) -> Wording {
+    pub fn original_wording(&self, constraint: ConstraintId) -> Wording {
         // The diagnosis has the better English, since it knows which patterns are responses.
         if let Some(diagnosis) = &self.record.diagnosis {
             return diagnosis.wordings[constraint].clone();
@@ -105,7 +103,7 @@ impl Exploration {
         for (&constraint, after) in &self.record.node(id).formulas {
             changes.push(Change {
                 constraint: &self.problem.spec.constraints()[constraint],
-                before: self.original(constraint),
+                before: self.original_wording(constraint),
                 after,
             });
         }
@@ -123,14 +121,14 @@ impl Exploration {
 fn initial_decisions(problem: &Problem) -> Result<Decisions, Error> {
     let options = &problem.options;
     let spec = &problem.spec;
-    let mut keep = BTreeSet::from_iter(problem.named(Side::Guarantee, &options.keep)?);
+    let mut keep = BTreeSet::from_iter(problem.constraints_named(Side::Guarantee, &options.keep)?);
     let fixed = spec
-        .side(Side::Guarantee)
+        .constraints_on(Side::Guarantee)
         .filter(|&guarantee| spec.is_fixed(guarantee));
     keep.extend(fixed);
     Ok(Decisions {
         keep,
-        prefer: problem.named(Side::Guarantee, &options.prefer)?,
+        prefer: problem.constraints_named(Side::Guarantee, &options.prefer)?,
         variants: options.variants,
         max_solutions: options.max_solutions,
         ..Decisions::default()

@@ -100,8 +100,7 @@ pub struct Node {
     /// Present if the node is a solution.
     pub adaptation: Option<Adaptation>,
     /// What the step that expanded it found.
-    // RENAME: event
-    pub story: Option<Event>,
+    pub event: Option<Event>,
 }
 
 /// How a child was made from its parent.

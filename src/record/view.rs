@@ -63,8 +63,7 @@ pub struct SearchView {
     pub is_pruned: bool,
     /// Why there is no solution: the position in the record of a core whose guarantees are all
     /// to be kept.
-    // RENAME: kept_core
-    pub refusal: Option<usize>,
+    pub kept_core: Option<usize>,
 }
 
 impl Status {
@@ -103,7 +102,7 @@ impl SearchView {
             queue: queue.nodes,
             families,
             is_pruned: graph.is_pruned,
-            refusal: kept_core,
+            kept_core,
         }
     }
 
@@ -123,8 +122,7 @@ impl SearchView {
     }
 
     /// The node that the next step expands.
-    // RENAME: next_node
-    pub fn next(&self) -> Option<NodeId> {
+    pub fn next_node(&self) -> Option<NodeId> {
         if self.completion == Completion::MaxSolutions {
             return None;
         }
@@ -132,11 +130,10 @@ impl SearchView {
     }
 
     /// Whether there is a solution, if that is known.
-    // RENAME: has_solution
-    pub fn answer(&self) -> Option<bool> {
+    pub fn has_solution(&self) -> Option<bool> {
         if !self.families.is_empty() {
             Some(true)
-        } else if self.completion == Completion::Complete || self.refusal.is_some() {
+        } else if self.completion == Completion::Complete || self.kept_core.is_some() {
             Some(false)
         } else {
             None

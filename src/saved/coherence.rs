@@ -97,7 +97,7 @@ impl Checker<'_> {
     fn is_step(&self, values: &[Cell]) -> bool {
         let variables = self.problem.spec.variables();
         values.len() == variables.len()
-            && Trace::of_steps("", &[values.to_vec()], None).fits(variables)
+            && Trace::from_steps("", &[values.to_vec()], None).is_valid_for(variables)
     }
 
     fn is_valid_record(&mut self) -> bool {
@@ -213,7 +213,7 @@ impl Checker<'_> {
     }
 
     fn is_valid_moment(&self, moment: &Moment) -> bool {
-        self.is_step(&moment.values) && moment.causes.len() == moment.values.len()
+        self.is_step(&moment.values) && moment.origins.len() == moment.values.len()
     }
 
     fn is_valid_diagnosis(&mut self, diagnosis: &Diagnosis) -> bool {
@@ -235,8 +235,8 @@ impl Checker<'_> {
             guards: cause.literals.clone(),
             ..GuardedClause::whole(0)
         };
-        cause.others_alike <= cause.others
-            && cause.others < PERCENTAGE_COUNT_LIMIT
+        cause.other_steps_alike <= cause.other_steps
+            && cause.other_steps < PERCENTAGE_COUNT_LIMIT
             && self.is_valid_clause(cause.assumption, &as_guards)
     }
 
@@ -272,6 +272,7 @@ impl Checker<'_> {
     }
 
     fn is_valid_scenario(&self, scenario: &Scenario) -> bool {
-        scenario.run.fits(self.problem.spec.variables()) && self.are_variables(&scenario.variables)
+        scenario.run.is_valid_for(self.problem.spec.variables())
+            && self.are_variables(&scenario.variables)
     }
 }

@@ -20,12 +20,11 @@ pub fn is_saved(text: &str) -> bool {
 
 /// The text of a saved file.
 pub fn to_saved(exploration: &Exploration) -> String {
-    sealed(json!(stored::Contents::from(exploration)))
+    in_envelope(json!(stored::Contents::from(exploration)))
 }
 
 /// The text of a file that holds `contents` under their checksum.
-// RENAME: in_envelope
-pub fn sealed(mut contents: Value) -> String {
+pub fn in_envelope(mut contents: Value) -> String {
     contents.sort_all_objects();
     let checksum = checksum(&contents);
     let header = format!(r#""format": "{FORMAT}", "version": {VERSION}, "checksum": "{checksum}""#);

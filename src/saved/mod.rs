@@ -12,4 +12,4 @@ mod words;
 pub use self::envelope::{from_saved, is_saved, to_saved};
 
 #[cfg(test)]
-pub use self::envelope::sealed;
+pub use self::envelope::in_envelope;

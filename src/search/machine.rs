@@ -40,7 +40,7 @@ impl SearchMachine {
     /// Carries on from `exploration`, with no limits until a budget is set.
     pub fn resume(exploration: Exploration) -> Self {
         let mut oracle = Oracle::for_problem(exploration.problem.clone(), Budget::default());
-        oracle.games = exploration.record.games;
+        oracle.games_solved = exploration.record.games;
         Self {
             strategy: strategy_for(&exploration.problem.options),
             exploration,
@@ -57,7 +57,7 @@ impl SearchMachine {
     /// Expands the first node in the queue. `None` if there is none, or the solutions are at their
     /// limit.
     pub fn step(&mut self) -> Option<Expansion> {
-        let node = self.exploration.view().next()?;
+        let node = self.exploration.view().next_node()?;
         Some(self.expand(node))
     }
 
@@ -93,11 +93,11 @@ impl SearchMachine {
             }
         };
         let record = &mut self.exploration.record;
-        record.games = self.oracle.games;
+        record.games = self.oracle.games_solved;
         record.steps += 1;
         let node = record.node_mut(id);
         if event.is_some() {
-            node.story = event;
+            node.event = event;
         }
         node.stopped = stopped;
         node.is_offered = false;

@@ -37,7 +37,7 @@ fn a_task_that_is_stopped_anywhere_leaves_no_trace_in_the_graph() {
 
     let mut search = minepump();
     let mut stops = 0;
-    while let Some(id) = search.exploration.view().next() {
+    while let Some(id) = search.exploration.view().next_node() {
         let nodes_before = search.record().len();
         for attempt in 1.. {
             let manager = &search.oracle.store().manager;
@@ -74,6 +74,6 @@ fn recognising_a_response_is_within_the_budget() {
 #[test]
 fn a_formula_that_cannot_be_lowered_is_not_the_memory_limit() {
     let undeclared = Expr::name("missing");
-    let outcome = stoppable(|| minepump().weakener().set(&undeclared).size());
+    let outcome = stoppable(|| minepump().weakener().steps_where(&undeclared).size());
     assert_eq!(outcome, Err(Stop::SizeLimit));
 }

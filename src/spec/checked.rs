@@ -80,17 +80,16 @@ impl Spec {
             return Err(Error::in_file(&self.source.name, message));
         }
         let sys_init: Vec<Wire> = self
-            .side(Side::Guarantee)
+            .constraints_on(Side::Guarantee)
             .map(|guarantee| self.meanings[guarantee].initial)
             .collect();
         let circuit = Arc::make_mut(&mut self.circuit);
-        circuit.every_start = Some(circuit.all(sys_init));
+        circuit.required_starts = Some(circuit.all(sys_init));
         Arc::make_mut(&mut self.source).from_every_start = true;
         Ok(self)
     }
 
-    // RENAME: with_every_start_if
-    pub(crate) fn with_starts(self, from_every_start: bool) -> Result<Self, Error> {
+    pub(crate) fn with_every_start_if(self, from_every_start: bool) -> Result<Self, Error> {
         if from_every_start {
             self.with_every_start()
         } else {
@@ -143,8 +142,7 @@ impl Spec {
     }
 
     /// Whether a definition, an enum value or a constraint has this name.
-    // RENAME: is_name_taken
-    pub(crate) fn has_name(&self, name: &str) -> bool {
+    pub(crate) fn is_name_taken(&self, name: &str) -> bool {
         self.declares(name)
             || self.scope.main.has_enum_value(name)
             || self
@@ -179,14 +177,12 @@ impl Spec {
     }
 
     /// The assumptions, or the guarantees.
-    // RENAME: constraints_on
-    pub(crate) fn side(&self, side: Side) -> impl Iterator<Item = ConstraintId> {
+    pub(crate) fn constraints_on(&self, side: Side) -> impl Iterator<Item = ConstraintId> {
         self.constraint_ids()
             .filter(move |&constraint| self.constraints[constraint].side == side)
     }
 
-    // RENAME: constraint_names
-    pub(crate) fn names<'a>(
+    pub(crate) fn constraint_names<'a>(
         &self,
         constraints: impl IntoIterator<Item = &'a ConstraintId>,
     ) -> Vec<String> {
@@ -247,8 +243,7 @@ impl Spec {
     }
 
     /// Adds a new formula over this specification's names to `circuit`.
-    // RENAME: lower_formula
-    pub(crate) fn meaning(
+    pub(crate) fn lower_formula(
         &self,
         circuit: &mut Circuit,
         side: Side,
@@ -258,8 +253,11 @@ impl Spec {
     }
 
     /// Adds a Boolean expression over this specification's names to `circuit`.
-    // RENAME: lower_condition
-    pub(crate) fn condition(&self, circuit: &mut Circuit, expr: &Expr) -> Result<Wire, Error> {
+    pub(crate) fn lower_condition(
+        &self,
+        circuit: &mut Circuit,
+        expr: &Expr,
+    ) -> Result<Wire, Error> {
         Lowering::new(&self.scope, circuit).lower_condition(expr)
     }
 }

@@ -49,7 +49,7 @@ impl Expr {
 }
 
 fn response_sentence(trigger: &Expr, reply: &Expr) -> String {
-    if matches!(trigger.kind, Kind::Bool(true)) {
+    if matches!(trigger.kind, ExprKind::Bool(true)) {
         return justice_sentence(reply);
     }
     let trigger = trigger.in_english();
@@ -62,7 +62,7 @@ fn justice_sentence(goal: &Expr) -> String {
 }
 
 fn safety_sentence(expr: &Expr) -> String {
-    let Kind::Binary(Binary::Implies, antecedent, consequent) = &expr.kind else {
+    let ExprKind::Binary(Binary::Implies, antecedent, consequent) = &expr.kind else {
         return format!("At every step, {}.", expr.in_english());
     };
     let antecedent = antecedent.in_english();
@@ -105,25 +105,27 @@ impl Phrasing {
 
     fn phrase(self, expr: &Expr) -> String {
         with_enough_stack(|| match &expr.kind {
-            Kind::Bool(value) => (*value == self.holds).to_string(),
-            Kind::Defined(name, _) if self.holds => name.clone(),
-            Kind::Defined(name, _) => format!("not {name}"),
-            Kind::And(_) if self.holds => self.all_of(&expr.conjuncts()),
-            Kind::And(_) => self.any_of(&expr.conjuncts()),
-            Kind::Or(_) if self.holds => self.any_of(&expr.disjuncts()),
-            Kind::Or(_) => self.all_of(&expr.disjuncts()),
-            Kind::Unary(Unary::Not, operand) => self.negated().phrase(operand),
-            Kind::Unary(Unary::Next, operand) => {
+            ExprKind::Bool(value) => (*value == self.holds).to_string(),
+            ExprKind::Defined(name, _) if self.holds => name.clone(),
+            ExprKind::Defined(name, _) => format!("not {name}"),
+            ExprKind::And(_) if self.holds => self.all_of(&expr.conjuncts()),
+            ExprKind::And(_) => self.any_of(&expr.conjuncts()),
+            ExprKind::Or(_) if self.holds => self.any_of(&expr.disjuncts()),
+            ExprKind::Or(_) => self.all_of(&expr.disjuncts()),
+            ExprKind::Unary(Unary::Not, operand) => self.negated().phrase(operand),
+            ExprKind::Unary(Unary::Next, operand) => {
                 format!("{} in the next step", self.nested().phrase(operand))
             }
-            Kind::Unary(Unary::Prev, operand) if self.holds => {
+            ExprKind::Unary(Unary::Prev, operand) if self.holds => {
                 format!("one step earlier {}", Self::OPERAND.phrase(operand))
             }
-            Kind::Unary(Unary::Prev, operand) => self.past("one step earlier", operand),
-            Kind::Unary(Unary::Once, operand) => self.past("at some step so far", operand),
-            Kind::Unary(Unary::Historically, operand) => self.past("at every step so far", operand),
-            Kind::Binary(operator, left, right) => self.binary(*operator, left, right),
-            Kind::Quantified {
+            ExprKind::Unary(Unary::Prev, operand) => self.past("one step earlier", operand),
+            ExprKind::Unary(Unary::Once, operand) => self.past("at some step so far", operand),
+            ExprKind::Unary(Unary::Historically, operand) => {
+                self.past("at every step so far", operand)
+            }
+            ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right),
+            ExprKind::Quantified {
                 quantifier,
                 binder,
                 body,
@@ -154,7 +156,7 @@ impl Phrasing {
 
     fn binary(self, operator: Binary, left: &Expr, right: &Expr) -> String {
         match operator {
-            Binary::Eq | Binary::Ne if let Kind::Bool(value) = right.kind => {
+            Binary::Eq | Binary::Ne if let ExprKind::Bool(value) = right.kind => {
                 let means_left = value == (operator == Binary::Eq);
                 if means_left {
                     self.phrase(left)
@@ -252,10 +254,10 @@ fn variable_compared_with_its_next<'a>(left: &'a Expr, right: &'a Expr) -> Optio
 }
 
 fn is_next_of_variable(expr: &Expr, variable: &Expr) -> bool {
-    let Kind::Unary(Unary::Next, operand) = &expr.kind else {
+    let ExprKind::Unary(Unary::Next, operand) = &expr.kind else {
         return false;
     };
-    matches!(variable.kind, Kind::Name(_) | Kind::Index(..))
+    matches!(variable.kind, ExprKind::Name(_) | ExprKind::Index(..))
         && operand.to_string() == variable.to_string()
 }
 
@@ -285,7 +287,7 @@ fn one_word_subject<'a>(phrase: &'a str, ending: &str) -> Option<&'a str> {
 /// An operand of a comparison.
 fn noun(expr: &Expr) -> String {
     match &expr.kind {
-        Kind::Unary(Unary::Next, operand) => format!("the next {operand}"),
+        ExprKind::Unary(Unary::Next, operand) => format!("the next {operand}"),
         _ => expr.to_string(),
     }
 }

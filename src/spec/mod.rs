@@ -33,5 +33,5 @@ pub use self::language::{Importer, Syntax};
 pub use self::lower::Meaning;
 pub use self::probe::PatternProbe;
 pub use self::purpose::Purpose;
-pub use self::scope::{File, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Scope};
+pub use self::scope::{FALLBACK_RESPONSE_PATTERN, ParsedFile, RESPONSE_PATTERN, Scope};
 pub use self::variable::{Domain, Variable};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ast::*;
 use super::checked::{Source, Spec};
-use super::scope::{File, Scope};
+use super::scope::{ParsedFile, Scope};
 
 /// What the pattern is called in its probe.
 const PROBED_PATTERN: &str = "probed";
@@ -20,7 +20,7 @@ pub struct PatternProbe {
 impl PatternProbe {
     /// The probed pattern applied to `arguments`.
     pub fn instance(arguments: Vec<Expr>) -> Formula {
-        Formula::instance(PROBED_PATTERN, arguments)
+        Formula::pattern_instance(PROBED_PATTERN, arguments)
     }
 }
 
@@ -40,7 +40,7 @@ impl Spec {
         document.definitions.push((name, definition));
 
         let scope = Scope {
-            main: Arc::new(File::new("", "", document).ok()?),
+            main: Arc::new(ParsedFile::new("", "", document).ok()?),
             imports: Vec::new(),
             missing_imports: Vec::new(),
             built_in: Arc::clone(&self.scope.built_in),

@@ -34,7 +34,7 @@ pub(super) fn purpose_of(spec: &Spec, formula: &Formula) -> Purpose {
 /// Whether `body` is an equation for a helper variable, or else constrains auxiliary variables and
 /// no real output.
 fn is_definition(spec: &Spec, body: &Expr) -> bool {
-    if let Kind::Binary(Binary::Iff | Binary::Eq, left, right) = &body.kind
+    if let ExprKind::Binary(Binary::Iff | Binary::Eq, left, right) = &body.kind
         && (defines_helper(spec, left, right) || defines_helper(spec, right, left))
     {
         return true;
@@ -46,7 +46,7 @@ fn is_definition(spec: &Spec, body: &Expr) -> bool {
 fn defines_helper(spec: &Spec, variable: &Expr, value: &Expr) -> bool {
     match owner_of(spec, variable) {
         Some(Owner::Aux) => true,
-        Some(Owner::Sys) => matches!(value.kind, Kind::Unary(Unary::Prev, _)),
+        Some(Owner::Sys) => matches!(value.kind, ExprKind::Unary(Unary::Prev, _)),
         Some(Owner::Env) | None => false,
     }
 }
@@ -58,11 +58,13 @@ fn mentions_variable_of(spec: &Spec, body: &Expr, owner: Owner) -> bool {
 /// The owner of the variable `v`, if `expr` is `v`, `next(v)`, `v[i]`, `v = true` or the like.
 fn owner_of(spec: &Spec, expr: &Expr) -> Option<Owner> {
     match &expr.kind {
-        Kind::Unary(Unary::Next, inner) | Kind::Index(inner, _) => owner_of(spec, inner),
-        Kind::Binary(Binary::Eq, inner, value) if matches!(value.kind, Kind::Bool(_)) => {
+        ExprKind::Unary(Unary::Next, inner) | ExprKind::Index(inner, _) => owner_of(spec, inner),
+        ExprKind::Binary(Binary::Eq, inner, value) if matches!(value.kind, ExprKind::Bool(_)) => {
             owner_of(spec, inner)
         }
-        Kind::Name(name) if let Some(Definition::Variable(owner, _)) = spec.definition(name) => {
+        ExprKind::Name(name)
+            if let Some(Definition::Variable(owner, _)) = spec.definition(name) =>
+        {
             Some(*owner)
         }
         _ => None,

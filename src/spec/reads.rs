@@ -33,9 +33,8 @@ impl Spec {
 
     /// The assumptions that a trace cannot be checked against, because they read a variable that
     /// it lacks. `is_seen` tells for each variable whether the trace has it.
-    // RENAME: uncheckable_assumptions
-    pub(crate) fn unchecked(&self, is_seen: &[bool]) -> Vec<ConstraintId> {
-        self.side(Side::Assumption)
+    pub(crate) fn uncheckable_assumptions(&self, is_seen: &[bool]) -> Vec<ConstraintId> {
+        self.constraints_on(Side::Assumption)
             .filter(|&assumption| {
                 let variables = self.variables_of(assumption);
                 variables.iter().any(|&variable| !is_seen[variable])

@@ -12,13 +12,11 @@ use crate::base::{Error, line_of};
 pub const RESPONSE_PATTERN: &str = "pRespondsToS";
 
 /// Another name for the built-in response, for a file that has its own [`RESPONSE_PATTERN`].
-// RENAME: FALLBACK_RESPONSE_PATTERN
-pub const SPARE_RESPONSE_PATTERN: &str = "relentRespondsTo";
+pub const FALLBACK_RESPONSE_PATTERN: &str = "relentRespondsTo";
 
 /// A parsed file, with an index of the names that it declares.
 #[derive(Debug)]
-// RENAME: ParsedFile
-pub struct File {
+pub struct ParsedFile {
     pub name: String,
     pub text: String,
     pub document: Document,
@@ -32,21 +30,21 @@ pub struct File {
 /// All the files in which a specification's names are looked up.
 #[derive(Debug)]
 pub struct Scope {
-    pub main: Arc<File>,
-    pub imports: Vec<Arc<File>>,
+    pub main: Arc<ParsedFile>,
+    pub imports: Vec<Arc<ParsedFile>>,
     /// Imported paths that were not found. That is an error only once a name is missing.
     pub missing_imports: Vec<String>,
     /// Defines the response pattern.
-    pub built_in: Arc<File>,
+    pub built_in: Arc<ParsedFile>,
 }
 
 /// What a name stands for, with the file in which the names inside it are to be looked up.
 pub struct Resolved<'a, T> {
-    pub file: &'a File,
+    pub file: &'a ParsedFile,
     pub item: &'a T,
 }
 
-impl File {
+impl ParsedFile {
     /// Indexes `document`, which was parsed from `text`. It is an error to declare a name twice.
     pub fn new(name: &str, text: &str, document: Document) -> Result<Self, Error> {
         check_names_are_unique(name, text, &document)?;
@@ -150,13 +148,16 @@ fn declared_types(definition: &Definition) -> Vec<&TypeExpr> {
 }
 
 impl Scope {
-    fn is_main(&self, file: &File) -> bool {
+    fn is_main(&self, file: &ParsedFile) -> bool {
         std::ptr::eq(file, &*self.main)
     }
 
     /// `from` itself, and then the files whose names it sees. Imports are not transitive.
-    pub fn visible_files<'a>(&'a self, from: &'a File) -> impl Iterator<Item = &'a File> {
-        let imports: &[Arc<File>] = if self.is_main(from) {
+    pub fn visible_files<'a>(
+        &'a self,
+        from: &'a ParsedFile,
+    ) -> impl Iterator<Item = &'a ParsedFile> {
+        let imports: &[Arc<ParsedFile>] = if self.is_main(from) {
             &self.imports
         } else {
             &[]
@@ -167,7 +168,7 @@ impl Scope {
     /// The type that `name` stands for in `from`.
     pub fn resolve_type<'a>(
         &'a self,
-        from: &'a File,
+        from: &'a ParsedFile,
         name: &str,
     ) -> Option<Resolved<'a, TypeExpr>> {
         self.visible_files(from).find_map(|file| {
@@ -177,7 +178,11 @@ impl Scope {
     }
 
     /// What `name` means in `from`. Only the main file's variables and monitors count.
-    pub fn resolve<'a>(&'a self, from: &'a File, name: &str) -> Option<Resolved<'a, Definition>> {
+    pub fn resolve<'a>(
+        &'a self,
+        from: &'a ParsedFile,
+        name: &str,
+    ) -> Option<Resolved<'a, Definition>> {
         for file in self.visible_files(from) {
             let Some(item) = file.definition(name) else {
                 continue;
@@ -196,7 +201,7 @@ impl Scope {
                 file,
                 item: Definition::Pattern(item),
             }) => Some(Resolved { file, item }),
-            None if name == RESPONSE_PATTERN || name == SPARE_RESPONSE_PATTERN => {
+            None if name == RESPONSE_PATTERN || name == FALLBACK_RESPONSE_PATTERN => {
                 Some(self.built_in_response())
             }
             _ => None,

@@ -9,7 +9,7 @@ use super::ast::*;
 use super::circuit::Circuit;
 use super::constraint::Constraint;
 use super::lower::{Lowering, Meaning};
-use super::scope::{File, Scope};
+use super::scope::{ParsedFile, Scope};
 use crate::base::{Error, limits};
 
 /// A `forall` is not split if that would give its statement more instances than this.
@@ -111,7 +111,7 @@ impl Namer {
 fn split_parameters(
     whole: Constraint,
     statement: &Statement,
-    file: &File,
+    file: &ParsedFile,
     lowering: &mut Lowering,
 ) -> Result<Vec<Constraint>, Error> {
     let mut instances = vec![whole];
@@ -144,7 +144,7 @@ fn split_leading_forall(
         let Formula::Plain(temporal, expr) = &constraint.formula else {
             return Ok(None);
         };
-        let Kind::Quantified {
+        let ExprKind::Quantified {
             quantifier: Quantifier::Forall,
             binder,
             body,

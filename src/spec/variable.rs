@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::ast::{Binary, Expr, Kind, Unary};
+use super::ast::{Binary, Expr, ExprKind, Unary};
 
 /// A scalar variable, or one element of an array.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,8 +34,8 @@ impl Variable {
         let mut parts = self.name.split(['[', ']']).filter(|part| !part.is_empty());
         let mut expr = Expr::name(parts.next().unwrap_or_default());
         for index in parts.filter_map(|part| part.parse().ok()) {
-            let index = Expr::new(Kind::Int(index));
-            expr = Expr::new(Kind::Index(Box::new(expr), Box::new(index)));
+            let index = Expr::new(ExprKind::Int(index));
+            expr = Expr::new(ExprKind::Index(Box::new(expr), Box::new(index)));
         }
         expr
     }
@@ -59,9 +59,9 @@ impl Domain {
     /// The literal for the value with this code.
     pub fn constant(&self, code: u32) -> Expr {
         Expr::new(match self {
-            Self::Boolean => Kind::Bool(code == 1),
-            Self::Enum(values) => Kind::Name(values[code as usize].clone()),
-            Self::Int { low, .. } => Kind::Int(low + i64::from(code)),
+            Self::Boolean => ExprKind::Bool(code == 1),
+            Self::Enum(values) => ExprKind::Name(values[code as usize].clone()),
+            Self::Int { low, .. } => ExprKind::Int(low + i64::from(code)),
         })
     }
 
@@ -74,8 +74,7 @@ impl Domain {
     }
 
     /// The condition that `subject` has the value with this code: `x`, `!x` or `x = value`.
-    // RENAME: value_test
-    pub fn test(&self, subject: Expr, code: u32) -> Expr {
+    pub fn value_test(&self, subject: Expr, code: u32) -> Expr {
         match self {
             Self::Boolean if code == 1 => subject,
             Self::Boolean => Expr::unary(Unary::Not, subject),

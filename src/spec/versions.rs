@@ -12,18 +12,16 @@ use crate::base::Error;
 impl Spec {
     /// The user's file, with each constraint in `changes` replaced by its list of formulas. An
     /// empty list drops the constraint.
-    // RENAME: rewritten_text
-    pub(crate) fn rewritten(&self, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+    pub(crate) fn rewritten_text(&self, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
         self.syntax.rewrite(self, changes)
     }
 
     /// Reads another text with the same language, imports and treatment of starts as this one.
-    // RENAME: parse_version
-    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self, Error> {
+    pub(crate) fn parse_version(&self, name: &str, text: &str) -> Result<Self, Error> {
         let source = self.source();
         let mut import = |path: &str| Ok(source.imports.get(path).cloned());
         let version = self.syntax.read(name, text, &mut import)?;
-        version.with_starts(source.from_every_start)
+        version.with_every_start_if(source.from_every_start)
     }
 
     /// The outputs that `text`, an adaptation of this file, declares in addition. Only a slugs file
@@ -32,7 +30,7 @@ impl Spec {
         if self.dialect() == Dialect::Spectra {
             return Vec::new();
         }
-        let Ok(adapted) = self.sibling("", text) else {
+        let Ok(adapted) = self.parse_version("", text) else {
             return Vec::new();
         };
         let mut outputs = Vec::new();
@@ -46,8 +44,7 @@ impl Spec {
     }
 
     /// What the constraint `name` of an `earlier` version is called in this one.
-    // RENAME: corresponding_name
-    pub(crate) fn successor(&self, earlier: &Self, name: &str) -> Option<String> {
+    pub(crate) fn corresponding_name(&self, earlier: &Self, name: &str) -> Option<String> {
         let old = earlier.constraints().iter().find(|old| old.name == name)?;
         let new = self
             .constraints()

@@ -27,13 +27,13 @@ fn doubt_about(spec: &Spec, constraint: &Constraint, meaning: &Meaning) -> Optio
     if let Formula::Existential(_) = constraint.formula {
         return Some("is a `GE` guarantee, which is not enforced".to_owned());
     }
-    if meaning.looks_too_far {
+    if meaning.reads_unchosen_values {
         let doubt = "reads next values that are not chosen yet, so it has no clear meaning in \
                      Spectra; it is taken to hold if it does for some such values";
         return Some(doubt.to_owned());
     }
     if constraint.side == Side::Assumption
-        && !meaning.on_entry
+        && !meaning.is_checked_on_entry
         && let Some(output) = first_output_read_by(spec, meaning.initial)
     {
         return Some(format!(

@@ -32,8 +32,7 @@ pub struct Plan {
     is_bottom_up: bool,
     /// Whether the system's relation includes the environment's, which rules out moves that need no
     /// answer. It is for the game to act on this.
-    // RENAME: includes_env_trans
-    pub knows_assumptions: bool,
+    pub includes_env_trans: bool,
 }
 
 impl Plan {
@@ -50,7 +49,7 @@ impl Plan {
             ..plan
         },
         |plan| Self {
-            knows_assumptions: !plan.knows_assumptions,
+            includes_env_trans: !plan.includes_env_trans,
             ..plan
         },
     ];

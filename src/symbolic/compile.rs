@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::store::FormulaStore;
 use crate::bdd::{Manager, Set, next, now};
-use crate::spec::circuit::{Circuit, Encoded, Gate, GateId, Wire};
+use crate::spec::circuit::{Circuit, EncodedVariable, Gate, GateId, Wire};
 
 /// The sets of the wires that have been asked for. Those of their subformulas are not kept.
 pub struct CompiledWires {
@@ -17,7 +17,7 @@ impl CompiledWires {
     pub fn new(circuit: &Circuit) -> Self {
         Self {
             sets: FxHashMap::default(),
-            original_gates: circuit.size(),
+            original_gates: circuit.gate_count(),
         }
     }
 
@@ -89,14 +89,12 @@ impl Compilation {
 }
 
 impl FormulaStore {
-    // RENAME: compile
-    pub fn set(&mut self, wire: Wire) -> Set {
-        self.sets(&[wire]).remove(0)
+    pub fn compile(&mut self, wire: Wire) -> Set {
+        self.compile_all(&[wire]).remove(0)
     }
 
     /// Compiles the wires together, so that a subformula that they share is built only once.
-    // RENAME: compile_all
-    pub fn sets(&mut self, wires: &[Wire]) -> Vec<Set> {
+    pub fn compile_all(&mut self, wires: &[Wire]) -> Vec<Set> {
         self.compiled.trim(self.tuning().max_compiled_sets);
         let cache = &mut self.compiled.sets;
         let missing: Vec<Wire> = wires
@@ -112,32 +110,29 @@ impl FormulaStore {
     }
 
     /// The conjunction of the wires, as a list of small sets.
-    // RENAME: compile_conjuncts
-    pub fn conjuncts(&mut self, wires: &[Wire]) -> Vec<Set> {
+    pub fn compile_conjuncts(&mut self, wires: &[Wire]) -> Vec<Set> {
         let conjuncts: Vec<Wire> = wires
             .iter()
             .flat_map(|&wire| self.circuit.conjuncts(wire))
             .collect();
-        self.sets(&conjuncts)
+        self.compile_all(&conjuncts)
     }
 
     /// Conjuncts which say that each chosen variable's bits spell one of its values in the current
     /// state. A variable that uses all its codes needs none.
-    // RENAME: range_conjuncts
-    pub fn ranges(&mut self, is_chosen: impl Fn(&Encoded) -> bool) -> Vec<Set> {
+    pub fn range_conjuncts(&mut self, is_chosen: impl Fn(&EncodedVariable) -> bool) -> Vec<Set> {
         let wires: Vec<Wire> = self
             .variables()
             .iter()
             .filter(|encoded| is_chosen(encoded))
             .map(|encoded| encoded.in_range)
             .collect();
-        self.conjuncts(&wires)
+        self.compile_conjuncts(&wires)
     }
 
     /// The steps on which every variable is in range, now and next.
-    // RENAME: steps_in_range
-    pub fn in_range(&mut self) -> Set {
-        let ranges = self.ranges(|_| true);
+    pub fn steps_in_range(&mut self) -> Set {
+        let ranges = self.range_conjuncts(|_| true);
         let states = self.manager.all(&ranges);
         &states & states.primed()
     }

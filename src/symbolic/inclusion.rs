@@ -89,8 +89,7 @@ impl FormulaStore {
 
     /// Continues `prefix`, a finite run of `strong`, by as few steps as it takes to break one of
     /// `weak`.
-    // RENAME: continue_to_violation
-    pub fn prolonged(
+    pub fn continue_to_violation(
         &mut self,
         prefix: &Trace,
         strong: &[FormulaId],
@@ -107,7 +106,7 @@ impl FormulaStore {
         strong: &[FormulaId],
         weak: FormulaId,
     ) -> Option<Trace> {
-        let mut monitor = self.observer(strong, &[weak]);
+        let mut monitor = self.observing_monitor(strong, &[weak]);
         for step in prefix.steps() {
             if !monitor.advance(step) {
                 return None;
@@ -126,7 +125,7 @@ impl FormulaStore {
             .map(<[Cell]>::to_vec)
             .collect_vec();
         let loop_start = rest.loop_start.map(|start| rest_start + start);
-        Some(Trace::of_steps(RUN_NAME, &steps, loop_start))
+        Some(Trace::from_steps(RUN_NAME, &steps, loop_start))
     }
 
     /// A quick test that needs no fixed point: whether `weak` is among `strong`, or has no goals
@@ -147,7 +146,7 @@ impl FormulaStore {
             .generators
             .iter()
             .all(|generator| strong.generators.contains(generator));
-        let sets = self.sets(&[strong.initial, weak.initial, strong.step, weak.step]);
+        let sets = self.compile_all(&[strong.initial, weak.initial, strong.step, weak.step]);
         let [strong_initial, weak_initial, strong_step, weak_step] = &sets[..] else {
             unreachable!("there is a set for each wire");
         };
@@ -169,7 +168,7 @@ impl FormulaStore {
             return None;
         }
         let unobserved = self.language(strong);
-        let live = unobserved.live().clone();
+        let live = unobserved.live_states().clone();
         let needs_more_generators =
             self.generators_of(strong) != self.generators_of(&[strong, &[weak]].concat());
         let language = if needs_more_generators {
@@ -184,7 +183,7 @@ impl FormulaStore {
             start,
         };
 
-        let safety = self.demands(weak);
+        let safety = self.safety_of(weak);
         let bad_starts = &search.live - self.manager.all(&safety.initial);
         if resume_from.is_none() && bad_starts.intersects(&search.start) {
             return Some(search.violation(vec![bad_starts], Ending::InTarget));

@@ -14,7 +14,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::layout::{Layout, vars};
+use super::layout::{Layout, sorted_vars};
 use super::relation::Relation;
 use super::store::{FormulaId, FormulaStore};
 use crate::bdd::{Set, next, now};
@@ -73,8 +73,7 @@ impl Language {
     }
 
     /// The states from which some run satisfies the formulas.
-    // RENAME: live_states
-    pub fn live(&self) -> &Set {
+    pub fn live_states(&self) -> &Set {
         self.live
             .get_or_init(|| self.live_within(self.initial.manager().constant(true)))
     }
@@ -131,13 +130,13 @@ impl FormulaStore {
     fn split_rules(&mut self, id: GeneratorId) -> SplitRules {
         let generator = self.circuit.generators[id].clone();
         let rules = Safety {
-            initial: self.conjuncts(&generator.initial),
-            steps: self.conjuncts(&generator.step),
+            initial: self.compile_conjuncts(&generator.initial),
+            steps: self.compile_conjuncts(&generator.step),
         };
         let initial = self.manager.all(&rules.initial);
         let step = self.manager.all(&rules.steps);
-        let own_now = vars(generator.bits.iter().copied(), now);
-        let own_next = vars(generator.bits.iter().copied(), next);
+        let own_now = sorted_vars(generator.bits.iter().copied(), now);
+        let own_next = sorted_vars(generator.bits.iter().copied(), next);
         if step.exists(&own_next).is_full() && initial.exists(&own_now).is_full() {
             return SplitRules {
                 total: rules,
@@ -147,7 +146,7 @@ impl FormulaStore {
 
         // Only values with which the rules can go on for ever count. Then `G m <-> x` fixes `m` on
         // entering a state, and does not allow a wrong `m` that gets stuck one step later.
-        let all_next = vars(0..self.circuit.is_input.len(), next);
+        let all_next = sorted_vars(0..self.circuit.is_input.len(), next);
         let viable = fixed_point(self.manager.constant(true), |viable| {
             step.and_exists(&viable.primed(), &all_next)
         });
@@ -169,12 +168,11 @@ impl FormulaStore {
 
     /// What a formula demands of the first state and of each step. A generator's rules bind the
     /// system, so only a guarantee also demands that they do not get stuck.
-    // RENAME: safety_of
-    pub fn demands(&mut self, id: FormulaId) -> Safety {
+    pub fn safety_of(&mut self, id: FormulaId) -> Safety {
         let meaning = self.meaning(id).clone();
         let mut safety = Safety {
-            initial: self.conjuncts(&[meaning.initial]),
-            steps: self.conjuncts(&[meaning.step]),
+            initial: self.compile_conjuncts(&[meaning.initial]),
+            steps: self.compile_conjuncts(&[meaning.step]),
         };
         if meaning.side == Side::Guarantee {
             for &generator in &meaning.generators {
@@ -186,7 +184,7 @@ impl FormulaStore {
 
     pub(super) fn goals_of(&mut self, id: FormulaId) -> Vec<Set> {
         let justice = self.meaning(id).justice.clone();
-        self.sets(&justice)
+        self.compile_all(&justice)
     }
 
     /// The runs of `formulas`, over states that also have the generated bits of `observed`. Those
@@ -197,7 +195,7 @@ impl FormulaStore {
         observed: &[FormulaId],
     ) -> Language {
         let generators = self.generators_of(&[formulas, observed].concat());
-        let ranges = self.ranges(|_| true);
+        let ranges = self.range_conjuncts(|_| true);
         let mut safety = Safety {
             steps: ranges.iter().map(Set::primed).collect(),
             initial: ranges,
@@ -207,11 +205,11 @@ impl FormulaStore {
         }
         let mut goals = Vec::new();
         for &id in formulas {
-            safety.add(self.demands(id));
+            safety.add(self.safety_of(id));
             goals.extend(self.goals_of(id));
         }
         let layout = self.layout(&generators);
-        let next_vars = vars(layout.all_bits(), next);
+        let next_vars = sorted_vars(layout.all_bits(), next);
         let backward = Relation::new(&self.manager, &safety.steps, &next_vars);
         Language {
             initial: self.manager.all(&safety.initial),
@@ -239,6 +237,6 @@ impl FormulaStore {
     /// Whether any infinite run satisfies all of `formulas`.
     pub fn is_satisfiable(&mut self, formulas: &[FormulaId]) -> bool {
         let language = self.language(formulas);
-        language.initial.intersects(language.live())
+        language.initial.intersects(language.live_states())
     }
 }

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::language::{Language, fixed_point};
-use super::layout::{KnownValues, vars};
+use super::layout::{KnownValues, sorted_vars};
 use super::relation::Relation;
 use super::residue::{Residue, ResidueCache, SetId, SetInterner};
 use crate::bdd::{Set, next};
@@ -60,7 +60,11 @@ impl StepKind {
         let mut goals = goal_ids.iter().map(|&id| sets[id].clone()).collect_vec();
         goals.push(manager.constant(true));
         Self {
-            backward: Relation::new(manager, rules, &vars(language.layout.all_bits(), next)),
+            backward: Relation::new(
+                manager,
+                rules,
+                &sorted_vars(language.layout.all_bits(), next),
+            ),
             goals,
         }
     }
@@ -95,7 +99,7 @@ impl LoopSteps {
             let known = KnownValues {
                 places: &places,
                 now: trace.step(time),
-                next: trace.step(trace.after(time).unwrap_or(loop_start)),
+                next: trace.step(trace.time_after(time).unwrap_or(loop_start)),
             };
             residues.clear();
             for (label, condition) in conditions.iter().enumerate() {

@@ -6,14 +6,14 @@ use crate::base::Id;
 use crate::bdd::{Set, Var, bit_of, is_next, now};
 use crate::spec::VariableId;
 use crate::spec::ast::Side;
-use crate::spec::circuit::{Bit, Encoded};
+use crate::spec::circuit::{Bit, EncodedVariable};
 use crate::trace::{Cell, UNKNOWN};
 
 /// The bits that make up a state of one game or automaton.
 #[derive(Clone)]
 pub struct Layout {
     /// The declared variables.
-    pub variables: Rc<[Encoded]>,
+    pub variables: Rc<[EncodedVariable]>,
     /// The bits of past operators, patterns, monitors and the like. The system sets them.
     pub generated: Vec<Bit>,
 }
@@ -139,16 +139,14 @@ impl KnownValues<'_> {
 }
 
 /// The BDD variables of `bits`, in ascending order. `var_of` is `now` or `next`.
-// RENAME: sorted_vars
-pub fn vars(bits: impl Iterator<Item = Bit>, var_of: fn(Bit) -> Var) -> Vec<Var> {
+pub fn sorted_vars(bits: impl Iterator<Item = Bit>, var_of: fn(Bit) -> Var) -> Vec<Var> {
     let mut vars: Vec<Var> = bits.map(var_of).collect();
     vars.sort_unstable();
     vars
 }
 
 /// Values of next-state variables, as values of the current-state variables of the same bits.
-// RENAME: as_current_state
-pub fn entered(valuation: &[(Var, bool)]) -> Valuation {
+pub fn as_current_state(valuation: &[(Var, bool)]) -> Valuation {
     valuation
         .iter()
         .map(|&(var, value)| (now(bit_of(var)), value))

@@ -21,7 +21,7 @@ mod witness;
 pub use self::clustering::Plan;
 pub use self::inclusion::DistinguishingRun;
 pub use self::language::{Language, fixed_point};
-pub use self::layout::{KnownValues, Layout, Valuation, contains, entered, vars};
+pub use self::layout::{KnownValues, Layout, Valuation, as_current_state, contains, sorted_vars};
 pub use self::monitor::{Checkpoint, TraceMonitor};
 pub use self::relation::Relation;
 pub use self::store::{FormulaId, FormulaStore, VariablesRead};

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::language::{Language, Safety};
-use super::layout::{BitPlace, KnownValues, Layout, vars};
+use super::layout::{BitPlace, KnownValues, Layout, sorted_vars};
 use super::relation::Relation;
 use super::residue::{Residue, ResidueCache, SetId};
 use super::store::{FormulaId, FormulaStore};
@@ -21,8 +21,7 @@ use crate::trace::{Cell, Excerpt, Trace};
 #[derive(Clone)]
 pub struct Checkpoint {
     /// The values that the unknown and generated variables can have in the last step.
-    // RENAME: hidden
-    pub open: Set,
+    pub hidden: Set,
     /// The cells of the last step. Empty before the first.
     pub previous: Vec<Cell>,
 }
@@ -124,8 +123,7 @@ impl TraceMonitor {
 
     /// Like [`Self::advance`], for the step `time` of `trace`. If the trace is an excerpt from a
     /// longer run, the monitor's first step is accepted without a check.
-    // RENAME: advance_in_trace
-    pub fn enter(&mut self, trace: &Trace, time: usize) -> bool {
+    pub fn advance_in_trace(&mut self, trace: &Trace, time: usize) -> bool {
         if let Some(excerpt) = &trace.excerpt
             && self.previous.is_empty()
         {
@@ -144,14 +142,13 @@ impl TraceMonitor {
             .map(|&(bit, value)| (now(bit), value))
             .collect_vec();
         self.restore(Checkpoint {
-            open: self.manager().cube(&generated),
+            hidden: self.manager().cube(&generated),
             previous: step.to_vec(),
         });
     }
 
     /// Takes a step even if it breaks a soft condition. Returns true if it broke any condition.
-    // RENAME: advance_despite_violation
-    pub fn is_broken_by(&mut self, step: &[Cell]) -> bool {
+    pub fn advance_despite_violation(&mut self, step: &[Cell]) -> bool {
         if self.advance(step) {
             return false;
         }
@@ -159,17 +156,16 @@ impl TraceMonitor {
         true
     }
 
-    // RENAME: checkpoint
-    pub fn mark(&self) -> Checkpoint {
+    pub fn checkpoint(&self) -> Checkpoint {
         Checkpoint {
-            open: self.hidden.clone(),
+            hidden: self.hidden.clone(),
             previous: self.previous.clone(),
         }
     }
 
     pub fn restore(&mut self, checkpoint: Checkpoint) {
         self.previous = checkpoint.previous;
-        self.hidden = checkpoint.open;
+        self.hidden = checkpoint.hidden;
         self.hidden_id = None;
     }
 
@@ -245,7 +241,7 @@ impl TraceMonitor {
             .residues
             .iter()
             .map(|&id| &self.cache.sets[id]);
-        let now_vars = vars(self.layout.all_bits(), now);
+        let now_vars = sorted_vars(self.layout.all_bits(), now);
         let forward = Relation::new(self.manager(), residues, &now_vars);
         let image = forward.product(&self.hidden).unprimed();
         let id = self.cache.sets.intern(image);
@@ -257,27 +253,28 @@ impl TraceMonitor {
 impl FormulaStore {
     /// A monitor that refuses the first step after which no run can satisfy `formulas`. Their
     /// safety conditions are hard, and staying in their live states is soft.
-    // RENAME: trace_monitor
-    pub fn follower(&mut self, formulas: &[FormulaId]) -> TraceMonitor {
+    pub fn trace_monitor(&mut self, formulas: &[FormulaId]) -> TraceMonitor {
         let language = self.language(formulas);
-        let stays_live = Safety::staying_in(language.live());
+        let stays_live = Safety::staying_in(language.live_states());
         TraceMonitor::new(&language, &language.safety, &stays_live)
     }
 
     /// A monitor for finding each step that breaks the formula `id`. Its safety conditions are
     /// soft. Those of `context` are hard, and so is staying in the live states of `context`.
-    // RENAME: violation_monitor
-    pub fn sentinel(&mut self, context: &[FormulaId], id: FormulaId) -> TraceMonitor {
+    pub fn violation_monitor(&mut self, context: &[FormulaId], id: FormulaId) -> TraceMonitor {
         let language = self.observed_language(context, &[id]);
         let mut hard = language.safety.clone();
-        hard.add(Safety::staying_in(self.language(context).live()));
-        TraceMonitor::new(&language, &hard, &self.demands(id))
+        hard.add(Safety::staying_in(self.language(context).live_states()));
+        TraceMonitor::new(&language, &hard, &self.safety_of(id))
     }
 
     /// A monitor that enforces the safety conditions of `formulas`, and also keeps track of the
     /// generated bits of `observed`.
-    // RENAME: observing_monitor
-    pub fn observer(&mut self, formulas: &[FormulaId], observed: &[FormulaId]) -> TraceMonitor {
+    pub fn observing_monitor(
+        &mut self,
+        formulas: &[FormulaId],
+        observed: &[FormulaId],
+    ) -> TraceMonitor {
         let language = self.observed_language(formulas, observed);
         TraceMonitor::new(&language, &language.safety, &Safety::default())
     }

@@ -36,12 +36,11 @@ impl Relation {
         conjuncts: impl IntoIterator<Item = &'a Set>,
         vars: &[Var],
     ) -> Self {
-        Self::planned(manager, conjuncts, vars, Plan::default())
+        Self::with_plan(manager, conjuncts, vars, Plan::default())
     }
 
     /// Like [`Self::new`], with a choice of how to cluster.
-    // RENAME: with_plan
-    pub fn planned<'a>(
+    pub fn with_plan<'a>(
         manager: &Manager,
         conjuncts: impl IntoIterator<Item = &'a Set>,
         vars: &[Var],
@@ -77,12 +76,11 @@ impl Relation {
 
     /// The relational product `∃ vars. relation ∧ set`.
     pub fn product(&self, set: &Set) -> Set {
-        self.product_with(set, |_| {})
+        self.product_showing_partials(set, |_| {})
     }
 
     /// The relational product. `on_partial` sees the partial product after each cluster.
-    // RENAME: product_showing_partials
-    pub fn product_with(&self, set: &Set, mut on_partial: impl FnMut(&Set)) -> Set {
+    pub fn product_showing_partials(&self, set: &Set, mut on_partial: impl FnMut(&Set)) -> Set {
         let mut partial = set.clone();
         for cluster in &self.clusters {
             partial = partial.and_exists(&cluster.set, &cluster.quantified);

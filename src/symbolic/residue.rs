@@ -90,7 +90,7 @@ impl ResidueCache {
             .iter()
             .filter_map(|&var| Some((var, known.value(var)?)))
             .collect();
-        let id = self.sets.intern(condition.given(&values));
+        let id = self.sets.intern(condition.restrict(&values));
         self.residues.insert(self.key.clone(), id);
         Residue::Open(id)
     }

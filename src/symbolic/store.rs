@@ -12,12 +12,12 @@ use super::clustering::Plan;
 use super::compile::CompiledWires;
 use super::inclusion::Implication;
 use super::language::Language;
-use super::layout::{Layout, vars};
+use super::layout::{Layout, sorted_vars};
 use super::variable_order::first_order;
 use crate::base::{Budget, Error, Id, Stop, Tuning, stoppable};
 use crate::bdd::{Manager, Set, now};
 use crate::spec::ast::{Expr, Formula, Side};
-use crate::spec::circuit::{Bit, Circuit, Encoded, Gate, GeneratorId, Wire};
+use crate::spec::circuit::{Bit, Circuit, EncodedVariable, Gate, GeneratorId, Wire};
 use crate::spec::{Meaning, Spec, VariableId};
 
 /// A formula's meaning in a [`FormulaStore`]. Formulas that make the same game have the same id.
@@ -127,17 +127,16 @@ impl FormulaStore {
 
     /// Adds a formula over the names of `spec`.
     pub fn add(&mut self, spec: &Spec, side: Side, formula: &Formula) -> Result<FormulaId, Error> {
-        let meaning = spec.meaning(&mut self.circuit, side, formula);
+        let meaning = spec.lower_formula(&mut self.circuit, side, formula);
         self.register_new_bits();
         Ok(self.intern(meaning?))
     }
 
     /// The steps on which a Boolean expression holds.
-    // RENAME: compile_condition
-    pub fn condition(&mut self, spec: &Spec, expr: &Expr) -> Result<Set, Error> {
-        let wire = spec.condition(&mut self.circuit, expr);
+    pub fn compile_condition(&mut self, spec: &Spec, expr: &Expr) -> Result<Set, Error> {
+        let wire = spec.lower_condition(&mut self.circuit, expr);
         self.register_new_bits();
-        Ok(self.set(wire?))
+        Ok(self.compile(wire?))
     }
 
     /// A generated bit that no formula reads. The same `number` gives the same bit.
@@ -147,15 +146,13 @@ impl FormulaStore {
         bit
     }
 
-    // RENAME: empty_set
-    pub fn nothing(&self) -> Set {
+    pub fn empty_set(&self) -> Set {
         self.manager.constant(false)
     }
 
     /// Whether `set` reads only declared variables, and only in the current step.
-    // RENAME: reads_only_declared_state
-    pub fn is_plain(&self, set: &Set) -> bool {
-        let declared = vars(self.layout(&[]).all_bits(), now);
+    pub fn reads_only_declared_state(&self, set: &Set) -> bool {
+        let declared = sorted_vars(self.layout(&[]).all_bits(), now);
         set.support()
             .iter()
             .all(|var| declared.binary_search(var).is_ok())
@@ -166,8 +163,7 @@ impl FormulaStore {
     }
 
     /// Whether a formula constrains nothing but the first step.
-    // RENAME: is_initial_only
-    pub fn is_initial(&self, id: FormulaId) -> bool {
+    pub fn is_initial_only(&self, id: FormulaId) -> bool {
         let meaning = self.meaning(id);
         meaning.step == Wire::TRUE && meaning.justice.is_empty() && meaning.generators.is_empty()
     }
@@ -181,7 +177,7 @@ impl FormulaStore {
     }
 
     /// The declared variables, indexed by `VariableId`.
-    pub fn variables(&self) -> &[Encoded] {
+    pub fn variables(&self) -> &[EncodedVariable] {
         &self.circuit.variables
     }
 
@@ -223,7 +219,7 @@ impl FormulaStore {
         wires.extend(&meaning.justice);
         wires.push(meaning.initial);
         // The step of such a formula only repeats `initial` for the next state.
-        if !meaning.on_entry {
+        if !meaning.is_checked_on_entry {
             wires.push(meaning.step);
         }
         wires
@@ -241,7 +237,7 @@ impl FormulaStore {
     /// The generators that any of `ids` uses, directly or through others, in ascending order.
     pub fn generators_of(&self, ids: &[FormulaId]) -> Vec<GeneratorId> {
         let direct = ids.iter().flat_map(|&id| &self.meaning(id).generators);
-        self.circuit.reached(direct.copied())
+        self.circuit.reachable_generators(direct.copied())
     }
 
     /// The bits of a state that has all declared variables and these generators.
@@ -280,8 +276,7 @@ impl FormulaStore {
 
     /// Runs `work` on the owner of a store, and abandons it after `steps` BDD steps, if that is
     /// given. Calls must not be nested, since each lifts the limit when it ends.
-    // RENAME: with_work_limit
-    pub fn with_effort<O: AsRef<Self>, T>(
+    pub fn with_work_limit<O: AsRef<Self>, T>(
         owner: &mut O,
         steps: Option<u64>,
         work: impl FnOnce(&mut O) -> T,

@@ -25,11 +25,11 @@ impl FormulaStore {
     /// The first step after which no run can satisfy `formulas`, if there is one. For a lasso that
     /// is ruled out only by repeating for ever, it is the trace's length.
     pub fn ruled_out_at(&mut self, formulas: &[FormulaId], trace: &Trace) -> Option<usize> {
-        let mut monitor = self.follower(formulas);
+        let mut monitor = self.trace_monitor(formulas);
         let mut states_at_loop_start = None;
         for time in 0..trace.len() {
             self.check_limits_at(time);
-            if !monitor.enter(trace, time) {
+            if !monitor.advance_in_trace(trace, time) {
                 return Some(time);
             }
             if trace.loop_start == Some(time) {
@@ -63,16 +63,16 @@ impl FormulaStore {
         id: FormulaId,
         trace: &Trace,
     ) -> Vec<usize> {
-        let mut monitor = self.sentinel(context, id);
+        let mut monitor = self.violation_monitor(context, id);
         let formulas = [context, &[id]].concat();
-        let is_checked_on_entry = self.meaning(id).on_entry;
+        let is_checked_on_entry = self.meaning(id).is_checked_on_entry;
         let length = trace.len() + self.steps_to_repeat(&formulas, trace);
 
         let mut violated = Vec::new();
         let mut previous = 0;
-        for time in successors(Some(0), |&time| trace.after(time)).take(length) {
+        for time in successors(Some(0), |&time| trace.time_after(time)).take(length) {
             self.check_limits_at(time);
-            if !monitor.enter(trace, time) {
+            if !monitor.advance_in_trace(trace, time) {
                 violated.push(if is_checked_on_entry { time } else { previous });
                 monitor.advance_enforcing(trace.step(time), Enforce::HardOnly);
             }
@@ -81,7 +81,7 @@ impl FormulaStore {
         // A finite trace may end in a state from which every way on breaks the formula.
         if trace.loop_start.is_none() {
             let last_states = monitor.states();
-            if !last_states.intersects(self.language(&formulas).live()) {
+            if !last_states.intersects(self.language(&formulas).live_states()) {
                 violated.push(previous);
             }
         }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::language::Language;
-use super::layout::{Valuation, contains, entered};
+use super::layout::{Valuation, as_current_state, contains};
 use crate::bdd::{Set, next, now};
 use crate::trace::Trace;
 
@@ -74,7 +74,7 @@ impl Violation {
             .iter()
             .map(|state| layout.decode(state))
             .collect_vec();
-        Trace::of_steps(RUN_NAME, &steps, loop_start)
+        Trace::from_steps(RUN_NAME, &steps, loop_start)
     }
 }
 
@@ -102,15 +102,16 @@ impl<'a> Run<'a> {
     fn successors(&self) -> Set {
         let state = &self.states[self.last_time()];
         let rules = &self.language.safety.steps;
-        let restricted = rules.iter().map(|rule| rule.given(state)).collect_vec();
+        let restricted = rules.iter().map(|rule| rule.restrict(state)).collect_vec();
         self.language.initial.manager().all(&restricted)
     }
 
     /// Takes a step that is in `steps`. There must be one.
     fn take_step(&mut self, steps: &Set) {
-        let options = self.successors() & steps.given(&self.states[self.last_time()]);
+        let options = self.successors() & steps.restrict(&self.states[self.last_time()]);
         let next_vars = self.language.layout.all_bits().map(next).collect_vec();
-        self.states.push(entered(&options.least(&next_vars)));
+        self.states
+            .push(as_current_state(&options.least(&next_vars)));
     }
 
     /// Takes a step into each ring, from the outermost to the target.

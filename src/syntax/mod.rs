@@ -6,7 +6,7 @@ mod slugs;
 mod spectra;
 
 use self::slugs::{Slugs, is_slugs};
-pub use self::slugs::{to_slugs, to_structured_slugs};
+pub use self::slugs::{to_slugsin, to_structured_slugs};
 use self::spectra::Spectra;
 pub use self::spectra::{parse_expression, with_import_paths};
 use crate::base::Error;
@@ -35,8 +35,7 @@ impl Spec {
 }
 
 /// The whole specification printed afresh as Spectra, without its comments.
-// RENAME: to_spectra
-pub fn printed(spec: &Spec) -> String {
+pub fn to_spectra(spec: &Spec) -> String {
     match spec.dialect() {
         Dialect::Spectra => spectra::printed(spec),
         Dialect::StructuredSlugs | Dialect::Slugsin => slugs::to_spectra(spec),

@@ -56,8 +56,7 @@ impl Trace {
         }
     }
 
-    // RENAME: from_steps
-    pub(crate) fn of_steps(name: &str, steps: &[Vec<Cell>], loop_start: Option<usize>) -> Self {
+    pub(crate) fn from_steps(name: &str, steps: &[Vec<Cell>], loop_start: Option<usize>) -> Self {
         Self {
             name: name.to_owned(),
             // `len` divides by the width, so even a trace with no steps needs one.
@@ -87,8 +86,7 @@ impl Trace {
     }
 
     /// The time of the step that follows `time`, or `None` at the end of a finite trace.
-    // RENAME: time_after
-    pub(crate) fn after(&self, time: usize) -> Option<usize> {
+    pub(crate) fn time_after(&self, time: usize) -> Option<usize> {
         if time + 1 < self.len() {
             Some(time + 1)
         } else {
@@ -97,8 +95,7 @@ impl Trace {
     }
 
     /// The number that step `time` has in the whole run, of which this may be an excerpt.
-    // RENAME: step_number
-    pub(crate) fn number(&self, time: usize) -> usize {
+    pub(crate) fn step_number(&self, time: usize) -> usize {
         match &self.excerpt {
             Some(excerpt) => excerpt.first_step + time,
             None => time,
@@ -106,8 +103,7 @@ impl Trace {
     }
 
     /// Whether this is a well-formed run over `variables`. A saved file may claim anything.
-    // RENAME: is_valid_for
-    pub(crate) fn fits(&self, variables: &[Variable]) -> bool {
+    pub(crate) fn is_valid_for(&self, variables: &[Variable]) -> bool {
         let has_whole_steps = self.width == variables.len()
             && !self.cells.is_empty()
             && self.cells.len().is_multiple_of(self.width);

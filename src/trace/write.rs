@@ -49,7 +49,7 @@ mod tests {
         let steps = [vec![1, 0, 0], vec![UNKNOWN, 3, 1]];
         assert_round_trip(
             spec,
-            Trace::of_steps("lasso", &steps, Some(1)),
+            Trace::from_steps("lasso", &steps, Some(1)),
             "req[0],level,motion\ntrue,1,STOP\n#loop\n?,4,GO\n",
         );
     }
@@ -60,7 +60,7 @@ mod tests {
         let steps = [vec![1, 0, 1], vec![0, 1, 0]];
         assert_round_trip(
             spec,
-            Trace::of_steps("run", &steps, None),
+            Trace::from_steps("run", &steps, None),
             "\"at(1,2)\",\"\"\"bell\"\"\",go\ntrue,false,true\nfalse,true,false\n",
         );
     }

@@ -68,15 +68,13 @@ impl Cursors {
         self.0.get(&pane).copied().unwrap_or_default()
     }
 
-    // RENAME: get_mut
-    pub fn of(&mut self, pane: Pane) -> &mut Cursor {
+    pub fn get_mut(&mut self, pane: Pane) -> &mut Cursor {
         self.0.entry(pane).or_default()
     }
 
     /// Moves the cursor of `pane`. Returns false if `action` is not a movement.
-    // RENAME: try_move
-    pub fn shift(&mut self, pane: Pane, action: Action) -> bool {
-        let cursor = self.of(pane);
+    pub fn try_move(&mut self, pane: Pane, action: Action) -> bool {
+        let cursor = self.get_mut(pane);
         match action {
             Action::Up => cursor.row = cursor.row.saturating_sub(1),
             Action::Down => cursor.row += 1,
@@ -145,31 +143,28 @@ pub struct Canvas<'a> {
 }
 
 /// The part of a pane's area that is inside its border.
-// RENAME: inside_border
-pub fn inside(area: Rect) -> Rect {
+pub fn inside_border(area: Rect) -> Rect {
     Block::bordered().inner(area)
 }
 
 /// The columns that a pane in `area` has for its text.
 pub fn text_width(area: Rect) -> usize {
-    inside(area).width.into()
+    inside_border(area).width.into()
 }
 
 /// The rows that a pane in `area` has under `header`; at least one.
 fn page_height(area: Rect, header: &[Line]) -> usize {
-    let height = usize::from(inside(area).height);
+    let height = usize::from(inside_border(area).height);
     height.saturating_sub(header.len()).max(1)
 }
 
 impl Canvas<'_> {
-    // RENAME: add_target
-    pub fn target(&mut self, area: Rect, target: Target) {
+    pub fn add_target(&mut self, area: Rect, target: Target) {
         self.targets.add(area, target);
     }
 
     /// Writes `line` on the first row of `area`, with an ellipsis if it is cut.
-    // RENAME: draw_line
-    pub fn line(&mut self, area: Rect, line: &Line) {
+    pub fn draw_line(&mut self, area: Rect, line: &Line) {
         let first_row = Rect {
             height: area.height.min(1),
             ..area
@@ -182,16 +177,14 @@ impl Canvas<'_> {
     }
 
     /// Writes as many of `lines` as `area` has rows for, with no border.
-    // RENAME: draw_lines
-    pub fn lines(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'static>>) {
+    pub fn draw_lines(&mut self, area: Rect, lines: impl IntoIterator<Item = Line<'static>>) {
         for (row, line) in area.rows().zip(lines) {
-            self.line(row, &line);
+            self.draw_line(row, &line);
         }
     }
 
     /// Draws a pane of rows that scroll under a fixed header, with no selection.
-    // RENAME: draw_rows
-    pub fn rows(
+    pub fn draw_rows(
         &mut self,
         pane: Pane,
         area: Rect,
@@ -202,7 +195,7 @@ impl Canvas<'_> {
         self.move_to_needle(pane, rows.len(), |index| rows[index].to_string());
         let page_height = page_height(area, header);
         let top_of_last_page = rows.len().saturating_sub(page_height);
-        let cursor = self.cursors.of(pane);
+        let cursor = self.cursors.get_mut(pane);
         cursor.set_limits(page_height, top_of_last_page);
         let top = cursor.row;
 
@@ -211,20 +204,21 @@ impl Canvas<'_> {
             below: top < top_of_last_page,
         };
         self.draw_border(pane, area, title, overflow);
-        self.lines(inside(area), header.iter().chain(&rows[top..]).cloned());
+        self.draw_lines(
+            inside_border(area),
+            header.iter().chain(&rows[top..]).cloned(),
+        );
     }
 
     /// Draws a pane of wrapped text that scrolls.
-    // RENAME: draw_text
-    pub fn text(&mut self, pane: Pane, area: Rect, title: &str, lines: &[Line<'static>]) {
+    pub fn draw_text(&mut self, pane: Pane, area: Rect, title: &str, lines: &[Line<'static>]) {
         let rows = wrap(lines, text_width(area));
-        self.rows(pane, area, title, &[], &rows);
+        self.draw_rows(pane, area, title, &[], &rows);
     }
 
     /// Draws a pane of `count` rows under a fixed header, one of them selected. `row` builds the
     /// row at an index.
-    // RENAME: draw_list
-    pub fn list(
+    pub fn draw_list(
         &mut self,
         pane: Pane,
         area: Rect,
@@ -235,7 +229,7 @@ impl Canvas<'_> {
     ) {
         self.move_to_needle(pane, count, |index| row(index).to_string());
         let page_height = page_height(area, header);
-        let cursor = self.cursors.of(pane);
+        let cursor = self.cursors.get_mut(pane);
         cursor.set_limits(page_height, count.saturating_sub(1));
         cursor.scroll_to_selection(count);
         let top = cursor.top;
@@ -246,19 +240,19 @@ impl Canvas<'_> {
             below: top + page_height < count,
         };
         self.draw_border(pane, area, title, overflow);
-        self.lines(inside(area), header.iter().cloned());
+        self.draw_lines(inside_border(area), header.iter().cloned());
         let selected_style = if pane == self.focus {
             SELECTED.fg(Color::Reset).not_dim()
         } else {
             STRONG
         };
-        let places = inside(area).rows().skip(header.len());
+        let places = inside_border(area).rows().skip(header.len());
         for (place, index) in places.zip(top..count) {
-            self.line(place, &row(index));
+            self.draw_line(place, &row(index));
             if index == selected {
                 self.buffer.set_style(place, selected_style);
             }
-            self.target(place, Target::Row(pane, index));
+            self.add_target(place, Target::Row(pane, index));
         }
     }
 
@@ -279,7 +273,7 @@ impl Canvas<'_> {
         let hint = Line::from(span(overflow.hint(), PLAIN)).right_aligned();
         Clear.render(area, self.buffer);
         block.title_bottom(hint).render(area, self.buffer);
-        self.target(area, Target::Pane(pane));
+        self.add_target(area, Target::Pane(pane));
     }
 
     /// If `pane` has the focus, moves its cursor to the next of its `count` rows that contains the
@@ -291,7 +285,7 @@ impl Canvas<'_> {
         let Some(needle) = &self.needle else {
             return;
         };
-        let cursor = self.cursors.of(pane);
+        let cursor = self.cursors.get_mut(pane);
         let found = (1..=count)
             .map(|distance| (cursor.row + distance) % count)
             .find(|&index| row_text(index).to_lowercase().contains(needle));

@@ -54,9 +54,9 @@ fn draw_bar(canvas: &mut Canvas, area: Rect, items: &[BarItem]) {
     for item in items {
         let width = item.text.width().min(free.width.into()) as u16;
         let place = Rect { width, ..free };
-        canvas.line(place, &item.text);
+        canvas.draw_line(place, &item.text);
         if let Some(action) = item.action {
-            canvas.target(place, Target::Action(action));
+            canvas.add_target(place, Target::Action(action));
         }
         free.x = place.right();
         free.width -= width;
@@ -67,7 +67,7 @@ pub fn draw_tabs(canvas: &mut Canvas, area: Rect, explorer: Option<&Explorer>) {
     let mut items = vec![BarItem::label(line(" relent ", ACCENT.patch(STRONG)))];
     if let Some(explorer) = explorer {
         for (position, tab) in explorer.tabs.iter().enumerate() {
-            let style = if position == explorer.shown {
+            let style = if position == explorer.shown_tab {
                 SELECTED.patch(STRONG)
             } else {
                 PLAIN
@@ -129,8 +129,7 @@ pub fn draw_key_bar(canvas: &mut Canvas, area: Rect, scopes: &[Scope], order: Ke
 }
 
 /// The text of the help window: `about`, the meaning of each glyph, and the keys of `scopes`.
-// RENAME: help_lines
-pub fn help(about: &str, scopes: &[Scope]) -> Vec<Line<'static>> {
+pub fn help_lines(about: &str, scopes: &[Scope]) -> Vec<Line<'static>> {
     let mut legend = Line::default();
     for status in Status::ALL {
         legend.push_span(glyph(status));
@@ -165,7 +164,7 @@ pub fn draw_status(
         text.push_span(search_state(session));
         push_counts(&mut text, session, area.width.into());
     }
-    canvas.line(area, &text);
+    canvas.draw_line(area, &text);
 }
 
 fn search_state(session: &Session) -> Span<'static> {

@@ -6,8 +6,9 @@
 use std::time::{Duration, Instant};
 
 use crate::analysis::{
-    Checklist, Order, Replay, Stress, Stressor, Witness, checklist, explain, has_long_exceptions,
-    judge, preference_order, question, replay, start_walk, states_where, witness,
+    Checklist, PreferenceOrder, Replay, Stress, Stressor, Witness, best_question, checklist,
+    explain, has_long_exceptions, judge_new_solutions, preference_order, replay, start_walk,
+    states_where, witness,
 };
 use crate::base::{Budget, Stop, listed, stoppable};
 use crate::controller::{Walk, WalkView};
@@ -43,11 +44,10 @@ pub enum Query {
 }
 
 /// The result of the [`Query`] of the same name.
-// RENAME: QueryResult
-pub enum Reply {
+pub enum QueryResult {
     Explain(Option<Core>),
     Checklist(Checklist),
-    Order(Order),
+    Order(PreferenceOrder),
     Witness(Option<Witness>),
     Question(Option<Scenario>),
     Replay(Option<Replay>),
@@ -55,8 +55,7 @@ pub enum Reply {
 
 /// What the person can do in a walk, where they play one side of a node's game.
 #[derive(Clone)]
-// RENAME: WalkCommand
-pub enum Move {
+pub enum WalkCommand {
     Start(NodeId),
     /// Plays these values as the next step.
     Play(Vec<Cell>),
@@ -67,8 +66,7 @@ pub enum Move {
 }
 
 #[derive(Clone)]
-// RENAME: EngineRequest
-pub enum Request {
+pub enum EngineRequest {
     /// Makes this the exploration that later requests are about, and diagnoses its traces.
     Open(Box<Exploration>),
     /// Asks whether tight solutions would be too long to read.
@@ -78,7 +76,7 @@ pub enum Request {
     Run,
     Expand(NodeId),
     Ask(Query),
-    Walk(Move),
+    Walk(WalkCommand),
     /// Makes this the problem that `Stress` is about, and asks whether it is realisable.
     OpenForStress(Box<Problem>),
     /// Breaks an assumption, and finds what that costs.
@@ -86,7 +84,7 @@ pub enum Request {
 }
 
 pub struct Job {
-    pub request: Request,
+    pub request: EngineRequest,
     /// `None` while no exploration is open.
     pub decisions: Option<Decisions>,
     pub budget: Budget,
@@ -101,7 +99,7 @@ pub enum EngineResponse {
     },
     Answered {
         query: Query,
-        result: Box<Reply>,
+        result: Box<QueryResult>,
     },
     Walked {
         view: Box<WalkView>,
@@ -142,45 +140,45 @@ impl Engine {
             budget,
         } = job;
         match request {
-            Request::Open(exploration) => {
+            EngineRequest::Open(exploration) => {
                 self.search = Some(SearchMachine::resume(*exploration));
                 self.walk = None;
                 let search = prepare(&mut self.search, decisions, budget)?;
                 search.diagnosis();
                 Some(report_progress(search, None))
             }
-            Request::MeasureExceptions => {
+            EngineRequest::MeasureExceptions => {
                 let search = prepare(&mut self.search, decisions, budget)?;
                 Some(EngineResponse::Measured {
                     has_long_exceptions: has_long_exceptions(search),
                 })
             }
-            Request::Step => {
+            EngineRequest::Step => {
                 let search = prepare(&mut self.search, decisions, budget)?;
                 let step = search.step();
                 Some(report_progress(search, step))
             }
-            Request::Run => {
+            EngineRequest::Run => {
                 let search = prepare(&mut self.search, decisions, budget)?;
                 let last_step = run_for_a_slice(search);
                 Some(report_progress(search, last_step))
             }
-            Request::Expand(node) => {
+            EngineRequest::Expand(node) => {
                 let search = prepare(&mut self.search, decisions, budget)?;
                 let step = search.expand(node);
                 Some(report_progress(search, Some(step)))
             }
-            Request::Ask(query) => {
+            EngineRequest::Ask(query) => {
                 let search = prepare(&mut self.search, decisions, budget)?;
                 let result = Box::new(answer(search, &query));
                 Some(EngineResponse::Answered { query, result })
             }
-            Request::Walk(command) => {
+            EngineRequest::Walk(command) => {
                 let search = prepare(&mut self.search, decisions, budget)?;
                 command_walk(search, &mut self.walk, command)
             }
-            Request::OpenForStress(problem) => Some(self.open_for_stress(*problem, &budget)),
-            Request::Stress(assumption) => {
+            EngineRequest::OpenForStress(problem) => Some(self.open_for_stress(*problem, &budget)),
+            EngineRequest::Stress(assumption) => {
                 let stress = self.stressor.as_mut()?.stress(assumption, &budget).ok()?;
                 Some(EngineResponse::Stressed(stress))
             }
@@ -230,7 +228,7 @@ fn report_progress(search: &mut SearchMachine, last_step: Option<Expansion>) -> 
     // The step is reported even if a limit leaves some solution unjudged.
     let _ = stoppable(|| {
         for scenario in &mut scenarios {
-            judge(search, scenario);
+            judge_new_solutions(search, scenario);
         }
     });
     EngineResponse::Progress {
@@ -240,16 +238,16 @@ fn report_progress(search: &mut SearchMachine, last_step: Option<Expansion>) -> 
     }
 }
 
-fn answer(search: &mut SearchMachine, query: &Query) -> Reply {
+fn answer(search: &mut SearchMachine, query: &Query) -> QueryResult {
     match query {
-        Query::Explain(node) => Reply::Explain(explain(search, *node)),
-        Query::Replay(node) => Reply::Replay(replay(search, *node)),
-        Query::Checklist(_) => Reply::Checklist(checklist(search)),
-        Query::Order(_) => Reply::Order(preference_order(search)),
+        Query::Explain(node) => QueryResult::Explain(explain(search, *node)),
+        Query::Replay(node) => QueryResult::Replay(replay(search, *node)),
+        Query::Checklist(_) => QueryResult::Checklist(checklist(search)),
+        Query::Order(_) => QueryResult::Order(preference_order(search)),
         Query::Witness(allowing, forbidding) => {
-            Reply::Witness(witness(search, *allowing, *forbidding))
+            QueryResult::Witness(witness(search, *allowing, *forbidding))
         }
-        Query::Question(solutions) => Reply::Question(question(search, solutions)),
+        Query::Question(solutions) => QueryResult::Question(best_question(search, solutions)),
     }
 }
 
@@ -257,19 +255,19 @@ fn answer(search: &mut SearchMachine, query: &Query) -> Reply {
 fn command_walk(
     search: &mut SearchMachine,
     walk: &mut Option<Walk>,
-    command: Move,
+    command: WalkCommand,
 ) -> Option<EngineResponse> {
     let outcome = match command {
-        Move::Start(node) => {
+        WalkCommand::Start(node) => {
             *walk = Some(start_walk(search, node));
             Ok(())
         }
-        Move::Back => {
+        WalkCommand::Back => {
             walk.as_mut()?.step_back();
             Ok(())
         }
-        Move::Play(cells) => play(walk.as_mut()?, &cells),
-        Move::Until(condition) => play_until(search, walk.as_mut()?, &condition),
+        WalkCommand::Play(cells) => play(walk.as_mut()?, &cells),
+        WalkCommand::Until(condition) => play_until(search, walk.as_mut()?, &condition),
     };
     Some(EngineResponse::Walked {
         view: Box::new(walk.as_mut()?.view()),

@@ -4,9 +4,9 @@ use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
 
 use super::canvas::{Canvas, Cursors, Pane};
-use super::engine::{EngineResponse, Move, Query, Request};
+use super::engine::{EngineRequest, EngineResponse, Query, WalkCommand};
 use super::keys::{Action, Scope};
-use super::popups::{Content, FileOffer, Popup, PromptStatus, offer_file, offer_to_write};
+use super::popups::{FileContent, FileOffer, Popup, PromptStatus, offer_file, offer_to_write};
 use super::session::{Intent, Saving, Session};
 use super::tabs::{ProblemTab, SearchTab, Tab, all_tabs};
 use crate::base::counted;
@@ -16,8 +16,7 @@ pub struct Explorer {
     pub session: Session,
     pub tabs: Vec<Box<dyn Tab>>,
     /// The position in `tabs` of the one in sight.
-    // RENAME: shown_tab
-    pub shown: usize,
+    pub shown_tab: usize,
     /// The pane of the tab that last had the focus.
     focus: Pane,
     /// The open popups. The last is on top, and is the only one drawn.
@@ -39,7 +38,7 @@ impl Explorer {
         let mut explorer = Self {
             session,
             tabs: all_tabs(notes),
-            shown: 0,
+            shown_tab: 0,
             focus: Pane::NOTE,
             popups: Vec::new(),
             laid_out_revision: 0,
@@ -50,7 +49,7 @@ impl Explorer {
 
     /// The tab in sight.
     pub fn tab(&self) -> &dyn Tab {
-        &*self.tabs[self.shown]
+        &*self.tabs[self.shown_tab]
     }
 
     /// Brings the tabs up to date with the session, and carries out their intents.
@@ -68,7 +67,7 @@ impl Explorer {
                     self.show_tab_at(position.unwrap_or(0));
                 }
                 Intent::Open(popup) => {
-                    cursors.of(Pane::POPUP).row = 0;
+                    cursors.get_mut(Pane::POPUP).row = 0;
                     self.popups.push(popup);
                 }
             }
@@ -76,12 +75,12 @@ impl Explorer {
     }
 
     fn show_tab_at(&mut self, position: usize) {
-        self.shown = position.min(self.tabs.len() - 1);
+        self.shown_tab = position.min(self.tabs.len() - 1);
         self.focus = self.panes()[0];
         self.session.forget_stopped_queries();
     }
 
-    pub fn take_next_request(&mut self) -> Option<Request> {
+    pub fn take_next_request(&mut self) -> Option<EngineRequest> {
         let needed = self.needed_queries();
         self.session.take_next_request(needed)
     }
@@ -98,7 +97,7 @@ impl Explorer {
     }
 
     /// Takes in the engine's `response` to `request`.
-    pub fn receive(&mut self, request: Request, response: EngineResponse) {
+    pub fn receive(&mut self, request: EngineRequest, response: EngineResponse) {
         let is_search_in_sight = self.tab().name() == SearchTab::NAME;
         let session = &mut self.session;
         match response {
@@ -108,11 +107,11 @@ impl Explorer {
                 scenarios,
             } => {
                 session.update_record(record, &scenarios);
-                if matches!(request, Request::Open(_)) {
+                if matches!(request, EngineRequest::Open(_)) {
                     return;
                 }
                 if let Some(step) = &last_step
-                    && session.follows
+                    && session.follows_search
                     && is_search_in_sight
                 {
                     session.select_outcome_of_step(step.node);
@@ -125,9 +124,9 @@ impl Explorer {
             EngineResponse::Walked { view, refusal } => {
                 if let Some(refusal) = refusal {
                     session.say(refusal);
-                } else if let Request::Walk(command) = request {
+                } else if let EngineRequest::Walk(command) = request {
                     for tab in &mut self.tabs {
-                        tab.walked(&view, &command, session);
+                        tab.receive_walk(&view, &command, session);
                     }
                 }
             }
@@ -139,7 +138,7 @@ impl Explorer {
                 }
             }
             EngineResponse::Stopped(stop) => match request {
-                Request::Ask(query) => session.store_query_result(query, Err(stop)),
+                EngineRequest::Ask(query) => session.store_query_result(query, Err(stop)),
                 _ => session.say(format!("That was not finished: {stop}.")),
             },
             EngineResponse::OpenedForStress { .. } | EngineResponse::Stressed(_) => {}
@@ -206,7 +205,9 @@ impl Explorer {
         };
         match prompt.type_key(key, &mut self.session) {
             PromptStatus::Open => return,
-            PromptStatus::Entered(text) => self.tabs[self.shown].enter(text, &mut self.session),
+            PromptStatus::Entered(text) => {
+                self.tabs[self.shown_tab].receive_line(text, &mut self.session)
+            }
             PromptStatus::Closed => {}
         }
         self.popups.pop();
@@ -217,14 +218,14 @@ impl Explorer {
     pub fn act(&mut self, action: Action, cursors: &mut Cursors) {
         let pane = self.focused_pane();
         let is_handled = if self.popups.is_empty() {
-            self.tabs[self.shown].act(&mut self.session, action, cursors)
+            self.tabs[self.shown_tab].act(&mut self.session, action, cursors)
         } else {
             Popup::act_on_top(&mut self.popups, action, &mut self.session, cursors)
         };
         if is_handled {
             return;
         }
-        let is_movement = cursors.shift(pane, action);
+        let is_movement = cursors.try_move(pane, action);
         if is_movement {
             self.select_node_under_cursor(pane, cursors);
         } else {
@@ -247,8 +248,10 @@ impl Explorer {
             Action::Redo => self.session.redo(),
             Action::NextPane => self.cycle_focus(1, cursors),
             Action::PreviousPane => self.cycle_focus(self.panes().len() - 1, cursors),
-            Action::Priorities => self.session.open(Popup::Priorities),
-            Action::Walk => self.session.submit(Request::Walk(Move::Start(selected))),
+            Action::Priorities => self.session.open_popup(Popup::Priorities),
+            Action::Walk => self
+                .session
+                .submit(EngineRequest::Walk(WalkCommand::Start(selected))),
             Action::Write => offer_to_write(&mut self.session, selected),
             Action::Save => self.offer_to_save(),
             Action::Report => self.offer_report(),
@@ -277,7 +280,7 @@ impl Explorer {
             title: "Save the exploration to",
             suffix: "exploration",
             extension: "json",
-            content: Content::Exploration,
+            content: FileContent::Exploration,
         };
         offer_file(&mut self.session, offer);
     }
@@ -287,13 +290,13 @@ impl Explorer {
             title: "Write the record of the decision to",
             suffix: "decision",
             extension: "md",
-            content: Content::Text(self.session.exploration.to_report()),
+            content: FileContent::Text(self.session.exploration.to_report()),
         };
         offer_file(&mut self.session, offer);
     }
 
     pub fn draw(&mut self, canvas: &mut Canvas, area: Rect) {
-        self.tabs[self.shown].draw(&self.session, canvas, area);
+        self.tabs[self.shown_tab].draw(&self.session, canvas, area);
         if let Some(popup) = self.popups.last() {
             popup.draw(&self.session, canvas, area);
         }

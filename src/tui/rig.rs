@@ -8,7 +8,7 @@ use ratatui::layout::{Rect, Size};
 
 use super::app::App;
 use super::engine::Engine;
-use super::theme::Display;
+use super::theme::TerminalLimits;
 use super::{Settings, Start};
 
 /// An explorer, its engine and a screen in memory.
@@ -20,7 +20,7 @@ pub struct Rig {
 
 impl Rig {
     /// All files go into `folder`, and automatic saves into `.state` under it.
-    pub(super) fn new(start: Start, display: Display, folder: &Path, size: Size) -> Self {
+    pub(super) fn new(start: Start, display: TerminalLimits, folder: &Path, size: Size) -> Self {
         let settings = Settings {
             state_folder: folder.join(".state"),
             ..Settings::default()
@@ -56,7 +56,12 @@ impl Rig {
             path: "graph.json".into(),
         };
         let size = Size::new(160, 48);
-        Ok(Self::new(start, Display::default(), Path::new(""), size))
+        Ok(Self::new(
+            start,
+            TerminalLimits::default(),
+            Path::new(""),
+            size,
+        ))
     }
 
     /// Handles the event and draws, and gives the engine no work.

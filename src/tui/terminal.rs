@@ -18,7 +18,7 @@ use ratatui::backend::CrosstermBackend;
 use super::app::App;
 use super::engine::{Engine, EngineResponse, Job};
 use super::signals::{JobControl, ending_signals};
-use super::theme::Display;
+use super::theme::TerminalLimits;
 use super::{Settings, Start};
 use crate::base::{Error, inert_lines};
 
@@ -38,7 +38,7 @@ pub fn run(start: Start, settings: Settings) -> Result<(), Error> {
     if !io::stdout().is_terminal() || is_dumb {
         return Err(needs_terminal());
     }
-    let display = Display {
+    let display = TerminalLimits {
         is_ascii: settings.is_ascii,
         is_colourless: std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()),
     };

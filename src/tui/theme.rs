@@ -48,8 +48,7 @@ pub fn glyph(status: Status) -> Span<'static> {
 
 /// What the terminal cannot show. The default has no limits.
 #[derive(Clone, Copy, Default)]
-// RENAME: TerminalLimits
-pub struct Display {
+pub struct TerminalLimits {
     pub is_ascii: bool,
     pub is_colourless: bool,
 }
@@ -76,10 +75,9 @@ fn in_ascii(symbol: &str) -> &'static str {
     }
 }
 
-impl Display {
+impl TerminalLimits {
     /// Replaces the symbols and colours of a finished frame that the terminal cannot show.
-    // RENAME: apply_to
-    pub fn adjust(self, buffer: &mut Buffer) {
+    pub fn apply_to(self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
             if self.is_ascii && !cell.symbol().is_ascii() {
                 cell.set_symbol(in_ascii(cell.symbol()));

@@ -43,7 +43,7 @@ impl<'a> Neighbourhood<'a> {
         Self {
             before: time.checked_sub(1).map(|before| trace.step(before)),
             now: trace.step(time),
-            next: trace.after(time).map(|next| trace.step(next)),
+            next: trace.time_after(time).map(|next| trace.step(next)),
         }
     }
 }
@@ -51,7 +51,7 @@ impl<'a> Neighbourhood<'a> {
 impl Weakener {
     /// Whether the assumptions of `candidate` admit the problem's traces.
     pub fn assumptions_admit(&mut self, candidate: &Candidate) -> bool {
-        let assumptions = self.ids_on(candidate, Side::Assumption);
+        let assumptions = self.formula_ids_on(candidate, Side::Assumption);
         self.store.admits(&assumptions, &self.problem.traces)
     }
 
@@ -62,15 +62,14 @@ impl Weakener {
         context: &[FormulaId],
         traces: &[Trace],
     ) -> bool {
-        let ids = [context, &self.ids_of(weakening)].concat();
+        let ids = [context, &self.ids_of_weakening(weakening)].concat();
         self.store.admits(&ids, traces)
     }
 
     /// The clauses that admit `traces` beside `context`, and are at most `depth` operators weaker
     /// than `violated`. The search is breadth first, and skips what an earlier layer's find
     /// implies.
-    // RENAME: admitting_clauses
-    pub fn excusing(
+    pub fn admitting_clauses(
         &mut self,
         violated: &Weakening,
         context: &[FormulaId],
@@ -80,7 +79,7 @@ impl Weakener {
         let shape = self.shape(violated.constraint);
         let mut violating_steps = Vec::new();
         if is_broken_by_single_steps(&shape, &violated.clause) {
-            let ids = self.ids_of(violated);
+            let ids = self.ids_of_weakening(violated);
             violating_steps = self.distinct_violating_steps(&ids, &[], traces);
             // The context matters only to a clause that does not break on its own.
             if violating_steps.is_empty() {
@@ -100,7 +99,7 @@ impl Weakener {
         for _ in 0..depth {
             let mut layer: BTreeSet<GuardedClause> = frontier
                 .iter()
-                .flat_map(|clause| shape.weakenings(clause))
+                .flat_map(|clause| shape.weaker_clauses(clause))
                 .collect();
             layer.retain(|clause| !found.iter().any(|earlier| subsumes(earlier, clause)));
             frontier.clear();
@@ -160,7 +159,7 @@ impl BrokenClause<'_> {
         {
             return false;
         }
-        let weakening = weaker.clone().of(self.weakening.constraint);
+        let weakening = weaker.clone().weakening_of(self.weakening.constraint);
         weakener.clause_admits(&weakening, self.context, self.traces)
     }
 

@@ -87,16 +87,14 @@ impl GuardedClause {
         }
     }
 
-    // RENAME: with_guard
-    pub fn guarded(&self, guard: Literal) -> Self {
+    pub fn with_guard(&self, guard: Literal) -> Self {
         let mut clause = self.clone();
         clause.guards.push(guard);
         clause.guards.sort_unstable();
         clause
     }
 
-    // RENAME: weakening_of
-    pub fn of(self, constraint: ConstraintId) -> Weakening {
+    pub fn weakening_of(self, constraint: ConstraintId) -> Weakening {
         Weakening {
             constraint,
             clause: self,
@@ -104,8 +102,7 @@ impl GuardedClause {
     }
 
     /// How many operators lead to it from a whole clause that is demanded at once.
-    // RENAME: operator_count
-    pub fn distance(&self) -> usize {
+    pub fn operator_count(&self) -> usize {
         let mut count = self.guards.len();
         if self.is_eventual {
             count += 1;
@@ -178,7 +175,7 @@ impl Candidate {
         self.weakened.iter().flat_map(|(&constraint, clauses)| {
             clauses
                 .iter()
-                .map(move |clause| clause.clone().of(constraint))
+                .map(move |clause| clause.clone().weakening_of(constraint))
         })
     }
 }

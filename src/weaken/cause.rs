@@ -32,11 +32,9 @@ pub struct LikelyCause {
     /// How many steps broke the assumption.
     pub breaks: usize,
     /// How many steps there are at which the assumption applied and held.
-    // RENAME: other_steps
-    pub others: usize,
+    pub other_steps: usize,
     /// How many of those may have had all the literals too.
-    // RENAME: other_steps_alike
-    pub others_alike: usize,
+    pub other_steps_alike: usize,
 }
 
 /// A literal, ordered by how few steps it may hold in.
@@ -70,7 +68,7 @@ pub fn likely_cause(
     for (trace, times) in problem.traces.iter().zip(steps_by_trace) {
         breaks.extend(times.iter().map(|&time| TraceStep { trace, time }));
     }
-    let mut suspects = shape.literals.clone();
+    let mut suspects = shape.possible_guards.clone();
     suspects.retain(|literal| {
         breaks
             .iter()
@@ -87,7 +85,8 @@ pub fn likely_cause(
     while literals.len() < MOST_LITERALS {
         let rarest = rarest_among(&suspects, &alike)?;
         let share = (rarest.steps + incidents) as f64 / (alike.len() + incidents) as f64;
-        let chance_of_coincidence = share.powf(incidents as f64) * shape.literals.len() as f64;
+        let chance_of_coincidence =
+            share.powf(incidents as f64) * shape.possible_guards.len() as f64;
         if chance_of_coincidence > SIGNIFICANCE {
             break;
         }
@@ -101,8 +100,8 @@ pub fn likely_cause(
         assumption,
         literals,
         breaks: breaks.len(),
-        others: other_steps,
-        others_alike: alike.len(),
+        other_steps,
+        other_steps_alike: alike.len(),
     })
 }
 
@@ -132,16 +131,16 @@ fn rarest_among(literals: &[Literal], steps: &[TraceStep]) -> Option<Frequency> 
 /// hold. Such a literal only describes the fault, and does not explain it.
 fn is_part_of_fault(weakener: &mut Weakener, assumption: ConstraintId, literal: Literal) -> bool {
     let dropped = Candidate::default().without([assumption]);
-    let other_assumptions = weakener.ids_on(&dropped, Side::Assumption);
+    let other_assumptions = weakener.formula_ids_on(&dropped, Side::Assumption);
     let language = weakener.store.language(&other_assumptions);
-    let literal_fails = weakener.set(&literal.negated().expr(weakener.spec().variables()));
+    let literal_fails = weakener.steps_where(&literal.negated().expr(weakener.spec().variables()));
     for open in weakener.open_steps(assumption).iter() {
         let breaks_without_literal = open & &literal_fails;
-        let enters_live_state = language.live().primed();
+        let enters_live_state = language.live_states().primed();
         let counterexamples = &breaks_without_literal & &enters_live_state;
         if language
             .sources(&counterexamples)
-            .intersects(language.live())
+            .intersects(language.live_states())
         {
             return false;
         }
@@ -158,12 +157,12 @@ fn non_violating_steps<'a>(
     violating_steps_by_trace: &[Vec<usize>],
 ) -> Vec<TraceStep<'a>> {
     let shape = weakener.shape(assumption);
-    let antecedent = weakener.set(&Expr::any(shape.triggers.iter().cloned()));
+    let antecedent = weakener.steps_where(&Expr::any(shape.cases.iter().cloned()));
     let places = weakener.store.layout(&[]).bit_places();
     let mut steps = Vec::new();
     for (trace, violating_steps) in traces.iter().zip(violating_steps_by_trace) {
         for time in 0..trace.len() {
-            let next = trace.after(time).map(|next| trace.step(next));
+            let next = trace.time_after(time).map(|next| trace.step(next));
             let is_undecided = shape.uses_next && next.is_none();
             if is_undecided || violating_steps.binary_search(&time).is_ok() {
                 continue;

@@ -26,7 +26,7 @@ impl Weakener {
         let problem = Arc::clone(&self.problem);
         let mut conflicting = candidate.clone();
         let mut needed = Vec::new();
-        for assumption in problem.spec.side(Side::Assumption) {
+        for assumption in problem.spec.constraints_on(Side::Assumption) {
             if candidate.weakened.contains_key(&assumption) {
                 continue;
             }
@@ -42,12 +42,11 @@ impl Weakener {
 
     /// The ways to drop `violated` and a minimal set of further assumptions, so that the rest admit
     /// the traces. The first way keeps the assumptions that stand earliest in the file.
-    // RENAME: ways_to_drop
-    pub fn droppings(&mut self, violated: &[ConstraintId]) -> Vec<Candidate> {
+    pub fn ways_to_drop(&mut self, violated: &[ConstraintId]) -> Vec<Candidate> {
         let mut found = Vec::new();
         let mut pending = vec![Candidate::default().without(violated.iter().copied())];
         // The tree of choices can be exponential, so the depth-first search of it is bounded.
-        let most_visits = MOST_OFFERS * self.originals.len();
+        let most_visits = MOST_OFFERS * self.original_ids.len();
         for _ in 0..most_visits {
             let Some(candidate) = pending.pop() else {
                 break;
@@ -74,7 +73,7 @@ impl Weakener {
 
     /// The way to drop assumptions that is taken unless a person chooses another.
     pub fn first_way_to_drop(&mut self, violated: &[ConstraintId]) -> Option<Candidate> {
-        self.droppings(violated).into_iter().next()
+        self.ways_to_drop(violated).into_iter().next()
     }
 
     /// An assumption that was dropped for one conflict may be needless once a later one is settled.

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::candidate::{Candidate, GuardedClause};
 use super::excuse::{Excuse, LONGEST_REACH, Reach};
 use super::literal::Literal;
-use super::shape::Mode;
+use super::shape::ShapeKind;
 use super::weakener::Weakener;
 use crate::bdd::Set;
 use crate::spec::ConstraintId;
@@ -122,16 +122,16 @@ impl Weakener {
             return Rc::clone(known);
         }
         let shape = self.shape(constraint);
-        let consequent = if shape.mode == Mode::Opaque {
+        let consequent = if shape.kind == ShapeKind::Opaque {
             &Expr::boolean(false)
         } else {
             &shape.consequent
         };
-        let unmet = self.store.in_range() - self.set(consequent);
+        let unmet = self.store.steps_in_range() - self.steps_where(consequent);
         let open: Rc<[Set]> = shape
-            .triggers
+            .cases
             .iter()
-            .map(|case| self.set(case) & &unmet)
+            .map(|case| self.steps_where(case) & &unmet)
             .collect();
         self.open_steps.insert(constraint, Rc::clone(&open));
         open
@@ -147,7 +147,7 @@ impl Weakener {
         match timing {
             Timing::AtOnce | Timing::Eventually => self.open_steps(constraint)[case].clone(),
             // An excuse can end the wait for the consequent in any step.
-            Timing::EventuallyOrExcused => self.store.in_range(),
+            Timing::EventuallyOrExcused => self.store.steps_in_range(),
         }
     }
 
@@ -170,7 +170,7 @@ impl Weakener {
 
     fn guard_set(&mut self, guard: Literal) -> &Set {
         if !self.guard_sets.contains_key(&guard) {
-            let steps = self.set(&guard.expr(self.spec().variables()));
+            let steps = self.steps_where(&guard.expr(self.spec().variables()));
             self.guard_sets.insert(guard, steps);
         }
         &self.guard_sets[&guard]
@@ -190,7 +190,7 @@ impl Weakener {
             conditions.push(bounded.expr(&problem.spec, &shape));
         }
         conditions.push(excuse.expr(&problem.spec, &shape));
-        self.set(&Expr::any(conditions))
+        self.steps_where(&Expr::any(conditions))
     }
 
     /// What `clauses` cover together.
@@ -198,9 +198,9 @@ impl Weakener {
         let open_steps = self.open_steps(constraint);
         let mut cases = Vec::with_capacity(open_steps.len());
         cases.resize_with(open_steps.len(), || CaseCover {
-            at_once: self.store.nothing(),
-            eventually: self.store.nothing(),
-            eventually_or_excused: self.store.nothing(),
+            at_once: self.store.empty_set(),
+            eventually: self.store.empty_set(),
+            eventually_or_excused: self.store.empty_set(),
         });
         for clause in clauses {
             let timing = Timing::of(clause);
@@ -211,10 +211,10 @@ impl Weakener {
             }
         }
         // A liveness case that is demanded whole implies itself with any excuse.
-        if self.shape(constraint).mode == Mode::Liveness {
+        if self.shape(constraint).kind == ShapeKind::Liveness {
             for (case, open) in cases.iter_mut().zip(open_steps.iter()) {
                 if case[Timing::Eventually] == *open {
-                    case[Timing::EventuallyOrExcused] = self.store.in_range();
+                    case[Timing::EventuallyOrExcused] = self.store.steps_in_range();
                 }
             }
         }

@@ -64,8 +64,7 @@ pub struct Diagnosis {
 }
 
 impl Diagnosis {
-    // RENAME: violations_on
-    pub fn on<'a>(
+    pub fn violations_on<'a>(
         &'a self,
         problem: &'a Problem,
         side: Side,
@@ -77,9 +76,8 @@ impl Diagnosis {
     }
 
     /// The assumptions that each rule a trace out on their own, in ascending order.
-    // RENAME: violation_set
-    pub fn violated(&self, problem: &Problem) -> Vec<ConstraintId> {
-        self.on(problem, Side::Assumption)
+    pub fn violation_set(&self, problem: &Problem) -> Vec<ConstraintId> {
+        self.violations_on(problem, Side::Assumption)
             .map(|violation| violation.constraint)
             .dedup()
             .collect()
@@ -87,7 +85,7 @@ impl Diagnosis {
 
     /// Whether the original assumptions admit the traces.
     pub fn admits(&self, problem: &Problem) -> bool {
-        self.violated(problem).is_empty() && self.conflict.is_empty()
+        self.violation_set(problem).is_empty() && self.conflict.is_empty()
     }
 }
 
@@ -111,7 +109,7 @@ pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
         }
     }
     if !problem.traces.is_empty() {
-        let without_violated = Candidate::default().without(diagnosis.violated(&problem));
+        let without_violated = Candidate::default().without(diagnosis.violation_set(&problem));
         diagnosis.conflict = weakener.conflict(&without_violated);
     }
     diagnosis
@@ -129,7 +127,7 @@ fn find_violation(
     constraint: ConstraintId,
     trace_position: usize,
 ) -> Option<FoundViolation> {
-    let id = weakener.originals[constraint];
+    let id = weakener.original_ids[constraint];
     let trace = &weakener.problem.traces[trace_position];
     let store = &mut weakener.store;
 
@@ -152,7 +150,7 @@ fn find_violation(
     };
 
     // A formula that uses `next` is seen to break in the step after the one that it calls "now".
-    let seen_at = |step: usize| match trace.after(step) {
+    let seen_at = |step: usize| match trace.time_after(step) {
         Some(next) if meaning.uses_next => next,
         _ => step,
     };
@@ -189,7 +187,7 @@ fn cells_read_at(
 ) -> Vec<CellPosition> {
     let read = store.variables_read(id);
     let mut cells = observed_cells(trace, step, &read.now);
-    if let Some(next) = trace.after(step) {
+    if let Some(next) = trace.time_after(step) {
         cells.extend(observed_cells(trace, next, &read.next));
     }
     cells
@@ -210,11 +208,11 @@ fn cells_ruling_out(
     if trace.excerpt.is_some() {
         first_step = first_step.max(1);
     }
-    let mut monitor = store.follower(&[id]);
+    let mut monitor = store.trace_monitor(&[id]);
     for step in 0..first_step {
-        monitor.enter(trace, step);
+        monitor.advance_in_trace(trace, step);
     }
-    let checkpoint = monitor.mark();
+    let checkpoint = monitor.checkpoint();
 
     let variables = store.variables_of(&[id]);
     let mut cells = (first_step..=last_step)

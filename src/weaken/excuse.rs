@@ -16,7 +16,7 @@
 use super::fault::fault;
 use super::shape::Shape;
 use crate::base::Id;
-use crate::spec::ast::{Expr, Kind, Unary};
+use crate::spec::ast::{Expr, ExprKind, Unary};
 use crate::spec::{ConstraintId, Spec};
 
 /// An excuse that has to last for more steps than this lasts for ever.
@@ -86,19 +86,19 @@ fn recent_fault(spec: &Spec, assumption: ConstraintId, fault: &Expr, steps: usiz
 
 /// `body` as a `define` named after `assumption`, unless it is short or cannot stand in one.
 fn as_define(spec: &Spec, assumption: ConstraintId, suffix: &str, body: Expr) -> Expr {
-    let is_short =
-        body.walk().count() <= LARGEST_UNNAMED && !matches!(body.kind, Kind::Unary(Unary::Prev, _));
+    let is_short = body.walk().count() <= LARGEST_UNNAMED
+        && !matches!(body.kind, ExprKind::Unary(Unary::Prev, _));
     if is_short || !body.walk().all(is_allowed_in_define) {
         return body;
     }
     let name = unused_name(spec, assumption, suffix);
-    Expr::new(Kind::Defined(name, body.into()))
+    Expr::new(ExprKind::Defined(name, body.into()))
 }
 
 fn is_allowed_in_define(part: &Expr) -> bool {
     match &part.kind {
-        Kind::Index(_, index) => matches!(index.kind, Kind::Int(_)),
-        Kind::In { .. } | Kind::Reduce(..) | Kind::Quantified { .. } => false,
+        ExprKind::Index(_, index) => matches!(index.kind, ExprKind::Int(_)),
+        ExprKind::In { .. } | ExprKind::Reduce(..) | ExprKind::Quantified { .. } => false,
         _ => true,
     }
 }
@@ -114,7 +114,7 @@ fn unused_name(spec: &Spec, assumption: ConstraintId, suffix: &str) -> String {
     if earlier.any(|other| identifier_stem(spec, other) == stem) {
         name += &format!("_{}", assumption.index());
     }
-    while spec.has_name(&name) {
+    while spec.is_name_taken(&name) {
         name += "_again";
     }
     name

@@ -9,17 +9,19 @@
 //!
 //! The paper has no such notion. Guarantees are excused near a fault: see [`super::Excuse`].
 
-use crate::spec::ast::{Dialect, Expr, Formula, Kind, Temporal, Unary};
+use crate::spec::ast::{Dialect, Expr, ExprKind, Formula, Temporal, Unary};
 use crate::spec::{ConstraintId, Spec};
 
 /// Whether there is one step to point at when `assumption` breaks.
 pub fn has_fault(spec: &Spec, assumption: ConstraintId) -> bool {
     let meaning = &spec.meanings()[assumption];
     let formula = &spec.constraints()[assumption].formula;
-    let is_pattern = formula.pattern().is_some_and(|name| spec.is_pattern(name));
+    let is_pattern = formula
+        .called_name()
+        .is_some_and(|name| spec.is_pattern(name));
     matches!(formula, Formula::Plain(..))
         && meaning.justice.is_empty()
-        && !meaning.looks_too_far
+        && !meaning.reads_unchosen_values
         && !is_pattern
 }
 
@@ -51,8 +53,8 @@ fn without_next(body: &Expr) -> Option<Expr> {
     let mut pending = vec![&mut shifted];
     while let Some(part) = pending.pop() {
         match &part.kind {
-            Kind::Name(_) => return None,
-            Kind::Unary(Unary::Next, operand) => *part = (**operand).clone(),
+            ExprKind::Name(_) => return None,
+            ExprKind::Unary(Unary::Next, operand) => *part = (**operand).clone(),
             _ => pending.extend(part.operands_mut()),
         }
     }

@@ -28,7 +28,7 @@ impl Problem {
     fn first_broken_fixed_assumption(&self) -> Result<Option<ConstraintId>, Error> {
         let fixed = self
             .spec
-            .side(Side::Assumption)
+            .constraints_on(Side::Assumption)
             .filter(|&assumption| self.spec.is_fixed(assumption))
             .collect_vec();
         if fixed.is_empty() || self.traces.is_empty() {

@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use super::literal::{Literal, When};
 use super::options::Profile;
 use super::problem::Problem;
-use super::shape::Mode;
-use crate::spec::ast::{Formula, Kind, Side};
+use super::shape::ShapeKind;
+use crate::spec::ast::{ExprKind, Formula, Side};
 use crate::spec::{Constraint, Domain, Meaning, VariableId};
 use crate::trace::{Cell, UNKNOWN};
 
@@ -24,7 +24,7 @@ const EXTREME_VALUES: usize = 8;
 pub fn possible_guards(
     problem: &Problem,
     constraint: &Constraint,
-    mode: Mode,
+    mode: ShapeKind,
     meaning: &Meaning,
 ) -> Vec<Literal> {
     let mut guards = Vec::new();
@@ -41,25 +41,27 @@ pub fn possible_guards(
 }
 
 /// A guard reads only the steps that the formula does, and the step before if the options allow.
-fn readable_steps(problem: &Problem, mode: Mode, meaning: &Meaning) -> Vec<When> {
+fn readable_steps(problem: &Problem, mode: ShapeKind, meaning: &Meaning) -> Vec<When> {
     let mut steps = Vec::new();
-    if !matches!(mode, Mode::Opaque | Mode::Trigger) {
+    if !matches!(mode, ShapeKind::Opaque | ShapeKind::Trigger) {
         steps.push(When::Now);
     }
-    if meaning.uses_next && matches!(mode, Mode::Invariant(_)) {
+    if meaning.uses_next && matches!(mode, ShapeKind::Invariant(_)) {
         steps.push(When::Next);
     }
-    if problem.options.history && matches!(mode, Mode::Invariant(_) | Mode::Liveness) {
+    if problem.options.history && matches!(mode, ShapeKind::Invariant(_) | ShapeKind::Liveness) {
         steps.push(When::Before);
     }
     steps
 }
 
-fn may_read_outputs(problem: &Problem, side: Side, mode: Mode, when: When) -> bool {
+fn may_read_outputs(problem: &Problem, side: Side, mode: ShapeKind, when: When) -> bool {
     match side {
         Side::Guarantee => true,
         Side::Assumption => {
-            problem.options.profile == Profile::Paper && when == When::Now && mode != Mode::Initial
+            problem.options.profile == Profile::Paper
+                && when == When::Now
+                && mode != ShapeKind::Initial
         }
     }
 }
@@ -78,7 +80,7 @@ fn literals_of(
             variable,
             is_bound: false,
             value,
-            holds: true,
+            is_positive: true,
         };
         literals.extend([equality, equality.negated()]);
         // A bound at the greatest value would always hold.
@@ -137,7 +139,7 @@ fn numerals(formula: &Formula) -> Vec<i64> {
     };
     let mut numerals = Vec::new();
     for part in body.walk() {
-        if let Kind::Int(number) = part.kind {
+        if let ExprKind::Int(number) = part.kind {
             numerals.push(number);
         }
     }

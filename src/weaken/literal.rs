@@ -22,8 +22,7 @@ pub struct Literal {
     /// It is always 1 for a Boolean variable.
     pub value: Cell,
     /// False if the comparison is negated.
-    // RENAME: is_positive
-    pub holds: bool,
+    pub is_positive: bool,
 }
 
 /// One step of a trace.
@@ -36,7 +35,7 @@ pub struct TraceStep<'a> {
 impl Literal {
     pub fn negated(self) -> Self {
         Self {
-            holds: !self.holds,
+            is_positive: !self.is_positive,
             ..self
         }
     }
@@ -46,7 +45,7 @@ impl Literal {
         match self.when {
             When::Now => self.comparison(variable),
             When::Next => Expr::unary(Unary::Next, self.comparison(variable)),
-            When::Before if self.holds => Expr::unary(Unary::Prev, self.comparison(variable)),
+            When::Before if self.is_positive => Expr::unary(Unary::Prev, self.comparison(variable)),
             // `PREV` is false in the first step, so a negation cannot move inside it.
             When::Before => Expr::unary(Unary::Not, self.negated().expr(variables)),
         }
@@ -57,10 +56,10 @@ impl Literal {
         let domain = &variable.domain;
         let subject = variable.expr();
         match domain {
-            Domain::Boolean => domain.test(subject, Cell::from(self.holds)),
+            Domain::Boolean => domain.value_test(subject, Cell::from(self.is_positive)),
             // Naming the other value reads better than `!=`.
-            Domain::Enum(values) if values.len() == 2 && !self.holds => {
-                domain.test(subject, 1 - self.value)
+            Domain::Enum(values) if values.len() == 2 && !self.is_positive => {
+                domain.value_test(subject, 1 - self.value)
             }
             _ => Expr::binary(self.operator(), subject, domain.constant(self.value)),
         }
@@ -68,8 +67,12 @@ impl Literal {
 
     fn operator(self) -> Binary {
         if self.is_bound {
-            if self.holds { Binary::Le } else { Binary::Gt }
-        } else if self.holds {
+            if self.is_positive {
+                Binary::Le
+            } else {
+                Binary::Gt
+            }
+        } else if self.is_positive {
             Binary::Eq
         } else {
             Binary::Ne
@@ -81,11 +84,11 @@ impl Literal {
         let TraceStep { trace, time } = step;
         let time_read = match self.when {
             When::Now => time,
-            When::Next => trace.after(time)?,
+            When::Next => trace.time_after(time)?,
             When::Before if time > 0 => time - 1,
             // An excerpt has an unknown past. At the start of a run, `PREV` is false.
             When::Before if trace.excerpt.is_some() => return None,
-            When::Before => return Some(!self.holds),
+            When::Before => return Some(!self.is_positive),
         };
         let cell = trace.step(time_read)[self.variable];
         if cell == UNKNOWN {
@@ -96,6 +99,6 @@ impl Literal {
         } else {
             cell == self.value
         };
-        Some(comparison == self.holds)
+        Some(comparison == self.is_positive)
     }
 }

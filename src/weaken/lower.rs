@@ -10,11 +10,11 @@ use super::coverage::Timing;
 use super::patterns::with_exception;
 use super::phrase::Implication;
 use super::residual::ResidualFormula;
-use super::shape::{Mode, Shape};
+use super::shape::{Shape, ShapeKind};
 use super::weakener::{ClauseList, Weakener};
 use crate::base::Stop;
 use crate::spec::ast::{Expr, Formula, Temporal};
-use crate::spec::{ConstraintId, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN};
+use crate::spec::{ConstraintId, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN};
 use crate::symbolic::FormulaId;
 
 /// A formula, with the id of its meaning in the store.
@@ -46,11 +46,11 @@ impl Weakener {
         if self.is_whole(constraint, clauses) {
             formulas.push(LoweredFormula {
                 formula: self.spec().constraints()[constraint].formula.clone(),
-                id: self.originals[constraint],
+                id: self.original_ids[constraint],
             });
         } else {
             let shape = self.shape(constraint);
-            for residual in self.remnants(constraint, clauses) {
+            for residual in self.residual_formulas(constraint, clauses) {
                 formulas.push(self.lower_residual(constraint, &shape, &residual));
             }
         }
@@ -67,7 +67,7 @@ impl Weakener {
     ) -> LoweredFormula {
         let problem = Arc::clone(&self.problem);
         let spec = &problem.spec;
-        if residual.manner != Timing::AtOnce {
+        if residual.timing != Timing::AtOnce {
             return self.lower_liveness(constraint, shape, residual.as_response(spec, shape));
         }
         let implication = match residual.representative_case() {
@@ -90,11 +90,11 @@ impl Weakener {
     ///
     /// Such a disjunct is usually the exception from an earlier adaptation of the same file.
     fn consequent_or(&mut self, shape: &Shape, exception: Expr) -> Expr {
-        let excepted = self.set(&exception);
-        let in_range = self.store.in_range();
+        let excepted = self.steps_where(&exception);
+        let in_range = self.store.steps_in_range();
         let mut disjuncts = Vec::new();
         for (position, disjunct) in shape.consequent.disjuncts().into_iter().enumerate() {
-            if position == 0 || !(&self.set(disjunct) & &in_range).is_subset(&excepted) {
+            if position == 0 || !(&self.steps_where(disjunct) & &in_range).is_subset(&excepted) {
                 disjuncts.push(disjunct.clone());
             }
         }
@@ -108,14 +108,15 @@ impl Weakener {
         shape: &Shape,
         body: Expr,
     ) -> LoweredFormula {
-        let temporal = match shape.mode {
-            Mode::Invariant(temporal) => temporal,
+        let temporal = match shape.kind {
+            ShapeKind::Invariant(temporal) => temporal,
             _ => Temporal::Initially,
         };
         let lowered = self.lower(constraint, Formula::Plain(temporal, body.clone()));
         // An `alw` that has lost its last `next` is tested on entering a state, which is a step
         // earlier than the original was. As a transition formula it keeps the original's timing.
-        let is_tested_earlier = self.store.meaning(lowered.id).on_entry && !shape.on_entry;
+        let is_tested_earlier =
+            self.store.meaning(lowered.id).is_checked_on_entry && !shape.on_entry;
         if is_tested_earlier {
             self.lower(constraint, Formula::Plain(Temporal::Trans, body))
         } else {
@@ -139,7 +140,7 @@ impl Weakener {
             }
         }
         let arguments = vec![response.antecedent, response.consequent];
-        let formula = Formula::instance(self.response_pattern(constraint), arguments);
+        let formula = Formula::pattern_instance(self.response_pattern(constraint), arguments);
         self.lower(constraint, formula)
     }
 
@@ -149,10 +150,10 @@ impl Weakener {
         let built_in = if self.is_response(RESPONSE_PATTERN) {
             RESPONSE_PATTERN
         } else {
-            SPARE_RESPONSE_PATTERN
+            FALLBACK_RESPONSE_PATTERN
         };
         let spec = self.spec();
-        match spec.constraints()[constraint].formula.pattern() {
+        match spec.constraints()[constraint].formula.called_name() {
             Some(own) if spec.is_pattern(own) => own,
             _ => built_in,
         }

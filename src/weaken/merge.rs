@@ -59,18 +59,18 @@ impl Weakener {
         let mut options = Vec::new();
         let mut with_unbroken_clauses = dropped.clone();
         for &assumption in dropped.weakened.keys() {
-            for clause in self.shape(assumption).clauses() {
-                let whole = clause.of(assumption);
-                let context = self.ids_on(&with_unbroken_clauses, Side::Assumption);
+            for clause in self.shape(assumption).whole_clauses() {
+                let whole = clause.weakening_of(assumption);
+                let context = self.formula_ids_on(&with_unbroken_clauses, Side::Assumption);
                 if self.clause_admits(&whole, &context, &problem.traces) {
                     with_unbroken_clauses = with_unbroken_clauses.with([&whole]);
                     options.push(vec![whole]);
                     continue;
                 }
                 let weakenings = self
-                    .excusing(&whole, &context, &problem.traces, problem.options.depth)
+                    .admitting_clauses(&whole, &context, &problem.traces, problem.options.depth)
                     .into_iter()
-                    .map(|clause| clause.of(assumption))
+                    .map(|clause| clause.weakening_of(assumption))
                     .filter(|weakening| !is_waived(weakening, waived));
                 options.push(weakenings.collect());
             }
@@ -103,9 +103,9 @@ impl Weakener {
     ) -> Candidate {
         let mut weakenings = self.assumption_options(dropped, waived).concat();
         // Whole clauses go first, so that they are the ones kept if not all can be.
-        weakenings.sort_by_key(|weakening| weakening.clause.distance() > 0);
+        weakenings.sort_by_key(|weakening| weakening.clause.operator_count() > 0);
         let merged = self.with_admitted(dropped.clone(), &weakenings);
-        let tidy = self.tidied(&merged, Side::Assumption);
+        let tidy = self.without_implied_eventualities(&merged, Side::Assumption);
         if self.problem.goes_beyond_paper() {
             simplified(self, tidy)
         } else {

@@ -55,7 +55,7 @@ pub use self::literal::{Literal, When};
 pub use self::merge::Waiver;
 pub use self::options::{Form, Method, Options, Profile};
 pub use self::problem::Problem;
-pub use self::shape::{Mode, Shape};
+pub use self::shape::{Shape, ShapeKind};
 pub use self::signature::{ConstraintSet, Signature};
 pub use self::weakener::Weakener;
 pub use self::wording::Wording;

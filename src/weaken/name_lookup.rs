@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use crate::base::{Error, listed, nearest, quoted};
+use crate::base::{Error, closest_spelling, listed, quoted};
 use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, Spec, VariableId};
 
@@ -36,11 +36,11 @@ pub fn constraints_named(
     names: &[String],
 ) -> Result<Vec<ConstraintId>, Error> {
     let mut known = Vec::new();
-    for id in spec.side(side) {
+    for id in spec.constraints_on(side) {
         let name = &spec.constraints()[id].name;
         known.push(Named { name, id });
     }
-    for id in spec.side(side) {
+    for id in spec.constraints_on(side) {
         if let Some(name) = &spec.statement(id).place_name {
             known.push(Named { name, id });
         }
@@ -82,5 +82,5 @@ fn unknown_name<T>(name: &str, known: &[Named<T>], noun: &str) -> Error {
     let examples = listed(valid_names.clone().take(MOST_LISTED_NAMES));
     Error::new(format!("there is no {noun} {}", quoted(name)))
         .with_help(format!("the {noun}s include {examples}"))
-        .suggesting(nearest(name, valid_names))
+        .suggesting(closest_spelling(name, valid_names))
 }

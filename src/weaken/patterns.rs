@@ -4,7 +4,7 @@
 //! to fresh inputs in a specification of its own, and test what it means by language inclusion.
 
 use crate::base::Budget;
-use crate::spec::ast::{Expr, Formula, Kind, Regex, Side, Temporal};
+use crate::spec::ast::{Expr, ExprKind, Formula, Regex, Side, Temporal};
 use crate::spec::{PatternKind, PatternProbe, Spec};
 use crate::symbolic::FormulaStore;
 
@@ -103,8 +103,8 @@ pub fn with_exception(
     exception: &Expr,
 ) -> Formula {
     match formula {
-        Formula::Plain(_, body) if let Kind::Call(name, arguments) = &body.kind => {
-            Formula::instance(
+        Formula::Plain(_, body) if let ExprKind::Call(name, arguments) = &body.kind => {
+            Formula::pattern_instance(
                 name,
                 arguments_with_exception(arguments, polarities, exception),
             )

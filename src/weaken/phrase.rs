@@ -13,7 +13,7 @@ use super::excuse::Excuse;
 use super::residual::{GuardedCase, ResidualFormula};
 use super::shape::Shape;
 use crate::spec::Spec;
-use crate::spec::ast::{Binary, Expr, Kind};
+use crate::spec::ast::{Binary, Expr, ExprKind};
 
 pub struct Implication {
     pub antecedent: Expr,
@@ -22,7 +22,7 @@ pub struct Implication {
 
 impl Implication {
     pub fn is_unconditional(&self) -> bool {
-        matches!(self.antecedent.kind, Kind::Bool(true))
+        matches!(self.antecedent.kind, ExprKind::Bool(true))
     }
 
     pub fn into_expr(self) -> Expr {
@@ -99,7 +99,7 @@ impl ResidualFormula {
     /// A case whose exception can stand for the whole formula's: the only case, or the first if all
     /// have the same excuse.
     pub(super) fn representative_case(&self) -> Option<&GuardedCase> {
-        let (first, others) = self.demands.split_first()?;
+        let (first, others) = self.cases.split_first()?;
         if first.is_whole() {
             return None;
         }
@@ -112,8 +112,8 @@ impl ResidualFormula {
 
     /// The disjunction of the cases, each with its condition.
     pub(super) fn guarded_antecedent(&self, spec: &Spec, shape: &Shape) -> Expr {
-        Expr::any(self.demands.iter().map(|guarded| {
-            let case = shape.triggers[guarded.case].clone();
+        Expr::any(self.cases.iter().map(|guarded| {
+            let case = shape.cases[guarded.case].clone();
             Expr::all([case, guarded.condition(spec, shape)])
         }))
     }
@@ -129,9 +129,9 @@ impl ResidualFormula {
     /// The formula with no conditions in the antecedent, for a `consequent` that has the exception.
     pub(super) fn with_consequent(&self, shape: &Shape, consequent: Expr) -> Implication {
         let cases = self
-            .demands
+            .cases
             .iter()
-            .map(|guarded| shape.triggers[guarded.case].clone());
+            .map(|guarded| shape.cases[guarded.case].clone());
         Implication {
             antecedent: Expr::any(cases),
             consequent,
@@ -141,8 +141,8 @@ impl ResidualFormula {
     /// The two sides of `G(antecedent -> F consequent)`, for a timing other than "at once".
     pub(super) fn as_response(&self, spec: &Spec, shape: &Shape) -> Implication {
         // An excuse must also end a wait that began before the fault, so it goes under the `F`.
-        if self.manner == Timing::EventuallyOrExcused
-            && let Some(excused) = self.demands.iter().find(|case| !case.is_whole())
+        if self.timing == Timing::EventuallyOrExcused
+            && let Some(excused) = self.cases.iter().find(|case| !case.is_whole())
         {
             let consequent = Expr::any([shape.consequent.clone(), excused.exception(spec, shape)]);
             return self.with_consequent(shape, consequent);

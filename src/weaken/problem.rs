@@ -24,7 +24,10 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(spec: Spec, traces: Vec<Trace>, options: Options) -> Result<Self, Error> {
-        if let Some(trace) = traces.iter().find(|trace| !trace.fits(spec.variables())) {
+        if let Some(trace) = traces
+            .iter()
+            .find(|trace| !trace.is_valid_for(spec.variables()))
+        {
             return Err(Error::in_file(
                 &trace.name,
                 "the trace is not over the variables of the specification",
@@ -46,8 +49,11 @@ impl Problem {
     }
 
     /// The constraints of one side that have these names, in the order of the names.
-    // RENAME: constraints_named
-    pub fn named(&self, side: Side, names: &[String]) -> Result<Vec<ConstraintId>, Error> {
+    pub fn constraints_named(
+        &self,
+        side: Side,
+        names: &[String],
+    ) -> Result<Vec<ConstraintId>, Error> {
         constraints_named(&self.spec, side, names)
     }
 
@@ -82,8 +88,7 @@ impl Problem {
     }
 
     /// For each variable, whether every trace has a value for it in some step.
-    // RENAME: observed_variables
-    pub fn seen(&self) -> Vec<bool> {
+    pub fn observed_variables(&self) -> Vec<bool> {
         let variables = self.spec.variable_ids();
         variables
             .map(|variable| self.is_observed(variable))

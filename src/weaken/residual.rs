@@ -26,16 +26,14 @@ pub struct GuardedCase {
 
 /// What is left of a constraint in one timing. It is printed as one formula.
 pub struct ResidualFormula {
-    // RENAME: timing
-    pub manner: Timing,
+    pub timing: Timing,
     /// Those that are still demanded in some step. There is at least one.
-    // RENAME: cases
-    pub demands: Vec<GuardedCase>,
+    pub cases: Vec<GuardedCase>,
 }
 
 impl ResidualFormula {
     fn guard_count(&self) -> usize {
-        let clauses = self.demands.iter().flat_map(|case| &case.clauses);
+        let clauses = self.cases.iter().flat_map(|case| &case.clauses);
         clauses.map(|clause| clause.guards.len()).sum()
     }
 }
@@ -75,7 +73,7 @@ impl Breadth {
     fn of(literal: &Literal) -> Self {
         if literal.is_bound {
             Self::Interval
-        } else if literal.holds {
+        } else if literal.is_positive {
             Self::OneValue
         } else {
             Self::AllButOne
@@ -85,8 +83,7 @@ impl Breadth {
 
 impl Weakener {
     /// What `clauses` demand in each timing, without the clauses that change nothing.
-    // RENAME: residual_formulas
-    pub fn remnants(
+    pub fn residual_formulas(
         &mut self,
         constraint: ConstraintId,
         clauses: &[GuardedClause],
@@ -104,10 +101,7 @@ impl Weakener {
                 cases.extend(self.minimised_case(constraint, &group, case_cover));
             }
             if !cases.is_empty() {
-                residuals.push(ResidualFormula {
-                    manner: timing,
-                    demands: cases,
-                });
+                residuals.push(ResidualFormula { timing, cases });
             }
         }
         residuals
@@ -131,7 +125,7 @@ impl Weakener {
             .iter()
             .map(|clause| self.demanded_steps(&care_set, constraint, clause))
             .collect_vec();
-        let unions_from = suffix_unions(&demanded, self.store.nothing());
+        let unions_from = suffix_unions(&demanded, self.store.empty_set());
         let covered = &unions_from[0];
 
         let adds_nothing = match timing {
@@ -145,7 +139,7 @@ impl Weakener {
 
         let mut needed = Vec::new();
         if *covered != care_set {
-            let mut covered_by_needed = self.store.nothing();
+            let mut covered_by_needed = self.store.empty_set();
             for (position, steps) in demanded.iter().enumerate() {
                 let covered_by_later = &unions_from[position + 1];
                 if !steps.is_subset(&(&covered_by_needed | covered_by_later)) {
@@ -169,7 +163,7 @@ impl Weakener {
     pub fn longest_exception(&mut self, candidate: &Candidate) -> usize {
         let mut longest = 0;
         for (&constraint, clauses) in &candidate.weakened {
-            for residual in self.remnants(constraint, clauses) {
+            for residual in self.residual_formulas(constraint, clauses) {
                 longest = longest.max(residual.guard_count());
             }
         }

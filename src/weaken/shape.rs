@@ -15,14 +15,13 @@ use super::guards::possible_guards;
 use super::literal::{Literal, When};
 use super::patterns::{ArgumentPolarity, argument_polarities};
 use super::problem::Problem;
-use crate::spec::ast::{Binary, Expr, Formula, Kind, Temporal};
+use crate::spec::ast::{Binary, Expr, ExprKind, Formula, Temporal};
 use crate::spec::{Constraint, PatternKind, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
 
 /// The kinds of formula that are weakened in different ways.
 #[derive(Clone, Copy, Debug, PartialEq)]
-// RENAME: ShapeKind
-pub enum Mode {
+pub enum ShapeKind {
     Initial,
     /// A safety formula, with the keyword that it is written with.
     Invariant(Temporal),
@@ -39,11 +38,9 @@ pub enum Mode {
 
 /// A constraint, read as "whenever one of the cases holds, so does the consequent".
 pub struct Shape {
-    // RENAME: kind
-    pub mode: Mode,
+    pub kind: ShapeKind,
     /// The disjuncts of the antecedent. A formula with no antecedent has the one case `true`.
-    // RENAME: cases
-    pub triggers: Vec<Expr>,
+    pub cases: Vec<Expr>,
     pub(super) consequent: Expr,
     pub(super) uses_next: bool,
     /// See [`Meaning::on_entry`](crate::spec::Meaning::on_entry).
@@ -51,20 +48,19 @@ pub struct Shape {
     /// For an instance of a pattern, how an exception enters each argument.
     pub(super) polarities: Vec<ArgumentPolarity>,
     /// The literals that may guard a clause.
-    // RENAME: possible_guards
-    pub literals: Vec<Literal>,
+    pub possible_guards: Vec<Literal>,
 }
 
 /// A formula split at its implication.
 struct Parts {
-    kind: Mode,
+    kind: ShapeKind,
     antecedent: Expr,
     consequent: Expr,
     polarities: Vec<ArgumentPolarity>,
 }
 
 impl Parts {
-    fn new(kind: Mode, antecedent: &Expr, consequent: &Expr) -> Self {
+    fn new(kind: ShapeKind, antecedent: &Expr, consequent: &Expr) -> Self {
         Self {
             kind,
             antecedent: antecedent.clone(),
@@ -74,18 +70,18 @@ impl Parts {
     }
 
     /// For a formula that cannot be split. As `true -> false`, it is at stake in every step.
-    fn indivisible(kind: Mode) -> Self {
+    fn indivisible(kind: ShapeKind) -> Self {
         Self::new(kind, &Expr::boolean(true), &Expr::boolean(false))
     }
 
     fn of_plain(temporal: Temporal, body: &Expr) -> Self {
         let kind = match temporal {
-            Temporal::Justice => return Self::new(Mode::Liveness, &Expr::boolean(true), body),
-            Temporal::Initially => Mode::Initial,
-            _ => Mode::Invariant(temporal),
+            Temporal::Justice => return Self::new(ShapeKind::Liveness, &Expr::boolean(true), body),
+            Temporal::Initially => ShapeKind::Initial,
+            _ => ShapeKind::Invariant(temporal),
         };
         match &body.kind {
-            Kind::Binary(Binary::Implies, antecedent, consequent) => {
+            ExprKind::Binary(Binary::Implies, antecedent, consequent) => {
                 Self::new(kind, antecedent, consequent)
             }
             _ => Self::new(kind, &Expr::boolean(true), body),
@@ -100,15 +96,15 @@ impl Parts {
     ) -> Self {
         let spec = &problem.spec;
         match &constraint.formula {
-            Formula::Response(trigger, reply) => Self::new(Mode::Liveness, trigger, reply),
+            Formula::Response(trigger, reply) => Self::new(ShapeKind::Liveness, trigger, reply),
             Formula::Plain(Temporal::Initially, body)
-                if let Kind::Call(name, arguments) = &body.kind
+                if let ExprKind::Call(name, arguments) = &body.kind
                     && spec.is_pattern(name) =>
             {
                 if pattern == PatternKind::Response
                     && let [trigger, reply] = &arguments[..]
                 {
-                    Self::new(Mode::Liveness, trigger, reply)
+                    Self::new(ShapeKind::Liveness, trigger, reply)
                 } else if problem.goes_beyond_paper()
                     && let Some(polarities) = argument_polarities(
                         spec,
@@ -120,15 +116,15 @@ impl Parts {
                 {
                     Self {
                         polarities,
-                        ..Self::indivisible(Mode::Pattern)
+                        ..Self::indivisible(ShapeKind::Pattern)
                     }
                 } else {
-                    Self::indivisible(Mode::Opaque)
+                    Self::indivisible(ShapeKind::Opaque)
                 }
             }
             Formula::Plain(temporal, body) => Self::of_plain(*temporal, body),
-            Formula::Trigger(..) | Formula::Repeated(..) => Self::indivisible(Mode::Trigger),
-            Formula::Existential(_) => Self::indivisible(Mode::Opaque),
+            Formula::Trigger(..) | Formula::Repeated(..) => Self::indivisible(ShapeKind::Trigger),
+            Formula::Existential(_) => Self::indivisible(ShapeKind::Opaque),
         }
     }
 }
@@ -146,10 +142,10 @@ fn stays_legal_with_guard(
     let Formula::Plain(temporal, body) = &constraint.formula else {
         return true;
     };
-    if store.meaning(id).looks_too_far {
+    if store.meaning(id).reads_unchosen_values {
         return false;
     }
-    let nested = Formula::Plain(*temporal, Expr::new(Kind::Or(vec![body.clone()])));
+    let nested = Formula::Plain(*temporal, Expr::new(ExprKind::Or(vec![body.clone()])));
     store.add(spec, constraint.side, &nested).is_ok()
 }
 
@@ -163,34 +159,34 @@ impl Shape {
         pattern: PatternKind,
     ) -> Self {
         let mut parts = Parts::of(problem, store, constraint, pattern);
-        let is_stepwise = matches!(parts.kind, Mode::Initial | Mode::Invariant(_));
+        let is_stepwise = matches!(parts.kind, ShapeKind::Initial | ShapeKind::Invariant(_));
         if is_stepwise && !stays_legal_with_guard(&problem.spec, store, constraint, id) {
-            parts.kind = Mode::Opaque;
+            parts.kind = ShapeKind::Opaque;
             parts.antecedent = Expr::boolean(true);
         }
         let meaning = store.meaning(id);
         Self {
-            mode: parts.kind,
-            triggers: parts.antecedent.disjuncts().into_iter().cloned().collect(),
+            kind: parts.kind,
+            cases: parts.antecedent.disjuncts().into_iter().cloned().collect(),
             consequent: parts.consequent,
             uses_next: meaning.uses_next,
-            on_entry: meaning.on_entry,
+            on_entry: meaning.is_checked_on_entry,
             polarities: parts.polarities,
-            literals: possible_guards(problem, constraint, parts.kind, meaning),
+            possible_guards: possible_guards(problem, constraint, parts.kind, meaning),
         }
     }
 
     pub fn case_count(&self) -> usize {
-        self.triggers.len()
+        self.cases.len()
     }
 
     pub fn is_invariant(&self) -> bool {
-        matches!(self.mode, Mode::Invariant(_))
+        matches!(self.kind, ShapeKind::Invariant(_))
     }
 
     /// Whether the formula is broken by single steps, which a guard can then leave out.
     pub fn is_stepwise(&self) -> bool {
-        self.mode == Mode::Initial || self.is_invariant()
+        self.kind == ShapeKind::Initial || self.is_invariant()
     }
 
     /// Whether it is an invariant that reads the next step.
@@ -199,9 +195,8 @@ impl Shape {
     }
 
     /// The clauses whose conjunction is the whole formula: one for each case.
-    // RENAME: whole_clauses
-    pub fn clauses(&self) -> impl Iterator<Item = GuardedClause> + use<> {
-        let is_eventual = self.mode == Mode::Liveness;
+    pub fn whole_clauses(&self) -> impl Iterator<Item = GuardedClause> + use<> {
+        let is_eventual = self.kind == ShapeKind::Liveness;
         (0..self.case_count()).map(move |case| GuardedClause {
             is_eventual,
             ..GuardedClause::whole(case)
@@ -209,9 +204,8 @@ impl Shape {
     }
 
     /// The clauses that demand the whole formula except where `excuse` holds.
-    // RENAME: excused_clauses
-    pub fn excused(&self, excuse: &Excuse) -> Vec<GuardedClause> {
-        self.clauses()
+    pub fn excused_clauses(&self, excuse: &Excuse) -> Vec<GuardedClause> {
+        self.whole_clauses()
             .map(|clause| GuardedClause {
                 excuse: Some(excuse.clone()),
                 ..clause
@@ -221,11 +215,11 @@ impl Shape {
 
     /// The reaches that an excuse of this formula can have, the narrowest first.
     pub fn reaches(&self) -> Vec<Reach> {
-        match self.mode {
-            Mode::Opaque => Vec::new(),
-            Mode::Initial => vec![Reach::Step],
-            Mode::Trigger => vec![Reach::Ever],
-            Mode::Invariant(_) | Mode::Liveness | Mode::Pattern => {
+        match self.kind {
+            ShapeKind::Opaque => Vec::new(),
+            ShapeKind::Initial => vec![Reach::Step],
+            ShapeKind::Trigger => vec![Reach::Ever],
+            ShapeKind::Invariant(_) | ShapeKind::Liveness | ShapeKind::Pattern => {
                 let mut reaches = vec![Reach::Step];
                 if self.looks_ahead() {
                     reaches.extend([Reach::Entering, Reach::Within(0)]);
@@ -238,12 +232,11 @@ impl Shape {
     }
 
     /// Every clause that one operator derives from `clause`.
-    // RENAME: weaker_clauses
-    pub fn weakenings(&self, clause: &GuardedClause) -> Vec<GuardedClause> {
+    pub fn weaker_clauses(&self, clause: &GuardedClause) -> Vec<GuardedClause> {
         let mut weaker = Vec::new();
-        for &guard in &self.literals {
+        for &guard in &self.possible_guards {
             if !clause.guards.contains(&guard) && !clause.guards.contains(&guard.negated()) {
-                weaker.push(clause.guarded(guard));
+                weaker.push(clause.with_guard(guard));
             }
         }
         if self.is_invariant() && !clause.is_eventual {
@@ -255,7 +248,7 @@ impl Shape {
     /// Whether the operators can derive `clause` from this formula.
     pub fn can_derive(&self, clause: &GuardedClause) -> bool {
         let has_valid_timing =
-            self.is_invariant() || clause.is_eventual == (self.mode == Mode::Liveness);
+            self.is_invariant() || clause.is_eventual == (self.kind == ShapeKind::Liveness);
         let has_valid_excuse = match &clause.excuse {
             Some(excuse) => self.reaches().contains(&excuse.reach),
             None => true,
@@ -263,7 +256,7 @@ impl Shape {
         let has_valid_guards = clause
             .guards
             .iter()
-            .all(|guard| self.literals.contains(guard));
+            .all(|guard| self.possible_guards.contains(guard));
         clause.case < self.case_count() && has_valid_timing && has_valid_excuse && has_valid_guards
     }
 
@@ -272,7 +265,7 @@ impl Shape {
         let [clause] = clauses else {
             return true;
         };
-        let has_no_antecedent = matches!(self.triggers[clause.case].kind, Kind::Bool(true));
+        let has_no_antecedent = matches!(self.cases[clause.case].kind, ExprKind::Bool(true));
         let reads_next_step = clause.guards.iter().any(|guard| guard.when == When::Next);
         has_no_antecedent || reads_next_step || clause.excuse.is_some()
     }
@@ -281,7 +274,7 @@ impl Shape {
     pub fn operator(&self, clause: &GuardedClause) -> Operator {
         if clause.excuse.is_some() {
             Operator::Excuse
-        } else if clause.is_eventual && self.mode != Mode::Liveness {
+        } else if clause.is_eventual && self.kind != ShapeKind::Liveness {
             Operator::Eventually
         } else if clause.guards.is_empty() {
             Operator::Clause

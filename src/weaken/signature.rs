@@ -140,7 +140,7 @@ impl Weakener {
         if clauses.is_empty() {
             return false;
         }
-        let whole = self.shape(constraint).clauses().collect_vec();
+        let whole = self.shape(constraint).whole_clauses().collect_vec();
         self.version(constraint, clauses) == self.version(constraint, &whole)
     }
 

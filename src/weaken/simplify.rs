@@ -57,7 +57,7 @@ impl EnvMoves {
 }
 
 fn conjunction(store: &mut FormulaStore, wires: &[Wire]) -> Set {
-    let conjuncts = store.conjuncts(wires);
+    let conjuncts = store.compile_conjuncts(wires);
     store.manager.all(&conjuncts)
 }
 
@@ -80,7 +80,7 @@ pub fn simplified(weakener: &mut Weakener, mut candidate: Candidate) -> Candidat
 ///
 /// It changes `candidate` as it goes, so that what it has gained is kept if it is stopped.
 fn shorten(weakener: &mut Weakener, candidate: &mut Candidate, assumption: ConstraintId) {
-    let other_ids = weakener.ids_on(&candidate.without([assumption]), Side::Assumption);
+    let other_ids = weakener.formula_ids_on(&candidate.without([assumption]), Side::Assumption);
     let allowed_by_others = EnvMoves::allowed_by(&mut weakener.store, &other_ids);
     let clauses = candidate.weakened[&assumption].clone();
     let moves = allowed_by_others.restricted_by(weakener, assumption, &clauses);
@@ -95,7 +95,7 @@ fn shorten(weakener: &mut Weakener, candidate: &mut Candidate, assumption: Const
     // A positive guard is a negative literal of the exception. Those are tried first, so that a
     // one-hot exception keeps its positive literal.
     let mut removal_order = printed.clone();
-    removal_order.sort_by_key(|clause| clause.guards.iter().any(|guard| !guard.holds));
+    removal_order.sort_by_key(|clause| clause.guards.iter().any(|guard| !guard.is_positive));
     for clause in removal_order {
         let fewer = printed
             .iter()
@@ -117,10 +117,10 @@ fn printed_safety_clauses(
     assumption: ConstraintId,
     clauses: &[GuardedClause],
 ) -> Vec<GuardedClause> {
-    let residuals = weakener.remnants(assumption, clauses);
+    let residuals = weakener.residual_formulas(assumption, clauses);
     residuals
         .into_iter()
-        .flat_map(|residual| residual.demands)
+        .flat_map(|residual| residual.cases)
         .flat_map(|case| case.clauses)
         .filter(|clause| !clause.is_eventual)
         .collect()

@@ -11,8 +11,11 @@ use crate::spec::ast::Side;
 impl Weakener {
     /// `candidate` without the eventual clauses on `side` that the rest of that side implies. The
     /// eventual clauses of one constraint go or stay together.
-    // RENAME: without_implied_eventualities
-    pub fn tidied(&mut self, candidate: &Candidate, side: Side) -> Candidate {
+    pub fn without_implied_eventualities(
+        &mut self,
+        candidate: &Candidate,
+        side: Side,
+    ) -> Candidate {
         let mut tidy = self.normalised(candidate.clone());
         for (constraint, mut clauses) in tidy.weakened.clone() {
             if self.side_of(constraint) != side || !clauses.iter().any(is_eventuality) {

@@ -42,8 +42,7 @@ pub struct Weakener {
     pub problem: Arc<Problem>,
     pub store: FormulaStore,
     /// The formula of each constraint of the original.
-    // RENAME: original_ids
-    pub originals: Vec<FormulaId>,
+    pub original_ids: Vec<FormulaId>,
     shapes: FxHashMap<ConstraintId, Rc<Shape>>,
     pattern_kinds: FxHashMap<String, PatternKind>,
     pub(super) open_steps: FxHashMap<ConstraintId, Rc<[Set]>>,
@@ -58,7 +57,7 @@ impl Weakener {
         Self {
             problem,
             store,
-            originals: original_ids,
+            original_ids,
             shapes: FxHashMap::default(),
             pattern_kinds: FxHashMap::default(),
             open_steps: FxHashMap::default(),
@@ -86,18 +85,17 @@ impl Weakener {
     }
 
     pub(super) fn pattern_kind(&mut self, formula: &Formula) -> PatternKind {
-        match formula.pattern() {
+        match formula.called_name() {
             Some(name) if self.is_response(name) => PatternKind::Response,
             _ => PatternKind::Other,
         }
     }
 
     /// The steps in which `expr` holds. It must be built from parts of the specification.
-    // RENAME: steps_where
-    pub fn set(&mut self, expr: &Expr) -> Set {
+    pub fn steps_where(&mut self, expr: &Expr) -> Set {
         // Such parts have been checked already, so only a limit on size can make this fail.
         self.store
-            .condition(&self.problem.spec, expr)
+            .compile_condition(&self.problem.spec, expr)
             .unwrap_or_else(|_| Stop::SizeLimit.raise())
     }
 
@@ -108,7 +106,7 @@ impl Weakener {
         }
         let problem = Arc::clone(&self.problem);
         let original = &problem.spec.constraints()[constraint];
-        let id = self.originals[constraint];
+        let id = self.original_ids[constraint];
         let pattern = self.pattern_kind(&original.formula);
         let shape = Rc::new(Shape::new(&problem, &mut self.store, original, id, pattern));
         self.shapes.insert(constraint, Rc::clone(&shape));
@@ -124,7 +122,7 @@ impl Weakener {
                     formulas.push(CandidateFormula { constraint, id });
                 }
             } else {
-                let id = self.originals[constraint];
+                let id = self.original_ids[constraint];
                 formulas.push(CandidateFormula { constraint, id });
             }
         }
@@ -132,29 +130,26 @@ impl Weakener {
     }
 
     /// The ids of [`Self::formulas_of`].
-    // RENAME: formula_ids
-    pub fn ids(&mut self, candidate: &Candidate) -> Vec<FormulaId> {
+    pub fn formula_ids(&mut self, candidate: &Candidate) -> Vec<FormulaId> {
         let formulas = self.formulas_of(candidate);
         formulas.into_iter().map(|formula| formula.id).collect()
     }
 
-    // RENAME: formula_ids_on
-    pub fn ids_on(&mut self, candidate: &Candidate, side: Side) -> Vec<FormulaId> {
-        let ids = self.ids(candidate);
+    pub fn formula_ids_on(&mut self, candidate: &Candidate, side: Side) -> Vec<FormulaId> {
+        let ids = self.formula_ids(candidate);
         self.store.on_side(&ids, side)
     }
 
     /// For each of [`Self::formulas_of`], the name of its constraint.
-    // RENAME: formula_names
-    pub fn names(&mut self, candidate: &Candidate) -> Vec<String> {
+    pub fn formula_names(&mut self, candidate: &Candidate) -> Vec<String> {
         let formulas = self.formulas_of(candidate);
         self.spec()
-            .names(formulas.iter().map(|formula| &formula.constraint))
+            .constraint_names(formulas.iter().map(|formula| &formula.constraint))
     }
 
     /// The formulas of one side of the original specification.
     pub fn original_ids_on(&self, side: Side) -> Vec<FormulaId> {
-        self.store.on_side(&self.originals, side)
+        self.store.on_side(&self.original_ids, side)
     }
 
     /// The formulas that stand for `constraint` when only `clauses` are left of it.
@@ -168,8 +163,7 @@ impl Weakener {
     }
 
     /// The formulas that stand for one weakening on its own.
-    // RENAME: ids_of_weakening
-    pub fn ids_of(&mut self, weakening: &Weakening) -> Vec<FormulaId> {
+    pub fn ids_of_weakening(&mut self, weakening: &Weakening) -> Vec<FormulaId> {
         self.ids_of_clauses(
             weakening.constraint,
             std::slice::from_ref(&weakening.clause),
@@ -184,28 +178,27 @@ impl Weakener {
 
     /// Whether one side of `strong` allows only runs that the same side of `weak` allows.
     pub(super) fn implies_on(&mut self, strong: &Candidate, weak: &Candidate, side: Side) -> bool {
-        let strong = self.ids_on(strong, side);
-        let weak = self.ids_on(weak, side);
+        let strong = self.formula_ids_on(strong, side);
+        let weak = self.formula_ids_on(weak, side);
         self.store.implies(&strong, &weak)
     }
 
     /// Whether the guarantees of `candidate` imply the old ones while the old assumptions hold.
     pub fn is_conservative(&mut self, candidate: &Candidate) -> bool {
         let mut premises = self.original_ids_on(Side::Assumption);
-        premises.extend(self.ids_on(candidate, Side::Guarantee));
+        premises.extend(self.formula_ids_on(candidate, Side::Guarantee));
         let old_guarantees = self.original_ids_on(Side::Guarantee);
         self.store.implies(&premises, &old_guarantees)
     }
 
     /// The user's file, with the constraints that give way in `candidate` rewritten.
-    // RENAME: rewritten_text
-    pub fn text(&mut self, candidate: &Candidate) -> String {
+    pub fn rewritten_text(&mut self, candidate: &Candidate) -> String {
         let mut changes = BTreeMap::new();
         for (&constraint, clauses) in &candidate.weakened {
             let lowered = self.lower_clauses(constraint, clauses);
             let formulas = lowered.iter().map(|lowered| lowered.formula.clone());
             changes.insert(constraint, formulas.collect());
         }
-        self.spec().rewritten(&changes)
+        self.spec().rewritten_text(&changes)
     }
 }

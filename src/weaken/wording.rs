@@ -13,10 +13,10 @@ use super::coverage::Timing;
 use super::excuse::{Excuse, Reach};
 use super::fault::fault;
 use super::residual::{GuardedCase, ResidualFormula};
-use super::shape::{Mode, Shape};
+use super::shape::{Shape, ShapeKind};
 use super::weakener::Weakener;
 use crate::base::counted;
-use crate::spec::ast::{Expr, Formula, Kind};
+use crate::spec::ast::{Expr, ExprKind, Formula};
 use crate::spec::{ConstraintId, Spec};
 
 /// A sentence of more bytes than this is too long to be repeated or preferred.
@@ -66,7 +66,7 @@ fn wordings_of_clauses(
     if clauses.is_empty() || weakener.is_whole(constraint, clauses) {
         return wordings;
     }
-    let residuals = weakener.remnants(constraint, clauses);
+    let residuals = weakener.residual_formulas(constraint, clauses);
     for (wording, residual, lowered) in itertools::izip!(&mut wordings, &residuals, lowered.iter())
     {
         if let Some(sentence) = sentence_of_change(weakener, constraint, residual, &wording.english)
@@ -87,7 +87,7 @@ fn wordings_of_clauses(
 fn defines_in(expr: &Expr) -> Vec<String> {
     let mut defines = Vec::new();
     for part in expr.walk() {
-        if let Kind::Defined(name, body) = &part.kind {
+        if let ExprKind::Defined(name, body) = &part.kind {
             defines.extend(defines_in(body));
             defines.push(format!("{name} := {body}"));
         }
@@ -108,7 +108,7 @@ fn sentence_of_change(
     let original = weakener.wording(&problem.spec.constraints()[constraint].formula);
     let is_translation_short = translation.len() <= LONGEST_SENTENCE;
 
-    let is_postponed = residual.manner == Timing::Eventually && shape.mode != Mode::Liveness;
+    let is_postponed = residual.timing == Timing::Eventually && shape.kind != ShapeKind::Liveness;
     let opening = if is_postponed {
         if is_translation_short {
             return None;
@@ -121,11 +121,11 @@ fn sentence_of_change(
         }
     };
 
-    let has_every_case = residual.demands.len() == shape.case_count();
+    let has_every_case = residual.cases.len() == shape.case_count();
     if has_every_case && let Some(case) = residual.representative_case() {
         let exception = exception_in_english(weakener, &shape, residual, case);
         Some(format!("{opening}, unless {exception}."))
-    } else if has_every_case && residual.demands.iter().all(GuardedCase::is_whole) {
+    } else if has_every_case && residual.cases.iter().all(GuardedCase::is_whole) {
         Some(format!("{opening}."))
     } else if is_translation_short {
         None
@@ -144,7 +144,7 @@ fn exception_in_english(
     residual: &ResidualFormula,
     case: &GuardedCase,
 ) -> String {
-    let is_sole_safety_case = residual.demands.len() == 1 && residual.manner == Timing::AtOnce;
+    let is_sole_safety_case = residual.cases.len() == 1 && residual.timing == Timing::AtOnce;
     let mut phrases = Vec::new();
     let mut unexcused = Vec::new();
     for clause in &case.clauses {
@@ -153,7 +153,7 @@ fn exception_in_english(
             continue;
         };
         if is_sole_safety_case
-            && let Some(rest) = rest_of_fault(weakener, &shape.triggers[case.case], excuse)
+            && let Some(rest) = rest_of_fault(weakener, &shape.cases[case.case], excuse)
         {
             phrases.push(format!("{} too", rest.in_english()));
         } else {
@@ -171,7 +171,7 @@ fn exception_in_english(
 }
 
 fn excuse_in_english(spec: &Spec, shape: &Shape, excuse: &Excuse) -> String {
-    let names = spec.names(&excuse.faults).join(" or ");
+    let names = spec.constraint_names(&excuse.faults).join(" or ");
     match excuse.reach {
         Reach::Step if shape.is_stepwise() => format!("{names} breaks in that step"),
         Reach::Step => format!("{names} breaks first"),
@@ -197,11 +197,11 @@ fn rest_of_fault(weakener: &mut Weakener, antecedent: &Expr, excuse: &Excuse) ->
         return None;
     }
     let fault = fault(weakener.spec(), assumption);
-    let antecedent = weakener.set(antecedent);
+    let antecedent = weakener.steps_where(antecedent);
     let conjuncts = fault.conjuncts();
     let mut rest = Vec::new();
     for &conjunct in &conjuncts {
-        if !antecedent.is_subset(&weakener.set(conjunct)) {
+        if !antecedent.is_subset(&weakener.steps_where(conjunct)) {
             rest.push(conjunct.clone());
         }
     }

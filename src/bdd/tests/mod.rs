@@ -37,7 +37,7 @@ fn random_set(manager: &Manager, random: &mut Rng) -> Set {
 }
 
 fn diagram_of(set: &Set) -> Bdd {
-    Bdd::clone(&Manager::pack(set).diagram)
+    Bdd::clone(&Manager::serialise(set).diagram)
 }
 
 /// The first `half` bits equal the next `half`. In the first order, its size is exponential.
@@ -97,7 +97,7 @@ fn an_evicted_set_is_reloaded_whole_and_can_be_restricted() {
         manager.collect_garbage();
     }
     assert!(idle.handle.loaded_edge().is_none());
-    assert_eq!(diagram_of(&idle.given(&values)), expected);
+    assert_eq!(diagram_of(&idle.restrict(&values)), expected);
 }
 
 #[test]

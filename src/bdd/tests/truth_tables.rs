@@ -203,18 +203,18 @@ impl Pool {
             4 => (!a.set, a.table.combine(&a.table, |x, _| !x)),
             5 => (a.set.exists(&vars), a.table.exists(&vars)),
             6 => (a.set.and_exists(&b.set, &vars), both.exists(&vars)),
-            7 => (a.set.given(&values), a.table.restrict(&values)),
+            7 => (a.set.restrict(&values), a.table.restrict(&values)),
             8 => {
                 let values = next_vars.iter().map(|&var| (var, true)).collect_vec();
                 (
-                    a.set.given(&values).primed(),
+                    a.set.restrict(&values).primed(),
                     a.table.restrict(&values).shift(next),
                 )
             }
             9 => {
                 let values = now_vars.iter().map(|&var| (var, false)).collect_vec();
                 (
-                    a.set.given(&values).unprimed(),
+                    a.set.restrict(&values).unprimed(),
                     a.table.restrict(&values).shift(now),
                 )
             }
@@ -263,7 +263,7 @@ impl Pool {
     fn fork(&mut self) {
         self.manager = self.manager.fork();
         for case in &mut self.cases {
-            case.set = self.manager.unpack(&Manager::pack(&case.set));
+            case.set = self.manager.deserialise(&Manager::serialise(&case.set));
         }
     }
 
@@ -311,7 +311,7 @@ fn operations_agree_with_truth_tables_through_reordering_and_forks() {
 #[track_caller]
 fn abandon_and_repeat<T>(manager: &Manager, operation: impl Fn() -> T) -> T {
     manager.collect_garbage();
-    manager.forget();
+    manager.clear_cache();
     let start = manager.work();
     assert!(
         manager.try_within(1, &operation).is_none(),
@@ -357,7 +357,7 @@ fn an_abandoned_operation_leaves_no_wrong_result_behind() {
     both.exists(&quantified).assert_is(&product);
 
     let values = [(now(BITS - 1), true)];
-    let restricted = abandon_and_repeat(&manager, || a.given(&values));
+    let restricted = abandon_and_repeat(&manager, || a.restrict(&values));
     f.restrict(&values).assert_is(&restricted);
 
     let primed = abandon_and_repeat(&manager, || a.primed());

@@ -67,7 +67,7 @@ impl<'a> Check<'a> {
         };
         Self {
             args,
-            checker: Checker::with_effort(problem.clone(), budget.clone(), effort),
+            checker: Checker::new(problem.clone(), budget.clone(), effort),
             problem,
             budget,
             findings: json!({}),
@@ -92,7 +92,7 @@ impl<'a> Check<'a> {
     }
 
     fn decide_realisability(&mut self) -> Result<bool, Stop> {
-        self.ask("solving the game", Checker::is_realisable)
+        self.ask("solving the game", Checker::decide_realisability)
     }
 
     fn report_verdict(&mut self, is_realisable: Result<bool, Stop>) -> Result<(), Error> {
@@ -134,8 +134,9 @@ impl<'a> Check<'a> {
         let spec = &self.problem.spec;
         if let Ok(Some(explanation)) = &explanation {
             let mut core = json::core(spec, &explanation.core);
-            core["breaks_assumptions"] = json!(spec.names(&explanation.broken));
-            core["minimal"] = json!(explanation.cut.is_none());
+            core["breaks_assumptions"] =
+                json!(spec.constraint_names(&explanation.broken_assumptions));
+            core["minimal"] = json!(explanation.stopped.is_none());
             self.findings["core"] = core;
         }
 

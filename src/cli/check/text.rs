@@ -31,7 +31,7 @@ pub fn diagnosis_text(problem: &Problem, diagnosis: &Diagnosis) -> String {
     };
     let mut text = if !diagnosis.admits(problem) {
         format!("The assumptions do not admit {traces}.\n")
-    } else if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.seen()) {
+    } else if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.observed_variables()) {
         format!("The assumptions admit {traces}, but {caveat}\n")
     } else {
         format!("The assumptions admit {traces}.\n")
@@ -54,16 +54,16 @@ pub fn explanation_text(spec: &Spec, explanation: &Result<Option<Explanation>, S
     let names = if core.guarantees.is_empty() {
         "none; a monitor, counter or pattern gets stuck".to_owned()
     } else {
-        listed(spec.names(&core.guarantees))
+        listed(spec.constraint_names(&core.guarantees))
     };
 
     let mut text = format!("Core: {names}\n");
-    if let Some(stop) = explanation.cut {
+    if let Some(stop) = explanation.stopped {
         text += &stopped_note("the core may not be minimal", stop);
     }
     text += "Counter-play:\n";
     text += &tables::play(spec.variables(), &core.play, Some(&core.variables));
-    for &assumption in &explanation.broken {
+    for &assumption in &explanation.broken_assumptions {
         text += &broken_assumption_note(spec, assumption);
     }
     text

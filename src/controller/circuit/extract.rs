@@ -12,12 +12,15 @@ use super::builder::{CircuitBuilder, Latches};
 use super::monitors::{Claim, add_monitors};
 use crate::bdd::{Set, Var, next};
 use crate::controller::phase::{PerPhase, Phase};
-use crate::controller::strategy::Controller;
+use crate::controller::strategy::SymbolicController;
 use crate::symbolic::{FormulaStore, Layout, Relation};
 
 /// The circuit of `controller`. With a `claim`, it has monitors for a model checker to prove that.
-// RENAME: extract_circuit
-pub fn extract(store: &FormulaStore, controller: &Controller, claim: Option<Claim>) -> Aig {
+pub fn extract_circuit(
+    store: &FormulaStore,
+    controller: &SymbolicController,
+    claim: Option<Claim>,
+) -> Aig {
     let game = controller.game();
     let goals = &game.structure.sys_goals;
     let mut latches = Latches::new(game.layout.all_bits().count(), goals.len());
@@ -73,7 +76,11 @@ fn add_goal_counter(builder: &mut CircuitBuilder, goals: &[Set]) -> Vec<Signal> 
 }
 
 /// Builds the signal of each output, and enters it in the builder's `signals`.
-fn add_outputs(builder: &mut CircuitBuilder, controller: &Controller, is_pursued: &[Signal]) {
+fn add_outputs(
+    builder: &mut CircuitBuilder,
+    controller: &SymbolicController,
+    is_pursued: &[Signal],
+) {
     let mut outputs = add_replies(builder, controller, Phase::Initial, 0);
     for (goal, &is_pursued) in is_pursued.iter().enumerate() {
         let applies = builder.aig.and(builder.started(), is_pursued);
@@ -90,7 +97,7 @@ fn add_outputs(builder: &mut CircuitBuilder, controller: &Controller, is_pursued
 /// Gives the signals that the outputs have in `phase` while `goal` is pursued.
 fn add_replies(
     builder: &mut CircuitBuilder,
-    controller: &Controller,
+    controller: &SymbolicController,
     phase: Phase,
     goal: usize,
 ) -> Vec<Signal> {
@@ -109,7 +116,7 @@ fn add_replies(
             controller
                 .steps_by_changes
                 .iter()
-                .map(|steps| steps.given(&zeros))
+                .map(|steps| steps.restrict(&zeros))
                 .collect()
         }
         Phase::Step => controller.steps_by_changes.clone(),
@@ -144,7 +151,7 @@ fn add_least_solution(builder: &mut CircuitBuilder, relation: Set, outputs: &[Va
 
     let mut signals = Vec::new();
     for (&var, projection) in outputs.iter().zip(&projections[1..]) {
-        let may_be_false = builder.signal_of(&projection.given(&[(var, false)]));
+        let may_be_false = builder.signal_of(&projection.restrict(&[(var, false)]));
         builder.signals.insert(var, !may_be_false);
         signals.push(!may_be_false);
     }
@@ -161,8 +168,8 @@ fn set_latch_updates(builder: &mut CircuitBuilder, layout: &Layout, is_pursued: 
     updates[latches.later_goals.clone()].copy_from_slice(&is_pursued[1..]);
 }
 
-/// Gives the signal that the inputs are among [`Controller::legal_inputs`].
-fn add_legal_inputs(builder: &mut CircuitBuilder, controller: &Controller) -> Signal {
+/// Gives the signal that the inputs are among [`SymbolicController::legal_inputs`].
+fn add_legal_inputs(builder: &mut CircuitBuilder, controller: &SymbolicController) -> Signal {
     let manager = &controller.game().manager;
     let outputs = controller.outputs.iter().copied().sorted().collect_vec();
     let is_legal = PerPhase::from_fn(|phase| {

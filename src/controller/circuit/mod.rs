@@ -6,5 +6,5 @@ mod extract;
 mod monitors;
 
 pub use self::aig::{Aig, NamedSignal, Port, Signal};
-pub use self::extract::extract;
+pub use self::extract::extract_circuit;
 pub use self::monitors::Claim;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::integer_range;
 use crate::base::{Error, limits};
 use crate::bdd::now;
-use crate::controller::strategy::{Controller, State};
+use crate::controller::strategy::{ControllerState, SymbolicController};
 use crate::spec::circuit::Bit;
 use crate::spec::{Domain, Variable};
 use crate::symbolic::Layout;
@@ -49,16 +49,16 @@ fn named_bits(layout: &Layout) -> Vec<NamedBit> {
 
 /// The states of a controller that have been found so far.
 struct StateEnumeration<'a> {
-    controller: &'a Controller,
-    states: Vec<State>,
+    controller: &'a SymbolicController,
+    states: Vec<ControllerState>,
     /// The position of each state in `states`.
-    numbers: FxHashMap<State, usize>,
+    numbers: FxHashMap<ControllerState, usize>,
     move_count: usize,
 }
 
 impl StateEnumeration<'_> {
     /// The numbers of the states after `state`, one for each legal input. New states are added.
-    fn expand(&mut self, state: Option<&State>) -> Result<Vec<usize>, Error> {
+    fn expand(&mut self, state: Option<&ControllerState>) -> Result<Vec<usize>, Error> {
         let game = self.controller.game();
         let mut untried = self.controller.legal_inputs(state);
         let input_count = 2f64.powi(game.layout.env_bits().count() as i32);
@@ -78,7 +78,7 @@ impl StateEnumeration<'_> {
     }
 
     /// Gives the number of `state`, which is the next one if it is new.
-    fn add(&mut self, state: State) -> usize {
+    fn add(&mut self, state: ControllerState) -> usize {
         *self.numbers.entry(state).or_insert_with_key(|state| {
             self.states.push(state.clone());
             self.states.len() - 1
@@ -95,7 +95,7 @@ fn too_many_moves() -> Error {
 }
 
 /// The strategy, or an error if it has more moves than an explicit one may.
-pub fn to_slugs_json(controller: &Controller) -> Result<Value, Error> {
+pub fn to_slugs_json(controller: &SymbolicController) -> Result<Value, Error> {
     let bits = named_bits(&controller.game().layout);
     let mut enumeration = StateEnumeration {
         controller,

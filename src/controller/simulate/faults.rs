@@ -7,7 +7,7 @@ use super::steer::{Destination, Route, steer};
 use super::{EXPANSIONS_FOR_A_GOAL, Simulation};
 use crate::bdd::Set;
 use crate::controller::phase::{PerPhase, Phase};
-use crate::controller::strategy::{Controller, State};
+use crate::controller::strategy::{ControllerState, SymbolicController};
 use crate::game::CpreEvaluator;
 use crate::spec::ast::Side;
 use crate::symbolic::{FormulaId, FormulaStore, fixed_point};
@@ -25,12 +25,12 @@ fn compatible_with_fault(
     target: FormulaId,
     others: &[FormulaId],
 ) -> Vec<FormulaId> {
-    let mut faulty_steps = !store.set(store.meaning(target).step);
+    let mut faulty_steps = !store.compile(store.meaning(target).step);
     let mut compatible = Vec::new();
     for &id in others {
         let language = store.language(&[id]);
         let safe_steps = &faulty_steps & store.manager.all(&language.safety.steps);
-        let remaining = safe_steps & language.live().primed();
+        let remaining = safe_steps & language.live_states().primed();
         if !remaining.is_empty() {
             faulty_steps = remaining;
             compatible.push(id);
@@ -42,7 +42,7 @@ fn compatible_with_fault(
 /// The steps after which `formulas` can still hold.
 fn steps_keeping(store: &mut FormulaStore, formulas: &[FormulaId]) -> PerPhase<Set> {
     let language = store.language(formulas);
-    let enters_live = language.live().primed();
+    let enters_live = language.live_states().primed();
     PerPhase {
         initial: language.initial.primed() & &enters_live,
         step: store.manager.all(&language.safety.steps) & &enters_live,
@@ -54,7 +54,11 @@ fn breaks(store: &mut FormulaStore, run: &Trace, assumption: FormulaId) -> bool 
 }
 
 /// The state after the least legal inputs that leave the system no legal reply into `avoided`.
-fn successor_avoiding(controller: &Controller, state: &State, avoided: &Set) -> Option<State> {
+fn successor_avoiding(
+    controller: &SymbolicController,
+    state: &ControllerState,
+    avoided: &Set,
+) -> Option<ControllerState> {
     let can_enter = controller
         .sys_rules
         .given(Phase::Step, &state.values)
@@ -69,11 +73,10 @@ fn successor_avoiding(controller: &Controller, state: &State, avoided: &Set) -> 
 impl Simulation<'_> {
     /// The run so far, continued until it breaks the assumption `target`. It breaks no other
     /// assumption if it can avoid that.
-    // RENAME: run_breaking
-    pub fn breaking(&mut self, store: &mut FormulaStore, target: FormulaId) -> Option<Trace> {
+    pub fn run_breaking(&mut self, store: &mut FormulaStore, target: FormulaId) -> Option<Trace> {
         let mut others = store.on_side(&self.controller.game().formulas, Side::Assumption);
         others.retain(|&id| id != target);
-        let goals = store.sets(&store.meaning(target).justice.clone());
+        let goals = store.compile_all(&store.meaning(target).justice.clone());
         let compatible = compatible_with_fault(store, target, &others);
         for kept in [&others[..], &compatible, &[]] {
             if let Some(run) = self.break_safety(store, target, kept)
@@ -111,14 +114,14 @@ impl Simulation<'_> {
         if let Some(inputs) = route.unanswered_inputs {
             steps.push(self.controller.game().layout.decode(&inputs));
         }
-        Some(Trace::of_steps(TRACE_NAME, &steps, None))
+        Some(Trace::from_steps(TRACE_NAME, &steps, None))
     }
 
     /// The run so far, continued to a loop in which the environment keeps its own `goal` unmet.
     fn break_liveness(&mut self, goal: &Set) -> Option<Trace> {
         let controller = self.controller;
         let game = controller.game();
-        let winning = controller.solved.winning();
+        let winning = controller.solved.winning_region();
         let mut cpre = CpreEvaluator::new(&game.structure);
         // From these states the system could force the goal to be met, so the loop must avoid them.
         let attractor = fixed_point(goal & winning, |states| {
@@ -142,7 +145,7 @@ impl Simulation<'_> {
             if let Some(first_visit) = visited_at.get(state) {
                 let steps = self.steps_followed_by(earlier);
                 let loop_start = self.steps.len() + first_visit;
-                return Some(Trace::of_steps(TRACE_NAME, &steps, Some(loop_start)));
+                return Some(Trace::from_steps(TRACE_NAME, &steps, Some(loop_start)));
             }
             visited_at.insert(state.clone(), earlier.len());
             states.push(successor_avoiding(controller, state, &attractor)?);
@@ -161,7 +164,7 @@ impl Simulation<'_> {
         )
     }
 
-    fn steps_followed_by(&self, states: &[State]) -> Vec<Vec<Cell>> {
+    fn steps_followed_by(&self, states: &[ControllerState]) -> Vec<Vec<Cell>> {
         let mut steps = self.steps.clone();
         steps.extend(states.iter().map(|state| self.controller.cells(state)));
         steps

@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 
 use self::steer::{Destination, random_inputs, steer};
 use super::phase::PerPhase;
-use super::strategy::{Controller, State};
+use super::strategy::{ControllerState, SymbolicController};
 use crate::bdd::Set;
 use crate::symbolic::contains;
 use crate::trace::Cell;
@@ -29,7 +29,7 @@ struct EnvGoal {
 }
 
 impl EnvGoal {
-    fn new(controller: &Controller, goal: &Set) -> Self {
+    fn new(controller: &SymbolicController, goal: &Set) -> Self {
         let legal_steps_into_goal = PerPhase::from_fn(|phase| {
             let env_rules = controller.env_rules.at(phase).iter();
             let enters_goal = goal.primed();
@@ -44,18 +44,18 @@ impl EnvGoal {
 }
 
 pub struct Simulation<'a> {
-    controller: &'a Controller,
+    controller: &'a SymbolicController,
     random: fastrand::Rng,
     /// The run so far.
     pub steps: Vec<Vec<Cell>>,
-    state: Option<State>,
+    state: Option<ControllerState>,
     env_goals: Vec<EnvGoal>,
     /// The states still to come on the way to a goal.
-    planned: VecDeque<State>,
+    planned: VecDeque<ControllerState>,
 }
 
 impl<'a> Simulation<'a> {
-    pub fn new(controller: &'a Controller, seed: u64) -> Self {
+    pub fn new(controller: &'a SymbolicController, seed: u64) -> Self {
         let goals = controller.game().env.goals.iter();
         Self {
             controller,
@@ -106,7 +106,7 @@ impl<'a> Simulation<'a> {
     }
 
     /// The state after random legal inputs. If it can, it avoids one with no legal inputs after it.
-    fn random_successor(&mut self) -> Option<State> {
+    fn random_successor(&mut self) -> Option<ControllerState> {
         let controller = self.controller;
         let state = self.state.as_ref();
         let legal = controller.legal_inputs(state);
@@ -127,7 +127,7 @@ impl<'a> Simulation<'a> {
         first_dead_end
     }
 
-    fn enter(&mut self, state: State) {
+    fn enter(&mut self, state: ControllerState) {
         self.steps.push(self.controller.cells(&state));
         let goals = &self.controller.game().env.goals;
         for (tracked, goal) in self.env_goals.iter_mut().zip(goals) {

@@ -14,8 +14,8 @@ use rustc_hash::FxHashSet;
 use crate::bdd::{Set, next};
 use crate::controller::attractor::attractor_iterates;
 use crate::controller::phase::{PerPhase, Phase};
-use crate::controller::strategy::{Controller, State};
-use crate::symbolic::{Valuation, contains, vars};
+use crate::controller::strategy::{ControllerState, SymbolicController};
+use crate::symbolic::{Valuation, contains, sorted_vars};
 
 const INPUTS_PER_EXPANSION: usize = 3;
 /// A state inherits its parent's cost divided by this, so that each step of a route costs a little.
@@ -36,10 +36,13 @@ pub struct Destination {
 }
 
 impl Destination {
-    pub fn new(controller: &Controller, steps: PerPhase<Set>) -> Self {
+    pub fn new(controller: &SymbolicController, steps: PerPhase<Set>) -> Self {
         let game = controller.game();
-        let winning = controller.solved.winning();
-        let sources = winning & steps.step.exists(&vars(game.layout.all_bits(), next));
+        let winning = controller.solved.winning_region();
+        let sources = winning
+            & steps
+                .step
+                .exists(&sorted_vars(game.layout.all_bits(), next));
         let iterates = attractor_iterates(sources, |states| {
             winning & game.cooperative_predecessor(&(states.primed() & &controller.env_live_states))
         });
@@ -50,14 +53,14 @@ impl Destination {
     }
 
     /// False if not even a helpful system could get here from `state`.
-    pub fn may_be_reachable_from(&self, state: Option<&State>) -> bool {
+    pub fn may_be_reachable_from(&self, state: Option<&ControllerState>) -> bool {
         match state {
             Some(state) => self.distance(state) < self.within_distance.len(),
             None => !self.steps.initial.is_empty() || !self.steps.step.is_empty(),
         }
     }
 
-    fn distance(&self, state: &State) -> usize {
+    fn distance(&self, state: &ControllerState) -> usize {
         let values = state.primed_values();
         self.within_distance
             .partition_point(|states| !contains(states, &values))
@@ -67,14 +70,14 @@ impl Destination {
 /// A way to a destination.
 pub struct Route {
     /// The states after the start, in order.
-    pub states: Vec<State>,
+    pub states: Vec<ControllerState>,
     /// The inputs of one more step, if the controller has no reply in the step that arrives.
     pub unanswered_inputs: Option<Valuation>,
 }
 
 /// Random inputs among `moves`, which must not be empty.
 pub fn random_inputs(
-    controller: &Controller,
+    controller: &SymbolicController,
     random: &mut fastrand::Rng,
     moves: &Set,
 ) -> Valuation {
@@ -91,9 +94,9 @@ pub fn random_inputs(
 /// A route from `start` whose steps before the last keep the assumptions. `None` if the search
 /// finds none within `most_expansions`.
 pub fn steer(
-    controller: &Controller,
+    controller: &SymbolicController,
     random: &mut fastrand::Rng,
-    start: Option<&State>,
+    start: Option<&ControllerState>,
     destination: &Destination,
     most_expansions: usize,
 ) -> Option<Route> {
@@ -126,7 +129,7 @@ pub fn steer(
 
 struct RouteNode {
     /// `None` only for a start before the first step.
-    state: Option<State>,
+    state: Option<ControllerState>,
     parent: usize,
 }
 
@@ -137,11 +140,11 @@ struct QueueEntry {
 }
 
 struct RouteSearch<'a> {
-    controller: &'a Controller,
+    controller: &'a SymbolicController,
     random: &'a mut fastrand::Rng,
     destination: &'a Destination,
     nodes: Vec<RouteNode>,
-    seen: FxHashSet<State>,
+    seen: FxHashSet<ControllerState>,
     queue: BinaryHeap<Reverse<QueueEntry>>,
 }
 
@@ -153,7 +156,7 @@ impl RouteSearch<'_> {
         let state = state.as_ref();
         let phase = Phase::after(state);
         let known = controller.known_values(state, &[]);
-        let arriving = self.destination.steps.at(phase).given(&known)
+        let arriving = self.destination.steps.at(phase).restrict(&known)
             & controller.bookkeeping_rules.given(phase, &known);
         let legal = controller.legal_inputs(state) & controller.sys_rules.given(phase, &known);
         for inputs in self.promising_inputs(&arriving, &legal) {
@@ -162,8 +165,8 @@ impl RouteSearch<'_> {
                 let any_reply = controller
                     .bookkeeping_rules
                     .given(phase, &known)
-                    .given(&inputs);
-                if any_reply.is_subset(&arriving.given(&inputs)) {
+                    .restrict(&inputs);
+                if any_reply.is_subset(&arriving.restrict(&inputs)) {
                     return Some(Route {
                         states: self.states_up_to(entry.node),
                         unanswered_inputs: Some(inputs),
@@ -205,7 +208,7 @@ impl RouteSearch<'_> {
         inputs
     }
 
-    fn add_if_new(&mut self, state: State, parent: QueueEntry) {
+    fn add_if_new(&mut self, state: ControllerState, parent: QueueEntry) {
         let is_new = self.seen.insert(state.clone());
         if !is_new {
             return;
@@ -222,7 +225,7 @@ impl RouteSearch<'_> {
     }
 
     /// The states on the way from the start to `node`, without the start.
-    fn states_up_to(&self, mut node: usize) -> Vec<State> {
+    fn states_up_to(&self, mut node: usize) -> Vec<ControllerState> {
         let mut states = Vec::new();
         while node != START {
             states.extend(self.nodes[node].state.clone());

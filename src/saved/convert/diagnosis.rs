@@ -73,8 +73,8 @@ impl From<&LikelyCause> for stored::LikelyCause {
             assumption: cause.assumption.index(),
             literals: convert_all(&cause.literals),
             breaks: cause.breaks,
-            others: cause.others,
-            others_alike: cause.others_alike,
+            others: cause.other_steps,
+            others_alike: cause.other_steps_alike,
         }
     }
 }
@@ -87,8 +87,8 @@ impl TryFrom<stored::LikelyCause> for LikelyCause {
             assumption: ConstraintId::new(cause.assumption),
             literals: try_convert_all(cause.literals)?,
             breaks: cause.breaks,
-            others: cause.others,
-            others_alike: cause.others_alike,
+            other_steps: cause.others,
+            other_steps_alike: cause.others_alike,
         })
     }
 }

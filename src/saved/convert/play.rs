@@ -1,7 +1,7 @@
 //! Saves and opens counter-plays, and the cores that they explain.
 
 use super::{convert_all, to_ids, to_positions};
-use crate::game::{Aims, Ending, Foul, Moment, Play, Reply, ValueOrigin};
+use crate::game::{Aims, DeadEndReply, Ending, Foul, Moment, Play, ValueOrigin};
 use crate::oracle::Core;
 use crate::saved::stored;
 use crate::saved::words::{obligation_from_word, obligation_to_word};
@@ -51,7 +51,7 @@ impl From<&Moment> for stored::Moment {
         let aims = moment.aims.describe();
         Self {
             values: moment.values.clone(),
-            causes: convert_all(&moment.causes),
+            causes: convert_all(&moment.origins),
             waiting: moment.waiting.clone(),
             env_goal: aims.environment,
             sys_goal: aims.system,
@@ -63,7 +63,7 @@ impl From<stored::Moment> for Moment {
     fn from(moment: stored::Moment) -> Self {
         Self {
             values: moment.values,
-            causes: convert_all(moment.causes),
+            origins: convert_all(moment.causes),
             waiting: moment.waiting,
             aims: Aims::Saved([moment.env_goal, moment.sys_goal]),
         }
@@ -121,8 +121,8 @@ impl From<stored::Ending> for Ending {
     }
 }
 
-impl From<&Reply> for stored::Reply {
-    fn from(reply: &Reply) -> Self {
+impl From<&DeadEndReply> for stored::Reply {
+    fn from(reply: &DeadEndReply) -> Self {
         Self {
             values: reply.values.clone(),
             breaks: reply.breaks.iter().map(obligation_to_word).collect(),
@@ -130,7 +130,7 @@ impl From<&Reply> for stored::Reply {
     }
 }
 
-impl From<stored::Reply> for Reply {
+impl From<stored::Reply> for DeadEndReply {
     fn from(reply: stored::Reply) -> Self {
         Self {
             values: reply.values,

@@ -24,7 +24,7 @@ pub fn parse_source(source: &stored::Source) -> Result<Spec, Error> {
     let spec = Spec::parse_with_imports(&source.name, &source.text, |path| {
         Ok(source.imports.get(path).cloned())
     })?;
-    spec.with_starts(source.from_every_start)
+    spec.with_every_start_if(source.from_every_start)
 }
 
 impl From<&Trace> for stored::Trace {

@@ -66,7 +66,7 @@ fn store_node(exploration: &Exploration, id: NodeId) -> stored::Node {
         core: node.core,
         family: node.family.as_ref().map(Into::into),
         adaptation: node.adaptation.as_ref().map(Into::into),
-        story: exploration.story(id),
+        story: exploration.event_sentence(id),
     }
 }
 
@@ -96,7 +96,7 @@ impl TryFrom<stored::Node> for Node {
             core: node.core,
             family: node.family.map(Family::try_from).transpose()?,
             adaptation: node.adaptation.map(Into::into),
-            story: event,
+            event,
         })
     }
 }

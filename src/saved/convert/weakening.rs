@@ -78,7 +78,7 @@ impl From<&Literal> for stored::Literal {
             variable: literal.variable.index(),
             is_bound: literal.is_bound,
             value: literal.value,
-            holds: literal.holds,
+            holds: literal.is_positive,
         }
     }
 }
@@ -92,7 +92,7 @@ impl TryFrom<stored::Literal> for Literal {
             variable: VariableId::new(literal.variable),
             is_bound: literal.is_bound,
             value: literal.value,
-            holds: literal.holds,
+            is_positive: literal.holds,
         })
     }
 }

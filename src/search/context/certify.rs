@@ -32,9 +32,9 @@ impl Certifier {
         let spec = weakener.spec();
         let traces = &weakener.problem.traces;
         let mut store = weakener.store.fork();
-        let hint = store.manager.unpack(&Manager::pack(hint));
+        let hint = store.manager.deserialise(&Manager::serialise(hint));
         let solution = spec
-            .sibling("solution", text)
+            .parse_version("solution", text)
             .map_err(Rejection::Unreadable)?;
         let old = store.add_spec(spec).map_err(Rejection::Unreadable)?;
         let new = store.add_spec(&solution).map_err(Rejection::Unreadable)?;
@@ -66,7 +66,7 @@ impl Certifier {
         traces: &[Trace],
     ) -> Result<(), Rejection> {
         let printed = solution
-            .side(Side::Assumption)
+            .constraints_on(Side::Assumption)
             .map(|assumption| solution.constraints()[assumption].formula.to_string())
             .collect();
         if !self.admitting_assumptions.contains(&printed) && !admits(store, ids, traces) {

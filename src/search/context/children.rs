@@ -69,7 +69,7 @@ impl Context<'_> {
     pub fn add_refuted_child(&mut self, parent: NodeId, child: Child) {
         let id = self.add_idle_child(parent, child);
         self.settle(id, Verdict::Unrealisable);
-        self.node_mut(id).story = Some(Event::TooStrongAlone);
+        self.node_mut(id).event = Some(Event::TooStrongAlone);
     }
 
     /// Adds a child of the root, which counts only under the present waivers. If it `is_offered`,

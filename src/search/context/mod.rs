@@ -152,7 +152,7 @@ impl Context<'_> {
 
     /// Makes a node a family. Its solutions choose from `pool`, or else from all weakenings.
     pub fn mark_family(&mut self, id: NodeId, pool: Option<Vec<Weakening>>) {
-        let games = self.oracle.games;
+        let games = self.oracle.games_solved;
         self.node_mut(id).family = Some(Family { games, pool });
     }
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::{Child, Context, Verdict};
-use crate::controller::resumes;
+use crate::controller::can_resume;
 use crate::record::{Adaptation, NodeId, Title};
 use crate::weaken::{Candidate, Operator};
 
@@ -22,13 +22,15 @@ impl Context<'_> {
         self.settle(id, Verdict::Realisable);
         let candidate = self.candidate(id);
         let solved = self.oracle.solve(&candidate);
-        let text = self.weakener().text(&candidate);
+        let text = self.weakener().rewritten_text(&candidate);
         let certifier = &mut self.caches.certifier;
-        if let Err(rejection) = certifier.check(&self.oracle.weakener, &text, solved.winning()) {
+        if let Err(rejection) =
+            certifier.check(&self.oracle.weakener, &text, solved.winning_region())
+        {
             self.node_mut(id).rejected = Some(rejection);
             return;
         }
-        let names = self.weakener().names(&candidate);
+        let names = self.weakener().formula_names(&candidate);
         let foul = self.oracle.foul_play(&solved, &names);
         if foul.is_some() {
             self.record_whether_original_fouls();
@@ -38,7 +40,7 @@ impl Context<'_> {
         let matched_by = self.place_among_solutions(id, &candidate);
         let longest_exception = self.weakener().longest_exception(&candidate);
         let traces = &self.exploration.problem.traces;
-        let is_resumable = resumes(self.oracle.store_mut(), &solved, traces);
+        let is_resumable = can_resume(self.oracle.store_mut(), &solved, traces);
         self.node_mut(id).adaptation = Some(Adaptation {
             text,
             family,
@@ -128,7 +130,7 @@ impl Context<'_> {
         }
         let original = Candidate::default();
         let solved = self.oracle.solve(&original);
-        let names = self.weakener().names(&original);
+        let names = self.weakener().formula_names(&original);
         let fouls = solved.is_realisable && self.oracle.foul_play(&solved, &names).is_some();
         self.exploration.record.original_fouls = Some(fouls);
     }

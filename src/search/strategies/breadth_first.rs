@@ -82,7 +82,7 @@ fn assumption_hypotheses(context: &mut Context, dropped: &Candidate) -> Vec<Seed
     let mut seen = Vec::new();
     for selection in covering_selections(&options) {
         let candidate = weakener.with_admitted(dropped.clone(), &selection);
-        let formulas = weakener.ids(&candidate);
+        let formulas = weakener.formula_ids(&candidate);
         if seen.contains(&formulas) {
             continue;
         }
@@ -133,7 +133,9 @@ fn check_hypothesis(context: &mut Context, id: NodeId) -> Event {
 fn merge_assumptions(context: &mut Context, id: NodeId) -> Event {
     let sources = hypotheses_to_merge(context, id);
     let merged = conjoin_hypotheses(context, id, &sources);
-    let merged = context.weakener().tidied(&merged, Side::Assumption);
+    let merged = context
+        .weakener()
+        .without_implied_eventualities(&merged, Side::Assumption);
     let is_realisable = context.oracle().solve_for_play(&merged).is_realisable;
     context.merge_into(id, merged.clone(), &sources);
     if is_realisable {
@@ -210,12 +212,16 @@ fn learn(context: &mut Context, id: NodeId) -> Event {
 /// The guarantees of `candidate`, clause by clause.
 fn guarantee_clauses(context: &mut Context, candidate: &Candidate) -> Vec<Weakening> {
     let mut weakenings = Vec::new();
-    for guarantee in context.problem().spec.side(Side::Guarantee) {
+    for guarantee in context.problem().spec.constraints_on(Side::Guarantee) {
         let clauses = match candidate.weakened.get(&guarantee) {
             Some(clauses) => clauses.clone(),
-            None => context.oracle().shape(guarantee).clauses().collect(),
+            None => context.oracle().shape(guarantee).whole_clauses().collect(),
         };
-        weakenings.extend(clauses.into_iter().map(|clause| clause.of(guarantee)));
+        weakenings.extend(
+            clauses
+                .into_iter()
+                .map(|clause| clause.weakening_of(guarantee)),
+        );
     }
     weakenings
 }
@@ -270,7 +276,7 @@ fn merge_guarantees(context: &mut Context, id: NodeId) -> Event {
 
     let problem = context.problem();
     let keep = &context.decisions().keep;
-    let guarantees = problem.spec.side(Side::Guarantee);
+    let guarantees = problem.spec.constraints_on(Side::Guarantee);
     let base = assumptions.without(guarantees.filter(|guarantee| !keep.contains(guarantee)));
     if let Some(core) = context.oracle().core(&base) {
         let position = context.add_core(id, core);

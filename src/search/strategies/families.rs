@@ -67,7 +67,7 @@ pub fn teach_oracle_known_cores(context: &mut Context) {
     for known in context.record().cores.clone() {
         let assumptions = context.candidate(known.under);
         let oracle = context.oracle();
-        let core_alone = oracle.only(&assumptions, &known.core.guarantees);
+        let core_alone = oracle.with_only_guarantees(&assumptions, &known.core.guarantees);
         oracle.learn_unrealisable(&core_alone);
     }
 }
@@ -112,7 +112,7 @@ fn unrealisable_kept_part(context: &mut Context, candidate: &Candidate) -> Optio
     if keep.is_empty() {
         return None;
     }
-    let kept_part = context.oracle().only(candidate, &keep);
+    let kept_part = context.oracle().with_only_guarantees(candidate, &keep);
     if context.oracle().is_realisable(&kept_part) {
         return None;
     }

@@ -58,7 +58,7 @@ impl Pool {
         let mut promising = all.unique().collect_vec();
 
         let mut screened = worth_screening(context.oracle(), &base, &promising);
-        if screened.len() > context.oracle().tuning().screened_in_pairs {
+        if screened.len() > context.oracle().tuning().pairwise_screening_threshold {
             screen_in_pairs(context, &base, &screened);
         } else {
             context.oracle().screen(&base, &screened);
@@ -79,7 +79,7 @@ impl Pool {
     /// earlier solution kept is tried first and in bulk, and what it left out last and singly.
     pub fn first_batches(&self, context: &mut Context, base: &Candidate) -> Vec<Vec<Weakening>> {
         let mut batches = vec![self.near_fault.clone()];
-        if self.promising.len() <= context.oracle().tuning().led_by_precedent {
+        if self.promising.len() <= context.oracle().tuning().precedent_threshold {
             batches.push(self.promising.clone());
             return batches;
         }
@@ -148,7 +148,7 @@ fn worth_screening(
 ) -> Vec<Weakening> {
     let whole_clauses = weakenings
         .iter()
-        .filter(|weakening| weakening.clause.distance() == 0)
+        .filter(|weakening| weakening.clause.operator_count() == 0)
         .cloned()
         .collect();
     let with_whole_clauses = oracle.grow(base.clone(), &[whole_clauses]);
@@ -196,5 +196,5 @@ fn with_opposite_guard(weakening: &Weakening) -> Weakening {
         guards: vec![weakening.clause.guards[0].negated()],
         ..weakening.clause.clone()
     };
-    clause.of(weakening.constraint)
+    clause.weakening_of(weakening.constraint)
 }

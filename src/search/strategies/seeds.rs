@@ -32,8 +32,8 @@ pub fn weaken_assumptions(
             return context.mark_redundant(ROOT, Redundancy::NothingToAdapt { traces });
         }
     }
-    let violation_set = diagnosis.violated(&problem);
-    let ways_to_drop = context.weakener().droppings(&violation_set);
+    let violation_set = diagnosis.violation_set(&problem);
+    let ways_to_drop = context.weakener().ways_to_drop(&violation_set);
     let mut first_operator = None;
     for (position, dropped) in ways_to_drop.iter().enumerate() {
         let way = WayToDrop {

@@ -71,10 +71,10 @@ pub fn weakenings_admitting(
     broken: &Weakening,
     run: &Trace,
 ) -> Vec<Weakening> {
-    let clauses = weakener.excusing(broken, &[], slice::from_ref(run), 1);
+    let clauses = weakener.admitting_clauses(broken, &[], slice::from_ref(run), 1);
     clauses
         .into_iter()
-        .map(|clause| clause.of(broken.constraint))
+        .map(|clause| clause.weakening_of(broken.constraint))
         .collect()
 }
 
@@ -121,21 +121,23 @@ fn add_weakenings_of(
     let weakener = context.weakener();
     let admitting_play = weakenings_admitting_play(weakener, guarantee, &play);
     let shape = weakener.shape(guarantee);
-    let is_initial = weakener.store.is_initial(weakener.originals[guarantee]);
+    let is_initial = weakener
+        .store
+        .is_initial_only(weakener.original_ids[guarantee]);
 
-    let mut layer: BTreeSet<GuardedClause> = shape.clauses().collect();
+    let mut layer: BTreeSet<GuardedClause> = shape.whole_clauses().collect();
     for depth in 0..=problem.options.depth {
         if depth > 0 {
             layer = layer
                 .iter()
-                .flat_map(|clause| shape.weakenings(clause))
+                .flat_map(|clause| shape.weaker_clauses(clause))
                 .collect();
         }
         if all.len() + layer.len() > limits::POOL {
             Stop::MemoryLimit.raise();
         }
         for clause in &layer {
-            let weakening = clause.clone().of(guarantee);
+            let weakening = clause.clone().weakening_of(guarantee);
             let guards = &clause.guards;
             let order = TrialOrder {
                 depth,
@@ -155,7 +157,7 @@ fn add_weakenings_of(
 
 /// Whether the exception that `guard` makes reads as `v = c`, or as a variable with two values.
 fn is_plain(guard: &Literal, variables: &[Variable]) -> bool {
-    !guard.is_bound && (!guard.holds || variables[guard.variable].domain.size() == 2)
+    !guard.is_bound && (!guard.is_positive || variables[guard.variable].domain.size() == 2)
 }
 
 /// The completions of the play of a known core in which only `guarantee` gives way in `base`.
@@ -186,8 +188,8 @@ fn weakenings_admitting_play(
     completions: &[Trace],
 ) -> BTreeSet<Weakening> {
     let mut admitting = BTreeSet::new();
-    for clause in weakener.shape(guarantee).clauses() {
-        let whole = clause.of(guarantee);
+    for clause in weakener.shape(guarantee).whole_clauses() {
+        let whole = clause.weakening_of(guarantee);
         let breaking = completions
             .iter()
             .find(|completion| !admits(weakener, &whole, completion));

@@ -56,7 +56,9 @@ pub fn win_back(
         vec![[own.as_slice(), of_siblings.as_slice()].concat()]
     };
     let grown = context.oracle().grow(base.clone(), &batches);
-    let tidy = context.weakener().tidied(&grown, Side::Guarantee);
+    let tidy = context
+        .weakener()
+        .without_implied_eventualities(&grown, Side::Guarantee);
     let solution = context.reach_solution(id, family, tidy);
     queue_alternatives(context, id, family, &grown, own, excluded);
     context.settle(id, Verdict::Realisable);

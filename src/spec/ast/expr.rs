@@ -5,13 +5,12 @@ use super::{NO_SPAN, Name, Span};
 /// A Boolean, integer, enum or array expression. Its type is checked when it is lowered.
 #[derive(Clone, Debug)]
 pub struct Expr {
-    pub kind: Kind,
+    pub kind: ExprKind,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
-// RENAME: ExprKind
-pub enum Kind {
+pub enum ExprKind {
     Bool(bool),
     Int(i64),
     /// A variable, define, monitor, parameter or enum value.
@@ -188,7 +187,7 @@ impl Binary {
 
 impl Expr {
     /// An expression that is not written in any file.
-    pub fn new(kind: Kind) -> Self {
+    pub fn new(kind: ExprKind) -> Self {
         Self {
             kind,
             span: NO_SPAN,
@@ -196,47 +195,47 @@ impl Expr {
     }
 
     pub fn boolean(value: bool) -> Self {
-        Self::new(Kind::Bool(value))
+        Self::new(ExprKind::Bool(value))
     }
 
     pub fn name(name: &str) -> Self {
-        Self::new(Kind::Name(name.to_owned()))
+        Self::new(ExprKind::Name(name.to_owned()))
     }
 
     pub fn unary(operator: Unary, operand: Self) -> Self {
-        Self::new(Kind::Unary(operator, Box::new(operand)))
+        Self::new(ExprKind::Unary(operator, Box::new(operand)))
     }
 
     pub fn binary(operator: Binary, left: Self, right: Self) -> Self {
-        Self::new(Kind::Binary(operator, Box::new(left), Box::new(right)))
+        Self::new(ExprKind::Binary(operator, Box::new(left), Box::new(right)))
     }
 
     /// The conjunction of `operands`, leaving out any literal `true`.
     pub fn all(operands: impl IntoIterator<Item = Self>) -> Self {
         let mut operands: Vec<Self> = operands.into_iter().collect();
-        operands.retain(|operand| !matches!(operand.kind, Kind::Bool(true)));
+        operands.retain(|operand| !matches!(operand.kind, ExprKind::Bool(true)));
         match operands.len() {
             0 => Self::boolean(true),
             1 => operands.remove(0),
-            _ => Self::new(Kind::And(operands)),
+            _ => Self::new(ExprKind::And(operands)),
         }
     }
 
     /// The disjunction of `operands`, leaving out any literal `false`.
     pub fn any(operands: impl IntoIterator<Item = Self>) -> Self {
         let mut operands: Vec<Self> = operands.into_iter().collect();
-        operands.retain(|operand| !matches!(operand.kind, Kind::Bool(false)));
+        operands.retain(|operand| !matches!(operand.kind, ExprKind::Bool(false)));
         match operands.len() {
             0 => Self::boolean(false),
             1 => operands.remove(0),
-            _ => Self::new(Kind::Or(operands)),
+            _ => Self::new(ExprKind::Or(operands)),
         }
     }
 
     /// The operands of `|`, with nested disjunctions flattened.
     pub fn disjuncts(&self) -> Vec<&Self> {
         match &self.kind {
-            Kind::Or(operands) => operands.iter().flat_map(Self::disjuncts).collect(),
+            ExprKind::Or(operands) => operands.iter().flat_map(Self::disjuncts).collect(),
             _ => vec![self],
         }
     }
@@ -244,7 +243,7 @@ impl Expr {
     /// The operands of `&`, with nested conjunctions flattened.
     pub fn conjuncts(&self) -> Vec<&Self> {
         match &self.kind {
-            Kind::And(operands) => operands.iter().flat_map(Self::conjuncts).collect(),
+            ExprKind::And(operands) => operands.iter().flat_map(Self::conjuncts).collect(),
             _ => vec![self],
         }
     }
@@ -252,18 +251,20 @@ impl Expr {
     /// The negation, pushed inwards as a person would write it: `!a | x >= 3` for `a & x < 3`.
     pub fn negated(&self) -> Self {
         match &self.kind {
-            Kind::Bool(value) => Self::boolean(!value),
-            Kind::Unary(Unary::Not, operand) => Self::clone(operand),
-            Kind::Unary(Unary::Next, operand) => Self::unary(Unary::Next, operand.negated()),
-            Kind::And(operands) => Self::any(operands.iter().map(Self::negated)),
-            Kind::Or(operands) => Self::all(operands.iter().map(Self::negated)),
-            Kind::Binary(Binary::Implies, left, right) => {
+            ExprKind::Bool(value) => Self::boolean(!value),
+            ExprKind::Unary(Unary::Not, operand) => Self::clone(operand),
+            ExprKind::Unary(Unary::Next, operand) => Self::unary(Unary::Next, operand.negated()),
+            ExprKind::And(operands) => Self::any(operands.iter().map(Self::negated)),
+            ExprKind::Or(operands) => Self::all(operands.iter().map(Self::negated)),
+            ExprKind::Binary(Binary::Implies, left, right) => {
                 Self::all([Self::clone(left), right.negated()])
             }
-            Kind::Binary(Binary::Eq, left, right) if matches!(right.kind, Kind::Bool(_)) => {
+            ExprKind::Binary(Binary::Eq, left, right)
+                if matches!(right.kind, ExprKind::Bool(_)) =>
+            {
                 Self::binary(Binary::Eq, Self::clone(left), right.negated())
             }
-            Kind::Binary(operator, left, right)
+            ExprKind::Binary(operator, left, right)
                 if let Some(opposite) = operator.opposite_comparison() =>
             {
                 Self::binary(opposite, Self::clone(left), Self::clone(right))
@@ -272,40 +273,42 @@ impl Expr {
         }
     }
 
-    /// The direct subexpressions. [`Kind::Defined`] and [`Kind::Spelled`] count as leaves, and
+    /// The direct subexpressions. [`ExprKind::Defined`] and [`ExprKind::Spelled`] count as leaves, and
     /// neither a quantifier's type nor the members of a set are included.
     pub fn operands(&self) -> Vec<&Self> {
         match &self.kind {
-            Kind::Bool(_)
-            | Kind::Int(_)
-            | Kind::Name(_)
-            | Kind::Defined(..)
-            | Kind::Spelled(..) => Vec::new(),
-            Kind::Unary(_, operand) | Kind::Reduce(_, operand) => vec![operand],
-            Kind::In { subject, .. } => vec![subject],
-            Kind::Quantified { body, .. } => vec![body],
-            Kind::Index(left, right) | Kind::Binary(_, left, right) => vec![left, right],
-            Kind::Call(_, list) | Kind::And(list) | Kind::Or(list) | Kind::Table(list) => {
-                list.iter().collect()
-            }
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Name(_)
+            | ExprKind::Defined(..)
+            | ExprKind::Spelled(..) => Vec::new(),
+            ExprKind::Unary(_, operand) | ExprKind::Reduce(_, operand) => vec![operand],
+            ExprKind::In { subject, .. } => vec![subject],
+            ExprKind::Quantified { body, .. } => vec![body],
+            ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => vec![left, right],
+            ExprKind::Call(_, list)
+            | ExprKind::And(list)
+            | ExprKind::Or(list)
+            | ExprKind::Table(list) => list.iter().collect(),
         }
     }
 
     /// The same subexpressions as [`Self::operands`].
     pub fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.kind {
-            Kind::Bool(_)
-            | Kind::Int(_)
-            | Kind::Name(_)
-            | Kind::Defined(..)
-            | Kind::Spelled(..) => Vec::new(),
-            Kind::Unary(_, operand) | Kind::Reduce(_, operand) => vec![operand],
-            Kind::In { subject, .. } => vec![subject],
-            Kind::Quantified { body, .. } => vec![body],
-            Kind::Index(left, right) | Kind::Binary(_, left, right) => vec![left, right],
-            Kind::Call(_, list) | Kind::And(list) | Kind::Or(list) | Kind::Table(list) => {
-                list.iter_mut().collect()
-            }
+            ExprKind::Bool(_)
+            | ExprKind::Int(_)
+            | ExprKind::Name(_)
+            | ExprKind::Defined(..)
+            | ExprKind::Spelled(..) => Vec::new(),
+            ExprKind::Unary(_, operand) | ExprKind::Reduce(_, operand) => vec![operand],
+            ExprKind::In { subject, .. } => vec![subject],
+            ExprKind::Quantified { body, .. } => vec![body],
+            ExprKind::Index(left, right) | ExprKind::Binary(_, left, right) => vec![left, right],
+            ExprKind::Call(_, list)
+            | ExprKind::And(list)
+            | ExprKind::Or(list)
+            | ExprKind::Table(list) => list.iter_mut().collect(),
         }
     }
 
@@ -323,7 +326,7 @@ impl Expr {
     pub fn substitute(&mut self, name: &str, value: &Self) {
         let mut pending = vec![self];
         while let Some(expr) = pending.pop() {
-            if matches!(&expr.kind, Kind::Name(found) if found == name) {
+            if matches!(&expr.kind, ExprKind::Name(found) if found == name) {
                 expr.kind = value.kind.clone();
             } else {
                 pending.extend(expr.parts_where_free(name));
@@ -333,7 +336,7 @@ impl Expr {
 
     /// The direct subexpressions in which an occurrence of `name` would be free.
     fn parts_where_free(&mut self, name: &str) -> Vec<&mut Self> {
-        let Kind::Quantified {
+        let ExprKind::Quantified {
             ref mut binder,
             ref mut body,
             ..

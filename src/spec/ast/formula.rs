@@ -1,6 +1,6 @@
 //! Temporal formulas: the whole of what an assumption or a guarantee says.
 
-use super::{Expr, Kind, Name, Span};
+use super::{Expr, ExprKind, Name, Span};
 
 /// The temporal prefix of a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,9 +68,8 @@ pub struct ResponseParts<'a> {
 }
 
 impl Formula {
-    // RENAME: pattern_instance
-    pub fn instance(pattern: &str, arguments: Vec<Expr>) -> Self {
-        let call = Kind::Call(pattern.to_owned(), arguments);
+    pub fn pattern_instance(pattern: &str, arguments: Vec<Expr>) -> Self {
+        let call = ExprKind::Call(pattern.to_owned(), arguments);
         Self::Plain(Temporal::Initially, Expr::new(call))
     }
 
@@ -80,7 +79,7 @@ impl Formula {
         let Self::Plain(Temporal::Initially, expr) = self else {
             return None;
         };
-        let Kind::Call(name, arguments) = &expr.kind else {
+        let ExprKind::Call(name, arguments) = &expr.kind else {
             return None;
         };
         Some(CallParts {
@@ -91,8 +90,7 @@ impl Formula {
     }
 
     /// The name of the pattern or predicate that the whole formula calls.
-    // RENAME: called_name
-    pub fn pattern(&self) -> Option<&str> {
+    pub fn called_name(&self) -> Option<&str> {
         self.as_call().map(|call| call.name)
     }
 

@@ -15,7 +15,7 @@ use std::ops::Not;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::state::{Encoded, Generator, GeneratorId};
+pub use self::state::{EncodedVariable, Generator, GeneratorId};
 pub(super) use self::state::{GeneratorKey, Recurrence};
 pub use self::wire::{Bit, Gate, GateId, Wire};
 use super::ids::VariableId;
@@ -30,14 +30,13 @@ pub struct Circuit {
     /// For each bit, whether the environment sets it.
     pub is_input: Vec<bool>,
     /// Indexed by [`VariableId`].
-    pub variables: Vec<Encoded>,
+    pub variables: Vec<EncodedVariable>,
     variable_of_name: FxHashMap<String, VariableId>,
     pub generators: Vec<Generator>,
     generator_of_key: FxHashMap<GeneratorKey, GeneratorId>,
     /// The initial guarantees, if the system has to win from every state that they allow. Usually
     /// it may choose one, and this is `None`.
-    // RENAME: required_starts
-    pub every_start: Option<Wire>,
+    pub required_starts: Option<Wire>,
 }
 
 impl Default for Circuit {
@@ -51,7 +50,7 @@ impl Default for Circuit {
             variable_of_name: FxHashMap::default(),
             generators: Vec::new(),
             generator_of_key: FxHashMap::default(),
-            every_start: None,
+            required_starts: None,
         }
     }
 }
@@ -67,7 +66,7 @@ impl Circuit {
         self.variable_of_name.get(name).copied()
     }
 
-    pub(super) fn add_variable(&mut self, encoded: Encoded) {
+    pub(super) fn add_variable(&mut self, encoded: EncodedVariable) {
         let id = VariableId::new(self.variables.len());
         let name = encoded.variable.name.clone();
         self.variable_of_name.insert(name, id);
@@ -102,8 +101,10 @@ impl Circuit {
     }
 
     /// `roots` and every generator that they use, directly or through others, in ascending order.
-    // RENAME: reachable_generators
-    pub fn reached(&self, roots: impl IntoIterator<Item = GeneratorId>) -> Vec<GeneratorId> {
+    pub fn reachable_generators(
+        &self,
+        roots: impl IntoIterator<Item = GeneratorId>,
+    ) -> Vec<GeneratorId> {
         let mut reached = BTreeSet::new();
         let mut pending: Vec<GeneratorId> = roots.into_iter().collect();
         while let Some(id) = pending.pop() {
@@ -262,8 +263,7 @@ impl Circuit {
         &self.gates[id]
     }
 
-    // RENAME: gate_count
-    pub fn size(&self) -> usize {
+    pub fn gate_count(&self) -> usize {
         self.gates.len()
     }
 

@@ -5,8 +5,7 @@ use crate::spec::variable::Variable;
 
 /// A declared variable, with the bits that hold the code of its value.
 #[derive(Clone, Debug)]
-// RENAME: EncodedVariable
-pub struct Encoded {
+pub struct EncodedVariable {
     pub variable: Variable,
     /// Least significant first.
     pub bits: Vec<Bit>,

@@ -3,8 +3,8 @@
 use super::Lowering;
 use super::integer::Integer;
 use super::value::{Value, enum_code};
-use crate::base::{Error, nearest};
-use crate::spec::ast::{Binary, Expr, Kind, Member};
+use crate::base::{Error, closest_spelling};
+use crate::spec::ast::{Binary, Expr, ExprKind, Member};
 use crate::spec::circuit::Wire;
 
 /// One side of a comparison.
@@ -30,7 +30,7 @@ impl Lowering<'_> {
         }
         // Opposite an enum, the name of one of its values hides a variable or define of that name.
         if let Value::Enum { names, .. } = &first.value
-            && let Kind::Name(name) = &second.expr.kind
+            && let ExprKind::Name(name) = &second.expr.kind
             && !matches!(second.value, Value::Enum { .. } | Value::EnumLiteral(_))
             && names.contains(name)
         {
@@ -47,7 +47,7 @@ impl Lowering<'_> {
             (Value::Enum { names, code }, Value::EnumLiteral(literal)) => {
                 let Some(literal_code) = enum_code(names, literal) else {
                     let message = format!("`{literal}` is not a value of `{}`", first.expr);
-                    let suggestion = nearest(literal, names.iter().map(String::as_str));
+                    let suggestion = closest_spelling(literal, names.iter().map(String::as_str));
                     let error = self.error(&second.expr.span, message);
                     return Err(error.suggesting(suggestion));
                 };
@@ -87,7 +87,7 @@ impl Lowering<'_> {
         let rule_applies = !self.context.is_short_circuited
             && !self.is_slugs()
             && self.owner_of_bare_variable(variable).is_some()
-            && matches!(literal.kind, Kind::Int(_) | Kind::Name(_));
+            && matches!(literal.kind, ExprKind::Int(_) | ExprKind::Name(_));
         if rule_applies {
             let message = format!("{constant} is outside the range {low}..{high} of `{variable}`");
             return Err(self.error(&literal.span, message));

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::value::Value;
 use crate::spec::circuit::GeneratorId;
-use crate::spec::scope::File;
+use crate::spec::scope::ParsedFile;
 
 /// Where an expression stands.
 pub struct Context<'a> {
     /// The file that it is written in, from which its names are resolved.
-    pub file: &'a File,
+    pub file: &'a ParsedFile,
     /// Innermost last.
     locals: Vec<Local>,
     /// The body of a pattern sees no variables or defines.
@@ -28,7 +28,7 @@ struct Local {
 }
 
 impl<'a> Context<'a> {
-    pub fn top_level(file: &'a File) -> Self {
+    pub fn top_level(file: &'a ParsedFile) -> Self {
         Self {
             file,
             locals: Vec::new(),

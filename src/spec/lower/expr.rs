@@ -44,7 +44,7 @@ impl Lowering<'_> {
     /// Lowers an expression of any type.
     pub(super) fn lower_value(&mut self, expr: &Expr) -> Result<Value, Error> {
         let nesting = match expr.kind {
-            Kind::Name(_) => Nesting::Name,
+            ExprKind::Name(_) => Nesting::Name,
             _ => Nesting::Operator,
         };
         self.recurse(&expr.span, nesting, |this| this.lower_by_kind(expr))
@@ -53,22 +53,26 @@ impl Lowering<'_> {
     fn lower_by_kind(&mut self, expr: &Expr) -> Result<Value, Error> {
         let span = &expr.span;
         match &expr.kind {
-            Kind::Bool(value) => Ok(Value::Bool(Wire::constant(*value))),
-            Kind::Int(value) => Ok(Value::Int(Integer::constant(*value))),
-            Kind::Name(name) => self.lower_name(name, span),
-            Kind::Defined(_, body) | Kind::Spelled(_, body) => self.lower_value(body),
-            Kind::Call(name, arguments) => self.lower_call(name, arguments, span).map(Value::Bool),
-            Kind::Unary(operator, operand) => self.lower_unary(*operator, operand, span),
-            Kind::Binary(operator, left, right) => self.lower_binary(*operator, left, right, span),
-            Kind::And(operands) => {
+            ExprKind::Bool(value) => Ok(Value::Bool(Wire::constant(*value))),
+            ExprKind::Int(value) => Ok(Value::Int(Integer::constant(*value))),
+            ExprKind::Name(name) => self.lower_name(name, span),
+            ExprKind::Defined(_, body) | ExprKind::Spelled(_, body) => self.lower_value(body),
+            ExprKind::Call(name, arguments) => {
+                self.lower_call(name, arguments, span).map(Value::Bool)
+            }
+            ExprKind::Unary(operator, operand) => self.lower_unary(*operator, operand, span),
+            ExprKind::Binary(operator, left, right) => {
+                self.lower_binary(*operator, left, right, span)
+            }
+            ExprKind::And(operands) => {
                 let all_hold = self.lower_conjunction(operands.iter().map(Conjunct::Positive))?;
                 Ok(Value::Bool(all_hold))
             }
-            Kind::Or(operands) => {
+            ExprKind::Or(operands) => {
                 let all_fail = self.lower_conjunction(operands.iter().map(Conjunct::Negative))?;
                 Ok(Value::Bool(!all_fail))
             }
-            Kind::Quantified {
+            ExprKind::Quantified {
                 quantifier,
                 binder,
                 body,
@@ -77,7 +81,7 @@ impl Lowering<'_> {
                 binder,
                 body,
             )?)),
-            Kind::In {
+            ExprKind::In {
                 is_negated,
                 subject,
                 members,
@@ -85,9 +89,9 @@ impl Lowering<'_> {
                 let is_member = self.lower_membership(subject, members)?;
                 Ok(Value::Bool(is_member.inverted_if(*is_negated)))
             }
-            Kind::Index(array, index) => self.lower_element(array, index),
-            Kind::Reduce(reduction, array) => self.lower_reduction(*reduction, array),
-            Kind::Table(cells) => self.lower_table(cells),
+            ExprKind::Index(array, index) => self.lower_element(array, index),
+            ExprKind::Reduce(reduction, array) => self.lower_reduction(*reduction, array),
+            ExprKind::Table(cells) => self.lower_table(cells),
         }
     }
 

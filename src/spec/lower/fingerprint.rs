@@ -4,11 +4,16 @@
 use std::collections::BTreeSet;
 
 use crate::spec::ast::Definition;
-use crate::spec::scope::{File, Scope};
+use crate::spec::scope::{ParsedFile, Scope};
 
 /// The text of a definition, followed by that of each definition that it depends on, directly or
 /// not. Any word that is a declared name counts as a dependency.
-pub fn fingerprint(scope: &Scope, file: &File, name: &str, definition: &Definition) -> String {
+pub fn fingerprint(
+    scope: &Scope,
+    file: &ParsedFile,
+    name: &str,
+    definition: &Definition,
+) -> String {
     let is_pattern = matches!(definition, Definition::Pattern(_));
     let mut text = definition.to_text(name);
     let mut seen_words = BTreeSet::new();

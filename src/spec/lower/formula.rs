@@ -28,14 +28,12 @@ pub struct Meaning {
     /// Every generator that the formula depends on, directly or not, in ascending order.
     pub generators: Vec<GeneratorId>,
     /// It is an `alw` that is tested on each state entered, so `step` reads only the next state.
-    // RENAME: is_checked_on_entry
-    pub on_entry: bool,
+    pub is_checked_on_entry: bool,
     /// It is a [`Formula::Plain`], and no pattern instance, in which `next` occurs.
     pub uses_next: bool,
     /// It reads next values that are not chosen when it is tested: any in an initial formula, or
     /// the system's in a safety assumption. They are quantified existentially.
-    // RENAME: reads_unchosen_values
-    pub looks_too_far: bool,
+    pub reads_unchosen_values: bool,
 }
 
 impl Meaning {
@@ -46,9 +44,9 @@ impl Meaning {
             step: Wire::TRUE,
             justice: Vec::new(),
             generators: Vec::new(),
-            on_entry: false,
+            is_checked_on_entry: false,
             uses_next: false,
-            looks_too_far: false,
+            reads_unchosen_values: false,
         }
     }
 
@@ -71,7 +69,9 @@ impl Lowering<'_> {
     ) -> Result<Meaning, Error> {
         let lowered = self.collect_mentions(|this| this.lower_by_form(side, formula, span))?;
         Ok(Meaning {
-            generators: self.circuit.reached(lowered.mentions.generators),
+            generators: self
+                .circuit
+                .reachable_generators(lowered.mentions.generators),
             ..lowered.value
         })
     }
@@ -121,14 +121,14 @@ impl Lowering<'_> {
         }
         let mut meaning = Meaning::trivial(side);
         meaning.uses_next = body.mentions.next;
-        meaning.looks_too_far = match temporal {
+        meaning.reads_unchosen_values = match temporal {
             Temporal::Initially => body.mentions.next,
             Temporal::Trans | Temporal::Always => {
                 side == Side::Assumption && body.mentions.next_of_system_variable
             }
             Temporal::Justice => false,
         };
-        if meaning.looks_too_far {
+        if meaning.reads_unchosen_values {
             body.value = self.quantify_unchosen_values(body.value, temporal, &expr.span)?;
         }
         self.mentions.add(&body.mentions);
@@ -140,7 +140,7 @@ impl Lowering<'_> {
             Temporal::Always if controls_entered_state && !body.mentions.next => {
                 meaning.initial = body.value;
                 meaning.step = self.circuit.prime(body.value);
-                meaning.on_entry = true;
+                meaning.is_checked_on_entry = true;
             }
             Temporal::Always | Temporal::Trans => meaning.step = body.value,
             Temporal::Justice => meaning

@@ -165,7 +165,7 @@ impl<'a> Lowering<'a> {
 
     fn check_limits(&self, operator_depth: usize, span: &Span) -> Result<(), Error> {
         let most_nodes = limits::UNROLLED;
-        if self.visited_nodes > most_nodes || self.circuit.size() > most_nodes {
+        if self.visited_nodes > most_nodes || self.circuit.gate_count() > most_nodes {
             let message = format!("the specification unrolls to over {most_nodes} operators");
             return Err(self.error(span, message));
         }

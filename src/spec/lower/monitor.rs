@@ -11,7 +11,7 @@ use super::value::Value;
 use crate::base::Error;
 use crate::spec::ast::{BodyLine, BoundPolicy, CounterAction, CounterRules, Definition, Span};
 use crate::spec::circuit::{Circuit, GeneratorId, GeneratorKey, Wire};
-use crate::spec::scope::File;
+use crate::spec::scope::ParsedFile;
 
 impl Lowering<'_> {
     /// Gives the current value of the monitor or counter that `definition` declares.
@@ -24,7 +24,7 @@ impl Lowering<'_> {
         let Definition::Monitor(ty, lines, counter_rules) = definition else {
             unreachable!("the caller has found that `{name}` is a monitor");
         };
-        let file: &File = &self.scope.main;
+        let file: &ParsedFile = &self.scope.main;
         let key = GeneratorKey::Monitor {
             fingerprint: fingerprint(self.scope, file, name, definition),
         };

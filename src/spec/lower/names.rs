@@ -4,10 +4,10 @@
 use super::Lowering;
 use super::context::{Context, Lowered, Mentions};
 use super::value::Value;
-use crate::base::{Error, counted, nearest};
+use crate::base::{Error, closest_spelling, counted};
 use crate::spec::ast::{Binder, Definition, Expr, Owner, Span};
 use crate::spec::circuit::Wire;
-use crate::spec::scope::{File, Resolved};
+use crate::spec::scope::{ParsedFile, Resolved};
 
 /// A name with the file that declares it.
 #[derive(PartialEq, Eq, Hash)]
@@ -17,7 +17,7 @@ pub struct GlobalName<'a> {
 }
 
 impl<'a> GlobalName<'a> {
-    pub fn new(file: &'a File, name: &str) -> Self {
+    pub fn new(file: &'a ParsedFile, name: &str) -> Self {
         Self {
             file_name: &file.name,
             name: name.to_owned(),
@@ -110,7 +110,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         name: &str,
         span: &Span,
-        file: &'a File,
+        file: &'a ParsedFile,
         body: &Expr,
     ) -> Result<Lowered<Value>, Error> {
         if self.is_slugs() {
@@ -168,7 +168,7 @@ impl<'a> Lowering<'a> {
         &mut self,
         argument: &Expr,
         parameter: &Binder,
-        predicate_file: &'a File,
+        predicate_file: &'a ParsedFile,
     ) -> Result<Lowered<Value>, Error> {
         let lowered = self.collect_mentions(|this| this.lower_value(argument))?;
         let context = Context::top_level(predicate_file);
@@ -210,7 +210,7 @@ impl<'a> Lowering<'a> {
                 .with_help("write `next(..)`"),
             _ => {
                 let files = self.scope.visible_files(self.context.file);
-                let known = files.flat_map(File::names);
+                let known = files.flat_map(ParsedFile::names);
                 self.unknown_name(span, "predicate or pattern", name, known)
             }
         }
@@ -227,7 +227,7 @@ impl<'a> Lowering<'a> {
     ) -> Error {
         self.has_name_error.set(true);
         let error = self.error(span, format!("unknown {category} `{name}`"));
-        let suggestion = nearest(name, known);
+        let suggestion = closest_spelling(name, known);
         if suggestion.is_none()
             && let Some(path) = self.scope.missing_imports.first()
         {

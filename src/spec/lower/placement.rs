@@ -6,7 +6,7 @@
 
 use super::Lowering;
 use crate::base::Error;
-use crate::spec::ast::{Definition, Expr, Kind, Owner, Side, Temporal, Unary};
+use crate::spec::ast::{Definition, Expr, ExprKind, Owner, Side, Temporal, Unary};
 
 impl Lowering<'_> {
     pub(super) fn check_placement(
@@ -16,7 +16,7 @@ impl Lowering<'_> {
         expr: &Expr,
     ) -> Result<(), Error> {
         // Some checks skip a formula whose top is a unary operator or a call.
-        let is_opaque = matches!(expr.kind, Kind::Unary(..) | Kind::Call(..));
+        let is_opaque = matches!(expr.kind, ExprKind::Unary(..) | ExprKind::Call(..));
         match temporal {
             Temporal::Initially => {
                 let message = "an initial formula cannot use `next`";
@@ -56,12 +56,12 @@ impl Lowering<'_> {
     }
 
     fn is_next_of_variable(&self, expr: &Expr) -> bool {
-        matches!(&expr.kind, Kind::Unary(Unary::Next, operand)
+        matches!(&expr.kind, ExprKind::Unary(Unary::Next, operand)
             if self.owner_of_bare_variable(operand).is_some())
     }
 
     fn is_next_of_system_variable(&self, expr: &Expr) -> bool {
-        matches!(&expr.kind, Kind::Unary(Unary::Next, operand) if self.is_system_variable(operand))
+        matches!(&expr.kind, ExprKind::Unary(Unary::Next, operand) if self.is_system_variable(operand))
     }
 
     fn is_system_variable(&self, expr: &Expr) -> bool {
@@ -72,8 +72,8 @@ impl Lowering<'_> {
     /// The owner of `expr`, if it is a declared variable or an element of one.
     pub(super) fn owner_of_bare_variable(&self, expr: &Expr) -> Option<Owner> {
         match &expr.kind {
-            Kind::Index(array, _) => self.owner_of_bare_variable(array),
-            Kind::Name(name) if self.context.local(name).is_none() => {
+            ExprKind::Index(array, _) => self.owner_of_bare_variable(array),
+            ExprKind::Name(name) if self.context.local(name).is_none() => {
                 match self.context.file.definition(name)? {
                     Definition::Variable(owner, _) => Some(*owner),
                     _ => None,

@@ -7,7 +7,7 @@ use super::context::Context;
 use super::value::Value;
 use crate::base::{Error, limits};
 use crate::spec::ast::{BaseType, Binder, Expr, Name, TypeExpr};
-use crate::spec::scope::File;
+use crate::spec::scope::ParsedFile;
 use crate::spec::variable::Domain;
 
 const MOST_DIMENSIONS: usize = 16;
@@ -96,7 +96,10 @@ impl Lowering<'_> {
     fn evaluate_alias(&mut self, name: &Name) -> Result<Type, Error> {
         let here = self.context.file;
         let Some(alias) = self.scope.resolve_type(here, &name.text) else {
-            let aliases = self.scope.visible_files(here).flat_map(File::type_names);
+            let aliases = self
+                .scope
+                .visible_files(here)
+                .flat_map(ParsedFile::type_names);
             let known = aliases.chain(["boolean"]);
             return Err(self.unknown_name(&name.span, "type", &name.text, known));
         };

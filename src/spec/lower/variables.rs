@@ -5,7 +5,7 @@ use super::context::Context;
 use super::value::{Value, in_range};
 use crate::base::{Error, limits};
 use crate::spec::ast::{Definition, Owner, Span, TypeExpr};
-use crate::spec::circuit::{Bit, Encoded};
+use crate::spec::circuit::{Bit, EncodedVariable};
 use crate::spec::variable::Variable;
 
 impl Lowering<'_> {
@@ -64,7 +64,7 @@ impl Lowering<'_> {
         };
         let bits = self.add_bits(variable.domain.width(), owner, span)?;
         let in_range = in_range(&bits, &variable.domain, self.circuit);
-        self.circuit.add_variable(Encoded {
+        self.circuit.add_variable(EncodedVariable {
             variable,
             bits: bits.clone(),
             in_range,

@@ -11,13 +11,13 @@ use crate::spec::keywords::escaped;
 impl Expr {
     fn precedence(&self) -> Precedence {
         match &self.kind {
-            Kind::Quantified { .. } | Kind::In { .. } => Precedence::Quantifier,
-            Kind::Binary(operator, ..) => operator.precedence(),
-            Kind::Spelled(_, expr) => expr.precedence(),
-            Kind::Or(_) => Precedence::Or,
-            Kind::And(_) => Precedence::And,
-            Kind::Unary(operator, _) if operator.is_past() => Precedence::Past,
-            Kind::Unary(Unary::Not | Unary::Negate, _) => Precedence::Not,
+            ExprKind::Quantified { .. } | ExprKind::In { .. } => Precedence::Quantifier,
+            ExprKind::Binary(operator, ..) => operator.precedence(),
+            ExprKind::Spelled(_, expr) => expr.precedence(),
+            ExprKind::Or(_) => Precedence::Or,
+            ExprKind::And(_) => Precedence::And,
+            ExprKind::Unary(operator, _) if operator.is_past() => Precedence::Past,
+            ExprKind::Unary(Unary::Not | Unary::Negate, _) => Precedence::Not,
             _ => Precedence::Atom,
         }
     }
@@ -46,25 +46,27 @@ impl Expr {
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         with_enough_stack(|| match &self.kind {
-            Kind::Bool(value) => value.fmt(f),
-            Kind::Int(value) => value.fmt(f),
-            Kind::Name(name) | Kind::Defined(name, _) => f.write_str(&escaped(name)),
-            Kind::Spelled(text, _) => f.write_str(text),
-            Kind::Index(array, index) => write!(f, "{}[{index}]", array.bracketed_unless_atom()),
-            Kind::Call(name, arguments) => {
+            ExprKind::Bool(value) => value.fmt(f),
+            ExprKind::Int(value) => value.fmt(f),
+            ExprKind::Name(name) | ExprKind::Defined(name, _) => f.write_str(&escaped(name)),
+            ExprKind::Spelled(text, _) => f.write_str(text),
+            ExprKind::Index(array, index) => {
+                write!(f, "{}[{index}]", array.bracketed_unless_atom())
+            }
+            ExprKind::Call(name, arguments) => {
                 let mut arguments = arguments.iter().map(Expr::bracketed_if_quantified);
                 write!(f, "{}({})", escaped(name), arguments.join(", "))
             }
-            Kind::Unary(operator, operand) => write_unary(f, *operator, operand),
-            Kind::Binary(operator, left, right) => write_binary(f, *operator, left, right),
-            Kind::And(_) => write_chain(f, &self.conjuncts(), " & "),
-            Kind::Or(_) => write_chain(f, &self.disjuncts(), " | "),
-            Kind::Quantified {
+            ExprKind::Unary(operator, operand) => write_unary(f, *operator, operand),
+            ExprKind::Binary(operator, left, right) => write_binary(f, *operator, left, right),
+            ExprKind::And(_) => write_chain(f, &self.conjuncts(), " & "),
+            ExprKind::Or(_) => write_chain(f, &self.disjuncts(), " | "),
+            ExprKind::Quantified {
                 quantifier,
                 binder,
                 body,
             } => write!(f, "{quantifier} {} in {}. {body}", binder.name, binder.ty),
-            Kind::In {
+            ExprKind::In {
                 is_negated,
                 subject,
                 members,
@@ -73,10 +75,10 @@ impl Display for Expr {
                 let keyword = if *is_negated { "not in" } else { "in" };
                 write!(f, "{subject} {keyword} {{{}}}", members.iter().join(", "))
             }
-            Kind::Reduce(reduction, array) => {
+            ExprKind::Reduce(reduction, array) => {
                 write!(f, "{}.{reduction}", array.bracketed_unless_atom())
             }
-            Kind::Table(cells) => write!(f, "{{{}}}", cells.iter().join(", ")),
+            ExprKind::Table(cells) => write!(f, "{{{}}}", cells.iter().join(", ")),
         })
     }
 }

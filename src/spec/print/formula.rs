@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::with_enough_stack;
-use crate::spec::ast::{Expr, Formula, Kind, Precedence, Regex, Temporal};
+use crate::spec::ast::{Expr, ExprKind, Formula, Precedence, Regex, Temporal};
 
 /// `expr` under its temporal prefix.
 pub(super) fn prefixed_text(temporal: Temporal, expr: &Expr) -> String {
@@ -42,7 +42,7 @@ impl Display for Regex {
             Self::Complement(body) => write!(f, "(~{body})"),
             Self::Repeat { body, least, most } => match most {
                 Some(most) => write!(f, "({body}{{{least},{most}}})"),
-                None if matches!(least.kind, Kind::Int(0)) => write!(f, "({body}*)"),
+                None if matches!(least.kind, ExprKind::Int(0)) => write!(f, "({body}*)"),
                 None => write!(f, "({body}{{{least},}})"),
             },
             Self::Sequence(left, right) => write!(f, "({left} {right})"),

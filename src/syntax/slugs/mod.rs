@@ -23,11 +23,11 @@ use std::collections::BTreeMap;
 pub use self::read::is_slugs;
 use self::read::read_document;
 use self::write::{rewrite, show_with_primes};
-pub use self::write::{to_slugs, to_spectra, to_structured_slugs};
-use super::spectra::BUILT_IN;
+pub use self::write::{to_slugsin, to_spectra, to_structured_slugs};
+use super::spectra::BUILT_IN_PATTERNS;
 use crate::base::Error;
 use crate::spec::ast::Formula;
-use crate::spec::{ConstraintId, File, Importer, Scope, Source, Spec, Syntax};
+use crate::spec::{ConstraintId, Importer, ParsedFile, Scope, Source, Spec, Syntax};
 
 #[derive(Debug)]
 pub struct Slugs;
@@ -36,10 +36,10 @@ impl Syntax for Slugs {
     fn read(&self, name: &str, text: &str, _: Importer) -> Result<Spec, Error> {
         let document = read_document(name, text)?;
         let scope = Scope {
-            main: File::new(name, text, document)?.into(),
+            main: ParsedFile::new(name, text, document)?.into(),
             imports: Vec::new(),
             missing_imports: Vec::new(),
-            built_in: BUILT_IN.clone(),
+            built_in: BUILT_IN_PATTERNS.clone(),
         };
         let source = Source {
             name: name.to_owned(),

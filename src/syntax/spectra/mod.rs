@@ -10,15 +10,14 @@ use self::parse::parse_document;
 pub use self::parse::parse_expression;
 pub use self::rewrite::{printed, with_import_paths};
 use crate::base::Error;
-use crate::spec::ast::{Binary, Expr, Formula, Kind, Temporal};
-use crate::spec::{ConstraintId, File, Importer, Scope, Source, Spec, Syntax};
+use crate::spec::ast::{Binary, Expr, ExprKind, Formula, Temporal};
+use crate::spec::{ConstraintId, Importer, ParsedFile, Scope, Source, Spec, Syntax};
 
 /// A module header on one line, and then the definition of the response pattern.
 const BUILT_IN_TEXT: &str = include_str!("../../../assets/patterns.spectra");
 
 /// The file that defines the response pattern for every specification.
-// RENAME: BUILT_IN_PATTERNS
-pub static BUILT_IN: LazyLock<Arc<File>> = LazyLock::new(|| {
+pub static BUILT_IN_PATTERNS: LazyLock<Arc<ParsedFile>> = LazyLock::new(|| {
     let file = parse_file("built-in patterns", BUILT_IN_TEXT);
     Arc::new(file.expect("the built-in patterns parse"))
 });
@@ -62,7 +61,7 @@ impl Syntax for Spectra {
             main: Arc::new(main),
             imports,
             missing_imports,
-            built_in: Arc::clone(&BUILT_IN),
+            built_in: Arc::clone(&BUILT_IN_PATTERNS),
         };
         Spec::new(&Self, source, scope)
     }
@@ -72,8 +71,8 @@ impl Syntax for Spectra {
     }
 }
 
-fn parse_file(name: &str, text: &str) -> Result<File, Error> {
-    File::new(name, text, parse_document(name, text)?)
+fn parse_file(name: &str, text: &str) -> Result<ParsedFile, Error> {
+    ParsedFile::new(name, text, parse_document(name, text)?)
 }
 
 /// The [`Formula::Response`] that `G(a -> F b)` or `G(F b)` stands for.
@@ -81,7 +80,7 @@ fn recognise_response(formula: &Formula) -> Option<Formula> {
     let Formula::Plain(Temporal::Trans | Temporal::Always, expr) = formula else {
         return None;
     };
-    if let Kind::Binary(Binary::Implies, trigger, consequent) = &expr.kind {
+    if let ExprKind::Binary(Binary::Implies, trigger, consequent) = &expr.kind {
         let reply = operand_of_eventually(consequent)?;
         return Some(Formula::Response(Expr::clone(trigger), reply.clone()));
     }
@@ -91,7 +90,7 @@ fn recognise_response(formula: &Formula) -> Option<Formula> {
 
 fn operand_of_eventually(expr: &Expr) -> Option<&Expr> {
     match &expr.kind {
-        Kind::Call(name, arguments) if name == EVENTUALLY && arguments.len() == 1 => {
+        ExprKind::Call(name, arguments) if name == EVENTUALLY && arguments.len() == 1 => {
             arguments.first()
         }
         _ => None,

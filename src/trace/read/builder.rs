@@ -311,7 +311,7 @@ impl TraceBuilder {
 
     /// Adds the step being read to the trace.
     pub fn end_step(&mut self, mut omitted: Omitted) -> Result<(), Error> {
-        if self.options.holds {
+        if self.options.holds_values {
             omitted = Omitted::Unchanged;
         }
         self.raise_deferred_error()?;

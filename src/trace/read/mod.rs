@@ -37,8 +37,7 @@ pub struct ReadOptions {
     /// Pairs of a name in the log and the variable that it stands for, or `-` to ignore the name.
     pub columns: Vec<(String, String)>,
     /// Whether a value that is left out is unchanged, and not unknown.
-    // RENAME: holds_values
-    pub holds: bool,
+    pub holds_values: bool,
     /// Whether each row is one step, whatever its time.
     pub is_untimed: bool,
     /// The signal of a value change dump whose rising edges are the steps.
@@ -143,8 +142,7 @@ impl Reader {
     }
 
     /// For each variable, whether the log names it. `None` until a header or a step has shown that.
-    // RENAME: named_variables
-    pub fn named(&self) -> Option<&[bool]> {
+    pub fn named_variables(&self) -> Option<&[bool]> {
         self.builder.names.reported_variables()
     }
 

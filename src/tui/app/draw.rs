@@ -68,7 +68,7 @@ impl App {
         let not_found = canvas.needle;
         self.targets = canvas.targets;
         *self.cursors() = cursors;
-        self.display.adjust(buffer);
+        self.display.apply_to(buffer);
         not_found
     }
 
@@ -117,7 +117,7 @@ impl App {
         if elapsed <= SLOW_JOB {
             return None;
         }
-        let game = job.budget.games().max(1);
+        let game = job.budget.games_started().max(1);
         let mut report = format!("solving game {game}, {} s", elapsed.as_secs());
         if self.explorer.is_some() {
             report += " (c cancels)";
@@ -130,11 +130,11 @@ impl App {
             Some(explorer) => explorer.tab().about(),
             None => "Pick what to explore.",
         };
-        let lines = chrome::help(about, &self.scopes_under_help());
+        let lines = chrome::help_lines(about, &self.scopes_under_help());
         draw_window(canvas, area, "Help", &lines);
     }
 }
 
 fn draw_wrapped(canvas: &mut Canvas, area: Rect, text: String) {
-    canvas.lines(area, wrap(&[line(text, PLAIN)], area.width.into()));
+    canvas.draw_lines(area, wrap(&[line(text, PLAIN)], area.width.into()));
 }

@@ -6,7 +6,7 @@ use ratatui::layout::Position;
 use super::App;
 use super::line_prompt::{LinePrompt, Purpose};
 use crate::tui::canvas::{Pane, Target};
-use crate::tui::engine::Request;
+use crate::tui::engine::EngineRequest;
 use crate::tui::keys::{self, Action, Scope};
 use crate::tui::menu::Menu;
 
@@ -27,7 +27,7 @@ impl App {
         // The person's requests do not wait for a view's query, which is asked again afterwards.
         let running_job = self.running_job.as_ref();
         let is_answering_query =
-            running_job.is_some_and(|job| matches!(job.request, Request::Ask(_)));
+            running_job.is_some_and(|job| matches!(job.request, EngineRequest::Ask(_)));
         if is_answering_query && explorer.session.has_pending_requests() {
             self.abandon_job();
         }
@@ -73,13 +73,13 @@ impl App {
         let cursors = self.cursors();
         match (mouse.kind, target) {
             (MouseEventKind::ScrollUp, _) => {
-                cursors.shift(pane, Action::Up);
+                cursors.try_move(pane, Action::Up);
             }
             (MouseEventKind::ScrollDown, _) => {
-                cursors.shift(pane, Action::Down);
+                cursors.try_move(pane, Action::Down);
             }
-            (CLICK, Target::Row(_, row)) => cursors.of(pane).row = row,
-            (CLICK, Target::Column(_, column)) => cursors.of(pane).column = column,
+            (CLICK, Target::Row(_, row)) => cursors.get_mut(pane).row = row,
+            (CLICK, Target::Column(_, column)) => cursors.get_mut(pane).column = column,
             (CLICK, _) => {}
             _ => return,
         }
@@ -94,7 +94,7 @@ impl App {
             Action::Quit => self.has_quit = true,
             Action::Help => {
                 self.shows_help = true;
-                self.cursors().of(Pane::POPUP).row = 0;
+                self.cursors().get_mut(Pane::POPUP).row = 0;
             }
             Action::Seek => self.line_prompt = Some(LinePrompt::new(Purpose::Find, "")),
             Action::SeekNext => self.is_find_pending = true,
@@ -124,7 +124,7 @@ impl App {
 
     fn move_cursor(&mut self, action: Action) {
         let pane = self.focused_pane();
-        self.cursors().shift(pane, action);
+        self.cursors().try_move(pane, action);
     }
 
     /// Leaves the innermost thing that can be left: the help, a popup or a tab's mode, the work in

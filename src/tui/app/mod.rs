@@ -16,18 +16,18 @@ use std::time::Instant;
 use self::line_prompt::LinePrompt;
 use self::reload::SpecWatcher;
 use super::canvas::{Cursors, Pane, Targets};
-use super::engine::{EngineResponse, Job, Request};
+use super::engine::{EngineRequest, EngineResponse, Job};
 use super::explorer::Explorer;
 use super::keys::Scope;
 use super::menu::Menu;
-use super::theme::Display;
+use super::theme::TerminalLimits;
 use super::{Settings, Start};
 use crate::base::Budget;
 use crate::record::Exploration;
 
 /// The job that the engine is working on.
 struct RunningJob {
-    request: Request,
+    request: EngineRequest,
     /// Cancelling this stops the job.
     budget: Budget,
     started: Instant,
@@ -42,7 +42,7 @@ struct OpenMenu {
 }
 
 pub struct App {
-    display: Display,
+    display: TerminalLimits,
     settings: Settings,
     /// Where files with relative names go.
     folder: PathBuf,
@@ -76,7 +76,7 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(start: Start, display: Display, settings: Settings, folder: PathBuf) -> Self {
+    pub fn new(start: Start, display: TerminalLimits, settings: Settings, folder: PathBuf) -> Self {
         let mut app = Self {
             display,
             settings,
@@ -133,7 +133,7 @@ impl App {
         })
     }
 
-    fn take_next_request(&mut self) -> Option<Request> {
+    fn take_next_request(&mut self) -> Option<EngineRequest> {
         if let Some(explorer) = &mut self.explorer {
             return explorer.take_next_request();
         }

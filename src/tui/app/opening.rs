@@ -8,7 +8,7 @@ use super::{App, OpenMenu};
 use crate::record::Exploration;
 use crate::tui::Start;
 use crate::tui::canvas::{Cursors, Pane};
-use crate::tui::engine::Request;
+use crate::tui::engine::EngineRequest;
 use crate::tui::explorer::Explorer;
 use crate::tui::menu::{Home, Menu, PickOutcome, StressTable};
 use crate::tui::session::Saving;
@@ -68,7 +68,7 @@ impl App {
 
         let mut explorer = Explorer::new(exploration, saving, notes);
         if self.settings.may_pick_form && is_untouched && could_be_plain {
-            explorer.session.submit(Request::MeasureExceptions);
+            explorer.session.submit(EngineRequest::MeasureExceptions);
         }
         self.explorer = Some(explorer);
         self.explorer_cursors = Cursors::default();
@@ -153,7 +153,7 @@ impl App {
         let Some(explorer) = self.explorer.take() else {
             return;
         };
-        let problem = explorer.session.exploration.with_priorities();
+        let problem = explorer.session.exploration.problem_with_priorities();
         self.awaiting_trace = Some(explorer);
         self.open_home(Some(problem));
     }
@@ -198,7 +198,10 @@ impl App {
             return;
         };
         let mut notes = Vec::new();
-        match reload(earlier.session.exploration.with_priorities(), &mut notes) {
+        match reload(
+            earlier.session.exploration.problem_with_priorities(),
+            &mut notes,
+        ) {
             Ok(exploration) => {
                 let what_changed = "Loaded the specification again";
                 self.replace_explorer(earlier, exploration, notes, what_changed);

@@ -59,7 +59,8 @@ impl SpecWatcher {
 pub fn reload(problem: Problem, notes: &mut Vec<String>) -> Result<Exploration, Error> {
     let old = &problem.spec;
     let source = old.source();
-    let new = files::read_spec(Path::new(&source.name))?.with_starts(source.from_every_start)?;
+    let new =
+        files::read_spec(Path::new(&source.name))?.with_every_start_if(source.from_every_start)?;
     notes.extend(new.warnings());
 
     let mut options = problem.options;
@@ -82,7 +83,7 @@ fn carry_over_guarantees(
 ) -> Vec<String> {
     let mut new_names = Vec::new();
     for name in names {
-        match new.successor(old, name) {
+        match new.corresponding_name(old, name) {
             Some(new_name) => new_names.push(new_name),
             None => notes.push(format!("{name} is no longer there, and so has no priority")),
         }

@@ -196,14 +196,14 @@ impl Home {
         let note_rows = wrap(&note, text_width(area)).len();
         let note_height = note_rows.min(usize::from(area.height) / 2) as u16 + BORDER_ROWS;
         let [top, list] = Layout::vertical([Length(note_height), Fill(1)]).areas(area);
-        canvas.text(Pane::NOTE, top, self.note_title(), &note);
+        canvas.draw_text(Pane::NOTE, top, self.note_title(), &note);
 
         let title = if self.is_in_first_folder() {
             "In this folder".to_owned()
         } else {
             format!("In {}", self.folder.display())
         };
-        canvas.list(Pane::START, list, &title, &[], self.entries.len(), |row| {
+        canvas.draw_list(Pane::START, list, &title, &[], self.entries.len(), |row| {
             self.entries[row].line(area.width.into())
         });
     }

@@ -10,7 +10,7 @@ use crate::record::Exploration;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::tui::canvas::{Canvas, Pane, text_width};
-use crate::tui::engine::{EngineResponse, Request};
+use crate::tui::engine::{EngineRequest, EngineResponse};
 use crate::tui::session::mentions;
 use crate::tui::theme::{BAD, FAINT, GOOD, PLAIN, span};
 use crate::tui::widgets::waveform::Waveform;
@@ -41,21 +41,21 @@ struct StressResult {
 impl StressTable {
     pub fn new(problem: Problem) -> Self {
         Self {
-            assumptions: problem.spec.side(Side::Assumption).collect(),
+            assumptions: problem.spec.constraints_on(Side::Assumption).collect(),
             problem,
             is_open_in_engine: false,
             results: Vec::new(),
         }
     }
 
-    pub fn next_request(&self) -> Option<Request> {
+    pub fn next_request(&self) -> Option<EngineRequest> {
         if self.is_open_in_engine {
-            return self.next_assumption().map(Request::Stress);
+            return self.next_assumption().map(EngineRequest::Stress);
         }
         // The table says only what gives way, for which one solution of each family is enough.
         let mut problem = self.problem.clone();
         problem.options.variants = 1;
-        Some(Request::OpenForStress(Box::new(problem)))
+        Some(EngineRequest::OpenForStress(Box::new(problem)))
     }
 
     fn next_assumption(&self) -> Option<ConstraintId> {
@@ -63,10 +63,10 @@ impl StressTable {
     }
 
     /// Takes in the engine's `response` to `request`.
-    pub fn receive(&mut self, request: &Request, response: EngineResponse) {
+    pub fn receive(&mut self, request: &EngineRequest, response: EngineResponse) {
         match (request, response) {
             (_, EngineResponse::Stressed(stress)) => self.add_result(stress),
-            (Request::Stress(_), EngineResponse::Stopped(stop)) => {
+            (EngineRequest::Stress(_), EngineResponse::Stopped(stop)) => {
                 self.add_result(Stress::Unknown(stop));
             }
             _ => self.is_open_in_engine = true,
@@ -101,7 +101,7 @@ impl StressTable {
 
         let name_width = self.name_column_width(area);
         let heading = format!("  {}if it breaks", fit(NAME_HEADING, name_width));
-        canvas.list(
+        canvas.draw_list(
             Pane::START,
             table,
             "What if an assumption breaks?",
@@ -112,12 +112,12 @@ impl StressTable {
 
         let selected = canvas.cursors.get(Pane::START).row;
         let lines = self.detail_lines(selected, text_width(detail));
-        canvas.text(Pane::NOTE, detail, "A run that breaks it", &lines);
+        canvas.draw_text(Pane::NOTE, detail, "A run that breaks it", &lines);
     }
 
     /// Wide enough for the heading, and for the longest name up to a third of the screen.
     fn name_column_width(&self, area: Rect) -> usize {
-        let names = self.problem.spec.names(&self.assumptions);
+        let names = self.problem.spec.constraint_names(&self.assumptions);
         let longest = names.iter().map(String::len).max().unwrap_or(0);
         let third = usize::from(area.width) / 3;
         longest.min(third).max(NAME_HEADING.len()) + COLUMN_GAP
@@ -159,7 +159,7 @@ impl StressTable {
             return vec![line(&result.finding, PLAIN)];
         };
         let assumption = self.assumptions[row];
-        let english = breakage.exploration.original(assumption).english;
+        let english = breakage.exploration.original_wording(assumption).english;
         let mut lines = vec![line(english, PLAIN.italic()), line(&result.finding, PLAIN)];
         lines.extend(self.glossary(&result.finding));
         lines.extend(self.waveform_lines(&breakage.exploration, assumption, width));

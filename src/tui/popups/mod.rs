@@ -10,7 +10,7 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 pub use self::prompt::{Prompt, PromptStatus, ask_for_line, input_line};
-pub use self::write_file::{Content, FileOffer, offer_file, offer_to_write};
+pub use self::write_file::{FileContent, FileOffer, offer_file, offer_to_write};
 use super::canvas::{Canvas, Cursors, Pane, text_width};
 use super::keys::{Action, Scope};
 use super::session::{Acceptability, Session};
@@ -69,7 +69,7 @@ impl Popup {
             }
             (Some(Self::Question), Action::Select) => {
                 popups.pop();
-                if let Some(&best) = session.agreeing().first() {
+                if let Some(&best) = session.solutions_fitting_answers().first() {
                     session.choose(best);
                 }
             }
@@ -118,5 +118,5 @@ fn window_text_width(area: Rect) -> usize {
 pub fn draw_window(canvas: &mut Canvas, area: Rect, title: &str, lines: &[Line<'static>]) {
     let rows = wrap(lines, window_text_width(area));
     let window = window_area(area, rows.len());
-    canvas.rows(Pane::POPUP, window, title, &[], &rows);
+    canvas.draw_rows(Pane::POPUP, window, title, &[], &rows);
 }

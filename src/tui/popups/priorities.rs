@@ -17,7 +17,7 @@ use crate::tui::widgets::line;
 pub fn act(session: &mut Session, action: Action, cursors: &Cursors) {
     let row = cursors.get(Pane::PRIORITIES).row;
     let spec = &session.exploration.problem.spec;
-    let Some(guarantee) = spec.side(Side::Guarantee).nth(row) else {
+    let Some(guarantee) = spec.constraints_on(Side::Guarantee).nth(row) else {
         return;
     };
     match action {
@@ -82,7 +82,7 @@ fn rank_of(ranking: &[ConstraintId], guarantee: ConstraintId) -> Option<usize> {
 }
 
 fn decide_ranking(session: &mut Session, ranking: Vec<ConstraintId>) {
-    let names = listed(session.exploration.problem.spec.names(&ranking));
+    let names = listed(session.exploration.problem.spec.constraint_names(&ranking));
     session.decide(
         format!("rank {names}"),
         format!("Most important first: {names}. The queue follows this."),
@@ -92,9 +92,9 @@ fn decide_ranking(session: &mut Session, ranking: Vec<ConstraintId>) {
 
 pub fn draw(session: &Session, canvas: &mut Canvas, area: Rect) {
     let spec = &session.exploration.problem.spec;
-    let guarantees: Vec<ConstraintId> = spec.side(Side::Guarantee).collect();
+    let guarantees: Vec<ConstraintId> = spec.constraints_on(Side::Guarantee).collect();
     let header = [line("keep  rank  guarantee", FAINT)];
-    canvas.list(
+    canvas.draw_list(
         Pane::PRIORITIES,
         window_area(area, header.len() + guarantees.len()),
         "Priorities",
@@ -116,6 +116,6 @@ fn guarantee_line(session: &Session, guarantee: ConstraintId) -> Line<'static> {
     let name = &exploration.problem.spec.constraints()[guarantee].name;
     Line::from(vec![
         span(format!("{checkbox}   {rank:<6}{name}  "), PLAIN),
-        span(exploration.original(guarantee).english, FAINT),
+        span(exploration.original_wording(guarantee).english, FAINT),
     ])
 }

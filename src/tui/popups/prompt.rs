@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
-use super::write_file::{Content, is_own_saved_file, resolve_typed_path, write_content};
+use super::write_file::{FileContent, is_own_saved_file, resolve_typed_path, write_content};
 use super::{Popup, draw_window};
 use crate::base::Error;
 use crate::files::IfExists;
@@ -20,7 +20,7 @@ use crate::tui::widgets::line;
 pub struct Prompt {
     title: String,
     /// What to write to the file that the text names. With none, the text goes to the tab.
-    content: Option<Content>,
+    content: Option<FileContent>,
     input: Input,
     /// Whether the text is still the suggested name, which typing replaces.
     is_suggestion: bool,
@@ -42,11 +42,11 @@ pub enum PromptStatus {
 /// Opens a prompt for a line of text, which goes to the tab in sight.
 pub fn ask_for_line(session: &mut Session, title: &str) {
     let prompt = Prompt::new(title, String::new(), None);
-    session.open(Popup::Prompt(prompt));
+    session.open_popup(Popup::Prompt(prompt));
 }
 
 impl Prompt {
-    pub(super) fn new(title: &str, suggestion: String, content: Option<Content>) -> Self {
+    pub(super) fn new(title: &str, suggestion: String, content: Option<FileContent>) -> Self {
         Self {
             title: title.to_owned(),
             content,

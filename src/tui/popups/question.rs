@@ -7,7 +7,7 @@ use super::{draw_window, window_text_width};
 use crate::base::counted;
 use crate::record::Scenario;
 use crate::tui::canvas::Canvas;
-use crate::tui::engine::{Query, Reply};
+use crate::tui::engine::{Query, QueryResult};
 use crate::tui::session::Session;
 use crate::tui::theme::{ACCENT, FAINT, GOOD, PLAIN, STRONG};
 use crate::tui::widgets::line;
@@ -41,8 +41,8 @@ fn question_lines(session: &Session, width: usize) -> Vec<Line<'static>> {
         lines.push(line(format!("{families} are left."), FAINT));
     }
 
-    match session.reply(&Query::Question(solutions.clone())) {
-        Ok(Reply::Question(Some(scenario))) => {
+    match session.query_result(&Query::Question(solutions.clone())) {
+        Ok(QueryResult::Question(Some(scenario))) => {
             let question = if is_one_family {
                 "To tell its variants apart: may this happen?"
             } else {

@@ -11,8 +11,7 @@ use crate::record::{NodeId, Status};
 use crate::saved::to_saved;
 use crate::tui::session::Session;
 
-// RENAME: FileContent
-pub enum Content {
+pub enum FileContent {
     Text(String),
     /// The adapted specification. Writing it also chooses the solution.
     Solution(NodeId),
@@ -25,12 +24,12 @@ pub struct FileOffer {
     pub title: &'static str,
     pub suffix: &'static str,
     pub extension: &'static str,
-    pub content: Content,
+    pub content: FileContent,
 }
 
 impl FileOffer {
     fn suggested_name(&self, session: &Session) -> String {
-        if let Content::Exploration = self.content
+        if let FileContent::Exploration = self.content
             && let Some(path) = session.saving.named_file()
         {
             return path.to_string_lossy().into_owned();
@@ -45,7 +44,7 @@ impl FileOffer {
 pub fn offer_file(session: &mut Session, offer: FileOffer) {
     let name = offer.suggested_name(session);
     let prompt = Prompt::new(offer.title, name, Some(offer.content));
-    session.open(Popup::Prompt(prompt));
+    session.open_popup(Popup::Prompt(prompt));
 }
 
 /// Offers to write the chosen solution, or failing that, the one in sight.
@@ -64,8 +63,8 @@ pub fn offer_to_write(session: &mut Session, in_sight: NodeId) {
     let extension = session.exploration.problem.spec.extension();
     let name = session.saving.free_name(&stem, extension);
     let title = format!("Write {label} to");
-    let prompt = Prompt::new(&title, name, Some(Content::Solution(solution)));
-    session.open(Popup::Prompt(prompt));
+    let prompt = Prompt::new(&title, name, Some(FileContent::Solution(solution)));
+    session.open_popup(Popup::Prompt(prompt));
 }
 
 /// The path that `text` names. As in a shell, `~/` stands for the home folder.
@@ -80,13 +79,13 @@ pub fn resolve_typed_path(session: &Session, text: &str) -> PathBuf {
 
 /// Whether this saves the exploration to the file that it was saved to or resumed from, which is
 /// replaced without asking.
-pub fn is_own_saved_file(session: &Session, content: &Content, path: &Path) -> bool {
-    matches!(content, Content::Exploration) && session.saving.named_file() == Some(path)
+pub fn is_own_saved_file(session: &Session, content: &FileContent, path: &Path) -> bool {
+    matches!(content, FileContent::Exploration) && session.saving.named_file() == Some(path)
 }
 
 pub fn write_content(
     session: &mut Session,
-    content: &Content,
+    content: &FileContent,
     path: &Path,
     if_exists: IfExists,
 ) -> Result<(), Error> {
@@ -100,11 +99,11 @@ pub fn write_content(
 
     let name = path.to_string_lossy();
     match content {
-        Content::Text(text) => {
+        FileContent::Text(text) => {
             files::write(path, text, if_exists)?;
             session.say(format!("Wrote {name}."));
         }
-        Content::Solution(solution) => {
+        FileContent::Solution(solution) => {
             let adaptation = exploration.record.adaptation(*solution);
             let text = adaptation.map_or("", |adaptation| &adaptation.text);
             files::write_solution(&problem.spec, text, path, if_exists)?;
@@ -113,7 +112,7 @@ pub fn write_content(
             }
             session.say(format!("Wrote {name}."));
         }
-        Content::Exploration => {
+        FileContent::Exploration => {
             files::write(path, &to_saved(exploration), if_exists)?;
             session.saving.switch_to_named_file(path);
             session.say(format!(

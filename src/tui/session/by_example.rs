@@ -4,7 +4,7 @@
 use super::Session;
 use crate::base::listed;
 use crate::record::{Answer, NodeId};
-use crate::tui::engine::{Query, Reply};
+use crate::tui::engine::{Query, QueryResult};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Acceptability {
@@ -15,8 +15,7 @@ pub enum Acceptability {
 impl Session {
     /// The solutions that fit the answers, best first. A family whose best member does not fit is
     /// left out whole, unless that leaves nothing.
-    // RENAME: solutions_fitting_answers
-    pub fn agreeing(&self) -> Vec<NodeId> {
+    pub fn solutions_fitting_answers(&self) -> Vec<NodeId> {
         let decisions = self.exploration.decisions();
         let mut under_fitting_best = Vec::new();
         let mut all_fitting = Vec::new();
@@ -39,7 +38,7 @@ impl Session {
     /// The solutions that the next question must tell apart: the best of each family that is left,
     /// or the variants of the last one.
     pub fn solutions_to_tell_apart(&self) -> Vec<NodeId> {
-        let fitting = self.agreeing();
+        let fitting = self.solutions_fitting_answers();
         let mut best_of_each = Vec::new();
         for family in &self.view.families {
             let best = family.members.iter().find(|id| fitting.contains(id));
@@ -55,7 +54,7 @@ impl Session {
     /// Records the answer to the question on the screen, if there is one.
     pub fn answer_question(&mut self, acceptability: Acceptability) {
         let query = Query::Question(self.solutions_to_tell_apart());
-        let Ok(Reply::Question(Some(scenario))) = self.reply(&query) else {
+        let Ok(QueryResult::Question(Some(scenario))) = self.query_result(&query) else {
             return;
         };
         let verdict = match acceptability {
@@ -71,7 +70,7 @@ impl Session {
             decisions.answers.push(answer);
         });
 
-        let fitting = self.agreeing();
+        let fitting = self.solutions_fitting_answers();
         if let Some(&best) = fitting.first() {
             self.selected = best;
         }

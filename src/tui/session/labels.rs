@@ -32,7 +32,7 @@ impl Session {
         let title = self.exploration.title(id);
         let changed = self.exploration.record.node(id).formulas.keys().copied();
         let in_title = changed.filter(|&changed| mentions(&title, &self.constraint(changed).name));
-        let formulas = self.texts_of(in_title);
+        let formulas = self.unnamed_formulas(in_title);
         Line::from(vec![
             glyph(status),
             span(format!(" #{} {label}{title}", id.index()), style),
@@ -42,12 +42,11 @@ impl Session {
 
     /// The formulas of those `constraints` that the file gives no name, each after two spaces. A
     /// generated name tells the person nothing, so this text follows it.
-    // RENAME: unnamed_formulas
-    pub fn texts_of(&self, constraints: impl IntoIterator<Item = ConstraintId>) -> String {
+    pub fn unnamed_formulas(&self, constraints: impl IntoIterator<Item = ConstraintId>) -> String {
         constraints
             .into_iter()
             .filter(|&id| self.constraint(id).is_unnamed())
-            .map(|id| format!("  {}", self.exploration.original(id).formula))
+            .map(|id| format!("  {}", self.exploration.original_wording(id).formula))
             .collect()
     }
 
@@ -57,7 +56,7 @@ impl Session {
         for &id in constraints {
             let constraint = self.constraint(id);
             if constraint.is_unnamed() {
-                let formula = self.exploration.original(id).formula;
+                let formula = self.exploration.original_wording(id).formula;
                 let text = format!("  {} is {formula}", constraint.name);
                 lines.push(Line::from(span(text, FAINT)));
             }

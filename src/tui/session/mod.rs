@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 pub use self::by_example::Acceptability;
 pub use self::labels::mentions;
 pub use self::saving::Saving;
-use super::engine::{Query, Reply, Request};
+use super::engine::{EngineRequest, Query, QueryResult};
 use super::popups::Popup;
 use crate::base::{Id, Stop};
 use crate::oracle::Core;
@@ -44,17 +44,16 @@ pub struct Session {
     pub revision: usize,
     pub selected: NodeId,
     /// Whether the selection moves to each node that the search works on.
-    // RENAME: follows_search
-    pub follows: bool,
+    pub follows_search: bool,
     /// What just happened. It is shown under the panes.
     pub sentence: String,
     /// Whether the search takes steps whenever the engine has nothing else to do.
     pub is_running: bool,
     pub saving: Saving,
     /// What the person has asked for and the engine has not yet begun.
-    pending_requests: VecDeque<Request>,
+    pending_requests: VecDeque<EngineRequest>,
     intents: Vec<Intent>,
-    query_results: FxHashMap<Query, Result<Reply, Stop>>,
+    query_results: FxHashMap<Query, Result<QueryResult, Stop>>,
     /// A cache, because each note takes parsing a solution, which is too slow for a frame.
     new_outputs_notes: RefCell<FxHashMap<NodeId, Option<String>>>,
 }
@@ -70,7 +69,7 @@ impl Session {
             status_counts: Default::default(),
             revision: 0,
             selected: exploration.decisions().chosen.unwrap_or(ROOT),
-            follows: true,
+            follows_search: true,
             sentence,
             is_running: false,
             saving,
@@ -123,8 +122,7 @@ impl Session {
         self.intents.push(Intent::Show(name));
     }
 
-    // RENAME: open_popup
-    pub fn open(&mut self, popup: Popup) {
+    pub fn open_popup(&mut self, popup: Popup) {
         self.intents.push(Intent::Open(popup));
     }
 
@@ -136,7 +134,7 @@ impl Session {
 /// Requests and queries for the engine.
 impl Session {
     /// Queues a request for the engine, after those that the person has already made.
-    pub fn submit(&mut self, request: Request) {
+    pub fn submit(&mut self, request: EngineRequest) {
         self.pending_requests.push_back(request);
     }
 
@@ -146,17 +144,17 @@ impl Session {
 
     /// What the engine should do next. The person's requests come first, then those of the
     /// `needed` queries that have no result yet, and then the running search.
-    pub fn take_next_request(&mut self, needed: Vec<Query>) -> Option<Request> {
+    pub fn take_next_request(&mut self, needed: Vec<Query>) -> Option<EngineRequest> {
         if let Some(request) = self.pending_requests.pop_front() {
             return Some(request);
         }
         for query in needed {
             if !self.query_results.contains_key(&query) {
-                return Some(Request::Ask(query));
+                return Some(EngineRequest::Ask(query));
             }
         }
         if self.is_running {
-            return Some(Request::Run);
+            return Some(EngineRequest::Run);
         }
         None
     }
@@ -166,7 +164,7 @@ impl Session {
     pub fn cancel_requests(&mut self) {
         self.is_running = false;
         self.pending_requests
-            .retain(|request| matches!(request, Request::Open(_)));
+            .retain(|request| matches!(request, EngineRequest::Open(_)));
     }
 
     /// Drops the pending requests, and gives this exploration to the engine, which may have been
@@ -176,13 +174,12 @@ impl Session {
         self.submit(self.open_request());
     }
 
-    fn open_request(&self) -> Request {
-        Request::Open(Box::new(self.exploration.clone()))
+    fn open_request(&self) -> EngineRequest {
+        EngineRequest::Open(Box::new(self.exploration.clone()))
     }
 
     /// The result of a query, or words to show in its place while there is none.
-    // RENAME: query_result
-    pub fn reply(&self, query: &Query) -> Result<&Reply, String> {
+    pub fn query_result(&self, query: &Query) -> Result<&QueryResult, String> {
         match self.query_results.get(query) {
             Some(Ok(result)) => Ok(result),
             Some(Err(stop)) => Err(format!(
@@ -192,7 +189,7 @@ impl Session {
         }
     }
 
-    pub fn store_query_result(&mut self, query: Query, result: Result<Reply, Stop>) {
+    pub fn store_query_result(&mut self, query: Query, result: Result<QueryResult, Stop>) {
         self.query_results.insert(query, result);
     }
 
@@ -213,10 +210,12 @@ impl Session {
 
     /// The core of an unrealisable node, from the record or else from the engine.
     pub fn look_up_core(&self, id: NodeId) -> CoreLookup<'_> {
-        let result = self.explanation_query(id).map(|query| self.reply(&query));
+        let result = self
+            .explanation_query(id)
+            .map(|query| self.query_result(&query));
         let core = match result {
             Some(Err(placeholder)) => return CoreLookup::Waiting(placeholder),
-            Some(Ok(Reply::Explain(core))) => core.as_ref(),
+            Some(Ok(QueryResult::Explain(core))) => core.as_ref(),
             _ => self.exploration.record.core_of(id),
         };
         core.map_or(CoreLookup::Absent, CoreLookup::Found)

@@ -4,14 +4,14 @@ use super::Session;
 use crate::base::counted;
 use crate::record::{Completion, NodeId, ROOT, Record, Scenario, Status};
 use crate::search::Expansion;
-use crate::tui::engine::Request;
+use crate::tui::engine::EngineRequest;
 
 impl Session {
     /// Pauses the search if it is running, and asks for one step.
     pub fn request_step(&mut self) {
         self.raise_solution_limit_if_paused_at_it();
         self.is_running = false;
-        self.submit(Request::Step);
+        self.submit(EngineRequest::Step);
     }
 
     pub fn run_or_pause(&mut self) {
@@ -66,7 +66,7 @@ impl Session {
 
     /// Says what the engine's last step did, and pauses the search if it cannot go on.
     pub fn after_step(&mut self, step: Option<&Expansion>) {
-        let is_queue_empty = self.view.next().is_none();
+        let is_queue_empty = self.view.next_node().is_none();
         let was_completed = step.is_some_and(|step| step.stopped.is_none());
         if is_queue_empty || !was_completed {
             self.is_running = false;
@@ -74,7 +74,7 @@ impl Session {
 
         let mut sentences = Vec::new();
         if let Some(step) = step {
-            sentences.push(self.exploration.story(step.node));
+            sentences.push(self.exploration.event_sentence(step.node));
         }
         if is_queue_empty {
             sentences.extend(self.advice_at_end());
@@ -85,7 +85,7 @@ impl Session {
 
     /// What the person can do once nothing is queued.
     fn advice_at_end(&self) -> Option<String> {
-        if self.view.refusal.is_some() {
+        if self.view.kept_core.is_some() {
             let advice =
                 "The kept guarantees cannot hold together: 3 shows the play, p changes them.";
             return Some(advice.to_owned());

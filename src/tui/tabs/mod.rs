@@ -14,7 +14,7 @@ use self::plays::PlaysTab;
 pub use self::problem::ProblemTab;
 pub use self::search::SearchTab;
 use super::canvas::{Canvas, Cursors, Pane};
-use super::engine::{Move, Query};
+use super::engine::{Query, WalkCommand};
 use super::keys::{Action, Scope};
 use super::session::Session;
 use super::theme::BAD;
@@ -52,12 +52,10 @@ pub trait Tab {
     fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool;
 
     /// Takes the line of text that the tab asked for.
-    // RENAME: receive_line
-    fn enter(&mut self, _text: String, _session: &mut Session) {}
+    fn receive_line(&mut self, _text: String, _session: &mut Session) {}
 
     /// Takes the walk as it stands after `command`.
-    // RENAME: receive_walk
-    fn walked(&mut self, _view: &WalkView, _command: &Move, _session: &mut Session) {}
+    fn receive_walk(&mut self, _view: &WalkView, _command: &WalkCommand, _session: &mut Session) {}
 
     /// The node under the cursor of `pane`, if that pane lists nodes.
     fn node_at(&self, _pane: Pane, _session: &Session, _cursors: &Cursors) -> Option<NodeId> {

@@ -13,7 +13,7 @@ use crate::trace::Trace;
 use crate::tui::Start;
 use crate::tui::rig::Rig;
 use crate::tui::session::Session;
-use crate::tui::theme::Display;
+use crate::tui::theme::TerminalLimits;
 use crate::weaken::{Method, Options, Problem};
 
 pub const SMALL: Size = Size::new(80, 24);
@@ -105,14 +105,14 @@ impl Harness {
 
     pub fn with_size(start: Start, size: Size) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        Self::open(start, size, Display::default(), folder)
+        Self::open(start, size, TerminalLimits::default(), folder)
     }
 
-    pub fn with_display(start: Start, display: Display) -> Self {
+    pub fn with_display(start: Start, display: TerminalLimits) -> Self {
         Self::open(start, SMALL, display, tempfile::tempdir().unwrap())
     }
 
-    pub fn open(start: Start, size: Size, display: Display, folder: TempDir) -> Self {
+    pub fn open(start: Start, size: Size, display: TerminalLimits, folder: TempDir) -> Self {
         let rig = Rig::new(start, display, folder.path(), size);
         let mut harness = Self { rig, folder };
         harness.tick();
@@ -165,7 +165,11 @@ impl Harness {
 
     /// The names of the guarantees that the person has decided to keep.
     pub fn kept_guarantees(&self) -> Vec<String> {
-        self.session().exploration.with_priorities().options.keep
+        self.session()
+            .exploration
+            .problem_with_priorities()
+            .options
+            .keep
     }
 
     pub fn folder(&self) -> &Path {

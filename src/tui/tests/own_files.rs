@@ -8,7 +8,7 @@ use super::harness::{Harness, LARGE, MINEPUMP, SMALL, VERSION_1_FILE};
 use crate::files;
 use crate::files::EXAMPLES;
 use crate::tui::Start;
-use crate::tui::theme::Display;
+use crate::tui::theme::TerminalLimits;
 
 const MISSPELT_LOG: &str = "highwatr,methane,pump\n0,0,0\n0,1,0\n1,1,0\n";
 
@@ -23,7 +23,7 @@ fn start_screen(size: Size) -> Harness {
     fs::write(folder.path().join("pump.spectra"), minepump.spec).unwrap();
     fs::write(folder.path().join("a.csv"), minepump.trace).unwrap();
     fs::write(folder.path().join("b.csv"), MISSPELT_LOG).unwrap();
-    Harness::open(Start::Home, size, Display::default(), folder)
+    Harness::open(Start::Home, size, TerminalLimits::default(), folder)
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::harness::{Harness, example, example_with, key, stress_table, with_met
 use crate::files::{EXAMPLES, PAPER_CASES};
 use crate::tui::Start;
 use crate::tui::keys::BINDINGS;
-use crate::tui::theme::Display;
+use crate::tui::theme::TerminalLimits;
 use crate::weaken::Method;
 
 const SEEDS: u64 = 24;
@@ -61,7 +61,7 @@ fn send_random_events(seed: u64, key_names: &[&str]) -> usize {
     let mut random = Rng::with_seed(seed);
     let position = random.usize(..EXAMPLES.len());
     let method = METHODS[random.usize(..METHODS.len())];
-    let display = Display {
+    let display = TerminalLimits {
         is_ascii: random.bool(),
         is_colourless: false,
     };

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::harness::{Harness, VERSION_1_FILE, VERSION_2_FILE, resumed};
 use crate::record::Completion;
-use crate::saved::{from_saved, sealed};
+use crate::saved::{from_saved, in_envelope};
 
 #[test]
 fn a_version_1_file_opens_whole_and_goes_on() {
@@ -29,7 +29,10 @@ fn a_version_2_file_opens_whole_and_goes_on() {
     let spec = &saved.problem.spec;
     assert!(spec.source().from_every_start);
     assert!(saved.decisions().chosen.is_some());
-    assert_eq!(spec.names(&saved.decisions().prefer), ["no_turning_back"]);
+    assert_eq!(
+        spec.constraint_names(&saved.decisions().prefer),
+        ["no_turning_back"]
+    );
 
     let mut harness = Harness::new(resumed(saved, "v2.json"));
     harness.assert_shows("courier.structuredslugs, plain");
@@ -73,7 +76,7 @@ fn a_wrong_number_under_a_right_checksum_is_refused_or_harmless() {
     for (pointer, wrong_number) in pointers.iter().zip(wrong_numbers) {
         let mut contents = saved["contents"].clone();
         *contents.pointer_mut(pointer).unwrap() = json!(wrong_number);
-        match from_saved("damaged", &sealed(contents)) {
+        match from_saved("damaged", &in_envelope(contents)) {
             Ok(exploration) => {
                 let mut harness = Harness::new(resumed(exploration, "damaged"));
                 harness.press("1 2 G 3 4 u u u u r 3 j 4 a Esc R Enter");

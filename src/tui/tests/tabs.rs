@@ -13,7 +13,7 @@ use crate::record::{NodeId, Status};
 use crate::saved::{from_saved, to_saved};
 use crate::spec::Spec;
 use crate::trace::Trace;
-use crate::tui::theme::{Display, glyph};
+use crate::tui::theme::{TerminalLimits, glyph};
 use crate::weaken::{Method, Options, Profile};
 
 /// Large enough to show all of Minepump's graph.
@@ -35,7 +35,7 @@ fn best_family_keeps_all_guarantees(harness: &Harness) -> bool {
 #[test]
 fn the_violation_is_marked_with_and_without_colour() {
     for (is_colourless, mark_colour) in [(false, Color::Red), (true, Color::Reset)] {
-        let display = Display {
+        let display = TerminalLimits {
             is_ascii: true,
             is_colourless,
         };
@@ -167,7 +167,10 @@ fn one_answer_separates_minepumps_families_and_is_recorded() {
         let saved = from_saved("", &std::fs::read_to_string(&autosaves[0]).unwrap()).unwrap();
         assert_eq!(saved.decisions().answers.len(), 1);
         let chosen = saved.decisions().chosen.unwrap();
-        let names = saved.problem.spec.names(&saved.gives_way(chosen));
+        let names = saved
+            .problem
+            .spec
+            .constraint_names(&saved.gives_way(chosen));
         assert_eq!(names, [gives_way]);
     }
 }
@@ -260,7 +263,7 @@ fn long_exceptions_open_as_plain_solutions() {
 fn names_and_statuses_are_the_same_on_every_tab() {
     let mut harness = Harness::with_size(example(MINEPUMP), HUGE);
     harness.press("Space");
-    while harness.session().view.next().is_some() {
+    while harness.session().view.next_node().is_some() {
         assert_no_tab_shows_a_wrong_status(&mut harness);
         harness.press("Space");
     }

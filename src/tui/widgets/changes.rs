@@ -35,7 +35,7 @@ pub fn change_lines(exploration: &Exploration, from: NodeId, to: NodeId) -> Vec<
             span(format!("{} ", constraint.side), FAINT),
             span(&constraint.name, STRONG),
         ]));
-        let original = vec![exploration.original(id)];
+        let original = vec![exploration.original_wording(id)];
         let before = old_formulas.get(&id).unwrap_or(&original);
         let after = new_formulas.get(&id).unwrap_or(&original);
         lines.extend(constraint_change_lines(before, after));

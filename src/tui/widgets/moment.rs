@@ -27,7 +27,7 @@ pub fn moment_lines(
             continue;
         }
         let variable = &variables[id];
-        let reason = origin_in_words(&moment.causes[id], variable);
+        let reason = origin_in_words(&moment.origins[id], variable);
         lines.push(Line::from(vec![
             span(format!("  {}", variable.assignment(value)), PLAIN),
             span(format!(": {reason}"), FAINT),

@@ -25,10 +25,10 @@ pub fn replay_lines(
         time: Some(replay.fault.min(replay.run.len() - 1)),
     };
     let mut lines = waveform.lines(width);
-    for Lapse { guarantee, steps } in &replay.guarantee_lapses {
+    for Lapse { guarantee, steps } in &replay.lapses {
         lines.push(lapse_line(exploration.constraint_name(*guarantee), steps));
     }
-    let hand_over = if replay.taken_over == replay.fault {
+    let hand_over = if replay.first_answered == replay.fault {
         format!("It takes over at the fault, in step {}.", replay.fault)
     } else {
         "It cannot take over at the fault, so it plays from the start.".to_owned()
@@ -40,7 +40,7 @@ pub fn replay_lines(
 /// The outputs that each guarantee reads, at each step where it gives way.
 fn violating_outputs(spec: &Spec, replay: &Replay) -> Vec<(usize, VariableId)> {
     let mut cells = Vec::new();
-    for Lapse { guarantee, steps } in &replay.guarantee_lapses {
+    for Lapse { guarantee, steps } in &replay.lapses {
         for variable in spec.variables_of(*guarantee) {
             if !spec.variables()[variable].is_input {
                 cells.extend(steps.iter().map(|&step| (step, variable)));

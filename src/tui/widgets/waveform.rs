@@ -10,7 +10,7 @@ use super::{fit, line};
 use crate::base::Id;
 use crate::spec::{Domain, Variable, VariableId};
 use crate::trace::{Trace, UNKNOWN};
-use crate::tui::canvas::{Canvas, Pane, Target, inside};
+use crate::tui::canvas::{Canvas, Pane, Target, inside_border};
 use crate::tui::theme::{ACCENT, BAD, FAINT, PLAIN, SELECTED, STRONG, span};
 
 /// The columns for `env` or `sys`.
@@ -102,13 +102,13 @@ impl<'a> Waveform<'a> {
 
     /// Draws the waveform as a pane of its own, in which a click picks a step.
     pub fn draw(&self, canvas: &mut Canvas, pane: Pane, area: Rect, title: &str) {
-        let inner = inside(area);
+        let inner = inside_border(area);
         let WaveformLines {
             header,
             rows,
             columns,
         } = self.lay_out(inner.width.into());
-        canvas.rows(pane, area, title, &header, &rows);
+        canvas.draw_rows(pane, area, title, &header, &rows);
         for (position, time) in columns.times.enumerate() {
             let offset = columns.margin + position * columns.cell_width;
             let strip = Rect {
@@ -116,7 +116,7 @@ impl<'a> Waveform<'a> {
                 width: columns.cell_width as u16,
                 ..inner
             };
-            canvas.target(strip.intersection(inner), Target::Column(pane, time));
+            canvas.add_target(strip.intersection(inner), Target::Column(pane, time));
         }
     }
 

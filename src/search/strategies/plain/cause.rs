@@ -11,7 +11,7 @@ pub fn offer_cause_variant(context: &mut Context, solution: NodeId) {
     let general = context.candidate(solution);
     let variant = narrowed_to_causes(context, &general);
     let weakener = context.weakener();
-    let assumptions = weakener.ids_on(&variant, Side::Assumption);
+    let assumptions = weakener.formula_ids_on(&variant, Side::Assumption);
     let differs = weakener.signature(&variant) != weakener.signature(&general);
     if differs && weakener.store.admits(&assumptions, &problem.traces) {
         let child = Child {
@@ -41,10 +41,10 @@ fn narrowed_to_causes(context: &mut Context, general: &Candidate) -> Candidate {
         if !general.weakened.contains_key(&cause.assumption) {
             continue;
         }
-        for clause in context.oracle().shape(cause.assumption).clauses() {
+        for clause in context.oracle().shape(cause.assumption).whole_clauses() {
             for literal in &cause.literals {
-                let guarded = clause.guarded(literal.negated());
-                guarded_clauses.push(guarded.of(cause.assumption));
+                let guarded = clause.with_guard(literal.negated());
+                guarded_clauses.push(guarded.weakening_of(cause.assumption));
             }
         }
     }

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
-use crate::oracle::widest;
+use crate::oracle::with_widest_excuses;
 use crate::record::{Event, NodeId, Task, Title};
 use crate::search::context::{Child, Context, Verdict};
 use crate::search::strategies::families::pass_to_smaller;
@@ -27,9 +27,13 @@ const PHRASE_LAST: Task = Task::Phrase {
 pub fn excuse_family(context: &mut Context, id: NodeId) -> Event {
     let family = context.candidate(id);
     let gives_way = context.gives_way(id);
-    let all_guarantees = context.problem().spec.side(Side::Guarantee).collect_vec();
-    let excused = widest(context.weakener(), &family, &gives_way);
-    let all_excused = widest(context.weakener(), &family, &all_guarantees);
+    let all_guarantees = context
+        .problem()
+        .spec
+        .constraints_on(Side::Guarantee)
+        .collect_vec();
+    let excused = with_widest_excuses(context.weakener(), &family, &gives_way);
+    let all_excused = with_widest_excuses(context.weakener(), &family, &all_guarantees);
     let oracle = context.oracle();
     let needs_more = !oracle.is_realisable(&excused) && oracle.is_realisable(&all_excused);
     if !needs_more {
@@ -78,7 +82,7 @@ fn branch_on_core(context: &mut Context, id: NodeId, candidate: &Candidate) -> E
     for &guarantee in &core {
         let child = Child {
             operator: Operator::Excuse,
-            candidate: widest(context.weakener(), candidate, &[guarantee]),
+            candidate: with_widest_excuses(context.weakener(), candidate, &[guarantee]),
             title: Title::GivesWay {
                 guarantee,
                 is_further: true,
@@ -93,11 +97,15 @@ fn branch_on_core(context: &mut Context, id: NodeId, candidate: &Candidate) -> E
 /// A minimal set of the whole guarantees of `candidate` that leaves it unrealisable when all the
 /// others are excused.
 fn core_after_fault(context: &mut Context, candidate: &Candidate) -> Vec<ConstraintId> {
-    let mut core = context.problem().spec.side(Side::Guarantee).collect_vec();
+    let mut core = context
+        .problem()
+        .spec
+        .constraints_on(Side::Guarantee)
+        .collect_vec();
     core.retain(|guarantee| !candidate.weakened.contains_key(guarantee));
     let mut unrealisable = candidate.clone();
     take_by_halves(vec![core.clone()], |batch| {
-        let easier = widest(context.weakener(), &unrealisable, batch);
+        let easier = with_widest_excuses(context.weakener(), &unrealisable, batch);
         if context.oracle().is_realisable(&easier) {
             return false;
         }

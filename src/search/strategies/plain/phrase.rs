@@ -10,7 +10,7 @@ use super::widen::widen_assumption;
 use crate::oracle::{Oracle, RefutedExcuse, RequiredFairness};
 use crate::record::{Event, NodeId, Title};
 use crate::search::context::{Child, Context, Verdict};
-use crate::spec::ast::{Expr, Kind, Side};
+use crate::spec::ast::{Expr, ExprKind, Side};
 use crate::spec::{ConstraintId, Spec};
 use crate::weaken::{Candidate, Operator, Reach, Weakener};
 
@@ -37,7 +37,9 @@ pub fn phrase(context: &mut Context, id: NodeId) -> Event {
         candidate = widen_assumption(context, fairness, &candidate, assumption);
     }
     candidate = with_eventual_forms(context, fairness, candidate);
-    candidate = context.weakener().tidied(&candidate, Side::Guarantee);
+    candidate = context
+        .weakener()
+        .without_implied_eventualities(&candidate, Side::Guarantee);
 
     context.settle(id, Verdict::Realisable);
     let solution = context.reach_solution(id, id, candidate);
@@ -75,11 +77,13 @@ fn with_conservative_guard(
     guarantee: ConstraintId,
 ) -> Candidate {
     let shape = oracle.shape(guarantee);
-    for &literal in &shape.literals {
+    for &literal in &shape.possible_guards {
         if !oracle.spec().variables()[literal.variable].is_input {
             continue;
         }
-        let clauses = shape.clauses().map(|clause| clause.guarded(literal));
+        let clauses = shape
+            .whole_clauses()
+            .map(|clause| clause.with_guard(literal));
         let guarded = candidate.replacing(guarantee, clauses);
         if is_conservative_in(&mut oracle.weakener, &guarded, guarantee)
             && fairness.is_met(oracle, &guarded)
@@ -98,7 +102,7 @@ fn is_conservative_in(
 ) -> bool {
     let mut premises = weakener.original_ids_on(Side::Assumption);
     premises.extend(weakener.ids_of_clauses(guarantee, &candidate.weakened[&guarantee]));
-    let original = weakener.originals[guarantee];
+    let original = weakener.original_ids[guarantee];
     weakener.store.implies(&premises, &[original])
 }
 
@@ -117,8 +121,8 @@ fn with_eventual_forms(
             continue;
         }
         let eventual_clauses = shape
-            .clauses()
-            .map(|clause| clause.eventual().of(guarantee))
+            .whole_clauses()
+            .map(|clause| clause.eventual().weakening_of(guarantee))
             .collect_vec();
         let stronger = candidate.with(&eventual_clauses);
         if fairness.is_met(context.oracle(), &stronger) {
@@ -135,6 +139,6 @@ fn count_mentions(spec: &Spec, constraint: ConstraintId) -> usize {
     expressions
         .into_iter()
         .flat_map(Expr::walk)
-        .filter(|part| matches!(&part.kind, Kind::Name(name) if spec.declares(name)))
+        .filter(|part| matches!(&part.kind, ExprKind::Name(name) if spec.declares(name)))
         .count()
 }

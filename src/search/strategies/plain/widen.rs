@@ -103,7 +103,9 @@ impl Widening<'_> {
             is_likely_cause: guards
                 .iter()
                 .any(|guard| self.causes.contains(&guard.negated())),
-            names_an_active_input: guards.iter().any(|guard| guard.is_bound || !guard.holds),
+            names_an_active_input: guards
+                .iter()
+                .any(|guard| guard.is_bound || !guard.is_positive),
         }
     }
 }

@@ -274,7 +274,7 @@ impl<'a> ComparisonFinder<'a> {
     fn compare(&self, difference: Difference, operator: Binary, constant: i64) -> Expr {
         let left = self.integer_expr(difference.left);
         let Some(right) = difference.right else {
-            return Expr::binary(operator, left, Expr::new(Kind::Int(constant)));
+            return Expr::binary(operator, left, Expr::new(ExprKind::Int(constant)));
         };
         let right = self.integer_expr(right);
         Expr::binary(
@@ -292,7 +292,7 @@ impl<'a> ComparisonFinder<'a> {
 
 fn add_if_positive(expr: Expr, constant: i64) -> Expr {
     if constant > 0 {
-        Expr::binary(Binary::Add, expr, Expr::new(Kind::Int(constant)))
+        Expr::binary(Binary::Add, expr, Expr::new(ExprKind::Int(constant)))
     } else {
         expr
     }

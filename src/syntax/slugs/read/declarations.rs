@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lines::Line;
 use super::tokens::{Rule, Token, tokenise};
-use crate::base::{Error, Id, nearest, quoted};
+use crate::base::{Error, Id, closest_spelling, quoted};
 use crate::spec::ast::*;
 use crate::spec::{Domain, Variable, VariableId};
 use crate::syntax::slugs::names::{Step, bit_name, parse_first_bit};
@@ -140,7 +140,7 @@ impl<'a> Declarations<'a> {
         let Some(&reference) = self.references.get(name) else {
             let names = self.declarations.iter().map(|known| &*known.variable.name);
             let error = self.error(span, format!("unknown variable {}", quoted(name)));
-            return Err(error.suggesting(nearest(name, names)));
+            return Err(error.suggesting(closest_spelling(name, names)));
         };
         let is_next = step == Step::Next;
         let is_output = !self.variable(reference.variable).is_input;
@@ -192,11 +192,11 @@ impl<'a> Declarations<'a> {
             return value;
         };
         if low != 0 {
-            value = Expr::binary(Binary::Sub, value, Expr::new(Kind::Int(low)));
+            value = Expr::binary(Binary::Sub, value, Expr::new(ExprKind::Int(low)));
         }
         let weight = 1 << place;
-        let low_bits = Expr::binary(Binary::Mod, value, Expr::new(Kind::Int(2 * weight)));
-        Expr::binary(Binary::Ge, low_bits, Expr::new(Kind::Int(weight)))
+        let low_bits = Expr::binary(Binary::Mod, value, Expr::new(ExprKind::Int(2 * weight)));
+        Expr::binary(Binary::Ge, low_bits, Expr::new(ExprKind::Int(weight)))
     }
 }
 
@@ -224,7 +224,7 @@ impl Declaration {
 
     fn bound(&self, value: i64) -> Expr {
         Expr {
-            kind: Kind::Int(value),
+            kind: ExprKind::Int(value),
             span: self.span.clone(),
         }
     }

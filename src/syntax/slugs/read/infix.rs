@@ -81,7 +81,7 @@ impl<'a> Parser<'a> {
                 Rule::or => disjunction(left, right),
                 _ => {
                     self.deepen(&token.span)?;
-                    Kind::Binary(binary_operator(&token), left.into(), right.into())
+                    ExprKind::Binary(binary_operator(&token), left.into(), right.into())
                 }
             };
             left = Expr {
@@ -97,7 +97,7 @@ impl<'a> Parser<'a> {
         if let Some(not) = self.take(Rule::not) {
             let operand = self.nested(&not, Self::unary)?;
             return Ok(Expr {
-                kind: Kind::Unary(Unary::Not, operand.into()),
+                kind: ExprKind::Unary(Unary::Not, operand.into()),
                 span: not.span.start..self.consumed_end,
             });
         }
@@ -129,7 +129,7 @@ impl<'a> Parser<'a> {
         let kind = match token.text {
             _ if token.rule == Rule::number => self.number(&token)?,
             "TRUE" | "FALSE" if !self.declarations.contains(token.text) => {
-                Kind::Bool(token.text == "TRUE")
+                ExprKind::Bool(token.text == "TRUE")
             }
             _ => self.variable(&token)?,
         };
@@ -139,9 +139,9 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn number(&self, token: &Token) -> Result<Kind, Error> {
+    fn number(&self, token: &Token) -> Result<ExprKind, Error> {
         match token.text.parse::<u32>() {
-            Ok(number) => Ok(Kind::Int(number.into())),
+            Ok(number) => Ok(ExprKind::Int(number.into())),
             Err(_) => Err(self
                 .declarations
                 .error(&token.span, "this number is too large")),
@@ -149,7 +149,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses the primes after `name`.
-    fn variable(&mut self, name: &Token) -> Result<Kind, Error> {
+    fn variable(&mut self, name: &Token) -> Result<ExprKind, Error> {
         let mut step = self.step;
         while let Some(_prime) = self.take(Rule::prime) {
             if step == Step::Next {
@@ -222,23 +222,23 @@ fn is_next_operator(declarations: &Declarations, token: &Token) -> bool {
 }
 
 /// `left & right`, in one flat list if `left` is a conjunction.
-fn conjunction(left: Expr, right: Expr) -> Kind {
+fn conjunction(left: Expr, right: Expr) -> ExprKind {
     let mut operands = match left.kind {
-        Kind::And(operands) => operands,
+        ExprKind::And(operands) => operands,
         _ => vec![left],
     };
     operands.push(right);
-    Kind::And(operands)
+    ExprKind::And(operands)
 }
 
 /// `left | right`, in one flat list if `left` is a disjunction.
-fn disjunction(left: Expr, right: Expr) -> Kind {
+fn disjunction(left: Expr, right: Expr) -> ExprKind {
     let mut operands = match left.kind {
-        Kind::Or(operands) => operands,
+        ExprKind::Or(operands) => operands,
         _ => vec![left],
     };
     operands.push(right);
-    Kind::Or(operands)
+    ExprKind::Or(operands)
 }
 
 fn binary_operator(token: &Token) -> Binary {

@@ -10,7 +10,7 @@ use std::mem;
 
 use itertools::Itertools;
 
-use crate::base::{Error, nearest, quoted};
+use crate::base::{Error, closest_spelling, quoted};
 use crate::spec::ast::Span;
 use crate::syntax::slugs::sections::{DROPPED_COMMENT, HEADINGS, Section, WEAKENED_COMMENT};
 
@@ -127,7 +127,7 @@ fn unknown_heading(file: &str, text: &str, line_span: Span, heading: &str) -> Er
         return Error::at(file, text, line_span, message);
     }
     let message = format!("unknown section {}", quoted(&text[line_span.clone()]));
-    let near = nearest(heading, HEADINGS.map(|(known, _)| known));
+    let near = closest_spelling(heading, HEADINGS.map(|(known, _)| known));
     Error::at(file, text, line_span, message).suggesting(near)
 }
 

@@ -83,8 +83,8 @@ fn find_formula<'a>(formulas: &[&'a Formula], wanted: Temporal) -> Option<&'a Ex
 /// Whether `expr` is `name' <-> ..` or the like, which some next value of `name` always meets.
 fn defines_next_value(expr: &Expr, name: &str) -> bool {
     match &expr.kind {
-        Kind::Unary(Unary::Not, inner) => defines_next_value(inner, name),
-        Kind::Binary(Binary::Iff | Binary::Xor, left, right) => {
+        ExprKind::Unary(Unary::Not, inner) => defines_next_value(inner, name),
+        ExprKind::Binary(Binary::Iff | Binary::Xor, left, right) => {
             is_next_value(left, name) && !right.walk().any(|part| is_next_value(part, name))
         }
         _ => false,
@@ -92,9 +92,9 @@ fn defines_next_value(expr: &Expr, name: &str) -> bool {
 }
 
 fn is_next_value(expr: &Expr, name: &str) -> bool {
-    matches!(&expr.kind, Kind::Unary(Unary::Next, inner) if is_name(inner, name))
+    matches!(&expr.kind, ExprKind::Unary(Unary::Next, inner) if is_name(inner, name))
 }
 
 fn is_name(expr: &Expr, name: &str) -> bool {
-    matches!(&expr.kind, Kind::Name(found) if found == name)
+    matches!(&expr.kind, ExprKind::Name(found) if found == name)
 }

@@ -181,9 +181,9 @@ fn disjunction_or_implication(mut operands: Vec<Expr>) -> Expr {
     let rest = operands;
     let has_other_negation = rest
         .iter()
-        .any(|operand| matches!(operand.kind, Kind::Unary(Unary::Not, _)));
+        .any(|operand| matches!(operand.kind, ExprKind::Unary(Unary::Not, _)));
     match first.kind {
-        Kind::Unary(Unary::Not, premise) if rest.len() == 1 || !has_other_negation => {
+        ExprKind::Unary(Unary::Not, premise) if rest.len() == 1 || !has_other_negation => {
             Expr::binary(Binary::Implies, *premise, Expr::any(rest))
         }
         _ => Expr::any([first].into_iter().chain(rest)),

@@ -1,7 +1,7 @@
 //! Makes expressions print in the infix notation of slugs.
 //!
 //! Expressions print as Spectra, which is nearly the same. Where the two differ, a part is replaced
-//! by a [`Kind::Spelled`] that carries its own text.
+//! by a [`ExprKind::Spelled`] that carries its own text.
 
 use crate::spec::ast::*;
 use crate::syntax::slugs::names::Step;
@@ -13,18 +13,20 @@ pub fn spelled_name(name: &str, step: Step) -> Expr {
         Step::Current => Expr::name(name),
         Step::Next => Expr::unary(Unary::Next, Expr::name(name)),
     };
-    Expr::new(Kind::Spelled(step.spell(name), meaning.into()))
+    Expr::new(ExprKind::Spelled(step.spell(name), meaning.into()))
 }
 
 /// A copy of `expr` with `change` applied to each operand of its outermost operator.
 pub fn map_operands(expr: &Expr, mut change: impl FnMut(&Expr) -> Expr) -> Expr {
     with_enough_stack(|| {
         Expr::new(match &expr.kind {
-            Kind::And(operands) => Kind::And(operands.iter().map(change).collect()),
-            Kind::Or(operands) => Kind::Or(operands.iter().map(change).collect()),
-            Kind::Unary(operator, operand) => Kind::Unary(*operator, change(operand).into()),
-            Kind::Binary(operator, left, right) => {
-                Kind::Binary(*operator, change(left).into(), change(right).into())
+            ExprKind::And(operands) => ExprKind::And(operands.iter().map(change).collect()),
+            ExprKind::Or(operands) => ExprKind::Or(operands.iter().map(change).collect()),
+            ExprKind::Unary(operator, operand) => {
+                ExprKind::Unary(*operator, change(operand).into())
+            }
+            ExprKind::Binary(operator, left, right) => {
+                ExprKind::Binary(*operator, change(left).into(), change(right).into())
             }
             other => other.clone(),
         })
@@ -48,11 +50,11 @@ pub fn show_with_primes(formula: &Formula) -> String {
 /// The value of `expr` in `step`, with each `next` pushed down to the variables.
 fn with_primes(expr: &Expr, step: Step) -> Expr {
     match (&expr.kind, step) {
-        (Kind::Name(name) | Kind::Defined(name, _), _) => spelled_name(name, step),
-        (Kind::Unary(Unary::Next, inner), _) => with_primes(inner, Step::Next),
-        (Kind::Unary(Unary::Prev, inner), Step::Next) => with_primes(inner, Step::Current),
+        (ExprKind::Name(name) | ExprKind::Defined(name, _), _) => spelled_name(name, step),
+        (ExprKind::Unary(Unary::Next, inner), _) => with_primes(inner, Step::Next),
+        (ExprKind::Unary(Unary::Prev, inner), Step::Next) => with_primes(inner, Step::Current),
         // This one keeps its `next`, since it is about all steps so far and not only the last.
-        (Kind::Unary(Unary::Once, _), Step::Next) => {
+        (ExprKind::Unary(Unary::Once, _), Step::Next) => {
             Expr::unary(Unary::Next, with_primes(expr, Step::Current))
         }
         _ => map_operands(expr, |operand| with_primes(operand, step)),
@@ -66,10 +68,10 @@ pub fn structured_line(expr: &Expr) -> String {
 
 fn with_structured_operators(expr: &Expr) -> Expr {
     match &expr.kind {
-        Kind::Bool(true) => spelled_name("TRUE", Step::Current),
-        Kind::Bool(false) => spelled_name("FALSE", Step::Current),
+        ExprKind::Bool(true) => spelled_name("TRUE", Step::Current),
+        ExprKind::Bool(false) => spelled_name("FALSE", Step::Current),
         // The compiler of slugs fails on `^`.
-        Kind::Binary(Binary::Xor, left, right) => {
+        ExprKind::Binary(Binary::Xor, left, right) => {
             let left = with_structured_operators(left);
             let right = with_structured_operators(right);
             Expr::unary(Unary::Not, Expr::binary(Binary::Iff, left, right))

@@ -90,10 +90,12 @@ impl<'a> FormulaWriter<'a> {
     /// The value of `expr` in `step`, with primes for `next` and memory outputs for past operators.
     fn without_past(&mut self, expr: &Expr, step: Step) -> Expr {
         match &expr.kind {
-            Kind::Name(name) => spelled_name(name, step),
-            Kind::Defined(_, body) | Kind::Spelled(_, body) => self.without_past(body, step),
-            Kind::Unary(Unary::Next, inner) => self.without_past(inner, Step::Next),
-            Kind::Unary(Unary::Prev, inner) => {
+            ExprKind::Name(name) => spelled_name(name, step),
+            ExprKind::Defined(_, body) | ExprKind::Spelled(_, body) => {
+                self.without_past(body, step)
+            }
+            ExprKind::Unary(Unary::Next, inner) => self.without_past(inner, Step::Next),
+            ExprKind::Unary(Unary::Prev, inner) => {
                 let current = self.without_past(inner, Step::Current);
                 match step {
                     Step::Next => current,
@@ -102,7 +104,7 @@ impl<'a> FormulaWriter<'a> {
                     }
                 }
             }
-            Kind::Unary(Unary::Once, inner) => {
+            ExprKind::Unary(Unary::Once, inner) => {
                 let current = self.without_past(inner, Step::Current);
                 let earlier = self.memory_output("ever_before", &[&current], |earlier| {
                     Expr::any([earlier, current.clone()])
@@ -141,7 +143,7 @@ impl<'a> FormulaWriter<'a> {
         loop {
             let name = format!("{stem}_{number}");
             let is_memory = self.memories.iter().any(|memory| memory.name == name);
-            if !is_memory && !self.spec.has_name(&name) {
+            if !is_memory && !self.spec.is_name_taken(&name) {
                 return name;
             }
             number += 1;
@@ -162,8 +164,8 @@ impl<'a> FormulaWriter<'a> {
     /// Reading a prefix line brings in defines, and arithmetic for single bits. slugs has neither.
     fn lacks_infix_form(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            Kind::Spelled(text, _) => self.is_define(text),
-            Kind::Binary(Binary::Mod | Binary::Sub, ..) => true,
+            ExprKind::Spelled(text, _) => self.is_define(text),
+            ExprKind::Binary(Binary::Mod | Binary::Sub, ..) => true,
             _ => false,
         }
     }
@@ -177,15 +179,15 @@ impl<'a> FormulaWriter<'a> {
     /// Keeps the Boolean structure of `expr`, and writes only comparisons and defines in bits.
     fn prefix(&mut self, expr: &Expr) -> String {
         let operators = match &expr.kind {
-            Kind::Bool(false) => return "0".to_owned(),
-            Kind::Bool(true) => return "1".to_owned(),
-            Kind::Spelled(text, _) if !self.is_define(text) => return text.clone(),
-            Kind::Unary(Unary::Not, _) => "! ".to_owned(),
-            Kind::And(operands) => "& ".repeat(operands.len() - 1),
-            Kind::Or(operands) => "| ".repeat(operands.len() - 1),
-            Kind::Binary(Binary::Implies, ..) => "| ! ".to_owned(),
-            Kind::Binary(Binary::Iff, ..) => "! ^ ".to_owned(),
-            Kind::Binary(Binary::Xor, ..) => "^ ".to_owned(),
+            ExprKind::Bool(false) => return "0".to_owned(),
+            ExprKind::Bool(true) => return "1".to_owned(),
+            ExprKind::Spelled(text, _) if !self.is_define(text) => return text.clone(),
+            ExprKind::Unary(Unary::Not, _) => "! ".to_owned(),
+            ExprKind::And(operands) => "& ".repeat(operands.len() - 1),
+            ExprKind::Or(operands) => "| ".repeat(operands.len() - 1),
+            ExprKind::Binary(Binary::Implies, ..) => "| ! ".to_owned(),
+            ExprKind::Binary(Binary::Iff, ..) => "! ^ ".to_owned(),
+            ExprKind::Binary(Binary::Xor, ..) => "^ ".to_owned(),
             _ => return self.prefix_over_bits(expr),
         };
         let mut operands = Vec::new();
@@ -198,7 +200,7 @@ impl<'a> FormulaWriter<'a> {
     fn prefix_over_bits(&mut self, expr: &Expr) -> String {
         let wire = self
             .spec
-            .condition(&mut self.circuit, expr)
+            .lower_condition(&mut self.circuit, expr)
             .expect("a part of a checked formula has a meaning");
         let mut bit_names = self.variable_bit_names();
         self.name_memory_bits(&mut bit_names);
@@ -230,7 +232,7 @@ impl<'a> FormulaWriter<'a> {
             }
             let Ok(output) = self
                 .spec
-                .condition(&mut self.circuit, &Expr::name(&name.text))
+                .lower_condition(&mut self.circuit, &Expr::name(&name.text))
             else {
                 continue;
             };

@@ -12,6 +12,6 @@ mod wires;
 
 pub use self::exprs::show_with_primes;
 pub use self::rewrite::rewrite;
-pub use self::to_slugsin::to_slugs;
+pub use self::to_slugsin::to_slugsin;
 pub use self::to_spectra::to_spectra;
 pub use self::to_structured::to_structured_slugs;

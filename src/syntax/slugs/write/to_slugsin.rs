@@ -21,8 +21,7 @@ struct Player {
 }
 
 /// The game in the `slugsin` format. Fails if slugs would understand it differently.
-// RENAME: to_slugsin
-pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
+pub fn to_slugsin(spec: &Spec) -> Result<String, Error> {
     check_env_init(spec)?;
     let mut circuit = spec.circuit().clone();
     let mut env = Player::default();
@@ -69,7 +68,7 @@ pub fn to_slugs(spec: &Spec) -> Result<String, Error> {
 pub fn check_env_init(spec: &Spec) -> Result<(), Error> {
     let circuit = spec.circuit();
     let env_init = spec
-        .side(Side::Assumption)
+        .constraints_on(Side::Assumption)
         .map(|assumption| spec.meanings()[assumption].initial)
         .collect_vec();
     let bits = circuit.support(&env_init);
@@ -88,7 +87,7 @@ pub fn used_generators(spec: &Spec) -> impl Iterator<Item = &Generator> {
         .meanings()
         .iter()
         .flat_map(|meaning| &meaning.generators);
-    let used = circuit.reached(direct.copied());
+    let used = circuit.reachable_generators(direct.copied());
     used.into_iter().map(|id| &circuit.generators[id])
 }
 

@@ -63,9 +63,9 @@ impl Converter<'_> {
 
     fn convert(&self, expr: &Expr) -> Expr {
         match &expr.kind {
-            Kind::Name(name) => Expr::name(&self.identifiers[name.as_str()]),
+            ExprKind::Name(name) => Expr::name(&self.identifiers[name.as_str()]),
             // Spectra refuses to compare a variable with a value that it cannot have.
-            Kind::Binary(operator @ (Binary::Eq | Binary::Ne), a, b)
+            ExprKind::Binary(operator @ (Binary::Eq | Binary::Ne), a, b)
                 if self.is_out_of_range(a, b) || self.is_out_of_range(b, a) =>
             {
                 Expr::boolean(*operator == Binary::Ne)
@@ -76,8 +76,8 @@ impl Converter<'_> {
 
     /// Whether `subject` is an integer variable, and `value` a number outside its range.
     fn is_out_of_range(&self, subject: &Expr, value: &Expr) -> bool {
-        if let Kind::Name(name) = &subject.kind
-            && let Kind::Int(number) = value.kind
+        if let ExprKind::Name(name) = &subject.kind
+            && let ExprKind::Int(number) = value.kind
             && let Some(variable) = self.spec.circuit().variable_named(name)
             && let Domain::Int { low, high } = self.spec.variables()[variable].domain
         {

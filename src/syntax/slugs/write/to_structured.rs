@@ -155,11 +155,11 @@ impl<'a> Converter<'a> {
             return None;
         };
         let meaning = &self.spec.meanings()[id];
-        if meaning.looks_too_far || !meaning.generators.is_empty() {
+        if meaning.reads_unchosen_values || !meaning.generators.is_empty() {
             return None;
         }
         // An invariant is tested on the state that a step enters.
-        let is_invariant_step = meaning.on_entry && temporal == Temporal::Trans;
+        let is_invariant_step = meaning.is_checked_on_entry && temporal == Temporal::Trans;
         let step = if is_invariant_step {
             Step::Next
         } else {
@@ -172,16 +172,17 @@ impl<'a> Converter<'a> {
     /// The value of `expr` in `step`. `None` if the structured format cannot say it as it stands.
     fn infix(&mut self, expr: &Expr, step: Step) -> Option<Expr> {
         with_enough_stack(|| match &expr.kind {
-            Kind::Bool(_) | Kind::Int(0..) => Some(expr.clone()),
-            Kind::Name(_) | Kind::Index(..) => self.infix_name(expr, step),
-            Kind::Unary(Unary::Next, inner) => self.infix(inner, Step::Next),
-            Kind::Binary(operator @ (Binary::Eq | Binary::Ne), left, right) => {
+            ExprKind::Bool(_) | ExprKind::Int(0..) => Some(expr.clone()),
+            ExprKind::Name(_) | ExprKind::Index(..) => self.infix_name(expr, step),
+            ExprKind::Unary(Unary::Next, inner) => self.infix(inner, Step::Next),
+            ExprKind::Binary(operator @ (Binary::Eq | Binary::Ne), left, right) => {
                 self.infix_equation(*operator, left, right, step)
             }
-            Kind::Binary(operator, _, right) if !has_infix_form(*operator, right) => None,
-            Kind::And(_) | Kind::Or(_) | Kind::Unary(Unary::Not, _) | Kind::Binary(..) => {
-                self.infix_operands(expr, step)
-            }
+            ExprKind::Binary(operator, _, right) if !has_infix_form(*operator, right) => None,
+            ExprKind::And(_)
+            | ExprKind::Or(_)
+            | ExprKind::Unary(Unary::Not, _)
+            | ExprKind::Binary(..) => self.infix_operands(expr, step),
             _ => None,
         })
     }
@@ -194,7 +195,7 @@ impl<'a> Converter<'a> {
                 step,
             ));
         }
-        let Kind::Name(name) = &expr.kind else {
+        let ExprKind::Name(name) = &expr.kind else {
             return None;
         };
         let Definition::Define(_, body) = self.spec.definition(name)? else {
@@ -232,10 +233,10 @@ impl<'a> Converter<'a> {
             return Some(Expr::binary(
                 operator,
                 left,
-                Expr::new(Kind::Int(code as i64)),
+                Expr::new(ExprKind::Int(code as i64)),
             ));
         }
-        let is_boolean = self.spec.condition(&mut self.circuit, left).is_ok();
+        let is_boolean = self.spec.lower_condition(&mut self.circuit, left).is_ok();
         let operator = match operator {
             Binary::Eq if is_boolean => Binary::Iff,
             Binary::Ne if is_boolean => Binary::Xor,
@@ -251,7 +252,7 @@ impl<'a> Converter<'a> {
         let Domain::Enum(values) = &self.variable(subject)?.domain else {
             return None;
         };
-        let Kind::Name(name) = &value.kind else {
+        let ExprKind::Name(name) = &value.kind else {
             return None;
         };
         values.iter().position(|known| known == name)
@@ -260,8 +261,8 @@ impl<'a> Converter<'a> {
     /// The variable that `expr` is, in either step.
     fn variable(&self, expr: &Expr) -> Option<&'a Variable> {
         match &expr.kind {
-            Kind::Unary(Unary::Next, inner) => self.variable(inner),
-            Kind::Name(_) | Kind::Index(..) => {
+            ExprKind::Unary(Unary::Next, inner) => self.variable(inner),
+            ExprKind::Name(_) | ExprKind::Index(..) => {
                 // A name that is a keyword of Spectra prints with a `^` before it.
                 let name = expr.to_string().replace('^', "");
                 let id = self.circuit.variable_named(&name)?;
@@ -275,7 +276,7 @@ impl<'a> Converter<'a> {
 /// The structured format has no past operators, and its only arithmetic is a sum with no brackets.
 fn has_infix_form(operator: Binary, right: &Expr) -> bool {
     match operator {
-        Binary::Add => !matches!(right.kind, Kind::Binary(..)),
+        Binary::Add => !matches!(right.kind, ExprKind::Binary(..)),
         Binary::Mod | Binary::Sub | Binary::Mul | Binary::Div => false,
         Binary::Since | Binary::Triggered => false,
         _ => true,

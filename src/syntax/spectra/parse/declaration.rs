@@ -85,7 +85,7 @@ impl TreeBuilder<'_> {
             });
         }
         Ok(Expr {
-            kind: Kind::Table(cells),
+            kind: ExprKind::Table(cells),
             span: span(node),
         })
     }

@@ -90,7 +90,7 @@ impl TreeBuilder<'_> {
     }
 
     /// Makes a node whose tallest operand has `operand_height`, unless it would be too tall.
-    fn new_tree(&self, kind: Kind, span: Span, operand_height: usize) -> Result<Tree, Error> {
+    fn new_tree(&self, kind: ExprKind, span: Span, operand_height: usize) -> Result<Tree, Error> {
         let height = operand_height + 1;
         self.check_nesting(height, &span)?;
         Ok(Tree {
@@ -117,7 +117,7 @@ impl TreeBuilder<'_> {
         for member in children(node, Rule::member) {
             members.push(self.member(&member)?);
         }
-        let kind = Kind::In {
+        let kind = ExprKind::In {
             is_negated: has_child(node, Rule::negated),
             subject: Box::new(subject.expr),
             members,
@@ -143,7 +143,7 @@ impl TreeBuilder<'_> {
             "forall" => Quantifier::Forall,
             _ => Quantifier::Exists,
         };
-        let kind = Kind::Quantified {
+        let kind = ExprKind::Quantified {
             quantifier,
             binder: Box::new(self.binder(node)?),
             body: Box::new(body.expr),
@@ -188,16 +188,16 @@ impl TreeBuilder<'_> {
         let span = left.expr.span.start..right.expr.span.end;
         let mut operand_height = left.height.max(right.height);
         let kind = match (operator, &mut left.expr.kind) {
-            (Infix::And, Kind::And(chain)) | (Infix::Or, Kind::Or(chain)) => {
+            (Infix::And, ExprKind::And(chain)) | (Infix::Or, ExprKind::Or(chain)) => {
                 // The right operand joins those of the left one, so the left one gets no parent.
                 operand_height = right.height.max(left.height - 1);
                 chain.push(right.expr);
                 left.expr.kind
             }
-            (Infix::And, _) => Kind::And(vec![left.expr, right.expr]),
-            (Infix::Or, _) => Kind::Or(vec![left.expr, right.expr]),
+            (Infix::And, _) => ExprKind::And(vec![left.expr, right.expr]),
+            (Infix::Or, _) => ExprKind::Or(vec![left.expr, right.expr]),
             (Infix::Binary(operator), _) => {
-                Kind::Binary(operator, Box::new(left.expr), Box::new(right.expr))
+                ExprKind::Binary(operator, Box::new(left.expr), Box::new(right.expr))
             }
         };
         operands.push(self.new_tree(kind, span, operand_height)?);
@@ -206,7 +206,7 @@ impl TreeBuilder<'_> {
 
     /// The Spectra tool reads `x = true`, but refuses `x = TRUE`.
     fn respell_compared_truth(&mut self, operand: &Expr) {
-        if let Kind::Bool(value) = operand.kind
+        if let ExprKind::Bool(value) = operand.kind
             && matches!(&self.text[operand.span.clone()], "TRUE" | "FALSE")
         {
             self.add_respelling(TextEdit::replace(operand.span.clone(), value.to_string()));
@@ -228,11 +228,11 @@ impl TreeBuilder<'_> {
 
     fn apply_suffix(&mut self, suffix: &Node, array: Tree, span: Span) -> Result<Tree, Error> {
         if suffix.as_rule() == Rule::reduction {
-            let kind = Kind::Reduce(reduction(suffix), Box::new(array.expr));
+            let kind = ExprKind::Reduce(reduction(suffix), Box::new(array.expr));
             return self.new_tree(kind, span, array.height);
         }
         let index = self.tree(&child(suffix, Rule::expr))?;
-        let kind = Kind::Index(Box::new(array.expr), Box::new(index.expr));
+        let kind = ExprKind::Index(Box::new(array.expr), Box::new(index.expr));
         self.new_tree(kind, span, array.height.max(index.height))
     }
 
@@ -261,8 +261,8 @@ impl TreeBuilder<'_> {
                 _ => None,
             };
             let kind = match operator {
-                Some(operator) => Kind::Unary(operator, Box::new(tree.expr)),
-                None => Kind::Call(EVENTUALLY.to_owned(), vec![tree.expr]),
+                Some(operator) => ExprKind::Unary(operator, Box::new(tree.expr)),
+                None => ExprKind::Call(EVENTUALLY.to_owned(), vec![tree.expr]),
             };
             tree = self.new_tree(kind, start..end, tree.height)?;
         }
@@ -282,11 +282,11 @@ impl TreeBuilder<'_> {
             arguments.push(tree.expr);
         }
         let kind = match node.as_rule() {
-            Rule::next => Kind::Unary(Unary::Next, Box::new(arguments.remove(0))),
-            Rule::call => Kind::Call(self.child_name(node).text, arguments),
-            Rule::truth => Kind::Bool(truth_value(node)),
-            Rule::number => Kind::Int(self.number(node)?),
-            _ => Kind::Name(self.name(node).text),
+            Rule::next => ExprKind::Unary(Unary::Next, Box::new(arguments.remove(0))),
+            Rule::call => ExprKind::Call(self.child_name(node).text, arguments),
+            Rule::truth => ExprKind::Bool(truth_value(node)),
+            Rule::number => ExprKind::Int(self.number(node)?),
+            _ => ExprKind::Name(self.name(node).text),
         };
         self.new_tree(kind, span(node), argument_height)
     }

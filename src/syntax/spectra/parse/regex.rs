@@ -3,7 +3,7 @@
 use super::node::{Node, all_children, children, has_child, optional_child, span, truth_value};
 use super::{Rule, TreeBuilder};
 use crate::base::Error;
-use crate::spec::ast::{Expr, Kind, Regex};
+use crate::spec::ast::{Expr, ExprKind, Regex};
 
 impl TreeBuilder<'_> {
     pub(super) fn regex(&mut self, node: &Node) -> Result<Regex, Error> {
@@ -78,7 +78,7 @@ impl TreeBuilder<'_> {
 
 fn implied_count(count: i64, operator: &Node) -> Expr {
     Expr {
-        kind: Kind::Int(count),
+        kind: ExprKind::Int(count),
         span: span(operator),
     }
 }

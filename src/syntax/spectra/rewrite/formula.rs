@@ -2,7 +2,7 @@
 
 use super::text::encloses;
 use crate::spec::ast::*;
-use crate::spec::{Binding, Constraint, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Spec};
+use crate::spec::{Binding, Constraint, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN, Spec};
 
 /// Spectra has no `F`, so a response becomes an instance of the built-in pattern. Any other formula
 /// stays as it is.
@@ -11,11 +11,11 @@ pub fn with_response_as_pattern(spec: &Spec, formula: &Formula) -> Formula {
         return formula.clone();
     };
     let pattern = if spec.declares(RESPONSE_PATTERN) {
-        SPARE_RESPONSE_PATTERN
+        FALLBACK_RESPONSE_PATTERN
     } else {
         RESPONSE_PATTERN
     };
-    Formula::instance(pattern, vec![trigger.clone(), reply.clone()])
+    Formula::pattern_instance(pattern, vec![trigger.clone(), reply.clone()])
 }
 
 /// The formula of a quantified or parameterised statement, with a guard such as `i != 2 -> ..` that
@@ -30,7 +30,8 @@ pub fn excluding_instances(
     };
     // A pattern instance has to be the whole formula. In a `GF`, a guard would expose the body to
     // checks that Spectra skips at the top of a formula.
-    let is_pattern_instance = matches!(&expr.kind, Kind::Call(name, _) if spec.is_pattern(name));
+    let is_pattern_instance =
+        matches!(&expr.kind, ExprKind::Call(name, _) if spec.is_pattern(name));
     if is_pattern_instance || *temporal == Temporal::Justice {
         return None;
     }
@@ -40,7 +41,7 @@ pub fn excluding_instances(
     let mut guarded = expr.clone();
     let mut body = &mut guarded;
     for _ in 0..split_quantifiers {
-        let Kind::Quantified { body: inner, .. } = &mut body.kind else {
+        let ExprKind::Quantified { body: inner, .. } = &mut body.kind else {
             return None;
         };
         body = inner;
@@ -63,7 +64,7 @@ fn differs_from_instance(instance: &Constraint) -> Expr {
 /// written there, so that `x=1` does not turn into `x = 1`.
 pub fn restore_spelling(spec: &Spec, expr: &mut Expr, original: &Span) {
     if let Some(spelling) = original_spelling(spec, expr, original) {
-        expr.kind = Kind::Spelled(spelling.to_owned(), Box::new(expr.clone()));
+        expr.kind = ExprKind::Spelled(spelling.to_owned(), Box::new(expr.clone()));
         return;
     }
     for operand in expr.operands_mut() {
@@ -73,7 +74,8 @@ pub fn restore_spelling(spec: &Spec, expr: &mut Expr, original: &Span) {
 
 /// The text of `expr`, if it is a comparison within `original` that can be copied as it stands.
 fn original_spelling<'a>(spec: &'a Spec, expr: &Expr, original: &Span) -> Option<&'a str> {
-    let is_comparison = matches!(expr.kind, Kind::Binary(operator, ..) if operator.is_comparison());
+    let is_comparison =
+        matches!(expr.kind, ExprKind::Binary(operator, ..) if operator.is_comparison());
     if !is_comparison || expr.span.is_empty() || !encloses(original, &expr.span) {
         return None;
     }

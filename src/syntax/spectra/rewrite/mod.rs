@@ -16,7 +16,7 @@ use self::text::{Editor, Reason};
 use super::BUILT_IN_TEXT;
 use super::parse::parse_document;
 use crate::spec::ast::*;
-use crate::spec::{Constraint, ConstraintId, RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN, Spec};
+use crate::spec::{Constraint, ConstraintId, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN, Spec};
 
 /// The file, with each constraint in `changes` replaced by its list of formulas. An empty list
 /// drops the constraint.
@@ -193,7 +193,7 @@ impl<'a> Rewriter<'a> {
     /// Puts `formula` in a form that Spectra reads, and notes the pattern that it then needs.
     fn prepare(&mut self, formula: &Formula) -> Formula {
         let formula = with_response_as_pattern(self.spec, formula);
-        if let Some(name) = formula.pattern() {
+        if let Some(name) = formula.called_name() {
             self.called_names.insert(name.to_owned());
         }
         formula
@@ -202,7 +202,7 @@ impl<'a> Rewriter<'a> {
     /// Adds a `define` above `statement` for each named condition in `expr` that has none yet.
     fn add_defines(&mut self, expr: &Expr, statement: &Statement) {
         for part in expr.walk() {
-            let Kind::Defined(name, body) = &part.kind else {
+            let ExprKind::Defined(name, body) = &part.kind else {
                 continue;
             };
             let is_new = self.added_defines.insert(name.clone());
@@ -262,7 +262,7 @@ impl<'a> Rewriter<'a> {
         if !text.ends_with('\n') {
             text.push('\n');
         }
-        for name in [RESPONSE_PATTERN, SPARE_RESPONSE_PATTERN] {
+        for name in [RESPONSE_PATTERN, FALLBACK_RESPONSE_PATTERN] {
             if self.called_names.contains(name) && !self.spec.declares(name) {
                 let (_header, definition) = BUILT_IN_TEXT.split_once('\n').unwrap_or_default();
                 text += &definition.replace(RESPONSE_PATTERN, name);

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 pub use self::spelling::is_time_name;
 use self::spelling::{Element, Spellings, path_endings};
 use super::time::ClockKind;
-use crate::base::{Error, listed, nearest, quoted};
+use crate::base::{Error, closest_spelling, listed, quoted};
 use crate::spec::{Domain, Variable, VariableId};
 
 const MAX_NAMES_IN_NOTE: usize = 12;
@@ -121,7 +121,7 @@ impl Names {
         }
         let declared = self.variables.iter().map(|variable| variable.name.as_str());
         let message = format!("--column names {}, which is no variable", quoted(target));
-        Err(Error::new(message).suggesting(nearest(target, declared)))
+        Err(Error::new(message).suggesting(closest_spelling(target, declared)))
     }
 
     /// What `name` stands for, if it has been resolved.
@@ -263,7 +263,7 @@ impl Names {
         let same_first_word = self
             .missing_names()
             .find(|missing| missing.eq_ignore_ascii_case(first_word));
-        let Some(meant) = nearest(name, self.missing_names()).or(same_first_word) else {
+        let Some(meant) = closest_spelling(name, self.missing_names()).or(same_first_word) else {
             return Ok(());
         };
         let message = format!("unknown variable {}", quoted(name));

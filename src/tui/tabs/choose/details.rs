@@ -7,7 +7,7 @@ use super::is_solution;
 use super::marks::MarkedPair;
 use crate::record::{NodeId, ROOT};
 use crate::tui::canvas::{Canvas, Pane, text_width};
-use crate::tui::engine::{Query, Reply};
+use crate::tui::engine::{Query, QueryResult};
 use crate::tui::session::Session;
 use crate::tui::tabs::foul_warning_line;
 use crate::tui::theme::{FAINT, STRONG};
@@ -97,7 +97,7 @@ impl Details {
         };
         let cost = session.exploration.cost_with_reach(solution);
         let title = format!("{}: {cost}", session.label(solution));
-        canvas.text(pane, area, &title, &lines);
+        canvas.draw_text(pane, area, &title, &lines);
     }
 }
 
@@ -116,8 +116,8 @@ fn formulas(session: &Session, solution: NodeId) -> Vec<Line<'static>> {
 }
 
 fn replay(session: &Session, solution: NodeId, width: usize) -> Vec<Line<'static>> {
-    match session.reply(&Query::Replay(solution)) {
-        Ok(Reply::Replay(Some(replay))) => replay_lines(&session.exploration, replay, width),
+    match session.query_result(&Query::Replay(solution)) {
+        Ok(QueryResult::Replay(Some(replay))) => replay_lines(&session.exploration, replay, width),
         Ok(_) => vec![line("There is no incident to replay.", FAINT)],
         Err(placeholder) => vec![line(placeholder, FAINT)],
     }
@@ -126,8 +126,8 @@ fn replay(session: &Session, solution: NodeId, width: usize) -> Vec<Line<'static
 /// A run that `solution` allows and `rival` forbids.
 fn witness(session: &Session, solution: NodeId, rival: NodeId, width: usize) -> Vec<Line<'static>> {
     let rival_label = session.label(rival);
-    let witness = match session.reply(&Query::Witness(solution, rival)) {
-        Ok(Reply::Witness(Some(witness))) => witness,
+    let witness = match session.query_result(&Query::Witness(solution, rival)) {
+        Ok(QueryResult::Witness(Some(witness))) => witness,
         Ok(_) => {
             let sentence = format!("Allows no run that {rival_label} forbids.");
             return vec![line(sentence, STRONG)];

@@ -97,8 +97,8 @@ impl SolutionList {
             self.unfolded
                 .insert(session.exploration.gives_way(selected));
         }
-        cursors.of(MATRIX).row = self.row_of(session, selected).unwrap_or(0);
-        cursors.of(SOLUTION).row = 0;
+        cursors.get_mut(MATRIX).row = self.row_of(session, selected).unwrap_or(0);
+        cursors.get_mut(SOLUTION).row = 0;
     }
 
     /// Folds or unfolds the family of `solution`, and moves the cursor to its best member.
@@ -112,7 +112,7 @@ impl SolutionList {
         let best = rows
             .iter()
             .position(|row| row.family.gives_way == gives_way);
-        cursors.of(MATRIX).row = best.unwrap_or(0);
+        cursors.get_mut(MATRIX).row = best.unwrap_or(0);
     }
 
     fn row_of(&self, session: &Session, solution: NodeId) -> Option<usize> {

@@ -40,15 +40,15 @@ pub fn draw(
     let matrix = Matrix {
         session,
         marks,
-        columns: Columns::lay_out(session, text_width(area), canvas.cursors.of(MATRIX)),
-        fitting_answers: session.agreeing(),
+        columns: Columns::lay_out(session, text_width(area), canvas.cursors.get_mut(MATRIX)),
+        fitting_answers: session.solutions_fitting_answers(),
     };
     let title = match matrix.columns.style {
         ColumnStyle::Named => "Solutions",
         ColumnStyle::Numbered => "Solutions (✓ kept, ~ weakened, ✗ dropped)",
     };
     let header = [matrix.header()];
-    canvas.list(MATRIX, area, title, &header, rows.len(), |index| {
+    canvas.draw_list(MATRIX, area, title, &header, rows.len(), |index| {
         matrix.row_line(rows[index])
     });
 }
@@ -237,7 +237,7 @@ impl Matrix<'_> {
             let named = gives_way
                 .iter()
                 .filter(|&&guarantee| !spec.constraints()[guarantee].is_unnamed());
-            let names = spec.names(named);
+            let names = spec.constraint_names(named);
             if !names.is_empty() {
                 notes.push(span(format!("   {}", listed(names)), FAINT));
             }
@@ -247,7 +247,10 @@ impl Matrix<'_> {
             let labels = listed(variants.map(|&variant| session.label(variant)));
             notes.push(span(format!("  also {labels}"), FAINT));
         }
-        notes.push(span(session.texts_of(gives_way.iter().copied()), FAINT));
+        notes.push(span(
+            session.unnamed_formulas(gives_way.iter().copied()),
+            FAINT,
+        ));
         notes
     }
 }

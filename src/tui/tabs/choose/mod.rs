@@ -24,7 +24,7 @@ use self::order::OrderPane;
 use super::{Tab, is_wide, side_pane_width};
 use crate::record::{NodeId, Status};
 use crate::tui::canvas::{Canvas, Cursors, Pane};
-use crate::tui::engine::{Move, Query, Request};
+use crate::tui::engine::{EngineRequest, Query, WalkCommand};
 use crate::tui::keys::Action;
 use crate::tui::popups::{Popup, offer_to_write};
 use crate::tui::session::Session;
@@ -98,12 +98,12 @@ impl Tab for ChooseTab {
                 self.details.toggle_replay();
                 session.selected = id;
             }
-            Action::Ask => session.open(Popup::Question),
-            Action::Preview => session.open(Popup::Preview(id)),
+            Action::Ask => session.open_popup(Popup::Question),
+            Action::Preview => session.open_popup(Popup::Preview(id)),
             Action::OrderBy => self.order.cycle(),
             Action::ExportDot => self.order.offer_export(session),
             Action::Write => offer_to_write(session, id),
-            Action::Walk => session.submit(Request::Walk(Move::Start(id))),
+            Action::Walk => session.submit(EngineRequest::Walk(WalkCommand::Start(id))),
             _ => return false,
         }
         true
@@ -152,7 +152,7 @@ fn draw_no_solution(session: &Session, canvas: &mut Canvas, area: Rect) {
         "r runs the search, and Space takes one step."
     };
     let text = format!("There is no solution to choose yet. {advice}");
-    canvas.text(MATRIX, area, "Solutions", &[line(text, PLAIN)]);
+    canvas.draw_text(MATRIX, area, "Solutions", &[line(text, PLAIN)]);
 }
 
 /// A node can stop being a solution, for instance by being pruned.

@@ -7,11 +7,11 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use super::ORDER;
-use crate::analysis::{Item, Order, OrderBy};
+use crate::analysis::{OrderBy, OrderItem, PreferenceOrder};
 use crate::record::{Exploration, NodeId};
 use crate::tui::canvas::{Canvas, text_width};
-use crate::tui::engine::{Query, Reply};
-use crate::tui::popups::{Content, FileOffer, offer_file};
+use crate::tui::engine::{Query, QueryResult};
+use crate::tui::popups::{FileContent, FileOffer, offer_file};
 use crate::tui::session::Session;
 use crate::tui::theme::{ACCENT, FAINT, PLAIN, SELECTED, span};
 use crate::tui::widgets::hasse::{self, Diagram, Place};
@@ -52,7 +52,7 @@ impl OrderPane {
                     title: "Export the order to",
                     suffix: "order",
                     extension: "dot",
-                    content: Content::Text(order.to_dot(&session.exploration, self.by)),
+                    content: FileContent::Text(order.to_dot(&session.exploration, self.by)),
                 };
                 offer_file(session, offer);
             }
@@ -65,7 +65,7 @@ impl OrderPane {
         let order = match look_up_order(session) {
             Ok(order) => order,
             Err(placeholder) => {
-                canvas.text(ORDER, area, self.title(), &[line(placeholder, FAINT)]);
+                canvas.draw_text(ORDER, area, self.title(), &[line(placeholder, FAINT)]);
                 return;
             }
         };
@@ -84,7 +84,7 @@ impl OrderPane {
         // A wide diagram follows the selection, unless the person is scrolling it.
         let width = text_width(area);
         let overflow = diagram.width().saturating_sub(width);
-        let scroll = canvas.cursors.of(ORDER).clamp_column(overflow);
+        let scroll = canvas.cursors.get_mut(ORDER).clamp_column(overflow);
         let first_column = if canvas.focus == ORDER {
             scroll
         } else {
@@ -94,7 +94,7 @@ impl OrderPane {
 
         let mut rows = diagram_lines(&diagram, &highlight, first_column..first_column + width);
         rows.extend(wrap(&legend(order, &session.exploration), width));
-        canvas.rows(ORDER, area, self.title(), &[], &rows);
+        canvas.draw_rows(ORDER, area, self.title(), &[], &rows);
     }
 
     fn title(&self) -> &'static str {
@@ -107,9 +107,9 @@ impl OrderPane {
 }
 
 /// The order of the present solutions, or the words to show in its place.
-fn look_up_order(session: &Session) -> Result<&Order, String> {
-    match session.reply(&Query::Order(session.view.solutions())) {
-        Ok(Reply::Order(order)) => Ok(order),
+fn look_up_order(session: &Session) -> Result<&PreferenceOrder, String> {
+    match session.query_result(&Query::Order(session.view.solutions())) {
+        Ok(QueryResult::Order(order)) => Ok(order),
         _ if session.is_running => Err("It is drawn when the search pauses.".to_owned()),
         Ok(_) => Err(String::new()),
         Err(placeholder) => Err(placeholder),
@@ -117,7 +117,7 @@ fn look_up_order(session: &Session) -> Result<&Order, String> {
 }
 
 /// Such as `[S1 = T2]`. `members` are positions among the order's items.
-fn box_label(order: &Order, members: &[usize]) -> String {
+fn box_label(order: &PreferenceOrder, members: &[usize]) -> String {
     let mut labels = members.iter().map(|&member| order.items[member].label());
     format!("[{}]", labels.join(" = "))
 }
@@ -149,11 +149,11 @@ fn diagram_lines(
 }
 
 /// How to read the diagram, and what each trivial degradation in it is.
-fn legend(order: &Order, exploration: &Exploration) -> Vec<Line<'static>> {
+fn legend(order: &PreferenceOrder, exploration: &Exploration) -> Vec<Line<'static>> {
     let how_to_read = "Higher is stronger. Boxes with no path down between them are incomparable.";
     let mut lines = vec![line(how_to_read, FAINT)];
     for item in &order.items {
-        if matches!(item, Item::Trivial { .. }) {
+        if matches!(item, OrderItem::Trivial { .. }) {
             let text = format!("{} is {}.", item.label(), item.description(exploration));
             lines.push(line(text, FAINT));
         }

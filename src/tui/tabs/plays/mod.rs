@@ -12,7 +12,7 @@ use super::{Tab, is_wide, side_pane_width};
 use crate::controller::WalkView;
 use crate::record::NodeId;
 use crate::tui::canvas::{Canvas, Cursors, Pane};
-use crate::tui::engine::{Move, Query, Request};
+use crate::tui::engine::{EngineRequest, Query, WalkCommand};
 use crate::tui::keys::{Action, Scope};
 use crate::tui::session::Session;
 use crate::tui::theme::{FAINT, PLAIN};
@@ -73,12 +73,12 @@ impl Tab for PlaysTab {
         }
     }
 
-    fn enter(&mut self, condition: String, session: &mut Session) {
-        session.submit(Request::Walk(Move::Until(condition)));
+    fn receive_line(&mut self, condition: String, session: &mut Session) {
+        session.submit(EngineRequest::Walk(WalkCommand::Until(condition)));
     }
 
-    fn walked(&mut self, view: &WalkView, command: &Move, session: &mut Session) {
-        let walk = if let Move::Start(node) = command {
+    fn receive_walk(&mut self, view: &WalkView, command: &WalkCommand, session: &mut Session) {
+        let walk = if let WalkCommand::Start(node) = command {
             session.show_tab(Self::NAME);
             WalkState::start(*node, view.clone())
         } else if let Some(earlier) = &self.walk {
@@ -105,11 +105,11 @@ impl Tab for PlaysTab {
             }
             (Some(walk), _) => return walk.act(session, action, cursors),
             // These move in time whichever pane has the focus.
-            (None, Action::Left | Action::Right) => return cursors.shift(WAVE, action),
+            (None, Action::Left | Action::Right) => return cursors.try_move(WAVE, action),
             (None, Action::Hide) => self.shows_all_variables = !self.shows_all_variables,
             (None, Action::Walk) => {
                 let node = self.shown_node(session).unwrap_or(session.selected);
-                session.submit(Request::Walk(Move::Start(node)));
+                session.submit(EngineRequest::Walk(WalkCommand::Start(node)));
             }
             (None, _) => return false,
         }
@@ -128,7 +128,7 @@ impl Tab for PlaysTab {
         // A play opens at its end, which says why the system loses.
         if self.last_drawn != Some(id) {
             self.last_drawn = Some(id);
-            canvas.cursors.of(WAVE).column = BEYOND_LAST_STEP;
+            canvas.cursors.get_mut(WAVE).column = BEYOND_LAST_STEP;
         }
         let areas = Areas::split(area);
         self.draw_list(session, canvas, areas.list, id);
@@ -139,7 +139,9 @@ impl Tab for PlaysTab {
                 }
                 play.draw(canvas, areas.wave, areas.moment);
             }
-            Err(placeholder) => canvas.text(WAVE, areas.wave, "Play", &[line(placeholder, FAINT)]),
+            Err(placeholder) => {
+                canvas.draw_text(WAVE, areas.wave, "Play", &[line(placeholder, FAINT)])
+            }
         }
     }
 }
@@ -158,15 +160,15 @@ impl PlaysTab {
 
     /// The first node with the core that lies within the kept guarantees, if one does.
     fn refusing_node(&self, session: &Session) -> Option<NodeId> {
-        let core = session.view.refusal?;
+        let core = session.view.kept_core?;
         let record = &session.exploration.record;
         let mut nodes = self.nodes.iter().copied();
         nodes.find(|&id| record.node(id).core == Some(core))
     }
 
     fn draw_list(&self, session: &Session, canvas: &mut Canvas, area: Rect, shown: NodeId) {
-        canvas.cursors.of(PLAY_LIST).row = self.nodes.binary_search(&shown).unwrap_or(0);
-        canvas.list(PLAY_LIST, area, "Plays", &[], self.nodes.len(), |index| {
+        canvas.cursors.get_mut(PLAY_LIST).row = self.nodes.binary_search(&shown).unwrap_or(0);
+        canvas.draw_list(PLAY_LIST, area, "Plays", &[], self.nodes.len(), |index| {
             session.node_line(self.nodes[index])
         });
     }
@@ -202,5 +204,5 @@ fn draw_no_play(canvas: &mut Canvas, area: Rect) {
         "Space takes a step of the search. Enter lets you play the selected node's game yourself.",
     ];
     let lines = paragraphs.map(|text| line(text, PLAIN));
-    canvas.text(PLAY_LIST, area, "Plays", &lines);
+    canvas.draw_text(PLAY_LIST, area, "Plays", &lines);
 }

@@ -50,7 +50,7 @@ impl<'a> PlayView<'a> {
                 play,
                 title,
                 core: None,
-                shown: Some(play.steered().collect()),
+                shown: Some(play.relevant_variables().collect()),
             }),
             (CoreLookup::Waiting(placeholder), None) => Err(placeholder),
             (CoreLookup::Absent, None) => Err(String::new()),
@@ -63,10 +63,10 @@ impl<'a> PlayView<'a> {
 
     pub fn draw(&self, canvas: &mut Canvas, wave_area: Rect, moment_area: Rect) {
         let last = self.last_step();
-        let time = canvas.cursors.of(WAVE).clamp_column(last);
+        let time = canvas.cursors.get_mut(WAVE).clamp_column(last);
         self.draw_waveform(canvas, wave_area, time);
         let title = format!("Step {time} of {last} (Left and Right move in time)");
-        canvas.text(MOMENT, moment_area, &title, &self.explanation(time));
+        canvas.draw_text(MOMENT, moment_area, &title, &self.explanation(time));
     }
 
     fn variables(&self) -> &[Variable] {
@@ -79,7 +79,7 @@ impl<'a> PlayView<'a> {
 
     fn draw_waveform(&self, canvas: &mut Canvas, area: Rect, time: usize) {
         let spec = &self.session.exploration.problem.spec;
-        let run = self.play.run();
+        let run = self.play.to_trace();
         let last = self.last_step();
         // At a dead end the outputs have no value, and they are what is marked.
         let marked: Vec<(usize, VariableId)> = spec
@@ -133,7 +133,7 @@ impl<'a> PlayView<'a> {
             return "✓ The assumptions hold.".to_owned();
         }
         let guarantees = match self.core {
-            Some(core) => self.session.exploration.named(&core.guarantees),
+            Some(core) => self.session.exploration.listed_names(&core.guarantees),
             None => "the guarantees".to_owned(),
         };
         format!("✓ Unbroken in this step: the assumptions, {guarantees}.")

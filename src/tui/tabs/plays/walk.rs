@@ -6,16 +6,16 @@ use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
 use crate::base::Id;
-use crate::controller::{Role, WalkView};
+use crate::controller::{WalkRole, WalkView};
 use crate::game::{Ending, Moment};
 use crate::present::node_tag;
 use crate::record::NodeId;
 use crate::spec::{Variable, VariableId};
 use crate::trace::{Cell, Trace, UNKNOWN};
 use crate::tui::canvas::{Canvas, Cursors, Pane, text_width};
-use crate::tui::engine::{Move, Request};
+use crate::tui::engine::{EngineRequest, WalkCommand};
 use crate::tui::keys::{Action, Scope};
-use crate::tui::popups::{Content, FileOffer, ask_for_line, offer_file};
+use crate::tui::popups::{FileContent, FileOffer, ask_for_line, offer_file};
 use crate::tui::session::Session;
 use crate::tui::tabs::is_wide;
 use crate::tui::theme::{FAINT, PLAIN, STRONG};
@@ -78,10 +78,10 @@ impl WalkState {
             (None, _) if self.view.moves.is_empty() => {
                 "The assumptions leave you no move, so the controller has won."
             }
-            (None, Role::System) => {
+            (None, WalkRole::System) => {
                 "You are the system. Set the outputs in the last column, and press Enter."
             }
-            (None, Role::Environment) => {
+            (None, WalkRole::Environment) => {
                 "You are the environment. Set the inputs in the last column; the controller \
                  replies."
             }
@@ -96,8 +96,10 @@ impl WalkState {
             Action::Raise => self.change_value(session, row, ValueChange::Next),
             Action::Lower => self.change_value(session, row, ValueChange::Previous),
             Action::NextMove if !self.view.moves.is_empty() => self.draft_next_legal_move(),
-            Action::Select => session.submit(Request::Walk(Move::Play(self.draft.clone()))),
-            Action::StepBack => session.submit(Request::Walk(Move::Back)),
+            Action::Select => {
+                session.submit(EngineRequest::Walk(WalkCommand::Play(self.draft.clone())))
+            }
+            Action::StepBack => session.submit(EngineRequest::Walk(WalkCommand::Back)),
             Action::RunUntil => ask_for_line(session, "Run until this expression holds"),
             Action::Write => self.offer_to_save(session),
             _ => return false,
@@ -111,7 +113,7 @@ impl WalkState {
         if self.needs_cursor {
             self.needs_cursor = false;
             let first_own = rows.iter().position(|&id| self.owns(&variables[id]));
-            canvas.cursors.of(WALK).row = first_own.unwrap_or(0);
+            canvas.cursors.get_mut(WALK).row = first_own.unwrap_or(0);
         }
         let layout = if is_wide(area) {
             Layout::horizontal([Fill(3), Fill(2)])
@@ -126,8 +128,8 @@ impl WalkState {
     /// Whether `variable` is the person's to set.
     fn owns(&self, variable: &Variable) -> bool {
         match self.view.role {
-            Role::Environment => variable.is_input,
-            Role::System => !variable.is_input,
+            WalkRole::Environment => variable.is_input,
+            WalkRole::System => !variable.is_input,
         }
     }
 
@@ -169,7 +171,7 @@ impl WalkState {
             title: "Save the walk to",
             suffix: "walk",
             extension: "csv",
-            content: Content::Text(trace.to_csv(variables)),
+            content: FileContent::Text(trace.to_csv(variables)),
         };
         offer_file(session, offer);
     }
@@ -191,25 +193,25 @@ impl WalkState {
         if steps.is_empty() {
             return None;
         }
-        Some(Trace::of_steps("walk", &steps, loop_start))
+        Some(Trace::from_steps("walk", &steps, loop_start))
     }
 
     /// Draws the steps played and the draft after them, as a list so that a variable is selected.
     fn draw_waveform(&self, variables: &[Variable], canvas: &mut Canvas, area: Rect) {
         let mut steps = self.steps_played();
         steps.push(self.draft.clone());
-        let run = Trace::of_steps("walk", &steps, None);
+        let run = Trace::from_steps("walk", &steps, None);
         let waveform = Waveform {
             time: Some(run.len() - 1),
             ..Waveform::new(variables, &run)
         };
         let lines = waveform.lay_out(text_width(area));
         let role = match self.view.role {
-            Role::Environment => "environment",
-            Role::System => "system",
+            WalkRole::Environment => "environment",
+            WalkRole::System => "system",
         };
         let title = format!("{}: you are the {role}", node_tag(self.node));
-        canvas.list(WALK, area, &title, &lines.header, lines.rows.len(), |row| {
+        canvas.draw_list(WALK, area, &title, &lines.header, lines.rows.len(), |row| {
             lines.rows[row].clone()
         });
     }
@@ -230,13 +232,13 @@ impl WalkState {
         }
         lines.extend(self.legal_move_lines(variables, rows));
         // The environment moves first, so against it the coming step has its inputs already.
-        if view.role == Role::System {
+        if view.role == WalkRole::System {
             lines.extend(step_lines(variables, rows, time, &view.next));
         }
         if let Some(last) = view.moments.last() {
             lines.extend(step_lines(variables, rows, time - 1, last));
         }
-        canvas.text(MOVES, area, &format!("Your move in step {time}"), &lines);
+        canvas.draw_text(MOVES, area, &format!("Your move in step {time}"), &lines);
     }
 
     /// Each legal move, by those of the person's variables in which the moves differ.

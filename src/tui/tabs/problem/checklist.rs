@@ -7,8 +7,8 @@ use ratatui::text::Line;
 use super::CHECKLIST;
 use crate::analysis::{Checklist, WaivableCondition};
 use crate::record::Exploration;
-use crate::tui::canvas::{Canvas, inside, text_width};
-use crate::tui::engine::{Query, Reply};
+use crate::tui::canvas::{Canvas, inside_border, text_width};
+use crate::tui::engine::{Query, QueryResult};
 use crate::tui::session::Session;
 use crate::tui::theme::{BAD, FAINT, GOOD, PLAIN, span};
 use crate::tui::widgets::{line, wrap};
@@ -27,8 +27,8 @@ pub fn query(session: &Session) -> Query {
 
 /// The result of `query`, or the words to show in its place.
 fn look_up<'a>(session: &'a Session, query: &Query) -> Result<&'a Checklist, String> {
-    match session.reply(query)? {
-        Reply::Checklist(checklist) => Ok(checklist),
+    match session.query_result(query)? {
+        QueryResult::Checklist(checklist) => Ok(checklist),
         _ => Err(String::new()),
     }
 }
@@ -80,12 +80,12 @@ pub fn draw(session: &Session, canvas: &mut Canvas, area: Rect) {
     };
     let mut header = wrap(&summary, text_width(area));
     let reserved_rows = conditions.len().min(LEAST_CONDITIONS_IN_SIGHT);
-    header.truncate(usize::from(inside(area).height).saturating_sub(reserved_rows));
+    header.truncate(usize::from(inside_border(area).height).saturating_sub(reserved_rows));
 
     let has_several_assumptions = conditions
         .iter()
         .any(|other| other.waiver.assumption() != conditions[0].waiver.assumption());
-    canvas.list(CHECKLIST, area, title, &header, conditions.len(), |index| {
+    canvas.draw_list(CHECKLIST, area, title, &header, conditions.len(), |index| {
         let condition = &conditions[index];
         let mut text = checkbox_line(exploration, condition);
         if has_several_assumptions {
@@ -119,11 +119,14 @@ fn cost_line(exploration: &Exploration, checklist: &Checklist) -> Line<'static> 
         return line("✓ Cost: none. Every guarantee is kept.", GOOD);
     };
     let cost = match conflict.len() {
-        1 => format!("{} must give way", exploration.named(conflict)),
+        1 => format!("{} must give way", exploration.listed_names(conflict)),
         count if count > MOST_GUARANTEES_NAMED => {
             format!("{count} guarantees cannot hold together")
         }
-        _ => format!("{} cannot hold together", exploration.named(conflict)),
+        _ => format!(
+            "{} cannot hold together",
+            exploration.listed_names(conflict)
+        ),
     };
     line(format!("✗ Cost: {cost}."), BAD)
 }

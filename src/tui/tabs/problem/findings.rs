@@ -13,7 +13,10 @@ pub fn lines(session: &Session, notes: &[String]) -> Vec<Line<'static>> {
     let mut lines = diagnosis_lines(session);
     // The first sentence names a broken assumption, so that one's meaning goes right after it.
     if let Some(violation) = assumption_violations(session).next() {
-        let english = session.exploration.original(violation.constraint).english;
+        let english = session
+            .exploration
+            .original_wording(violation.constraint)
+            .english;
         lines.insert(1, line(format!("It said: {english}"), PLAIN.italic()));
     }
     for note in notes {
@@ -34,7 +37,7 @@ fn diagnosis_lines(session: &Session) -> Vec<Line<'static>> {
     if diagnosis.admits(problem) {
         let sentence = "The trace violates no assumption, so there is nothing to adapt.";
         let mut lines = vec![line(sentence, GOOD)];
-        if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.seen()) {
+        if let Some(caveat) = unchecked_sentence(&problem.spec, &problem.observed_variables()) {
             lines.push(line(format!("But {caveat}"), BAD));
         }
         return lines;

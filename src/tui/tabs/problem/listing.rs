@@ -58,11 +58,11 @@ impl Listing {
     /// Brings the first broken assumption to the middle of `area`.
     pub fn scroll_to_violation(&self, cursors: &mut Cursors, area: Rect) {
         let middle = self.first_broken_row.unwrap_or(0);
-        cursors.of(SPEC).row = middle.saturating_sub(usize::from(area.height) / 2);
+        cursors.get_mut(SPEC).row = middle.saturating_sub(usize::from(area.height) / 2);
     }
 
     pub fn draw(&self, canvas: &mut Canvas, area: Rect) {
-        canvas.rows(SPEC, area, "Specification", &[], &self.rows);
+        canvas.draw_rows(SPEC, area, "Specification", &[], &self.rows);
     }
 }
 

@@ -69,7 +69,7 @@ impl Tab for ProblemTab {
     fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool {
         match action {
             // These move in time whichever pane has the focus.
-            Action::Left | Action::Right => return cursors.shift(TRACE, action),
+            Action::Left | Action::Right => return cursors.try_move(TRACE, action),
             Action::NextTrace => self.trace.show_next(session, cursors),
             Action::Toggle => checklist::toggle(session, cursors.get(CHECKLIST).row),
             _ => return false,
@@ -89,7 +89,7 @@ impl Tab for ProblemTab {
                 .scroll_to_violation(canvas.cursors, areas.listing);
             self.trace.go_to_violation(session, canvas.cursors);
         }
-        canvas.text(Pane::NOTE, areas.findings, "What broke", &findings);
+        canvas.draw_text(Pane::NOTE, areas.findings, "What broke", &findings);
         self.listing.draw(canvas, areas.listing);
         self.trace.draw(session, canvas, areas.trace);
         checklist::draw(session, canvas, areas.checklist);
@@ -132,5 +132,5 @@ impl Areas {
 fn assumption_violations(session: &Session) -> impl Iterator<Item = &Violation> {
     let exploration = &session.exploration;
     let diagnosis = exploration.record.diagnosis.iter();
-    diagnosis.flat_map(|diagnosis| diagnosis.on(&exploration.problem, Side::Assumption))
+    diagnosis.flat_map(|diagnosis| diagnosis.violations_on(&exploration.problem, Side::Assumption))
 }

@@ -28,14 +28,14 @@ impl TracePane {
     pub fn go_to_violation(&self, session: &Session, cursors: &mut Cursors) {
         let violations = self.violations(session);
         let first_step = violations.filter_map(|violation| violation.step).min();
-        cursors.of(TRACE).column = first_step.unwrap_or(0);
+        cursors.get_mut(TRACE).column = first_step.unwrap_or(0);
     }
 
     pub fn draw(&self, session: &Session, canvas: &mut Canvas, area: Rect) {
         let problem = &session.exploration.problem;
         let Some(run) = problem.traces.get(self.position) else {
             let text = line("There is none: only guarantees can give way.", FAINT);
-            canvas.text(TRACE, area, "Trace", &[text]);
+            canvas.draw_text(TRACE, area, "Trace", &[text]);
             return;
         };
         let title = match problem.traces.len() {
@@ -60,7 +60,7 @@ impl TracePane {
             run,
             shown: Some(&shown),
             marked: &marked,
-            time: Some(canvas.cursors.of(TRACE).clamp_column(run.len() - 1)),
+            time: Some(canvas.cursors.get_mut(TRACE).clamp_column(run.len() - 1)),
         };
         waveform.draw(canvas, TRACE, area, &title);
     }

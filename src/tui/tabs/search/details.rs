@@ -78,13 +78,13 @@ pub fn draw(session: &Session, canvas: &mut Canvas, area: Rect, baseline: Baseli
         }
         CoreLookup::Absent => {}
     }
-    canvas.text(NODE, area, &title, &lines);
+    canvas.draw_text(NODE, area, &title, &lines);
 }
 
 fn reason_for_status(session: &Session, id: NodeId) -> String {
     let exploration = &session.exploration;
     let node = exploration.record.node(id);
-    let is_unexpanded = node.story.is_none();
+    let is_unexpanded = node.event.is_none();
     match session.view.statuses[id] {
         Status::Pruned => reason_for_pruning(session, id),
         Status::Solution => format!("A solution: {}. Enter chooses it.", exploration.labels(id)),
@@ -98,7 +98,7 @@ fn reason_for_status(session: &Session, id: NodeId) -> String {
         }
         _ => match &node.rejected {
             Some(rejection) => rejection.to_string(),
-            None => exploration.story(id),
+            None => exploration.event_sentence(id),
         },
     }
 }
@@ -114,7 +114,7 @@ fn reason_for_pruning(session: &Session, id: NodeId) -> String {
     if kept.is_empty() {
         "Skipped: every route to it is pruned, or rests on other conditions.".to_owned()
     } else {
-        format!("Skipped: you keep {}.", exploration.named(&kept))
+        format!("Skipped: you keep {}.", exploration.listed_names(&kept))
     }
 }
 
@@ -132,14 +132,14 @@ fn reason_for_redundancy(node: &Node) -> String {
 fn core_lines(session: &Session, core: &Core, width: usize) -> Vec<Line<'static>> {
     let mut lines = vec![Line::from(vec![
         span("Core: ", STRONG),
-        span(session.exploration.named(&core.guarantees), PLAIN),
+        span(session.exploration.listed_names(&core.guarantees), PLAIN),
     ])];
     lines.extend(session.glossary(&core.guarantees));
     lines.push(Line::from(vec![
         span("Play: ", STRONG),
         span(core.play.summary() + " Enter opens it.", PLAIN),
     ]));
-    let run = core.play.run();
+    let run = core.play.to_trace();
     let waveform = Waveform {
         shown: Some(&core.variables),
         ..Waveform::new(session.exploration.problem.spec.variables(), &run)

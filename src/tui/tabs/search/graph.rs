@@ -87,7 +87,7 @@ impl GraphPane {
 
     pub fn draw(&self, session: &Session, canvas: &mut Canvas, area: Rect) {
         let title = self.filter.title();
-        canvas.list(GRAPH, area, title, &[], self.rows.len(), |index| {
+        canvas.draw_list(GRAPH, area, title, &[], self.rows.len(), |index| {
             self.row_line(session, &self.rows[index])
         });
     }

@@ -16,9 +16,9 @@ use super::{Tab, is_wide, side_pane_width};
 use crate::present::{graph_dot, node_tag};
 use crate::record::{NodeId, ROOT, Status};
 use crate::tui::canvas::{Canvas, Cursors, Pane};
-use crate::tui::engine::{Query, Request};
+use crate::tui::engine::{EngineRequest, Query};
 use crate::tui::keys::Action;
-use crate::tui::popups::{Content, FileOffer, ask_for_line, offer_file};
+use crate::tui::popups::{FileContent, FileOffer, ask_for_line, offer_file};
 use crate::tui::session::Session;
 use crate::tui::theme::FAINT;
 use crate::tui::widgets::line;
@@ -64,7 +64,7 @@ impl Tab for SearchTab {
         Vec::from_iter(session.explanation_query(session.selected))
     }
 
-    fn enter(&mut self, needle: String, session: &mut Session) {
+    fn receive_line(&mut self, needle: String, session: &mut Session) {
         self.needle = needle;
         self.select_match(session, Direction::Forwards);
     }
@@ -84,7 +84,9 @@ impl Tab for SearchTab {
         let can_expand = is_queued || session.view.statuses[id] == Status::Unknown;
         match action {
             Action::Prune => session.prune(id),
-            Action::Select | Action::Expand if can_expand => session.submit(Request::Expand(id)),
+            Action::Select | Action::Expand if can_expand => {
+                session.submit(EngineRequest::Expand(id))
+            }
             Action::Select => open_node(session, id),
             Action::Raise if is_queued => promote(session, id),
             Action::Lower if is_queued => defer(session, id),
@@ -141,9 +143,9 @@ impl SearchTab {
     fn move_cursors_to_selection(&mut self, session: &Session, cursors: &mut Cursors) {
         let selected = session.selected;
         let place_in_queue = session.view.queue.iter().position(|&id| id == selected);
-        cursors.of(NODE).row = 0;
-        cursors.of(GRAPH).row = self.graph.nearest_row(session, selected);
-        cursors.of(QUEUE).row = place_in_queue.unwrap_or(0);
+        cursors.get_mut(NODE).row = 0;
+        cursors.get_mut(GRAPH).row = self.graph.nearest_row(session, selected);
+        cursors.get_mut(QUEUE).row = place_in_queue.unwrap_or(0);
         self.cursors_on = Some(selected);
     }
 }
@@ -176,7 +178,7 @@ fn draw_queue(session: &Session, canvas: &mut Canvas, area: Rect) {
     if queue.is_empty() {
         header.push(line("Nothing is waiting.", FAINT));
     }
-    canvas.list(QUEUE, area, &title, &header, queue.len(), |index| {
+    canvas.draw_list(QUEUE, area, &title, &header, queue.len(), |index| {
         session.node_line(queue[index])
     });
 }
@@ -219,8 +221,8 @@ fn defer(session: &mut Session, id: NodeId) {
 }
 
 fn toggle_following(session: &mut Session) {
-    session.follows = !session.follows;
-    session.say(if session.follows {
+    session.follows_search = !session.follows_search;
+    session.say(if session.follows_search {
         "The selection follows the search."
     } else {
         "The selection stays where you put it."
@@ -232,7 +234,7 @@ fn offer_export(session: &mut Session) {
         title: "Export the graph to",
         suffix: "graph",
         extension: "dot",
-        content: Content::Text(graph_dot(&session.exploration)),
+        content: FileContent::Text(graph_dot(&session.exploration)),
     };
     offer_file(session, offer);
 }

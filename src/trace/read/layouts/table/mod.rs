@@ -203,7 +203,7 @@ impl Table {
         if cells.iter().all(|cell| cell.is_empty()) {
             return if cells.len() < 2 || !self.has_data {
                 RowKind::BlankOrComment
-            } else if builder.options.holds {
+            } else if builder.options.holds_values {
                 RowKind::Data
             } else {
                 RowKind::EmptyCells

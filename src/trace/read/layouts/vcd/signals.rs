@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::base::{Error, limits, listed, nearest, quoted};
+use crate::base::{Error, closest_spelling, limits, listed, quoted};
 use crate::spec::VariableId;
 use crate::trace::read::builder::{NoteKind, TraceBuilder};
 use crate::trace::read::names::Column;
@@ -174,7 +174,7 @@ pub fn find_clock(builder: &TraceBuilder, signals: &[Signal]) -> Result<Option<S
     let by_path = signals.iter().find(|signal| signal.path() == *name);
     let clock = by_path.or_else(|| signals.iter().find(|signal| signal.name == *name));
     let Some(clock) = clock else {
-        let near = nearest(name, signals.iter().map(|signal| signal.name.as_str()));
+        let near = closest_spelling(name, signals.iter().map(|signal| signal.name.as_str()));
         let message = format!("there is no signal {} to use as the clock", quoted(name));
         return Err(Error::in_file(&builder.names.file, message).suggesting(near));
     };
