@@ -5,12 +5,14 @@ mod budget;
 mod error;
 mod id;
 pub mod limits;
+mod stack;
 mod text;
 mod tuning;
 
 pub use self::bisect::take_by_halves;
 pub use self::budget::{Budget, Stop, stoppable};
 pub use self::error::{Error, line_of};
-pub use self::id::Id;
+pub(crate) use self::id::define_id;
+pub use self::stack::with_enough_stack;
 pub use self::text::{closest_spelling, counted, inert, inert_lines, listed, quoted};
 pub use self::tuning::Tuning;

@@ -8,8 +8,8 @@ use crate::record::{Exploration, NodeId};
 use crate::spec::Spec;
 
 /// Writes `solution-1`, `solution-2` and so on into `folder`, and returns their paths. With
-/// [`IfExists::Replace`], further solutions of an earlier run are then removed, so that the folder holds one
-/// result.
+/// [`IfExists::Replace`], further solutions of an earlier run are then removed, so that the folder
+/// holds one result.
 pub fn write_solutions(
     exploration: &Exploration,
     folder: &Path,

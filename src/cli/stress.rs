@@ -12,7 +12,7 @@ use super::signals::begin_work_within;
 use super::solution_files::write_solutions;
 use super::{Exit, Outcome};
 use crate::analysis::{Harm, Stress, Stressor};
-use crate::base::{Budget, Error, Id};
+use crate::base::{Budget, Error};
 use crate::files;
 use crate::present::json;
 use crate::spec::ast::Side;

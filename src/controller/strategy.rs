@@ -9,8 +9,8 @@
 //! 3. those that change the fewest outputs;
 //! 4. the least in the order of declaration, so that runs repeat.
 //!
-//! [`SymbolicController::reply`] makes this choice for one state, and `circuit::extract` for all states at
-//! once. The two must agree.
+//! [`SymbolicController::reply`] makes this choice for one state, and `circuit::extract` for all
+//! states at once. The two must agree.
 
 use std::cmp::Reverse;
 use std::rc::Rc;

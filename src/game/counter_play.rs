@@ -7,7 +7,7 @@ use super::compile::Game;
 use super::counter_strategy::{EnvObjective, XIterateCache};
 use super::explain::Explainer;
 use super::moves::MoveRule;
-use super::play::{Ending, Foul, Play};
+use super::play::{DoomingReply, Ending, Foul, Play};
 use super::rules::RuleOrigin;
 use super::solved::SolvedGame;
 use crate::bdd::Set;
@@ -42,7 +42,10 @@ fn dooming_reply(
     let step = [inputs.clone(), game.choose_outputs(&dooming)].concat();
     Some(Foul {
         victims: Vec::new(),
-        reply: Some((time, game.layout.decode(&step))),
+        reply: Some(DoomingReply {
+            time,
+            values: game.layout.decode(&step),
+        }),
     })
 }
 

@@ -8,7 +8,6 @@ use super::counter_strategy::{EnvObjective, WinningInputs};
 use super::moves::{MoveRule, impose_where_possible};
 use super::play::{Aims, DeadEndReply, Ending, Moment, Obligation, ValueOrigin};
 use super::rules::{PlayerRules, RuleOrigin};
-use crate::base::Id;
 use crate::bdd::{Set, next};
 use crate::spec::VariableId;
 use crate::spec::ast::Side;

@@ -32,7 +32,9 @@ pub use self::explain::Explainer;
 pub use self::fair_play::fair_game;
 pub use self::moves::{MoveRule, impose_where_possible};
 pub use self::parallel::lose_on_safety;
-pub use self::play::{Aims, DeadEndReply, Ending, Foul, Moment, Obligation, Play, ValueOrigin};
+pub use self::play::{
+    Aims, DeadEndReply, DoomingReply, Ending, Foul, Moment, Obligation, Play, ValueOrigin,
+};
 pub use self::predecessor::CpreEvaluator;
 pub use self::rules::{Rule, RuleOrigin};
 pub use self::separation::Separation;

@@ -1,6 +1,5 @@
 //! Counter-plays as plain data, with the reason for every value and no BDD.
 
-use crate::base::Id;
 use crate::spec::VariableId;
 use crate::trace::{Cell, Trace, UNKNOWN};
 
@@ -21,10 +20,15 @@ pub struct Play {
 pub struct Foul {
     /// The names of the assumptions that would fail. It is empty if they fail only together.
     pub victims: Vec<String>,
-    /// The step at which the system would doom them, and the values in that step. `None` if it
-    /// would keep them unmet for ever instead.
-    // RESHAPE: make the pair `struct DoomingReply { pub time: usize, pub values: Vec<Cell> }`
-    pub reply: Option<(usize, Vec<Cell>)>,
+    /// `None` if the system would keep them unmet for ever, and doom them in no one step.
+    pub reply: Option<DoomingReply>,
+}
+
+/// The step after which assumptions could no longer hold.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DoomingReply {
+    pub time: usize,
+    pub values: Vec<Cell>,
 }
 
 /// One step of a play, with its explanation.
@@ -54,8 +58,7 @@ pub enum Aims {
         own: Option<String>,
     },
     /// The environment's aim and the system's, in the words of a saved file.
-    // RESHAPE: make it `Saved { env: String, sys: String }`
-    Saved([String; 2]),
+    Saved { env: String, sys: String },
 }
 
 /// A rule that binds a player, as users know it.

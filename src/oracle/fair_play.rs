@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::verdicts::{GameKey, Oracle};
-use crate::game::{Foul, Game, Play, SolvedGame, fair_game};
+use crate::game::{DoomingReply, Foul, Game, Play, SolvedGame, fair_game};
 use crate::spec::ast::Side;
 use crate::trace::{Cell, Trace};
 use crate::weaken::Candidate;
@@ -58,7 +58,7 @@ impl Oracle {
         self.games_solved += 1;
         let reply = play.foul.take().and_then(|foul| foul.reply);
         let mut run = play.to_trace();
-        if let Some((time, values)) = &reply {
+        if let Some(DoomingReply { time, values }) = &reply {
             run = ending_with(&run, *time, values);
         }
         let victims = self.assumptions_broken_by(run, &solved.game, names);

@@ -17,4 +17,5 @@ mod verdicts;
 pub use self::cores::Core;
 pub use self::excuses::{RefutedExcuse, with_widest_excuses};
 pub use self::fair_play::RequiredFairness;
+pub use self::frontier::Verdict;
 pub use self::verdicts::Oracle;

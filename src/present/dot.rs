@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::node_tag;
 use crate::analysis::{OrderBy, PreferenceOrder};
-use crate::base::{Id, inert};
+use crate::base::inert;
 use crate::record::{Exploration, Status};
 
 impl PreferenceOrder {

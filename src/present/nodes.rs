@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::base::{Id, listed};
+use crate::base::listed;
 use crate::record::{Exploration, NodeId, Redundancy, Rejection, Status, Title};
 use crate::spec::ConstraintId;
 use crate::spec::ast::Expr;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::base::{Id, listed};
-use crate::game::{Aims, DeadEndReply, Ending, Foul, Obligation, Play, ValueOrigin};
+use crate::base::listed;
+use crate::game::{Aims, DeadEndReply, DoomingReply, Ending, Foul, Obligation, Play, ValueOrigin};
 use crate::spec::{Variable, VariableId};
 
 /// The summary of a dead end names what this many replies break.
@@ -36,12 +36,12 @@ impl Aims {
                 starved,
                 own: Some(own),
             } => format!("meet {own}, and keep {starved} unmet"),
-            Self::Saved([environment, _]) => environment.clone(),
+            Self::Saved { env, .. } => env.clone(),
         };
         let system = match self {
             Self::Routine | Self::Corner => "keep every guarantee".to_owned(),
             Self::Seek(goal) | Self::Starve { starved: goal, .. } => format!("meet {goal}"),
-            Self::Saved([_, system]) => system.clone(),
+            Self::Saved { sys, .. } => sys.clone(),
         };
         AimsInWords {
             environment,
@@ -118,7 +118,11 @@ impl Play {
         } else {
             listed(&foul.victims)
         };
-        let Some((time, foul_values)) = &foul.reply else {
+        let Some(DoomingReply {
+            time,
+            values: foul_values,
+        }) = &foul.reply
+        else {
             return format!("It would keep {victims} unmet for ever.");
         };
         let fair_moment = self.moments.get(*time);

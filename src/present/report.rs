@@ -184,7 +184,8 @@ fn choice(exploration: &Exploration, solutions: &[NodeId]) -> String {
         let names = escape(&listed(spec.constraint_names(&decisions.prefer)));
         items.push(format!("Most important first: {names}."));
     }
-    for (words, _) in &exploration.history.done {
+    for revision in &exploration.history.done {
+        let words = &revision.description;
         items.push(format!("Step taken: {}.", escape(words)));
     }
     bullets(items)

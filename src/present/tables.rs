@@ -4,7 +4,7 @@ use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::base::{Id, inert};
+use crate::base::inert;
 use crate::game::{Ending, Play};
 use crate::spec::{Variable, VariableId};
 use crate::trace::Trace;

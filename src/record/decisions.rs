@@ -106,31 +106,40 @@ pub struct History {
     pub undone: Vec<Revision>,
 }
 
-/// The description of a change, and the decisions that undoing or redoing it restores.
-// RESHAPE: make this `struct Revision { description: String, decisions: Decisions }`
-pub type Revision = (String, Decisions);
+/// One change in a [`History`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Revision {
+    pub description: String,
+    /// What undoing or redoing it restores.
+    pub decisions: Decisions,
+}
 
 impl History {
     /// Makes a change that can be undone. What had been undone can no longer be redone.
     pub fn decide(&mut self, description: String, change: impl FnOnce(&mut Decisions)) {
-        self.done.push((description, self.current.clone()));
+        self.done.push(Revision {
+            description,
+            decisions: self.current.clone(),
+        });
         self.undone.clear();
         change(&mut self.current);
     }
 
     /// Returns the description of the change that it undid, if there was one.
     pub fn undo(&mut self) -> Option<String> {
-        let (description, earlier) = self.done.pop()?;
-        let later = std::mem::replace(&mut self.current, earlier);
-        self.undone.push((description.clone(), later));
+        let mut revision = self.done.pop()?;
+        std::mem::swap(&mut self.current, &mut revision.decisions);
+        let description = revision.description.clone();
+        self.undone.push(revision);
         Some(description)
     }
 
     /// Returns the description of the change that it redid, if there was one.
     pub fn redo(&mut self) -> Option<String> {
-        let (description, later) = self.undone.pop()?;
-        let earlier = std::mem::replace(&mut self.current, later);
-        self.done.push((description.clone(), earlier));
+        let mut revision = self.undone.pop()?;
+        std::mem::swap(&mut self.current, &mut revision.decisions);
+        let description = revision.description.clone();
+        self.done.push(revision);
         Some(description)
     }
 }

@@ -11,7 +11,7 @@ use petgraph::visit::EdgeRef;
 
 use super::event::{Event, Redundancy, Rejection, Title};
 use super::ids::NodeId;
-use crate::base::{Id, Stop};
+use crate::base::Stop;
 use crate::game::Play;
 use crate::oracle::Core;
 use crate::spec::ConstraintId;

@@ -14,7 +14,7 @@ mod queue;
 mod ranking;
 mod view;
 
-pub use self::decisions::{Answer, Decisions, History, Scenario};
+pub use self::decisions::{Answer, Decisions, History, Revision, Scenario};
 pub use self::event::{Event, Redundancy, Rejection, Title};
 pub use self::exploration::Exploration;
 pub use self::graph::{Adaptation, Edge, Family, KnownCore, Node, Record, Task};

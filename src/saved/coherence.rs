@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::base::{Budget, Id};
+use crate::base::Budget;
 use crate::game::{Ending, Foul, Moment, Play};
 use crate::oracle::Core;
 use crate::record::{
@@ -209,7 +209,7 @@ impl Checker<'_> {
     fn is_valid_foul(&self, foul: &Foul) -> bool {
         foul.reply
             .as_ref()
-            .is_none_or(|(_, values)| self.is_step(values))
+            .is_none_or(|reply| self.is_step(&reply.values))
     }
 
     fn is_valid_moment(&self, moment: &Moment) -> bool {
@@ -257,7 +257,7 @@ impl Checker<'_> {
 
     fn is_valid_history(&self, history: &History) -> bool {
         let mut revisions = history.done.iter().chain(&history.undone);
-        revisions.all(|(_, decisions)| self.are_valid_decisions(decisions))
+        revisions.all(|revision| self.are_valid_decisions(&revision.decisions))
             && self.are_valid_decisions(&history.current)
     }
 

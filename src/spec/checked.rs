@@ -14,7 +14,7 @@ use super::purpose::{Purpose, purpose_of};
 use super::scope::Scope;
 use super::unroll::unroll_and_lower;
 use super::variable::Variable;
-use crate::base::{Error, Id};
+use crate::base::Error;
 
 /// All that is needed to read a specification again, without the disk.
 #[derive(Clone, Debug, Default, PartialEq)]

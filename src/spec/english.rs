@@ -1,8 +1,8 @@
 //! Puts formulas into English, for people who do not read temporal logic.
 
 use super::ast::*;
-use super::print::with_enough_stack;
 use crate::base::listed;
+use crate::base::with_enough_stack;
 
 /// From this many on, conjuncts such as `a is false` are merged into one phrase.
 const FEWEST_MERGED_PHRASES: usize = 3;

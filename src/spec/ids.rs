@@ -1,7 +1,13 @@
 //! How the rest of the program refers to the parts of a specification.
 
-/// A position in [`Spec::constraints`](super::Spec::constraints).
-pub type ConstraintId = usize;
+use crate::base::define_id;
 
-/// A position in [`Spec::variables`](super::Spec::variables), and so a column of a trace.
-pub type VariableId = usize;
+define_id! {
+    /// A position in [`Spec::constraints`](super::Spec::constraints).
+    ConstraintId
+}
+
+define_id! {
+    /// A position in [`Spec::variables`](super::Spec::variables), and so a column of a trace.
+    VariableId
+}

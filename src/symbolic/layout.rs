@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use crate::base::Id;
 use crate::bdd::{Set, Var, bit_of, is_next, now};
 use crate::spec::VariableId;
 use crate::spec::ast::Side;

@@ -14,7 +14,7 @@ use super::inclusion::Implication;
 use super::language::Language;
 use super::layout::{Layout, sorted_vars};
 use super::variable_order::first_order;
-use crate::base::{Budget, Error, Id, Stop, Tuning, stoppable};
+use crate::base::{Budget, Error, Stop, Tuning, stoppable};
 use crate::bdd::{Manager, Set, now};
 use crate::spec::ast::{Expr, Formula, Side};
 use crate::spec::circuit::{Bit, Circuit, EncodedVariable, Gate, GeneratorId, Wire};

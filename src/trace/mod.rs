@@ -39,9 +39,20 @@ impl Trace {
     /// Reads every trace in `text`, in any of the supported formats. `name` stands for the file in
     /// messages.
     pub fn parse(spec: &Spec, name: &str, text: &str) -> Result<Vec<Self>, Error> {
+        Self::parse_with_notes(spec, name, text, &mut Vec::new())
+    }
+
+    /// Like [`Self::parse`], and adds to `notes` what a user should know of how it was read.
+    pub(crate) fn parse_with_notes(
+        spec: &Spec,
+        name: &str,
+        text: &str,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Self>, Error> {
         let mut reader = Reader::new(spec.variables(), name, ReadOptions::default(), Pace::Whole)?;
         reader.feed(text)?;
         reader.finish()?;
+        notes.extend(reader.take_notes());
         Ok(reader.into_traces())
     }
 

@@ -45,13 +45,6 @@ pub struct Violation {
     pub last_step: Option<usize>,
 }
 
-impl Violation {
-    #[deprecated(note = "use the field `cells`")]
-    pub fn cells_read(&self) -> Vec<CellPosition> {
-        self.cells.clone()
-    }
-}
-
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Diagnosis {
     /// Those of assumptions and of guarantees, ordered by constraint and then by trace.

@@ -15,7 +15,6 @@
 
 use super::fault::fault;
 use super::shape::Shape;
-use crate::base::Id;
 use crate::spec::ast::{Expr, ExprKind, Unary};
 use crate::spec::{ConstraintId, Spec};
 

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{convert_all, to_ids, to_positions};
-use crate::base::Id;
-use crate::record::{Answer, Decisions, History, NodeId, Scenario};
+use crate::record::{Answer, Decisions, History, NodeId, Revision, Scenario};
 use crate::saved::stored;
 
 impl From<&History> for stored::History {
@@ -27,12 +26,15 @@ impl From<stored::History> for History {
     }
 }
 
-fn store_revision((description, decisions): &(String, Decisions)) -> (String, stored::Decisions) {
-    (description.clone(), decisions.into())
+fn store_revision(revision: &Revision) -> (String, stored::Decisions) {
+    (revision.description.clone(), (&revision.decisions).into())
 }
 
-fn load_revision((description, decisions): (String, stored::Decisions)) -> (String, Decisions) {
-    (description, decisions.into())
+fn load_revision((description, decisions): (String, stored::Decisions)) -> Revision {
+    Revision {
+        description,
+        decisions: decisions.into(),
+    }
 }
 
 impl From<&Decisions> for stored::Decisions {

@@ -1,7 +1,6 @@
 //! Saves and opens what the traces were found to break.
 
 use super::{convert_all, to_ids, to_positions, try_convert_all};
-use crate::base::Id;
 use crate::saved::coherence::Incoherent;
 use crate::saved::stored;
 use crate::spec::{ConstraintId, VariableId};

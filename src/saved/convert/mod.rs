@@ -17,7 +17,7 @@ use self::problem::parse_source;
 use self::record::{load_graph, store_edges, store_nodes};
 use super::coherence::Incoherent;
 use super::stored;
-use crate::base::{Error, Id};
+use crate::base::Error;
 use crate::record::{Exploration, KnownCore};
 use crate::weaken::{Diagnosis, Problem};
 
@@ -95,10 +95,12 @@ where
     items.into_iter().map(U::try_from).collect()
 }
 
-fn to_positions<'a, I: Id + 'a, C: FromIterator<usize>>(ids: impl IntoIterator<Item = &'a I>) -> C {
-    ids.into_iter().map(|id| id.index()).collect()
+fn to_positions<'a, I: Copy + Into<usize> + 'a, C: FromIterator<usize>>(
+    ids: impl IntoIterator<Item = &'a I>,
+) -> C {
+    ids.into_iter().map(|id| (*id).into()).collect()
 }
 
-fn to_ids<I: Id, C: FromIterator<I>>(positions: impl IntoIterator<Item = usize>) -> C {
-    positions.into_iter().map(I::new).collect()
+fn to_ids<I: From<usize>, C: FromIterator<I>>(positions: impl IntoIterator<Item = usize>) -> C {
+    positions.into_iter().map(I::from).collect()
 }

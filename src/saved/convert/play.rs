@@ -1,7 +1,7 @@
 //! Saves and opens counter-plays, and the cores that they explain.
 
 use super::{convert_all, to_ids, to_positions};
-use crate::game::{Aims, DeadEndReply, Ending, Foul, Moment, Play, ValueOrigin};
+use crate::game::{Aims, DeadEndReply, DoomingReply, Ending, Foul, Moment, Play, ValueOrigin};
 use crate::oracle::Core;
 use crate::saved::stored;
 use crate::saved::words::{obligation_from_word, obligation_to_word};
@@ -65,7 +65,10 @@ impl From<stored::Moment> for Moment {
             values: moment.values,
             origins: convert_all(moment.causes),
             waiting: moment.waiting,
-            aims: Aims::Saved([moment.env_goal, moment.sys_goal]),
+            aims: Aims::Saved {
+                env: moment.env_goal,
+                sys: moment.sys_goal,
+            },
         }
     }
 }
@@ -143,7 +146,7 @@ impl From<&Foul> for stored::Foul {
     fn from(foul: &Foul) -> Self {
         Self {
             victims: foul.victims.clone(),
-            reply: foul.reply.clone(),
+            reply: foul.reply.clone().map(|reply| (reply.time, reply.values)),
         }
     }
 }
@@ -152,7 +155,9 @@ impl From<stored::Foul> for Foul {
     fn from(foul: stored::Foul) -> Self {
         Self {
             victims: foul.victims,
-            reply: foul.reply,
+            reply: foul
+                .reply
+                .map(|(time, values)| DoomingReply { time, values }),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::weakening::{load_candidate, store_candidate};
 use super::{convert_all, to_ids, to_positions, try_convert_all};
-use crate::base::{Id, Stop};
+use crate::base::Stop;
 use crate::record::{
     Adaptation, Edge, Event, Exploration, Family, KnownCore, Node, NodeId, Record, Redundancy,
     Rejection, Task, Title,

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use super::{convert_all, to_ids, to_positions, try_convert_all};
-use crate::base::Id;
 use crate::saved::coherence::Incoherent;
 use crate::saved::stored;
 use crate::saved::words::{Word, reach_from_word, reach_to_word};

@@ -23,7 +23,7 @@ use std::sync::Arc;
 use self::certify::Certifier;
 use self::children::NodeLookup;
 pub use self::children::{Child, Seed};
-use crate::oracle::{Core, Oracle};
+use crate::oracle::{Core, Oracle, Verdict};
 use crate::record::{
     Decisions, Event, Exploration, Family, KnownCore, Node, NodeId, ROOT, Record, Redundancy,
     Status, Task,
@@ -43,12 +43,6 @@ pub struct Context<'a> {
 pub struct ContextCaches {
     nodes: NodeLookup,
     certifier: Certifier,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Realisable,
-    Unrealisable,
 }
 
 impl ContextCaches {

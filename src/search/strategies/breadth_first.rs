@@ -25,8 +25,9 @@ use super::seeds::{WayToDrop, merge_all_weakenings, root_child, weaken_assumptio
 use super::weakenings::{Description, admits, describe, weakenings_admitting};
 use super::win_back::{first_task, win_back};
 use crate::oracle::Oracle;
+use crate::oracle::Verdict;
 use crate::record::{Event, NodeId, ROOT, Redundancy, Status, Task, Title};
-use crate::search::context::{Child, Context, Seed, Verdict};
+use crate::search::context::{Child, Context, Seed};
 use crate::search::strategy::Strategy;
 use crate::spec::ast::Side;
 use crate::trace::Trace;

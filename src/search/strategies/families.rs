@@ -8,8 +8,9 @@
 
 use itertools::Itertools;
 
+use crate::oracle::Verdict;
 use crate::record::{Event, NodeId, ROOT, Redundancy, Task, Title};
-use crate::search::context::{Child, Context, Verdict};
+use crate::search::context::{Child, Context};
 use crate::weaken::{Candidate, Operator};
 
 pub enum FamilyCheck {

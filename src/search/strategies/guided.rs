@@ -11,8 +11,9 @@ use super::families::{FamilyCheck, accept_family, check_family};
 use super::pool::Pools;
 use super::seeds::{merged_seed, weaken_assumptions};
 use super::win_back::{first_task, win_back};
+use crate::oracle::Verdict;
 use crate::record::{Event, NodeId, Task};
-use crate::search::context::{Context, Verdict};
+use crate::search::context::Context;
 use crate::search::strategy::Strategy;
 
 #[derive(Default)]

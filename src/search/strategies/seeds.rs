@@ -4,8 +4,9 @@
 //! their own. The rest may still rule a trace out together, so further ones give way here. There
 //! can be several ways to choose those. The first is explored, and the others are offered.
 
+use crate::oracle::Verdict;
 use crate::record::{Event, ROOT, Redundancy, Task, Title};
-use crate::search::context::{Child, Context, Seed, Verdict};
+use crate::search::context::{Child, Context, Seed};
 use crate::spec::ConstraintId;
 use crate::weaken::{Candidate, Operator};
 

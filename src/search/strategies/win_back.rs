@@ -10,8 +10,9 @@
 
 use super::pool::{Pool, Pools};
 use super::weakenings::describe;
+use crate::oracle::Verdict;
 use crate::record::{Event, NodeId, Task};
-use crate::search::context::{Child, Context, Verdict};
+use crate::search::context::{Child, Context};
 use crate::spec::ast::Side;
 use crate::weaken::{Candidate, Weakener, Weakening};
 

@@ -88,7 +88,11 @@ pub enum Owner {
 }
 
 /// One line in the body of a pattern, monitor or counter: the operands of a [`Formula::Plain`].
-pub type BodyLine = (Temporal, Expr);
+#[derive(Clone, Debug)]
+pub struct BodyLine {
+    pub temporal: Temporal,
+    pub expr: Expr,
+}
 
 /// A formula template with Boolean parameters. Each instance gets its own copy of the variables.
 #[derive(Clone, Debug)]

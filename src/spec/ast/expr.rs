@@ -273,8 +273,8 @@ impl Expr {
         }
     }
 
-    /// The direct subexpressions. [`ExprKind::Defined`] and [`ExprKind::Spelled`] count as leaves, and
-    /// neither a quantifier's type nor the members of a set are included.
+    /// The direct subexpressions. [`ExprKind::Defined`] and [`ExprKind::Spelled`] count as leaves,
+    /// and neither a quantifier's type nor the members of a set are included.
     pub fn operands(&self) -> Vec<&Self> {
         match &self.kind {
             ExprKind::Bool(_)

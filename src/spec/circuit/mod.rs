@@ -19,7 +19,6 @@ pub use self::state::{EncodedVariable, Generator, GeneratorId};
 pub(super) use self::state::{GeneratorKey, Recurrence};
 pub use self::wire::{Bit, Gate, GateId, Wire};
 use super::ids::VariableId;
-use crate::base::Id;
 
 #[derive(Clone, Debug)]
 pub struct Circuit {

@@ -104,7 +104,7 @@ impl Lowering<'_> {
         lines: &[BodyLine],
         kind: BodyKind,
     ) -> Result<(), Error> {
-        for (temporal, expr) in lines {
+        for BodyLine { temporal, expr } in lines {
             let line = self.lower_with_mentions(expr)?;
             self.mentions.add(&line.mentions);
             match temporal {

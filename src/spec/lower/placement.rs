@@ -61,7 +61,10 @@ impl Lowering<'_> {
     }
 
     fn is_next_of_system_variable(&self, expr: &Expr) -> bool {
-        matches!(&expr.kind, ExprKind::Unary(Unary::Next, operand) if self.is_system_variable(operand))
+        match &expr.kind {
+            ExprKind::Unary(Unary::Next, operand) => self.is_system_variable(operand),
+            _ => false,
+        }
     }
 
     fn is_system_variable(&self, expr: &Expr) -> bool {

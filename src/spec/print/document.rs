@@ -99,7 +99,7 @@ fn pattern_text(name: &str, pattern: &Pattern) -> String {
 
 fn body_text(lines: &[BodyLine]) -> String {
     let mut text = String::new();
-    for (temporal, expr) in lines {
+    for BodyLine { temporal, expr } in lines {
         let line = match temporal {
             Temporal::Initially => expr.bracketed_if_quantified().to_string(),
             _ => prefixed_text(*temporal, expr),

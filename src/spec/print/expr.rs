@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use itertools::Itertools;
 
-use super::with_enough_stack;
+use crate::base::with_enough_stack;
 use crate::spec::ast::*;
 use crate::spec::keywords::escaped;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::with_enough_stack;
+use crate::base::with_enough_stack;
 use crate::spec::ast::{Expr, ExprKind, Formula, Precedence, Regex, Temporal};
 
 /// `expr` under its temporal prefix.

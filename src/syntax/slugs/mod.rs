@@ -57,10 +57,3 @@ impl Syntax for Slugs {
         show_with_primes(formula)
     }
 }
-
-/// Runs one level of a recursion over a formula, on a new stack if this one is nearly full.
-fn with_enough_stack<T>(work: impl FnOnce() -> T) -> T {
-    const MIN_FREE_BYTES: usize = 128 << 10;
-    const NEW_STACK_BYTES: usize = 2 << 20;
-    stacker::maybe_grow(MIN_FREE_BYTES, NEW_STACK_BYTES, work)
-}

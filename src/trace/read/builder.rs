@@ -15,7 +15,7 @@ use super::names::{ClockColumn, Column, IntegerBit, Names};
 use super::time::{Clock, Stamp};
 use super::values::{is_blank_or_comment, parse_bool, parse_cell};
 use super::{Pace, ReadOptions};
-use crate::base::{Error, Id, limits, quoted};
+use crate::base::{Error, limits, quoted};
 use crate::spec::{Domain, VariableId};
 use crate::trace::{Cell, Trace, UNKNOWN};
 

@@ -8,7 +8,7 @@ use crate::base::{Error, limits};
 use crate::files;
 use crate::record::Exploration;
 use crate::spec::Spec;
-use crate::trace::{Pace, ReadOptions, Reader, Trace};
+use crate::trace::Trace;
 use crate::weaken::Problem;
 
 /// What tells that a file has been written to, without reading it.
@@ -122,14 +122,6 @@ fn carry_over_trace(
     if old.variables() == new.variables() {
         return Ok(vec![trace.clone()]);
     }
-    let mut reader = Reader::new(
-        new.variables(),
-        &trace.name,
-        ReadOptions::default(),
-        Pace::Whole,
-    )?;
-    reader.feed(&trace.to_csv(old.variables()))?;
-    reader.finish()?;
-    notes.extend(reader.take_notes());
-    Ok(reader.into_traces())
+    let csv = trace.to_csv(old.variables());
+    Trace::parse_with_notes(new, &trace.name, &csv, notes)
 }

@@ -190,8 +190,7 @@ impl StressTable {
         if let Some(diagnosis) = &exploration.record.diagnosis {
             for violation in &diagnosis.violations {
                 if violation.constraint == assumption {
-                    let cells = violation.cells_read();
-                    marked.extend(cells.iter().map(|cell| (cell.step, cell.variable)));
+                    marked.extend(&violation.cells);
                 }
             }
         }

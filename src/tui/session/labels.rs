@@ -1,12 +1,22 @@
 //! How nodes and constraints are named on the screen, which is the same on every tab.
 
-use ratatui::text::Line;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
 
 use super::Session;
-use crate::base::Id;
+use crate::present::node_tag;
 use crate::record::{NodeId, Status};
 use crate::spec::{Constraint, ConstraintId};
 use crate::tui::theme::{FAINT, PLAIN, glyph, span};
+
+/// What a node's row shows beside its id.
+pub struct NodeLineParts {
+    pub glyph: Span<'static>,
+    pub title: String,
+    /// Of the id and the title.
+    pub style: Style,
+    pub formulas: Span<'static>,
+}
 
 impl Session {
     /// `S1`, `S2` and so on for solutions, numbered as `adapt` numbers its files. Any other node
@@ -20,6 +30,16 @@ impl Session {
 
     /// A node's row in a list: its status, its id, its label if it is a solution, and its title.
     pub fn node_line(&self, id: NodeId) -> Line<'static> {
+        let parts = self.node_line_parts(id);
+        let heading = format!(" {} {}", node_tag(id), parts.title);
+        Line::from(vec![
+            parts.glyph,
+            span(heading, parts.style),
+            parts.formulas,
+        ])
+    }
+
+    pub fn node_line_parts(&self, id: NodeId) -> NodeLineParts {
         let status = self.view.statuses[id];
         let style = match status {
             Status::Pruned | Status::Redundant => FAINT,
@@ -33,11 +53,12 @@ impl Session {
         let changed = self.exploration.record.node(id).formulas.keys().copied();
         let in_title = changed.filter(|&changed| mentions(&title, &self.constraint(changed).name));
         let formulas = self.unnamed_formulas(in_title);
-        Line::from(vec![
-            glyph(status),
-            span(format!(" #{} {label}{title}", id.index()), style),
-            span(formulas, FAINT),
-        ])
+        NodeLineParts {
+            glyph: glyph(status),
+            title: format!("{label}{title}"),
+            style,
+            formulas: span(formulas, FAINT),
+        }
     }
 
     /// The formulas of those `constraints` that the file gives no name, each after two spaces. A

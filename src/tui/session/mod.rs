@@ -15,7 +15,7 @@ pub use self::labels::mentions;
 pub use self::saving::Saving;
 use super::engine::{EngineRequest, Query, QueryResult};
 use super::popups::Popup;
-use crate::base::{Id, Stop};
+use crate::base::Stop;
 use crate::oracle::Core;
 use crate::record::{Decisions, Exploration, NodeId, ROOT, SearchView, Status};
 use crate::weaken::Form;

@@ -7,7 +7,6 @@ use super::harness::{
     ARBITER, Harness, MINEPUMP, ROVER, example, example_with, new_problem, stress_table,
     with_method,
 };
-use crate::base::Id;
 use crate::files;
 use crate::record::{NodeId, Status};
 use crate::saved::{from_saved, to_saved};

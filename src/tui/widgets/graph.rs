@@ -4,7 +4,6 @@
 //! Renderers of commit graphs open a lane for each edge, which a node with a hundred children
 //! cannot afford.
 
-use crate::base::Id;
 use crate::record::{NodeId, ROOT, Record};
 
 /// Edges beyond this many lanes are not drawn; their rows name the parent instead.

@@ -7,8 +7,9 @@ use super::waveform::Waveform;
 use crate::analysis::{Lapse, Replay};
 use crate::base::listed;
 use crate::record::Exploration;
-use crate::spec::{Spec, VariableId};
+use crate::spec::Spec;
 use crate::tui::theme::{BAD, FAINT, GOOD};
+use crate::weaken::CellPosition;
 
 /// The run as a waveform, then where each guarantee gives way, and where the controller takes over.
 pub fn replay_lines(
@@ -38,12 +39,12 @@ pub fn replay_lines(
 }
 
 /// The outputs that each guarantee reads, at each step where it gives way.
-fn violating_outputs(spec: &Spec, replay: &Replay) -> Vec<(usize, VariableId)> {
+fn violating_outputs(spec: &Spec, replay: &Replay) -> Vec<CellPosition> {
     let mut cells = Vec::new();
     for Lapse { guarantee, steps } in &replay.lapses {
         for variable in spec.variables_of(*guarantee) {
             if !spec.variables()[variable].is_input {
-                cells.extend(steps.iter().map(|&step| (step, variable)));
+                cells.extend(steps.iter().map(|&step| CellPosition { step, variable }));
             }
         }
     }

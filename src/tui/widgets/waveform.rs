@@ -7,11 +7,11 @@ use ratatui::style::Style;
 use ratatui::text::Line;
 
 use super::{fit, line};
-use crate::base::Id;
 use crate::spec::{Domain, Variable, VariableId};
 use crate::trace::{Trace, UNKNOWN};
 use crate::tui::canvas::{Canvas, Pane, Target, inside_border};
 use crate::tui::theme::{ACCENT, BAD, FAINT, PLAIN, SELECTED, STRONG, span};
+use crate::weaken::CellPosition;
 
 /// The columns for `env` or `sys`.
 const OWNER_WIDTH: usize = 4;
@@ -26,8 +26,7 @@ pub struct Waveform<'a> {
     /// The variables to show; `None` shows all.
     pub shown: Option<&'a [VariableId]>,
     /// The cells to mark as violating, by step and variable.
-    // RESHAPE: make this `&[weaken::CellPosition]`; callers then stop turning those into pairs.
-    pub marked: &'a [(usize, VariableId)],
+    pub marked: &'a [CellPosition],
     /// The step to highlight and keep in sight. Without one, the end of the run is in sight.
     pub time: Option<usize>,
 }
@@ -183,7 +182,7 @@ impl<'a> Waveform<'a> {
             if self.time == Some(time) {
                 style = SELECTED;
             }
-            if self.marked.iter().any(|&(step, _)| step == time) {
+            if self.marked.iter().any(|cell| cell.step == time) {
                 number.push('!');
                 style = style.patch(BAD);
             }
@@ -222,7 +221,10 @@ impl<'a> Waveform<'a> {
     }
 
     fn cell_style(&self, time: usize, id: VariableId) -> Style {
-        let style = if self.marked.contains(&(time, id)) {
+        let style = if self.marked.contains(&CellPosition {
+            step: time,
+            variable: id,
+        }) {
             BAD.patch(SELECTED)
         } else if self.variables[id].is_input {
             ACCENT

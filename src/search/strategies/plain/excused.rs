@@ -7,9 +7,10 @@
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
+use crate::oracle::Verdict;
 use crate::oracle::with_widest_excuses;
 use crate::record::{Event, NodeId, Task, Title};
-use crate::search::context::{Child, Context, Verdict};
+use crate::search::context::{Child, Context};
 use crate::search::strategies::families::pass_to_smaller;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;

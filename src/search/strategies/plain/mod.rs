@@ -25,8 +25,9 @@ use self::excused::{excuse_family, find_excused};
 use self::phrase::phrase;
 use super::families::{FamilyCheck, check_family};
 use super::seeds::{WayToDrop, dropped_seed, merged_seed, weaken_assumptions};
+use crate::oracle::Verdict;
 use crate::record::{Event, NodeId, ROOT, Task};
-use crate::search::context::{Context, Seed, Verdict};
+use crate::search::context::{Context, Seed};
 use crate::search::strategy::Strategy;
 
 pub struct Plain;

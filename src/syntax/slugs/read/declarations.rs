@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lines::Line;
 use super::tokens::{Rule, Token, tokenise};
-use crate::base::{Error, Id, closest_spelling, quoted};
+use crate::base::{Error, closest_spelling, quoted};
 use crate::spec::ast::*;
 use crate::spec::{Domain, Variable, VariableId};
 use crate::syntax::slugs::names::{Step, bit_name, parse_first_bit};

@@ -13,10 +13,10 @@ use std::iter::Peekable;
 use super::declarations::Declarations;
 use super::lines::Line;
 use super::tokens::{Rule, Token, tokenise};
+use crate::base::with_enough_stack;
 use crate::base::{Error, limits, quoted};
 use crate::spec::ast::*;
 use crate::syntax::slugs::names::Step;
-use crate::syntax::slugs::with_enough_stack;
 
 pub fn parse_infix(declarations: &Declarations, line: &Line) -> Result<Expr, Error> {
     let tokens = tokenise(Rule::infix, line).unwrap_or_default();

@@ -59,8 +59,14 @@ pub fn absorb_memories(document: &mut Document, rules: &[MemoryRule]) {
             && defines_next_value(update, &name.text)
         {
             let monitor_rules = vec![
-                (Temporal::Initially, initial.clone()),
-                (Temporal::Trans, update.clone()),
+                BodyLine {
+                    temporal: Temporal::Initially,
+                    expr: initial.clone(),
+                },
+                BodyLine {
+                    temporal: Temporal::Trans,
+                    expr: update.clone(),
+                },
             ];
             *definition = Definition::Monitor(ty.clone(), monitor_rules, None);
             absorbed.extend([first, second]);

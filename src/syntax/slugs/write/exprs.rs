@@ -3,9 +3,9 @@
 //! Expressions print as Spectra, which is nearly the same. Where the two differ, a part is replaced
 //! by a [`ExprKind::Spelled`] that carries its own text.
 
+use crate::base::with_enough_stack;
 use crate::spec::ast::*;
 use crate::syntax::slugs::names::Step;
-use crate::syntax::slugs::with_enough_stack;
 
 /// The value of `name` in `step`, which prints as `name` or `name'`.
 pub fn spelled_name(name: &str, step: Step) -> Expr {

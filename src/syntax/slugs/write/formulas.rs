@@ -16,12 +16,12 @@ use itertools::Itertools;
 
 use super::exprs::{map_operands, spelled_name, structured_line};
 use super::wires::{WirePrinter, in_structured_file};
+use crate::base::with_enough_stack;
 use crate::spec::Spec;
 use crate::spec::ast::*;
 use crate::spec::circuit::Circuit;
 use crate::syntax::slugs::names::{Step, bit_name};
 use crate::syntax::slugs::sections::{Entry, MEMORY_COMMENT, OUTPUT, SYS_INIT, SYS_TRANS, Section};
-use crate::syntax::slugs::with_enough_stack;
 
 struct Memory {
     name: String,

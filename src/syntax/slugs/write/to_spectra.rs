@@ -53,7 +53,7 @@ impl Converter<'_> {
         match definition {
             Definition::Define(_, body) => *body = self.convert(body),
             Definition::Monitor(_, rules, _) => {
-                for (_, rule) in rules {
+                for BodyLine { expr: rule, .. } in rules {
                     *rule = self.convert(rule);
                 }
             }

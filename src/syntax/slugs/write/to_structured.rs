@@ -11,6 +11,7 @@ use super::identifiers::{Identifiers, choose_identifiers};
 use super::to_slugsin::{check_env_init, used_generators};
 use super::wires::{WirePrinter, in_structured_file};
 use crate::base::Error;
+use crate::base::with_enough_stack;
 use crate::spec::ast::*;
 use crate::spec::circuit::{Circuit, Wire};
 use crate::spec::{ConstraintId, Domain, Spec, Variable};
@@ -18,7 +19,6 @@ use crate::syntax::slugs::names::{Step, bit_name};
 use crate::syntax::slugs::sections::{
     Entry, INPUT, OUTPUT, SYS_INIT, SYS_TRANS, Section, print_sections,
 };
-use crate::syntax::slugs::with_enough_stack;
 
 /// Words of the structured format that a variable cannot be called.
 const RESERVED: [&str; 10] = ["X", "next", "TRUE", "FALSE", "F", "G", "U", "W", "A", "E"];

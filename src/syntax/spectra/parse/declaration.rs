@@ -106,7 +106,10 @@ impl TreeBuilder<'_> {
     fn body_lines(&mut self, node: &Node) -> Result<Vec<BodyLine>, Error> {
         let mut lines = Vec::new();
         for line in children(node, Rule::line) {
-            lines.push((temporal_prefix(&line), self.child_expr(&line)?));
+            lines.push(BodyLine {
+                temporal: temporal_prefix(&line),
+                expr: self.child_expr(&line)?,
+            });
         }
         Ok(lines)
     }

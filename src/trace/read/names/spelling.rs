@@ -5,7 +5,6 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::Id;
 use crate::spec::{Variable, VariableId};
 
 const STEP_COUNT_NAMES: [&str; 5] = ["step", "steps", "tick", "cycle", "index"];

@@ -15,6 +15,7 @@ use crate::tui::session::{CoreLookup, Session};
 use crate::tui::theme::{GOOD, PLAIN, STRONG};
 use crate::tui::widgets::waveform::{Waveform, inputs_first};
 use crate::tui::widgets::{ending_lines, line, moment_lines};
+use crate::weaken::CellPosition;
 
 /// The play of a node, for one frame. It is the counter-play of an unrealisable node, or the play
 /// that a solution loses if it must play fair.
@@ -82,10 +83,13 @@ impl<'a> PlayView<'a> {
         let run = self.play.to_trace();
         let last = self.last_step();
         // At a dead end the outputs have no value, and they are what is marked.
-        let marked: Vec<(usize, VariableId)> = spec
+        let marked: Vec<CellPosition> = spec
             .variable_ids()
             .filter(|&id| run.step(last)[id] == UNKNOWN)
-            .map(|id| (last, id))
+            .map(|variable| CellPosition {
+                step: last,
+                variable,
+            })
             .collect();
         let mut title = self.title.to_owned();
         if let Some(shown) = &self.shown

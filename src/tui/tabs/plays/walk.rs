@@ -5,7 +5,6 @@ use ratatui::layout::Constraint::Fill;
 use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
-use crate::base::Id;
 use crate::controller::{WalkRole, WalkView};
 use crate::game::{Ending, Moment};
 use crate::present::node_tag;

@@ -9,6 +9,7 @@ use crate::tui::session::Session;
 use crate::tui::theme::FAINT;
 use crate::tui::widgets::line;
 use crate::tui::widgets::waveform::Waveform;
+use crate::weaken::CellPosition;
 use crate::weaken::Violation;
 
 #[derive(Default)]
@@ -42,17 +43,17 @@ impl TracePane {
             1 => "Trace".to_owned(),
             count => format!("Trace {} of {count} (t: next)", self.position + 1),
         };
-        let marked: Vec<(usize, VariableId)> = self
+        let marked: Vec<CellPosition> = self
             .violations(session)
             .flat_map(|violation| &violation.cells)
-            .map(|cell| (cell.step, cell.variable))
+            .copied()
             .collect();
 
         // If the variables do not all fit under the step numbers, those at fault come first.
         let mut shown: Vec<VariableId> = problem.spec.variable_ids().collect();
         let needed_height = 1 + shown.len() + usize::from(BORDER_HEIGHT);
         if needed_height > area.height.into() {
-            shown.sort_by_key(|&id| !marked.iter().any(|&(_, variable)| variable == id));
+            shown.sort_by_key(|&id| !marked.iter().any(|cell| cell.variable == id));
         }
 
         let waveform = Waveform {

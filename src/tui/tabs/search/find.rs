@@ -1,6 +1,5 @@
 //! Finds a node of the graph by its number, its status or words of its title.
 
-use crate::base::Id;
 use crate::record::NodeId;
 use crate::tui::session::Session;
 use crate::tui::widgets::graph::Row;

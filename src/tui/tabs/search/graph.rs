@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui::text::Line;
 
 use super::filter::{Filter, is_dead_end};
 use super::{GRAPH, parent_of};
-use crate::base::{Id, counted};
+use crate::base::counted;
 use crate::present::node_tag;
 use crate::record::{NodeId, ROOT};
 use crate::tui::canvas::Canvas;
@@ -95,22 +95,17 @@ impl GraphPane {
     /// The node's usual line, with the lanes and the graph's own notes put between its parts.
     fn row_line(&self, session: &Session, row: &Row) -> Line<'static> {
         let id = row.node;
-        let [glyph, heading, formulas] = match <[Span; 3]>::try_from(session.node_line(id).spans) {
-            Ok(parts) => parts,
-            Err(spans) => return Line::from(spans),
-        };
-        let heading_text = heading.content.trim_start();
-        let (tag, title) = heading_text.split_once(' ').unwrap_or_default();
+        let parts = session.node_line_parts(id);
 
         let mut text = Line::from(vec![
             span(&row.left_lanes, FAINT),
-            glyph,
+            parts.glyph,
             span(format!(" {}", row.right_lanes), FAINT),
-            span(format!("{tag} "), heading.style),
+            span(format!("{} ", node_tag(id)), parts.style),
         ]);
         if row.is_detached {
             let parent = node_tag(parent_of(session, id));
-            text.push_span(span(format!("(from {parent}) "), heading.style));
+            text.push_span(span(format!("(from {parent}) "), parts.style));
         }
         let operators = operators_into(session, id);
         if !operators.is_empty() {
@@ -119,12 +114,12 @@ impl GraphPane {
         if self.folded.contains(&id) {
             text.push_span(span("▸ folded: ", STRONG));
         }
-        text.push_span(span(title, heading.style));
+        text.push_span(span(parts.title, parts.style));
         if self.hidden_dead_ends[id] > 0 {
             let dead_ends = counted(self.hidden_dead_ends[id], "dead end");
             text.push_span(span(format!(" ▸ {dead_ends}"), FAINT));
         }
-        text.push_span(formulas);
+        text.push_span(parts.formulas);
         text
     }
 }
