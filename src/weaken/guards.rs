@@ -24,12 +24,12 @@ const EXTREME_VALUES: usize = 8;
 pub fn possible_guards(
     problem: &Problem,
     constraint: &Constraint,
-    mode: ShapeKind,
+    kind: ShapeKind,
     meaning: &Meaning,
 ) -> Vec<Literal> {
     let mut guards = Vec::new();
-    for when in readable_steps(problem, mode, meaning) {
-        let may_read_outputs = may_read_outputs(problem, constraint.side, mode, when);
+    for when in readable_steps(problem, kind, meaning) {
+        let may_read_outputs = may_read_outputs(problem, constraint.side, kind, when);
         for variable in problem.spec.variable_ids() {
             let is_readable = may_read_outputs || problem.spec.variables()[variable].is_input;
             if is_readable && !problem.ignored.contains(&variable) {
@@ -41,27 +41,27 @@ pub fn possible_guards(
 }
 
 /// A guard reads only the steps that the formula does, and the step before if the options allow.
-fn readable_steps(problem: &Problem, mode: ShapeKind, meaning: &Meaning) -> Vec<When> {
+fn readable_steps(problem: &Problem, kind: ShapeKind, meaning: &Meaning) -> Vec<When> {
     let mut steps = Vec::new();
-    if !matches!(mode, ShapeKind::Opaque | ShapeKind::Trigger) {
+    if !matches!(kind, ShapeKind::Opaque | ShapeKind::Trigger) {
         steps.push(When::Now);
     }
-    if meaning.uses_next && matches!(mode, ShapeKind::Invariant(_)) {
+    if meaning.uses_next && matches!(kind, ShapeKind::Invariant(_)) {
         steps.push(When::Next);
     }
-    if problem.options.history && matches!(mode, ShapeKind::Invariant(_) | ShapeKind::Liveness) {
+    if problem.options.history && matches!(kind, ShapeKind::Invariant(_) | ShapeKind::Liveness) {
         steps.push(When::Before);
     }
     steps
 }
 
-fn may_read_outputs(problem: &Problem, side: Side, mode: ShapeKind, when: When) -> bool {
+fn may_read_outputs(problem: &Problem, side: Side, kind: ShapeKind, when: When) -> bool {
     match side {
         Side::Guarantee => true,
         Side::Assumption => {
             problem.options.profile == Profile::Paper
                 && when == When::Now
-                && mode != ShapeKind::Initial
+                && kind != ShapeKind::Initial
         }
     }
 }

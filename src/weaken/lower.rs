@@ -71,6 +71,7 @@ impl Weakener {
             return self.lower_liveness(constraint, shape, residual.as_response(spec, shape));
         }
         let implication = match residual.representative_case() {
+            // A pattern instance or a trigger is no implication, so the exception goes inside it.
             Some(case) if !shape.is_stepwise() => {
                 let original = &spec.constraints()[constraint].formula;
                 let exception = case.exception(spec, shape);
@@ -116,7 +117,7 @@ impl Weakener {
         // An `alw` that has lost its last `next` is tested on entering a state, which is a step
         // earlier than the original was. As a transition formula it keeps the original's timing.
         let is_tested_earlier =
-            self.store.meaning(lowered.id).is_checked_on_entry && !shape.on_entry;
+            self.store.meaning(lowered.id).is_checked_on_entry && !shape.is_checked_on_entry;
         if is_tested_earlier {
             self.lower(constraint, Formula::Plain(Temporal::Trans, body))
         } else {

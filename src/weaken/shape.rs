@@ -36,6 +36,12 @@ pub enum ShapeKind {
     Opaque,
 }
 
+impl ShapeKind {
+    fn is_stepwise(self) -> bool {
+        matches!(self, Self::Initial | Self::Invariant(_))
+    }
+}
+
 /// A constraint, read as "whenever one of the cases holds, so does the consequent".
 pub struct Shape {
     pub kind: ShapeKind,
@@ -43,8 +49,8 @@ pub struct Shape {
     pub cases: Vec<Expr>,
     pub(super) consequent: Expr,
     pub(super) uses_next: bool,
-    /// See [`Meaning::on_entry`](crate::spec::Meaning::on_entry).
-    pub(super) on_entry: bool,
+    /// See [`crate::spec::Meaning::is_checked_on_entry`].
+    pub(super) is_checked_on_entry: bool,
     /// For an instance of a pattern, how an exception enters each argument.
     pub(super) polarities: Vec<ArgumentPolarity>,
     /// The literals that may guard a clause.
@@ -69,7 +75,8 @@ impl Parts {
         }
     }
 
-    /// For a formula that cannot be split. As `true -> false`, it is at stake in every step.
+    /// For a formula that cannot be split. It is read as `true -> false`, which makes every step
+    /// open, so that only a clause with no guard or excuse covers all of it.
     fn indivisible(kind: ShapeKind) -> Self {
         Self::new(kind, &Expr::boolean(true), &Expr::boolean(false))
     }
@@ -159,8 +166,8 @@ impl Shape {
         pattern: PatternKind,
     ) -> Self {
         let mut parts = Parts::of(problem, store, constraint, pattern);
-        let is_stepwise = matches!(parts.kind, ShapeKind::Initial | ShapeKind::Invariant(_));
-        if is_stepwise && !stays_legal_with_guard(&problem.spec, store, constraint, id) {
+        if parts.kind.is_stepwise() && !stays_legal_with_guard(&problem.spec, store, constraint, id)
+        {
             parts.kind = ShapeKind::Opaque;
             parts.antecedent = Expr::boolean(true);
         }
@@ -170,7 +177,7 @@ impl Shape {
             cases: parts.antecedent.disjuncts().into_iter().cloned().collect(),
             consequent: parts.consequent,
             uses_next: meaning.uses_next,
-            on_entry: meaning.is_checked_on_entry,
+            is_checked_on_entry: meaning.is_checked_on_entry,
             polarities: parts.polarities,
             possible_guards: possible_guards(problem, constraint, parts.kind, meaning),
         }
@@ -186,7 +193,7 @@ impl Shape {
 
     /// Whether the formula is broken by single steps, which a guard can then leave out.
     pub fn is_stepwise(&self) -> bool {
-        self.kind == ShapeKind::Initial || self.is_invariant()
+        self.kind.is_stepwise()
     }
 
     /// Whether it is an invariant that reads the next step.
