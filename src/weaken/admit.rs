@@ -67,8 +67,8 @@ impl Weakener {
     }
 
     /// The clauses that admit `traces` beside `context`, and are at most `depth` operators weaker
-    /// than `violated`. The search is breadth first, and skips what an earlier layer's find
-    /// implies.
+    /// than `violated`. The search is breadth first, and skips a clause if one that was found in an
+    /// earlier layer implies it.
     pub fn admitting_clauses(
         &mut self,
         violated: &Weakening,

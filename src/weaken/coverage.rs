@@ -1,10 +1,14 @@
 //! The steps in which a weakened constraint is still demanded.
 //!
-//! A step is *open* for the case `a -> b` if `a & !b` holds in it. A clause changes nothing in the
+//! A *step* here is a valuation of the current and the next state, and not a position in a trace.
+//! It is *open* for the case `a -> b` if `a & !b` holds in it. A clause changes nothing in the
 //! other steps, so it can be described by the open steps that it *covers*: those in which its
-//! guards hold and it has no excuse. If one list of clauses covers all that another does, it
-//! implies the other. That takes a few BDD operations, where language inclusion takes a fixed
-//! point.
+//! guards hold and its excuse does not. An eventual clause with an excuse is described over all
+//! steps instead, because the excuse can end the wait for `b` in any of them.
+//!
+//! If one list of clauses covers all that another does, it implies the other. That takes a few BDD
+//! operations, where language inclusion takes a fixed point. `signature` compares candidates in
+//! this way, `residual` finds redundant clauses, and [`Weakener::loss`] measures what is uncovered.
 
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
@@ -25,7 +29,7 @@ const LOSS_SCALE: f64 = 1e9;
 /// When a clause wants its consequent.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Timing {
-    /// `G(a -> b)`
+    /// `G(a -> b)`, with or without an excuse.
     AtOnce,
     /// `G(a -> F b)`
     Eventually,
@@ -48,8 +52,9 @@ impl Timing {
 
     /// The timings in which a step is covered if it is covered in this one.
     ///
-    /// [`Self::EventuallyOrExcused`] follows from no other step by step, because its steps are
-    /// those that do not end a wait, and the others' are those that start one.
+    /// The sets of [`Self::EventuallyOrExcused`] cannot be compared with the others. They hold the
+    /// steps in which a wait for the consequent is not excused, while the others hold the steps in
+    /// which the consequent is asked for.
     fn implies(self) -> &'static [Self] {
         match self {
             Self::AtOnce => &[Self::AtOnce, Self::Eventually],
@@ -115,8 +120,8 @@ impl Cover {
 }
 
 impl Weakener {
-    /// For each case of `constraint`, the steps in which the case holds and the consequent does
-    /// not.
+    /// For each case of `constraint`, the steps in which its antecedent holds and the consequent
+    /// does not. Every step is open for a formula that cannot be split.
     pub(super) fn open_steps(&mut self, constraint: ConstraintId) -> Rc<[Set]> {
         if let Some(known) = self.open_steps.get(&constraint) {
             return Rc::clone(known);
@@ -151,7 +156,7 @@ impl Weakener {
         }
     }
 
-    /// Those of `steps` in which the guards of `clause` hold and it has no excuse.
+    /// Those of `steps` in which the guards of `clause` hold and its excuse does not.
     pub(super) fn demanded_steps(
         &mut self,
         steps: &Set,
@@ -168,6 +173,7 @@ impl Weakener {
         demanded
     }
 
+    /// The steps in which `guard` holds.
     fn guard_set(&mut self, guard: Literal) -> &Set {
         if !self.guard_sets.contains_key(&guard) {
             let steps = self.steps_where(&guard.expr(self.spec().variables()));
@@ -180,8 +186,9 @@ impl Weakener {
         let problem = Arc::clone(&self.problem);
         let shape = self.shape(constraint);
         let mut conditions = Vec::new();
-        // A set treats the bits of `ONCE` and `PREV` as independent. To make "ever" contain every
-        // bounded reach, the longest of those is added to it.
+        // `ONCE` and `PREV` each have a generated bit, and a set of steps does not know the rules
+        // that relate them. So `ONCE(fault)` would not contain `PREV(fault)`, although it does on
+        // every run. Adding the longest bounded reach restores that, and changes no run.
         if excuse.reach == Reach::Ever {
             let bounded = Excuse {
                 reach: Reach::Within(LONGEST_REACH),

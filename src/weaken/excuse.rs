@@ -12,6 +12,9 @@
 //! ```
 //!
 //! For an invariant that uses `next`, the last two also excuse it where `next(fault)` holds.
+//!
+//! An excuse is only an expression. If it has to remember something, it uses a past operator, and
+//! `spec` generates the bit for that. The slugs writer can express only `PREV` and `ONCE`.
 
 use super::fault::fault;
 use super::shape::Shape;
@@ -24,14 +27,19 @@ pub const LONGEST_REACH: usize = 6;
 /// An expression of at most this many nodes, such as `!x`, is as short as a name for it would be.
 const LARGEST_UNNAMED: usize = 2;
 
-/// How far from a fault an excuse extends. The narrower reaches come first.
+/// How far from a fault an excuse extends.
+///
+/// The search takes the derived order to run from narrow to wide. It tries only the reaches that
+/// [`Shape::reaches`] lists, and a saved file may hold only those. Covers can show that one reach
+/// contains another only if its set of steps does: see `excused_steps` in `coverage`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Reach {
     /// The guarantee's own step is faulty.
     Step,
-    /// The next step is faulty. This is only for a guarantee that uses `next`.
+    /// The next step is faulty. This is only for an invariant that uses `next`.
     Entering,
-    /// Either of those is faulty, or one of this many earlier steps.
+    /// The guarantee's own step is faulty, or one of this many before it. For an invariant that
+    /// uses `next`, the next step counts too.
     Within(usize),
     /// From the first fault on.
     Ever,
@@ -57,6 +65,7 @@ fn near_fault(spec: &Spec, shape: &Shape, assumption: ConstraintId, reach: Reach
     let mut disjuncts = Vec::new();
     match reach {
         Reach::Step => return fault,
+        // Only a shape that looks ahead has this reach, so `next(fault)` is added below.
         Reach::Entering => {}
         Reach::Within(steps) => disjuncts.push(recent_fault(spec, assumption, &fault, steps)),
         Reach::Ever => disjuncts.push(Expr::unary(Unary::Once, fault.clone())),

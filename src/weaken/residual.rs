@@ -129,6 +129,7 @@ impl Weakener {
         let covered = &unions_from[0];
 
         let adds_nothing = match timing {
+            // A case with no open step cannot break, and is kept whole.
             Timing::AtOnce => covered.is_empty() && !care_set.is_empty(),
             Timing::Eventually => covered.is_subset(&case_cover[Timing::AtOnce]),
             Timing::EventuallyOrExcused => {
@@ -137,6 +138,7 @@ impl Weakener {
             }
         };
 
+        // If the whole care set is covered, the case is demanded whole and needs no clause.
         let mut needed = Vec::new();
         if *covered != care_set {
             let mut covered_by_needed = self.store.empty_set();
