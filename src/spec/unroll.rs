@@ -15,7 +15,7 @@ use crate::base::{Error, limits};
 /// A `forall` is not split if that would give its statement more instances than this.
 const MOST_SPLIT_INSTANCES: usize = 2_000;
 
-/// The same, for the number of instances times the length of the statement.
+/// Nor is it split if the number of instances times the statement's length would exceed this.
 const MOST_SPLIT_BYTES: usize = limits::UNROLLED;
 
 /// Parameters cannot be left unsplit, so they get more room, and it is an error to exceed it.
@@ -158,7 +158,7 @@ fn split_leading_forall(
         let is_too_large =
             count > MOST_SPLIT_INSTANCES || count * statement.span.len() > MOST_SPLIT_BYTES;
         let is_shadowing = constraint.bindings.iter().any(|outer| outer.name == *name);
-        // `GF` does not distribute over a conjunction.
+        // `GF(a & b)` asks more than `GF a & GF b`, so a justice formula stays whole.
         if *temporal == Temporal::Justice || is_shadowing || is_too_large {
             return Ok(None);
         }

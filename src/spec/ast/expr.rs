@@ -323,6 +323,7 @@ impl Expr {
     }
 
     /// Replaces each free occurrence of `name` by `value`. The spans stay, for error messages.
+    /// As in [`Self::operands`], the members of a set are not visited.
     pub fn substitute(&mut self, name: &str, value: &Self) {
         let mut pending = vec![self];
         while let Some(expr) = pending.pop() {

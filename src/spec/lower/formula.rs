@@ -155,7 +155,7 @@ impl Lowering<'_> {
         self.collect_mentions(|this| this.lower_boolean(expr))
     }
 
-    /// See [`Meaning::looks_too_far`].
+    /// See [`Meaning::reads_unchosen_values`].
     fn quantify_unchosen_values(
         &mut self,
         mut wire: Wire,
