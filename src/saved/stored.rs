@@ -2,7 +2,8 @@
 //!
 //! These types are the format: the name of each field and variant is written to the file, and must
 //! never change. None of them is the engine's, so renaming something there is safe. A field means
-//! what the engine's field of the same name does. Constraints, variables and nodes are positions.
+//! what the engine's field of the same name does, and has a comment where the names differ.
+//! Constraints, variables and nodes are positions.
 //!
 //! Every release must open every earlier version. So a type may gain variants, and fields that have
 //! defaults, and nothing else. The fields with defaults are those that version 1 lacks.
@@ -75,6 +76,7 @@ pub struct Options {
 #[serde(from = "(usize, Piece)", into = "(usize, Piece)")]
 pub struct Weakening {
     pub constraint: usize,
+    /// The engine's `clause`.
     pub piece: Piece,
 }
 
@@ -107,6 +109,7 @@ pub struct Literal {
     pub variable: usize,
     pub is_bound: bool,
     pub value: u32,
+    /// The engine's `is_positive`.
     pub holds: bool,
 }
 
@@ -176,7 +179,9 @@ pub struct LikelyCause {
     pub assumption: usize,
     pub literals: Vec<Literal>,
     pub breaks: usize,
+    /// The engine's `other_steps`.
     pub others: usize,
+    /// The engine's `other_steps_alike`.
     pub others_alike: usize,
 }
 
@@ -197,7 +202,7 @@ pub struct Node {
     pub core: Option<usize>,
     pub family: Option<Family>,
     pub adaptation: Option<Adaptation>,
-    /// Empty if the node has not been expanded.
+    /// The engine's `event`. It is empty if the node has not been expanded.
     pub story: String,
 }
 
@@ -271,8 +276,10 @@ pub struct Play {
 #[derive(Serialize, Deserialize)]
 pub struct Moment {
     pub values: Vec<u32>,
+    /// The engine's `origins`.
     pub causes: Vec<Cause>,
     pub waiting: Vec<String>,
+    /// This and `sys_goal` are the engine's `aims`, in words.
     pub env_goal: String,
     pub sys_goal: String,
 }
@@ -282,6 +289,7 @@ pub struct Moment {
 #[serde(rename_all = "snake_case")]
 pub enum Cause {
     Free,
+    /// The engine's `Forced`, with the word for its obligation.
     Formula(String),
     Several,
     Strategy,
@@ -295,6 +303,7 @@ pub enum Ending {
     Loop { start: usize, starved: String },
 }
 
+/// The engine's `DeadEndReply`.
 #[derive(Serialize, Deserialize)]
 pub struct Reply {
     pub values: Vec<u32>,

@@ -141,7 +141,8 @@ pub fn reach_from_word(word: &str) -> Result<Reach, Incoherent> {
     }
 }
 
-// These have spaces, so they cannot be taken for the name of a constraint.
+// The words for the obligations that are no formula. Each has a space, so it cannot be taken for
+// the name of a constraint.
 const RANGES: &str = "a variable's range";
 const GENERATED: &str = "the rules of a monitor, counter or pattern";
 const FAIR_PLAY: &str = "fair play";
