@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::console::print;
 use super::{Exit, Outcome};
-use crate::files::EXAMPLES;
-use crate::files::{self, IfExists};
+use crate::files::{self, EXAMPLES, IfExists};
 use crate::present::tables;
 
 pub fn run(folder: &Path, if_exists: IfExists) -> Outcome {

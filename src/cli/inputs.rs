@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use super::args::{Inputs, SpecFile, StartSemantics};
 use super::console::note;
 use crate::base::{Error, inert};
-use crate::files;
-use crate::files::Sampling;
+use crate::files::{self, Sampling};
 use crate::spec::Spec;
 use crate::weaken::{Options, Problem};
 

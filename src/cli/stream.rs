@@ -6,8 +6,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use crate::base::{Budget, Error};
-use crate::files;
-use crate::files::Decoder;
+use crate::files::{self, Decoder};
 
 /// What messages call the stream.
 pub const STREAM_NAME: &str = "standard input";

@@ -13,8 +13,7 @@ use std::iter::Peekable;
 use super::declarations::Declarations;
 use super::lines::Line;
 use super::tokens::{Rule, Token, tokenise};
-use crate::base::with_enough_stack;
-use crate::base::{Error, limits, quoted};
+use crate::base::{Error, limits, quoted, with_enough_stack};
 use crate::spec::ast::*;
 use crate::syntax::slugs::names::Step;
 
