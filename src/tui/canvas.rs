@@ -11,6 +11,9 @@ use super::keys::Action;
 use super::theme::{ACCENT, FAINT, PLAIN, SELECTED, STRONG, span};
 use super::widgets::wrap;
 
+/// The rows that the top and the bottom border of a pane take.
+pub const BORDER_ROWS: u16 = 2;
+
 /// Identifies a pane by a name that no other pane has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Pane(pub &'static str);
@@ -139,7 +142,7 @@ pub struct Canvas<'a> {
     pub targets: Targets,
     pub focus: Pane,
     /// Text to find in the pane in focus, in lower case. Drawing that pane clears it on a match.
-    pub needle: Option<String>,
+    pub find_text: Option<String>,
 }
 
 /// The part of a pane's area that is inside its border.
@@ -192,7 +195,7 @@ impl Canvas<'_> {
         header: &[Line<'static>],
         rows: &[Line<'static>],
     ) {
-        self.move_to_needle(pane, rows.len(), |index| rows[index].to_string());
+        self.move_to_match(pane, rows.len(), |index| rows[index].to_string());
         let page_height = page_height(area, header);
         let top_of_last_page = rows.len().saturating_sub(page_height);
         let cursor = self.cursors.get_mut(pane);
@@ -227,7 +230,7 @@ impl Canvas<'_> {
         count: usize,
         row: impl Fn(usize) -> Line<'static>,
     ) {
-        self.move_to_needle(pane, count, |index| row(index).to_string());
+        self.move_to_match(pane, count, |index| row(index).to_string());
         let page_height = page_height(area, header);
         let cursor = self.cursors.get_mut(pane);
         cursor.set_limits(page_height, count.saturating_sub(1));
@@ -276,22 +279,22 @@ impl Canvas<'_> {
         self.add_target(area, Target::Pane(pane));
     }
 
-    /// If `pane` has the focus, moves its cursor to the next of its `count` rows that contains the
-    /// needle, going round from the last row to the first.
-    fn move_to_needle(&mut self, pane: Pane, count: usize, row_text: impl Fn(usize) -> String) {
+    /// If `pane` has the focus, moves its cursor to the next of its `count` rows that contains
+    /// `find_text`, going round from the last row to the first.
+    fn move_to_match(&mut self, pane: Pane, count: usize, row_text: impl Fn(usize) -> String) {
         if pane != self.focus {
             return;
         }
-        let Some(needle) = &self.needle else {
+        let Some(find_text) = &self.find_text else {
             return;
         };
         let cursor = self.cursors.get_mut(pane);
         let found = (1..=count)
             .map(|distance| (cursor.row + distance) % count)
-            .find(|&index| row_text(index).to_lowercase().contains(needle));
+            .find(|&index| row_text(index).to_lowercase().contains(find_text));
         if let Some(found) = found {
             cursor.row = found;
-            self.needle = None;
+            self.find_text = None;
         }
     }
 }

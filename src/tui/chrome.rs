@@ -7,8 +7,7 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, Target};
 use super::explorer::Explorer;
-use super::keys;
-use super::keys::{Action, Binding, Scope};
+use super::keys::{self, Action, Binding, Scope};
 use super::session::Session;
 use super::theme::{ACCENT, BAD, FAINT, GOOD, PLAIN, SELECTED, STRONG, glyph, span};
 use super::widgets::{fit, line};

@@ -65,15 +65,20 @@ pub enum WalkCommand {
     Until(String),
 }
 
+/// Work for the engine. What a key sets off is a variant here, which a tab passes to
+/// `Session::submit`, and whose response `Explorer::receive` acts on. What is only needed for
+/// drawing is a [`Query`], which is cached, and is interrupted by any submitted request.
 #[derive(Clone)]
 pub enum EngineRequest {
     /// Makes this the exploration that later requests are about, and diagnoses its traces.
     Open(Box<Exploration>),
     /// Asks whether tight solutions would be too long to read.
     MeasureExceptions,
+    /// Takes one step of the search.
     Step,
     /// Takes steps for [`RUN_SLICE`].
     Run,
+    /// Takes a step on this node, wherever it is in the queue.
     Expand(NodeId),
     Ask(Query),
     Walk(WalkCommand),
@@ -91,13 +96,14 @@ pub struct Job {
 }
 
 pub enum EngineResponse {
+    /// The response to `Open`, `Step`, `Run` and `Expand`.
     Progress {
         record: Record,
         last_step: Option<Expansion>,
         /// The scenarios that the person has answered, judged against any new solutions.
         scenarios: Vec<Scenario>,
     },
-    Answered {
+    Computed {
         query: Query,
         result: Box<QueryResult>,
     },
@@ -113,6 +119,7 @@ pub enum EngineResponse {
         is_realisable: bool,
     },
     Stressed(Stress),
+    /// A limit or a cancellation came first. Any request can end so.
     Stopped(Stop),
 }
 
@@ -144,6 +151,7 @@ impl Engine {
                 self.search = Some(SearchMachine::resume(*exploration));
                 self.walk = None;
                 let search = prepare(&mut self.search, decisions, budget)?;
+                // This puts the diagnosis in the record.
                 search.diagnosis();
                 Some(report_progress(search, None))
             }
@@ -170,8 +178,8 @@ impl Engine {
             }
             EngineRequest::Ask(query) => {
                 let search = prepare(&mut self.search, decisions, budget)?;
-                let result = Box::new(answer(search, &query));
-                Some(EngineResponse::Answered { query, result })
+                let result = Box::new(compute(search, &query));
+                Some(EngineResponse::Computed { query, result })
             }
             EngineRequest::Walk(command) => {
                 let search = prepare(&mut self.search, decisions, budget)?;
@@ -238,7 +246,7 @@ fn report_progress(search: &mut SearchMachine, last_step: Option<Expansion>) -> 
     }
 }
 
-fn answer(search: &mut SearchMachine, query: &Query) -> QueryResult {
+fn compute(search: &mut SearchMachine, query: &Query) -> QueryResult {
     match query {
         Query::Explain(node) => QueryResult::Explain(explain(search, *node)),
         Query::Replay(node) => QueryResult::Replay(replay(search, *node)),

@@ -1,4 +1,7 @@
 //! One exploration on the screen: its tabs and popups, and the actions that work on every tab.
+//!
+//! The explorer passes actions and the engine's responses on to the tabs and to the [`Session`],
+//! which holds what they share. After each, its owner must call [`Explorer::update`].
 
 use crossterm::event::KeyEvent;
 use ratatui::layout::Rect;
@@ -38,6 +41,7 @@ impl Explorer {
         let mut explorer = Self {
             session,
             tabs: all_tabs(notes),
+            // `update` sets the tab and the focus, and lays the tabs out.
             shown_tab: 0,
             focus: Pane::NOTE,
             popups: Vec::new(),
@@ -62,11 +66,11 @@ impl Explorer {
         }
         for intent in self.session.take_intents() {
             match intent {
-                Intent::Show(name) => {
+                Intent::ShowTab(name) => {
                     let position = self.tabs.iter().position(|tab| tab.name() == name);
                     self.show_tab_at(position.unwrap_or(0));
                 }
-                Intent::Open(popup) => {
+                Intent::OpenPopup(popup) => {
                     cursors.get_mut(Pane::POPUP).row = 0;
                     self.popups.push(popup);
                 }
@@ -80,6 +84,7 @@ impl Explorer {
         self.session.forget_stopped_queries();
     }
 
+    /// What the engine should do next, if anything.
     pub fn take_next_request(&mut self) -> Option<EngineRequest> {
         let needed = self.needed_queries();
         self.session.take_next_request(needed)
@@ -87,6 +92,7 @@ impl Explorer {
 
     /// The queries whose results are needed to draw what is in sight.
     fn needed_queries(&self) -> Vec<Query> {
+        // There is nothing to ask about until the engine has opened and diagnosed the problem.
         if self.session.exploration.record.diagnosis.is_none() {
             return Vec::new();
         }
@@ -107,6 +113,7 @@ impl Explorer {
                 scenarios,
             } => {
                 session.update_record(record, &scenarios);
+                // Opening takes no step, so the greeting stays on the screen.
                 if matches!(request, EngineRequest::Open(_)) {
                     return;
                 }
@@ -118,7 +125,7 @@ impl Explorer {
                 }
                 session.after_step(last_step.as_ref());
             }
-            EngineResponse::Answered { query, result } => {
+            EngineResponse::Computed { query, result } => {
                 session.store_query_result(query, Ok(*result));
             }
             EngineResponse::Walked { view, refusal } => {
@@ -141,6 +148,7 @@ impl Explorer {
                 EngineRequest::Ask(query) => session.store_query_result(query, Err(stop)),
                 _ => session.say(format!("That was not finished: {stop}.")),
             },
+            // Only the stress table asks for these.
             EngineResponse::OpenedForStress { .. } | EngineResponse::Stressed(_) => {}
         }
     }
@@ -153,9 +161,11 @@ impl Explorer {
         }
     }
 
-    /// Whether the tab is in its usual mode, with no popup over it.
+    /// Whether no popup is open, and the tab is not in a mode with keys of its own, as the Plays
+    /// tab is during a walk.
     pub fn is_at_top_level(&self) -> bool {
-        self.popups.is_empty() && self.tab().scope().title() == self.tab().name()
+        let has_usual_keys = self.tab().scope() == Scope(self.tab().name());
+        self.popups.is_empty() && has_usual_keys
     }
 
     /// Whether stepping and running are what the person most likely wants to do next.
@@ -206,7 +216,7 @@ impl Explorer {
         match prompt.type_key(key, &mut self.session) {
             PromptStatus::Open => return,
             PromptStatus::Entered(text) => {
-                self.tabs[self.shown_tab].receive_line(text, &mut self.session)
+                self.tabs[self.shown_tab].receive_text(text, &mut self.session)
             }
             PromptStatus::Closed => {}
         }

@@ -4,7 +4,8 @@
 //! thread, and the two exchange plain data. A key press travels like this:
 //!
 //! 1. **Key.** The loop in `terminal.rs` passes each event of the terminal to `App::handle`. `App`
-//!    is the whole screen as a value. An open prompt takes the key as text, and that ends it.
+//!    is the whole screen as a value. An open prompt takes the key as text, and it goes no
+//!    further.
 //! 2. **Action.** Otherwise `keys::action` looks the key up in `assets/keymap.tsv`, under each
 //!    active `Scope`, and gives an `Action`.
 //! 3. **Tab.** `App::act` carries out what concerns the whole screen, such as help and quitting.

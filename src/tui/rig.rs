@@ -20,13 +20,18 @@ pub struct Rig {
 
 impl Rig {
     /// All files go into `folder`, and automatic saves into `.state` under it.
-    pub(super) fn new(start: Start, display: TerminalLimits, folder: &Path, size: Size) -> Self {
+    pub(super) fn new(
+        start: Start,
+        terminal_limits: TerminalLimits,
+        folder: &Path,
+        size: Size,
+    ) -> Self {
         let settings = Settings {
             state_folder: folder.join(".state"),
             ..Settings::default()
         };
         Self {
-            app: App::new(start, display, settings, folder.to_owned()),
+            app: App::new(start, terminal_limits, settings, folder.to_owned()),
             engine: Engine::default(),
             buffer: Buffer::empty(Rect::new(0, 0, size.width, size.height)),
         }

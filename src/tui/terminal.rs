@@ -38,11 +38,11 @@ pub fn run(start: Start, settings: Settings) -> Result<(), Error> {
     if !io::stdout().is_terminal() || is_dumb {
         return Err(needs_terminal());
     }
-    let display = TerminalLimits {
+    let terminal_limits = TerminalLimits {
         is_ascii: settings.is_ascii,
         is_colourless: std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()),
     };
-    let mut app = App::new(start, display, settings, PathBuf::new());
+    let mut app = App::new(start, terminal_limits, settings, PathBuf::new());
 
     let is_ending = Arc::new(AtomicBool::new(false));
     for signal in ending_signals() {

@@ -55,7 +55,7 @@ impl App {
             cursors: &mut cursors,
             targets: Targets::default(),
             focus: self.focused_pane(),
-            needle: find_text,
+            find_text,
         };
         let Size { width, height } = SMALLEST_SCREEN;
         if area.width < width || area.height < height {
@@ -65,10 +65,10 @@ impl App {
             self.draw_screen(&mut canvas, area);
         }
 
-        let not_found = canvas.needle;
+        let not_found = canvas.find_text;
         self.targets = canvas.targets;
         *self.cursors() = cursors;
-        self.display.apply_to(buffer);
+        self.terminal_limits.apply_to(buffer);
         not_found
     }
 

@@ -42,7 +42,7 @@ struct OpenMenu {
 }
 
 pub struct App {
-    display: TerminalLimits,
+    terminal_limits: TerminalLimits,
     settings: Settings,
     /// Where files with relative names go.
     folder: PathBuf,
@@ -76,9 +76,14 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(start: Start, display: TerminalLimits, settings: Settings, folder: PathBuf) -> Self {
+    pub fn new(
+        start: Start,
+        terminal_limits: TerminalLimits,
+        settings: Settings,
+        folder: PathBuf,
+    ) -> Self {
         let mut app = Self {
-            display,
+            terminal_limits,
             settings,
             folder,
             menus: Vec::new(),

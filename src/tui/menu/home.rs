@@ -9,12 +9,11 @@ use ratatui::text::Line;
 
 use super::entries::{Entry, entries_of};
 use crate::base::{Error, limits};
-use crate::files;
-use crate::files::{EXAMPLES, Sampling};
+use crate::files::{self, EXAMPLES, Sampling};
 use crate::record::Exploration;
 use crate::saved::from_saved;
 use crate::tui::Start;
-use crate::tui::canvas::{Canvas, Pane, text_width};
+use crate::tui::canvas::{BORDER_ROWS, Canvas, Pane, text_width};
 use crate::tui::theme::{BAD, FAINT, PLAIN};
 use crate::tui::widgets::{line, wrap};
 use crate::weaken::{Options, Problem};
@@ -22,8 +21,6 @@ use crate::weaken::{Options, Problem};
 const WELCOME: &str = "A controller owes nothing once an assumption about its world breaks. \
     Relent weakens the assumptions to admit what happened, and the guarantees only as far as it \
     must. Where there is more than one way, you choose.";
-/// The top and the bottom border of a pane.
-const BORDER_ROWS: u16 = 2;
 
 pub struct Home {
     /// The folder that is listed.

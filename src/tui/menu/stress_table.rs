@@ -9,7 +9,7 @@ use crate::analysis::{Harm, Stress};
 use crate::record::Exploration;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
-use crate::tui::canvas::{Canvas, Pane, text_width};
+use crate::tui::canvas::{BORDER_ROWS, Canvas, Pane, text_width};
 use crate::tui::engine::{EngineRequest, EngineResponse};
 use crate::tui::session::mentions;
 use crate::tui::theme::{BAD, FAINT, GOOD, PLAIN, span};
@@ -17,8 +17,8 @@ use crate::tui::widgets::waveform::Waveform;
 use crate::tui::widgets::{fit, line};
 use crate::weaken::Problem;
 
-/// The header of the table, and its two borders.
-const TABLE_FRAME_ROWS: u16 = 3;
+/// The header of the table, and its borders.
+const TABLE_FRAME_ROWS: u16 = 1 + BORDER_ROWS;
 const NAME_HEADING: &str = "assumption";
 const COLUMN_GAP: usize = 2;
 
@@ -69,6 +69,7 @@ impl StressTable {
             (EngineRequest::Stress(_), EngineResponse::Stopped(stop)) => {
                 self.add_result(Stress::Unknown(stop));
             }
+            // The response to `OpenForStress`. The rows are tried even if a limit stopped that.
             _ => self.is_open_in_engine = true,
         }
     }

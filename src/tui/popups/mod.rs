@@ -9,17 +9,15 @@ use ratatui::layout::Constraint::Length;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-pub use self::prompt::{Prompt, PromptStatus, ask_for_line, input_line};
+pub use self::prompt::{Prompt, PromptStatus, ask_for_text, input_line};
 pub use self::write_file::{FileContent, FileOffer, offer_file, offer_to_write};
-use super::canvas::{Canvas, Cursors, Pane, text_width};
+use super::canvas::{BORDER_ROWS, Canvas, Cursors, Pane, text_width};
 use super::keys::{Action, Scope};
 use super::session::{Acceptability, Session};
 use super::widgets::{formula, wrap};
 use crate::record::NodeId;
 
 const WINDOW_WIDTH: u16 = 100;
-/// The top and the bottom border of a window.
-const BORDER_ROWS: usize = 2;
 
 pub enum Popup {
     /// Keeping and ranking guarantees.
@@ -105,7 +103,7 @@ fn draw_preview(session: &Session, solution: NodeId, canvas: &mut Canvas, area: 
 /// The place in the middle of `area` for a window with `rows` rows, or as many as fit.
 fn window_area(area: Rect, rows: usize) -> Rect {
     let width = area.width.min(WINDOW_WIDTH);
-    let height = (rows + BORDER_ROWS).min(area.height.into()) as u16;
+    let height = (rows + usize::from(BORDER_ROWS)).min(area.height.into()) as u16;
     area.centered(Length(width), Length(height))
 }
 

@@ -40,7 +40,7 @@ pub enum PromptStatus {
 }
 
 /// Opens a prompt for a line of text, which goes to the tab in sight.
-pub fn ask_for_line(session: &mut Session, title: &str) {
+pub fn ask_for_text(session: &mut Session, title: &str) {
     let prompt = Prompt::new(title, String::new(), None);
     session.open_popup(Popup::Prompt(prompt));
 }

@@ -7,7 +7,7 @@ use super::Popup;
 use super::prompt::Prompt;
 use crate::base::Error;
 use crate::files::{self, IfExists};
-use crate::record::{NodeId, Status};
+use crate::record::NodeId;
 use crate::saved::to_saved;
 use crate::tui::session::Session;
 
@@ -49,10 +49,9 @@ pub fn offer_file(session: &mut Session, offer: FileOffer) {
 
 /// Offers to write the chosen solution, or failing that, the one in sight.
 pub fn offer_to_write(session: &mut Session, in_sight: NodeId) {
-    let is_solution = |id: NodeId| session.view.statuses[id] == Status::Solution;
     let solution = match session.exploration.decisions().chosen {
-        Some(chosen) if is_solution(chosen) => chosen,
-        _ if is_solution(in_sight) => in_sight,
+        Some(chosen) if session.is_solution(chosen) => chosen,
+        _ if session.is_solution(in_sight) => in_sight,
         _ => {
             session.say("Choose a solution first: tab 4, then Enter.");
             return;

@@ -24,7 +24,7 @@ impl Session {
     pub fn label(&self, id: NodeId) -> String {
         match self.view.solutions().iter().position(|&other| other == id) {
             Some(position) => format!("S{}", position + 1),
-            None => format!("#{}", id.index()),
+            None => node_tag(id),
         }
     }
 

@@ -23,8 +23,8 @@ use crate::weaken::Form;
 /// What a tab asks of the explorer around it.
 pub enum Intent {
     /// Show the tab with this name.
-    Show(&'static str),
-    Open(Popup),
+    ShowTab(&'static str),
+    OpenPopup(Popup),
 }
 
 /// What is known of a node's unrealisable core.
@@ -103,6 +103,11 @@ impl Session {
         self.sentence = sentence.into();
     }
 
+    /// Whether a node is a solution under the current decisions, which may have pruned it.
+    pub fn is_solution(&self, id: NodeId) -> bool {
+        self.view.statuses[id] == Status::Solution
+    }
+
     /// Whether the Plays tab has a counter-play or a foul to show for a node.
     pub fn has_play(&self, id: NodeId) -> bool {
         if self.view.statuses[id] == Status::Pruned {
@@ -119,11 +124,11 @@ impl Session {
 impl Session {
     /// Asks the explorer to show the tab with this name.
     pub fn show_tab(&mut self, name: &'static str) {
-        self.intents.push(Intent::Show(name));
+        self.intents.push(Intent::ShowTab(name));
     }
 
     pub fn open_popup(&mut self, popup: Popup) {
-        self.intents.push(Intent::Open(popup));
+        self.intents.push(Intent::OpenPopup(popup));
     }
 
     pub fn take_intents(&mut self) -> Vec<Intent> {

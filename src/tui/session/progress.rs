@@ -54,9 +54,7 @@ impl Session {
     /// root tells little, so its first child stands in for it.
     pub fn select_outcome_of_step(&mut self, node: NodeId) {
         let children = self.exploration.record.child_ids(node);
-        let solution = children
-            .iter()
-            .find(|&&child| self.view.statuses[child] == Status::Solution);
+        let solution = children.iter().find(|&&child| self.is_solution(child));
         self.selected = match (solution, children.first()) {
             (Some(&solution), _) => solution,
             (None, Some(&first)) if node == ROOT => first,

@@ -51,8 +51,8 @@ pub trait Tab {
     /// Does `action`. Returns false to leave it to the explorer.
     fn act(&mut self, session: &mut Session, action: Action, cursors: &mut Cursors) -> bool;
 
-    /// Takes the line of text that the tab asked for.
-    fn receive_line(&mut self, _text: String, _session: &mut Session) {}
+    /// Takes what the person typed after the tab called `ask_for_text`.
+    fn receive_text(&mut self, _text: String, _session: &mut Session) {}
 
     /// Takes the walk as it stands after `command`.
     fn receive_walk(&mut self, _view: &WalkView, _command: &WalkCommand, _session: &mut Session) {}

@@ -108,12 +108,17 @@ impl Harness {
         Self::open(start, size, TerminalLimits::default(), folder)
     }
 
-    pub fn with_display(start: Start, display: TerminalLimits) -> Self {
-        Self::open(start, SMALL, display, tempfile::tempdir().unwrap())
+    pub fn with_terminal_limits(start: Start, terminal_limits: TerminalLimits) -> Self {
+        Self::open(start, SMALL, terminal_limits, tempfile::tempdir().unwrap())
     }
 
-    pub fn open(start: Start, size: Size, display: TerminalLimits, folder: TempDir) -> Self {
-        let rig = Rig::new(start, display, folder.path(), size);
+    pub fn open(
+        start: Start,
+        size: Size,
+        terminal_limits: TerminalLimits,
+        folder: TempDir,
+    ) -> Self {
+        let rig = Rig::new(start, terminal_limits, folder.path(), size);
         let mut harness = Self { rig, folder };
         harness.tick();
         harness

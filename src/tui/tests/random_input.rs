@@ -61,11 +61,12 @@ fn send_random_events(seed: u64, key_names: &[&str]) -> usize {
     let mut random = Rng::with_seed(seed);
     let position = random.usize(..EXAMPLES.len());
     let method = METHODS[random.usize(..METHODS.len())];
-    let display = TerminalLimits {
+    let terminal_limits = TerminalLimits {
         is_ascii: random.bool(),
         is_colourless: false,
     };
-    let mut harness = Harness::with_display(start_for(seed, position, method), display);
+    let mut harness =
+        Harness::with_terminal_limits(start_for(seed, position, method), terminal_limits);
 
     let mut drawn_frames = 0;
     for _ in 0..EVENTS_PER_SEED {

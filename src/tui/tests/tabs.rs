@@ -34,11 +34,11 @@ fn best_family_keeps_all_guarantees(harness: &Harness) -> bool {
 #[test]
 fn the_violation_is_marked_with_and_without_colour() {
     for (is_colourless, mark_colour) in [(false, Color::Red), (true, Color::Reset)] {
-        let display = TerminalLimits {
+        let terminal_limits = TerminalLimits {
             is_ascii: true,
             is_colourless,
         };
-        let mut harness = Harness::with_display(example(MINEPUMP), display);
+        let mut harness = Harness::with_terminal_limits(example(MINEPUMP), terminal_limits);
         assert!(harness.screen().is_ascii());
         harness.assert_shows("x asm assumption2");
 

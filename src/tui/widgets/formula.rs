@@ -83,7 +83,9 @@ impl Highlighter {
         if self.is_in_block_comment {
             return 0;
         }
-        let openings = COMMENT_OPENERS.iter().filter_map(|mark| text.find(mark));
+        let openings = COMMENT_OPENERS
+            .iter()
+            .filter_map(|opener| text.find(opener));
         openings.min().unwrap_or(text.len())
     }
 

@@ -3,7 +3,6 @@
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use super::is_solution;
 use super::marks::MarkedPair;
 use crate::record::{NodeId, ROOT};
 use crate::tui::canvas::{Canvas, Pane, text_width};
@@ -67,7 +66,7 @@ impl Details {
             }
             queries.push(Query::Witness(first, second));
             queries.push(Query::Witness(second, first));
-        } else if self == Self::Replay && is_solution(session, session.selected) {
+        } else if self == Self::Replay && session.is_solution(session.selected) {
             queries.push(Query::Replay(session.selected));
         }
         queries

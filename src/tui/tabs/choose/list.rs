@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{MATRIX, SOLUTION, is_solution};
+use super::{MATRIX, SOLUTION};
 use crate::record::{NodeId, RankedFamily};
 use crate::spec::ConstraintId;
 use crate::tui::canvas::Cursors;
@@ -90,7 +90,7 @@ impl SolutionList {
         self.last_followed = progress;
 
         let selected = session.selected;
-        if !is_solution(session, selected) {
+        if !session.is_solution(selected) {
             return;
         }
         if self.row_of(session, selected).is_none() {

@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 
-use super::is_solution;
 use crate::record::NodeId;
 use crate::tui::session::Session;
 
@@ -25,7 +24,7 @@ impl Marks {
     pub fn pair(&self, session: &Session) -> Option<MarkedPair> {
         let marked = self.0.iter().copied();
         let (first, second) = marked
-            .filter(|&id| is_solution(session, id))
+            .filter(|&id| session.is_solution(id))
             .collect_tuple()?;
         Some(MarkedPair { first, second })
     }
@@ -34,7 +33,7 @@ impl Marks {
     pub fn toggle(&mut self, session: &Session, id: NodeId) {
         let was_marked = self.contains(id);
         self.0
-            .retain(|&other| other != id && is_solution(session, other));
+            .retain(|&other| other != id && session.is_solution(other));
         if !was_marked {
             self.0.push(id);
         }

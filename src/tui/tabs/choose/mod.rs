@@ -22,7 +22,7 @@ use self::list::SolutionList;
 use self::marks::Marks;
 use self::order::OrderPane;
 use super::{Tab, is_wide, side_pane_width};
-use crate::record::{NodeId, Status};
+use crate::record::NodeId;
 use crate::tui::canvas::{Canvas, Cursors, Pane};
 use crate::tui::engine::{EngineRequest, Query, WalkCommand};
 use crate::tui::keys::Action;
@@ -153,9 +153,4 @@ fn draw_no_solution(session: &Session, canvas: &mut Canvas, area: Rect) {
     };
     let text = format!("There is no solution to choose yet. {advice}");
     canvas.draw_text(MATRIX, area, "Solutions", &[line(text, PLAIN)]);
-}
-
-/// A node can stop being a solution, for instance by being pruned.
-fn is_solution(session: &Session, id: NodeId) -> bool {
-    session.view.statuses[id] == Status::Solution
 }

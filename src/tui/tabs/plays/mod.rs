@@ -73,7 +73,7 @@ impl Tab for PlaysTab {
         }
     }
 
-    fn receive_line(&mut self, condition: String, session: &mut Session) {
+    fn receive_text(&mut self, condition: String, session: &mut Session) {
         session.submit(EngineRequest::Walk(WalkCommand::Until(condition)));
     }
 
@@ -155,11 +155,12 @@ impl PlaysTab {
         if self.nodes.binary_search(&session.selected).is_ok() {
             return Some(session.selected);
         }
-        self.refusing_node(session).or(self.nodes.first().copied())
+        self.node_with_kept_core(session)
+            .or(self.nodes.first().copied())
     }
 
     /// The first node with the core that lies within the kept guarantees, if one does.
-    fn refusing_node(&self, session: &Session) -> Option<NodeId> {
+    fn node_with_kept_core(&self, session: &Session) -> Option<NodeId> {
         let core = session.view.kept_core?;
         let record = &session.exploration.record;
         let mut nodes = self.nodes.iter().copied();

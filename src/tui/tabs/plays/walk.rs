@@ -14,7 +14,7 @@ use crate::trace::{Cell, Trace, UNKNOWN};
 use crate::tui::canvas::{Canvas, Cursors, Pane, text_width};
 use crate::tui::engine::{EngineRequest, WalkCommand};
 use crate::tui::keys::{Action, Scope};
-use crate::tui::popups::{FileContent, FileOffer, ask_for_line, offer_file};
+use crate::tui::popups::{FileContent, FileOffer, ask_for_text, offer_file};
 use crate::tui::session::Session;
 use crate::tui::tabs::is_wide;
 use crate::tui::theme::{FAINT, PLAIN, STRONG};
@@ -99,7 +99,7 @@ impl WalkState {
                 session.submit(EngineRequest::Walk(WalkCommand::Play(self.draft.clone())))
             }
             Action::StepBack => session.submit(EngineRequest::Walk(WalkCommand::Back)),
-            Action::RunUntil => ask_for_line(session, "Run until this expression holds"),
+            Action::RunUntil => ask_for_text(session, "Run until this expression holds"),
             Action::Write => self.offer_to_save(session),
             _ => return false,
         }

@@ -12,7 +12,7 @@ use self::listing::Listing;
 use self::trace::TracePane;
 use super::{Tab, is_wide};
 use crate::spec::ast::Side;
-use crate::tui::canvas::{Canvas, Cursors, Pane, text_width};
+use crate::tui::canvas::{BORDER_ROWS, Canvas, Cursors, Pane, text_width};
 use crate::tui::engine::Query;
 use crate::tui::keys::Action;
 use crate::tui::session::Session;
@@ -23,8 +23,6 @@ const SPEC: Pane = Pane("spec");
 const TRACE: Pane = Pane("trace");
 const CHECKLIST: Pane = Pane("checklist");
 
-/// The rows that a pane's border takes.
-const BORDER_HEIGHT: u16 = 2;
 /// The rows that a waveform may need for the loop's bracket and the numbers of the steps.
 const WAVEFORM_HEADER_HEIGHT: u16 = 2;
 
@@ -107,11 +105,11 @@ impl Areas {
     /// The findings and the trace get the rows that they need, each up to a share of the height.
     fn split(area: Rect, finding_rows: usize, variable_count: usize) -> Self {
         let most_finding_rows = usize::from(area.height) / 5;
-        let findings_height = finding_rows.min(most_finding_rows) as u16 + BORDER_HEIGHT;
+        let findings_height = finding_rows.min(most_finding_rows) as u16 + BORDER_ROWS;
         let [findings, rest] = Layout::vertical([Length(findings_height), Fill(1)]).areas(area);
         let [listing, right] = Layout::horizontal([Fill(1), Fill(1)]).areas(rest);
 
-        let wanted_height = variable_count as u16 + WAVEFORM_HEADER_HEIGHT + BORDER_HEIGHT;
+        let wanted_height = variable_count as u16 + WAVEFORM_HEADER_HEIGHT + BORDER_ROWS;
         let allowed_height = if is_wide(area) {
             rest.height * 3 / 5
         } else {

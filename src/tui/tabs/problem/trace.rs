@@ -2,15 +2,14 @@
 
 use ratatui::layout::Rect;
 
-use super::{BORDER_HEIGHT, TRACE, assumption_violations};
+use super::{TRACE, assumption_violations};
 use crate::spec::VariableId;
-use crate::tui::canvas::{Canvas, Cursors};
+use crate::tui::canvas::{BORDER_ROWS, Canvas, Cursors};
 use crate::tui::session::Session;
 use crate::tui::theme::FAINT;
 use crate::tui::widgets::line;
 use crate::tui::widgets::waveform::Waveform;
-use crate::weaken::CellPosition;
-use crate::weaken::Violation;
+use crate::weaken::{CellPosition, Violation};
 
 #[derive(Default)]
 pub struct TracePane {
@@ -51,7 +50,7 @@ impl TracePane {
 
         // If the variables do not all fit under the step numbers, those at fault come first.
         let mut shown: Vec<VariableId> = problem.spec.variable_ids().collect();
-        let needed_height = 1 + shown.len() + usize::from(BORDER_HEIGHT);
+        let needed_height = 1 + shown.len() + usize::from(BORDER_ROWS);
         if needed_height > area.height.into() {
             shown.sort_by_key(|&id| !marked.iter().any(|cell| cell.variable == id));
         }

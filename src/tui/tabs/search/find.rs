@@ -10,15 +10,15 @@ pub enum Direction {
     Backwards,
 }
 
-/// The nearest node after the selected one in `rows` that matches `needle`, whatever its case. The
-/// search goes round the ends, and comes to the selected node last.
+/// The nearest node after the selected one in `rows` that matches `find_text`, whatever its case.
+/// The search goes round the ends, and comes to the selected node last.
 pub fn next_match(
     session: &Session,
     rows: &[Row],
-    needle: &str,
+    find_text: &str,
     direction: Direction,
 ) -> Option<NodeId> {
-    let needle = needle.to_lowercase();
+    let find_text = find_text.to_lowercase();
     let selected_row = rows.iter().position(|row| row.node == session.selected);
     let start = selected_row.unwrap_or(0);
     for distance in 1..=rows.len() {
@@ -27,21 +27,21 @@ pub fn next_match(
             Direction::Backwards => start + rows.len() - distance,
         };
         let id = rows[position % rows.len()].node;
-        if is_match(session, id, &needle) {
+        if is_match(session, id, &find_text) {
             return Some(id);
         }
     }
     None
 }
 
-/// `needle` is in lower case.
-fn is_match(session: &Session, id: NodeId, needle: &str) -> bool {
-    if let Ok(number) = needle.trim_start_matches('#').parse::<usize>() {
+/// `find_text` is in lower case.
+fn is_match(session: &Session, id: NodeId, find_text: &str) -> bool {
+    if let Ok(number) = find_text.trim_start_matches('#').parse::<usize>() {
         return number == id.index();
     }
-    if session.view.statuses[id].word() == needle {
+    if session.view.statuses[id].word() == find_text {
         return true;
     }
     let title = session.exploration.title(id);
-    title.to_lowercase().contains(needle)
+    title.to_lowercase().contains(find_text)
 }

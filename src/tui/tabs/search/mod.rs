@@ -18,7 +18,7 @@ use crate::record::{NodeId, ROOT, Status};
 use crate::tui::canvas::{Canvas, Cursors, Pane};
 use crate::tui::engine::{EngineRequest, Query};
 use crate::tui::keys::Action;
-use crate::tui::popups::{FileContent, FileOffer, ask_for_line, offer_file};
+use crate::tui::popups::{FileContent, FileOffer, ask_for_text, offer_file};
 use crate::tui::session::Session;
 use crate::tui::theme::FAINT;
 use crate::tui::widgets::line;
@@ -32,8 +32,8 @@ pub struct SearchTab {
     graph: GraphPane,
     /// The node that the cursors were last put on; `None` if the rows have changed since.
     cursors_on: Option<NodeId>,
-    /// What the person last asked to find.
-    needle: String,
+    /// What the person last asked to find among the nodes.
+    find_text: String,
     baseline: Baseline,
 }
 
@@ -64,8 +64,8 @@ impl Tab for SearchTab {
         Vec::from_iter(session.explanation_query(session.selected))
     }
 
-    fn receive_line(&mut self, needle: String, session: &mut Session) {
-        self.needle = needle;
+    fn receive_text(&mut self, find_text: String, session: &mut Session) {
+        self.find_text = find_text;
         self.select_match(session, Direction::Forwards);
     }
 
@@ -101,7 +101,7 @@ impl Tab for SearchTab {
                 self.graph.cycle_filter();
                 self.refresh(session);
             }
-            Action::Find => ask_for_line(session, "Find a node by text, status or number"),
+            Action::Find => ask_for_text(session, "Find a node by text, status or number"),
             Action::FindNext => self.select_match(session, Direction::Forwards),
             Action::FindPrevious => self.select_match(session, Direction::Backwards),
             Action::Parent => session.selected = parent_of(session, id),
@@ -128,7 +128,7 @@ impl SearchTab {
     pub const NAME: &str = "Search";
 
     fn select_match(&self, session: &mut Session, direction: Direction) {
-        match find::next_match(session, self.graph.rows(), &self.needle, direction) {
+        match find::next_match(session, self.graph.rows(), &self.find_text, direction) {
             Some(id) => {
                 session.selected = id;
                 session.say(format!(
@@ -136,7 +136,7 @@ impl SearchTab {
                     node_tag(id)
                 ));
             }
-            None => session.say(format!("No node in sight matches \"{}\".", self.needle)),
+            None => session.say(format!("No node in sight matches \"{}\".", self.find_text)),
         }
     }
 
@@ -190,7 +190,7 @@ fn parent_of(session: &Session, id: NodeId) -> NodeId {
 
 /// Chooses a solution, or shows the play of a node that has one.
 fn open_node(session: &mut Session, id: NodeId) {
-    if session.view.statuses[id] == Status::Solution {
+    if session.is_solution(id) {
         session.choose(id);
     } else if session.has_play(id) {
         session.show_tab(PlaysTab::NAME);
