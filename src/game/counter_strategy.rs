@@ -38,7 +38,8 @@ struct XIterateKey {
     env_goal: usize,
 }
 
-/// The X iterates, largest first. Solving does not keep them, so they are computed again on demand.
+/// The X iterates of one solved game, largest first. Solving does not keep them, so they are
+/// computed again on demand.
 #[derive(Default)]
 pub struct XIterateCache(FxHashMap<XIterateKey, Vec<Set>>);
 
@@ -64,6 +65,8 @@ fn x_iterates(game: &Game, z: &Set, y: &Set, env_goal: &Set) -> Vec<Set> {
 impl SolvedGame {
     /// The environment's move from a `state` that the system has lost, or its first move if there
     /// is no state yet. `env_goal` is the goal that it has been pursuing.
+    ///
+    /// The game must be unrealisable and solved afresh, and `state` must be outside its last Z.
     pub fn winning_inputs(
         &self,
         cache: &mut XIterateCache,

@@ -50,7 +50,7 @@ impl SplitSysTrans {
             split: Self::default(),
         };
         loop {
-            search.file_conjuncts_without_choice();
+            search.set_aside_conjuncts_without_choice();
             let found = search.find_defined_vars();
             if found.is_empty() {
                 return search.finish();
@@ -121,8 +121,9 @@ struct DefinitionSearch<'a, 'm> {
 }
 
 impl DefinitionSearch<'_, '_> {
-    /// Such a conjunct also joins the care set, since a step that breaks it is lost anyway.
-    fn file_conjuncts_without_choice(&mut self) {
+    /// Moves the conjuncts that read no undefined output from `pending` to the split. They also
+    /// join the care set, since a step that breaks one is lost anyway.
+    fn set_aside_conjuncts_without_choice(&mut self) {
         let finished = self
             .pending
             .extract_if(.., |conjunct| conjunct.undefined.is_empty());
@@ -266,14 +267,14 @@ mod tests {
         let text = "
             env boolean p; env {A, B, C} mode;
             sys boolean copy; sys boolean chained; sys boolean by_cases;
-            sys Int(0..3) count; sys boolean partly; sys boolean follower;
+            sys Int(0..3) count; sys boolean partly; sys boolean reads_partly;
             gar G next(copy) = next(p);
             gar G next(chained) != next(copy);
             gar G mode = A -> next(by_cases);
             gar G mode = B | mode = C -> !next(by_cases);
             gar G next(count) = (count + 1) mod 4;
             gar G p -> next(partly);
-            gar G next(follower) = (next(partly) & copy);";
+            gar G next(reads_partly) = (next(partly) & copy);";
         let spec = Spec::parse("s", text).unwrap();
         let (mut store, ids) = FormulaStore::new(&spec, Budget::default());
         let sys_trans = Game::new(&mut store, &ids).sys_trans;

@@ -111,6 +111,8 @@ impl Game {
             .all(rules.into_iter().map(|rule| &rule.allowed))
     }
 
+    /// The inputs that the environment's rules allow from `state`. Unlike a controller's
+    /// `legal_inputs`, they include those after which the assumptions cannot go on holding.
     pub fn legal_inputs(&self, state: Option<&Valuation>) -> Set {
         let outputs = sorted_vars(self.layout.sys_bits(), next);
         self.legal_moves(&self.env_rules_at(state)).exists(&outputs)

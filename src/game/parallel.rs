@@ -19,7 +19,7 @@ use crate::bdd::{Manager, Set};
 /// A worker gives up on a goal that costs this many times as much as the last one did.
 const GOAL_COST_FACTOR: u64 = 2;
 /// Workers start with empty caches and must copy the game structure. So goals are shared out only
-/// if they come to this many times the work for which a game is.
+/// if their estimated cost is at least this many times `Tuning::work_worth_a_thread`.
 const GOAL_THREAD_FACTOR: u64 = 16;
 
 /// Hands out the numbers of some tasks in ascending order, each to one worker.
@@ -53,7 +53,7 @@ impl TaskQueue {
         if task < self.end() { Some(task) } else { None }
     }
 
-    /// Hands out no task after this one.
+    /// Stops handing out tasks from `task` on.
     fn cut_off_at(&self, task: usize) {
         self.end.fetch_min(task, Ordering::Relaxed);
     }

@@ -2,7 +2,8 @@
 //!
 //! `transitions` has the formula. This file adds three things that change only the speed: a cache
 //! of the latest results, samples of partial products for sifting to look at, and, in a long game,
-//! comparisons between ways to cluster the transition relation (see [`Plan`]).
+//! comparisons between ways to cluster the transition relation (see [`Plan`]). *Work* and *cost*
+//! are counts of BDD steps.
 
 use std::collections::VecDeque;
 
@@ -25,9 +26,9 @@ const CLUSTERING_ALLOWANCE: u64 = 100_000;
 
 /// Where the fixed point starts from.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Start {
+pub enum ZStart {
     /// From all states.
-    Cold,
+    Afresh,
     /// From the winning region of another game. Such games are short, and come in long series.
     Warm,
 }
@@ -54,8 +55,8 @@ pub struct CpreEvaluator<'a> {
     /// The most recently used result is first.
     cache: VecDeque<CachedResult>,
     replanning: Option<Replanning<'a>>,
-    /// Tells its samples from those of other evaluators. It is the work at the time it was made.
-    task: u64,
+    /// The manager's work when it was made, which tells its samples from those of other evaluators.
+    started_at: u64,
     /// How many predecessors it has computed, and what they cost in all.
     computed_count: u64,
     total_cost: u64,
@@ -69,19 +70,19 @@ impl<'a> CpreEvaluator<'a> {
             transitions: structure.transitions.clone(),
             cache: VecDeque::new(),
             replanning: None,
-            task: structure.manager().work(),
+            started_at: structure.manager().work(),
             computed_count: 0,
             total_cost: 0,
         }
     }
 
     /// An evaluator that looks for a better plan from time to time.
-    pub(super) fn with_replanning(game: &'a Game, start: Start) -> Self {
+    pub(super) fn with_replanning(game: &'a Game, start: ZStart) -> Self {
         let work = game.manager.work();
         let tuning = game.manager.tuning();
         let planned_at = game.planned_at.get();
-        // No game of a series may last long enough to compare plans, so the series counts as one.
-        let replanning = if start == Start::Warm && work > planned_at + tuning.plan_lifetime {
+        // Each game of a series may be too short to compare plans, so the series counts as one.
+        let replanning = if start == ZStart::Warm && work > planned_at + tuning.plan_lifetime {
             Replanning {
                 game,
                 since: planned_at,
@@ -146,7 +147,7 @@ impl<'a> CpreEvaluator<'a> {
                 products_seen += 1;
             });
         let cost = manager.work() - work_before;
-        manager.offer_sample(&sample, cost, self.task);
+        manager.offer_sample(&sample, cost, self.started_at);
         self.computed_count += 1;
         self.total_cost += cost;
         if let Some(replanning) = self.replanning

@@ -17,22 +17,21 @@
 //!
 //! We depart from the formula in these ways, all for speed.
 //!
-//! 1. Z is replaced by Y after each goal, and Y and X are kept within Z. Z is stable once every
-//!    goal in a row has left it unchanged.
+//! 1. Z is replaced by Y after each goal, and Y and X are kept within Z. A goal whose Y is all of Z
+//!    is *confirmed*, until Z next shrinks. Z is stable once all goals are confirmed.
 //! 2. Before each goal, Z shrinks to `νZ. Z ∧ cpre Z` ([`safety_fixed_point`]), which is cheap and
 //!    refutes many games alone.
-//! 3. Solving stops as soon as Z has lost an initial state. The last Z of an unrealisable game may
-//!    therefore be larger than its winning region.
+//! 3. Solving stops as soon as there are first inputs against which the system cannot start in Z.
+//!    The last Z of an unrealisable game may therefore be larger than its winning region.
 //! 4. Z may start from any set, and with any goal (see `solved`). The result is then the region in
 //!    which the system wins without leaving that set.
 //! 5. Y grows by `cpre Y` alone for as long as it can. Only then is an X computed, for one
 //!    environment goal after another, and the first X that is larger than Y becomes the next Y.
 //! 6. X starts from `Y ∨ (Z ∧ ¬env_goal_i ∧ cpre Z)` and not from all states. It is given up once
 //!    it has shrunk to Y.
-//! 7. Once Y contains a goal that has left this Z unchanged, Y is taken to be all of Z (see
-//!    [`ConfirmedGoals`]).
-//! 8. After a goal has left Z unchanged, other threads may confirm the goals that follow it (see
-//!    `parallel`). They skip only rounds that would change nothing, so the Z iterates are the same.
+//! 7. Once Y contains a confirmed goal, Y is taken to be all of Z (see [`ConfirmedGoals`]).
+//! 8. After a goal is confirmed, other threads may confirm those that follow it (see `parallel`).
+//!    Only rounds that would change nothing are skipped, so the Z iterates are the same.
 //!
 //! Besides, `cpre` is right only for states whose variables are in range (see `definitions`), and
 //! so are all of these sets.
@@ -53,7 +52,8 @@ pub struct ZIterate {
     pub goal: Option<usize>,
 }
 
-/// The values that Z has had, largest first. There is always at least one.
+/// The values that Z has had, largest first. There is always at least one. They are all that is
+/// stored of the environment's strategy, which `counter_strategy` reads off them.
 pub struct ZIterates(Vec<ZIterate>);
 
 impl ZIterates {
@@ -87,8 +87,8 @@ pub enum ZOutcome {
     StartLost,
 }
 
-/// The latest goals whose Y was all of the present Z, each cut down to Z. The system can get to
-/// any of them from all of Z, so a Y that contains one of them would grow to all of Z.
+/// The latest few confirmed goals, each cut down to Z. From all of Z the system can reach any of
+/// them or keep an environment goal unmet, so a Y that contains one would grow to all of Z.
 #[derive(Default)]
 pub struct ConfirmedGoals(Vec<Set>);
 
@@ -112,13 +112,16 @@ pub fn z_fixed_point(
 ) -> ZOutcome {
     let goals = &cpre.structure.sys_goals;
     let mut goal = first_goal % goals.len();
-    // How many goals in a row have left Z unchanged.
+    // This counts all confirmed goals, of which `confirmed` holds only a few.
     let mut confirmed_count = 0;
     let mut confirmed = ConfirmedGoals::default();
     loop {
         let outcome = safety_fixed_point(cpre, z_iterates);
-        if outcome == ZOutcome::StartLost || confirmed_count == goals.len() {
-            return outcome;
+        if outcome == ZOutcome::StartLost {
+            return ZOutcome::StartLost;
+        }
+        if confirmed_count == goals.len() {
+            return ZOutcome::Stable;
         }
         let z = z_iterates.latest();
         let work_before = z.manager().work();
@@ -130,9 +133,9 @@ pub fn z_fixed_point(
                 .map(|offset| (goal + offset) % goals.len())
                 .collect_vec();
             let cost = z.manager().work() - work_before;
-            let skipped = confirm_goals_on_threads(cpre, &unconfirmed, z, cost);
-            confirmed_count += skipped;
-            goal += skipped;
+            let confirmed_on_threads = confirm_goals_on_threads(cpre, &unconfirmed, z, cost);
+            confirmed_count += confirmed_on_threads;
+            goal += confirmed_on_threads;
         } else {
             confirmed = ConfirmedGoals::default();
             confirmed_count = 0;

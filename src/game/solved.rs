@@ -1,27 +1,30 @@
 //! Solves a game, afresh or from the winning region of an easier one, and keeps the result.
 //!
 //! A game is *easier* than another if it has the same assumptions and asks no more of the system.
-//! Its winning region contains that of the harder game, so Z can start there.
+//! Its winning region contains that of the harder game, so Z can start there. That is a *warm
+//! start*. It gives a verdict but no counter-strategy, since no Z iterate shows how the environment
+//! wins outside that region.
 
 use std::cell::Cell;
 
 use itertools::Itertools;
 
 use super::compile::Game;
-use super::predecessor::{CpreEvaluator, Start};
+use super::predecessor::{CpreEvaluator, ZStart};
 use super::solve::{ZIterates, ZOutcome, z_fixed_point};
 use crate::bdd::{Set, now};
 use crate::symbolic::{FormulaId, FormulaStore, sorted_vars};
 
-/// A game with its verdict, and the sets from which the winner's strategy follows.
+/// A game with its verdict, and the sets from which the winner's strategy follows. The
+/// environment's follows only if the game was solved afresh, which is for the caller to remember.
 pub struct SolvedGame {
     pub game: Game,
     pub is_realisable: bool,
-    /// All of them if the game is unrealisable, and otherwise only the winning region.
+    /// Those that were computed if the game is unrealisable, and otherwise only the winning region.
     pub(super) z_iterates: ZIterates,
-    /// The system goal that harder games try first. Games that start from the same one tend to
-    /// fail on the same goal.
-    first_goal: Cell<usize>,
+    /// The system goal that harder games try first, which is the last to have shrunk Z in one of
+    /// them. Games that start from the same region tend to fail on the same goal.
+    first_goal_for_harder: Cell<usize>,
 }
 
 impl Game {
@@ -48,11 +51,13 @@ impl Game {
         let first_z = easier
             .winning_region()
             .exists(&sorted_vars(foreign_bits, now));
-        let solved = self.solve_within(first_z, easier.first_goal.get());
+        let solved = self.solve_within(first_z, easier.first_goal_for_harder.get());
         if let Some(goal) = solved.goals_that_shrank_z().next() {
-            easier.first_goal.set(goal);
+            easier.first_goal_for_harder.set(goal);
         }
-        solved.first_goal.set(easier.first_goal.get());
+        solved
+            .first_goal_for_harder
+            .set(easier.first_goal_for_harder.get());
         solved
     }
 
@@ -68,16 +73,16 @@ impl Game {
             game: self,
             is_realisable,
             z_iterates: ZIterates::starting_from(easier.winning_region().clone()),
-            first_goal: easier.first_goal.clone(),
+            first_goal_for_harder: easier.first_goal_for_harder.clone(),
         }
     }
 
     fn solve_within(mut self, first_z: Set, first_goal: usize) -> SolvedGame {
         self.manager.budget().count_games(1);
         let start = if first_z.is_full() {
-            Start::Cold
+            ZStart::Afresh
         } else {
-            Start::Warm
+            ZStart::Warm
         };
         let mut cpre = CpreEvaluator::with_replanning(&self, start);
         let mut z_iterates = ZIterates::starting_from(first_z);
@@ -91,7 +96,7 @@ impl Game {
             game: self,
             is_realisable,
             z_iterates,
-            first_goal: Cell::new(0),
+            first_goal_for_harder: Cell::new(0),
         }
     }
 }

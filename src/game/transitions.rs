@@ -41,7 +41,7 @@ fn unchosen_vars(layout: &Layout, sys_trans: &SplitSysTrans) -> Vec<Var> {
 }
 
 /// The states and next inputs for which the conjuncts without a choice cannot hold.
-fn unanswerable_inputs(manager: &Manager, sys_trans: &SplitSysTrans, plan: Plan) -> Set {
+fn deadlocking_inputs(manager: &Manager, sys_trans: &SplitSysTrans, plan: Plan) -> Set {
     let conjuncts = &sys_trans.without_choice;
     let relation = Relation::with_plan(manager, conjuncts, &sys_trans.defined_vars, plan);
     !relation.product(&manager.constant(true))
@@ -57,8 +57,8 @@ impl TransitionRelation {
     ) -> Self {
         let inputs = sorted_vars(layout.env_bits(), next);
         let legal_inputs = Relation::with_plan(manager, env_trans.iter().copied(), &inputs, plan);
-        let unanswerable = unanswerable_inputs(manager, sys_trans, plan);
-        let sys_deadlocks = legal_inputs.product(&unanswerable);
+        let deadlocking = deadlocking_inputs(manager, sys_trans, plan);
+        let sys_deadlocks = legal_inputs.product(&deadlocking);
         Self::clustered(sys_deadlocks, layout, env_trans, sys_trans, plan)
     }
 
@@ -118,8 +118,8 @@ impl TransitionRelation {
         let conjuncts = self.sys_choices.clusters().chain(&added.with_choice);
         let sys_choices =
             Relation::with_plan(manager, conjuncts, &sys_trans.chosen_vars(layout), plan);
-        let unanswerable = unanswerable_inputs(manager, added, plan);
-        let added_deadlocks = self.env_moves.product(&unanswerable);
+        let deadlocking = deadlocking_inputs(manager, added, plan);
+        let added_deadlocks = self.env_moves.product(&deadlocking);
         Self {
             sys_choices,
             env_moves,
@@ -137,10 +137,10 @@ impl TransitionRelation {
         let answerable = self
             .sys_choices
             .product_showing_partials(&target.primed(), &mut on_partial);
-        let unanswerable = !&answerable;
+        let misses_target = !&answerable;
         let env_escapes = self
             .env_moves
-            .product_showing_partials(&unanswerable, on_partial);
+            .product_showing_partials(&misses_target, on_partial);
         !(env_escapes | &self.sys_deadlocks)
     }
 }
