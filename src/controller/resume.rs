@@ -179,13 +179,17 @@ impl PendingStep {
 /// Whether `solved` can take over at the last step of every finite run in `traces`. `None` if there
 /// are only lassos. An excerpt belongs to the same run as the trace before it.
 pub fn can_resume(store: &mut FormulaStore, solved: &SolvedGame, traces: &[Trace]) -> Option<bool> {
-    let mut verdict = None;
+    let mut has_finite_run = false;
+    let mut are_all_resumable = true;
     for run in traces.chunk_by(|_, later| later.excerpt.is_some()) {
         if run[0].loop_start.is_none() {
             let pending = PendingStep::new(store, &solved.game.formulas, run);
-            let is_resumable = pending.is_resumable(solved);
-            verdict = Some(verdict.unwrap_or(true) && is_resumable);
+            has_finite_run = true;
+            are_all_resumable &= pending.is_resumable(solved);
         }
     }
-    verdict
+    if !has_finite_run {
+        return None;
+    }
+    Some(are_all_resumable)
 }

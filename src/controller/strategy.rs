@@ -113,6 +113,8 @@ fn steps_by_changes(game: &Game) -> Vec<Set> {
     for encoded in outputs {
         let is_unchanged = unchanged(manager, encoded);
         let mut with_this_output = Vec::new();
+        // At most `k` outputs change if this one stays and at most `k` of the earlier ones change,
+        // or if at most `k - 1` of those do.
         let mut one_fewer = manager.constant(false);
         for as_many in at_most.iter().take(MOST_COUNTED_CHANGES) {
             with_this_output.push((&is_unchanged & as_many) | &one_fewer);

@@ -39,7 +39,8 @@ impl WalkRole {
 }
 
 struct PlayedStep {
-    /// The values of the step, and the goal that the opponent pursued in it.
+    /// The values of the step, and the goal that the opponent pursued in it. If the person is the
+    /// system, that is one of the environment's goals.
     state: ControllerState,
     moment: Moment,
 }

@@ -73,8 +73,8 @@ pub struct Decoder {
 
 enum StreamEncoding {
     Utf16(encoding_rs::Decoder),
-    /// UTF-8, in which any other bytes are read as Windows-1252.
-    Bytes,
+    /// Bytes that are not valid UTF-8 are read as Windows-1252.
+    Utf8,
 }
 
 impl StreamEncoding {
@@ -83,7 +83,7 @@ impl StreamEncoding {
         match start {
             [0xff, 0xfe, ..] | [1..=255, 0, ..] => Self::Utf16(UTF_16LE.new_decoder()),
             [0xfe, 0xff, ..] | [0, 1..=255, ..] => Self::Utf16(UTF_16BE.new_decoder()),
-            _ => Self::Bytes,
+            _ => Self::Utf8,
         }
     }
 }
@@ -99,19 +99,20 @@ impl Decoder {
         let encoding = self
             .encoding
             .get_or_insert_with(|| StreamEncoding::guess(&self.pending));
+        // `decode_to_string` does not grow the string, so there must be room for all it may write.
         let mut text = String::with_capacity(2 * self.pending.len() + 8);
         let consumed = match encoding {
             StreamEncoding::Utf16(decoder) => {
                 let (_, consumed, _) = decoder.decode_to_string(&self.pending, &mut text, is_end);
                 consumed
             }
-            StreamEncoding::Bytes => {
+            StreamEncoding::Utf8 => {
                 let whole = if is_end {
                     &self.pending
                 } else {
                     without_open_character(&self.pending)
                 };
-                push_bytes(whole, &mut text);
+                push_utf8_or_windows_1252(whole, &mut text);
                 whole.len()
             }
         };
@@ -133,7 +134,7 @@ fn without_open_character(bytes: &[u8]) -> &[u8] {
     }
 }
 
-fn push_bytes(bytes: &[u8], text: &mut String) {
+fn push_utf8_or_windows_1252(bytes: &[u8], text: &mut String) {
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         let (others, _) = WINDOWS_1252.decode_without_bom_handling(chunk.invalid());

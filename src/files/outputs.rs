@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::paths::{error_at, failure, folder_of, is_same_file};
-use super::write::{IfExists, check_free};
+use super::write::{DRAFT_PREFIX, IfExists, check_free};
 use crate::base::Error;
 use crate::syntax::EXTENSIONS;
 
@@ -26,7 +26,7 @@ pub fn check_writable(folder: &Path) -> Result<(), Error> {
         ));
     }
     if let Err(cause) = tempfile::Builder::new()
-        .prefix(".relent-")
+        .prefix(DRAFT_PREFIX)
         .tempfile_in(existing)
     {
         // The cause's own message names the temporary file, which would mean nothing to the user.

@@ -52,6 +52,7 @@ fn read_unless_binary(mut source: impl Read) -> io::Result<Vec<u8>> {
         .by_ref()
         .take(PIECE_BYTES as u64)
         .read_to_end(&mut bytes)?;
+    // UTF-16 text has zero bytes too, but not four in a row.
     let is_binary = bytes.windows(4).any(|four| four == [0; 4]);
     if !is_binary {
         source.read_to_end(&mut bytes)?;

@@ -11,6 +11,9 @@ use crate::base::{Error, inert, limits};
 use crate::spec::Spec;
 use crate::syntax::with_import_paths;
 
+/// How the name of every temporary file starts.
+pub const DRAFT_PREFIX: &str = ".relent-";
+
 /// What to do when the path to write is taken.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum IfExists {
@@ -48,7 +51,7 @@ fn write_atomically(target: &Path, text: &str, if_exists: IfExists) -> io::Resul
     // Opened by hand, the draft has the usual permissions and not a temporary file's.
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
     let mut draft = tempfile::Builder::new()
-        .prefix(".relent-")
+        .prefix(DRAFT_PREFIX)
         .make_in(folder, create)?;
     draft.as_file_mut().write_all(text.as_bytes())?;
     if let Some(old) = old {

@@ -26,6 +26,7 @@ impl SeenValues {
         let mut has_new_value = false;
         for ((seen, variable), &cell) in self.0.iter_mut().zip(variables).zip(step) {
             let has_smaller = seen.range(..cell).next().is_some();
+            // `UNKNOWN` is the largest cell, but is no value, and so no maximum.
             let has_as_large = seen.range(cell..UNKNOWN).next().is_some();
             let is_extreme = !has_smaller || !has_as_large;
             if is_extreme || variable.domain.size() <= MOST_DISTINGUISHED_VALUES {

@@ -1,5 +1,6 @@
 //! Model-checks each hand-over. This needs the controller's own state, which no outside test can
-//! see. The oracle writes a step as a *letter*: a number with one bit for each variable.
+//! see. `oracle` here is the tests' explicit-state one, and not `crate::oracle`. It writes a step
+//! as a *letter*: a number with one bit for each variable.
 
 #[allow(dead_code, reason = "the tests of the whole product use the rest")]
 #[path = "../../tests/product/oracle/mod.rs"]

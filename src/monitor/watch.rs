@@ -23,7 +23,7 @@ pub struct Watch {
     pub problem: Problem,
     store: FormulaStore,
     /// The formula of each constraint of the original.
-    originals: Vec<FormulaId>,
+    original_ids: Vec<FormulaId>,
     pub log: Log,
     /// Follows the assumptions that are in force.
     assumption_monitor: TraceMonitor,
@@ -35,12 +35,12 @@ pub struct Watch {
 impl Watch {
     /// The log keeps track of the generated variables of the `observed` sides.
     pub fn new(problem: Problem, observed: &[Side], budget: Budget) -> Self {
-        let (mut store, originals) = FormulaStore::new(&problem.spec, budget);
+        let (mut store, original_ids) = FormulaStore::new(&problem.spec, budget);
         let observed_formulas = observed
             .iter()
-            .flat_map(|&side| store.on_side(&originals, side))
+            .flat_map(|&side| store.on_side(&original_ids, side))
             .collect_vec();
-        let assumptions = store.on_side(&originals, Side::Assumption);
+        let assumptions = store.on_side(&original_ids, Side::Assumption);
         Self {
             log: Log::new(&mut store, &observed_formulas),
             assumption_monitor: store.trace_monitor(&assumptions),
@@ -48,7 +48,7 @@ impl Watch {
             previous_step: vec![UNKNOWN; problem.spec.variables().len()],
             problem,
             store,
-            originals,
+            original_ids,
         }
     }
 
@@ -118,7 +118,7 @@ impl Watch {
     fn add_fault_monitors(&mut self, candidate: &Candidate, history: &Trace) {
         for assumption in self.problem.weakened_on(candidate, Side::Assumption) {
             if has_fault(&self.problem.spec, assumption) {
-                let original = self.originals[assumption];
+                let original = self.original_ids[assumption];
                 self.fault_monitors
                     .entry(assumption)
                     .or_insert_with(|| FaultMonitor::new(&mut self.store, original, history));

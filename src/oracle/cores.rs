@@ -83,6 +83,7 @@ impl Oracle {
         }
 
         // The broken guarantees are nearly always needed, so they are tried singly, and last.
+        // `chunks` is a stack: unlike in `take_by_halves`, the later half is tried first.
         let (broken, others) = core.split_at(suspects.broken_count);
         let mut chunks = broken
             .iter()

@@ -58,7 +58,7 @@ pub fn with_widest_excuses(
 }
 
 fn widest_excuse(spec: &Spec, shape: &Shape, faults: &[ConstraintId]) -> Option<Excuse> {
-    let reach = shape.reaches().pop()?;
+    let reach = *shape.reaches().last()?;
     let mut faults = faults.to_vec();
     // An assumption that uses `next` cannot be seen to break in the first step.
     if shape.kind == ShapeKind::Initial {

@@ -53,7 +53,7 @@ impl Oracle {
     /// needs no foul. `names` has a name for each of the game's formulas.
     pub fn foul_play(&mut self, solved: &SolvedGame, names: &[String]) -> Option<Play> {
         let fair = self.lost_fair_game(solved)?;
-        // A counter-play needs a game that is solved from scratch.
+        // A counter-play needs a game that is solved afresh.
         let mut play = fair.solve().counter_play(names);
         self.games_solved += 1;
         let reply = play.foul.take().and_then(|foul| foul.reply);

@@ -96,7 +96,8 @@ impl Oracle {
         if self.demands(candidate, weakening) {
             return false;
         }
-        // One that makes its case whole again is usually known to fail, and would spoil its batch.
+        // A weakening that restores all that its case of the guarantee still lacks is usually known
+        // to be unrealisable, and would have its whole batch refused.
         let is_refuted = self.weakener.completes(candidate, weakening)
             && self.is_known_unrealisable(&candidate.with([weakening]));
         !is_refuted

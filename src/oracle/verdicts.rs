@@ -5,7 +5,7 @@
 //! 1. inference from earlier verdicts, by monotonicity;
 //! 2. the verdict of an earlier game with the same formulas;
 //! 3. a game that starts from the winning region of a recent, easier one;
-//! 4. a game from scratch.
+//! 4. a game that is solved afresh.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -125,7 +125,8 @@ impl Oracle {
         self.infer(candidate) == Some(Verdict::Unrealisable)
     }
 
-    /// The verdict on `candidate`, if it follows from earlier ones.
+    /// The verdict on `candidate`, if it follows from earlier ones. Screening and growing ask this
+    /// before their own games too, so it is the place for a shortcut that all should share.
     pub(super) fn infer(&mut self, candidate: &Candidate) -> Option<Verdict> {
         let signature = self.signature(candidate);
         if self.unrealisable.settles(&mut self.weakener, &signature) {

@@ -28,7 +28,7 @@ pub enum Claim {
 
 /// What a wire of the specification speaks of.
 #[derive(Clone, Copy, PartialEq)]
-enum Reading {
+enum WireScope {
     /// Only the state that this step enters, although it is written over current bits.
     EnteredState,
     /// The step from the state in the latches to the one that is entered.
@@ -85,7 +85,7 @@ impl MonitorBuilder<'_> {
     }
 
     /// Copies the gates behind `wires`, and gives the conjunction of the wires.
-    fn add_wires(&mut self, wires: &[Wire], reading: Reading) -> Signal {
+    fn add_wires(&mut self, wires: &[Wire], scope: WireScope) -> Signal {
         let spec_circuit = &self.store.circuit;
         let CircuitBuilder { aig, signals, .. } = &mut *self.circuit;
         let mut copied = FxHashMap::default();
@@ -93,7 +93,7 @@ impl MonitorBuilder<'_> {
             let signal = match spec_circuit.gate(gate) {
                 Gate::True => Signal::TRUE,
                 &Gate::Bit { bit, next: is_next } => {
-                    let is_entered = is_next || reading == Reading::EnteredState;
+                    let is_entered = is_next || scope == WireScope::EnteredState;
                     let var = if is_entered { next(bit) } else { now(bit) };
                     signals[&var]
                 }
@@ -148,9 +148,9 @@ impl MonitorBuilder<'_> {
             .map(|encoded| encoded.in_range)
             .collect_vec();
         let wires = self.safety_wires(side);
-        let is_in_range = self.add_wires(&range_wires, Reading::EnteredState);
-        let keeps_initial = self.add_wires(&wires.initial, Reading::EnteredState);
-        let keeps_step = self.add_wires(&wires.step, Reading::Transition);
+        let is_in_range = self.add_wires(&range_wires, WireScope::EnteredState);
+        let keeps_initial = self.add_wires(&wires.initial, WireScope::EnteredState);
+        let keeps_step = self.add_wires(&wires.step, WireScope::Transition);
         let keeps_conditions = self.circuit.by_phase(keeps_initial, keeps_step);
         self.circuit.aig.and(is_in_range, keeps_conditions)
     }
@@ -170,7 +170,7 @@ impl MonitorBuilder<'_> {
         let mut goals = vec![Wire::TRUE];
         goals.extend(self.goal_wires(Side::Assumption));
         for (number, goal) in goals.into_iter().enumerate() {
-            let is_met = self.add_wires(&[goal], Reading::EnteredState);
+            let is_met = self.add_wires(&[goal], WireScope::EnteredState);
             let counts = self.circuit.aig.and(is_met, assumptions_hold);
             self.add_property(format!("assume_fair_{number}"), counts);
         }
@@ -182,7 +182,7 @@ impl MonitorBuilder<'_> {
         let goals = self.goal_wires(Side::Guarantee);
         let mut has_been_met = Vec::new();
         for (latch, goal) in self.latches.goals_met.clone().zip(goals) {
-            let is_met = self.add_wires(&[goal], Reading::EnteredState);
+            let is_met = self.add_wires(&[goal], WireScope::EnteredState);
             let aig = &mut self.circuit.aig;
             has_been_met.push(aig.or(is_met, aig.latch(latch)));
         }
