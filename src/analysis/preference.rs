@@ -161,7 +161,8 @@ pub fn preference_order(search: &mut SearchMachine) -> PreferenceOrder {
     order_with_trivial(search, SHOWN_TRIVIAL)
 }
 
-/// The trivial degradations are found once for a search, so only the first `most_trivial` counts.
+/// The order with at most `most_trivial` trivial degradations. They are found once for a search, so
+/// later calls get those of the first, whatever limit they give.
 pub(super) fn order_with_trivial(
     search: &mut SearchMachine,
     most_trivial: usize,

@@ -88,12 +88,12 @@ pub fn replay(search: &mut SearchMachine, id: NodeId) -> Option<Replay> {
         ..Trace::from_steps("replay", &playback.steps, None)
     };
 
-    let mut guarantee_lapses = Vec::new();
+    let mut lapses = Vec::new();
     for guarantee in problem.gives_way(&candidate) {
         let is_safety = problem.spec.meanings()[guarantee].justice.is_empty();
         if is_safety {
             let lapse = find_lapse(weakener, guarantee, &run, playback.first_answered);
-            guarantee_lapses.push(lapse);
+            lapses.push(lapse);
         }
     }
     let variables = candidate
@@ -106,7 +106,7 @@ pub fn replay(search: &mut SearchMachine, id: NodeId) -> Option<Replay> {
         run,
         fault: incident.fault,
         first_answered: playback.first_answered,
-        lapses: guarantee_lapses,
+        lapses,
         variables,
     })
 }

@@ -78,7 +78,7 @@ pub enum Event {
     },
     /// Its one weakening or excuse already makes the family unrealisable.
     TooStrongAlone,
-    /// It is a family, but not if its guarantees must hold up to the fault.
+    /// It is realisable with its guarantees dropped, but not if they must hold until the fault.
     NeedsMoreAfterFault,
     /// It led to a new plain solution.
     Phrased {

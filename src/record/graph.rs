@@ -35,7 +35,8 @@ pub enum Task {
         /// Whether the solution will not be conservative, and so waits for the other families.
         is_last_resort: bool,
     },
-    /// Check one weakening of the assumptions.
+    /// Check one weakening of the assumptions. In a plain search it is the variant for the likely
+    /// cause, and is entered as a solution.
     Check,
     /// Conjoin the weakenings of the assumptions.
     MergeAssumptions,

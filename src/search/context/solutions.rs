@@ -11,7 +11,7 @@ use crate::weaken::{Candidate, Operator};
 /// Where a solution stands in the graph.
 pub struct ReachedSolution {
     pub node: NodeId,
-    /// False if another node had led to it before.
+    /// False if it was a solution already, unless it is the node that is being expanded.
     pub is_new: bool,
 }
 

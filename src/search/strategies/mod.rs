@@ -8,10 +8,18 @@
 //! - `win_back`: how much of those guarantees can stay, choosing from a `pool` of weakenings that
 //!   `weakenings` lists and orders.
 //!
-//! A new strategy is a module here that implements [`Strategy`], and an arm in [`strategy_for`].
-//! One that does not begin from a trace writes its own `start`, and has no need of `seeds`. A new
-//! kind of step also needs a `Task` and an `Event` in `record`, a priority in `record/queue.rs`,
-//! words in `present`, and a stored form in `saved`.
+//! A new strategy is a module here that implements [`Strategy`], a `Method` in
+//! `weaken/options.rs`, and an arm in [`strategy_for`]. One that does not begin from a trace writes
+//! its own `start`, and has no need of `seeds`. A new kind of step also needs a `Task`, an `Event`
+//! and perhaps a `Title` in `record`, a priority in `record/queue.rs`, words in `present`, and a
+//! stored form in `saved`. The explorer draws its queue and its graph from the record.
+//!
+//! All these strategies only weaken, and three things outside this folder rely on that. One that
+//! adds a formula, such as a new assumption, must extend them:
+//!
+//! - A `weaken::Candidate` can only hold parts of the original's constraints.
+//! - `context/certify.rs` withholds a solution that is stronger than the original on either side.
+//! - `record/ranking.rs` and `record/queue.rs` measure cost by the guarantees that give way.
 //!
 //! "The paper" is Georgescu, Alrajeh and Uchitel, "Learning to adapt GR(1) specifications through
 //! degradation". `docs/method.md` describes each method, and lists the departures from the paper.

@@ -44,8 +44,8 @@ impl Pool {
     fn build(context: &mut Context, family: NodeId) -> Self {
         let base = context.candidate(family);
         teach_oracle_known_cores(context);
-        let marker = context.record().node(family).family.as_ref();
-        let weakenings = match marker.and_then(|family| family.pool.clone()) {
+        let recorded = context.record().node(family).family.as_ref();
+        let weakenings = match recorded.and_then(|family| family.pool.clone()) {
             Some(given) => given,
             None => all_weakenings(context, &base),
         };

@@ -1,5 +1,9 @@
 //! Within a family, finds the maximal realisable sets of weakenings, one in each step.
 //!
+//! A *family* is a realisable node in which a minimal set of guarantees is dropped. A *weakening*
+//! is a part of one of those guarantees, such as `G(a & c -> b)` of `G(a -> b)`. To demand it wins
+//! that part back, and so makes the candidate stronger.
+//!
 //! This is steps 2 and 3 of `guided` in `docs/method.md`. `breadth_first` uses it too, to take
 //! apart its final merge.
 //!
@@ -27,7 +31,8 @@ pub fn first_task(family: NodeId) -> Task {
     }
 }
 
-/// Does the task `WinBack` of node `id`.
+/// Does the task `WinBack` of node `id`, which is `family` itself or one of its descendants.
+/// Solutions that have one of the `excluded` weakenings are left to other nodes.
 pub fn win_back(
     context: &mut Context,
     pools: &mut Pools,
@@ -36,7 +41,8 @@ pub fn win_back(
     excluded: Vec<Weakening>,
 ) -> Event {
     let pool = pools.get_or_build(context, family);
-    if context.record().links_from(family).is_empty() {
+    let is_first_step_of_family = context.record().links_from(family).is_empty();
+    if is_first_step_of_family {
         show_refutations(context, pool, family);
     }
     let base = context.candidate(id);
@@ -45,7 +51,7 @@ pub fn win_back(
         return Event::AsksTooMuch;
     }
 
-    let (own, of_siblings): (Vec<Weakening>, Vec<Weakening>) = pool
+    let (allowed, left_to_others): (Vec<Weakening>, Vec<Weakening>) = pool
         .promising
         .iter()
         .cloned()
@@ -53,15 +59,16 @@ pub fn win_back(
     let batches = if id == family {
         pool.first_batches(context, &base)
     } else {
-        // The excluded weakenings come last, but are still tried so that the solution is tight.
-        vec![[own.as_slice(), of_siblings.as_slice()].concat()]
+        // The excluded weakenings come last, but are still tried so that the solution is maximal.
+        // It may then be one that another node has found already.
+        vec![[allowed.as_slice(), left_to_others.as_slice()].concat()]
     };
     let grown = context.oracle().grow(base.clone(), &batches);
-    let tidy = context
+    let simplified = context
         .weakener()
         .without_implied_eventualities(&grown, Side::Guarantee);
-    let solution = context.reach_solution(id, family, tidy);
-    queue_alternatives(context, id, family, &grown, own, excluded);
+    let solution = context.reach_solution(id, family, simplified);
+    queue_alternatives(context, id, family, &grown, allowed, excluded);
     context.settle(id, Verdict::Realisable);
 
     if !solution.is_new {
@@ -76,6 +83,7 @@ pub fn win_back(
     }
 }
 
+/// Adds a few dead ends to the graph, so that a person sees what could not be won back.
 fn show_refutations(context: &mut Context, pool: &Pool, family: NodeId) {
     let base = context.candidate(family);
     for weakening in pool.refuted.iter().take(SHOWN_REFUTATIONS) {
@@ -84,7 +92,8 @@ fn show_refutations(context: &mut Context, pool: &Pool, family: NodeId) {
     }
 }
 
-/// Gives node `id` a child for each of `weakenings` that its solution `grown` lacks.
+/// Gives node `id` a child for each of `weakenings` that its solution `grown` lacks. Each
+/// child excludes the weakenings of those before it, besides all that `id` excludes.
 fn queue_alternatives(
     context: &mut Context,
     id: NodeId,
@@ -99,9 +108,11 @@ fn queue_alternatives(
         if oracle.demands(grown, &weakening) {
             continue;
         }
-        let larger = base.with([&weakening]);
-        let implies_excluded = excluded.iter().any(|other| oracle.demands(&larger, other));
-        if !implies_excluded && !oracle.is_known_unrealisable(&larger) {
+        let stronger = base.with([&weakening]);
+        let implies_excluded = excluded
+            .iter()
+            .any(|other| oracle.demands(&stronger, other));
+        if !implies_excluded && !oracle.is_known_unrealisable(&stronger) {
             let child = child_demanding(context.weakener(), &base, &weakening);
             let task = Task::WinBack {
                 family,

@@ -7,8 +7,7 @@
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
-use crate::oracle::Verdict;
-use crate::oracle::with_widest_excuses;
+use crate::oracle::{Verdict, with_widest_excuses};
 use crate::record::{Event, NodeId, Task, Title};
 use crate::search::context::{Child, Context};
 use crate::search::strategies::families::pass_to_smaller;

@@ -7,8 +7,7 @@ use itertools::Itertools;
 
 use super::cause::offer_cause_variant;
 use super::widen::widen_assumption;
-use crate::oracle::Verdict;
-use crate::oracle::{Oracle, RefutedExcuse, RequiredFairness};
+use crate::oracle::{Oracle, RefutedExcuse, RequiredFairness, Verdict};
 use crate::record::{Event, NodeId, Title};
 use crate::search::context::{Child, Context};
 use crate::spec::ast::{Expr, ExprKind, Side};
