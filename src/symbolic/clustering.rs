@@ -15,11 +15,11 @@ use crate::bdd::{Manager, Set, Var};
 
 /// What a coarse plan uses instead of `Tuning::cluster_growth`.
 const COARSE_GROWTH_PERCENT: usize = 400;
-/// Scheduling takes no account of which variables a wider conjunct than this brings in. That would
-/// cost the square of its width, and say little about any one of them.
+/// A conjunct that reads more variables than this does not make them neighbours. Listing the pairs
+/// would take quadratic time, and say little about any one variable.
 const MAX_SCHEDULED_WIDTH: usize = 256;
-/// Joining two clusters may take one step for this many hundredths of a node that the result may
-/// have. That is about six steps for each node.
+/// Joining two clusters may take about six BDD steps for each node that the result may have. That
+/// size comes from a percentage, so it is counted in hundredths of a node.
 const NODE_HUNDREDTHS_PER_STEP: usize = 16;
 
 /// One way to cluster a relation. Which is fastest differs between games, so a long game tries

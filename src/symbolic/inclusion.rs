@@ -221,6 +221,8 @@ impl BackwardSearch {
         Some(self.violation(rings, Ending::Loop))
     }
 
+    /// The live states at most 0, 1, 2, ... steps from `target`, until they meet `start`. `None` if
+    /// they never do.
     fn rings_to(&self, target: Set) -> Option<Vec<Set>> {
         self.language.rings(target, &self.live, &self.start)
     }

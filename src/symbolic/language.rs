@@ -43,6 +43,8 @@ impl Safety {
     }
 }
 
+/// The automaton for a list of formulas. Its runs keep to `safety`, and meet each of `goals`
+/// infinitely often.
 pub struct Language {
     /// The conjunction of `safety.initial`.
     pub initial: Set,
@@ -98,7 +100,7 @@ impl Language {
     fn able_to_reach(&self, goal: &Set, region: &Set) -> Set {
         fixed_point(region & goal, |reached| {
             if reached == region {
-                // Nothing is left to add, so the last image can be saved.
+                // Nothing is left to add, so there is no need to compute predecessors.
                 return reached.clone();
             }
             self.widen_backwards(reached, region)
@@ -154,10 +156,15 @@ impl FormulaStore {
         let viable_step = &step & viable.primed();
         let can_start = viable_initial.exists(&own_now);
         let can_step = viable_step.exists(&own_next);
+        // Where the rules are stuck, the total ones leave the generator's bits free.
+        let cannot_start = !&can_start;
+        let total_initial = &viable_initial | &cannot_start;
+        let cannot_step = !&can_step;
+        let total_step = &viable_step | &cannot_step;
         SplitRules {
             total: Safety {
-                initial: vec![&viable_initial | &!&can_start],
-                steps: vec![&viable_step | &!&can_step],
+                initial: vec![total_initial],
+                steps: vec![total_step],
             },
             not_stuck: Safety {
                 initial: vec![can_start],

@@ -7,8 +7,9 @@
 //! νZ. ⋀_J μY. (a round can end in Y) ∨ (a round can meet the goal J and end in Z)
 //! ```
 //!
-//! Steps that leave the same residues are of one *kind*. A long loop has few kinds, and the image
-//! under each is cached, so a round costs few BDD operations.
+//! A residue is what is left of a condition once a step's known values are put in. Steps that leave
+//! the same residues are of one *kind*. A long loop has few kinds, and the image under each is
+//! cached, so a round costs few BDD operations.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

@@ -3,6 +3,9 @@
 //! A [`FormulaStore`] compiles formulas into BDDs. On top of that, this layer decides whether some
 //! formulas imply others, and follows a trace through formulas. Nothing here tells the two players'
 //! moves apart, as a game does: a list of formulas just stands for the runs that satisfy them.
+//!
+//! A *step* of a run is one valuation of the variables, and a set of steps relates the current one
+//! to the next. A *BDD step* is something else: the unit in which the manager counts work.
 
 mod clustering;
 mod compile;

@@ -60,8 +60,8 @@ struct Transition {
     residues: Vec<SetId>,
 }
 
-/// Checks a run against *hard* conditions, which always hold, and *soft* ones, which the caller may
-/// let a step break.
+/// Checks a run against *hard* and *soft* conditions. A step that breaks a hard one is never taken,
+/// but the caller may force a step that breaks only soft ones.
 pub struct TraceMonitor {
     first_step: Conditions,
     later_steps: Conditions,
@@ -147,7 +147,8 @@ impl TraceMonitor {
         });
     }
 
-    /// Takes a step even if it breaks a soft condition. Returns true if it broke any condition.
+    /// Takes a step unless it breaks a hard condition. Returns true if it breaks any condition,
+    /// which is the opposite of what [`Self::advance`] returns.
     pub fn advance_despite_violation(&mut self, step: &[Cell]) -> bool {
         if self.advance(step) {
             return false;

@@ -143,5 +143,6 @@ fn move_selectors_first(order: &mut [Vertex], edges: &[Hyperedge]) {
     }
     let total: usize = meetings.iter().sum();
     let is_selector = |vertex: Vertex| meetings[vertex] * vertex_count >= SELECTOR_RATIO * total;
+    // The sort is stable, and false comes first.
     order.sort_by_key(|&vertex| !is_selector(vertex));
 }
