@@ -74,7 +74,8 @@ impl Forest {
         forest
     }
 
-    /// It relies on children being stored before their parents, as they are until the first swap.
+    /// Fills in `dependent_roots`. Children must be stored before their parents, as they are until
+    /// the first swap.
     fn find_dependent_roots(&mut self) {
         let mut reached_from: Vec<RootMask> = vec![0; self.nodes.len()];
         for (position, root) in self.roots.iter().enumerate() {

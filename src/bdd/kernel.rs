@@ -10,6 +10,12 @@
 //! One expansion is one *step*, the unit in which all work is measured. Unlike the usual
 //! algorithms, these can be abandoned midway. The calls in progress then return meaningless edges,
 //! which are neither cached nor handed out, and the nodes made for them are garbage.
+//!
+//! An [`Edge`] stands for a function. It is *regular* if it does not complement its node.
+//!
+//! A new operation needs a method of `Kernel`, an [`Operation`] and an opcode here, a `Request` in
+//! `dispatch`, and a method of `Set`. Its result must not depend on the variable order if a choice
+//! or an output is to follow from it, since the order changes between operations.
 
 use super::cache::Key;
 use super::edge::{Cofactors, Edge};
@@ -25,10 +31,12 @@ pub enum Operation<'a> {
     AndExists(&'a QuantifiedLevels),
     /// `TRUE` if `f ∧ g` is satisfiable, and else `FALSE`. It makes no nodes.
     Intersects,
-    /// `f` with each variable replaced by the same bit's variable for this time.
+    /// `f` with its variables renamed to those of the current state, or of the next.
     Shift(Time),
-    /// `f` with values put in for some variables, indexed by level. The table's marks must be
-    /// clear, or be left by earlier calls with the same values.
+    /// `f` with values put in for some variables, indexed by level. This is the plain cofactor, and
+    /// not Coudert and Madre's operator of the same name, which takes a care set.
+    ///
+    /// The table's marks must be clear, or be left by earlier calls with the same values.
     Restrict(&'a [Option<bool>]),
 }
 
@@ -40,14 +48,14 @@ pub struct QuantifiedLevels {
     pub is_quantified: Vec<bool>,
 }
 
-/// The codes of the operations in the computed cache.
+/// The codes of the operations in the computed cache. Zero stands for an empty slot.
 mod opcode {
     pub const AND: u32 = 1;
     pub const XOR: u32 = 2;
     pub const INTERSECTS: u32 = 3;
     pub const SHIFT_TO_NOW: u32 = 4;
     pub const SHIFT_TO_NEXT: u32 = 5;
-    /// The id of the quantified levels is added to this.
+    /// The id of the quantified levels is added to this, so it must be the highest code.
     pub const FIRST_AND_EXISTS: u32 = 6;
 }
 
@@ -63,6 +71,7 @@ pub struct Outcome {
     pub steps: u64,
 }
 
+/// Runs one operation. Nothing is collected or reordered meanwhile, so all edges stay valid.
 pub fn run_operation(
     table: &mut Table,
     operation: Operation,
@@ -292,9 +301,10 @@ impl Kernel<'_> {
         result
     }
 
-    /// Results depend on `values`, which would not fit in a cache key. So each node is marked with
-    /// the result for its regular edge.
+    /// Results depend on `values`, which would not fit in a cache key. So the table's marks, one
+    /// number for each node, serve as the cache: each holds the result for the node's regular edge.
     fn restrict(&mut self, mut f: Edge, values: &[Option<bool>]) -> Edge {
+        // Follow the given values down to the first variable that has none.
         let level = loop {
             let level = self.table.level(f);
             match values.get(level as usize) {
@@ -321,7 +331,7 @@ impl Kernel<'_> {
         result
     }
 
-    /// The relational product. It is split in two for the same reason as `and`.
+    /// The relational product. As in `and`, only a miss in the cache costs a call.
     #[inline(always)]
     fn and_exists(&mut self, f: Edge, g: Edge) -> Edge {
         let (f, g) = Edge::sorted(f, g);

@@ -30,7 +30,8 @@ impl Set {
         &self.handle.manager
     }
 
-    /// It is valid only until the next operation, which may collect garbage or reorder.
+    /// The set's edge in the unique table. It is valid only until the next operation, which may
+    /// collect garbage or reorder.
     pub(super) fn edge(&self) -> Edge {
         self.handle.use_edge()
     }

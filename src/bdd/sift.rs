@@ -55,7 +55,7 @@ const GROUPINGS: [Grouping; 10] = [
     Grouping::new(4, 3),
 ];
 
-/// Reorders a forest. As there, a bit is named by the position that it had at the start.
+/// Reorders a forest. As in the forest, a bit is named by the position that it had at the start.
 pub struct Sifter<'a> {
     forest: Forest,
     /// The forest as it was before the current block began to move.

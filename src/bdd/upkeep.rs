@@ -18,9 +18,9 @@ const GROWTH_BEFORE_COLLECTION: usize = 3;
 /// However few nodes are live, the threshold doubles with each collection until it is this. A
 /// larger table outgrows the processor's caches, which costs more than its cached results save.
 const ROOMY_TABLE: usize = 1 << 17;
-/// That size is at most this many times `Tuning::few_nodes`.
+/// `ROOMY_TABLE` is lowered to at most this many times `Tuning::few_nodes`.
 const ROOMY_TABLE_PER_FEW_NODES: usize = 64;
-/// It is also at most one node for this many bytes of the memory limit.
+/// `ROOMY_TABLE` is also lowered to at most one node for this many bytes of the memory limit.
 const BYTES_PER_ROOMY_NODE: usize = 128;
 /// A collection is charged one step for this many nodes, and one for each set.
 const COLLECTED_NODES_PER_STEP: usize = 4;
