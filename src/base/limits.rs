@@ -26,10 +26,11 @@ pub const INSTANCES: usize = 100_000;
 pub const UNROLLED: usize = 2_000_000;
 /// States of a trigger's automaton, and the count in `{n,m}`.
 pub const REGEX_STATES: usize = 4_096;
+/// Steps in one log, unless it is read as a stream.
 pub const TRACE_STEPS: usize = 10_000_000;
-/// One-step weakenings pooled for one family.
-pub const POOL: usize = 50_000;
-/// Steps times variables.
+/// Values in such a log: its steps times the variables.
 pub const TRACE_CELLS: usize = 250_000_000;
+/// Weakenings that a search may have to choose from at once.
+pub const POOL: usize = 50_000;
 /// Transitions of a strategy that is written out state by state.
 pub const EXPLICIT_MOVES: usize = 2_000_000;

@@ -1,8 +1,9 @@
 //! Thresholds for the engine's heuristics.
 //!
-//! No verdict depends on them, and most only trade time for memory or for other time. But the last
-//! three fields can decide which solution is found or handed over. The two `wait_for_*` fields
-//! count BDD steps, so at a hand-over any threshold that changes the number of steps can do so too.
+//! No verdict depends on them, and most only trade time for memory or for other time. But
+//! `precedent_threshold` and the two `wait_for_*` fields can decide which solution is found or
+//! handed over. Those two count BDD steps, so at a hand-over any threshold that changes the number
+//! of steps can do so too.
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
@@ -42,10 +43,10 @@ pub struct Tuning {
 
     /// How many games are built at once for screening. Each holds a last cluster of its own.
     pub screening_batch: usize,
-    /// Growing a candidate leaves goals unchecked until the end only if there are this many of
-    /// them.
+    /// Growing a candidate leaves goals unchecked until the end only if there are at least this
+    /// many of them.
     pub min_unchecked_goals: usize,
-    /// It also does so only if there are this many weakenings to try.
+    /// It also does so only if there are at least this many weakenings to try.
     pub min_weakenings_for_unchecked_goals: usize,
     /// With more guards than this, a guard is screened only if its opposite fails.
     pub pairwise_screening_threshold: usize,

@@ -73,6 +73,7 @@ pub struct TraceBuilder {
     step: Vec<Cell>,
     /// The single bits of integers that it has given so far.
     bits: BTreeMap<IntegerBit, Cell>,
+    /// The last whole step, from which an unchanged value is taken.
     previous_step: Vec<Cell>,
     clocks: Vec<Clock>,
     deferred_error: Option<Error>,
@@ -141,7 +142,8 @@ impl TraceBuilder {
         self.deferred_error.get_or_insert(error);
     }
 
-    /// Discards the step being read, and raises the deferred error if there is one.
+    /// Discards the step being read, and raises the deferred error if there is one. That error is
+    /// then no longer deferred, so `reset_step().err()` also serves to set it aside.
     pub fn reset_step(&mut self) -> Result<(), Error> {
         self.discard_step();
         self.raise_deferred_error()

@@ -149,6 +149,7 @@ impl Clock {
             (Stamp::Absolute(last), Stamp::Absolute(now)) => Some(now - last),
             // The shorter way round the day, so that a log may pass midnight.
             (Stamp::OfDay(last), Stamp::OfDay(now)) => {
+                // Adding a day and a half keeps the dividend positive, and centres the result on 0.
                 Some((now - last + 1.5 * DAY) % DAY - DAY / 2.0)
             }
             _ => None,

@@ -1,6 +1,6 @@
 //! The layouts that logs come in, and how a line shows which one a log has.
 //!
-//! A new layout is a module that implements [`LogLayout`], and a test in [`recognise`].
+//! A new layout is a module that implements [`LogLayout`], and a branch in [`recognise`].
 
 mod facts;
 mod json;
@@ -42,7 +42,8 @@ pub trait LogLayout {
         Ok(false)
     }
 
-    /// Passes on whatever is pending. Called at the end of the input, or in lockstep of each line.
+    /// Passes on whatever is pending. Called at the end of the input, and in lockstep also after
+    /// each line.
     fn finish(&mut self, _builder: &mut TraceBuilder) -> Result<(), Error> {
         Ok(())
     }
