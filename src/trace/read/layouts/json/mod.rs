@@ -15,7 +15,7 @@ mod parse;
 use std::mem;
 
 pub use self::parse::read_step;
-use self::parse::{STEP_LIST_KEYS, read_wrapper};
+use self::parse::{MAX_DEPTH, STEP_LIST_KEYS, read_wrapper};
 use super::LogLayout;
 use super::pairs::Pairs;
 use crate::base::{Error, limits};
@@ -23,9 +23,6 @@ use crate::trace::read::Pace;
 use crate::trace::read::builder::TraceBuilder;
 use crate::trace::read::names::Names;
 use crate::trace::read::values::{is_loop_marker, is_padding, trim};
-
-/// How deep brackets may nest in one step, which is parsed by recursion.
-const MAX_DEPTH: usize = 64;
 
 /// Whether a trimmed line starts as JSON does, and not as a logger's `[INFO]` or `[12:00]`.
 pub fn opens_json(text: &str) -> bool {

@@ -21,6 +21,8 @@ use crate::trace::read::builder::{Field, Omitted, TraceBuilder};
 use crate::trace::read::names::Column;
 use crate::trace::read::values::{is_loop_marker, trim};
 
+/// How deep brackets may nest in one step, which is parsed by recursion.
+pub const MAX_DEPTH: usize = 64;
 /// The keys under which a wrapper may have its steps.
 pub const STEP_LIST_KEYS: [&str; 3] = ["steps", "trace", "states"];
 const LOOP_KEYS: [&str; 4] = ["loop", "loop_start", "loopStart", "loop_index"];
@@ -42,6 +44,7 @@ pub fn read_step(builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
     let mut flattener = Flattener {
         builder,
         fields: Vec::new(),
+        depth: 1,
     };
     flattener.add_object(String::new(), text)?;
     let mut fields = flattener.fields;
@@ -80,14 +83,15 @@ pub fn read_wrapper(builder: &mut TraceBuilder, text: &str) -> Result<(), Error>
 struct Flattener<'b, 'a> {
     builder: &'b TraceBuilder,
     fields: Vec<Field<'a>>,
+    /// How many objects and arrays are being read, one inside another.
+    depth: usize,
 }
 
 impl<'a> Flattener<'_, 'a> {
     fn add_value(&mut self, path: String, value: &'a RawValue) -> Result<(), Error> {
         let text = value.get();
         match text.as_bytes().first() {
-            Some(b'{') => self.add_object(path, text)?,
-            Some(b'[') => self.add_array(&path, text)?,
+            Some(b'{' | b'[') => self.add_nested(path, text)?,
             Some(b'"') => {
                 let string: String = parse(self.builder, text)?;
                 self.fields.push(Field::new(path, trim(&string).to_owned()));
@@ -95,6 +99,21 @@ impl<'a> Flattener<'_, 'a> {
             _ if text == "null" => self.fields.push(Field::new(path, UNKNOWN_TEXT)),
             _ => self.fields.push(Field::new(path, text)),
         }
+        Ok(())
+    }
+
+    /// All recursion passes through here, so the limit holds whichever layout found the step.
+    fn add_nested(&mut self, path: String, text: &'a str) -> Result<(), Error> {
+        if self.depth >= MAX_DEPTH {
+            return Err(self.builder.error("invalid JSON: this step is too deep"));
+        }
+        self.depth += 1;
+        if text.starts_with('{') {
+            self.add_object(path, text)?;
+        } else {
+            self.add_array(&path, text)?;
+        }
+        self.depth -= 1;
         Ok(())
     }
 
