@@ -30,6 +30,11 @@ pub enum Stress {
         /// Whether it has generated variables, such as those of a pattern or a past operator.
         has_monitors: bool,
     },
+    /// Each run that breaks the assumption breaks a hard one too, so no adaptation could admit it.
+    ImpliedByHard {
+        /// The names of hard assumptions that together imply it, none of them needlessly.
+        hard: Vec<String>,
+    },
     Broken(Box<Breakage>),
     Unknown(Stop),
 }
@@ -55,6 +60,7 @@ pub enum Harm {
     Costly,
     /// A guarantee that must be kept would have to give way.
     Refused,
+    /// No run that keeps the hard assumptions breaks it.
     Unbreakable,
     Unknown,
 }
@@ -70,7 +76,7 @@ pub struct Stressor {
 impl Stress {
     pub fn harm(&self) -> Harm {
         match self {
-            Self::Unbreakable { .. } => Harm::Unbreakable,
+            Self::Unbreakable { .. } | Self::ImpliedByHard { .. } => Harm::Unbreakable,
             Self::Unknown(_) => Harm::Unknown,
             Self::Broken(breakage) => breakage.harm(),
         }
@@ -117,34 +123,99 @@ impl Stressor {
         assumption: ConstraintId,
         budget: &Budget,
     ) -> Result<Stress, Error> {
-        let Some(run) = self.breaking_run(assumption, budget) else {
-            let meaning = self.store.meaning(self.ids[assumption]);
-            return Ok(Stress::Unbreakable {
-                has_monitors: !meaning.generators.is_empty(),
-            });
+        self.store.set_budget(budget.clone());
+        let Some(run) = self.breaking_run_within_hard(assumption) else {
+            return Ok(self.why_unbreakable(assumption));
         };
         let breakage = self.breakage(assumption, run, budget)?;
         Ok(Stress::Broken(Box::new(breakage)))
     }
 
-    /// A shortest run that breaks `assumption`. If it can, it breaks nothing else, or failing that
-    /// no other assumption.
+    fn why_unbreakable(&mut self, assumption: ConstraintId) -> Stress {
+        let target = self.ids[assumption];
+        let mut hard = self.other_hard_assumptions(assumption);
+        if hard.is_empty() || self.run_keeping(&[], target).is_none() {
+            return Stress::Unbreakable {
+                has_monitors: !self.store.meaning(target).generators.is_empty(),
+            };
+        }
+        for candidate in hard.clone() {
+            let mut rest = hard.clone();
+            rest.retain(|&other| other != candidate);
+            if self.store.implies(&self.ids_of(&rest), &[target]) {
+                hard = rest;
+            }
+        }
+        Stress::ImpliedByHard {
+            hard: self.problem.spec.constraint_names(&hard),
+        }
+    }
+
+    fn other_hard_assumptions(&self, assumption: ConstraintId) -> Vec<ConstraintId> {
+        let spec = &self.problem.spec;
+        spec.constraints_on(Side::Assumption)
+            .filter(|&other| other != assumption && spec.is_fixed(other))
+            .collect()
+    }
+
+    fn ids_of(&self, constraints: &[ConstraintId]) -> Vec<FormulaId> {
+        constraints.iter().map(|&id| self.ids[id]).collect()
+    }
+
+    /// A run that breaks `assumption` and little else. It breaks a hard assumption only if it must.
     pub fn breaking_run(&mut self, assumption: ConstraintId, budget: &Budget) -> Option<Trace> {
         self.store.set_budget(budget.clone());
+        if let Some(run) = self.breaking_run_within_hard(assumption) {
+            return Some(run);
+        }
+        self.run_keeping_most(&[], self.ids[assumption])
+    }
+
+    /// A run that breaks `assumption`, and keeps the hard assumptions. If it can, it breaks nothing
+    /// else, or failing that no other assumption, or failing that few.
+    fn breaking_run_within_hard(&mut self, assumption: ConstraintId) -> Option<Trace> {
         let target = self.ids[assumption];
+        let hard = self.ids_of(&self.other_hard_assumptions(assumption));
+        if hard.contains(&target) {
+            return None;
+        }
         let mut all_others = self.ids.clone();
         all_others.retain(|&id| id != target);
         let other_assumptions = self.store.on_side(&all_others, Side::Assumption);
-        for kept in [all_others, other_assumptions, Vec::new()] {
-            let Some(found) = self.store.distinguishing_run(&kept, &[target]) else {
-                continue;
-            };
-            // The run may break it only together with `kept`, which is not enough.
-            if !self.store.admits(&[target], slice::from_ref(&found.run)) {
-                return Some(found.run);
+        for kept in [all_others, other_assumptions] {
+            if let Some(run) = self.run_keeping(&kept, target) {
+                return Some(run);
             }
         }
-        None
+        self.run_keeping_most(&hard, target)
+    }
+
+    /// A run that breaks `target` and keeps `required`, and with them as many other assumptions as
+    /// it can, taken greedily in order.
+    fn run_keeping_most(&mut self, required: &[FormulaId], target: FormulaId) -> Option<Trace> {
+        let mut run = self.run_keeping(required, target)?;
+        let mut kept = required.to_vec();
+        for other in self.store.on_side(&self.ids, Side::Assumption) {
+            if kept.contains(&other) {
+                continue;
+            }
+            let wanted = [&kept[..], &[other]].concat();
+            if let Some(better) = self.run_keeping(&wanted, target) {
+                run = better;
+                kept = wanted;
+            }
+        }
+        Some(run)
+    }
+
+    /// A shortest run that breaks `target`, and keeps `kept`.
+    fn run_keeping(&mut self, kept: &[FormulaId], target: FormulaId) -> Option<Trace> {
+        let run = self.store.distinguishing_run(kept, &[target])?.run;
+        // The run may break it only together with `kept`, which is not enough.
+        if self.store.admits(&[target], slice::from_ref(&run)) {
+            return None;
+        }
+        Some(run)
     }
 
     fn breakage(

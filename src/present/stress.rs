@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::analysis::{Breakage, Harm, Stress};
-use crate::base::counted;
+use crate::base::{counted, listed};
 use crate::record::{Exploration, RankedFamily};
 use crate::spec::ConstraintId;
 
@@ -21,6 +21,15 @@ impl Stress {
                     "it holds on every run, whatever the values"
                 };
                 format!("cannot be violated: {reason}")
+            }
+            Self::ImpliedByHard { hard } => {
+                let lines = if hard.len() == 1 {
+                    "the hard line"
+                } else {
+                    "one of the hard lines"
+                };
+                let names = listed(hard);
+                format!("cannot be violated without breaking {lines} {names}")
             }
             Self::Unknown(stop) => format!("unknown: {stop}"),
             Self::Broken(breakage) => {

@@ -25,7 +25,7 @@ const COLUMN_GAP: usize = 2;
 pub struct StressTable {
     pub problem: Problem,
     is_open_in_engine: bool,
-    /// One for each row.
+    /// One for each row. A hard assumption has none, since no adaptation lets it break.
     assumptions: Vec<ConstraintId>,
     /// One for each of the first rows, as far as the engine has come.
     results: Vec<StressResult>,
@@ -40,8 +40,13 @@ struct StressResult {
 
 impl StressTable {
     pub fn new(problem: Problem) -> Self {
+        let spec = &problem.spec;
+        let assumptions = spec
+            .constraints_on(Side::Assumption)
+            .filter(|&assumption| !spec.is_fixed(assumption))
+            .collect();
         Self {
-            assumptions: problem.spec.constraints_on(Side::Assumption).collect(),
+            assumptions,
             problem,
             is_open_in_engine: false,
             results: Vec::new(),
