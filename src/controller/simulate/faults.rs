@@ -1,112 +1,162 @@
 //! Continues a simulation until it breaks a chosen assumption: a safety assumption with a finite
-//! run, and a liveness assumption with a lasso.
+//! run, and a liveness assumption with a lasso (see `lasso`).
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 
-use super::steer::{Destination, Route, steer};
-use super::{EXPANSIONS_FOR_A_GOAL, Simulation};
+use super::lasso::Avoidance;
+use super::steer::Destination;
+use super::{Simulation, TRACE_NAME};
 use crate::bdd::Set;
-use crate::controller::phase::{PerPhase, Phase};
-use crate::controller::strategy::{ControllerState, SymbolicController};
-use crate::game::CpreEvaluator;
-use crate::spec::ast::Side;
-use crate::symbolic::{FormulaId, FormulaStore, fixed_point};
-use crate::trace::{Cell, Trace};
+use crate::controller::phase::PerPhase;
+use crate::symbolic::{FormulaId, FormulaStore, Language};
+use crate::trace::Trace;
 
 /// How many states the search for a way to a safety fault may expand.
 const EXPANSIONS_FOR_A_FAULT: usize = 20_000;
-/// How many steps a run may take to repeat a state, before it is given up as a lasso.
-const LONGEST_LOOP: usize = 2_000;
-const TRACE_NAME: &str = "run";
 
-/// As many of `others` as can hold in one step that breaks `target`, taken greedily in order.
-fn compatible_with_fault(
-    store: &mut FormulaStore,
+/// A search for a run that breaks `target`, and as few of `others` as it can.
+struct FaultSearch<'a> {
+    store: &'a mut FormulaStore,
     target: FormulaId,
-    others: &[FormulaId],
-) -> Vec<FormulaId> {
-    let mut faulty_steps = !store.compile(store.meaning(target).step);
-    let mut compatible = Vec::new();
-    for &id in others {
-        let language = store.language(&[id]);
-        let safe_steps = &faulty_steps & store.manager.all(&language.safety.steps);
-        let remaining = safe_steps & language.live_states().primed();
-        if !remaining.is_empty() {
-            faulty_steps = remaining;
-            compatible.push(id);
+    others: &'a [FormulaId],
+    best: Option<FaultyRun>,
+}
+
+struct FaultyRun {
+    trace: Trace,
+    others_broken: usize,
+}
+
+impl FaultSearch<'_> {
+    /// Keeps `trace` if it breaks the target, and fewer others than the best run so far.
+    fn offer(&mut self, trace: Trace) {
+        let traces = std::slice::from_ref(&trace);
+        if self.store.admits(&[self.target], traces) {
+            return;
+        }
+        let mut others_broken = 0;
+        for &other in self.others {
+            if !self.store.admits(&[other], traces) {
+                others_broken += 1;
+            }
+        }
+        let best = self.best.as_ref();
+        if best.is_none_or(|best| others_broken < best.others_broken) {
+            self.best = Some(FaultyRun {
+                trace,
+                others_broken,
+            });
         }
     }
-    compatible
+
+    fn is_done(&self) -> bool {
+        let best = self.best.as_ref();
+        best.is_some_and(|best| best.others_broken == 0)
+    }
+
+    /// The steps after which the target cannot hold. Its generated bits follow their rules in them,
+    /// so there are none for a response that can always still be met.
+    fn faulty_steps(&mut self) -> PerPhase<Set> {
+        let language = self.store.observed_language(&[], &[self.target]);
+        let possible = steps_of(&language);
+        let keeping = steps_keeping(self.store, &[self.target]);
+        PerPhase::from_fn(|phase| possible.at(phase) - keeping.at(phase))
+    }
+
+    fn goals_of(&mut self, id: FormulaId) -> Vec<Set> {
+        let justice = self.store.meaning(id).justice.clone();
+        self.store.compile_all(&justice)
+    }
+}
+
+/// The steps that the safety conditions of `language` allow.
+fn steps_of(language: &Language) -> PerPhase<Set> {
+    PerPhase {
+        initial: language.initial.primed(),
+        step: language.initial.manager().all(&language.safety.steps),
+    }
 }
 
 /// The steps after which `formulas` can still hold.
 fn steps_keeping(store: &mut FormulaStore, formulas: &[FormulaId]) -> PerPhase<Set> {
     let language = store.language(formulas);
+    let allowed = steps_of(&language);
     let enters_live = language.live_states().primed();
-    PerPhase {
-        initial: language.initial.primed() & &enters_live,
-        step: store.manager.all(&language.safety.steps) & &enters_live,
-    }
+    PerPhase::from_fn(|phase| allowed.at(phase) & &enters_live)
 }
 
-fn breaks(store: &mut FormulaStore, run: &Trace, assumption: FormulaId) -> bool {
-    !store.admits(&[assumption], std::slice::from_ref(run))
-}
-
-/// The state after the least legal inputs that leave the system no legal reply into `avoided`.
-fn successor_avoiding(
-    controller: &SymbolicController,
-    state: &ControllerState,
-    avoided: &Set,
-) -> Option<ControllerState> {
-    let can_enter = controller
-        .sys_rules
-        .given(Phase::Step, &state.values)
-        .and_exists(&avoided.primed(), &controller.outputs);
-    let inputs = controller.legal_inputs(Some(state)) - can_enter;
-    if inputs.is_empty() {
-        return None;
-    }
-    controller.reply(Some(state), &controller.game().choose_inputs(&inputs))
+/// Those of `steps` after which `formulas` can still hold.
+fn narrowed(
+    store: &mut FormulaStore,
+    steps: &PerPhase<Set>,
+    formulas: &[FormulaId],
+) -> PerPhase<Set> {
+    let keeping = steps_keeping(store, formulas);
+    PerPhase::from_fn(|phase| steps.at(phase) & keeping.at(phase))
 }
 
 impl Simulation<'_> {
-    /// The run so far, continued until it breaks the assumption `target`. It breaks no other
-    /// assumption if it can avoid that.
-    pub fn run_breaking(&mut self, store: &mut FormulaStore, target: FormulaId) -> Option<Trace> {
-        let mut others = store.on_side(&self.controller.game().formulas, Side::Assumption);
-        others.retain(|&id| id != target);
-        let goals = store.compile_all(&store.meaning(target).justice.clone());
-        let compatible = compatible_with_fault(store, target, &others);
-        for kept in [&others[..], &compatible, &[]] {
-            if let Some(run) = self.break_safety(store, target, kept)
-                && breaks(store, &run, target)
-            {
-                return Some(run);
-            }
-        }
-        for goal in &goals {
-            if let Some(run) = self.break_liveness(goal)
-                && breaks(store, &run, target)
-            {
-                return Some(run);
-            }
-        }
-        None
-    }
-
-    /// The run so far, continued to a step that breaks `target` and keeps the assumptions `kept`.
-    fn break_safety(
+    /// The run so far, continued until it breaks the assumption `target`. Of the runs that it
+    /// finds, this one breaks the fewest of `others`. If some must break, it tries to keep those
+    /// that come first.
+    pub fn run_breaking(
         &mut self,
         store: &mut FormulaStore,
         target: FormulaId,
-        kept: &[FormulaId],
+        others: &[FormulaId],
     ) -> Option<Trace> {
-        let keeping_target = steps_keeping(store, &[target]);
-        let keeping_others = steps_keeping(store, kept);
-        let faults = PerPhase::from_fn(|phase| keeping_others.at(phase) - keeping_target.at(phase));
-        let destination = Destination::new(self.controller, faults);
-        if !destination.may_be_reachable_from(self.state.as_ref()) {
+        let mut search = FaultSearch {
+            store,
+            target,
+            others,
+            best: None,
+        };
+        self.break_safety(&mut search);
+        self.break_liveness(&mut search);
+        Some(search.best?.trace)
+    }
+
+    fn break_safety(&mut self, search: &mut FaultSearch) {
+        let faults = search.faulty_steps();
+        if !self.has_step_to_come(&faults) {
+            return;
+        }
+        let compatible = self.compatible_with(&faults, search);
+        let choices = [search.others, &compatible, &[]];
+        for kept in choices.into_iter().dedup() {
+            let faults = narrowed(search.store, &faults, kept);
+            if let Some(run) = self.run_ending_in(faults) {
+                search.offer(run);
+            }
+            if search.best.is_some() {
+                return;
+            }
+        }
+    }
+
+    /// Whether any of `steps` is in a phase that the run has not passed.
+    fn has_step_to_come(&self, steps: &PerPhase<Set>) -> bool {
+        !steps.step.is_empty() || (self.state.is_none() && !steps.initial.is_empty())
+    }
+
+    /// As many of the other assumptions as can hold in one of `faults`, taken greedily in order.
+    fn compatible_with(&self, faults: &PerPhase<Set>, search: &mut FaultSearch) -> Vec<FormulaId> {
+        let mut remaining = PerPhase::from_fn(|phase| faults.at(phase).clone());
+        let mut compatible = Vec::new();
+        for &other in search.others {
+            let keeping_it = narrowed(search.store, &remaining, &[other]);
+            if self.has_step_to_come(&keeping_it) {
+                remaining = keeping_it;
+                compatible.push(other);
+            }
+        }
+        compatible
+    }
+
+    /// The run so far, continued to one of `last_steps`.
+    fn run_ending_in(&mut self, last_steps: PerPhase<Set>) -> Option<Trace> {
+        let destination = Destination::new(self.controller, last_steps);
+        if !destination.may_be_reachable_from(self.controller, self.state.as_ref()) {
             return None;
         }
         let route = self.route_to(&destination, EXPANSIONS_FOR_A_FAULT)?;
@@ -117,56 +167,43 @@ impl Simulation<'_> {
         Some(Trace::from_steps(TRACE_NAME, &steps, None))
     }
 
-    /// The run so far, continued to a loop in which the environment keeps its own `goal` unmet.
-    fn break_liveness(&mut self, goal: &Set) -> Option<Trace> {
-        let controller = self.controller;
-        let game = controller.game();
-        let winning = controller.solved.winning_region();
-        let mut cpre = CpreEvaluator::new(&game.structure);
-        // From these states the system could force the goal to be met, so the loop must avoid them.
-        let attractor = fixed_point(goal & winning, |states| {
-            states | (winning & cpre.controllable_predecessor(states))
-        });
-        let ends_outside = (winning - &attractor).primed();
-        let steps_outside = PerPhase::from_fn(|phase| {
-            let env_rules = controller.env_rules.at(phase).iter();
-            game.manager.all(env_rules.chain([&ends_outside]))
-        });
-        let mut states = self
-            .route_to(
-                &Destination::new(controller, steps_outside),
-                EXPANSIONS_FOR_A_GOAL,
-            )?
-            .states;
-
-        let mut visited_at = FxHashMap::default();
-        for _ in 0..LONGEST_LOOP {
-            let (state, earlier) = states.split_last()?;
-            if let Some(first_visit) = visited_at.get(state) {
-                let steps = self.steps_followed_by(earlier);
-                let loop_start = self.steps.len() + first_visit;
-                return Some(Trace::from_steps(TRACE_NAME, &steps, Some(loop_start)));
+    fn break_liveness(&mut self, search: &mut FaultSearch) {
+        for goal in search.goals_of(search.target) {
+            if search.is_done() {
+                return;
             }
-            visited_at.insert(state.clone(), earlier.len());
-            states.push(successor_avoiding(controller, state, &attractor)?);
+            self.leave_unmet(&Avoidance::new(self.controller, &goal), search);
         }
-        None
     }
 
-    fn route_to(&mut self, destination: &Destination, most_expansions: usize) -> Option<Route> {
-        let start = self.state.as_ref();
-        steer(
-            self.controller,
-            &mut self.random,
-            start,
-            destination,
-            most_expansions,
-        )
-    }
+    /// Offers lassos that avoid one goal, and meet as many goals of other assumptions as they can.
+    fn leave_unmet(&mut self, avoidance: &Avoidance, search: &mut FaultSearch) {
+        let Some(run) = self.simplest_lasso(avoidance) else {
+            return;
+        };
+        search.offer(run);
+        if search.is_done() {
+            return;
+        }
 
-    fn steps_followed_by(&self, states: &[ControllerState]) -> Vec<Vec<Cell>> {
-        let mut steps = self.steps.clone();
-        steps.extend(states.iter().map(|state| self.controller.cells(state)));
-        steps
+        let mut goals_by_assumption = Vec::new();
+        for &other in search.others {
+            let goals = search.goals_of(other);
+            if !goals.is_empty() {
+                goals_by_assumption.push(goals);
+            }
+        }
+        if let Some(run) = self.lasso_meeting(avoidance, &goals_by_assumption.concat()) {
+            search.offer(run);
+            return;
+        }
+        let mut met = Vec::new();
+        for goals in goals_by_assumption {
+            let wanted = [&met[..], &goals].concat();
+            if let Some(run) = self.lasso_meeting(avoidance, &wanted) {
+                search.offer(run);
+                met = wanted;
+            }
+        }
     }
 }

@@ -4,11 +4,12 @@
 //! towards one that has gone unmet for long (see `steer`). `faults` goes on to break an assumption.
 
 mod faults;
+mod lasso;
 mod steer;
 
 use std::collections::VecDeque;
 
-use self::steer::{Destination, random_inputs, steer};
+use self::steer::{Destination, Route, random_inputs, steer};
 use super::phase::PerPhase;
 use super::strategy::{ControllerState, SymbolicController};
 use crate::bdd::Set;
@@ -21,6 +22,7 @@ const STEPS_BEFORE_STEERING: usize = 12;
 const EXPANSIONS_FOR_A_GOAL: usize = 200;
 /// How many random moves are tried, to find one after which the environment can still move.
 const RANDOM_TRIES: usize = 64;
+const TRACE_NAME: &str = "run";
 
 struct EnvGoal {
     /// The length of the run when the goal was last met or steered towards.
@@ -136,5 +138,22 @@ impl<'a> Simulation<'a> {
             }
         }
         self.state = Some(state);
+    }
+
+    fn route_to(&mut self, destination: &Destination, most_expansions: usize) -> Option<Route> {
+        let start = self.state.as_ref();
+        steer(
+            self.controller,
+            &mut self.random,
+            start,
+            destination,
+            most_expansions,
+        )
+    }
+
+    fn steps_followed_by(&self, states: &[ControllerState]) -> Vec<Vec<Cell>> {
+        let mut steps = self.steps.clone();
+        steps.extend(states.iter().map(|state| self.controller.cells(state)));
+        steps
     }
 }

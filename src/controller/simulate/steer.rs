@@ -33,6 +33,8 @@ pub struct Destination {
     /// At position `k`, the states from which the two players together could take one of those
     /// steps after at most `k` others. They are over next variables.
     within_distance: Vec<Set>,
+    /// For a part of a loop, the states that a route may not leave, over next variables.
+    loop_region: Option<Set>,
 }
 
 impl Destination {
@@ -49,15 +51,48 @@ impl Destination {
         Self {
             steps,
             within_distance: iterates.map(|states| states.primed()).collect(),
+            loop_region: None,
+        }
+    }
+
+    /// The legal steps into `goal`, for a loop that stays in `region`.
+    pub fn within(controller: &SymbolicController, goal: &Set, region: &Set) -> Self {
+        let game = controller.game();
+        let arrives = (goal & region).primed();
+        let sources = region & game.cooperative_predecessor(&arrives);
+        let iterates = attractor_iterates(sources, |states| {
+            region & game.cooperative_predecessor(&states.primed())
+        });
+        Self {
+            steps: PerPhase::from_fn(|_| arrives.clone()),
+            within_distance: iterates.map(|states| states.primed()).collect(),
+            loop_region: Some(region.primed()),
         }
     }
 
     /// False if not even a helpful system could get here from `state`.
-    pub fn may_be_reachable_from(&self, state: Option<&ControllerState>) -> bool {
-        match state {
-            Some(state) => self.distance(state) < self.within_distance.len(),
-            None => !self.steps.initial.is_empty() || !self.steps.step.is_empty(),
+    pub fn may_be_reachable_from(
+        &self,
+        controller: &SymbolicController,
+        state: Option<&ControllerState>,
+    ) -> bool {
+        if let Some(state) = state {
+            return self.distance(state) <= self.greatest_distance();
         }
+        let structure = &controller.game().structure;
+        let starts = (&structure.env_init & &structure.sys_init).primed();
+        let leading_here = &self.within_distance[self.greatest_distance()];
+        !self.steps.initial.is_empty() || starts.intersects(leading_here)
+    }
+
+    /// The distance of the farthest state that can get here at all.
+    pub fn greatest_distance(&self) -> usize {
+        self.within_distance.len() - 1
+    }
+
+    fn allows_visit_to(&self, state: &ControllerState) -> bool {
+        let region = self.loop_region.as_ref();
+        region.is_none_or(|region| contains(region, &state.primed_values()))
     }
 
     fn distance(&self, state: &ControllerState) -> usize {
@@ -156,9 +191,12 @@ impl RouteSearch<'_> {
         let state = state.as_ref();
         let phase = Phase::after(state);
         let known = controller.known_values(state, &[]);
-        let arriving = self.destination.steps.at(phase).restrict(&known)
+        let mut arriving = self.destination.steps.at(phase).restrict(&known)
             & controller.bookkeeping_rules.given(phase, &known);
         let legal = controller.legal_inputs(state) & controller.sys_rules.given(phase, &known);
+        if self.destination.loop_region.is_some() {
+            arriving &= &legal;
+        }
         for inputs in self.promising_inputs(&arriving, &legal) {
             let Some(successor) = controller.reply(state, &inputs) else {
                 // With no reply, the step arrives only if it would whatever the outputs were.
@@ -182,7 +220,7 @@ impl RouteSearch<'_> {
                     unanswered_inputs: None,
                 });
             }
-            if controller.admits(state, &inputs) {
+            if controller.admits(state, &inputs) && self.destination.allows_visit_to(&successor) {
                 self.add_if_new(successor, entry);
             }
         }
@@ -203,6 +241,10 @@ impl RouteSearch<'_> {
             .filter(|moves| !moves.is_empty())
             .take(INPUTS_PER_EXPANSION)
         {
+            // Random inputs may keep the state changing, so a loop closes sooner with the least.
+            if inputs.is_empty() && self.destination.loop_region.is_some() {
+                inputs.push(self.controller.game().choose_inputs(&moves));
+            }
             inputs.push(random_inputs(self.controller, self.random, &moves));
         }
         inputs
