@@ -1,13 +1,17 @@
 //! Two specifications side by side, with the runs that tell them apart.
 
 use super::strength::{Strength, Strengths};
-use crate::base::{Budget, Error};
+use crate::base::{Budget, Error, Stop};
 use crate::spec::ast::Side;
 use crate::spec::{Spec, Variable, VariableId};
 use crate::symbolic::{DistinguishingRun, FormulaId, FormulaStore};
 use crate::trace::Trace;
 
-/// A shortest run that one specification allows and another forbids.
+/// BDD steps that the search for a run within its premises may take, besides as many as the
+/// comparison took. The order is known by then, and should not wait long for a better example.
+const PREMISE_STEPS: u64 = 15_000_000;
+
+/// A run that one specification allows and another forbids.
 #[derive(Clone, Debug)]
 pub struct Witness {
     pub run: Trace,
@@ -23,6 +27,14 @@ pub struct Difference {
     pub only_first: Option<Witness>,
     /// A run that only the second allows.
     pub only_second: Option<Witness>,
+    /// Whether `only_first` keeps its premises, if there is such a run and [`compare`] made it.
+    ///
+    /// The *premises* of a difference in guarantees are the assumptions of both specifications.
+    /// Those of a difference in assumptions are the guarantees of the one that allows the run.
+    /// False means that no run which shows the difference keeps them.
+    pub first_keeps_premises: Option<Result<bool, Stop>>,
+    /// The same for `only_second`.
+    pub second_keeps_premises: Option<Result<bool, Stop>>,
 }
 
 pub struct Comparison {
@@ -51,7 +63,83 @@ pub fn compare(first: &Spec, second: &Spec, budget: Budget) -> Result<Comparison
         spec: second,
         ids: &second_ids,
     };
-    Ok(Comparison::new(&mut store, first, second))
+    let mut comparison = Comparison::new(&mut store, first, second);
+    let mut search = PremiseSearch {
+        steps: PREMISE_STEPS + store.work(),
+        store: &mut store,
+    };
+    search.improve_both(&mut comparison.guarantees, Side::Guarantee, first, second);
+    search.improve_both(&mut comparison.assumptions, Side::Assumption, first, second);
+    Ok(comparison)
+}
+
+/// Replaces witnesses by runs that keep their premises, since no controller meets any other.
+struct PremiseSearch<'a> {
+    store: &'a mut FormulaStore,
+    /// The BDD steps that each attempt may take.
+    steps: u64,
+}
+
+impl AsRef<FormulaStore> for PremiseSearch<'_> {
+    fn as_ref(&self) -> &FormulaStore {
+        self.store
+    }
+}
+
+impl PremiseSearch<'_> {
+    fn improve_both(
+        &mut self,
+        difference: &mut Difference,
+        side: Side,
+        first: CompiledSpec,
+        second: CompiledSpec,
+    ) {
+        if let Some(witness) = &mut difference.only_first {
+            difference.first_keeps_premises = Some(self.improve(witness, side, first, second));
+        }
+        if let Some(witness) = &mut difference.only_second {
+            difference.second_keeps_premises = Some(self.improve(witness, side, second, first));
+        }
+    }
+
+    /// Returns whether `witness` then keeps its premises.
+    fn improve(
+        &mut self,
+        witness: &mut Witness,
+        side: Side,
+        allowing: CompiledSpec,
+        forbidding: CompiledSpec,
+    ) -> Result<bool, Stop> {
+        let mut kept = allowing.ids.to_vec();
+        if side == Side::Guarantee {
+            let mut further = self.store.on_side(forbidding.ids, Side::Assumption);
+            further.retain(|id| !kept.contains(id));
+            kept.extend(further);
+        }
+        if let Some(better) = self.find(&kept, side, forbidding)? {
+            *witness = better;
+            return Ok(true);
+        }
+        // The next best is a run that at least the specification which allows it expects.
+        if kept != allowing.ids
+            && let Ok(Some(better)) = self.find(allowing.ids, side, forbidding)
+        {
+            *witness = better;
+        }
+        Ok(false)
+    }
+
+    fn find(
+        &mut self,
+        kept: &[FormulaId],
+        side: Side,
+        forbidding: CompiledSpec,
+    ) -> Result<Option<Witness>, Stop> {
+        let steps = Some(self.steps);
+        FormulaStore::with_work_limit(self, steps, |search| {
+            find_witness(search.store, kept, side, forbidding)
+        })
+    }
 }
 
 impl Comparison {
@@ -93,9 +181,13 @@ impl Difference {
         first: CompiledSpec,
         second: CompiledSpec,
     ) -> Self {
+        let first_ids = store.on_side(first.ids, side);
+        let second_ids = store.on_side(second.ids, side);
         Self {
-            only_first: find_witness(store, side, first, second),
-            only_second: find_witness(store, side, second, first),
+            only_first: find_witness(store, &first_ids, side, second),
+            only_second: find_witness(store, &second_ids, side, first),
+            first_keeps_premises: None,
+            second_keeps_premises: None,
         }
     }
 
@@ -105,16 +197,15 @@ impl Difference {
     }
 }
 
+/// A shortest run that keeps `kept`, and breaks one `side` of `forbidding`.
 fn find_witness(
     store: &mut FormulaStore,
+    kept: &[FormulaId],
     side: Side,
-    allowing: CompiledSpec,
     forbidding: CompiledSpec,
 ) -> Option<Witness> {
-    let allowing_ids = store.on_side(allowing.ids, side);
     let forbidding_ids = store.on_side(forbidding.ids, side);
-    let DistinguishingRun { run, broken } =
-        store.distinguishing_run(&allowing_ids, &forbidding_ids)?;
+    let DistinguishingRun { run, broken } = store.distinguishing_run(kept, &forbidding_ids)?;
     let constraint = forbidding.spec.constraints_on(side).nth(broken)?;
     Some(Witness {
         run,

@@ -9,6 +9,7 @@ use super::progress::Progress;
 use super::signals::begin_work_within;
 use super::{Exit, Outcome};
 use crate::analysis::{Comparison, Difference, Strength, Witness, compare};
+use crate::base::Stop;
 use crate::present::{json, tables};
 use crate::spec::Variable;
 use crate::spec::ast::Side;
@@ -33,19 +34,28 @@ fn comparison_json(comparison: &Comparison) -> Value {
         Strength::Weaker => "b",
         Strength::Incomparable => "incomparable",
     };
+    let variables = &comparison.variables;
     json!({
-        "assumptions": difference_json(&comparison.variables, &comparison.assumptions),
-        "guarantees": difference_json(&comparison.variables, &comparison.guarantees),
+        "assumptions": difference_json(variables, &comparison.assumptions, Side::Assumption),
+        "guarantees": difference_json(variables, &comparison.guarantees, Side::Guarantee),
         "preference": preference,
     })
 }
 
-fn difference_json(variables: &[Variable], difference: &Difference) -> Value {
-    json!({
-        "order": difference.strength(),
-        "only_a": witness_json(variables, difference.only_first.as_ref()),
-        "only_b": witness_json(variables, difference.only_second.as_ref()),
-    })
+fn difference_json(variables: &[Variable], difference: &Difference, side: Side) -> Value {
+    let mut only_a = witness_json(variables, difference.only_first.as_ref());
+    let mut only_b = witness_json(variables, difference.only_second.as_ref());
+    let premises_field = match side {
+        Side::Assumption => "keeps_guarantees",
+        Side::Guarantee => "keeps_assumptions",
+    };
+    if let Some(keeps_premises) = difference.first_keeps_premises {
+        only_a[premises_field] = json!(keeps_premises.ok());
+    }
+    if let Some(keeps_premises) = difference.second_keeps_premises {
+        only_b[premises_field] = json!(keeps_premises.ok());
+    }
+    json!({ "order": difference.strength(), "only_a": only_a, "only_b": only_b })
 }
 
 fn witness_json(variables: &[Variable], witness: Option<&Witness>) -> Value {
@@ -73,12 +83,27 @@ fn comparison_text(args: &CompareArgs, comparison: &Comparison) -> String {
         let difference = comparison.on(side);
         if let Some(witness) = &difference.only_first {
             text += &witness_text(&comparison.variables, witness, side, "A", "B");
+            text += &premises_note(difference.first_keeps_premises, side, "A");
         }
         if let Some(witness) = &difference.only_second {
             text += &witness_text(&comparison.variables, witness, side, "B", "A");
+            text += &premises_note(difference.second_keeps_premises, side, "B");
         }
     }
     text
+}
+
+/// A line under a run that `allowing` allows, unless the run is known to keep its premises.
+fn premises_note(keeps_premises: Option<Result<bool, Stop>>, side: Side, allowing: &str) -> String {
+    let premises = match side {
+        Side::Assumption => format!("the guarantees of {allowing}"),
+        Side::Guarantee => "the assumptions of both".to_owned(),
+    };
+    match keeps_premises {
+        None | Some(Ok(true)) => String::new(),
+        Some(Ok(false)) => format!("note: no run that shows this difference keeps {premises}\n"),
+        Some(Err(stop)) => format!("note: this run may not keep {premises}: {stop}\n"),
+    }
 }
 
 fn order_in_words(strength: Strength) -> String {
