@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use crate::base::{Budget, Stop, stoppable};
+use crate::bdd::bit_of;
 use crate::game::{Play, Separation};
 use crate::oracle::{Core, Oracle};
 use crate::spec::ConstraintId;
@@ -103,6 +104,31 @@ impl Checker {
         self.within(self.warning_steps(), |oracle| {
             let assumptions = oracle.weakener.original_ids_on(Side::Assumption);
             oracle.store_mut().is_satisfiable(&assumptions)
+        })
+    }
+
+    /// Whether any run meets both the assumptions and the guarantees.
+    pub fn is_satisfiable(&mut self) -> Result<bool, Stop> {
+        self.within(self.warning_steps(), |oracle| {
+            let formulas = oracle.weakener.original_ids.clone();
+            oracle.store_mut().is_satisfiable(&formulas)
+        })
+    }
+
+    /// Whether an assumption speaks of the system's first move. The game does not hold the system
+    /// to that, so a play that the environment plays by the rules may still break the assumption.
+    pub fn assumes_first_outputs(&mut self) -> Result<bool, Stop> {
+        self.within(self.warning_steps(), |oracle| {
+            let assumptions = oracle.weakener.original_ids_on(Side::Assumption);
+            let store = oracle.store_mut();
+            for id in assumptions {
+                let starts = store.compile(store.meaning(id).initial);
+                let is_input = &store.circuit.is_input;
+                if starts.support().iter().any(|&var| !is_input[bit_of(var)]) {
+                    return true;
+                }
+            }
+            false
         })
     }
 

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 pub use self::text::explanation_text;
 use self::text::{
-    AssumptionChecks, diagnosis_text, stopped_note, warning_if_realisable, warning_if_unrealisable,
+    AssumptionChecks, diagnosis_text, satisfiability_warning, stopped_note, warning_if_realisable,
+    warning_if_unrealisable,
 };
 use super::args::CheckArgs;
 use super::console::{print, print_json};
@@ -145,7 +146,31 @@ impl<'a> Check<'a> {
         } else {
             warning_if_unrealisable(&checks)
         };
-        self.print_unless_json(&(explanation_text(spec, &explanation) + &warning))
+        self.print_unless_json(&(explanation_text(spec, &explanation) + &warning))?;
+
+        let is_satisfiable = self.check_satisfiability(is_realisable, &checks);
+        self.findings["satisfiable"] = json!(is_satisfiable.ok());
+        self.print_unless_json(&satisfiability_warning(&checks, is_satisfiable))
+    }
+
+    /// Whether any run meets both the assumptions and the guarantees.
+    fn check_satisfiability(
+        &mut self,
+        is_realisable: bool,
+        checks: &AssumptionChecks,
+    ) -> Result<bool, Stop> {
+        if checks.is_satisfiable == Ok(false) {
+            return Ok(false);
+        }
+        // If a controller cannot make the assumptions fail, some run of it meets both sides.
+        let wins_within_assumptions =
+            is_realisable && checks.separation == Ok(Separation::WellSeparated);
+        self.ask("looking for a run that meets it all", |checker| {
+            if wins_within_assumptions && checker.assumes_first_outputs() == Ok(false) {
+                return Ok(true);
+            }
+            checker.is_satisfiable()
+        })
     }
 
     fn check_assumptions(&mut self, is_realisable: bool) -> AssumptionChecks {

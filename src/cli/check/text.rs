@@ -133,3 +133,22 @@ pub fn warning_if_unrealisable(checks: &AssumptionChecks) -> String {
     };
     format!("warning: {warning}\n")
 }
+
+/// The warning that no run meets both sides. It is empty if the warning on the assumptions alone
+/// has said as much, or has already reported a limit.
+pub fn satisfiability_warning(
+    checks: &AssumptionChecks,
+    is_satisfiable: Result<bool, Stop>,
+) -> String {
+    if checks.is_satisfiable == Ok(false) {
+        return String::new();
+    }
+    match is_satisfiable {
+        Ok(false) => "warning: no run meets both the assumptions and the guarantees\n".to_owned(),
+        Err(stop) if checks.is_satisfiable.is_ok() && checks.separation.is_ok() => stopped_note(
+            "whether any run meets both the assumptions and the guarantees is not decided",
+            stop,
+        ),
+        _ => String::new(),
+    }
+}
