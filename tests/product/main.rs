@@ -6,6 +6,7 @@ mod examples;
 mod formats;
 mod layers;
 mod library;
+mod made_up_runs;
 mod method;
 mod oracle;
 mod plain;
