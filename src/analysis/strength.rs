@@ -41,7 +41,13 @@ impl Strength {
     }
 
     pub fn word(self) -> String {
-        format!("{self:?}").to_lowercase()
+        let word = match self {
+            Self::Equivalent => "equivalent",
+            Self::Stronger => "stronger",
+            Self::Weaker => "weaker",
+            Self::Incomparable => "incomparable",
+        };
+        word.to_owned()
     }
 }
 

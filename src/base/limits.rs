@@ -31,6 +31,6 @@ pub const TRACE_STEPS: usize = 10_000_000;
 /// Values in such a log: its steps times the variables.
 pub const TRACE_CELLS: usize = 250_000_000;
 /// Weakenings that a search may have to choose from at once.
-pub const POOL: usize = 50_000;
+pub const WEAKENINGS: usize = 50_000;
 /// Transitions of a strategy that is written out state by state.
 pub const EXPLICIT_MOVES: usize = 2_000_000;

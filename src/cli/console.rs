@@ -24,7 +24,7 @@ fn write_to_stdout(bytes: &[u8]) -> Result<Delivery, Error> {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(Delivery::PipeClosed),
         Err(cause) => {
             let name = "standard output".as_ref();
-            Err(files::failure(name, "write to it", &cause))
+            Err(files::io_error(name, "write to it", &cause))
         }
     }
 }

@@ -95,7 +95,7 @@ impl<'a> LogFile<'a> {
         let file = File::options()
             .append(true)
             .open(path)
-            .map_err(|cause| files::failure(path, "write it", &cause))?;
+            .map_err(|cause| files::io_error(path, "write it", &cause))?;
         Ok(Self { path, file })
     }
 
@@ -108,7 +108,7 @@ impl<'a> LogFile<'a> {
         row.push('\n');
         self.file
             .write_all(row.as_bytes())
-            .map_err(|cause| files::failure(self.path, "write it", &cause))
+            .map_err(|cause| files::io_error(self.path, "write it", &cause))
     }
 }
 

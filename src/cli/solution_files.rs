@@ -31,7 +31,7 @@ pub fn write_solutions(
         for path in files::earlier_solutions(folder) {
             if !written.contains(&path) {
                 std::fs::remove_file(&path)
-                    .map_err(|cause| files::failure(&path, "remove it", &cause))?;
+                    .map_err(|cause| files::io_error(&path, "remove it", &cause))?;
             }
         }
     }

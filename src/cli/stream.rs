@@ -93,7 +93,7 @@ impl Source {
                 }
             }
         });
-        spawned.map_err(|cause| files::failure(Path::new(STREAM_NAME), "read it", &cause))?;
+        spawned.map_err(|cause| files::io_error(Path::new(STREAM_NAME), "read it", &cause))?;
         Ok(Self { reads })
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::paths::{error_at, failure, folder_of, is_same_file};
+use super::paths::{error_at, folder_of, io_error, is_same_file};
 use super::write::{DRAFT_PREFIX, IfExists, check_free};
 use crate::base::Error;
 use crate::syntax::EXTENSIONS;
@@ -30,7 +30,7 @@ pub fn check_writable(folder: &Path) -> Result<(), Error> {
         .tempfile_in(existing)
     {
         // The cause's own message names the temporary file, which would mean nothing to the user.
-        return Err(failure(folder, "write it", &io::Error::from(cause.kind())));
+        return Err(io_error(folder, "write it", &io::Error::from(cause.kind())));
     }
     Ok(())
 }

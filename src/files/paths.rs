@@ -13,7 +13,7 @@ pub fn error_at(path: &Path, message: impl Into<String>) -> Error {
 }
 
 /// The error "cannot `action`: `cause`", without the system's error number.
-pub fn failure(path: &Path, action: &str, cause: &io::Error) -> Error {
+pub fn io_error(path: &Path, action: &str, cause: &io::Error) -> Error {
     let cause = cause.to_string();
     let cause = cause.split(" (os error").next().unwrap_or_default();
     error_at(path, format!("cannot {action}: {cause}"))

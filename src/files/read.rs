@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::decode::{Decoder, decode};
-use super::paths::{error_at, failure, import_path};
+use super::paths::{error_at, import_path, io_error};
 use crate::base::{Error, limits};
 use crate::spec::Spec;
 use crate::trace::{Pace, ReadOptions, Reader, Trace};
@@ -41,7 +41,7 @@ fn open_within(path: &Path, most_bytes: usize) -> Result<Box<dyn Read>, Error> {
             return Err(too_large(path, most_bytes));
         }
     }
-    let file = File::open(path).map_err(|cause| failure(path, "read it", &cause))?;
+    let file = File::open(path).map_err(|cause| io_error(path, "read it", &cause))?;
     Ok(Box::new(file))
 }
 
@@ -63,7 +63,7 @@ fn read_unless_binary(mut source: impl Read) -> io::Result<Vec<u8>> {
 pub fn read_text(path: &Path, most_bytes: usize) -> Result<String, Error> {
     // A pipe has no size to check, so one byte too many is what shows that it is too large.
     let source = open_within(path, most_bytes)?.take(most_bytes as u64 + 1);
-    let bytes = read_unless_binary(source).map_err(|cause| failure(path, "read it", &cause))?;
+    let bytes = read_unless_binary(source).map_err(|cause| io_error(path, "read it", &cause))?;
     if bytes.len() > most_bytes {
         return Err(too_large(path, most_bytes));
     }
@@ -77,7 +77,7 @@ pub fn read_piece(source: &mut dyn Read, path: &Path) -> Result<Vec<u8>, Error> 
         match source.read(&mut piece) {
             Ok(length) => return Ok(piece[..length].to_vec()),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-            Err(cause) => return Err(failure(path, "read it", &cause)),
+            Err(cause) => return Err(io_error(path, "read it", &cause)),
         }
     }
 }

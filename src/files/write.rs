@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{MAIN_SEPARATOR, Path};
 
-use super::paths::{error_at, failure, folder_of, free_name, import_path, is_taken};
+use super::paths::{error_at, folder_of, free_name, import_path, io_error, is_taken};
 use super::read::read_text;
 use crate::base::{Error, inert, limits};
 use crate::spec::Spec;
@@ -35,7 +35,7 @@ pub fn write(path: &Path, text: &str, if_exists: IfExists) -> Result<(), Error> 
     check_free(path, if_exists)?;
     // Through a link, it is the file at its end that is replaced.
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    write_atomically(&target, text, if_exists).map_err(|cause| failure(path, "write it", &cause))
+    write_atomically(&target, text, if_exists).map_err(|cause| io_error(path, "write it", &cause))
 }
 
 /// Writes a draft beside `target`, and renames it over that.
@@ -79,7 +79,7 @@ pub fn write_solution(
     }
     check_free(path, if_exists)?;
     let folder = folder_of(path);
-    fs::create_dir_all(folder).map_err(|cause| failure(folder, "create the folder", &cause))?;
+    fs::create_dir_all(folder).map_err(|cause| io_error(folder, "create the folder", &cause))?;
     let mut new_paths = BTreeMap::new();
     for (import, content) in &source.imports {
         let original = import_path(Path::new(&source.name), import);

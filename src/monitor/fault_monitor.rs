@@ -51,7 +51,7 @@ impl FaultMonitor {
             let is_admitted = monitor.advance_in_trace(history, time);
             if !is_admitted {
                 // This takes the step although it is a fault.
-                monitor.advance_despite_violation(history.step(time));
+                monitor.advance_and_report_violation(history.step(time));
             }
         }
         Self {
@@ -63,7 +63,7 @@ impl FaultMonitor {
 
     /// Takes `step`, which follows `previous`, and says whether it is a new kind of fault.
     pub fn observe(&mut self, variables: &[Variable], previous: &[Cell], step: &[Cell]) -> bool {
-        let is_fault = self.monitor.advance_despite_violation(step);
+        let is_fault = self.monitor.advance_and_report_violation(step);
         if !is_fault {
             return false;
         }

@@ -207,7 +207,7 @@ fn pending_step(search: &mut SearchMachine, candidate: &Candidate) -> PendingSte
     for formula in &formulas {
         let original = weakener.original_ids[formula.constraint];
         let constraint = &weakener.problem.spec.constraints()[formula.constraint];
-        if formula.id != original && constraint.formula.is_instance() {
+        if formula.id != original && constraint.formula.is_call_or_response() {
             inherit_pattern_state(&weakener.store, &mut traces, original, formula.id);
         }
     }

@@ -16,6 +16,14 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub fn of(is_realisable: bool) -> Self {
+        if is_realisable {
+            Self::Realisable
+        } else {
+            Self::Unrealisable
+        }
+    }
+
     /// Whether this verdict on `known` holds for `other` too.
     fn carries_over(self, weakener: &mut Weakener, known: &Signature, other: &Signature) -> bool {
         match self {

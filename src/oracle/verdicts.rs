@@ -184,12 +184,7 @@ impl Oracle {
         let solved = Rc::clone(&game.solved);
         self.is_game_realisable
             .insert(GameKey::new(&game.formulas), solved.is_realisable);
-        let verdict = if solved.is_realisable {
-            Verdict::Realisable
-        } else {
-            Verdict::Unrealisable
-        };
-        self.learn_verdict(candidate, verdict);
+        self.learn_verdict(candidate, Verdict::of(solved.is_realisable));
         self.recent.push(game);
         solved
     }

@@ -36,7 +36,16 @@ impl Operator {
 
 impl Status {
     pub fn word(self) -> String {
-        format!("{self:?}").to_lowercase()
+        let word = match self {
+            Self::Realisable => "realisable",
+            Self::Unrealisable => "unrealisable",
+            Self::Solution => "solution",
+            Self::Queued => "queued",
+            Self::Pruned => "pruned",
+            Self::Redundant => "redundant",
+            Self::Unknown => "unknown",
+        };
+        word.to_owned()
     }
 }
 

@@ -149,7 +149,7 @@ impl TraceMonitor {
 
     /// Takes a step unless it breaks a hard condition. Returns true if it breaks any condition,
     /// which is the opposite of what [`Self::advance`] returns.
-    pub fn advance_despite_violation(&mut self, step: &[Cell]) -> bool {
+    pub fn advance_and_report_violation(&mut self, step: &[Cell]) -> bool {
         if self.advance(step) {
             return false;
         }

@@ -111,7 +111,7 @@ impl Weakener {
                     frontier.insert(clause);
                 }
             }
-            if frontier.len() > limits::POOL {
+            if frontier.len() > limits::WEAKENINGS {
                 Stop::MemoryLimit.raise();
             }
         }

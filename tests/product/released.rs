@@ -98,6 +98,12 @@ fn check_same_shape(released: &Value, now: &Value, key: &str) -> Result<(), Stri
     match (released, now) {
         (Value::Null, _) => {}
         (_, Value::Null) if OPTIONAL.contains(&key) => {}
+        // A run's values are null where they are unknown.
+        (Value::Object(old), Value::Object(new)) if key == "steps" => {
+            if !old.keys().eq(new.keys()) {
+                return Err(format!("a step was {released}, and is {now}"));
+            }
+        }
         (Value::Object(old), Value::Object(new)) => {
             for (key, value) in old {
                 let Some(new_value) = new.get(key) else {

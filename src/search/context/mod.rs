@@ -184,13 +184,3 @@ impl Context<'_> {
         self.exploration.record.link(parent, child, operator.into());
     }
 }
-
-impl Verdict {
-    pub fn of(is_realisable: bool) -> Self {
-        if is_realisable {
-            Self::Realisable
-        } else {
-            Self::Unrealisable
-        }
-    }
-}

@@ -133,7 +133,7 @@ fn add_weakenings_of(
                 .flat_map(|clause| shape.weaker_clauses(clause))
                 .collect();
         }
-        if all.len() + layer.len() > limits::POOL {
+        if all.len() + layer.len() > limits::WEAKENINGS {
             Stop::MemoryLimit.raise();
         }
         for clause in &layer {

@@ -107,7 +107,7 @@ impl Formula {
     }
 
     /// Whether the formula has the form of a pattern instance: a call, or a response.
-    pub fn is_instance(&self) -> bool {
+    pub fn is_call_or_response(&self) -> bool {
         self.as_call().is_some() || matches!(self, Self::Response(..))
     }
 

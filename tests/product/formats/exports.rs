@@ -108,7 +108,8 @@ fn outputs_of_run(lab: &Lab, steps: &[Inputs]) -> String {
 }
 
 fn outputs_of_c(lab: &Lab, steps: &[Inputs]) -> String {
-    lab.write("controller.c", lab.run("export s --format c").out);
+    lab.shell("relent export s --format c > controller.c")
+        .says(0, "");
     lab.write("driver.c", DRIVER);
     lab.write(
         "steps",
@@ -270,7 +271,9 @@ fn abc_proves_the_examples_and_refutes_a_sabotaged_circuit() {
     let lab = Lab::new();
     let export = |spec: &str, claim: &str| {
         let command = format!("export {spec} --format aiger --binary --monitors {claim}");
-        lab.command(&command).output().unwrap().stdout
+        let output = lab.command(&command).output().unwrap();
+        assert!(output.status.success(), "{output:?}");
+        output.stdout
     };
     let prove = |circuit: &[u8], steps: &str| {
         lab.write("c.aig", circuit);
