@@ -337,21 +337,34 @@ impl Expr {
 
     /// The direct subexpressions in which an occurrence of `name` would be free.
     fn parts_where_free(&mut self, name: &str) -> Vec<&mut Self> {
-        let ExprKind::Quantified {
-            ref mut binder,
-            ref mut body,
-            ..
-        } = self.kind
-        else {
-            return self.operands_mut();
-        };
         let mut parts: Vec<&mut Self> = Vec::new();
-        if binder.name.text != name {
-            parts.push(body);
-        }
-        if let BaseType::Range(low, high) = &mut binder.ty.base {
-            parts.push(low);
-            parts.push(high);
+        match self.kind {
+            ExprKind::Quantified {
+                ref mut binder,
+                ref mut body,
+                ..
+            } => {
+                if binder.name.text != name {
+                    parts.push(body);
+                }
+                if let BaseType::Range(low, high) = &mut binder.ty.base {
+                    parts.extend([low, high]);
+                }
+            }
+            ExprKind::In {
+                ref mut subject,
+                ref mut members,
+                ..
+            } => {
+                parts.push(subject);
+                for member in members {
+                    match member {
+                        Member::Value(value) => parts.push(value),
+                        Member::Range { low, high } => parts.extend([low, high]),
+                    }
+                }
+            }
+            _ => parts = self.operands_mut(),
         }
         parts
     }

@@ -107,6 +107,15 @@ const VERDICTS: &[(i32, &str)] = &[
          gar pRespondsToS(p, (exists i in Int(0..1). r));",
     ),
     (REALISABLE, "env boolean exists; gar alw r = exists;"),
+    (
+        REALISABLE,
+        "env Int(0..1) n; gar G forall i in Int(0..1). (n in {i}) -> r;",
+    ),
+    (
+        UNREALISABLE,
+        "define i := 0; env Int(0..3) n; asm alw n != 0; \
+         gar G forall i in Int(0..3). (n in {i}) -> i = 0;",
+    ),
 ];
 
 #[test]
