@@ -16,3 +16,20 @@ pub fn take_by_halves<T>(batches: Vec<Vec<T>>, mut try_take: impl FnMut(&mut Vec
         }
     }
 }
+
+/// The least number in `range` that `passes`, or the range's end if none does. Every number above
+/// one that passes must pass too.
+pub fn least_passing(
+    mut range: std::ops::Range<usize>,
+    mut passes: impl FnMut(usize) -> bool,
+) -> usize {
+    while !range.is_empty() {
+        let middle = range.start + range.len() / 2;
+        if passes(middle) {
+            range.end = middle;
+        } else {
+            range.start = middle + 1;
+        }
+    }
+    range.start
+}

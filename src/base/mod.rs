@@ -9,7 +9,7 @@ mod stack;
 mod text;
 mod tuning;
 
-pub use self::bisect::take_by_halves;
+pub use self::bisect::{least_passing, take_by_halves};
 pub use self::budget::{Budget, Stop, stoppable};
 pub use self::error::{Error, line_of};
 pub(crate) use self::id::define_id;

@@ -38,6 +38,8 @@ pub struct Tuning {
     pub max_compiled_sets: usize,
     /// How many automata are kept. Each slows reordering a little.
     pub cached_languages: usize,
+    /// Fixed points skip ahead along a counter that has at least this many bits.
+    pub long_counter_bits: usize,
     /// A trace monitor empties its cache when that has more entries than this.
     pub max_monitor_cache: usize,
 
@@ -76,6 +78,7 @@ impl Tuning {
         work_worth_a_thread: 60_000,
         max_compiled_sets: 200,
         cached_languages: 48,
+        long_counter_bits: 5,
         max_monitor_cache: 100_000,
         screening_batch: 64,
         min_unchecked_goals: 3,
@@ -102,6 +105,7 @@ impl Tuning {
         work_worth_a_thread: 0,
         max_compiled_sets: 0,
         cached_languages: 1,
+        long_counter_bits: 0,
         max_monitor_cache: 0,
         screening_batch: 2,
         min_unchecked_goals: 1,

@@ -137,6 +137,10 @@ impl Spec {
         self.scope.resolve(&self.scope.main, name).is_some()
     }
 
+    pub(crate) fn pattern(&self, name: &str) -> Option<&super::ast::Pattern> {
+        Some(self.scope.resolve_pattern(name)?.item)
+    }
+
     pub(crate) fn is_pattern(&self, name: &str) -> bool {
         self.scope.resolve_pattern(name).is_some()
     }

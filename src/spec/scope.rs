@@ -28,7 +28,7 @@ pub struct ParsedFile {
 }
 
 /// All the files in which a specification's names are looked up.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Scope {
     pub main: Arc<ParsedFile>,
     pub imports: Vec<Arc<ParsedFile>>,

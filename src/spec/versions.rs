@@ -2,11 +2,13 @@
 //! constraints of two versions.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::ast::{Definition, Dialect, Formula};
+use super::ast::{Definition, Dialect, Formula, Owner};
 use super::checked::Spec;
 use super::constraint::Constraint;
 use super::ids::ConstraintId;
+use super::scope::{ParsedFile, Scope};
 use crate::base::Error;
 
 impl Spec {
@@ -21,7 +23,41 @@ impl Spec {
         let source = self.source();
         let mut import = |path: &str| Ok(source.imports.get(path).cloned());
         let version = self.syntax.read(name, text, &mut import)?;
-        version.with_every_start_if(source.from_every_start)
+        let version = version.with_every_start_if(source.from_every_start)?;
+        version.hiding_additions_to(self)
+    }
+
+    /// This specification, with each helper variable that `original` lacks turned into a hidden
+    /// choice of the system. The two then have the same variables, if they differ in no other.
+    pub(crate) fn hiding_additions_to(&self, original: &Self) -> Result<Self, Error> {
+        // slugs has no `aux`.
+        let helper_owner = match self.dialect() {
+            Dialect::Spectra => Owner::Aux,
+            Dialect::StructuredSlugs | Dialect::Slugsin => Owner::Sys,
+        };
+        let mut choices = BTreeMap::new();
+        for (position, (name, definition)) in self.document().definitions.iter().enumerate() {
+            if let Definition::Variable(owner, ty) = definition
+                && *owner == helper_owner
+                && !original.declares(&name.text)
+            {
+                choices.insert(position, Definition::choice(ty.clone()));
+            }
+        }
+        if choices.is_empty() {
+            return Ok(self.clone());
+        }
+        let mut document = self.document().clone();
+        for (position, choice) in choices {
+            let (_, definition) = &mut document.definitions[position];
+            *definition = choice;
+        }
+        let source = self.source();
+        let scope = Scope {
+            main: Arc::new(ParsedFile::new(&source.name, &source.text, document)?),
+            ..Scope::clone(&self.scope)
+        };
+        Self::new(self.syntax, source.clone(), scope)?.with_every_start_if(source.from_every_start)
     }
 
     /// The outputs that `text`, an adaptation of this file, declares in addition. Only a slugs file

@@ -3,10 +3,12 @@
 mod read;
 mod write;
 
+use std::collections::BTreeMap;
+
 pub use self::read::{Pace, ReadOptions, Reader};
 use crate::base::Error;
 use crate::spec::circuit::Bit;
-use crate::spec::{Spec, Variable};
+use crate::spec::{ConstraintId, Spec, Variable};
 
 /// A value's number in its variable's domain, or [`UNKNOWN`].
 pub type Cell = u32;
@@ -33,6 +35,9 @@ pub struct Excerpt {
     /// The generated bits (of past operators, patterns and monitors) whose values in that step are
     /// known, each with its value.
     pub memory: Vec<(Bit, bool)>,
+    /// The liveness assumptions that became overdue in it, each with the time at which it did. Their
+    /// waits may have begun before it.
+    pub overdue: BTreeMap<ConstraintId, usize>,
 }
 
 impl Trace {

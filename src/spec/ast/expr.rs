@@ -1,6 +1,8 @@
 //! Expressions and types, with the ways to build, traverse and negate them.
 
-use super::{NO_SPAN, Name, Span};
+use std::sync::Arc;
+
+use super::{Declaration, NO_SPAN, Name, Span};
 
 /// A Boolean, integer, enum or array expression. Its type is checked when it is lowered.
 #[derive(Clone, Debug)]
@@ -42,6 +44,8 @@ pub enum ExprKind {
     /// A condition that a weakening introduces. It prints as its name, and the rewritten file
     /// gets a `define` for it.
     Defined(String, Box<Expr>),
+    /// The value of a monitor or counter that a weakening introduces. It prints as its name.
+    Declared(Arc<Declaration>),
     /// An expression that prints as the given text, so that the user's spelling is kept.
     Spelled(String, Box<Expr>),
 }
@@ -198,6 +202,10 @@ impl Expr {
         Self::new(ExprKind::Bool(value))
     }
 
+    pub fn integer(value: i64) -> Self {
+        Self::new(ExprKind::Int(value))
+    }
+
     pub fn name(name: &str) -> Self {
         Self::new(ExprKind::Name(name.to_owned()))
     }
@@ -281,6 +289,7 @@ impl Expr {
             | ExprKind::Int(_)
             | ExprKind::Name(_)
             | ExprKind::Defined(..)
+            | ExprKind::Declared(_)
             | ExprKind::Spelled(..) => Vec::new(),
             ExprKind::Unary(_, operand) | ExprKind::Reduce(_, operand) => vec![operand],
             ExprKind::In { subject, .. } => vec![subject],
@@ -300,6 +309,7 @@ impl Expr {
             | ExprKind::Int(_)
             | ExprKind::Name(_)
             | ExprKind::Defined(..)
+            | ExprKind::Declared(_)
             | ExprKind::Spelled(..) => Vec::new(),
             ExprKind::Unary(_, operand) | ExprKind::Reduce(_, operand) => vec![operand],
             ExprKind::In { subject, .. } => vec![subject],

@@ -2,12 +2,14 @@
 //!
 //! The tree follows Spectra's grammar. The slugs formats are read into the same tree.
 
+mod declaration;
 mod document;
 mod expr;
 mod formula;
 
 use std::ops::Range;
 
+pub use self::declaration::*;
 pub use self::document::*;
 pub use self::expr::*;
 pub use self::formula::*;

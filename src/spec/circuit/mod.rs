@@ -15,7 +15,7 @@ use std::ops::Not;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use self::state::{EncodedVariable, Generator, GeneratorId};
+pub use self::state::{EncodedVariable, Generator, GeneratorId, UpwardCount};
 pub(super) use self::state::{GeneratorKey, Recurrence};
 pub use self::wire::{Bit, Gate, GateId, Wire};
 use super::ids::VariableId;

@@ -30,6 +30,18 @@ pub struct Generator {
     pub justice: Vec<Wire>,
     /// The generators that its rules read directly, in ascending order.
     pub uses: Vec<GeneratorId>,
+    /// Whether it is a hidden variable with no rules, which the system sets as it likes.
+    pub is_choice: bool,
+    /// For a counter that does not wrap round.
+    pub upward_count: Option<UpwardCount>,
+}
+
+/// Conditions on the current state of a counter.
+#[derive(Clone, Copy, Debug)]
+pub struct UpwardCount {
+    /// The counter must be one higher in the next state. That cannot go on for ever.
+    pub is_counting: Wire,
+    pub is_at_upper_bound: Wire,
 }
 
 /// What determines a generator's rules. Formulas that ask for equal keys share one generator, even

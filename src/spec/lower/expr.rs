@@ -57,6 +57,12 @@ impl Lowering<'_> {
             ExprKind::Int(value) => Ok(Value::Int(Integer::constant(*value))),
             ExprKind::Name(name) => self.lower_name(name, span),
             ExprKind::Defined(_, body) | ExprKind::Spelled(_, body) => self.lower_value(body),
+            ExprKind::Declared(declaration) => {
+                let lowered =
+                    self.lower_monitor(&declaration.name, span, &declaration.definition)?;
+                self.mentions.add(&lowered.mentions);
+                Ok(lowered.value)
+            }
             ExprKind::Call(name, arguments) => {
                 self.lower_call(name, arguments, span).map(Value::Bool)
             }

@@ -10,7 +10,7 @@ use super::names::GlobalName;
 use super::value::Value;
 use crate::base::Error;
 use crate::spec::ast::{BodyLine, BoundPolicy, CounterAction, CounterRules, Definition, Span};
-use crate::spec::circuit::{Circuit, GeneratorId, GeneratorKey, Wire};
+use crate::spec::circuit::{Circuit, GeneratorId, GeneratorKey, UpwardCount, Wire};
 use crate::spec::scope::ParsedFile;
 
 impl Lowering<'_> {
@@ -41,8 +41,11 @@ impl Lowering<'_> {
         if generator.is_new {
             // A monitor is a variable, so it is no cycle if it uses a define that has led here.
             let outer_expansions = std::mem::take(&mut self.expansion_stack);
+            // One that a weakening declares is not among the file's names.
+            let mut context = Context::top_level(file);
+            context.push_local(name, monitor.clone());
             let rules = self.collect_mentions(|this| {
-                this.in_context(Context::top_level(file), |this| {
+                this.in_context(context, |this| {
                     let counter_rules = counter_rules.as_ref();
                     this.add_monitor_rules(generator.id, &monitor.value, lines, counter_rules)
                 })
@@ -50,6 +53,7 @@ impl Lowering<'_> {
             self.expansion_stack = outer_expansions;
             let uses = rules.mentions.generators.into_iter().collect();
             self.circuit.generators[generator.id].uses = uses;
+            self.circuit.generators[generator.id].is_choice = definition.choice_type().is_some();
         }
         Ok(monitor)
     }
@@ -80,7 +84,17 @@ impl Lowering<'_> {
         let step = CounterStep::new(count, self.circuit);
         let mut conditions = Vec::new();
         for event in &rules.events {
-            let condition = self.lower_boolean(&event.condition)?;
+            let Lowered {
+                value: condition,
+                mentions,
+            } = self.lower_with_mentions(&event.condition)?;
+            self.mentions.add(&mentions);
+            let ends_at_bound =
+                event.action == CounterAction::Increment && rules.overflow != BoundPolicy::Modulo;
+            if ends_at_bound && !mentions.next {
+                let count = step.upward_count(condition, self.circuit);
+                self.circuit.generators[id].upward_count = Some(count);
+            }
             let effect = step.effect(event.action, rules, self.circuit);
             let rule = self.circuit.implies(condition, effect);
             self.circuit.generators[id].step.push(rule);
@@ -153,6 +167,16 @@ impl<'a> CounterStep<'a> {
         let bound = Integer::constant(direction.bound);
         let is_at_bound = self.current.equals(&bound, circuit);
         circuit.if_then_else(is_at_bound, effect_at_bound, usual_effect)
+    }
+
+    fn upward_count(&self, is_incremented: Wire, circuit: &mut Circuit) -> UpwardCount {
+        let is_at_upper_bound = self
+            .current
+            .equals(&Integer::constant(self.current.high), circuit);
+        UpwardCount {
+            is_counting: circuit.all([is_incremented, !is_at_upper_bound]),
+            is_at_upper_bound,
+        }
     }
 
     fn ends_at(&self, value: i64, circuit: &mut Circuit) -> Wire {

@@ -132,3 +132,13 @@ fn bound_clause_text(keyword: &str, policy: BoundPolicy) -> String {
         BoundPolicy::Modulo => format!("  {keyword}: modulo;\n"),
     }
 }
+
+impl Declaration {
+    /// The declaration alone, without its guarantees.
+    pub fn to_text(&self) -> String {
+        match self.definition.choice_type() {
+            Some(ty) => Definition::Variable(Owner::Aux, ty.clone()).to_text(&self.name),
+            None => self.definition.to_text(&self.name),
+        }
+    }
+}

@@ -49,6 +49,7 @@ impl Display for Expr {
             ExprKind::Bool(value) => value.fmt(f),
             ExprKind::Int(value) => value.fmt(f),
             ExprKind::Name(name) | ExprKind::Defined(name, _) => f.write_str(&escaped(name)),
+            ExprKind::Declared(declaration) => f.write_str(&escaped(&declaration.name)),
             ExprKind::Spelled(text, _) => f.write_str(text),
             ExprKind::Index(array, index) => {
                 write!(f, "{}[{index}]", array.bracketed_unless_atom())

@@ -51,6 +51,7 @@ pub fn show_with_primes(formula: &Formula) -> String {
 fn with_primes(expr: &Expr, step: Step) -> Expr {
     match (&expr.kind, step) {
         (ExprKind::Name(name) | ExprKind::Defined(name, _), _) => spelled_name(name, step),
+        (ExprKind::Declared(declaration), _) => spelled_name(&declaration.name, step),
         (ExprKind::Unary(Unary::Next, inner), _) => with_primes(inner, Step::Next),
         (ExprKind::Unary(Unary::Prev, inner), Step::Next) => with_primes(inner, Step::Current),
         // This one keeps its `next`, since it is about all steps so far and not only the last.

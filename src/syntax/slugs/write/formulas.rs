@@ -9,6 +9,9 @@
 //! ONCE a            m | a              m' <-> m | a
 //! G(a -> F b)       the goal !m        m' <-> (m | a) & !b
 //! ```
+//!
+//! A counter of the steps in a row in which some condition holds takes a memory output for each of
+//! its bits. A hidden choice of the system is an output with no update.
 
 use std::mem;
 
@@ -37,6 +40,9 @@ pub struct FormulaWriter<'a> {
     /// A copy of the specification's, to which the parts that are written in bits are added.
     circuit: Circuit,
     memories: Vec<Memory>,
+    /// The names of the choices that have been declared, and the lines that declare and bind them.
+    choice_names: Vec<String>,
+    choice_entries: Vec<Entry>,
 }
 
 impl<'a> FormulaWriter<'a> {
@@ -45,6 +51,8 @@ impl<'a> FormulaWriter<'a> {
             spec,
             circuit: spec.circuit().clone(),
             memories: Vec::new(),
+            choice_names: Vec::new(),
+            choice_entries: Vec::new(),
         }
     }
 
@@ -63,7 +71,7 @@ impl<'a> FormulaWriter<'a> {
 
     /// The lines that declare and define the memory outputs of all that has been written.
     pub fn into_memory_entries(mut self) -> Vec<Entry> {
-        let mut entries = Vec::new();
+        let mut entries = mem::take(&mut self.choice_entries);
         for Memory { name, update, .. } in mem::take(&mut self.memories) {
             let comment = format!("{MEMORY_COMMENT}: {name}");
             let rule = Expr::binary(Binary::Iff, spelled_name(&name, Step::Next), update);
@@ -94,6 +102,13 @@ impl<'a> FormulaWriter<'a> {
             ExprKind::Defined(_, body) | ExprKind::Spelled(_, body) => {
                 self.without_past(body, step)
             }
+            ExprKind::Declared(choice) => self.choice_output(choice, step),
+            ExprKind::Binary(Binary::Eq, left, right)
+                if let ExprKind::Declared(counter) = &left.kind
+                    && let ExprKind::Int(bound) = right.kind =>
+            {
+                self.counter_is_full(counter, bound, step)
+            }
             ExprKind::Unary(Unary::Next, inner) => self.without_past(inner, Step::Next),
             ExprKind::Unary(Unary::Prev, inner) => {
                 let current = self.without_past(inner, Step::Current);
@@ -117,6 +132,52 @@ impl<'a> FormulaWriter<'a> {
             }
             _ => map_operands(expr, |operand| self.without_past(operand, step)),
         }
+    }
+
+    fn choice_output(&mut self, choice: &Declaration, step: Step) -> Expr {
+        let name = &choice.name;
+        if !self.choice_names.contains(name) {
+            self.choice_names.push(name.clone());
+            self.choice_entries.push(Entry::new(OUTPUT, name.clone()));
+            for NamedFormula { name, formula } in &choice.guarantees {
+                let Entry { section, text } = self.write(Side::Guarantee, formula);
+                self.choice_entries
+                    .push(Entry::new(section, format!("# {name}\n{text}")));
+            }
+        }
+        spelled_name(name, step)
+    }
+
+    /// Whether `counter` is at its upper `bound`. It must count the steps in a row in which its first
+    /// event happens, and stay at the bound.
+    fn counter_is_full(&mut self, counter: &Declaration, bound: i64, step: Step) -> Expr {
+        let names = (0..=bound.ilog2())
+            .map(|place| format!("{}_bit{place}", counter.name))
+            .collect_vec();
+        // The count never passes the bound, so only the bits that are set in that need a test.
+        let is_full = |step| {
+            let set_places = (0..names.len()).filter(|place| (bound >> place) & 1 == 1);
+            Expr::all(set_places.map(|place| spelled_name(&names[place], step)))
+        };
+        if self.memories.iter().any(|memory| memory.name == names[0]) {
+            return is_full(step);
+        }
+        let Definition::Monitor(_, _, Some(rules)) = &counter.definition else {
+            unreachable!("a slugs file has no pattern, so only a counter is compared");
+        };
+        let is_counted = self.without_past(&rules.events[0].condition, Step::Current);
+        let mut carry = vec![is_full(Step::Current).negated()];
+        for name in &names {
+            let bit = spelled_name(name, Step::Current);
+            let sum = Expr::binary(Binary::Xor, bit.clone(), Expr::all(carry.clone()));
+            self.memories.push(Memory {
+                name: name.clone(),
+                key: name.clone(),
+                update: Expr::all([is_counted.clone(), sum]),
+            });
+            carry.push(bit);
+        }
+        is_full(step)
     }
 
     /// The memory output of this `kind` for `operands`, which is added if it is new. `update` is

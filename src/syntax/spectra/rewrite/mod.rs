@@ -76,8 +76,8 @@ struct Rewriter<'a> {
     statement_names: BTreeSet<String>,
     /// The names that whole formulas call, which tell if a built-in pattern has to be appended.
     called_names: BTreeSet<String>,
-    /// The names of the `define`s that have been added.
-    added_defines: BTreeSet<String>,
+    /// The names of the defines, variables and monitors that have been added.
+    added_names: BTreeSet<String>,
 }
 
 impl<'a> Rewriter<'a> {
@@ -92,7 +92,7 @@ impl<'a> Rewriter<'a> {
             editor: Editor::new(&spec.source().text),
             statement_names,
             called_names: BTreeSet::new(),
-            added_defines: BTreeSet::new(),
+            added_names: BTreeSet::new(),
         }
     }
 
@@ -106,9 +106,7 @@ impl<'a> Rewriter<'a> {
             return;
         }
         for formula in replacements.iter().copied().flatten() {
-            for expr in formula.expressions() {
-                self.add_defines(expr, statement);
-            }
+            self.declare_additions(formula, statement);
         }
         let first = instances[0].constraint;
         if first.is_instance() {
@@ -199,19 +197,27 @@ impl<'a> Rewriter<'a> {
         formula
     }
 
-    /// Adds a `define` above `statement` for each named condition in `expr` that has none yet.
-    fn add_defines(&mut self, expr: &Expr, statement: &Statement) {
-        for part in expr.walk() {
-            let ExprKind::Defined(name, body) = &part.kind else {
+    /// Declares above `statement` each name that `formula` is the first to add to the file.
+    fn declare_additions(&mut self, formula: &Formula, statement: &Statement) {
+        for addition in formula.additions() {
+            let is_new = self.added_names.insert(addition.name().to_owned());
+            if !is_new {
                 continue;
-            };
-            let is_new = self.added_defines.insert(name.clone());
-            if is_new {
-                self.add_defines(body, statement);
-                let define = format!("define {name} := {body};\n\n");
-                self.editor.insert_above(statement, define);
             }
+            let text = match addition {
+                Addition::Define { name, body } => format!("define {name} := {body};\n"),
+                Addition::State(declaration) => self.declaration_text(declaration),
+            };
+            self.editor.insert_above(statement, text + "\n");
         }
+    }
+
+    fn declaration_text(&mut self, declaration: &Declaration) -> String {
+        let mut text = declaration.to_text() + "\n";
+        for NamedFormula { name, formula } in &declaration.guarantees {
+            text += &format!("gar {}: {formula};\n", self.reserve_name(name));
+        }
+        text
     }
 
     /// A statement for the formula at `position` among those that replace `constraint`. It has a
