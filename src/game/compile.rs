@@ -138,7 +138,9 @@ impl Game {
             add_formula(store, player, id, position);
         }
         let layout = store.layout(&generators);
-        Self::from_rules(store, env, sys, layout, formulas.to_vec())
+        let mut game = Self::from_rules(store, env, sys, layout, formulas.to_vec());
+        game.structure.long_counters = store.long_counters(&generators);
+        game
     }
 
     fn from_rules(
@@ -160,6 +162,7 @@ impl Game {
             sys_goals: sys.goal_sets(&manager),
             sys_vars: sorted_vars(layout.sys_bits(), now),
             transitions: TransitionRelation::new(&manager, &layout, &env_trans, &sys_trans, plan),
+            long_counters: Vec::new(),
             from_every_start: store.circuit.required_starts.is_some(),
         };
         // First inputs are legal if some outputs would satisfy the initial assumptions with them.
@@ -224,6 +227,7 @@ impl Game {
             sys_goals: sys.goal_sets(manager),
             sys_vars: sorted_vars(layout.sys_bits(), now),
             transitions: base.transitions.extended(&layout, &added, &sys_trans, plan),
+            long_counters: base.long_counters.clone(),
             from_every_start: base.from_every_start,
         };
         Self {

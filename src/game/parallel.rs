@@ -11,7 +11,7 @@ use rayon::ThreadPool;
 
 use super::compile::Game;
 use super::predecessor::CpreEvaluator;
-use super::solve::{ConfirmedGoals, ZIterates, ZOutcome, safety_fixed_point, y_fixed_point_given};
+use super::solve::{ConfirmedGoals, ZIterates, ZOutcome, final_y, safety_fixed_point};
 use super::solved::SolvedGame;
 use super::structure::GameStructure;
 use crate::bdd::{Manager, Set};
@@ -157,7 +157,7 @@ pub fn confirm_goals_on_threads(
             let goal = &structure.sys_goals[goals[task]];
             // A costly goal is left to the main thread, which can find a better variable order.
             let y = manager.try_within(GOAL_COST_FACTOR * last_cost, || {
-                y_fixed_point_given(&mut cpre, goal, &z, &confirmed, |_| {})
+                final_y(&mut cpre, goal, &z, &confirmed)
             });
             if y.is_some_and(|y| y.result == z) {
                 confirmed.add(goal, &z);

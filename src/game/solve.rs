@@ -32,6 +32,8 @@
 //! 7. Once Y contains a confirmed goal, Y is taken to be all of Z (see [`ConfirmedGoals`]).
 //! 8. After a goal is confirmed, other threads may confirm those that follow it (see `parallel`).
 //!    Only rounds that would change nothing are skipped, so the Z iterates are the same.
+//! 9. Where only the final Y is wanted, it skips ahead along long counters (see
+//!    `symbolic::counters`).
 //!
 //! Besides, `cpre` is right only for states whose variables are in range (see `definitions`), and
 //! so are all of these sets.
@@ -41,6 +43,7 @@ use itertools::Itertools;
 use super::parallel::confirm_goals_on_threads;
 use super::predecessor::CpreEvaluator;
 use crate::bdd::Set;
+use crate::symbolic::{CounterSkipping, LongCounter};
 
 /// How many confirmed goals are kept. Each costs a test of inclusion for every Y iterate.
 const MOST_CONFIRMED_GOALS: usize = 2;
@@ -125,7 +128,7 @@ pub fn z_fixed_point(
         }
         let z = z_iterates.latest();
         let work_before = z.manager().work();
-        let y = y_fixed_point_given(cpre, &goals[goal], z, &confirmed, |_| {});
+        let y = final_y(cpre, &goals[goal], z, &confirmed);
         if y == *z {
             confirmed.add(&goals[goal], z);
             confirmed_count += 1;
@@ -168,15 +171,22 @@ pub fn y_fixed_point(
     z: &Set,
     on_iterate: impl FnMut(&Set),
 ) -> Set {
-    y_fixed_point_given(cpre, goal, z, &ConfirmedGoals::default(), on_iterate)
+    grow_y(cpre, goal, z, &ConfirmedGoals::default(), &[], on_iterate)
 }
 
-/// [`y_fixed_point`], which skips its remaining iterates once it contains a `confirmed` goal.
-pub fn y_fixed_point_given(
+/// The result of [`y_fixed_point`], without its iterates.
+pub fn final_y(cpre: &mut CpreEvaluator, goal: &Set, z: &Set, confirmed: &ConfirmedGoals) -> Set {
+    let counters = &cpre.structure.long_counters;
+    grow_y(cpre, goal, z, confirmed, counters, |_| {})
+}
+
+/// Skips iterates along `counters`, and all that remain once Y contains a `confirmed` goal.
+fn grow_y(
     cpre: &mut CpreEvaluator,
     goal: &Set,
     z: &Set,
     confirmed: &ConfirmedGoals,
+    counters: &[LongCounter],
     mut on_iterate: impl FnMut(&Set),
 ) -> Set {
     let env_goals = &cpre.structure.env_goals;
@@ -184,6 +194,7 @@ pub fn y_fixed_point_given(
     let mut env_goals_in_turn = env_goals.iter().cycle();
     let cpre_z = cpre.controllable_predecessor(z);
     let mut y = goal & z & &cpre_z;
+    let mut skipping = CounterSkipping::new(counters);
     'grow: while y != *z {
         if confirmed.has_one_within(&y) {
             return z.clone();
@@ -191,7 +202,7 @@ pub fn y_fixed_point_given(
         on_iterate(&y);
         let attracted = &y | (z & cpre.controllable_predecessor(&y));
         if attracted != y {
-            y = attracted;
+            y = skipping.after_round(attracted, z, |states| cpre.controllable_predecessor(states));
             continue;
         }
         for env_goal in env_goals_in_turn.by_ref().take(env_goals.len()) {

@@ -2,6 +2,7 @@
 
 use super::transitions::TransitionRelation;
 use crate::bdd::{Manager, Set, Var};
+use crate::symbolic::LongCounter;
 
 /// `S` is [`Set`], except while the structure travels to another thread in serialised form.
 #[derive(Clone)]
@@ -15,6 +16,7 @@ pub struct GameStructure<S = Set> {
     /// The current variables that the system sets, in ascending order.
     pub sys_vars: Vec<Var>,
     pub transitions: TransitionRelation<S>,
+    pub long_counters: Vec<LongCounter<S>>,
     /// Whether the system has to win from every start in `sys_init`, and not just from one.
     pub from_every_start: bool,
 }
@@ -28,6 +30,11 @@ impl<S> GameStructure<S> {
             sys_goals: self.sys_goals.iter().map(&convert).collect(),
             sys_vars: self.sys_vars.clone(),
             transitions: self.transitions.map(&convert),
+            long_counters: self
+                .long_counters
+                .iter()
+                .map(|counter| counter.map(&convert))
+                .collect(),
             from_every_start: self.from_every_start,
         }
     }

@@ -9,6 +9,10 @@
 //! The cases are tried in that order, the last two by a breadth-first search backwards. No
 //! automaton is complemented: the generated bits of `weak` just follow their rules alongside the
 //! run.
+//!
+//! The exception to "exactly" is a hidden choice that only `weak` has, such as the bit that says
+//! that a system is recovering. It is held at its lowest value. A yes is then right, but after a no,
+//! some other values of it may still satisfy `weak`.
 
 use std::rc::Rc;
 
@@ -85,6 +89,39 @@ impl FormulaStore {
                 Some(DistinguishingRun { run, broken })
             })
             .min_by_key(|found| RunSize::of(&found.run))
+    }
+
+    /// A shortest finite run that can be continued within `strong`, and cannot within `weak`.
+    pub fn prefix_ruled_out(&mut self, strong: &[FormulaId], weak: &[FormulaId]) -> Option<Trace> {
+        if weak.iter().all(|id| strong.contains(id)) {
+            return None;
+        }
+        let weak_language = self.language(weak);
+        let weak_live = weak_language.live_states();
+        let live = self.language(strong).live_states().clone();
+        let language = Rc::new(self.observed_language(strong, weak));
+        let search = BackwardSearch {
+            start: language.initial.clone(),
+            language,
+            live,
+        };
+
+        let bad_starts = &search.live - (&weak_language.initial & weak_live);
+        if bad_starts.intersects(&search.start) {
+            return Some(
+                search
+                    .violation(vec![bad_starts], Ending::InTarget)
+                    .to_trace(),
+            );
+        }
+        let mut allowed_steps = weak_live.primed();
+        for &id in weak.iter().filter(|id| !strong.contains(id)) {
+            let safety = self.safety_of(id);
+            allowed_steps &= self.manager.all(&safety.steps);
+        }
+        let bad_steps = search.live.primed() - allowed_steps;
+        let rings = search.rings_to(search.language.sources(&bad_steps))?;
+        Some(search.violation(rings, Ending::Step(bad_steps)).to_trace())
     }
 
     /// Continues `prefix`, a finite run of `strong`, by as few steps as it takes to break one of

@@ -14,6 +14,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::counters::{CounterSkipping, LongCounter};
 use super::layout::{Layout, sorted_vars};
 use super::relation::Relation;
 use super::store::{FormulaId, FormulaStore};
@@ -53,6 +54,7 @@ pub struct Language {
     pub layout: Layout,
     /// `safety.steps`, ready for quantifying the next state.
     backward: Relation,
+    counters: Vec<LongCounter>,
     live: OnceCell<Set>,
 }
 
@@ -98,12 +100,14 @@ impl Language {
 
     /// The states from which a run can reach `goal` without leaving `region`.
     fn able_to_reach(&self, goal: &Set, region: &Set) -> Set {
+        let mut skipping = CounterSkipping::new(&self.counters);
         fixed_point(region & goal, |reached| {
             if reached == region {
                 // Nothing is left to add, so there is no need to compute predecessors.
                 return reached.clone();
             }
-            self.widen_backwards(reached, region)
+            let wider = self.widen_backwards(reached, region);
+            skipping.after_round(wider, region, |states| self.predecessors(states))
         })
     }
 }
@@ -195,7 +199,8 @@ impl FormulaStore {
     }
 
     /// The runs of `formulas`, over states that also have the generated bits of `observed`. Those
-    /// bits follow their rules, but `observed` rules out no run.
+    /// bits follow their rules, but `observed` rules out no run. A choice that only `observed` reads
+    /// has no rules, and keeps its lowest value.
     pub fn observed_language(
         &mut self,
         formulas: &[FormulaId],
@@ -209,6 +214,9 @@ impl FormulaStore {
         };
         for &generator in &generators {
             safety.add(self.split_rules(generator).total);
+        }
+        for values in self.unread_choices(formulas, &generators) {
+            safety.add(Safety::staying_in(&values));
         }
         let mut goals = Vec::new();
         for &id in formulas {
@@ -224,8 +232,28 @@ impl FormulaStore {
             goals,
             layout,
             backward,
+            counters: self.long_counters(&generators),
             live: OnceCell::new(),
         }
+    }
+
+    /// For each choice among `generators` that `formulas` do not read, the states in which it has its
+    /// lowest value.
+    fn unread_choices(&self, formulas: &[FormulaId], generators: &[GeneratorId]) -> Vec<Set> {
+        let read = self.generators_of(formulas);
+        let mut lowest_values = Vec::new();
+        for id in generators {
+            let generator = &self.circuit.generators[*id];
+            if generator.is_choice && !read.contains(id) {
+                let zeros: Vec<_> = generator
+                    .bits
+                    .iter()
+                    .map(|&bit| (now(bit), false))
+                    .collect();
+                lowest_values.push(self.manager.cube(&zeros));
+            }
+        }
+        lowest_values
     }
 
     /// The runs of `formulas`. The most recently used languages are cached.

@@ -9,6 +9,7 @@
 
 mod clustering;
 mod compile;
+mod counters;
 mod inclusion;
 mod language;
 mod lasso;
@@ -19,12 +20,15 @@ mod residue;
 mod store;
 mod trace_check;
 mod variable_order;
+mod waits;
 mod witness;
 
 pub use self::clustering::Plan;
+pub use self::counters::{CounterSkipping, LongCounter};
 pub use self::inclusion::DistinguishingRun;
 pub use self::language::{Language, fixed_point};
 pub use self::layout::{KnownValues, Layout, Valuation, as_current_state, contains, sorted_vars};
 pub use self::monitor::{Checkpoint, TraceMonitor};
 pub use self::relation::Relation;
 pub use self::store::{FormulaId, FormulaStore, VariablesRead};
+pub use self::waits::WaitMonitor;

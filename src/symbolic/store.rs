@@ -93,7 +93,7 @@ impl FormulaStore {
         self.manager.extend_to(self.circuit.is_input.len());
     }
 
-    fn intern(&mut self, meaning: Meaning) -> FormulaId {
+    pub(super) fn intern(&mut self, meaning: Meaning) -> FormulaId {
         self.register_new_bits();
         if let Some(&id) = self.ids.get(&meaning) {
             return id;

@@ -16,7 +16,8 @@ const EXTRA_LOOP_STEPS: usize = 1_000;
 const STEPS_PER_LIMIT_CHECK: usize = 1 << 12;
 
 impl FormulaStore {
-    fn check_limits_at(&self, time: usize) {
+    /// For loops over a trace, which check the limits only now and then.
+    pub fn check_limits_at(&self, time: usize) {
         if time.is_multiple_of(STEPS_PER_LIMIT_CHECK) {
             self.check_limits();
         }
