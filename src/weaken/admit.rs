@@ -49,10 +49,11 @@ impl<'a> Neighbourhood<'a> {
 }
 
 impl Weakener {
-    /// Whether the assumptions of `candidate` admit the problem's traces.
+    /// Whether the assumptions of `candidate` admit the problem's traces, and never wait in them for longer than the patience allows.
     pub fn assumptions_admit(&mut self, candidate: &Candidate) -> bool {
         let assumptions = self.formula_ids_on(candidate, Side::Assumption);
         self.store.admits(&assumptions, &self.problem.traces)
+            && !self.has_overdue_assumption(candidate)
     }
 
     /// Whether `weakening` and the formulas `context` together admit `traces`.

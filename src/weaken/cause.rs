@@ -106,7 +106,7 @@ pub fn likely_cause(
 }
 
 /// A fault that lasts for several steps in a row is one incident.
-fn count_incidents(violating_steps: &[usize]) -> usize {
+pub(super) fn count_incidents(violating_steps: &[usize]) -> usize {
     violating_steps
         .chunk_by(|earlier, later| earlier + 1 == *later)
         .count()

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::candidate::Candidate;
-use super::cause::{LikelyCause, likely_cause};
+use super::cause::{LikelyCause, count_incidents, likely_cause};
 use super::problem::Problem;
+use super::waits::LongWait;
 use super::weakener::Weakener;
 use super::wording::Wording;
 use crate::base::take_by_halves;
@@ -43,6 +44,10 @@ pub struct Violation {
     pub repeats: usize,
     /// The step of the last repeat, if there is one.
     pub last_step: Option<usize>,
+    /// How many times it starts to break. A stretch of faulty steps is one incident.
+    pub incidents: usize,
+    /// For a liveness assumption that is overdue at `step`, how many steps it has waited by then.
+    pub waited: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -54,6 +59,8 @@ pub struct Diagnosis {
     /// One for each constraint of the original.
     pub wordings: Vec<Wording>,
     pub causes: Vec<LikelyCause>,
+    /// Of assumptions that are not broken.
+    pub long_waits: Vec<LongWait>,
 }
 
 impl Diagnosis {
@@ -93,6 +100,10 @@ pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
             if let Some(found) = find_violation(weakener, constraint, position) {
                 diagnosis.violations.push(found.violation);
                 *steps = found.violating_steps;
+            } else if original.side == Side::Assumption
+                && let Some(overdue) = find_overdue(weakener, constraint, position)
+            {
+                diagnosis.violations.push(overdue);
             }
         }
         if original.side == Side::Assumption
@@ -100,12 +111,42 @@ pub fn diagnose(weakener: &mut Weakener) -> Diagnosis {
         {
             diagnosis.causes.push(cause);
         }
+        let is_broken = diagnosis
+            .violations
+            .last()
+            .is_some_and(|last| last.constraint == constraint);
+        if original.side == Side::Assumption
+            && !is_broken
+            && let Some(wait) = weakener.long_wait(constraint)
+        {
+            diagnosis.long_waits.push(wait);
+        }
     }
     if !problem.traces.is_empty() {
         let without_violated = Candidate::default().without(diagnosis.violation_set(&problem));
         diagnosis.conflict = weakener.conflict(&without_violated);
     }
     diagnosis
+}
+
+fn find_overdue(
+    weakener: &mut Weakener,
+    assumption: ConstraintId,
+    trace: usize,
+) -> Option<Violation> {
+    let step = weakener.overdue_at(assumption, trace)?;
+    let problem = &weakener.problem;
+    let variables = problem.spec.variables_of(assumption);
+    Some(Violation {
+        constraint: assumption,
+        trace,
+        step: Some(step),
+        cells: observed_cells(&problem.traces[trace], step, &variables),
+        repeats: 0,
+        last_step: None,
+        incidents: 1,
+        waited: problem.options.patience,
+    })
 }
 
 struct FoundViolation {
@@ -155,6 +196,8 @@ fn find_violation(
         cells,
         repeats: repeats.len(),
         last_step: repeats.last().copied().map(seen_at),
+        incidents: count_incidents(&violating_steps).max(1),
+        waited: None,
     };
     Some(FoundViolation {
         violation,

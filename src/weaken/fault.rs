@@ -1,4 +1,4 @@
-//! The fault of a safety assumption: a condition that holds in the steps where it is seen to break.
+//! The *fault* of an assumption: a condition that shows in which steps it is broken.
 //!
 //! ```text
 //! assumption            fault
@@ -7,13 +7,48 @@
 //! G e, which has next   PREV(!e)
 //! ```
 //!
+//! A liveness assumption has no faulty step. It *waits* (see `waiting`), and its fault is to be
+//! *overdue*: to have waited for some number of steps in a row.
+//!
 //! The paper has no such notion. Guarantees are excused near a fault: see [`super::Excuse`].
 
-use crate::spec::ast::{Dialect, Expr, ExprKind, Formula, Temporal, Unary};
-use crate::spec::{ConstraintId, Spec};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::candidate::{Candidate, GuardedClause};
+use super::options::Form;
+use super::weakener::Weakener;
+use crate::spec::ast::{
+    Definition, Dialect, Expr, ExprKind, Formula, Owner, Side, Temporal, Unary,
+};
+use crate::spec::{ConstraintId, Spec, Variable};
+
+pub enum Fault {
+    /// It holds in the steps in which a safety assumption is seen to break.
+    Step(Expr),
+    Wait {
+        /// It holds in the steps in which a liveness assumption waits.
+        waiting: Expr,
+        /// After how many steps a wait is overdue, unless realisability demands fewer.
+        usual_patience: usize,
+    },
+}
+
+/// The faults that the excuses of some clauses refer to.
+pub struct Faults {
+    pub spec: Spec,
+    by_assumption: BTreeMap<ConstraintId, Rc<Fault>>,
+}
+
+impl Faults {
+    pub fn of(&self, assumption: ConstraintId) -> &Fault {
+        &self.by_assumption[&assumption]
+    }
+}
 
 /// Whether there is one step to point at when `assumption` breaks.
-pub fn has_fault(spec: &Spec, assumption: ConstraintId) -> bool {
+pub fn has_faulty_step(spec: &Spec, assumption: ConstraintId) -> bool {
     let meaning = &spec.meanings()[assumption];
     let formula = &spec.constraints()[assumption].formula;
     let is_pattern = formula
@@ -25,26 +60,129 @@ pub fn has_fault(spec: &Spec, assumption: ConstraintId) -> bool {
         && !is_pattern
 }
 
-/// The fault of an assumption for which [`has_fault`] holds.
-pub fn fault(spec: &Spec, assumption: ConstraintId) -> Expr {
-    let Formula::Plain(temporal, body) = &spec.constraints()[assumption].formula else {
-        return Expr::boolean(false);
+impl Weakener {
+    /// `None` if no condition can say when `assumption` is broken.
+    pub fn fault(&mut self, assumption: ConstraintId) -> Option<Rc<Fault>> {
+        if let Some(known) = self.faults.get(&assumption) {
+            return known.clone();
+        }
+        let fault = self.work_out_fault(assumption).map(Rc::new);
+        self.faults.insert(assumption, fault.clone());
+        fault
+    }
+
+    fn work_out_fault(&mut self, assumption: ConstraintId) -> Option<Fault> {
+        let problem = Arc::clone(&self.problem);
+        let formula = &problem.spec.constraints()[assumption].formula;
+        if has_faulty_step(&problem.spec, assumption)
+            && let Formula::Plain(temporal, body) = formula
+        {
+            return Some(Fault::Step(self.faulty_step(assumption, *temporal, body)));
+        }
+        Some(Fault::Wait {
+            waiting: self.waiting_condition(assumption)?,
+            usual_patience: self.usual_patience(assumption),
+        })
+    }
+
+    fn faulty_step(&mut self, assumption: ConstraintId, temporal: Temporal, body: &Expr) -> Expr {
+        if temporal == Temporal::Initially {
+            let is_first_step = Expr::unary(Unary::Prev, Expr::boolean(true)).negated();
+            return Expr::all([is_first_step, body.negated()]);
+        }
+        // `PREV` costs a new output in slugs, so it is avoided if the state itself shows the fault.
+        // The first state is entered by no step, so it must not look like one.
+        if self.spec().dialect() != Dialect::Spectra
+            && let Some(entered) = without_next(body)
+            && self.holds_in_every_start(&entered)
+        {
+            return entered.negated();
+        }
+        if self.spec().meanings()[assumption].uses_next {
+            Expr::unary(Unary::Prev, body.negated())
+        } else {
+            body.negated()
+        }
+    }
+
+    /// Whether the original initial assumptions imply `condition`.
+    fn holds_in_every_start(&mut self, condition: &Expr) -> bool {
+        let mut starts = self.store.steps_in_range();
+        for id in self.original_ids_on(Side::Assumption) {
+            starts &= self.store.compile(self.store.meaning(id).initial);
+        }
+        starts.is_subset(&self.steps_where(condition))
+    }
+
+    /// The faults that `clauses` need in order to be written.
+    pub(super) fn faults_of<'a>(
+        &mut self,
+        clauses: impl IntoIterator<Item = &'a GuardedClause>,
+    ) -> Faults {
+        let excuses = clauses
+            .into_iter()
+            .filter_map(|clause| clause.excuse.as_ref());
+        self.faults_of_assumptions(excuses.flat_map(|excuse| excuse.faults.iter().copied()))
+    }
+
+    pub(super) fn faults_of_assumptions(
+        &mut self,
+        assumptions: impl IntoIterator<Item = ConstraintId>,
+    ) -> Faults {
+        let mut by_assumption = BTreeMap::new();
+        for assumption in assumptions {
+            if let Some(fault) = self.fault(assumption) {
+                by_assumption.insert(assumption, fault);
+            }
+        }
+        Faults {
+            spec: self.spec().clone(),
+            by_assumption,
+        }
+    }
+
+    /// The assumptions that give way in `candidate`, and whose faults may excuse a guarantee. Only
+    /// plain solutions let goals wait.
+    pub fn excusing_faults(&mut self, candidate: &Candidate) -> Vec<ConstraintId> {
+        let problem = Arc::clone(&self.problem);
+        let mut faults = Vec::new();
+        for assumption in problem.weakened_on(candidate, Side::Assumption) {
+            let is_usable = has_faulty_step(&problem.spec, assumption)
+                || (problem.options.form == Form::Plain && self.fault(assumption).is_some());
+            if is_usable && !reads_only_outputs(&problem.spec, assumption) {
+                faults.push(assumption);
+            }
+        }
+        faults
+    }
+
+    /// The patience for an excuse with these `faults`, or `None` if none of them waits.
+    pub fn patience_for(&mut self, faults: &[ConstraintId]) -> Option<usize> {
+        let mut longest = None;
+        for &assumption in faults {
+            if let Some(Fault::Wait { usual_patience, .. }) = self.fault(assumption).as_deref() {
+                longest = longest.max(Some(*usual_patience));
+            }
+        }
+        longest
+    }
+}
+
+/// The controller could commit the fault of such an assumption at will, and so excuse itself. An
+/// auxiliary variable is no output here, since it usually just remembers inputs.
+fn reads_only_outputs(spec: &Spec, assumption: ConstraintId) -> bool {
+    let is_output = |variable: &Variable| {
+        let array = variable.name.split('[').next().unwrap_or_default();
+        matches!(
+            spec.definition(array),
+            Some(Definition::Variable(Owner::Sys, _))
+        )
     };
-    if *temporal == Temporal::Initially {
-        let is_first_step = Expr::unary(Unary::Prev, Expr::boolean(true)).negated();
-        return Expr::all([is_first_step, body.negated()]);
-    }
-    // `PREV` costs a new output in slugs, so it is avoided if the state itself shows the fault.
-    if spec.dialect() != Dialect::Spectra
-        && let Some(entered) = without_next(body)
-    {
-        return entered.negated();
-    }
-    if spec.meanings()[assumption].uses_next {
-        Expr::unary(Unary::Prev, body.negated())
-    } else {
-        body.negated()
-    }
+    let read = spec.variables_of(assumption);
+    !read.is_empty()
+        && read
+            .iter()
+            .all(|&variable| is_output(&spec.variables()[variable]))
 }
 
 /// `body` with `next(x)` replaced by `x`, or `None` if it reads anything outside a `next`.

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The greatest [`Options::patience`].
+pub const LONGEST_PATIENCE: usize = 1_000_000;
+
 /// How weakenings are searched for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -45,7 +48,7 @@ pub enum Form {
     /// Excuses only what was seen, and keeps all that can be kept.
     #[default]
     Tight,
-    /// Excuses the fault as widely as is free, and lets guarantees give way only near it.
+    /// Expects the fault in any circumstances, and lets guarantees give way only near it.
     Plain,
 }
 
@@ -74,6 +77,10 @@ pub struct Options {
     pub variants: usize,
     /// The most solutions in all.
     pub max_solutions: usize,
+    /// A liveness assumption that waits for this many steps in a row in a finite trace is broken. A plain
+    /// solution's goals then wait for as long. It is from 1 to a million.
+    #[serde(default)]
+    pub patience: Option<usize>,
 }
 
 impl Default for Options {
@@ -89,6 +96,7 @@ impl Default for Options {
             prefer: Vec::new(),
             variants: 1_000_000_000,
             max_solutions: 20,
+            patience: None,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::candidate::{Candidate, GuardedClause};
 use super::name_lookup::{constraints_named, variables_named};
-use super::options::{Form, Method, Options, Profile};
+use super::options::{Form, LONGEST_PATIENCE, Method, Options, Profile};
 use crate::base::Error;
 use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, Spec, VariableId};
@@ -32,6 +32,14 @@ impl Problem {
                 &trace.name,
                 "the trace is not over the variables of the specification",
             ));
+        }
+        if options
+            .patience
+            .is_some_and(|patience| !(1..=LONGEST_PATIENCE).contains(&patience))
+        {
+            return Err(Error::new(format!(
+                "the patience must be from 1 to {LONGEST_PATIENCE} steps"
+            )));
         }
         if options.form == Form::Plain && options.method != Method::Guided {
             return Err(Error::new("only the guided method gives plain solutions")
@@ -70,6 +78,14 @@ impl Problem {
     /// The guarantees that give way in `candidate`, in ascending order.
     pub fn gives_way(&self, candidate: &Candidate) -> Vec<ConstraintId> {
         self.weakened_on(candidate, Side::Guarantee).collect()
+    }
+
+    /// Whether `candidate` keeps more of some broken assumption than the promise that its fault ends.
+    pub fn is_narrow(&self, candidate: &Candidate) -> bool {
+        let mut clauses = self
+            .weakened_assumptions(candidate)
+            .flat_map(|(_, clauses)| clauses);
+        clauses.any(|clause| !clause.is_eventual || !clause.guards.is_empty())
     }
 
     /// Whether the same assumptions give way in both candidates, with the same clauses left.
