@@ -14,6 +14,7 @@ use itertools::Itertools;
 
 use super::excuse::Excuse;
 use super::literal::Literal;
+use super::loosen::Shift;
 use crate::spec::ConstraintId;
 
 /// One case of a formula, demanded only in the steps where all of its guards hold.
@@ -27,6 +28,9 @@ pub struct GuardedClause {
     pub guards: Vec<Literal>,
     /// The faults near which it is not demanded.
     pub excuse: Option<Excuse>,
+    /// How the formula's numbers have moved. All clauses of a formula have the same shifts, and if
+    /// there are any, no other weakening.
+    pub shifts: Vec<Shift>,
 }
 
 /// A clause, with the constraint that it is a part of.
@@ -76,6 +80,7 @@ impl GuardedClause {
             is_eventual: false,
             guards: Vec::new(),
             excuse: None,
+            shifts: Vec::new(),
         }
     }
 
@@ -107,7 +112,7 @@ impl GuardedClause {
         if self.is_eventual {
             count += 1;
         }
-        if self.excuse.is_some() {
+        if self.excuse.is_some() || !self.shifts.is_empty() {
             count += 1;
         }
         count
@@ -162,7 +167,39 @@ impl Candidate {
     /// The first excuse among the clauses that are left of `guarantee`.
     pub fn excuse_of(&self, guarantee: ConstraintId) -> Option<&Excuse> {
         let clauses = self.weakened.get(&guarantee)?;
-        clauses.iter().find_map(|clause| clause.excuse.as_ref())
+        let mut excuses = clauses.iter().filter_map(|clause| clause.excuse.as_ref());
+        excuses.find(|excuse| !excuse.faults.is_empty())
+    }
+
+    /// How the numbers of `assumption` have moved.
+    pub fn shifts_of(&self, assumption: ConstraintId) -> &[Shift] {
+        match self
+            .weakened
+            .get(&assumption)
+            .and_then(|clauses| clauses.first())
+        {
+            Some(clause) => &clause.shifts,
+            None => &[],
+        }
+    }
+
+    /// Whether the numbers of some assumption have moved.
+    pub fn has_looser_number(&self) -> bool {
+        self.weakened
+            .keys()
+            .any(|&constraint| !self.shifts_of(constraint).is_empty())
+    }
+
+    /// The shortest patience among its excuses, if a guarantee gives way to an overdue assumption.
+    pub fn patience(&self) -> Option<usize> {
+        let excuses = self
+            .weakened
+            .keys()
+            .filter_map(|&guarantee| self.excuse_of(guarantee));
+        excuses
+            .map(|excuse| excuse.patience)
+            .filter(|&patience| patience > 0)
+            .min()
     }
 
     /// Whether nothing at all is left of `constraint`.

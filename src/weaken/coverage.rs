@@ -12,7 +12,6 @@
 
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
-use std::sync::Arc;
 
 use super::candidate::{Candidate, GuardedClause};
 use super::excuse::{Excuse, LONGEST_REACH, Reach};
@@ -43,7 +42,11 @@ impl Timing {
     pub(super) fn of(clause: &GuardedClause) -> Self {
         if !clause.is_eventual {
             Self::AtOnce
-        } else if clause.excuse.is_none() {
+        } else if clause
+            .excuse
+            .as_ref()
+            .is_none_or(|excuse| excuse.reach == Reach::Waiting)
+        {
             Self::Eventually
         } else {
             Self::EventuallyOrExcused
@@ -170,6 +173,11 @@ impl Weakener {
         if let Some(excuse) = &clause.excuse {
             demanded -= self.excused_steps(constraint, excuse);
         }
+        if !clause.shifts.is_empty()
+            && let Some(allowed) = self.steps_allowed_after(constraint, &clause.shifts)
+        {
+            demanded -= allowed;
+        }
         demanded
     }
 
@@ -183,7 +191,7 @@ impl Weakener {
     }
 
     fn excused_steps(&mut self, constraint: ConstraintId, excuse: &Excuse) -> Set {
-        let problem = Arc::clone(&self.problem);
+        let faults = self.faults_of_assumptions(excuse.faults.iter().copied());
         let shape = self.shape(constraint);
         let mut conditions = Vec::new();
         // `ONCE` and `PREV` each have a generated bit, and a set of steps does not know the rules
@@ -194,9 +202,9 @@ impl Weakener {
                 reach: Reach::Within(LONGEST_REACH),
                 ..excuse.clone()
             };
-            conditions.push(bounded.expr(&problem.spec, &shape));
+            conditions.push(bounded.expr(&faults, &shape));
         }
-        conditions.push(excuse.expr(&problem.spec, &shape));
+        conditions.push(excuse.expr(&faults, &shape));
         self.steps_where(&Expr::any(conditions))
     }
 

@@ -8,24 +8,30 @@
 //! Step        fault
 //! Entering    next(fault)
 //! Within(n)   fault | PREV(fault) | ... | PREV^n(fault)
+//! Recovery    recovering
 //! Ever        ONCE(fault)
 //! ```
 //!
-//! For an invariant that uses `next`, the last two also excuse it where `next(fault)` holds.
+//! For an invariant that uses `next`, the last three also excuse it where `next(fault)` holds.
 //!
-//! An excuse is only an expression. If it has to remember something, it uses a past operator, and
-//! `spec` generates the bit for that. The slugs writer can express only `PREV` and `ONCE`.
+//! `recovering` is a hidden choice of the system, bound by two guarantees. It may rise only with a
+//! fault, and must fall again once the faults stop. So finitely many faults cause finitely many
+//! breaches.
+//!
+//! The fault of a liveness assumption is to be overdue, which can happen while the old assumptions
+//! hold. Such an excuse changes nothing only as long as no wait uses up its patience.
 
-use super::fault::fault;
+use super::fault::{Fault, Faults};
+use super::names::{as_define, unused_name};
 use super::shape::Shape;
-use crate::spec::ast::{Expr, ExprKind, Unary};
+use super::waiting::Patience;
+use crate::spec::ast::{
+    Binary, Declaration, Dialect, Expr, Formula, NamedFormula, Temporal, Unary,
+};
 use crate::spec::{ConstraintId, Spec};
 
 /// An excuse that has to last for more steps than this lasts for ever.
 pub const LONGEST_REACH: usize = 6;
-
-/// An expression of at most this many nodes, such as `!x`, is as short as a name for it would be.
-const LARGEST_UNNAMED: usize = 2;
 
 /// How far from a fault an excuse extends.
 ///
@@ -34,6 +40,9 @@ const LARGEST_UNNAMED: usize = 2;
 /// contains another only if its set of steps does: see `excused_steps` in `coverage`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Reach {
+    /// A goal is not asked for while a liveness assumption waits: `G(!waiting -> F goal)`. It stands
+    /// apart from the others, which each include the one before.
+    Waiting,
     /// The guarantee's own step is faulty.
     Step,
     /// The next step is faulty. This is only for an invariant that uses `next`.
@@ -41,97 +50,137 @@ pub enum Reach {
     /// The guarantee's own step is faulty, or one of this many before it. For an invariant that
     /// uses `next`, the next step counts too.
     Within(usize),
+    /// From a fault until the system says that it has recovered.
+    Recovery,
     /// From the first fault on.
     Ever,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Excuse {
-    /// The assumptions whose faults count.
+    /// The assumptions whose faults count. See [`Self::by_guards_alone`] for an excuse that has none.
     pub faults: Vec<ConstraintId>,
     pub reach: Reach,
+    /// After how many steps of waiting the liveness assumptions among `faults` are overdue. It is 0 if
+    /// there are none.
+    pub patience: usize,
 }
 
 impl Excuse {
+    /// An excuse that never holds. It turns the guards of a goal from a trigger into a way out: with the
+    /// guard `L`, the goal `GF b` becomes `GF(b | !L)`.
+    pub fn by_guards_alone() -> Self {
+        Self {
+            faults: Vec::new(),
+            reach: Reach::Step,
+            patience: 0,
+        }
+    }
+
     /// Holds in the steps where a guarantee of this shape is excused.
-    pub(super) fn expr(&self, spec: &Spec, shape: &Shape) -> Expr {
-        let faults = self.faults.iter();
-        Expr::any(faults.map(|&assumption| near_fault(spec, shape, assumption, self.reach)))
+    pub(super) fn expr(&self, faults: &Faults, shape: &Shape) -> Expr {
+        let assumptions = self.faults.iter();
+        Expr::any(assumptions.map(|&assumption| self.near_fault(faults, shape, assumption)))
+    }
+
+    fn near_fault(&self, faults: &Faults, shape: &Shape, assumption: ConstraintId) -> Expr {
+        let spec = &faults.spec;
+        if self.reach == Reach::Waiting
+            && let Fault::Wait { waiting, .. } = faults.of(assumption)
+        {
+            return waiting.clone();
+        }
+        let fault = fault_condition(faults, assumption, self.patience);
+        // Two excuses for one wait may differ in their patience, and must then differ in their names.
+        let suffix = |word: &str| match faults.of(assumption) {
+            Fault::Step(_) => word.to_owned(),
+            Fault::Wait { .. } => format!("{word}_after_{}", self.patience),
+        };
+        let mut in_next_step = fault.clone();
+        let mut disjuncts = Vec::new();
+        match self.reach {
+            Reach::Waiting | Reach::Step => return fault,
+            // Only a shape that looks ahead has this reach, so `next(fault)` is added below.
+            Reach::Entering => {}
+            Reach::Within(steps @ ..=1) => disjuncts.push(recent_fault(&fault, steps)),
+            Reach::Within(steps) => {
+                let suffix = suffix(&format!("broken_within_{steps}"));
+                disjuncts.push(as_define(
+                    spec,
+                    assumption,
+                    &suffix,
+                    recent_fault(&fault, steps),
+                ));
+            }
+            Reach::Recovery => {
+                in_next_step = recovering(
+                    spec,
+                    &unused_name(spec, assumption, &suffix("recovering")),
+                    &fault,
+                );
+                disjuncts.push(in_next_step.clone());
+            }
+            Reach::Ever => disjuncts.push(Expr::unary(Unary::Once, fault)),
+        }
+        if shape.looks_ahead() {
+            disjuncts.push(Expr::unary(Unary::Next, in_next_step));
+        }
+        Expr::any(disjuncts)
     }
 }
 
-fn near_fault(spec: &Spec, shape: &Shape, assumption: ConstraintId, reach: Reach) -> Expr {
-    let fault = as_define(spec, assumption, "broken", fault(spec, assumption));
-    let mut disjuncts = Vec::new();
-    match reach {
-        Reach::Step => return fault,
-        // Only a shape that looks ahead has this reach, so `next(fault)` is added below.
-        Reach::Entering => {}
-        Reach::Within(steps) => disjuncts.push(recent_fault(spec, assumption, &fault, steps)),
-        Reach::Ever => disjuncts.push(Expr::unary(Unary::Once, fault.clone())),
+/// Holds where `assumption` breaks, or if it is one that waits, has waited for `patience` steps.
+pub(super) fn fault_condition(faults: &Faults, assumption: ConstraintId, patience: usize) -> Expr {
+    match faults.of(assumption) {
+        Fault::Step(broken) => as_define(&faults.spec, assumption, "broken", broken.clone()),
+        Fault::Wait {
+            waiting,
+            usual_patience,
+        } => {
+            let patience = Patience {
+                assumption,
+                waiting,
+                steps: patience,
+                is_usual: patience == *usual_patience,
+            };
+            patience.overdue(&faults.spec)
+        }
     }
-    if shape.looks_ahead() {
-        disjuncts.push(Expr::unary(Unary::Next, fault));
-    }
-    Expr::any(disjuncts)
+}
+
+/// The bit `name` by which the system says that it has not yet recovered from `fault`.
+fn recovering(spec: &Spec, name: &str, fault: &Expr) -> Expr {
+    let bit = Declaration::boolean_choice(name, Vec::new()).into_expr();
+    let was_set = Expr::unary(Unary::Prev, bit.clone());
+    let rises_with_fault = Expr::binary(
+        Binary::Implies,
+        bit.clone(),
+        Expr::any([fault.clone(), was_set]),
+    );
+    let always = match spec.dialect() {
+        Dialect::Spectra => Temporal::Always,
+        Dialect::StructuredSlugs | Dialect::Slugsin => Temporal::Trans,
+    };
+    let guarantees = vec![
+        NamedFormula {
+            name: format!("{name}_begins"),
+            formula: Formula::Plain(always, rises_with_fault),
+        },
+        NamedFormula {
+            name: format!("{name}_ends"),
+            formula: Formula::Plain(Temporal::Justice, Expr::any([bit.negated(), fault.clone()])),
+        },
+    ];
+    Declaration::boolean_choice(name, guarantees).into_expr()
 }
 
 /// Holds if `fault` does now, or did at most `steps` steps ago.
-fn recent_fault(spec: &Spec, assumption: ConstraintId, fault: &Expr, steps: usize) -> Expr {
+fn recent_fault(fault: &Expr, steps: usize) -> Expr {
     let mut delayed = fault.clone();
     let mut disjuncts = vec![delayed.clone()];
     for _ in 0..steps {
         delayed = Expr::unary(Unary::Prev, delayed);
         disjuncts.push(delayed.clone());
     }
-    let recent = Expr::any(disjuncts);
-    if steps > 1 {
-        as_define(spec, assumption, &format!("broken_within_{steps}"), recent)
-    } else {
-        recent
-    }
-}
-
-/// `body` as a `define` named after `assumption`, unless it is short or cannot stand in one.
-fn as_define(spec: &Spec, assumption: ConstraintId, suffix: &str, body: Expr) -> Expr {
-    let is_short = body.walk().count() <= LARGEST_UNNAMED
-        && !matches!(body.kind, ExprKind::Unary(Unary::Prev, _));
-    if is_short || !body.walk().all(is_allowed_in_define) {
-        return body;
-    }
-    let name = unused_name(spec, assumption, suffix);
-    Expr::new(ExprKind::Defined(name, body.into()))
-}
-
-fn is_allowed_in_define(part: &Expr) -> bool {
-    match &part.kind {
-        ExprKind::Index(_, index) => matches!(index.kind, ExprKind::Int(_)),
-        ExprKind::In { .. } | ExprKind::Reduce(..) | ExprKind::Quantified { .. } => false,
-        _ => true,
-    }
-}
-
-/// An identifier like `ASSUMPTION_suffix`, which neither the file nor another assumption uses.
-fn unused_name(spec: &Spec, assumption: ConstraintId, suffix: &str) -> String {
-    let stem = identifier_stem(spec, assumption);
-    let mut name = format!("{stem}_{suffix}");
-    if stem.starts_with(|c: char| c.is_ascii_digit()) {
-        name.insert(0, '_');
-    }
-    let mut earlier = spec.constraint_ids().take(assumption.index());
-    if earlier.any(|other| identifier_stem(spec, other) == stem) {
-        name += &format!("_{}", assumption.index());
-    }
-    while spec.is_name_taken(&name) {
-        name += "_again";
-    }
-    name
-}
-
-/// The name of `constraint` in letters, digits and underscores: `safe[2]` gives `safe_2`.
-fn identifier_stem(spec: &Spec, constraint: ConstraintId) -> String {
-    spec.constraints()[constraint]
-        .name
-        .replace(']', "")
-        .replace(|c: char| !c.is_ascii_alphanumeric(), "_")
+    Expr::any(disjuncts)
 }

@@ -3,17 +3,18 @@
 //! The same formulas are printed and played, so the game of a candidate is always that of its text.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use super::candidate::GuardedClause;
 use super::coverage::Timing;
+use super::fault::Faults;
+use super::loosen::shifted;
 use super::patterns::with_exception;
 use super::phrase::Implication;
 use super::residual::ResidualFormula;
 use super::shape::{Shape, ShapeKind};
 use super::weakener::{ClauseList, Weakener};
 use crate::base::Stop;
-use crate::spec::ast::{Expr, Formula, Temporal};
+use crate::spec::ast::{Addition, Expr, Formula, Temporal};
 use crate::spec::{ConstraintId, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN};
 use crate::symbolic::FormulaId;
 
@@ -21,6 +22,8 @@ use crate::symbolic::FormulaId;
 pub struct LoweredFormula {
     pub formula: Formula,
     pub id: FormulaId,
+    /// Whether it is a guarantee of a [`Declaration`](crate::spec::ast::Declaration), and is written with that. Those come last.
+    pub is_declared: bool,
 }
 
 impl Weakener {
@@ -47,11 +50,24 @@ impl Weakener {
             formulas.push(LoweredFormula {
                 formula: self.spec().constraints()[constraint].formula.clone(),
                 id: self.original_ids[constraint],
+                is_declared: false,
             });
+        } else if !clauses[0].shifts.is_empty()
+            && let Formula::Plain(temporal, body) = &self.spec().constraints()[constraint].formula
+        {
+            let loosened = Formula::Plain(*temporal, shifted(body, &clauses[0].shifts));
+            formulas.push(self.lower(constraint, loosened));
         } else {
             let shape = self.shape(constraint);
+            let faults = self.faults_of(clauses);
             for residual in self.residual_formulas(constraint, clauses) {
-                formulas.push(self.lower_residual(constraint, &shape, &residual));
+                formulas.push(self.lower_residual(constraint, &shape, &faults, &residual));
+            }
+            for formula in declared_guarantees(&formulas) {
+                formulas.push(LoweredFormula {
+                    is_declared: true,
+                    ..self.lower(constraint, formula)
+                });
             }
         }
         let formulas: Rc<[LoweredFormula]> = formulas.into();
@@ -63,26 +79,25 @@ impl Weakener {
         &mut self,
         constraint: ConstraintId,
         shape: &Shape,
+        faults: &Faults,
         residual: &ResidualFormula,
     ) -> LoweredFormula {
-        let problem = Arc::clone(&self.problem);
-        let spec = &problem.spec;
         if residual.timing != Timing::AtOnce {
-            return self.lower_liveness(constraint, shape, residual.as_response(spec, shape));
+            return self.lower_liveness(constraint, shape, residual.as_response(faults, shape));
         }
         let implication = match residual.representative_case() {
             // A pattern instance or a trigger is no implication, so the exception goes inside it.
             Some(case) if !shape.is_stepwise() => {
-                let original = &spec.constraints()[constraint].formula;
-                let exception = case.exception(spec, shape);
+                let original = &faults.spec.constraints()[constraint].formula;
+                let exception = case.exception(faults, shape);
                 let formula = with_exception(original, &shape.polarities, &exception);
                 return self.lower(constraint, formula);
             }
             Some(case) if shape.puts_in_consequent(&case.clauses) => {
-                let consequent = self.consequent_or(shape, case.exception(spec, shape));
+                let consequent = self.consequent_or(shape, case.exception(faults, shape));
                 residual.with_consequent(shape, consequent)
             }
-            _ => residual.with_conditions(spec, shape),
+            _ => residual.with_conditions(faults, shape),
         };
         self.lower_safety(constraint, shape, implication.into_expr())
     }
@@ -137,7 +152,11 @@ impl Weakener {
             let formula = Formula::Plain(Temporal::Justice, response.consequent.clone());
             let side = self.side_of(constraint);
             if let Ok(id) = self.store.add(&self.problem.spec, side, &formula) {
-                return LoweredFormula { formula, id };
+                return LoweredFormula {
+                    formula,
+                    id,
+                    is_declared: false,
+                };
             }
         }
         let arguments = vec![response.antecedent, response.consequent];
@@ -167,6 +186,29 @@ impl Weakener {
             .store
             .add(&self.problem.spec, side, &formula)
             .unwrap_or_else(|_| Stop::SizeLimit.raise());
-        LoweredFormula { formula, id }
+        LoweredFormula {
+            formula,
+            id,
+            is_declared: false,
+        }
     }
+}
+
+/// The guarantees that come with the state which `formulas` add to the file.
+fn declared_guarantees(formulas: &[LoweredFormula]) -> Vec<Formula> {
+    let mut guarantees = Vec::new();
+    for addition in formulas
+        .iter()
+        .flat_map(|lowered| lowered.formula.additions())
+    {
+        if let Addition::State(declaration) = addition {
+            guarantees.extend(
+                declaration
+                    .guarantees
+                    .iter()
+                    .map(|named| named.formula.clone()),
+            );
+        }
+    }
+    guarantees
 }

@@ -59,6 +59,10 @@ impl Weakener {
         let mut options = Vec::new();
         let mut with_unbroken_clauses = dropped.clone();
         for &assumption in dropped.weakened.keys() {
+            // Every weakening admits a finite wait, so the trace cannot say which of them is true.
+            if self.is_overdue(assumption) {
+                continue;
+            }
             for clause in self.shape(assumption).whole_clauses() {
                 let whole = clause.weakening_of(assumption);
                 let context = self.formula_ids_on(&with_unbroken_clauses, Side::Assumption);
@@ -93,6 +97,23 @@ impl Weakener {
             admits
         });
         candidate
+    }
+
+    /// `dropped`, with the promise that each safety fault ends, where the traces and the waivers allow it.
+    pub fn with_promises(&mut self, dropped: &Candidate, waived: &BTreeSet<Waiver>) -> Candidate {
+        let mut promises = Vec::new();
+        for &assumption in dropped.weakened.keys() {
+            let shape = self.shape(assumption);
+            if shape.is_invariant() && !waived.contains(&Waiver::Eventually { assumption }) {
+                promises.extend(
+                    shape
+                        .whole_clauses()
+                        .map(|clause| clause.eventual().weakening_of(assumption)),
+                );
+            }
+        }
+        let promised = self.with_admitted(dropped.clone(), &promises);
+        self.without_implied_eventualities(&promised, Side::Assumption)
     }
 
     /// `dropped`, with as much of its assumptions put back as the traces and the waivers allow.

@@ -10,9 +10,9 @@
 use super::candidate::GuardedClause;
 use super::coverage::Timing;
 use super::excuse::Excuse;
+use super::fault::Faults;
 use super::residual::{GuardedCase, ResidualFormula};
 use super::shape::Shape;
-use crate::spec::Spec;
 use crate::spec::ast::{Binary, Expr, ExprKind};
 
 pub struct Implication {
@@ -36,25 +36,25 @@ impl Implication {
 
 impl GuardedClause {
     /// Holds where the clause is demanded.
-    fn condition(&self, spec: &Spec, shape: &Shape) -> Expr {
+    fn condition(&self, faults: &Faults, shape: &Shape) -> Expr {
         let mut conjuncts = Vec::new();
         for guard in &self.guards {
-            conjuncts.push(guard.expr(spec.variables()));
+            conjuncts.push(guard.expr(faults.spec.variables()));
         }
         if let Some(excuse) = &self.excuse {
-            conjuncts.push(excuse.expr(spec, shape).negated());
+            conjuncts.push(excuse.expr(faults, shape).negated());
         }
         Expr::all(conjuncts)
     }
 
     /// Holds where the clause is not demanded.
-    fn exception(&self, spec: &Spec, shape: &Shape) -> Expr {
+    fn exception(&self, faults: &Faults, shape: &Shape) -> Expr {
         let mut disjuncts = Vec::new();
         for guard in &self.guards {
-            disjuncts.push(guard.negated().expr(spec.variables()));
+            disjuncts.push(guard.negated().expr(faults.spec.variables()));
         }
         if let Some(excuse) = &self.excuse {
-            disjuncts.push(excuse.expr(spec, shape));
+            disjuncts.push(excuse.expr(faults, shape));
         }
         Expr::any(disjuncts)
     }
@@ -66,23 +66,23 @@ impl GuardedCase {
     }
 
     /// Holds where the case is demanded.
-    fn condition(&self, spec: &Spec, shape: &Shape) -> Expr {
+    fn condition(&self, faults: &Faults, shape: &Shape) -> Expr {
         if self.is_whole() {
             return Expr::boolean(true);
         }
         Expr::any(
             self.clauses
                 .iter()
-                .map(|clause| clause.condition(spec, shape)),
+                .map(|clause| clause.condition(faults, shape)),
         )
     }
 
     /// Holds where the case is not demanded. The case must not be whole.
-    pub(super) fn exception(&self, spec: &Spec, shape: &Shape) -> Expr {
+    pub(super) fn exception(&self, faults: &Faults, shape: &Shape) -> Expr {
         Expr::all(
             self.clauses
                 .iter()
-                .map(|clause| clause.exception(spec, shape)),
+                .map(|clause| clause.exception(faults, shape)),
         )
     }
 
@@ -111,17 +111,17 @@ impl ResidualFormula {
     }
 
     /// The disjunction of the cases, each with its condition.
-    pub(super) fn guarded_antecedent(&self, spec: &Spec, shape: &Shape) -> Expr {
+    pub(super) fn guarded_antecedent(&self, faults: &Faults, shape: &Shape) -> Expr {
         Expr::any(self.cases.iter().map(|guarded| {
             let case = shape.cases[guarded.case].clone();
-            Expr::all([case, guarded.condition(spec, shape)])
+            Expr::all([case, guarded.condition(faults, shape)])
         }))
     }
 
     /// The formula with each case's condition in the antecedent.
-    pub(super) fn with_conditions(&self, spec: &Spec, shape: &Shape) -> Implication {
+    pub(super) fn with_conditions(&self, faults: &Faults, shape: &Shape) -> Implication {
         Implication {
-            antecedent: self.guarded_antecedent(spec, shape),
+            antecedent: self.guarded_antecedent(faults, shape),
             consequent: shape.consequent.clone(),
         }
     }
@@ -139,14 +139,15 @@ impl ResidualFormula {
     }
 
     /// The two sides of `G(antecedent -> F consequent)`, for a timing other than "at once".
-    pub(super) fn as_response(&self, spec: &Spec, shape: &Shape) -> Implication {
+    pub(super) fn as_response(&self, faults: &Faults, shape: &Shape) -> Implication {
         // An excuse must also end a wait that began before the fault, so it goes under the `F`.
         if self.timing == Timing::EventuallyOrExcused
             && let Some(excused) = self.cases.iter().find(|case| !case.is_whole())
         {
-            let consequent = Expr::any([shape.consequent.clone(), excused.exception(spec, shape)]);
+            let consequent =
+                Expr::any([shape.consequent.clone(), excused.exception(faults, shape)]);
             return self.with_consequent(shape, consequent);
         }
-        self.with_conditions(spec, shape)
+        self.with_conditions(faults, shape)
     }
 }

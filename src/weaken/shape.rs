@@ -196,6 +196,13 @@ impl Shape {
         self.kind.is_stepwise()
     }
 
+    /// Whether it is a liveness formula with no trigger.
+    pub fn is_goal(&self) -> bool {
+        let has_no_trigger =
+            matches!(&self.cases[..], [case] if matches!(case.kind, ExprKind::Bool(true)));
+        self.kind == ShapeKind::Liveness && has_no_trigger
+    }
+
     /// Whether it is an invariant that reads the next step.
     pub(super) fn looks_ahead(&self) -> bool {
         self.uses_next && self.is_invariant()
@@ -232,7 +239,7 @@ impl Shape {
                     reaches.extend([Reach::Entering, Reach::Within(0)]);
                 }
                 reaches.extend((1..=LONGEST_REACH).map(Reach::Within));
-                reaches.push(Reach::Ever);
+                reaches.extend([Reach::Recovery, Reach::Ever]);
                 reaches
             }
         }
@@ -257,6 +264,7 @@ impl Shape {
         let has_valid_timing =
             self.is_invariant() || clause.is_eventual == (self.kind == ShapeKind::Liveness);
         let has_valid_excuse = match &clause.excuse {
+            Some(excuse) if excuse.reach == Reach::Waiting => self.is_goal(),
             Some(excuse) => self.reaches().contains(&excuse.reach),
             None => true,
         };

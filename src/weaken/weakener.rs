@@ -8,12 +8,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::candidate::{Candidate, GuardedClause, Weakening};
+use super::fault::Fault;
 use super::literal::Literal;
 use super::lower::LoweredFormula;
 use super::patterns::classify_pattern;
 use super::problem::Problem;
 use super::shape::Shape;
 use super::signature::Versions;
+use super::waits::Waits;
 use crate::base::{Budget, Stop};
 use crate::bdd::Set;
 use crate::spec::ast::{Expr, Formula, Side};
@@ -47,6 +49,8 @@ pub struct Weakener {
     pattern_kinds: FxHashMap<String, PatternKind>,
     pub(super) open_steps: FxHashMap<ConstraintId, Rc<[Set]>>,
     pub(super) guard_sets: FxHashMap<Literal, Set>,
+    pub(super) faults: FxHashMap<ConstraintId, Option<Rc<Fault>>>,
+    pub(super) waits: FxHashMap<FormulaId, Rc<[Waits]>>,
     pub(super) versions: Versions,
     pub(super) lowered: FxHashMap<ClauseList, Rc<[LoweredFormula]>>,
 }
@@ -62,6 +66,8 @@ impl Weakener {
             pattern_kinds: FxHashMap::default(),
             open_steps: FxHashMap::default(),
             guard_sets: FxHashMap::default(),
+            faults: FxHashMap::default(),
+            waits: FxHashMap::default(),
             versions: Versions::default(),
             lowered: FxHashMap::default(),
         }
@@ -183,20 +189,13 @@ impl Weakener {
         self.store.implies(&strong, &weak)
     }
 
-    /// Whether the guarantees of `candidate` imply the old ones while the old assumptions hold.
-    pub fn is_conservative(&mut self, candidate: &Candidate) -> bool {
-        let mut premises = self.original_ids_on(Side::Assumption);
-        premises.extend(self.formula_ids_on(candidate, Side::Guarantee));
-        let old_guarantees = self.original_ids_on(Side::Guarantee);
-        self.store.implies(&premises, &old_guarantees)
-    }
-
     /// The user's file, with the constraints that give way in `candidate` rewritten.
     pub fn rewritten_text(&mut self, candidate: &Candidate) -> String {
         let mut changes = BTreeMap::new();
         for (&constraint, clauses) in &candidate.weakened {
             let lowered = self.lower_clauses(constraint, clauses);
-            let formulas = lowered.iter().map(|lowered| lowered.formula.clone());
+            let own = lowered.iter().filter(|lowered| !lowered.is_declared);
+            let formulas = own.map(|lowered| lowered.formula.clone());
             changes.insert(constraint, formulas.collect());
         }
         self.spec().rewritten_text(&changes)

@@ -11,12 +11,12 @@ use itertools::Itertools;
 use super::candidate::{Candidate, GuardedClause};
 use super::coverage::Timing;
 use super::excuse::{Excuse, Reach};
-use super::fault::fault;
+use super::fault::{Fault, Faults};
 use super::residual::{GuardedCase, ResidualFormula};
 use super::shape::{Shape, ShapeKind};
 use super::weakener::Weakener;
 use crate::base::counted;
-use crate::spec::ast::{Expr, ExprKind, Formula};
+use crate::spec::ast::{Addition, Expr, Formula, NamedFormula};
 use crate::spec::{ConstraintId, Spec};
 
 /// A sentence of more bytes than this is too long to be repeated or preferred.
@@ -30,6 +30,15 @@ pub struct Wording {
     pub english: String,
     /// The conditions that it introduces, as `name := condition`.
     pub defines: Vec<String>,
+    /// The variables, monitors and counters that it introduces, and their guarantees, as statements.
+    pub declarations: Vec<String>,
+}
+
+impl Wording {
+    /// Its defines, and then its declarations.
+    pub fn additions(&self) -> impl Iterator<Item = &String> {
+        self.defines.iter().chain(&self.declarations)
+    }
 }
 
 impl Weakener {
@@ -40,6 +49,7 @@ impl Weakener {
             formula: self.spec().show(formula),
             english: formula.to_sentence(pattern),
             defines: Vec::new(),
+            declarations: Vec::new(),
         }
     }
 
@@ -61,9 +71,11 @@ fn wordings_of_clauses(
     let lowered = weakener.lower_clauses(constraint, clauses);
     let mut wordings = lowered
         .iter()
+        .filter(|lowered| !lowered.is_declared)
         .map(|lowered| weakener.wording(&lowered.formula))
         .collect_vec();
-    if clauses.is_empty() || weakener.is_whole(constraint, clauses) {
+    if clauses.is_empty() || !clauses[0].shifts.is_empty() || weakener.is_whole(constraint, clauses)
+    {
         return wordings;
     }
     let residuals = weakener.residual_formulas(constraint, clauses);
@@ -73,26 +85,27 @@ fn wordings_of_clauses(
         {
             wording.english = sentence;
         }
-        let expressions = lowered.formula.expressions();
-        wording.defines = expressions
-            .into_iter()
-            .flat_map(defines_in)
-            .unique()
-            .collect();
+        add_additions(weakener.spec(), &lowered.formula, wording);
     }
     wordings
 }
 
-/// The `define`s that `expr` introduces, each after those that it uses.
-fn defines_in(expr: &Expr) -> Vec<String> {
-    let mut defines = Vec::new();
-    for part in expr.walk() {
-        if let ExprKind::Defined(name, body) = &part.kind {
-            defines.extend(defines_in(body));
-            defines.push(format!("{name} := {body}"));
+fn add_additions(spec: &Spec, formula: &Formula, wording: &mut Wording) {
+    for addition in formula.additions() {
+        match addition {
+            Addition::Define { name, body } => wording.defines.push(format!("{name} := {body}")),
+            Addition::State(declaration) => {
+                wording
+                    .declarations
+                    .push(declaration.to_text().split_whitespace().join(" "));
+                for NamedFormula { name, formula } in &declaration.guarantees {
+                    wording
+                        .declarations
+                        .push(format!("gar {name}: {};", spec.show(formula)));
+                }
+            }
         }
     }
-    defines
 }
 
 /// A sentence that says how `residual` differs from the original, or `None` if its literal
@@ -108,6 +121,15 @@ fn sentence_of_change(
     let original = weakener.wording(&problem.spec.constraints()[constraint].formula);
     let is_translation_short = translation.len() <= LONGEST_SENTENCE;
 
+    // "Whenever the assumption is met, sooner or later the goal is" says more than an exception does.
+    let mut excuses = residual
+        .cases
+        .iter()
+        .flat_map(|case| &case.clauses)
+        .flat_map(|clause| &clause.excuse);
+    if is_translation_short && excuses.any(|excuse| excuse.reach == Reach::Waiting) {
+        return None;
+    }
     let is_postponed = residual.timing == Timing::Eventually && shape.kind != ShapeKind::Liveness;
     let opening = if is_postponed {
         if is_translation_short {
@@ -131,7 +153,10 @@ fn sentence_of_change(
         None
     } else {
         let condition = residual
-            .guarded_antecedent(&problem.spec, &shape)
+            .guarded_antecedent(
+                &weakener.faults_of(residual.cases.iter().flat_map(|case| &case.clauses)),
+                &shape,
+            )
             .in_english();
         Some(format!("{opening}, but only when {condition}."))
     }
@@ -145,10 +170,15 @@ fn exception_in_english(
     case: &GuardedCase,
 ) -> String {
     let is_sole_safety_case = residual.cases.len() == 1 && residual.timing == Timing::AtOnce;
+    let faults = weakener.faults_of(&case.clauses);
     let mut phrases = Vec::new();
     let mut unexcused = Vec::new();
     for clause in &case.clauses {
-        let Some(excuse) = &clause.excuse else {
+        let Some(excuse) = clause
+            .excuse
+            .as_ref()
+            .filter(|excuse| !excuse.faults.is_empty())
+        else {
             unexcused.push(clause.clone());
             continue;
         };
@@ -157,7 +187,7 @@ fn exception_in_english(
         {
             phrases.push(format!("{} too", rest.in_english()));
         } else {
-            phrases.push(excuse_in_english(weakener.spec(), shape, excuse));
+            phrases.push(excuse_in_english(&faults, shape, excuse));
         }
     }
     if !unexcused.is_empty() {
@@ -165,23 +195,61 @@ fn exception_in_english(
             case: case.case,
             clauses: unexcused,
         };
-        phrases.push(unexcused.exception(weakener.spec(), shape).in_english());
+        phrases.push(unexcused.exception(&faults, shape).in_english());
     }
     phrases.join(" and ")
 }
 
-fn excuse_in_english(spec: &Spec, shape: &Shape, excuse: &Excuse) -> String {
-    let names = spec.constraint_names(&excuse.faults).join(" or ");
-    match excuse.reach {
-        Reach::Step if shape.is_stepwise() => format!("{names} breaks in that step"),
-        Reach::Step => format!("{names} breaks first"),
+fn excuse_in_english(faults: &Faults, shape: &Shape, excuse: &Excuse) -> String {
+    let mut breaking = excuse.faults.clone();
+    let waiting = breaking
+        .extract_if(.., |&mut assumption| {
+            matches!(faults.of(assumption), Fault::Wait { .. })
+        })
+        .collect_vec();
+    let mut phrases = Vec::new();
+    if !breaking.is_empty() {
+        let names = faults.spec.constraint_names(&breaking).join(" or ");
+        phrases.push(break_in_english(&names, shape, excuse.reach));
+    }
+    if !waiting.is_empty() {
+        let names = faults.spec.constraint_names(&waiting).join(" or ");
+        phrases.push(wait_in_english(&names, excuse));
+    }
+    phrases.join(", or ")
+}
+
+fn break_in_english(names: &str, shape: &Shape, reach: Reach) -> String {
+    match reach {
+        Reach::Waiting | Reach::Step if shape.is_stepwise() => {
+            format!("{names} breaks in that step")
+        }
+        Reach::Waiting | Reach::Step => format!("{names} breaks first"),
         Reach::Entering => format!("{names} breaks in the next step"),
         Reach::Within(0) => format!("{names} breaks in that step or the next"),
         Reach::Within(steps) => {
             let delay = counted(steps, "step");
             format!("{names} breaks then, or did at most {delay} before")
         }
+        Reach::Recovery => format!("{names} has broken and the controller has not yet recovered"),
         Reach::Ever => format!("{names} has ever broken"),
+    }
+}
+
+fn wait_in_english(names: &str, excuse: &Excuse) -> String {
+    let overdue = format!("been kept waiting for {}", counted(excuse.patience, "step"));
+    match excuse.reach {
+        Reach::Waiting => format!("{names} is never met again"),
+        Reach::Step => format!("{names} has {overdue}"),
+        Reach::Entering | Reach::Within(0) => format!("{names} has {overdue} by the next step"),
+        Reach::Within(steps) => format!(
+            "{names} has {overdue}, or had at most {} before",
+            counted(steps, "step")
+        ),
+        Reach::Recovery => {
+            format!("{names} has {overdue} and the controller has not yet recovered")
+        }
+        Reach::Ever => format!("{names} has ever {overdue}"),
     }
 }
 
@@ -196,7 +264,10 @@ fn rest_of_fault(weakener: &mut Weakener, antecedent: &Expr, excuse: &Excuse) ->
     if excuse.reach != Reach::Step {
         return None;
     }
-    let fault = fault(weakener.spec(), assumption);
+    let fault = weakener.fault(assumption)?;
+    let Fault::Step(fault) = fault.as_ref() else {
+        return None;
+    };
     let antecedent = weakener.steps_where(antecedent);
     let conjuncts = fault.conjuncts();
     let mut rest = Vec::new();
