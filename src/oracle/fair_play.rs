@@ -49,6 +49,15 @@ impl Oracle {
         self.lost_fair_game(&solved).is_none()
     }
 
+    /// Whether the guarantees that give way in `family` do so only for the sake of fair play.
+    pub fn gives_way_for_fair_play(&mut self, family: &Candidate) -> bool {
+        let mut restored = family.clone();
+        for guarantee in self.weakener.problem.gives_way(family) {
+            restored = restored.restoring(guarantee);
+        }
+        restored != *family && self.is_realisable(&restored)
+    }
+
     /// A play that the system loses if it may not foul, or `None` if the realisable game `solved`
     /// needs no foul. `names` has a name for each of the game's formulas.
     pub fn foul_play(&mut self, solved: &SolvedGame, names: &[String]) -> Option<Play> {

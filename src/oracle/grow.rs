@@ -55,6 +55,11 @@ impl Oracle {
         }
     }
 
+    /// Like [`Self::grow`], for a `candidate` that plays fair and is to go on doing so.
+    pub fn grow_fairly(&mut self, candidate: Candidate, batches: &[Vec<Weakening>]) -> Candidate {
+        self.add_greedily(candidate, batches, Self::is_fair)
+    }
+
     /// The liveness guarantees that are whole in `candidate`, and that growing has not yet broken.
     fn unchecked_goals(&self, candidate: &Candidate) -> Vec<ConstraintId> {
         let mut goals = Vec::new();

@@ -10,12 +10,17 @@ mod excuses;
 mod fair_play;
 mod frontier;
 mod grow;
+mod labels;
 mod recent;
 mod screen;
+mod slack;
 mod verdicts;
+mod waiting_goals;
 
 pub use self::cores::Core;
 pub use self::excuses::{RefutedExcuse, with_widest_excuses};
 pub use self::fair_play::RequiredFairness;
 pub use self::frontier::Verdict;
+pub use self::labels::{Conservative, Coverage, Idling, UncoveredRun};
+pub use self::slack::Slack;
 pub use self::verdicts::Oracle;

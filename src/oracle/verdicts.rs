@@ -165,6 +165,24 @@ impl Oracle {
         self.solve_for(candidate, Need::CounterPlay)
     }
 
+    /// Whether the system wins the game of `formulas`, which ask more of it than the won game `easier`.
+    pub(super) fn is_harder_game_won(
+        &mut self,
+        easier: &SolvedGame,
+        formulas: &[FormulaId],
+    ) -> bool {
+        let key = GameKey::new(formulas);
+        if let Some(&is_realisable) = self.is_game_realisable.get(&key) {
+            return is_realisable;
+        }
+        self.games_solved += 1;
+        let is_realisable = easier
+            .solve_harder(self.store_mut(), formulas)
+            .is_realisable;
+        self.is_game_realisable.insert(key, is_realisable);
+        is_realisable
+    }
+
     /// A play in which the environment defeats `candidate`, or `None` if it is realisable.
     pub fn counter_play(&mut self, candidate: &Candidate) -> Option<Play> {
         let solved = self.solve_for_play(candidate);
