@@ -56,6 +56,15 @@ fn hand_over_to_solution(search: &mut SearchMachine) -> Option<HandOver> {
             continue;
         }
         for solution in search.exploration.view().solutions() {
+            // A fair solution may still come, and is better even if a guarantee gives way in it.
+            let record = search.record();
+            let fouls = record
+                .adaptation(solution)
+                .is_some_and(|found| found.foul.is_some());
+            let may_wait = expansion.is_some() && work <= tuning.wait_for_resumable;
+            if fouls && record.original_fouls == Some(false) && may_wait {
+                continue;
+            }
             let is_new = tried.insert(solution);
             if !is_new {
                 continue;

@@ -4,9 +4,10 @@
 //! All but the beginning are excerpts. An excerpt records the generated variables of its first
 //! step, so that formulas about the past can be followed from there.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use crate::bdd::{Set, now};
+use crate::spec::ConstraintId;
 use crate::spec::circuit::Bit;
 use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor};
 use crate::trace::{Cell, Excerpt, Trace};
@@ -48,6 +49,8 @@ pub struct Log {
     /// Keeps track of `generated_bits`, which are those of the original specification.
     monitor: TraceMonitor,
     generated_bits: Vec<Bit>,
+    /// The step of the run at which each liveness assumption became overdue.
+    overdue_steps: BTreeMap<ConstraintId, usize>,
     /// The length of the whole run.
     pub step_count: usize,
 }
@@ -65,6 +68,7 @@ impl Log {
             recent_blocks: VecDeque::new(),
             monitor: store.observing_monitor(&[], observed),
             generated_bits: store.layout(&store.generators_of(observed)).generated,
+            overdue_steps: BTreeMap::new(),
             step_count: 0,
         }
     }
@@ -113,15 +117,27 @@ impl Log {
                 memory.push((bit, value));
             }
         }
+        let mut overdue = BTreeMap::new();
+        for (&assumption, step) in &self.overdue_steps {
+            if let Some(time) = step.checked_sub(first_block.first_step) {
+                overdue.insert(assumption, time);
+            }
+        }
         let cells = self.recent_blocks.iter().flat_map(|block| &block.cells);
         Some(Trace {
             cells: cells.copied().collect(),
             excerpt: Some(Excerpt {
                 first_step: first_block.first_step,
                 memory,
+                overdue,
             }),
             ..Trace::new(TRACE_NAME, self.head.width)
         })
+    }
+
+    /// Notes that `assumption` is overdue at the last step, which an excerpt may be too short to show.
+    pub(super) fn mark_overdue(&mut self, assumption: ConstraintId) {
+        self.overdue_steps.insert(assumption, self.step_count - 1);
     }
 
     /// Keeps the latest steps for good. They replace an incident that they merely continue.

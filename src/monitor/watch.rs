@@ -12,11 +12,11 @@ use super::log::Log;
 use crate::base::{Budget, Error};
 use crate::record::{Exploration, NodeId};
 use crate::search::SearchMachine;
-use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
-use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor};
+use crate::spec::{ConstraintId, PatternKind};
+use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor, WaitMonitor};
 use crate::trace::{Cell, Trace, UNKNOWN};
-use crate::weaken::{Candidate, Problem, has_fault};
+use crate::weaken::{Candidate, Problem, classify_pattern, has_faulty_step, wait_monitors};
 
 pub struct Watch {
     /// The original specification and the options, with no trace.
@@ -29,6 +29,8 @@ pub struct Watch {
     assumption_monitor: TraceMonitor,
     /// One for each assumption that has given way.
     fault_monitors: BTreeMap<ConstraintId, FaultMonitor>,
+    /// Those of each liveness assumption that has not been overdue yet. With no patience there are none.
+    wait_monitors: BTreeMap<ConstraintId, Vec<WaitMonitor>>,
     previous_step: Vec<Cell>,
 }
 
@@ -45,6 +47,7 @@ impl Watch {
             log: Log::new(&mut store, &observed_formulas),
             assumption_monitor: store.trace_monitor(&assumptions),
             fault_monitors: BTreeMap::new(),
+            wait_monitors: monitors_of_waits(&problem, &mut store, &original_ids),
             previous_step: vec![UNKNOWN; problem.spec.variables().len()],
             problem,
             store,
@@ -55,7 +58,9 @@ impl Watch {
     /// Takes one step, and says whether the assumptions in force admit it.
     pub fn observe(&mut self, step: &[Cell]) -> bool {
         self.log.push(step);
-        let is_admitted = self.assumption_monitor.advance(step);
+        let is_legal = self.assumption_monitor.advance(step);
+        let is_in_time = self.advance_waits(step);
+        let is_admitted = is_legal && is_in_time;
         let variables = self.problem.spec.variables();
         let mut is_new_fault = false;
         for monitor in self.fault_monitors.values_mut() {
@@ -66,6 +71,25 @@ impl Watch {
         }
         step.clone_into(&mut self.previous_step);
         is_admitted
+    }
+
+    /// Takes one step, and says whether no wait has used up the patience with it.
+    fn advance_waits(&mut self, step: &[Cell]) -> bool {
+        let patience = self.problem.options.patience;
+        let mut overdue = Vec::new();
+        for (&assumption, monitors) in &mut self.wait_monitors {
+            for monitor in monitors {
+                monitor.advance(step);
+                if Some(monitor.current) == patience {
+                    overdue.push(assumption);
+                }
+            }
+        }
+        for &assumption in &overdue {
+            self.wait_monitors.remove(&assumption);
+            self.log.mark_overdue(assumption);
+        }
+        overdue.is_empty()
     }
 
     /// The search that adapts the original to `traces`.
@@ -117,7 +141,7 @@ impl Watch {
 
     fn add_fault_monitors(&mut self, candidate: &Candidate, history: &Trace) {
         for assumption in self.problem.weakened_on(candidate, Side::Assumption) {
-            if has_fault(&self.problem.spec, assumption) {
+            if has_faulty_step(&self.problem.spec, assumption) {
                 let original = self.original_ids[assumption];
                 self.fault_monitors
                     .entry(assumption)
@@ -125,4 +149,28 @@ impl Watch {
             }
         }
     }
+}
+
+fn monitors_of_waits(
+    problem: &Problem,
+    store: &mut FormulaStore,
+    ids: &[FormulaId],
+) -> BTreeMap<ConstraintId, Vec<WaitMonitor>> {
+    let mut monitors = BTreeMap::new();
+    if problem.options.patience.is_none() {
+        return monitors;
+    }
+    let spec = &problem.spec;
+    for assumption in spec.constraints_on(Side::Assumption) {
+        let formula = &spec.constraints()[assumption].formula;
+        let pattern = match formula.called_name() {
+            Some(name) => classify_pattern(spec, name, store.budget()),
+            None => PatternKind::Other,
+        };
+        monitors.insert(
+            assumption,
+            wait_monitors(spec, store, formula, ids[assumption], pattern),
+        );
+    }
+    monitors
 }

@@ -122,6 +122,9 @@ impl<'a> ActiveGraph<'a> {
         if rival_fouls && !solution_fouls && options.profile != Profile::Paper {
             return false;
         }
+        if rival.may_idle() && !solution.may_idle() && self.problem.goes_beyond_paper() {
+            return false;
+        }
         let are_equivalent = rival.matched_by.contains(&solution_id);
         if !are_equivalent {
             // A plain solution assumes little on purpose, so one that assumes more is no better.

@@ -18,6 +18,10 @@ pub enum Title {
     Without(Vec<ConstraintId>),
     /// These assumptions are weakened just enough to admit the traces.
     Admits(Vec<ConstraintId>),
+    /// Of these assumptions, no more is left than the promise that their faults end.
+    FaultEnds(Vec<ConstraintId>),
+    /// The numbers in some of these assumptions have moved, and the rest are dropped.
+    LooserNumber(Vec<ConstraintId>),
     /// The merge of the weakenings of these assumptions.
     AllWeakenings(Vec<ConstraintId>),
     /// One member of the parent's core gives way.
@@ -68,6 +72,10 @@ pub enum Event {
     },
     /// It is unrealisable, and each member of the core gives way in a child.
     Conflict {
+        core: Vec<ConstraintId>,
+    },
+    /// It is realisable only by a foul, and each member of the core that forces that gives way in a child.
+    OnlyByFoul {
         core: Vec<ConstraintId>,
     },
     /// It is realisable, and none of the guarantees that give way can come back whole.

@@ -94,6 +94,7 @@ impl Exploration {
             formula: spec.show(formula),
             english: formula.to_sentence(PatternKind::Other),
             defines: Vec::new(),
+            declarations: Vec::new(),
         }
     }
 

@@ -13,7 +13,7 @@ use super::event::{Event, Redundancy, Rejection, Title};
 use super::ids::NodeId;
 use crate::base::Stop;
 use crate::game::Play;
-use crate::oracle::Core;
+use crate::oracle::{Conservative, Core, Coverage, Idling, Slack};
 use crate::spec::ConstraintId;
 use crate::weaken::{Candidate, Diagnosis, Operator, Waiver, Weakening, Wording};
 
@@ -30,9 +30,11 @@ pub enum Task {
     },
     /// Like `FindFamily`, where guarantees give way only from the first fault on.
     FindExcused,
-    /// Turn a family into a plain solution: narrow its excuses, and widen its assumptions.
+    /// Like `FindFamily`, where a family must play fair.
+    FindFair,
+    /// Turn a family into a plain solution: narrow its excuses, and widen its assumptions. A tight search takes the family as it stands.
     Phrase {
-        /// Whether the solution will not be conservative, and so waits for the other families.
+        /// Whether the solution will not be conservative or not be fair, and so waits for the other families.
         is_last_resort: bool,
     },
     /// Check one weakening of the assumptions. In a plain search it is the variant for the likely
@@ -64,8 +66,11 @@ pub struct Adaptation {
     pub family: NodeId,
     /// A play that the system can win only by dooming the assumptions. Without one it plays fair.
     pub foul: Option<Play>,
-    /// Whether its guarantees imply the old ones while the old assumptions hold.
-    pub is_conservative: bool,
+    pub conservative: Conservative,
+    pub coverage: Coverage,
+    pub idling: Idling,
+    /// If the numbers of an assumption have moved, how far they could with every guarantee kept.
+    pub slack: Option<Slack>,
     /// How many steps its guarantees newly allow, in billionths of all steps.
     pub loss: u64,
     /// The most conditions that it adds to one formula.
@@ -143,6 +148,16 @@ pub struct Record {
     pub games: usize,
     /// How many steps the search has taken, the abandoned ones included.
     pub steps: usize,
+}
+
+impl Adaptation {
+    pub fn is_conservative(&self) -> bool {
+        self.conservative == Conservative::Yes
+    }
+
+    pub fn may_idle(&self) -> bool {
+        matches!(self.idling, Idling::May(_))
+    }
 }
 
 impl Node {

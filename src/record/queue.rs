@@ -15,7 +15,7 @@ use super::ids::NodeId;
 use super::ranking::{LostKinds, RankedFamily};
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
-use crate::weaken::Candidate;
+use crate::weaken::{Candidate, Form};
 
 pub struct Queue {
     /// The first is expanded next.
@@ -29,6 +29,8 @@ pub struct Queue {
 struct Priority {
     /// Where a person has put it.
     place: i64,
+    /// Plain solutions for the whole fault come before all work on narrow ones.
+    is_narrow: bool,
     stage: Stage,
     /// Every family gets its best solution before any gets a second.
     solutions_in_family: usize,
@@ -128,8 +130,10 @@ impl<'a> Prioritiser<'a> {
     }
 
     fn priority(&self, id: NodeId, node: &Node) -> Priority {
+        let problem = self.graph.problem;
         let mut priority = Priority {
             place: self.graph.decisions.place(id),
+            is_narrow: problem.options.form == Form::Plain && problem.is_narrow(&node.candidate),
             ..Priority::default()
         };
         match node.task {
@@ -151,7 +155,7 @@ impl<'a> Prioritiser<'a> {
                 };
                 priority.cost = self.least_cost(&node.candidate);
             }
-            Some(Task::FindFamily | Task::FindExcused) => {
+            Some(Task::FindFamily | Task::FindExcused | Task::FindFair) => {
                 priority.stage = Stage::FindingFamilies;
                 priority.cost = self.least_cost(&node.candidate);
                 priority.depth = Reverse(node.candidate.weakened.len());

@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 
 use super::active::ActiveGraph;
 use super::ids::NodeId;
+use super::narrowing::Narrowing;
+use crate::oracle::Conservative;
 use crate::spec::{ConstraintId, Purpose};
 use crate::weaken::{Form, Problem};
 
@@ -24,7 +26,8 @@ struct FamilyRank {
     /// For each ranked guarantee, the most important first, whether it gives way.
     ranked_losses: Vec<bool>,
     best_fouls: bool,
-    best_is_not_conservative: bool,
+    /// Of its best solution. A search that keeps to the paper leaves it out.
+    best_trust: Option<Trust>,
     lost_kinds: LostKinds,
     lost_count: usize,
 }
@@ -33,8 +36,37 @@ struct FamilyRank {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct MemberRank {
     fouls: bool,
-    is_not_conservative: bool,
+    trust: Trust,
     loss: u64,
+}
+
+/// The labels that rank after fair play. Smaller is better, and earlier fields weigh more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Trust {
+    may_idle: bool,
+    /// `None` if it covers the fault.
+    narrowing: Option<Narrowing>,
+    conservative: Conservative,
+}
+
+impl Trust {
+    fn of(graph: &ActiveGraph, id: NodeId) -> Option<Self> {
+        let adaptation = graph.record.adaptation(id)?;
+        let mut trust = Self {
+            may_idle: false,
+            narrowing: None,
+            conservative: adaptation.conservative,
+        };
+        if graph.problem.goes_beyond_paper() {
+            trust.may_idle = adaptation.may_idle();
+            trust.narrowing = Narrowing::of(graph.problem, graph.record, id);
+        }
+        // Which patience a solution has is no reason to prefer it.
+        if let Conservative::Within(_) = trust.conservative {
+            trust.conservative = Conservative::Within(0);
+        }
+        Some(trust)
+    }
 }
 
 /// What kinds of guarantee give way. Smaller is better, so it is best to lose only goals.
@@ -85,12 +117,12 @@ fn member_rank(graph: &ActiveGraph, id: NodeId) -> Option<MemberRank> {
     let adaptation = graph.record.adaptation(id)?;
     let loss = match graph.problem.options.form {
         Form::Tight => adaptation.loss,
-        // Plain variants stay as found: the general one, and then the one for the likely cause.
+        // Plain variants that rank alike stay as they were found.
         Form::Plain => 0,
     };
     Some(MemberRank {
         fouls: adaptation.foul.is_some(),
-        is_not_conservative: !adaptation.is_conservative,
+        trust: Trust::of(graph, id)?,
         loss,
     })
 }
@@ -100,8 +132,11 @@ fn family_rank(graph: &ActiveGraph, family: &RankedFamily) -> FamilyRank {
     FamilyRank {
         ranked_losses: graph.decisions.ranked_losses(&family.gives_way),
         best_fouls: best.is_some_and(|best| best.foul.is_some()),
-        best_is_not_conservative: graph.problem.goes_beyond_paper()
-            && best.is_some_and(|best| !best.is_conservative),
+        best_trust: if graph.problem.goes_beyond_paper() {
+            Trust::of(graph, family.members[0])
+        } else {
+            None
+        },
         lost_kinds: LostKinds::of(graph.problem, &family.gives_way),
         lost_count: family.gives_way.len(),
     }

@@ -8,6 +8,8 @@ use super::ids::{NodeId, ROOT};
 use super::queue::Queue;
 use super::ranking::{RankedFamily, ranked_families};
 use crate::base::Stop;
+use crate::oracle::Core;
+use crate::weaken::Form;
 
 /// Whether the solutions are all that there are, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -141,18 +143,27 @@ impl SearchView {
     }
 }
 
-/// The position of the first core of an active node that has only kept guarantees.
+/// The position of a core of an active node that has only kept guarantees.
 fn find_kept_core(graph: &ActiveGraph) -> Option<usize> {
     let keep = &graph.decisions.keep;
-    for (id, node) in graph.nodes() {
-        if node.task.is_none()
-            && let Some(core) = graph.record.core_of(id)
-            && core.guarantees.iter().all(|member| keep.contains(member))
-        {
-            return node.core;
-        }
+    let mut refuted = graph.nodes().filter(|&(id, node)| {
+        let is_kept = |core: &Core| core.guarantees.iter().all(|member| keep.contains(member));
+        node.task.is_none() && graph.record.core_of(id).is_some_and(is_kept)
+    });
+    if graph.problem.options.form == Form::Tight {
+        let (_, first) = refuted.next()?;
+        return first.core;
     }
-    None
+    // A narrow seed may keep what the whole fault cannot, and the narrowest is explored last.
+    let (_, last) = refuted.last()?;
+    let has_other_seed = graph.nodes().any(|(_, node)| {
+        node.task.is_some()
+            && !node.is_offered
+            && !graph
+                .problem
+                .same_assumptions(&node.candidate, &last.candidate)
+    });
+    if has_other_seed { None } else { last.core }
 }
 
 fn completion(graph: &ActiveGraph, queue: &Queue, families: &[RankedFamily]) -> Completion {

@@ -28,9 +28,17 @@ pub struct Certifier {
 impl Certifier {
     /// Whether `text` is an adaptation. `hint` is a guess at its winning region, which can only
     /// save time.
-    pub fn check(&mut self, weakener: &Weakener, text: &str, hint: &Set) -> Result<(), Rejection> {
-        let spec = weakener.spec();
-        let traces = &weakener.problem.traces;
+    pub fn check(
+        &mut self,
+        weakener: &mut Weakener,
+        text: &str,
+        hint: &Set,
+    ) -> Result<(), Rejection> {
+        let problem = weakener.problem.clone();
+        let spec = &problem.spec;
+        let mut overdue = spec.constraints_on(Side::Assumption).collect_vec();
+        overdue.retain(|&assumption| weakener.is_overdue(assumption));
+        let traces = &problem.traces;
         let mut store = weakener.store.fork();
         let hint = store.manager.deserialise(&Manager::serialise(hint));
         let solution = spec
@@ -46,7 +54,14 @@ impl Certifier {
         let needs_adapting = *self
             .needs_adapting
             .get_or_insert_with(|| traces.is_empty() || !admits(&mut store, &old, traces));
-        if !is_no_stronger || !needs_adapting {
+        // So are those that no longer imply one which the traces keep waiting for too long.
+        let new_assumptions = store.on_side(&new, Side::Assumption);
+        let overdue = overdue
+            .into_iter()
+            .map(|assumption| old[assumption])
+            .collect_vec();
+        let is_strictly_weaker = needs_adapting || !store.implies(&new_assumptions, &overdue);
+        if !is_no_stronger || !is_strictly_weaker {
             return Err(Rejection::NotWeaker);
         }
         let game = Game::new(&mut store, &new);
@@ -118,7 +133,7 @@ mod tests {
         let spec = Spec::parse("s", &original).unwrap();
         let traces = Trace::parse(&spec, "t", "p,q\n1,1\n").unwrap();
         let problem = Problem::new(spec, traces, Options::default()).unwrap();
-        let weakener = Weakener::new(Arc::new(problem), Budget::default());
+        let mut weakener = Weakener::new(Arc::new(problem), Budget::default());
         let cases = [
             ("gar alw p -> r;", Ok(())),
             ("asm alw !(p & q);", Err(Rejection::RulesOutTrace)),
@@ -133,7 +148,7 @@ mod tests {
             let text = format!("{DECLARATIONS} {body}");
             for is_every_state in [false, true] {
                 let hint = weakener.store.manager.constant(is_every_state);
-                let outcome = Certifier::default().check(&weakener, &text, &hint);
+                let outcome = Certifier::default().check(&mut weakener, &text, &hint);
                 assert_eq!(outcome, expected, "{body}");
             }
         }

@@ -5,8 +5,11 @@ use std::collections::BTreeSet;
 
 use super::{Child, Context, Verdict};
 use crate::controller::can_resume;
+use crate::oracle::{Coverage, Idling};
 use crate::record::{Adaptation, NodeId, Title};
-use crate::weaken::{Candidate, Operator};
+use crate::spec::ConstraintId;
+use crate::spec::ast::Side;
+use crate::weaken::{Candidate, Form, Operator, Profile};
 
 /// Where a solution stands in the graph.
 pub struct ReachedSolution {
@@ -25,7 +28,7 @@ impl Context<'_> {
         let text = self.weakener().rewritten_text(&candidate);
         let certifier = &mut self.caches.certifier;
         if let Err(rejection) =
-            certifier.check(&self.oracle.weakener, &text, solved.winning_region())
+            certifier.check(&mut self.oracle.weakener, &text, solved.winning_region())
         {
             self.node_mut(id).rejected = Some(rejection);
             return;
@@ -35,7 +38,19 @@ impl Context<'_> {
         if foul.is_some() {
             self.record_whether_original_fouls();
         }
-        let is_conservative = self.weakener().is_conservative(&candidate);
+        let problem = self.problem();
+        let broken: Vec<ConstraintId> = problem.weakened_on(&candidate, Side::Assumption).collect();
+        let formulas = &solved.game.formulas;
+        let conservative = self
+            .oracle
+            .conservative(formulas, &broken, candidate.patience());
+        let mut coverage = Coverage::Unchecked;
+        let mut idling = Idling::Unchecked;
+        if problem.options.profile != Profile::Paper || problem.options.form == Form::Plain {
+            coverage = self.oracle.coverage(formulas, &broken);
+            idling = self.oracle.idling(&solved);
+        }
+        let slack = self.oracle.slack(&candidate);
         let loss = self.weakener().loss(&candidate);
         let matched_by = self.place_among_solutions(id, &candidate);
         let longest_exception = self.weakener().longest_exception(&candidate);
@@ -45,7 +60,10 @@ impl Context<'_> {
             text,
             family,
             foul,
-            is_conservative,
+            conservative,
+            coverage,
+            idling,
+            slack,
             loss,
             longest_exception,
             is_resumable,

@@ -8,10 +8,10 @@
 
 use itertools::Itertools;
 
-use crate::oracle::Verdict;
+use crate::oracle::{Coverage, Verdict};
 use crate::record::{Event, NodeId, ROOT, Redundancy, Task, Title};
 use crate::search::context::{Child, Context};
-use crate::weaken::{Candidate, Operator};
+use crate::weaken::{Candidate, Form, Operator};
 
 pub enum FamilyCheck {
     /// The node is marked as a family. The caller must settle it.
@@ -78,21 +78,41 @@ fn skip_for_smaller(context: &mut Context, id: NodeId, smaller: NodeId) -> Event
     context.mark_redundant(id, Redundancy::SmallerFamily(smaller))
 }
 
-/// Another family with the same assumptions, which loses no guarantee that node `id` keeps.
+/// Another family that loses no guarantee which node `id` keeps. It has the same assumptions, or else
+/// expects the whole fault where `id` needs an exception, which then gains nothing.
 fn known_smaller_family(context: &Context, id: NodeId) -> Option<NodeId> {
     let problem = context.problem();
     let own = &context.record().node(id).candidate;
+    let has_exception =
+        problem.options.form == Form::Plain && problem.is_narrow(own) && !own.has_looser_number();
     for (other, node) in context.record().nodes() {
+        if other == id || node.family.is_none() {
+            continue;
+        }
         let mut lost = node.candidate.weakened.keys();
-        if other != id
-            && node.family.is_some()
-            && problem.same_assumptions(&node.candidate, own)
-            && lost.all(|constraint| own.weakened.contains_key(constraint))
-        {
+        let is_comparable = problem.same_assumptions(&node.candidate, own)
+            || (has_exception && has_sound_solution_for_whole_fault(context, other));
+        if is_comparable && lost.all(|constraint| own.weakened.contains_key(constraint)) {
             return Some(other);
         }
     }
     None
+}
+
+/// Whether `family` has a fair solution that covers the fault, and that drops no guarantee.
+fn has_sound_solution_for_whole_fault(context: &Context, family: NodeId) -> bool {
+    context.record().solutions().any(|(id, node)| {
+        let drops_one = context
+            .gives_way(id)
+            .iter()
+            .any(|&guarantee| node.candidate.drops(guarantee));
+        node.adaptation.as_ref().is_some_and(|solution| {
+            solution.family == family
+                && solution.foul.is_none()
+                && solution.coverage == Coverage::Whole
+                && !drops_one
+        })
+    })
 }
 
 /// The position in the record of a core of node `id`, or `None` if the node is realisable.

@@ -4,7 +4,8 @@
 //! shared steps:
 //!
 //! - `seeds`: the first step, in which the assumptions that the traces break give way.
-//! - `families`: which sets of guarantees must then give way.
+//! - `families`: which sets of guarantees must then give way. `fair_families` goes on where none must, but only
+//!   by foul play.
 //! - `win_back`: how much of those guarantees can stay, choosing from a `pool` of weakenings that
 //!   `weakenings` lists and orders.
 //!
@@ -25,6 +26,7 @@
 //! degradation". `docs/method.md` describes each method, and lists the departures from the paper.
 
 mod breadth_first;
+mod fair_families;
 mod families;
 mod guided;
 mod plain;

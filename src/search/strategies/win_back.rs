@@ -14,11 +14,11 @@
 
 use super::pool::{Pool, Pools};
 use super::weakenings::describe;
-use crate::oracle::Verdict;
+use crate::oracle::{Oracle, RequiredFairness, Verdict};
 use crate::record::{Event, NodeId, Task};
 use crate::search::context::{Child, Context};
 use crate::spec::ast::Side;
-use crate::weaken::{Candidate, Weakener, Weakening};
+use crate::weaken::{Candidate, ShapeKind, Weakener, Weakening};
 
 /// How many of the weakenings that fail on their own are shown as nodes, in each family.
 const SHOWN_REFUTATIONS: usize = 4;
@@ -63,12 +63,25 @@ pub fn win_back(
         // It may then be one that another node has found already.
         vec![[allowed.as_slice(), left_to_others.as_slice()].concat()]
     };
-    let grown = context.oracle().grow(base.clone(), &batches);
+    let goes_beyond_paper = context.problem().goes_beyond_paper();
+    let oracle = context.oracle();
+    // Everything could be won back by a foul, so such a family has one solution: the first fair one.
+    let is_for_fair_play = goes_beyond_paper && oracle.gives_way_for_fair_play(&base);
+    let mut grown = if is_for_fair_play {
+        oracle.grow_fairly(base.clone(), &batches)
+    } else {
+        oracle.grow(base.clone(), &batches)
+    };
+    if goes_beyond_paper && id == family && !is_for_fair_play {
+        grown = without_idling(oracle, &base, grown, &batches);
+    }
     let simplified = context
         .weakener()
         .without_implied_eventualities(&grown, Side::Guarantee);
     let solution = context.reach_solution(id, family, simplified);
-    queue_alternatives(context, id, family, &grown, allowed, excluded);
+    if !is_for_fair_play {
+        queue_alternatives(context, id, family, &grown, allowed, excluded);
+    }
     context.settle(id, Verdict::Realisable);
 
     if !solution.is_new {
@@ -81,6 +94,34 @@ pub fn win_back(
             tried: pool.promising.len(),
         }
     }
+}
+
+/// `grown`, unless the controller could idle on a goal in it. Then the `family` is grown again, from that
+/// goal being met by an input, if there is one that will do.
+fn without_idling(
+    oracle: &mut Oracle,
+    family: &Candidate,
+    mut grown: Candidate,
+    batches: &[Vec<Weakening>],
+) -> Candidate {
+    let mut start = family.clone();
+    for guarantee in oracle.weakener.problem.gives_way(family) {
+        if oracle.shape(guarantee).kind != ShapeKind::Liveness
+            || grown.excuse_of(guarantee).is_some()
+        {
+            continue;
+        }
+        let solved = oracle.solve(&grown);
+        // A controller that may foul can idle whatever the guarantee says.
+        if oracle.may_idle_on(&solved, guarantee) != Some(true) || !oracle.is_fair(&start) {
+            continue;
+        }
+        if let Some(met) = oracle.met_by_an_input(RequiredFairness::FairPlay, &start, guarantee) {
+            start = met;
+            grown = oracle.grow(start.clone(), batches);
+        }
+    }
+    grown
 }
 
 /// Adds a few dead ends to the graph, so that a person sees what could not be won back.

@@ -37,7 +37,14 @@ pub fn excuse_family(context: &mut Context, id: NodeId) -> Event {
     let oracle = context.oracle();
     let needs_more = !oracle.is_realisable(&excused) && oracle.is_realisable(&all_excused);
     if !needs_more {
-        return queue_family(context, id, PHRASE_SOON);
+        let drops_one = gives_way.iter().any(|&guarantee| excused.drops(guarantee));
+        let has_faults = !context.weakener().excusing_faults(&family).is_empty();
+        let task = if drops_one && has_faults {
+            PHRASE_LAST
+        } else {
+            PHRASE_SOON
+        };
+        return queue_family(context, id, task);
     }
     let child = Child {
         operator: Operator::Excuse,

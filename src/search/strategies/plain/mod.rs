@@ -1,4 +1,4 @@
-//! Solutions as a person would write them: each assumption as wide as costs nothing, and each
+//! Solutions as a person would write them: the fault expected in any circumstances, and each
 //! guarantee excused only near the fault.
 //!
 //! This is the form `plain` under "Faults, and the two forms" in `docs/method.md`. The paper has
@@ -6,8 +6,9 @@
 //!
 //! | Phase | Task | File |
 //! |---|---|---|
-//! | Drop the broken assumptions if that is free, and else merge their weakenings | | this one |
+//! | Expect the whole fault, and after that less of it | | `seeds.rs` |
 //! | Find the families | `FindFamily` | `../families.rs` |
+//! | Find fair ones, if keeping everything takes a foul | `FindFair` | `../fair_families.rs` |
 //! | Find what else must give way after the fault | `FindExcused` | `excused.rs` |
 //! | Turn a family into a solution | `Phrase` | `phrase.rs` |
 //! | Offer a variant for the likely cause | `Check` | `cause.rs` |
@@ -18,42 +19,40 @@
 mod cause;
 mod excused;
 mod phrase;
+mod seeds;
 mod widen;
 
 use self::cause::accept_cause_variant;
 use self::excused::{excuse_family, find_excused};
 use self::phrase::phrase;
+use self::seeds::plain_seeds;
+use super::fair_families::{check_fair_family, look_past_foul};
 use super::families::{FamilyCheck, check_family};
-use super::seeds::{WayToDrop, dropped_seed, merged_seed, weaken_assumptions};
+use super::seeds::weaken_assumptions;
 use crate::oracle::Verdict;
 use crate::record::{Event, NodeId, ROOT, Task};
-use crate::search::context::{Context, Seed};
+use crate::search::context::Context;
 use crate::search::strategy::Strategy;
 
 pub struct Plain;
 
 impl Strategy for Plain {
     fn start(&mut self, context: &mut Context) -> Event {
-        weaken_assumptions(context, seeds)
+        weaken_assumptions(context, plain_seeds)
     }
 
     fn expand(&mut self, context: &mut Context, id: NodeId, task: Task) -> Event {
         match task {
             Task::FindFamily => find_family(context, id),
+            Task::FindFair => match check_fair_family(context, id) {
+                FamilyCheck::IsFamily => excuse_family(context, id),
+                FamilyCheck::Settled(event) => event,
+            },
             Task::FindExcused => find_excused(context, id),
             Task::Phrase { .. } => phrase(context, id),
             // Its only other task is `Check`.
             _ => accept_cause_variant(context, id),
         }
-    }
-}
-
-fn seeds(context: &mut Context, way: &WayToDrop) -> Vec<Seed> {
-    // Very often the assumption was never needed.
-    if context.oracle().is_fair(way.dropped) {
-        vec![dropped_seed(context, way.dropped)]
-    } else {
-        vec![merged_seed(context, way.dropped)]
     }
 }
 
@@ -64,7 +63,7 @@ fn find_family(context: &mut Context, id: NodeId) -> Event {
     if context.gives_way(id).is_empty() {
         // Stronger assumptions never hurt, so the original needs no game of its own.
         context.settle(ROOT, Verdict::Realisable);
-        return phrase(context, id);
+        return look_past_foul(context, id).unwrap_or_else(|| phrase(context, id));
     }
     excuse_family(context, id)
 }

@@ -29,12 +29,12 @@ pub fn phrase(context: &mut Context, id: NodeId) -> Event {
     let mut candidate = narrowest.candidate;
     let fairness = RequiredFairness::of(context.oracle(), &candidate);
     for guarantee in problem.gives_way(&family) {
-        if candidate.excuse_of(guarantee).is_none() {
-            candidate = with_conservative_guard(context.oracle(), fairness, candidate, guarantee);
-        }
+        candidate = with_most_kept_of(context.oracle(), fairness, candidate, guarantee);
     }
     for assumption in problem.weakened_on(&family, Side::Assumption) {
-        candidate = widen_assumption(context, fairness, &candidate, assumption);
+        if candidate.shifts_of(assumption).is_empty() {
+            candidate = widen_assumption(context, fairness, &candidate, assumption);
+        }
     }
     candidate = with_eventual_forms(context, fairness, candidate);
     candidate = context
@@ -46,7 +46,8 @@ pub fn phrase(context: &mut Context, id: NodeId) -> Event {
     if !solution.is_new {
         return Event::LeadsTo(solution.node);
     }
-    if context.decisions().variants > 1 {
+    let is_narrow = problem.is_narrow(&context.candidate(solution.node));
+    if context.decisions().variants > 1 && !is_narrow {
         offer_cause_variant(context, solution.node);
     }
     Event::Phrased {
@@ -68,14 +69,32 @@ fn show_refutations(context: &mut Context, family: NodeId, too_narrow: Vec<Refut
     }
 }
 
-/// Guards a guarantee that no fault excuses, by the first literal on an input that keeps the
-/// solution conservative. If there is none, the guarantee stays dropped.
-fn with_conservative_guard(
+/// Keeps more of `guarantee` than its excuse does, or something of it if it has none.
+fn with_most_kept_of(
     oracle: &mut Oracle,
     fairness: RequiredFairness,
     candidate: Candidate,
     guarantee: ConstraintId,
 ) -> Candidate {
+    let excuse = candidate.excuse_of(guarantee);
+    if excuse.is_some_and(|excuse| excuse.patience == 0) {
+        return candidate;
+    }
+    let mut kept = oracle.owed_when_assumption_is_met(fairness, &candidate, guarantee);
+    if kept.is_none() && excuse.is_none() {
+        kept = with_conservative_guard(oracle, fairness, &candidate, guarantee)
+            .or_else(|| oracle.met_by_an_input(fairness, &candidate, guarantee));
+    }
+    kept.unwrap_or(candidate)
+}
+
+/// Guards a guarantee by the first literal on an input that keeps the solution conservative.
+fn with_conservative_guard(
+    oracle: &mut Oracle,
+    fairness: RequiredFairness,
+    candidate: &Candidate,
+    guarantee: ConstraintId,
+) -> Option<Candidate> {
     let shape = oracle.shape(guarantee);
     for &literal in &shape.possible_guards {
         if !oracle.spec().variables()[literal.variable].is_input {
@@ -88,10 +107,10 @@ fn with_conservative_guard(
         if is_conservative_in(&mut oracle.weakener, &guarded, guarantee)
             && fairness.is_met(oracle, &guarded)
         {
-            return guarded;
+            return Some(guarded);
         }
     }
-    candidate
+    None
 }
 
 /// Whether what `candidate` keeps of `guarantee` implies all of it while the old assumptions hold.
