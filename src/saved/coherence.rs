@@ -9,17 +9,17 @@ use itertools::Itertools;
 
 use crate::base::Budget;
 use crate::game::{Ending, Foul, Moment, Play};
-use crate::oracle::Core;
+use crate::oracle::{Core, Idling};
 use crate::record::{
     Adaptation, Decisions, Exploration, History, KnownCore, Node, NodeId, ROOT, Record, Scenario,
     Task,
 };
 use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, VariableId};
-use crate::trace::{Cell, Excerpt, Trace};
+use crate::trace::{Cell, Trace};
 use crate::weaken::{
-    Diagnosis, Excuse, GuardedClause, LikelyCause, Problem, Violation, Weakener, Weakening,
-    has_fault,
+    Diagnosis, Excuse, GuardedClause, LONGEST_PATIENCE, LikelyCause, Problem, Reach, Shift,
+    Violation, Weakener, Weakening, has_faulty_step,
 };
 
 /// No real search has a `depth` as great as this.
@@ -47,16 +47,17 @@ pub fn is_coherent(exploration: &Exploration) -> bool {
 }
 
 fn is_valid_problem(problem: &Problem) -> bool {
-    let mut excerpts = problem
-        .traces
-        .iter()
-        .filter_map(|trace| trace.excerpt.as_ref());
-    problem.options.depth < DEPTH_LIMIT && excerpts.all(is_valid_excerpt)
+    problem.options.depth < DEPTH_LIMIT && problem.traces.iter().all(has_valid_excerpt)
 }
 
-fn is_valid_excerpt(excerpt: &Excerpt) -> bool {
+fn has_valid_excerpt(trace: &Trace) -> bool {
+    let Some(excerpt) = &trace.excerpt else {
+        return true;
+    };
     let mut known_bits = excerpt.memory.iter().map(|&(bit, _)| bit);
-    excerpt.first_step < COUNT_LIMIT && known_bits.all_unique()
+    excerpt.first_step < COUNT_LIMIT
+        && known_bits.all_unique()
+        && excerpt.overdue.values().all(|&time| time < trace.len())
 }
 
 struct Checker<'a> {
@@ -145,6 +146,7 @@ impl Checker<'_> {
 
     fn is_valid_adaptation(&self, adaptation: &Adaptation) -> bool {
         self.is_node(adaptation.family)
+            && self.are_valid_labels(adaptation)
             && adaptation.matched_by.iter().all(|&id| self.is_node(id))
             && adaptation
                 .foul
@@ -164,16 +166,47 @@ impl Checker<'_> {
                 .excuse
                 .as_ref()
                 .is_none_or(|excuse| self.is_valid_excuse(excuse))
+            && self.are_valid_shifts(constraint, &clause.shifts)
             && self.weakener.shape(constraint).can_derive(clause)
     }
 
-    fn is_valid_excuse(&self, excuse: &Excuse) -> bool {
-        let spec = &self.problem.spec;
-        self.are_on(Side::Assumption, &excuse.faults)
-            && excuse
-                .faults
+    fn is_valid_excuse(&mut self, excuse: &Excuse) -> bool {
+        if !self.are_on(Side::Assumption, &excuse.faults) {
+            return false;
+        }
+        let mut faults = excuse.faults.iter();
+        let has_wait = faults
+            .clone()
+            .any(|&assumption| !has_faulty_step(&self.problem.spec, assumption));
+        let needs_patience = has_wait && excuse.reach != Reach::Waiting;
+        faults.all(|&assumption| self.weakener.fault(assumption).is_some())
+            && excuse.patience <= LONGEST_PATIENCE
+            && needs_patience == (excuse.patience > 0)
+    }
+
+    fn are_valid_shifts(&mut self, constraint: ConstraintId, shifts: &[Shift]) -> bool {
+        let longest = self.weakener.longest_shift(constraint) as u64;
+        shifts.is_empty()
+            || (shifts
                 .iter()
-                .all(|&assumption| has_fault(spec, assumption))
+                .all(|shift| shift.amount.unsigned_abs() <= longest)
+                && self
+                    .weakener
+                    .steps_allowed_after(constraint, shifts)
+                    .is_some())
+    }
+
+    fn are_valid_labels(&self, adaptation: &Adaptation) -> bool {
+        if let Idling::May(guarantee) = adaptation.idling
+            && !self.is_constraint(guarantee)
+        {
+            return false;
+        }
+        adaptation.coverage.uncovered().is_none_or(|uncovered| {
+            uncovered.run.is_valid_for(self.problem.spec.variables())
+                && uncovered.run.excerpt.is_none()
+                && self.are_variables(&uncovered.variables)
+        })
     }
 
     fn is_valid_core(&self, known: &KnownCore) -> bool {
@@ -223,6 +256,9 @@ impl Checker<'_> {
             .all(|cause| self.is_valid_cause(cause))
             && diagnosis.wordings.len() == self.problem.spec.constraints().len()
             && self.are_on(Side::Assumption, &diagnosis.conflict)
+            && diagnosis.long_waits.iter().all(|wait| {
+                self.is_constraint(wait.assumption) && wait.trace < self.problem.traces.len()
+            })
             && diagnosis
                 .violations
                 .iter()
@@ -249,6 +285,7 @@ impl Checker<'_> {
             && violation.step.is_none_or(|step| step < length)
             && violation.last_step.is_none_or(|step| step < length)
             && violation.repeats < length
+            && violation.incidents <= length
             && violation
                 .cells
                 .iter()

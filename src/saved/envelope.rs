@@ -11,7 +11,7 @@ use crate::base::Error;
 use crate::record::Exploration;
 
 const FORMAT: &str = "relent-exploration";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 
 /// Whether `text` looks like JSON, which a specification never does.
 pub fn is_saved(text: &str) -> bool {

@@ -6,7 +6,7 @@
 //! Constraints, variables and nodes are positions.
 //!
 //! Every release must open every earlier version. So a type may gain variants, and fields that have
-//! defaults, and nothing else. The fields with defaults are those that version 1 lacks.
+//! defaults, and nothing else. The fields with defaults are those that some earlier version lacks.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -53,6 +53,8 @@ pub struct Excerpt {
     pub first_step: usize,
     /// Each is written as `[bit, value]`.
     pub memory: Vec<(usize, bool)>,
+    #[serde(default)]
+    pub overdue: BTreeMap<usize, usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,6 +71,8 @@ pub struct Options {
     /// A file without one is of the tight form.
     #[serde(default)]
     pub form: Option<String>,
+    #[serde(default)]
+    pub patience: Option<usize>,
 }
 
 /// It is written as `[constraint, piece]`.
@@ -101,6 +105,14 @@ pub struct Piece {
     pub guards: Vec<Literal>,
     #[serde(default)]
     pub excuse: Option<Excuse>,
+    #[serde(default)]
+    pub shifts: Vec<Shift>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Shift {
+    pub comparison: usize,
+    pub amount: i64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -118,6 +130,8 @@ pub struct Excuse {
     pub faults: Vec<usize>,
     /// A word, or a number of steps in decimal.
     pub reach: String,
+    #[serde(default)]
+    pub patience: usize,
 }
 
 /// It is written as `[assumption, variable]`.
@@ -150,6 +164,8 @@ pub struct Wording {
     pub english: String,
     #[serde(default)]
     pub defines: Vec<String>,
+    #[serde(default)]
+    pub declarations: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -159,6 +175,16 @@ pub struct Diagnosis {
     pub wordings: Vec<Wording>,
     #[serde(default)]
     pub causes: Vec<LikelyCause>,
+    #[serde(default)]
+    pub long_waits: Vec<LongWait>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct LongWait {
+    pub assumption: usize,
+    pub trace: usize,
+    pub steps: usize,
+    pub longest_before: usize,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -172,6 +198,11 @@ pub struct Violation {
     pub repeats: usize,
     #[serde(default)]
     pub last_step: Option<usize>,
+    /// 0 if it was not counted.
+    #[serde(default)]
+    pub incidents: usize,
+    #[serde(default)]
+    pub waited: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -212,6 +243,7 @@ pub enum Task {
     /// The engine's `FindFamily`.
     Relax,
     FindExcused,
+    FindFair,
     Phrase {
         is_last_resort: bool,
     },
@@ -244,6 +276,42 @@ pub struct Adaptation {
     pub longest_exception: usize,
     #[serde(default)]
     pub is_resumable: Option<bool>,
+    #[serde(default)]
+    pub conservative_within: Option<usize>,
+    #[serde(default)]
+    pub coverage: Coverage,
+    #[serde(default)]
+    pub idling: Idling,
+    #[serde(default)]
+    pub slack: Option<Slack>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Coverage {
+    #[default]
+    Unchecked,
+    Whole,
+    Partial {
+        run: Trace,
+        variables: Vec<usize>,
+    },
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Idling {
+    #[default]
+    Unchecked,
+    No,
+    May(usize),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Slack {
+    AtMost(usize),
+    Unlimited,
 }
 
 #[derive(Serialize, Deserialize)]

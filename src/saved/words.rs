@@ -121,6 +121,8 @@ impl Word for Operator {
 
 const STEP: &str = "step";
 const ENTERING: &str = "entering";
+const WAITING: &str = "waiting";
+const RECOVERY: &str = "recovery";
 const EVER: &str = "ever";
 
 pub fn reach_to_word(reach: Reach) -> String {
@@ -128,6 +130,8 @@ pub fn reach_to_word(reach: Reach) -> String {
         Reach::Step => STEP.to_owned(),
         Reach::Entering => ENTERING.to_owned(),
         Reach::Within(steps) => steps.to_string(),
+        Reach::Waiting => WAITING.to_owned(),
+        Reach::Recovery => RECOVERY.to_owned(),
         Reach::Ever => EVER.to_owned(),
     }
 }
@@ -136,6 +140,8 @@ pub fn reach_from_word(word: &str) -> Result<Reach, Incoherent> {
     match word {
         STEP => Ok(Reach::Step),
         ENTERING => Ok(Reach::Entering),
+        WAITING => Ok(Reach::Waiting),
+        RECOVERY => Ok(Reach::Recovery),
         EVER => Ok(Reach::Ever),
         steps => steps.parse().map(Reach::Within).map_err(|_| Incoherent),
     }

@@ -4,7 +4,7 @@ use super::{convert_all, to_ids, to_positions, try_convert_all};
 use crate::saved::coherence::Incoherent;
 use crate::saved::stored;
 use crate::spec::{ConstraintId, VariableId};
-use crate::weaken::{CellPosition, Diagnosis, LikelyCause, Violation};
+use crate::weaken::{CellPosition, Diagnosis, LikelyCause, LongWait, Violation};
 
 impl From<&Diagnosis> for stored::Diagnosis {
     fn from(diagnosis: &Diagnosis) -> Self {
@@ -13,6 +13,7 @@ impl From<&Diagnosis> for stored::Diagnosis {
             conflict: to_positions(&diagnosis.conflict),
             wordings: convert_all(&diagnosis.wordings),
             causes: convert_all(&diagnosis.causes),
+            long_waits: convert_all(&diagnosis.long_waits),
         }
     }
 }
@@ -26,6 +27,7 @@ impl TryFrom<stored::Diagnosis> for Diagnosis {
             conflict: to_ids(diagnosis.conflict),
             wordings: convert_all(diagnosis.wordings),
             causes: try_convert_all(diagnosis.causes)?,
+            long_waits: convert_all(diagnosis.long_waits),
         })
     }
 }
@@ -40,6 +42,8 @@ impl From<&Violation> for stored::Violation {
             cells: cells
                 .map(|cell| (cell.step, cell.variable.index()))
                 .collect(),
+            waited: violation.waited,
+            incidents: violation.incidents,
             repeats: violation.repeats,
             last_step: violation.last_step,
         }
@@ -60,6 +64,8 @@ impl From<stored::Violation> for Violation {
             trace: violation.trace,
             step: violation.step,
             cells: cells.collect(),
+            waited: violation.waited,
+            incidents: violation.incidents.max(1),
             repeats: violation.repeats,
             last_step: violation.last_step,
         }
@@ -89,5 +95,27 @@ impl TryFrom<stored::LikelyCause> for LikelyCause {
             other_steps: cause.others,
             other_steps_alike: cause.others_alike,
         })
+    }
+}
+
+impl From<&LongWait> for stored::LongWait {
+    fn from(wait: &LongWait) -> Self {
+        Self {
+            assumption: wait.assumption.index(),
+            trace: wait.trace,
+            steps: wait.steps,
+            longest_before: wait.longest_before,
+        }
+    }
+}
+
+impl From<stored::LongWait> for LongWait {
+    fn from(wait: stored::LongWait) -> Self {
+        Self {
+            assumption: ConstraintId::new(wait.assumption),
+            trace: wait.trace,
+            steps: wait.steps,
+            longest_before: wait.longest_before,
+        }
     }
 }

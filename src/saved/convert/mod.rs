@@ -6,6 +6,7 @@
 
 mod decisions;
 mod diagnosis;
+mod labels;
 mod play;
 mod problem;
 mod record;

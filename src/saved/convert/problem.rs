@@ -4,7 +4,7 @@ use crate::base::Error;
 use crate::saved::coherence::Incoherent;
 use crate::saved::stored;
 use crate::saved::words::Word;
-use crate::spec::{Source, Spec};
+use crate::spec::{ConstraintId, Source, Spec};
 use crate::trace::{Excerpt, Trace};
 use crate::weaken::{Form, Method, Options, Profile};
 
@@ -56,6 +56,11 @@ impl From<&Excerpt> for stored::Excerpt {
         Self {
             first_step: excerpt.first_step,
             memory: excerpt.memory.clone(),
+            overdue: excerpt
+                .overdue
+                .iter()
+                .map(|(assumption, &time)| (assumption.index(), time))
+                .collect(),
         }
     }
 }
@@ -65,6 +70,11 @@ impl From<stored::Excerpt> for Excerpt {
         Self {
             first_step: excerpt.first_step,
             memory: excerpt.memory,
+            overdue: excerpt
+                .overdue
+                .into_iter()
+                .map(|(assumption, time)| (ConstraintId::new(assumption), time))
+                .collect(),
         }
     }
 }
@@ -82,6 +92,7 @@ impl From<&Options> for stored::Options {
             prefer: options.prefer.clone(),
             variants: options.variants,
             max_solutions: options.max_solutions,
+            patience: options.patience,
         }
     }
 }
@@ -105,6 +116,7 @@ impl TryFrom<stored::Options> for Options {
             prefer: options.prefer,
             variants: options.variants,
             max_solutions: options.max_solutions,
+            patience: options.patience,
         })
     }
 }

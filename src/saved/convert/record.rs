@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::labels::load_conservative;
 use super::weakening::{load_candidate, store_candidate};
 use super::{convert_all, to_ids, to_positions, try_convert_all};
 use crate::base::Stop;
@@ -113,6 +114,7 @@ impl From<&Task> for stored::Task {
                 excluded: convert_all(excluded),
             },
             Task::FindExcused => Self::FindExcused,
+            Task::FindFair => Self::FindFair,
             Task::Phrase { is_last_resort } => Self::Phrase { is_last_resort },
             Task::Check => Self::Check,
             Task::MergeAssumptions => Self::MergeAssumptions,
@@ -134,6 +136,7 @@ impl TryFrom<stored::Task> for Task {
             },
             stored::Task::FindExcused => Self::FindExcused,
             stored::Task::Phrase { is_last_resort } => Self::Phrase { is_last_resort },
+            stored::Task::FindFair => Self::FindFair,
             stored::Task::Check => Self::Check,
             stored::Task::MergeAssumptions => Self::MergeAssumptions,
             stored::Task::Learn => Self::Learn,
@@ -168,7 +171,11 @@ impl From<&Adaptation> for stored::Adaptation {
             text: adaptation.text.clone(),
             family: adaptation.family.index(),
             foul: adaptation.foul.as_ref().map(Into::into),
-            is_conservative: adaptation.is_conservative,
+            is_conservative: adaptation.is_conservative(),
+            conservative_within: adaptation.conservative.within_steps(),
+            coverage: (&adaptation.coverage).into(),
+            idling: adaptation.idling.into(),
+            slack: adaptation.slack.map(Into::into),
             loss: adaptation.loss,
             matched_by: to_positions(&adaptation.matched_by),
             longest_exception: adaptation.longest_exception,
@@ -180,10 +187,13 @@ impl From<&Adaptation> for stored::Adaptation {
 impl From<stored::Adaptation> for Adaptation {
     fn from(adaptation: stored::Adaptation) -> Self {
         Self {
+            conservative: load_conservative(&adaptation),
             text: adaptation.text,
             family: NodeId::new(adaptation.family),
             foul: adaptation.foul.map(Into::into),
-            is_conservative: adaptation.is_conservative,
+            coverage: adaptation.coverage.into(),
+            idling: adaptation.idling.into(),
+            slack: adaptation.slack.map(Into::into),
             loss: adaptation.loss,
             matched_by: to_ids(adaptation.matched_by),
             longest_exception: adaptation.longest_exception,

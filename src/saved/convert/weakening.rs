@@ -7,7 +7,9 @@ use crate::saved::coherence::Incoherent;
 use crate::saved::stored;
 use crate::saved::words::{Word, reach_from_word, reach_to_word};
 use crate::spec::{ConstraintId, VariableId};
-use crate::weaken::{Candidate, Excuse, GuardedClause, Literal, Waiver, Weakening, When, Wording};
+use crate::weaken::{
+    Candidate, Excuse, GuardedClause, Literal, Shift, Waiver, Weakening, When, Wording,
+};
 
 pub fn store_candidate(candidate: &Candidate) -> BTreeMap<usize, Vec<stored::Piece>> {
     let weakened = candidate.weakened.iter();
@@ -53,6 +55,7 @@ impl From<&GuardedClause> for stored::Piece {
             is_eventual: clause.is_eventual,
             guards: convert_all(&clause.guards),
             excuse: clause.excuse.as_ref().map(Into::into),
+            shifts: convert_all(&clause.shifts),
         }
     }
 }
@@ -66,6 +69,7 @@ impl TryFrom<stored::Piece> for GuardedClause {
             is_eventual: piece.is_eventual,
             guards: try_convert_all(piece.guards)?,
             excuse: piece.excuse.map(Excuse::try_from).transpose()?,
+            shifts: convert_all(piece.shifts),
         })
     }
 }
@@ -101,6 +105,7 @@ impl From<&Excuse> for stored::Excuse {
         Self {
             faults: to_positions(&excuse.faults),
             reach: reach_to_word(excuse.reach),
+            patience: excuse.patience,
         }
     }
 }
@@ -112,6 +117,7 @@ impl TryFrom<stored::Excuse> for Excuse {
         Ok(Self {
             faults: to_ids(excuse.faults),
             reach: reach_from_word(&excuse.reach)?,
+            patience: excuse.patience,
         })
     }
 }
@@ -148,6 +154,7 @@ impl From<&Wording> for stored::Wording {
             formula: wording.formula.clone(),
             english: wording.english.clone(),
             defines: wording.defines.clone(),
+            declarations: wording.declarations.clone(),
         }
     }
 }
@@ -158,6 +165,25 @@ impl From<stored::Wording> for Wording {
             formula: wording.formula,
             english: wording.english,
             defines: wording.defines,
+            declarations: wording.declarations,
+        }
+    }
+}
+
+impl From<&Shift> for stored::Shift {
+    fn from(shift: &Shift) -> Self {
+        Self {
+            comparison: shift.comparison,
+            amount: shift.amount,
+        }
+    }
+}
+
+impl From<stored::Shift> for Shift {
+    fn from(shift: stored::Shift) -> Self {
+        Self {
+            comparison: shift.comparison,
+            amount: shift.amount,
         }
     }
 }
