@@ -303,10 +303,15 @@ impl Stressor {
     ) -> Result<SearchMachine, Error> {
         let name = &self.problem.spec.constraints()[assumption].name;
         run.name = format!("the run that breaks {name}");
-        let mut search = SearchMachine::new(Problem {
+        let mut problem = Problem {
             traces: vec![run],
             ..self.problem.clone()
-        })?;
+        };
+        // A run that is made up to break a safety assumption says nothing of how long others wait.
+        if problem.spec.meanings()[assumption].justice.is_empty() {
+            problem.options.patience = None;
+        }
+        let mut search = SearchMachine::new(problem)?;
         search.set_budget(budget.clone());
         Ok(search)
     }

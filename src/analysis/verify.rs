@@ -8,12 +8,12 @@ use super::strength::Strength;
 use crate::base::{Budget, Error};
 use crate::controller::can_resume;
 use crate::game::{Game, Play};
-use crate::oracle::Oracle;
+use crate::oracle::{Conservative, Coverage, Idling, Oracle};
 use crate::spec::ast::Side;
-use crate::spec::{Spec, Variable};
+use crate::spec::{ConstraintId, Spec, Variable};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::Trace;
-use crate::weaken::{Options, Problem};
+use crate::weaken::{Problem, Weakener, diagnose};
 
 pub struct Verification {
     /// The first trace that the solution's assumptions rule out.
@@ -26,7 +26,10 @@ pub struct Verification {
     pub foul: Option<Play>,
     /// Whether the solution has such a play, and the original has one too.
     pub original_fouls: bool,
-    pub is_conservative: bool,
+    pub conservative: Conservative,
+    pub coverage: Coverage,
+    /// It is unchecked if the solution is unrealisable.
+    pub idling: Idling,
     /// Whether its controller can take over at the last step of the traces, if they have one.
     pub is_resumable: Option<bool>,
 }
@@ -35,7 +38,7 @@ pub struct Verification {
 pub struct RuledOutTrace {
     /// Its position among the traces.
     pub trace: usize,
-    /// The step that rules it out. This lies past the end if a repetition of its loop does.
+    /// The step that rules it out, or at which a wait uses up the patience. This lies past the end if a repetition of its loop does.
     pub step: usize,
 }
 
@@ -75,18 +78,17 @@ struct GameFindings {
     counter_play: Option<Play>,
     foul: Option<Play>,
     is_resumable: Option<bool>,
+    idling: Option<Idling>,
 }
 
-/// Sets `solution` against the original `spec`. It fails if they declare different variables.
-pub fn verify(
-    spec: &Spec,
-    traces: &[Trace],
-    solution: &Spec,
-    budget: Budget,
-) -> Result<Verification, Error> {
+/// Sets `solution` against the original of `problem`. It fails if they declare different variables,
+/// apart from helper variables that the solution adds.
+pub fn verify(problem: &Problem, solution: &Spec, budget: Budget) -> Result<Verification, Error> {
+    let Problem { spec, traces, .. } = problem;
+    let declared = solution;
+    let solution = &declared.hiding_additions_to(spec)?;
     check_same_variables(spec, solution)?;
-    let problem = Problem::new(spec.clone(), Vec::new(), Options::default())?;
-    let mut oracle = Oracle::for_problem(Arc::new(problem), budget);
+    let mut oracle = Oracle::for_problem(Arc::new(problem.clone()), budget.clone());
     let original_ids = oracle.weakener.original_ids.clone();
     let store = oracle.store_mut();
     let solution_ids = store.add_spec(solution)?;
@@ -99,9 +101,18 @@ pub fn verify(
         ids: &solution_ids,
     };
 
-    let first_ruled_out = first_ruled_out(store, solution.ids, traces);
+    let mut first_ruled_out = first_ruled_out(store, solution.ids, traces);
+    if first_ruled_out.is_none() {
+        first_ruled_out = first_overdue(problem, solution.spec, budget)?;
+    }
     let comparison = Comparison::new(store, original, solution);
-    let is_conservative = is_conservative(store, original.ids, solution.ids);
+    if let Some(variable) = variable_only_in(declared, spec) {
+        check_witnesses_stand(store, &comparison, solution, variable)?;
+    }
+    let broken = broken_assumptions(&mut oracle.weakener);
+    let patience = oracle.weakener.patience_for(&broken);
+    let conservative = oracle.conservative(solution.ids, &broken, patience);
+    let coverage = oracle.coverage(solution.ids, &broken);
     let findings = examine_game(&mut oracle, solution, traces);
     let original_fouls = findings.foul.is_some() && needs_foul(&mut oracle, original);
     Ok(Verification {
@@ -110,7 +121,9 @@ pub fn verify(
         counter_play: findings.counter_play,
         foul: findings.foul,
         original_fouls,
-        is_conservative,
+        conservative,
+        coverage,
+        idling: findings.idling.unwrap_or(Idling::Unchecked),
         is_resumable: findings.is_resumable,
     })
 }
@@ -150,16 +163,83 @@ fn first_ruled_out(
     None
 }
 
-/// Whether the new guarantees imply the old ones while the old assumptions hold.
-fn is_conservative(
+/// The first trace that keeps an assumption of `solution` waiting for longer than the patience allows.
+fn first_overdue(
+    problem: &Problem,
+    solution: &Spec,
+    budget: Budget,
+) -> Result<Option<RuledOutTrace>, Error> {
+    if problem.options.patience.is_none() {
+        return Ok(None);
+    }
+    let own_problem = Problem::new(
+        solution.clone(),
+        traces_for(problem, solution),
+        problem.options.clone(),
+    )?;
+    let mut weakener = Weakener::new(Arc::new(own_problem), budget);
+    for trace in 0..problem.traces.len() {
+        let assumptions = solution.constraints_on(Side::Assumption);
+        let steps = assumptions.filter_map(|assumption| weakener.overdue_at(assumption, trace));
+        if let Some(step) = steps.min() {
+            return Ok(Some(RuledOutTrace { trace, step }));
+        }
+    }
+    Ok(None)
+}
+
+/// The traces of `problem`, with their cells in the order in which `solution` declares the variables.
+fn traces_for(problem: &Problem, solution: &Spec) -> Vec<Trace> {
+    let original = problem.spec.variables();
+    let columns: Vec<usize> = solution
+        .variables()
+        .iter()
+        .filter_map(|variable| original.iter().position(|other| other == variable))
+        .collect();
+    let mut traces = Vec::new();
+    for trace in &problem.traces {
+        let cells = trace
+            .steps()
+            .flat_map(|step| columns.iter().map(|&column| step[column]));
+        traces.push(Trace {
+            cells: cells.collect(),
+            ..trace.clone()
+        });
+    }
+    traces
+}
+
+/// The assumptions that a search would let give way.
+fn broken_assumptions(weakener: &mut Weakener) -> Vec<ConstraintId> {
+    let violation_set = diagnose(weakener).violation_set(&weakener.problem);
+    let dropped = weakener
+        .first_way_to_drop(&violation_set)
+        .unwrap_or_default();
+    dropped.weakened.into_keys().collect()
+}
+
+/// The comparison holds the helper variables of `solution`, such as `helper`, at their lowest values. A
+/// run that the solution then forbids shows nothing if other values would let it pass.
+fn check_witnesses_stand(
     store: &mut FormulaStore,
-    original: &[FormulaId],
-    solution: &[FormulaId],
-) -> bool {
-    let mut premises = store.on_side(original, Side::Assumption);
-    premises.extend(store.on_side(solution, Side::Guarantee));
-    let old_guarantees = store.on_side(original, Side::Guarantee);
-    store.implies(&premises, &old_guarantees)
+    comparison: &Comparison,
+    solution: CompiledSpec,
+    helper: &Variable,
+) -> Result<(), Error> {
+    for side in [Side::Assumption, Side::Guarantee] {
+        let formulas = store.on_side(solution.ids, side);
+        if let Some(witness) = &comparison.on(side).only_first
+            && store.admits(&formulas, std::slice::from_ref(&witness.run))
+        {
+            let message = format!(
+                "`{}` is not in the specification, and cannot keep its lowest value",
+                helper.name
+            );
+            let error = Error::in_file(&solution.spec.source().name, message);
+            return Err(error.with_help("write it as a monitor, or declare it in both files"));
+        }
+    }
+    Ok(())
 }
 
 fn examine_game(oracle: &mut Oracle, solution: CompiledSpec, traces: &[Trace]) -> GameFindings {
@@ -168,6 +248,7 @@ fn examine_game(oracle: &mut Oracle, solution: CompiledSpec, traces: &[Trace]) -
     let mut findings = GameFindings::default();
     if solved.is_realisable {
         findings.is_resumable = can_resume(oracle.store_mut(), &solved, traces);
+        findings.idling = Some(oracle.idling(&solved));
         findings.foul = oracle.foul_play(&solved, &names);
     } else {
         findings.counter_play = Some(solved.counter_play(&names));

@@ -16,10 +16,11 @@ use crate::record::Exploration;
 use crate::saved::to_saved;
 use crate::search::SearchMachine;
 use crate::spec::Spec;
-use crate::weaken::Options;
 
 pub fn run(args: &AdaptArgs) -> Outcome {
-    let problem = args.inputs.read(args.search.options(Options::default()))?;
+    let problem = args
+        .inputs
+        .read(args.search.options(args.patience.options()))?;
     let mut search = SearchMachine::new(problem)?;
     check_outputs(args, &search.problem().spec)?;
 

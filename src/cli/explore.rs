@@ -42,7 +42,7 @@ fn read_start(args: &ExploreArgs) -> Result<Start, Error> {
 
 fn resume(args: &ExploreArgs, saved_text: &str) -> Result<Start, Error> {
     let file = &args.inputs.spec;
-    let has_options = args.search.options(Options::default()) != Options::default();
+    let has_options = args.search.options(args.patience.options()) != Options::default();
     if !args.inputs.traces.is_empty() || file.starts.every_start || has_options {
         return Err(Error::new(
             "a saved exploration has its own traces and search options",
@@ -65,7 +65,7 @@ fn start_new(args: &ExploreArgs, spec_text: &str) -> Result<Start, Error> {
     let mut notes = spec.warnings();
     notes.extend(reading.notes);
 
-    let options = args.search.options(Options::default());
+    let options = args.search.options(args.patience.options());
     let problem = Problem::new(spec, reading.traces, options)?;
     let exploration = Box::new(Exploration::new(problem)?);
     Ok(Start::New { exploration, notes })

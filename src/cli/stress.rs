@@ -33,7 +33,7 @@ pub fn run(args: &StressArgs) -> Outcome {
     let spec = args.spec.read()?;
     let options = args.search.options(Options {
         variants: 1,
-        ..Options::default()
+        ..args.patience.options()
     });
     let problem = Problem::new(spec.clone(), Vec::new(), options)?;
     let targets = targets_of(args, &spec);

@@ -11,18 +11,19 @@ use super::signals::begin_work_within;
 use super::{Exit, Outcome};
 use crate::analysis::{Verification, verify};
 use crate::base::inert;
-use crate::present::{json, tables};
+use crate::oracle::Conservative;
+use crate::present::{UNCOVERED_RUN_HEADING, json, tables};
 use crate::spec::Variable;
 use crate::spec::ast::Side;
-use crate::weaken::{Options, Problem};
+use crate::weaken::Problem;
 
 pub fn run(args: &VerifyArgs) -> Outcome {
     let spec = args.spec.read()?;
-    let problem = read_problem(spec, &args.traces, &args.sampling, Options::default())?;
+    let problem = read_problem(spec, &args.traces, &args.sampling, args.patience.options())?;
     let solution = read_spec(&args.solution, args.spec.starts)?;
     let budget = begin_work_within(&args.limits);
     let verification = Progress::during(&budget, "verifying", || {
-        verify(&problem.spec, &problem.traces, &solution, budget.clone())
+        verify(&problem, &solution, budget.clone())
     })?;
 
     if args.json {
@@ -49,6 +50,7 @@ fn verification_json(variables: &[Variable], verification: &Verification) -> Val
     let conditions = verification.adaptation_conditions();
     let counter_play = verification.counter_play.as_ref();
     let foul_play = verification.foul.as_ref();
+    let uncovered = verification.coverage.uncovered();
     json!({
         "adaptation": conditions.all_hold(),
         "admits_traces": conditions.admits_traces,
@@ -56,7 +58,11 @@ fn verification_json(variables: &[Variable], verification: &Verification) -> Val
         "guarantees_no_stronger": conditions.has_no_stronger_guarantees,
         "realisable": conditions.is_realisable,
         "fair_play": plays_fair(verification),
-        "conservative": verification.is_conservative,
+        "conservative": verification.conservative == Conservative::Yes,
+        "conservative_within": verification.conservative.within_steps(),
+        "covers": verification.coverage.covers(),
+        "uncovered_run": uncovered.map(|uncovered| json::run(variables, &uncovered.run)),
+        "may_idle": verification.idling.may_idle(),
         "resumable": verification.is_resumable,
         "original_fouls": verification.original_fouls,
         "counter_play": counter_play.map(|play| json::play(variables, play)),
@@ -87,10 +93,19 @@ fn summary_text(verification: &Verification) -> String {
         ),
         claim_row("it is realisable", Some(conditions.is_realisable)),
         claim_row("label: fair play", plays_fair(verification)),
-        claim_row("label: conservative", Some(verification.is_conservative)),
+        conservative_row(verification.conservative),
+        claim_row("label: covers the fault", verification.coverage.covers()),
+        claim_row("label: may idle", verification.idling.may_idle()),
         claim_row("label: resumable", verification.is_resumable),
     ];
     format!("{verdict}\n{}", tables::table(&rows))
+}
+
+fn conservative_row(conservative: Conservative) -> Vec<String> {
+    match conservative {
+        Conservative::No => claim_row("label: conservative", Some(false)),
+        _ => claim_row(&format!("label: {}", conservative.in_words()), Some(true)),
+    }
 }
 
 /// `holds` is `None` where the claim does not apply.
@@ -125,6 +140,15 @@ fn evidence_text(problem: &Problem, verification: &Verification) -> String {
     }
 
     let variables = problem.spec.variables();
+    if let Some(uncovered) = verification.coverage.uncovered()
+        && verification.first_ruled_out.is_none()
+    {
+        text += &format!("\n{UNCOVERED_RUN_HEADING}\n");
+        text += &tables::run(variables, &uncovered.run, Some(&uncovered.variables));
+    }
+    if let Some(warning) = verification.idling.warning(&problem.spec) {
+        text += &format!("\nwarning: {warning}\n");
+    }
     if let Some(play) = &verification.counter_play {
         text += "\nCounter-play:\n";
         text += &tables::play(variables, play, None);

@@ -37,7 +37,7 @@ pub fn run(args: &WatchArgs) -> Outcome {
     let spec = args.spec.read()?;
     let options = args.search.options(Options {
         variants: 1,
-        ..Options::default()
+        ..args.patience.options()
     });
     let problem = Problem::new(spec.clone(), Vec::new(), options)?;
     // Bad names and folders are refused here, and not at the first violation.
@@ -176,7 +176,20 @@ impl WatchLoop<'_> {
 /// Whether the priorities rank another solution as high as the best.
 fn has_rival_to_best(exploration: &Exploration, view: &SearchView) -> bool {
     let decisions = exploration.decisions();
+    let covers = |id| {
+        exploration
+            .record
+            .adaptation(id)
+            .and_then(|found| found.coverage.covers())
+    };
     match view.families.as_slice() {
+        // A solution that expects less of the fault is no rival to one that expects all of it.
+        [first, second, ..]
+            if first.members.len() == 1
+                && covers(first.members[0]) != covers(second.members[0]) =>
+        {
+            false
+        }
         [first, ..] if first.members.len() > 1 => true,
         [first, second, ..] => {
             decisions.ranked_losses(&first.gives_way) == decisions.ranked_losses(&second.gives_way)

@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::diagnosis::unchecked_sentence;
-use super::tables;
-use crate::analysis::LONGEST_READABLE_EXCEPTION;
+use super::{UNCOVERED_RUN_HEADING, tables};
+
 use crate::base::counted;
-use crate::oracle::Core;
+use crate::oracle::{Conservative, Core};
 use crate::record::{Completion, Exploration, NodeId, ROOT, SearchView};
-use crate::weaken::Form;
+use crate::weaken::{Form, Wording};
 
 /// What broke, and then the solutions or the reason that there are none. `written` has the file of
 /// each solution, in their order, as far as any were written.
@@ -83,6 +83,20 @@ fn solution_text(exploration: &Exploration, number: usize, id: NodeId) -> String
         text += &format!("  warning: {warning}\n");
         text += &tables::play(variables, play, Some(&shown));
     }
+    if let Some(warning) = exploration.idle_warning(id) {
+        text += &format!("  warning: {warning}\n");
+    }
+    if let Some(note) = exploration.patience_note(id) {
+        text += &format!("  {note}\n");
+    }
+    if let Some(note) = exploration.narrowing_note(id)
+        && let Some(adaptation) = exploration.record.adaptation(id)
+        && let Some(uncovered) = adaptation.coverage.uncovered()
+    {
+        let variables = exploration.problem.spec.variables();
+        text += &format!("  {note}\n  {UNCOVERED_RUN_HEADING}\n");
+        text += &tables::run(variables, &uncovered.run, Some(&uncovered.variables));
+    }
     if let Some(note) = exploration.new_outputs_note(id) {
         text += &format!("  note: {note}\n");
     }
@@ -111,7 +125,7 @@ fn changes_text(exploration: &Exploration, id: NodeId) -> String {
                 text += "            No guarantee needs it.\n";
             }
         }
-        for define in change.after.iter().flat_map(|wording| &wording.defines) {
+        for define in change.after.iter().flat_map(Wording::additions) {
             let is_new = defines_given.insert(define);
             if is_new {
                 text += &format!("    where:  {define}\n");
@@ -136,21 +150,20 @@ fn closing_advice(exploration: &Exploration, view: &SearchView) -> Option<&'stat
         .into_iter()
         .filter_map(|id| exploration.record.adaptation(id))
         .collect_vec();
-    let has_long_exception = solutions
-        .iter()
-        .any(|solution| solution.longest_exception > LONGEST_READABLE_EXCEPTION);
+    let is_first_narrow = solutions
+        .first()
+        .is_some_and(|first| first.coverage.covers() == Some(false));
     let is_never_conservative = view.completion == Completion::Complete
+        && !exploration.problem.traces.is_empty()
         && !solutions.is_empty()
-        && !solutions.iter().any(|solution| solution.is_conservative);
+        && !solutions
+            .iter()
+            .any(|solution| solution.conservative != Conservative::No);
     match exploration.problem.options.form {
-        Form::Tight if has_long_exception && exploration.problem.goes_beyond_paper() => Some(
-            "These exceptions cover only what was seen; `--form plain` gives short ones that \
-             cover the fault.",
+        Form::Tight if is_first_narrow => Some(
+            "Solution 1 expects the fault only as it was seen; `--form plain` covers all of it.",
         ),
-        Form::Plain if is_never_conservative => Some(
-            "No conservative solution of this form exists: each lets a guarantee go even where \
-             the old assumptions hold.",
-        ),
+        Form::Plain if is_never_conservative => Some("No conservative solution was found."),
         _ => None,
     }
 }

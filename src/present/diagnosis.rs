@@ -7,7 +7,7 @@ use crate::record::Exploration;
 use crate::spec::Spec;
 use crate::spec::ast::{Expr, Side};
 use crate::trace::Trace;
-use crate::weaken::{Diagnosis, LikelyCause, Problem, Violation};
+use crate::weaken::{Diagnosis, LikelyCause, LongWait, Problem, Violation};
 
 /// This many broken constraints of each side get a sentence of their own. The rest are only named.
 const MOST_DESCRIBED: usize = 6;
@@ -29,6 +29,7 @@ impl Diagnosis {
     pub fn sentences(&self, problem: &Problem) -> Vec<String> {
         let mut sentences = self.sentences_on(problem, Side::Assumption);
         sentences.extend(self.causes.iter().map(|cause| cause.sentence(problem)));
+        sentences.extend(self.long_waits.iter().map(|wait| wait.sentence(problem)));
         if !self.conflict.is_empty() {
             sentences.push(format!(
                 "The assumptions {} rule the trace out only together.",
@@ -81,6 +82,9 @@ fn violation_sentence(problem: &Problem, violations: &[&Violation]) -> String {
     };
 
     let mut sentence = format!("{subject} breaks at {}", step_name(problem, trace, step));
+    if let Some(waited) = first.waited {
+        return format!("{sentence}: it has waited for {}.", counted(waited, "step"));
+    }
     let values = values_read(problem, first);
     if !values.is_empty() {
         sentence += &format!(": {values}");
@@ -141,6 +145,22 @@ fn later_breaks(problem: &Problem, violations: &[&Violation]) -> Option<String> 
         words += &format!(", last at {step}");
     }
     Some(words)
+}
+
+impl LongWait {
+    fn sentence(&self, problem: &Problem) -> String {
+        let name = &problem.spec.constraints()[self.assumption].name;
+        let of_trace = of_trace(problem, &problem.traces[self.trace]);
+        let steps = self.steps;
+        let before = match self.longest_before {
+            0 => "it never had to wait before".to_owned(),
+            longest => format!("its longest wait before was {}", counted(longest, "step")),
+        };
+        format!(
+            "The assumption {name} has been waiting for the last {steps} steps{of_trace}, and {before}. \
+             `--patience {steps}` counts that as a break."
+        )
+    }
 }
 
 impl LikelyCause {

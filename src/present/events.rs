@@ -4,7 +4,7 @@ use super::node_tag;
 use crate::base::counted;
 use crate::record::{Event, Exploration, NodeId, Redundancy};
 use crate::spec::ConstraintId;
-use crate::weaken::Operator;
+use crate::weaken::{Form, Operator};
 
 impl Exploration {
     /// What the step that expanded a node found, and why. It is empty if there was no such step.
@@ -29,6 +29,10 @@ impl Exploration {
                 has_offers,
             } => self.assumptions_gave_way(assumptions, *operator, *has_offers),
             Event::Conflict { core } => self.conflict(node, core),
+            Event::OnlyByFoul { core } => format!(
+                "{node} is realisable only by a foul: to play fair, one of {} must give way.",
+                self.listed_names(core)
+            ),
             Event::Family {
                 gives_way,
                 is_solution,
@@ -70,6 +74,9 @@ impl Exploration {
         let names = self.listed_names(assumptions);
         let mut words = match operator {
             Operator::Drop => format!("Dropped {names}, which the trace breaks."),
+            Operator::Eventually if self.problem.options.form == Form::Plain => {
+                format!("Weakened {names} to the promise that its fault ends.")
+            }
             _ => format!("Weakened {names} just enough to admit the trace."),
         };
         if has_offers {

@@ -9,11 +9,11 @@ use serde_json::{Map, Value, json};
 use crate::base::Error;
 use crate::game::{DeadEndReply, Ending, Obligation, Play};
 use crate::oracle::Core;
-use crate::record::{Completion, Exploration, NodeId, ROOT, RankedFamily, SearchView};
+use crate::record::{Completion, Exploration, Narrowing, NodeId, ROOT, RankedFamily, SearchView};
 use crate::spec::ast::Side;
 use crate::spec::{Domain, Spec, Variable};
 use crate::trace::{Cell, Trace, UNKNOWN};
-use crate::weaken::{CellPosition, Diagnosis, LikelyCause, Problem, Violation};
+use crate::weaken::{CellPosition, Diagnosis, LikelyCause, LongWait, Problem, Violation};
 
 pub fn error(error: &Error) -> Value {
     json!({ "error": { "message": error.message(), "file": error.file(), "line": error.line() } })
@@ -87,6 +87,11 @@ pub fn add_diagnosis(object: &mut Value, problem: &Problem, diagnosis: Option<&D
         json!(spec.constraint_names(&spec.uncheckable_assumptions(&problem.observed_variables())));
     let causes = diagnosis.causes.iter();
     object["likely_causes"] = causes.map(|cause| likely_cause(spec, cause)).collect();
+    object["long_waits"] = diagnosis
+        .long_waits
+        .iter()
+        .map(|wait| long_wait(problem, wait))
+        .collect();
     object["conflicting_assumptions"] = json!(spec.constraint_names(&diagnosis.conflict));
 }
 
@@ -117,6 +122,16 @@ fn violation(problem: &Problem, violation: &Violation) -> Value {
         "values": values,
         "repeats": violation.repeats,
         "last_step": violation.last_step.map(|time| trace.step_number(time)),
+        "waited": violation.waited,
+    })
+}
+
+fn long_wait(problem: &Problem, wait: &LongWait) -> Value {
+    json!({
+        "assumption": problem.spec.constraints()[wait.assumption].name,
+        "trace": problem.traces[wait.trace].name,
+        "steps": wait.steps,
+        "longest_before": wait.longest_before,
     })
 }
 
@@ -139,15 +154,29 @@ fn likely_cause(spec: &Spec, cause: &LikelyCause) -> Value {
 pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&Path>) -> Value {
     let spec = &exploration.problem.spec;
     let adaptation = exploration.record.adaptation(id);
+    let uncovered = adaptation.and_then(|adaptation| adaptation.coverage.uncovered());
     json!({
         "file": file.map(Path::to_string_lossy),
         "gives_way": spec.constraint_names(&exploration.gives_way(id)),
         "fair_play": adaptation.map(|adaptation| adaptation.foul.is_none()),
         "foul_play": exploration.foul_play(id).map(|foul| play(spec.variables(), foul)),
-        "conservative": adaptation.map(|adaptation| adaptation.is_conservative),
+        "conservative": adaptation.map(|adaptation| adaptation.is_conservative()),
+        "conservative_within": adaptation.and_then(|adaptation| adaptation.conservative.within_steps()),
+        "covers": adaptation.and_then(|adaptation| adaptation.coverage.covers()),
+        "narrowing": Narrowing::of(&exploration.problem, &exploration.record, id).map(narrowing),
+        "uncovered_run": uncovered.map(|uncovered| run(spec.variables(), &uncovered.run)),
+        "may_idle": adaptation.and_then(|adaptation| adaptation.idling.may_idle()),
         "resumable": adaptation.and_then(|adaptation| adaptation.is_resumable),
         "changes": changes(exploration, id),
     })
+}
+
+fn narrowing(narrowing: Narrowing) -> &'static str {
+    match narrowing {
+        Narrowing::LooserNumber => "looser_number",
+        Narrowing::LikelyCause => "likely_cause",
+        Narrowing::Circumstances => "circumstances",
+    }
 }
 
 fn changes(exploration: &Exploration, id: NodeId) -> Vec<Value> {
@@ -155,6 +184,10 @@ fn changes(exploration: &Exploration, id: NodeId) -> Vec<Value> {
     for change in exploration.changes(id) {
         let formulas = change.after.iter().map(|wording| &wording.formula);
         let defines = change.after.iter().flat_map(|wording| &wording.defines);
+        let declarations = change
+            .after
+            .iter()
+            .flat_map(|wording| &wording.declarations);
         let english = change.after.iter().map(|wording| &wording.english);
         changes.push(json!({
             "name": change.constraint.name,
@@ -162,6 +195,7 @@ fn changes(exploration: &Exploration, id: NodeId) -> Vec<Value> {
             "before": change.before.formula,
             "after": formulas.collect_vec(),
             "defines": defines.unique().collect_vec(),
+            "declarations": declarations.unique().collect_vec(),
             "before_english": change.before.english,
             "after_english": english.collect_vec(),
         }));

@@ -101,7 +101,21 @@ impl Exploration {
             Title::Original => "the original".to_owned(),
             Title::SameAssumptions => "the same assumptions".to_owned(),
             Title::Without(dropped) => format!("without {}", self.listed_names(dropped)),
-            Title::Admits(weakened) => format!("{} admits the trace", self.listed_names(weakened)),
+            Title::Admits(weakened) => {
+                let verb = if weakened.len() == 1 {
+                    "admits"
+                } else {
+                    "admit"
+                };
+                format!("{} {verb} the trace", self.listed_names(weakened))
+            }
+            Title::FaultEnds(weakened) => format!(
+                "{} may break, but not for ever",
+                self.listed_names(weakened)
+            ),
+            Title::LooserNumber(weakened) => {
+                format!("{} with a looser number", self.listed_names(weakened))
+            }
             Title::AllWeakenings(weakened) => {
                 format!("all weakenings of {}", self.listed_names(weakened))
             }
@@ -143,8 +157,10 @@ impl Exploration {
         if operator == Operator::Eventually {
             words += " eventually";
         }
-        if let Some(excuse) = &clause.excuse {
-            words += &format!(", except {}", excuse.reach.in_words());
+        if let Some(excuse) = &clause.excuse
+            && !excuse.faults.is_empty()
+        {
+            words += &format!(", except {}", excuse.in_words());
         }
         if !clause.guards.is_empty() {
             let variables = self.problem.spec.variables();

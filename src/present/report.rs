@@ -137,7 +137,19 @@ fn alternative(exploration: &Exploration, number: usize, id: NodeId) -> String {
     let mut text = format!("### Solution {number}: {cost}\n\n");
     text += &format!("Labels: {}.", exploration.labels(id));
     if let Some(warning) = exploration.foul_warning(id) {
-        text += &format!(" **Warning.** {warning}");
+        text += &format!(" **Warning.** {}", escape(&warning));
+    }
+    if let Some(warning) = exploration.idle_warning(id) {
+        text += &format!(" **Warning.** {}", escape(&warning));
+    }
+    for note in [
+        exploration.patience_note(id),
+        exploration.narrowing_note(id),
+    ]
+    .into_iter()
+    .flatten()
+    {
+        text += &format!(" {}", escape(&note));
     }
     text += "\n\n";
     for change in exploration.changes(id) {
@@ -158,7 +170,7 @@ fn alternative(exploration: &Exploration, number: usize, id: NodeId) -> String {
 fn wording_item(label: &str, wording: &Wording) -> String {
     let english = escape(&wording.english);
     let mut text = format!("  - {label}: {english} {}\n", code(&wording.formula));
-    for define in &wording.defines {
+    for define in wording.additions() {
         text += &format!("    - where {}\n", code(define));
     }
     text

@@ -7,7 +7,7 @@ use crate::base::{counted, listed};
 use crate::game::Play;
 use crate::record::{Completion, Exploration, NodeId};
 use crate::spec::ConstraintId;
-use crate::weaken::{Form, Method, Reach};
+use crate::weaken::{Excuse, Form, Method, Reach};
 
 impl Exploration {
     /// The cost of a family, such as `guarantee2 gives way`.
@@ -31,7 +31,7 @@ impl Exploration {
         // The words are compared, because two different reaches can read the same.
         let mut reaches = gives_way.iter().map(|&guarantee| {
             let excuse = candidate.excuse_of(guarantee)?;
-            Some(excuse.reach.in_words())
+            Some(excuse.in_words())
         });
         match reaches.all_equal_value() {
             Ok(Some(reach)) => format!("{cost} {reach}"),
@@ -47,24 +47,6 @@ impl Exploration {
             words += " Every minimal family is covered.";
         }
         words
-    }
-
-    /// Whether a solution plays fair, and whether it is conservative. It is empty for other nodes.
-    pub fn labels(&self, id: NodeId) -> String {
-        let Some(adaptation) = self.record.adaptation(id) else {
-            return String::new();
-        };
-        let fair_play = if adaptation.foul.is_none() {
-            "fair play"
-        } else {
-            "not fair play"
-        };
-        let conservative = if adaptation.is_conservative {
-            "conservative"
-        } else {
-            "not conservative"
-        };
-        format!("{fair_play}, {conservative}")
     }
 
     /// Names the outputs that a solution adds to the controller's interface, if it adds any. slugs
@@ -150,10 +132,28 @@ impl OrderItem {
     }
 }
 
+impl Excuse {
+    /// A phrase that can follow "gives way".
+    pub fn in_words(&self) -> String {
+        if self.patience == 0 {
+            return self.reach.in_words();
+        }
+        let overdue = format!("once a wait has lasted {}", counted(self.patience, "step"));
+        match self.reach {
+            Reach::Recovery => format!("{overdue}, until recovery"),
+            Reach::Ever => format!("for good {overdue}"),
+            _ if self.faults.len() > 1 => format!("near a fault, or {overdue}"),
+            _ => overdue,
+        }
+    }
+}
+
 impl Reach {
     /// A phrase that can follow "gives way".
     pub fn in_words(self) -> String {
         match self {
+            Self::Waiting => "while the assumption waits".to_owned(),
+            Self::Recovery => "until recovery".to_owned(),
             Self::Step | Self::Entering => "in the faulty step alone".to_owned(),
             Self::Within(0) => "on both sides of the faulty step".to_owned(),
             Self::Within(steps) => format!("within {} of a fault", counted(steps, "step")),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::if_exists;
-use super::shared::{Inputs, Limits, SearchArgs, SpecFile, StartSemantics};
+use super::shared::{Inputs, Limits, Patience, SearchArgs, SpecFile, StartSemantics};
 use super::values::{number_in, one_of};
 use crate::base::limits;
 use crate::controller::Claim;
@@ -16,6 +16,8 @@ const CLAIMS: [(&str, Claim); 2] = [("safety", Claim::Safety), ("liveness", Clai
 
 #[derive(Args)]
 pub struct ExploreArgs {
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]
@@ -48,6 +50,8 @@ pub struct AdaptArgs {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
+    pub patience: Patience,
+    #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]
     pub search: SearchArgs,
@@ -73,6 +77,8 @@ pub struct CheckArgs {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
+    pub patience: Patience,
+    #[command(flatten)]
     pub inputs: Inputs,
     #[command(flatten)]
     pub limits: Limits,
@@ -96,6 +102,8 @@ pub struct CompareArgs {
 #[derive(Args)]
 pub struct VerifyArgs {
     #[command(flatten)]
+    pub patience: Patience,
+    #[command(flatten)]
     pub spec: SpecFile,
     /// The traces that the solution must admit
     #[arg(value_name = "TRACE", required = true)]
@@ -113,6 +121,8 @@ pub struct VerifyArgs {
 
 #[derive(Args)]
 pub struct StressArgs {
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     pub spec: SpecFile,
     /// Write a folder for each assumption here, with its trace and solutions
@@ -138,6 +148,8 @@ impl StressArgs {
 
 #[derive(Args)]
 pub struct WatchArgs {
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     pub spec: SpecFile,
     /// Write adapted specifications and saved choices here

@@ -8,7 +8,7 @@ use clap::Args;
 use super::values::{at_least_one, memory_size, number_in, one_of, seconds};
 use crate::base::{Budget, Tuning};
 use crate::files::Sampling;
-use crate::weaken::{Form, Method, Options, Profile};
+use crate::weaken::{Form, LONGEST_PATIENCE, Method, Options, Profile};
 
 const PROFILES: [(&str, Profile); 2] = [("default", Profile::Default), ("paper", Profile::Paper)];
 const FORMS: [(&str, Form); 2] = [("tight", Form::Tight), ("plain", Form::Plain)];
@@ -40,6 +40,24 @@ pub struct Inputs {
     pub traces: Vec<PathBuf>,
     #[command(flatten)]
     pub sampling: Sampling,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Patience {
+    /// Count a liveness assumption as broken once it has waited this many steps in a row, and let the
+    /// goals of plain solutions wait as long
+    #[arg(long = "patience", value_name = "N", value_parser = number_in(1..=LONGEST_PATIENCE as u64))]
+    steps: Option<usize>,
+}
+
+impl Patience {
+    /// The default options, with this patience.
+    pub fn options(self) -> Options {
+        Options {
+            patience: self.steps,
+            ..Options::default()
+        }
+    }
 }
 
 #[derive(Args, Clone)]
@@ -83,8 +101,8 @@ pub struct SearchArgs {
     /// default; for `evaluate`, paper]
     #[arg(long, value_parser = one_of(&PROFILES))]
     profile: Option<Profile>,
-    /// Tight solutions excuse only what was seen; plain ones excuse the fault, as a person would
-    /// [default: tight; for `run`, plain]
+    /// Tight solutions excuse only what was seen; plain ones expect the whole fault, as a person would
+    /// [default: tight; for `explore` and `run`, plain]
     #[arg(long, value_parser = one_of(&FORMS))]
     pub form: Option<Form>,
     /// Weaken one conjunct by up to this many steps
@@ -141,6 +159,7 @@ impl SearchArgs {
             prefer: self.prefer.clone(),
             variants: self.variants.unwrap_or(defaults.variants),
             max_solutions: self.max_solutions.unwrap_or(defaults.max_solutions),
+            patience: defaults.patience,
         }
     }
 }

@@ -20,7 +20,7 @@ use crate::analysis::{Checker, Effort};
 use crate::base::{Budget, Error, Stop};
 use crate::game::Separation;
 use crate::present::json;
-use crate::weaken::{Diagnosis, Options, Problem};
+use crate::weaken::{Diagnosis, Problem};
 
 /// One run of the command. As text, each finding is printed as soon as it is known. As JSON, the
 /// findings are gathered and printed at the end.
@@ -33,7 +33,7 @@ struct Check<'a> {
 }
 
 pub fn run(args: &CheckArgs) -> Outcome {
-    let problem = Arc::new(args.inputs.read(Options::default())?);
+    let problem = Arc::new(args.inputs.read(args.patience.options())?);
     let mut check = Check::begin(args, problem.clone());
 
     let diagnosis = check.diagnose();

@@ -73,7 +73,11 @@ fn constraint_change_lines(before: &[Wording], after: &[Wording]) -> Vec<Line<'s
     }
     lines.extend(added_lines);
 
-    for define in added.iter().flat_map(|wording| &wording.defines).unique() {
+    for define in added
+        .iter()
+        .flat_map(|wording| wording.additions())
+        .unique()
+    {
         lines.push(line(format!("  where {define}"), FAINT));
     }
     if after.is_empty() {

@@ -222,7 +222,7 @@ impl Matrix<'_> {
     fn labels(&self, solution: NodeId) -> Vec<Span<'static>> {
         let adaptation = self.session.exploration.record.adaptation(solution);
         let is_fair = adaptation.is_some_and(|adaptation| adaptation.foul.is_none());
-        let is_conservative = adaptation.is_some_and(|adaptation| adaptation.is_conservative);
+        let is_conservative = adaptation.is_some_and(|adaptation| adaptation.is_conservative());
         vec![yes_or_no(is_fair), yes_or_no(is_conservative)]
     }
 
