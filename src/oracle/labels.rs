@@ -20,7 +20,7 @@ pub enum Conservative {
     Yes,
     /// They do as long as no liveness assumption that gives way waits for this many steps in a row.
     Within(usize),
-    /// They do not, or no run satisfies the old assumptions and the new guarantees together.
+    /// They do not, or only because no run satisfies them together with the old assumptions.
     No,
 }
 
@@ -101,13 +101,14 @@ impl Oracle {
         let old_guarantees = self.weakener.original_ids_on(Side::Guarantee);
         let store = self.store_mut();
         if store.implies(&premises, &old_guarantees) {
-            let is_vacuous = !old_guarantees.iter().all(|id| solution.contains(id))
-                && !store.is_satisfiable(&premises);
-            return if is_vacuous {
-                Conservative::No
-            } else {
-                Conservative::Yes
-            };
+            let is_unchanged = old_guarantees.iter().all(|id| solution.contains(id));
+            if is_unchanged
+                || store.is_satisfiable(&premises)
+                || self.follows_from_changes_alone(solution, broken)
+            {
+                return Conservative::Yes;
+            }
+            return Conservative::No;
         }
         let Some(patience) = patience else {
             return Conservative::No;
@@ -134,6 +135,25 @@ impl Oracle {
             }
         }
         Conservative::No
+    }
+
+    /// Whether the old guarantees that `solution` changes follow from their new wording and the `broken`
+    /// assumptions, which some run satisfies. Then the label does not rest on a contradiction elsewhere
+    /// in the specification.
+    fn follows_from_changes_alone(
+        &mut self,
+        solution: &[FormulaId],
+        broken: &[ConstraintId],
+    ) -> bool {
+        let mut changed = self.weakener.original_ids_on(Side::Guarantee);
+        changed.retain(|id| !solution.contains(id));
+        let mut premises = self.store().on_side(solution, Side::Guarantee);
+        premises.retain(|id| !self.weakener.original_ids.contains(id));
+        for &assumption in broken {
+            premises.push(self.weakener.original_ids[assumption]);
+        }
+        let store = self.store_mut();
+        store.is_satisfiable(&premises) && store.implies(&premises, &changed)
     }
 
     /// Whether `premises` imply the old guarantees on runs where no wait lasts `steps` steps.

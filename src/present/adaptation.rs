@@ -111,6 +111,7 @@ fn solution_text(exploration: &Exploration, number: usize, id: NodeId) -> String
 fn changes_text(exploration: &Exploration, id: NodeId) -> String {
     let is_plain = exploration.problem.options.form == Form::Plain;
     let mut text = String::new();
+    let is_free = exploration.gives_way(id).is_empty() && exploration.foul_play(id).is_none();
     let mut defines_given = BTreeSet::new();
     for change in exploration.changes(id) {
         text += &format!("  {} {}\n", change.constraint.side, change.constraint.name);
@@ -121,7 +122,7 @@ fn changes_text(exploration: &Exploration, id: NodeId) -> String {
         }
         if change.after.is_empty() {
             text += "    after:  dropped\n";
-            if is_plain && exploration.gives_way(id).is_empty() {
+            if is_plain && is_free {
                 text += "            No guarantee needs it.\n";
             }
         }
