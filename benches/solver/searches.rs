@@ -7,6 +7,13 @@ use crate::logs::{HEADER, calm_rows};
 use crate::measure::{Measured, measure};
 use crate::{LIMIT, examples_folder, relent, specifications, stem};
 
+const WAITING_SPEC: &str = "module Track env boolean blocked; sys Int(0..31) place;
+    asm GF !blocked;
+    gar place = 0;
+    gar alw next(place) <= place + 1 & next(place) >= place - 1;
+    gar alw next(blocked) -> next(place) = place;
+    gar GF place = 0; gar GF place = 31;";
+
 fn report_search(name: &str, method: &str, spec: &Path, trace: &Path) -> io::Result<Measured> {
     let mut command = relent(&["adapt", "--json", "--method", method], &[spec, trace]);
     let measured = measure(&mut command, LIMIT)?;
@@ -31,6 +38,29 @@ fn report_late_fault(minepump: &Path, steps: usize, scratch: &Path) -> io::Resul
     )
 }
 
+/// The time to the first plain solution for a wait that never ends, with a long patience against a
+/// short one.
+fn report_patience(scratch: &Path) -> io::Result<()> {
+    let spec = scratch.join("waiting");
+    fs::write(&spec, WAITING_SPEC)?;
+    let log = scratch.join("waiting.csv");
+    fs::write(&log, "blocked\nloop\n1\n")?;
+    let mut seconds = Vec::new();
+    for patience in ["5", "1000"] {
+        let mut command = relent(
+            &["adapt", "--form", "plain", "--max-solutions", "1"],
+            &[&spec, &log],
+        );
+        command.args(["--patience", patience]);
+        seconds.push(measure(&mut command, LIMIT)?.seconds);
+    }
+    println!(
+        "A patience of 1000 and not 5: {:.1} times the time",
+        seconds[1] / seconds[0]
+    );
+    Ok(())
+}
+
 pub fn report(scratch: &Path) -> io::Result<()> {
     println!(
         "\n{:<44} {:>8} {:>6} {:>5}",
@@ -50,5 +80,5 @@ pub fn report(scratch: &Path) -> io::Result<()> {
         long.seconds / short.seconds,
         long.peak_mib / short.peak_mib
     );
-    Ok(())
+    report_patience(scratch)
 }

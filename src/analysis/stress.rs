@@ -15,7 +15,7 @@ use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::Trace;
-use crate::weaken::{Candidate, Form, Problem, Reach, Waiver, Weakener};
+use crate::weaken::{Candidate, Excuse, Form, Problem, Waiver, Weakener};
 
 /// How often a run is prolonged by a further fault before it is given up.
 const MOST_FAULTS: usize = 40;
@@ -47,7 +47,7 @@ pub struct Breakage {
     /// Whether the specification is unrealisable without it.
     pub is_needed: bool,
     /// How near to the fault each guarantee of the first families can be held.
-    pub reaches: BTreeMap<ConstraintId, Reach>,
+    pub excuses: BTreeMap<ConstraintId, Excuse>,
 }
 
 /// A [`Stress`] in one word.
@@ -237,11 +237,11 @@ impl Stressor {
             self.search_for(assumption, shortest, budget)?
         };
         search.run();
-        let reaches = reaches_of_best_families(&mut search);
+        let excuses = excuses_of_best_families(&mut search);
         Ok(Breakage {
             exploration: search.exploration,
             is_needed,
-            reaches,
+            excuses,
         })
     }
 
@@ -351,11 +351,11 @@ fn with_further_fault(
     Some(longer)
 }
 
-/// A guarantee that gives way in several families gets its reach from the best that excuses it.
-fn reaches_of_best_families(search: &mut SearchMachine) -> BTreeMap<ConstraintId, Reach> {
+/// A guarantee that gives way in several families gets its excuse from the best that has one.
+fn excuses_of_best_families(search: &mut SearchMachine) -> BTreeMap<ConstraintId, Excuse> {
     let is_tight = search.problem().options.form == Form::Tight;
     let families = search.exploration.view().families;
-    let mut reaches = BTreeMap::new();
+    let mut excuses = BTreeMap::new();
     for family in families.iter().take(FAMILIES_WITH_REACH) {
         let mut excused = search.candidate(family.members[0]);
         if is_tight {
@@ -366,9 +366,9 @@ fn reaches_of_best_families(search: &mut SearchMachine) -> BTreeMap<ConstraintId
         }
         for &guarantee in &family.gives_way {
             if let Some(excuse) = excused.excuse_of(guarantee) {
-                reaches.entry(guarantee).or_insert(excuse.reach);
+                excuses.entry(guarantee).or_insert_with(|| excuse.clone());
             }
         }
     }
-    reaches
+    excuses
 }

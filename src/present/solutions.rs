@@ -7,6 +7,7 @@ use crate::base::{counted, listed};
 use crate::game::Play;
 use crate::record::{Completion, Exploration, NodeId};
 use crate::spec::ConstraintId;
+use crate::spec::ast::Side;
 use crate::weaken::{Excuse, Form, Method, Reach};
 
 impl Exploration {
@@ -26,6 +27,14 @@ impl Exploration {
         let gives_way = self.gives_way(id);
         let cost = self.cost_of(&gives_way);
         if self.problem.options.form != Form::Plain {
+            return cost;
+        }
+        // An excuse that holds wherever the guarantee applies leaves nothing of it.
+        let is_any_dropped = self
+            .changes(id)
+            .into_iter()
+            .any(|change| change.constraint.side == Side::Guarantee && change.after.is_empty());
+        if is_any_dropped {
             return cost;
         }
         // The words are compared, because two different reaches can read the same.

@@ -114,8 +114,8 @@ fn durations(breakage: &Breakage, families: &[RankedFamily]) -> String {
 }
 
 fn duration(breakage: &Breakage, guarantee: ConstraintId) -> String {
-    match breakage.reaches.get(&guarantee) {
-        Some(reach) => reach.in_words(),
+    match breakage.excuses.get(&guarantee) {
+        Some(excuse) => excuse.in_words(),
         None => "for good".to_owned(),
     }
 }

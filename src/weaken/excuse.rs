@@ -26,7 +26,7 @@ use super::names::{as_define, unused_name};
 use super::shape::Shape;
 use super::waiting::Patience;
 use crate::spec::ast::{
-    Binary, Declaration, Dialect, Expr, Formula, NamedFormula, Temporal, Unary,
+    Binary, Declaration, Dialect, Expr, ExprKind, Formula, NamedFormula, Temporal, Unary,
 };
 use crate::spec::{ConstraintId, Spec};
 
@@ -88,6 +88,11 @@ impl Excuse {
         if self.reach == Reach::Waiting
             && let Fault::Wait { waiting, .. } = faults.of(assumption)
         {
+            // A wait with no memory reads best as it stands: `pRespondsToS(left | right, goal)`.
+            let has_memory = matches!(waiting.kind, ExprKind::Binary(Binary::Since, ..));
+            if has_memory {
+                return as_define(spec, assumption, "waiting", waiting.clone());
+            }
             return waiting.clone();
         }
         let fault = fault_condition(faults, assumption, self.patience);

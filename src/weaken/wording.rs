@@ -121,13 +121,14 @@ fn sentence_of_change(
     let original = weakener.wording(&problem.spec.constraints()[constraint].formula);
     let is_translation_short = translation.len() <= LONGEST_SENTENCE;
 
-    // "Whenever the assumption is met, sooner or later the goal is" says more than an exception does.
+    // A goal that has become a response reads best as one. An exception would say less than it asks.
     let mut excuses = residual
         .cases
         .iter()
         .flat_map(|case| &case.clauses)
         .flat_map(|clause| &clause.excuse);
-    if is_translation_short && excuses.any(|excuse| excuse.reach == Reach::Waiting) {
+    let is_response = shape.is_goal() && excuses.all(|excuse| excuse.reach == Reach::Waiting);
+    if is_translation_short && is_response {
         return None;
     }
     let is_postponed = residual.timing == Timing::Eventually && shape.kind != ShapeKind::Liveness;

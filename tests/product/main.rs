@@ -17,3 +17,5 @@ mod robustness;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod waits;
+mod whole_fault;

@@ -13,7 +13,7 @@ fn minepump_reads_as_a_person_would_write_it() {
          unless methane is true too.",
         "Whenever methane is true, then pump is false in the next step, \
          unless highwater is true too.",
-        "guarantee1 gives way in the faulty step alone (fair play, conservative)",
+        "guarantee1 gives way in the faulty step alone (fair play, conservative, covers the fault)",
         "2 solutions in 2 families",
     ] {
         run.says(0, sentence);
@@ -111,11 +111,14 @@ fn families_spare_definitions_and_safety_rules() {
         families(&lab.json("adapt s t --form plain")),
         ["goal", "rule"]
     );
+    // The second half of the rule keeps a controller from idling on it, which would rank it last.
+    let rules = "asm calm: alw !x; gar books: alw was <-> PREV(x); \
+        gar rule: alw (was -> !go) & (x -> lamp); gar goal: alw go;";
     lab.write("t", "x\n1\n").write(
         "s",
-        lab.read("s")
-            .replace("was | x", "was")
-            .replace("GF go", "alw go"),
+        format!(
+            "module M env boolean x; sys boolean was; sys boolean go; sys boolean lamp; {rules}"
+        ),
     );
     assert_eq!(
         families(&lab.json("adapt s t --form plain")),
@@ -139,14 +142,14 @@ fn one_hot_inputs_need_one_literal() {
 }
 
 #[test]
-fn a_broken_goal_has_no_conservative_solution_and_that_is_said() {
+fn a_goal_that_can_only_wait_is_conservative_within_five_steps() {
     let lab = Lab::new();
     let spec = "module M env boolean p; sys boolean r;
         asm live: GF p; gar goal: GF r; gar idle: alw r -> p & !PREV(p); asm GF !p;";
     lab.write("s", spec);
     lab.write("t", "p\nloop\n0\n")
         .run("adapt s t --form plain --keep idle")
-        .says(0, "No conservative solution");
+        .says(0, "conservative within 5 steps");
 }
 
 const NOISY: &str =
