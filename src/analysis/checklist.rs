@@ -10,9 +10,6 @@ use crate::spec::ConstraintId;
 use crate::spec::ast::{Expr, Side};
 use crate::weaken::{Candidate, GuardedClause, Timing, Waiver, Weakener, Wording};
 
-/// An exception with more conditions than this is too long for a person to sign.
-pub const LONGEST_READABLE_EXCEPTION: usize = 4;
-
 /// The conditions, and what the assumptions come to with the waived ones left out.
 #[derive(Clone, Debug)]
 pub struct Checklist {
@@ -62,14 +59,6 @@ pub fn checklist(search: &mut SearchMachine) -> Checklist {
         formulas,
         conflict: core.map(|core| core.guarantees),
     }
-}
-
-/// Whether the tight exceptions of the assumptions are too long to read.
-pub fn has_long_exceptions(search: &mut SearchMachine) -> bool {
-    let dropped = without_broken_assumptions(search);
-    let weakener = search.weakener();
-    let merged = weakener.merged_assumptions(&dropped, &BTreeSet::new());
-    weakener.longest_exception(&merged) > LONGEST_READABLE_EXCEPTION
 }
 
 fn without_broken_assumptions(search: &mut SearchMachine) -> Candidate {

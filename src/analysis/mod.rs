@@ -16,7 +16,7 @@ mod stress;
 mod verify;
 
 pub use self::check::{Checker, Effort, Explanation};
-pub use self::checklist::{Checklist, WaivableCondition, checklist, has_long_exceptions};
+pub use self::checklist::{Checklist, WaivableCondition, checklist};
 pub use self::compare::{Comparison, Difference, Witness, compare};
 pub use self::evaluate::{Evaluation, Matchup, evaluate};
 pub use self::inspect::{explain, start_walk, states_where, witness};

@@ -6,7 +6,7 @@ use crate::base::{Error, limits};
 use crate::record::Exploration;
 use crate::saved::{from_saved, is_saved};
 use crate::tui::{Settings, Start};
-use crate::weaken::{Options, Problem};
+use crate::weaken::{Form, Options, Problem, Profile};
 use crate::{files, tui};
 
 pub fn run_start_screen(is_ascii: bool) -> Outcome {
@@ -22,7 +22,6 @@ pub fn run(args: ExploreArgs, is_ascii: bool) -> Outcome {
     let start = read_start(&args)?;
     let settings = Settings {
         is_ascii,
-        may_pick_form: args.search.form.is_none(),
         apply_limits: Box::new(move |budget| args.limits.apply_to(budget)),
         ..Settings::default()
     };
@@ -49,6 +48,11 @@ fn resume(args: &ExploreArgs, saved_text: &str) -> Result<Start, Error> {
         ));
     }
     let exploration = from_saved(&file.path.to_string_lossy(), saved_text)?;
+    let saved_form = exploration.problem.options.form;
+    if args.search.form.is_some_and(|form| form != saved_form) {
+        return Err(Error::new("a saved exploration has its own form")
+            .with_help("leave out `--form`, and press T in the explorer"));
+    }
     Ok(Start::Saved {
         exploration: Box::new(exploration),
         path: file.path.clone(),
@@ -65,8 +69,19 @@ fn start_new(args: &ExploreArgs, spec_text: &str) -> Result<Start, Error> {
     let mut notes = spec.warnings();
     notes.extend(reading.notes);
 
-    let options = args.search.options(args.patience.options());
-    let problem = Problem::new(spec, reading.traces, options)?;
+    let problem = Problem::new(spec, reading.traces, new_options(args))?;
     let exploration = Box::new(Exploration::new(problem)?);
     Ok(Start::New { exploration, notes })
+}
+
+/// Solutions are plain unless the arguments ask for another form, method or profile.
+fn new_options(args: &ExploreArgs) -> Options {
+    let as_for_adapt = args.search.options(args.patience.options());
+    if as_for_adapt.profile == Profile::Paper {
+        return as_for_adapt;
+    }
+    args.search.options(Options {
+        form: Form::Plain,
+        ..args.patience.options()
+    })
 }

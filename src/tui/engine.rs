@@ -7,8 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::analysis::{
     Checklist, PreferenceOrder, Replay, Stress, Stressor, Witness, best_question, checklist,
-    explain, has_long_exceptions, judge_new_solutions, preference_order, replay, start_walk,
-    states_where, witness,
+    explain, judge_new_solutions, preference_order, replay, start_walk, states_where, witness,
 };
 use crate::base::{Budget, Stop, listed, stoppable};
 use crate::controller::{Walk, WalkView};
@@ -72,8 +71,6 @@ pub enum WalkCommand {
 pub enum EngineRequest {
     /// Makes this the exploration that later requests are about, and diagnoses its traces.
     Open(Box<Exploration>),
-    /// Asks whether tight solutions would be too long to read.
-    MeasureExceptions,
     /// Takes one step of the search.
     Step,
     /// Takes steps for [`RUN_SLICE`].
@@ -111,9 +108,6 @@ pub enum EngineResponse {
         view: Box<WalkView>,
         /// Why the command was not carried out, if it was not.
         refusal: Option<String>,
-    },
-    Measured {
-        has_long_exceptions: bool,
     },
     OpenedForStress {
         is_realisable: bool,
@@ -154,12 +148,6 @@ impl Engine {
                 // This puts the diagnosis in the record.
                 search.diagnosis();
                 Some(report_progress(search, None))
-            }
-            EngineRequest::MeasureExceptions => {
-                let search = prepare(&mut self.search, decisions, budget)?;
-                Some(EngineResponse::Measured {
-                    has_long_exceptions: has_long_exceptions(search),
-                })
             }
             EngineRequest::Step => {
                 let search = prepare(&mut self.search, decisions, budget)?;

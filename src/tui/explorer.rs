@@ -137,13 +137,6 @@ impl Explorer {
                     }
                 }
             }
-            EngineResponse::Measured {
-                has_long_exceptions,
-            } => {
-                if has_long_exceptions {
-                    session.restart_as_plain();
-                }
-            }
             EngineResponse::Stopped(stop) => match request {
                 EngineRequest::Ask(query) => session.store_query_result(query, Err(stop)),
                 _ => session.say(format!("That was not finished: {stop}.")),

@@ -69,8 +69,6 @@ pub enum Start {
 
 pub struct Settings {
     pub is_ascii: bool,
-    /// Whether a new exploration turns to plain solutions if the tight ones would be long.
-    pub may_pick_form: bool,
     /// Where automatic saves go.
     pub state_folder: PathBuf,
     /// Puts the command line's limits on the budget of one job.
@@ -81,7 +79,6 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             is_ascii: false,
-            may_pick_form: true,
             state_folder: crate::files::state_folder(),
             apply_limits: Box::new(|budget| budget.with_memory_limit(DEFAULT_MEMORY_LIMIT)),
         }

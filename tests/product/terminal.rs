@@ -107,7 +107,7 @@ impl Drop for Terminal {
     }
 }
 
-const MINEPUMP: &str = "explore minepump.spectra minepump.csv";
+const TIGHT_MINEPUMP: &str = "explore minepump.spectra minepump.csv --form tight";
 
 #[test]
 fn a_newcomer_goes_from_the_start_to_a_written_solution() {
@@ -119,7 +119,7 @@ fn a_newcomer_goes_from_the_start_to_a_written_solution() {
         .press("\r", "Which log")
         .press("\r", "assumption2 breaks at step 1")
         .press(" ", "Weakened assumption2")
-        .press(" ", "Queue (2)")
+        .press(" ", "Queue (3)")
         .press("r", "Done");
     terminal
         .press("4", "[original]")
@@ -134,16 +134,53 @@ fn a_newcomer_goes_from_the_start_to_a_written_solution() {
     );
     assert!(
         lab.read("mine/solution-2.spectra")
-            .contains("alw (methane & !highwater -> next(!pump))")
+            .contains("alw (methane -> next(!pump) | assumption2_broken)")
     );
     lab.run("verify minepump.spectra minepump.csv mine/solution-2.spectra")
         .says(0, "an adaptation");
 }
 
 #[test]
+fn solutions_are_plain_unless_the_arguments_say_otherwise() {
+    let lab = Lab::new();
+    for (flags, is_plain) in [
+        ("", true),
+        ("--patience 9", true),
+        ("--form tight", false),
+        ("--method trivial", false),
+        ("--profile paper", false),
+        ("--profile paper --form plain", true),
+    ] {
+        let arguments = format!("explore minepump.spectra minepump.csv {flags}");
+        let mut terminal = Terminal::start(&lab, &arguments);
+        terminal.press("r", "Done");
+        assert_eq!(
+            terminal.shows("minepump.spectra, plain"),
+            is_plain,
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn a_saved_exploration_keeps_its_form() {
+    let lab = Lab::new();
+    lab.run("adapt minepump.spectra minepump.csv --save tight.json")
+        .says(0, "4 solutions");
+    let mut terminal = Terminal::start(&lab, "explore tight.json");
+    terminal.press("", "4 solutions");
+    assert!(!terminal.shows(", plain"));
+
+    lab.run("adapt minepump.spectra minepump.csv --form plain --save plain.json")
+        .says(0, "Solution 1");
+    lab.run("explore plain.json --form tight")
+        .says(2, "has its own form");
+}
+
+#[test]
 fn pruning_is_undone_and_redone() {
     let lab = Lab::new();
-    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    let mut terminal = Terminal::start(&lab, TIGHT_MINEPUMP);
     terminal
         .press("  ", "Queue (2)")
         .press("jx", "Queue (1)")
@@ -162,7 +199,7 @@ fn a_killed_exploration_resumes_to_the_same_result() {
     let lab = Lab::new();
     lab.run("adapt minepump.spectra minepump.csv --prefer guarantee1 --out batch")
         .says(0, "4 solutions");
-    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    let mut terminal = Terminal::start(&lab, TIGHT_MINEPUMP);
     terminal
         .press("  ", "Queue (2)")
         .press("s", "minepump-exploration.json")
@@ -183,7 +220,7 @@ fn a_killed_exploration_resumes_to_the_same_result() {
 fn signals_restore_the_terminal_and_lose_no_decision() {
     for signal in ["TERM", "HUP"] {
         let lab = Lab::new();
-        Terminal::start(&lab, MINEPUMP)
+        Terminal::start(&lab, TIGHT_MINEPUMP)
             .press("  ", "Queue (2)")
             .press("jx", "Pruned #2")
             .signal(&lab, signal)
@@ -198,7 +235,7 @@ fn signals_restore_the_terminal_and_lose_no_decision() {
 #[test]
 fn the_counter_strategy_wins_and_the_walk_is_saved() {
     let lab = Lab::new();
-    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    let mut terminal = Terminal::start(&lab, TIGHT_MINEPUMP);
     terminal
         .press("  ", "Queue (2)")
         .press("3\r", "You are the system")
@@ -238,7 +275,7 @@ fn keys_answer_during_a_long_game_which_can_be_cancelled() {
 #[test]
 fn the_screen_follows_a_resize_and_a_click() {
     let lab = Lab::new();
-    let mut terminal = Terminal::start(&lab, &format!("{MINEPUMP} --ascii"));
+    let mut terminal = Terminal::start(&lab, &format!("{TIGHT_MINEPUMP} --ascii"));
     terminal.press("\x1b[<0;23;1M", "Queue (1)");
     assert!(terminal.screen.screen().contents().is_ascii());
     terminal
@@ -255,7 +292,7 @@ fn the_screen_follows_a_resize_and_a_click() {
 #[test]
 fn a_suspended_explorer_gives_the_terminal_back_and_then_answers_keys() {
     let lab = Lab::new();
-    let mut terminal = Terminal::start(&lab, MINEPUMP);
+    let mut terminal = Terminal::start(&lab, TIGHT_MINEPUMP);
     for (keys, tab, words) in [("\x1a", "2", "Queue"), ("", "3", "No counter-play yet")] {
         if keys.is_empty() {
             terminal.signal(&lab, "TSTP");

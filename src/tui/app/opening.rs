@@ -8,11 +8,10 @@ use super::{App, OpenMenu};
 use crate::record::Exploration;
 use crate::tui::Start;
 use crate::tui::canvas::{Cursors, Pane};
-use crate::tui::engine::EngineRequest;
 use crate::tui::explorer::Explorer;
 use crate::tui::menu::{Home, Menu, PickOutcome, StressTable};
 use crate::tui::session::Saving;
-use crate::weaken::{Form, Problem};
+use crate::weaken::Problem;
 
 impl App {
     pub(super) fn start(&mut self, start: Start) {
@@ -56,21 +55,13 @@ impl App {
         notes: Vec<String>,
     ) {
         self.abandon_job();
-        let problem = &exploration.problem;
         let saving = Saving::new(
             self.folder.clone(),
             self.settings.state_folder.clone(),
-            &problem.spec,
+            &exploration.problem.spec,
             resumed_from,
         );
-        let is_untouched = exploration.record.steps == 0 && exploration.history.done.is_empty();
-        let could_be_plain = problem.goes_beyond_paper() && problem.options.form == Form::Tight;
-
-        let mut explorer = Explorer::new(exploration, saving, notes);
-        if self.settings.may_pick_form && is_untouched && could_be_plain {
-            explorer.session.submit(EngineRequest::MeasureExceptions);
-        }
-        self.explorer = Some(explorer);
+        self.explorer = Some(Explorer::new(exploration, saving, notes));
         self.explorer_cursors = Cursors::default();
         self.spec_watcher = SpecWatcher::default();
     }

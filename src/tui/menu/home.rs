@@ -16,7 +16,7 @@ use crate::tui::Start;
 use crate::tui::canvas::{BORDER_ROWS, Canvas, Pane, text_width};
 use crate::tui::theme::{BAD, FAINT, PLAIN};
 use crate::tui::widgets::{line, wrap};
-use crate::weaken::{Options, Problem};
+use crate::weaken::{Form, Options, Problem};
 
 const WELCOME: &str = "A controller owes nothing once an assumption about its world breaks. \
     Relent weakens the assumptions to admit what happened, and the guarantees only as far as it \
@@ -148,7 +148,7 @@ impl Home {
 
     fn read_spec(&mut self, path: &Path) -> Result<(), Error> {
         let spec = files::read_spec(path)?;
-        self.problem = Some(Problem::new(spec, Vec::new(), Options::default())?);
+        self.problem = Some(Problem::new(spec, Vec::new(), plain_options())?);
         Ok(())
     }
 
@@ -243,6 +243,13 @@ fn which_log(problem: &Problem) -> String {
     }
 }
 
+fn plain_options() -> Options {
+    Options {
+        form: Form::Plain,
+        ..Options::default()
+    }
+}
+
 fn start_new(problem: Problem, notes_on_logs: Vec<String>) -> Result<Start, Error> {
     let mut notes = problem.spec.warnings();
     notes.extend(notes_on_logs);
@@ -252,7 +259,7 @@ fn start_new(problem: Problem, notes_on_logs: Vec<String>) -> Result<Start, Erro
 
 fn start_example(position: usize) -> Result<Start, Error> {
     let (spec, traces) = EXAMPLES[position].load()?;
-    start_new(Problem::new(spec, traces, Options::default())?, Vec::new())
+    start_new(Problem::new(spec, traces, plain_options())?, Vec::new())
 }
 
 fn start_saved(path: PathBuf) -> Result<Start, Error> {

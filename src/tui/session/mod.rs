@@ -312,24 +312,7 @@ impl Session {
         self.refresh();
         self.say(match self.exploration.problem.options.form {
             Form::Tight => "Tight solutions excuse only what was seen. T switches back.",
-            Form::Plain => {
-                "Plain solutions excuse the fault, as widely as is free. T switches back."
-            }
+            Form::Plain => "Plain solutions expect the whole fault first. T switches back.",
         });
-    }
-
-    /// Turns a tight exploration that has taken no step into a plain one.
-    pub fn restart_as_plain(&mut self) {
-        let Some(mut plain) = self.exploration.in_other_form() else {
-            return;
-        };
-        plain.history = self.exploration.history.clone();
-        self.exploration = plain;
-        self.pending_requests.push_front(self.open_request());
-        self.refresh();
-        self.say(
-            "The tight exceptions would be long, so these are plain solutions; T switches. \
-             Space takes a step, r runs.",
-        );
     }
 }

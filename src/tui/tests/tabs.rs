@@ -11,7 +11,6 @@ use crate::files;
 use crate::record::{NodeId, Status};
 use crate::saved::{from_saved, to_saved};
 use crate::spec::Spec;
-use crate::trace::Trace;
 use crate::tui::theme::{TerminalLimits, glyph};
 use crate::weaken::{Method, Options, Profile};
 
@@ -244,18 +243,6 @@ fn each_form_keeps_its_own_search_and_both_keep_the_priorities() {
 
     let saved = from_saved("", &harness.read_file("minepump-exploration.json")).unwrap();
     assert_eq!(to_saved(&saved), to_saved(&harness.session().exploration));
-}
-
-#[test]
-fn long_exceptions_open_as_plain_solutions() {
-    let text = "module M env boolean ok; env boolean[5] v; asm fine: alw ok;";
-    let spec = Spec::parse("s", text).unwrap();
-    let traces = Trace::parse(&spec, "t", "ok,v_0,v_1,v_2,v_3,v_4\n0,1,1,1,1,1\n").unwrap();
-    let mut harness = Harness::new(new_problem(spec, traces, Options::default()));
-    harness.assert_shows("these are plain solutions");
-    harness
-        .press("r 4")
-        .assert_shows("Nothing of it is demanded");
 }
 
 #[test]

@@ -70,7 +70,7 @@ pub fn draw(session: &Session, canvas: &mut Canvas, area: Rect) {
     let exploration = &session.exploration;
     let conditions = conditions(session);
     let title = match exploration.problem.options.form {
-        Form::Plain => "Excused at least",
+        Form::Plain => "If excused only as it was seen",
         Form::Tight => "The assumption is excused",
     };
 
