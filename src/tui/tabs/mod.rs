@@ -7,7 +7,6 @@ mod problem;
 mod search;
 
 use ratatui::layout::Rect;
-use ratatui::text::Line;
 
 use self::choose::ChooseTab;
 use self::plays::PlaysTab;
@@ -17,8 +16,6 @@ use super::canvas::{Canvas, Cursors, Pane};
 use super::engine::{Query, WalkCommand};
 use super::keys::{Action, Scope};
 use super::session::Session;
-use super::theme::BAD;
-use super::widgets::line;
 use crate::controller::WalkView;
 use crate::record::NodeId;
 
@@ -82,10 +79,4 @@ fn is_wide(area: Rect) -> bool {
 /// The width of the lesser of two panes that share the top of a narrow layout.
 fn side_pane_width(area: Rect) -> u16 {
     area.width * 7 / 20
-}
-
-/// The warning for a solution that fails fair play, with the way to its play.
-fn foul_warning_line(session: &Session, id: NodeId) -> Option<Line<'static>> {
-    let warning = session.exploration.foul_warning(id)?;
-    Some(line(format!("{warning} Key 3 shows the play."), BAD))
 }

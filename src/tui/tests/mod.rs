@@ -1,6 +1,7 @@
 //! Tests that press keys with no terminal. This file has a snapshot of each view.
 
 mod harness;
+mod labels;
 mod own_files;
 mod random_input;
 mod saved_files;
@@ -30,6 +31,9 @@ fn each_view_at_both_sizes() {
     assert_view("replay", minepump, "r 4 m j m i");
     assert_view("examples", || Start::Home, "");
     assert_view("slugs", || example(COURIER), "r 4");
+    assert_view("plain", || Start::Home, "Enter r 4");
+    assert_view("narrow", labels::vent, "r 4 G");
+    assert_view("waiting", labels::dock, "r 4 G");
     assert_view("find", rover, "p / h o r n");
     assert_view("stress", || stress_table(MINEPUMP), "j j");
     assert_view("problem", rover, "");

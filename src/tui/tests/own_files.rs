@@ -68,7 +68,7 @@ fn a_further_trace_and_a_changed_file_keep_the_priorities() {
     let mut harness = start_screen(SMALL);
     harness
         .press("j Enter p j Space Esc A Esc r")
-        .assert_shows("2 solutions");
+        .assert_shows("1 solution in 1 family");
     harness.press("A Enter").assert_shows("Trace 1 of 2");
     assert_eq!(harness.kept_guarantees(), ["guarantee1"]);
 

@@ -234,7 +234,9 @@ fn each_form_keeps_its_own_search_and_both_keep_the_priorities() {
     let mut harness = Harness::new(example(MINEPUMP));
     harness.press("p j Space Esc r").assert_shows("2 solutions");
     harness.press("T").assert_shows(", plain");
-    harness.press("Space Space").assert_shows("Queue (1)");
+    harness
+        .press("Space Space")
+        .assert_shows("⊘ #3 [drop] guarantee1");
     harness
         .press("s Enter r 4")
         .assert_shows("in the faulty step alone");

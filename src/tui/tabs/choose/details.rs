@@ -8,10 +8,9 @@ use crate::record::{NodeId, ROOT};
 use crate::tui::canvas::{Canvas, Pane, text_width};
 use crate::tui::engine::{Query, QueryResult};
 use crate::tui::session::Session;
-use crate::tui::tabs::foul_warning_line;
 use crate::tui::theme::{FAINT, STRONG};
 use crate::tui::widgets::waveform::Waveform;
-use crate::tui::widgets::{change_lines, line, replay_lines};
+use crate::tui::widgets::{caveat_lines, change_lines, line, replay_lines, uncovered_run_lines};
 
 /// A pane lower than this shows how two solutions differ before it shows the formulas, so that the
 /// difference is in sight.
@@ -83,7 +82,11 @@ impl Details {
         let Subject { solution, rival } = subject;
         let lines = match (self, rival) {
             (Self::Replay, _) => replay(session, solution, text_width(area)),
-            (Self::Formulas, None) => formulas(session, solution),
+            (Self::Formulas, None) => {
+                let uncovered =
+                    uncovered_run_lines(&session.exploration, solution, text_width(area));
+                [formulas(session, solution), uncovered].concat()
+            }
             (Self::Formulas, Some(rival)) => {
                 let formulas = formulas(session, solution);
                 let witness = witness(session, solution, rival, text_width(area));
@@ -102,9 +105,10 @@ impl Details {
 
 /// How a solution differs from the original, with the warnings and notes on it.
 fn formulas(session: &Session, solution: NodeId) -> Vec<Line<'static>> {
-    let mut lines = Vec::new();
-    lines.extend(foul_warning_line(session, solution));
+    let mut lines = caveat_lines(&session.exploration, solution);
     lines.extend(change_lines(&session.exploration, ROOT, solution));
+    let labels = session.exploration.labels(solution);
+    lines.push(line(format!("Labels: {labels}."), FAINT));
     if let Some(note) = session.new_outputs_note(solution) {
         lines.push(line(note, FAINT));
     }

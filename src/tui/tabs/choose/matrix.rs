@@ -7,6 +7,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::MATRIX;
+use super::labels::LabelColumns;
 use super::list::{Row, RowRole, SolutionList};
 use super::marks::Marks;
 use crate::base::listed;
@@ -19,8 +20,6 @@ use crate::tui::widgets::{fit, line};
 
 /// The columns for a solution's mark, fold arrow and name.
 const NAME_WIDTH: usize = 8;
-/// The heading over the labels that say whether a solution is fair and conservative.
-const LABELS_HEADING: &str = "fair conserv.";
 /// The longest word in a cell.
 const WORD_WIDTH: usize = "weakened".len();
 /// Columns are named if there is room for this much of each name. The rest may be cut.
@@ -37,10 +36,13 @@ pub fn draw(
     marks: &Marks,
 ) {
     let rows = list.rows(session);
+    let labels = LabelColumns::lay_out(session, text_width(area));
+    let room = text_width(area).saturating_sub(NAME_WIDTH + labels.heading().len());
     let matrix = Matrix {
         session,
         marks,
-        columns: Columns::lay_out(session, text_width(area), canvas.cursors.get_mut(MATRIX)),
+        columns: Columns::lay_out(session, room, canvas.cursors.get_mut(MATRIX)),
+        labels,
         fitting_answers: session.solutions_fitting_answers(),
     };
     let title = match matrix.columns.style {
@@ -73,7 +75,7 @@ struct Columns {
 
 impl Columns {
     /// `cursor` has the horizontal scroll, which is kept within the columns that there are.
-    fn lay_out(session: &Session, pane_width: usize, cursor: &mut Cursor) -> Self {
+    fn lay_out(session: &Session, room: usize, cursor: &mut Cursor) -> Self {
         let families = session.view.families.iter();
         let all: BTreeSet<ConstraintId> = families
             .flat_map(|family| family.gives_way.iter().copied())
@@ -84,7 +86,6 @@ impl Columns {
             .max()
             .unwrap_or(0);
 
-        let room = pane_width.saturating_sub(NAME_WIDTH + LABELS_HEADING.len());
         let room_for_each = room / all.len().max(1);
         let needed = longest_name.clamp(WORD_WIDTH, NAME_PREFIX_WIDTH) + 1;
         let style = if room_for_each >= needed {
@@ -151,6 +152,7 @@ struct Matrix<'a> {
     session: &'a Session,
     marks: &'a Marks,
     columns: Columns,
+    labels: LabelColumns,
     /// The solutions that fit the person's answers. The others are crossed out.
     fitting_answers: Vec<NodeId>,
 }
@@ -172,13 +174,15 @@ impl Matrix<'_> {
             text += &fit(heading, columns.width - 1);
             text += " ";
         }
-        line(text + LABELS_HEADING, FAINT)
+        line(text + &self.labels.heading(), FAINT)
     }
 
     fn row_line(&self, row: Row) -> Line<'static> {
         let mut text = Line::from(vec![self.mark(row.solution), self.name(row)]);
         text.extend(self.cells(row.solution));
-        text.extend(self.labels(row.solution));
+        if let Some(adaptation) = self.session.exploration.record.adaptation(row.solution) {
+            text.extend(self.labels.cells(adaptation));
+        }
         text.extend(self.notes(row));
         if self.fitting_answers.contains(&row.solution) {
             text
@@ -218,14 +222,6 @@ impl Matrix<'_> {
         })
     }
 
-    /// The cells under [`LABELS_HEADING`].
-    fn labels(&self, solution: NodeId) -> Vec<Span<'static>> {
-        let adaptation = self.session.exploration.record.adaptation(solution);
-        let is_fair = adaptation.is_some_and(|adaptation| adaptation.foul.is_none());
-        let is_conservative = adaptation.is_some_and(|adaptation| adaptation.is_conservative());
-        vec![yes_or_no(is_fair), yes_or_no(is_conservative)]
-    }
-
     /// What ends a row: the names that numbered columns lack, the variants that are folded away,
     /// and the formulas of the guarantees that have no name.
     fn notes(&self, row: Row) -> Vec<Span<'static>> {
@@ -252,13 +248,5 @@ impl Matrix<'_> {
             FAINT,
         ));
         notes
-    }
-}
-
-fn yes_or_no(holds: bool) -> Span<'static> {
-    if holds {
-        span("yes  ", GOOD)
-    } else {
-        span("no   ", BAD)
     }
 }

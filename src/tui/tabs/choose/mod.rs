@@ -5,10 +5,12 @@
 //! | `list` | Which solutions have a row, and which is under the cursor |
 //! | `marks` | Which solutions are marked for comparing |
 //! | `matrix` | The pane with what each solution does to each guarantee |
+//! | `labels` | The columns of that pane which say how far each solution can be trusted |
 //! | `order` | The pane with the Hasse diagram |
 //! | `details` | The panes with one solution each: its formulas, or its replay |
 
 mod details;
+mod labels;
 mod list;
 mod marks;
 mod matrix;
@@ -54,7 +56,9 @@ impl Tab for ChooseTab {
     fn about(&self) -> &'static str {
         "No solution here is better than another in every way, so the choice is yours. A family is \
          the solutions in which the same guarantees give way. Fair: the controller need not make \
-         an assumption fail. Conservative: nothing changes while the old assumptions hold."
+         an assumption fail. Conservative: nothing changes while the old assumptions hold, or \
+         with \"within 5\", while no wait lasts 5 steps. Covers: it admits the same fault in any \
+         circumstances. Idles: a controller may never do what a weakened guarantee asks."
     }
 
     fn panes(&self, session: &Session) -> &'static [Pane] {

@@ -10,10 +10,9 @@ use crate::present::node_tag;
 use crate::record::{Node, NodeId, ROOT, Status};
 use crate::tui::canvas::{Canvas, text_width};
 use crate::tui::session::{CoreLookup, Session};
-use crate::tui::tabs::foul_warning_line;
 use crate::tui::theme::{FAINT, GOOD, PLAIN, STRONG, span};
 use crate::tui::widgets::waveform::Waveform;
-use crate::tui::widgets::{change_lines, line};
+use crate::tui::widgets::{caveat_lines, change_lines, line, uncovered_run_lines};
 
 /// What the selected node's formulas are compared with.
 #[derive(Clone, Copy, Default)]
@@ -65,14 +64,16 @@ pub fn draw(session: &Session, canvas: &mut Canvas, area: Rect, baseline: Baseli
     if !session.sentence.starts_with(&reason.to_string()) {
         lines.push(reason);
     }
-    lines.extend(foul_warning_line(session, id));
+    lines.extend(caveat_lines(&session.exploration, id));
     lines.extend(change_lines(
         &session.exploration,
         baseline.node(session),
         id,
     ));
+    let width = text_width(area);
+    lines.extend(uncovered_run_lines(&session.exploration, id, width));
     match session.look_up_core(id) {
-        CoreLookup::Found(core) => lines.extend(core_lines(session, core, text_width(area))),
+        CoreLookup::Found(core) => lines.extend(core_lines(session, core, width)),
         CoreLookup::Waiting(placeholder) => {
             lines.push(line(format!("Core and play: {placeholder}"), FAINT));
         }
