@@ -130,11 +130,14 @@ impl<'a> ActiveGraph<'a> {
             // A plain solution assumes little on purpose, so one that assumes more is no better.
             return options.form == Form::Tight;
         }
-        // Of two equivalent solutions the one that plays fair stays, and failing that the earlier.
-        if rival_fouls == solution_fouls {
-            rival_id < solution_id
-        } else {
-            solution_fouls
+        // Of two equivalent solutions the one that plays fair stays, then the one that cannot idle,
+        // and failing that the earlier.
+        if rival_fouls != solution_fouls {
+            return solution_fouls;
         }
+        if rival.may_idle() != solution.may_idle() && self.problem.goes_beyond_paper() {
+            return solution.may_idle();
+        }
+        rival_id < solution_id
     }
 }
