@@ -1,16 +1,30 @@
 //! The states of some formulas, listed one by one, and what the formulas demand as tables.
 
-use super::formula::{Body, Connective, Expr, Formula, LETTERS, Letter, Side, bit};
+use std::ops::Range;
 
-/// A letter in the low bits, and a bit for each monitor above them. All monitors start false, so
-/// the first state of a run is its first letter.
+use super::formula::{
+    Body, Connective, Expr, Formula, INPUTS, LETTERS, Letter, Side, bit, choices_of,
+};
+
+/// A letter in the low bits, and above them the number of a memory. The first memory has every
+/// monitor false, so the first state of a run is its first letter.
 pub type State = usize;
 
 /// For each state, whether it is in the set.
 pub type States = Vec<bool>;
 
 /// For each letter, whether it is in the set.
-pub type Letters = [bool; LETTERS];
+pub type Letters = Vec<bool>;
+
+/// A bit for each monitor.
+type Memory = usize;
+
+/// What a state stands for.
+#[derive(Clone, Copy)]
+struct Values {
+    letter: Letter,
+    memory: Memory,
+}
 
 pub fn fixed_point(mut states: States, update: impl Fn(&States) -> States) -> States {
     loop {
@@ -27,8 +41,6 @@ pub fn fixed_point(mut states: States, update: impl Fn(&States) -> States) -> St
 enum Monitor {
     /// It held in the step before.
     Previous(Expr),
-    /// It held in some earlier step.
-    Earlier(Expr),
     /// A trigger has had no reply yet.
     Pending { trigger: Expr, reply: Expr },
 }
@@ -41,28 +53,18 @@ impl Monitor {
         }
     }
 
+    /// Each comes after those that it reads.
     fn all_of(body: &Body) -> Vec<Self> {
-        match body {
-            Body::Initial(expr) | Body::Trans(expr) | Body::Always(expr) | Body::Justice(expr) => {
-                Self::of_past_operators(expr)
-            }
-            Body::Response { trigger, reply } => {
-                let mut monitors = Self::of_past_operators(trigger);
-                monitors.extend(Self::of_past_operators(reply));
-                monitors.push(Self::pending(trigger, reply));
-                monitors
-            }
-        }
-    }
-
-    fn of_past_operators(expr: &Expr) -> Vec<Self> {
         let mut monitors = Vec::new();
-        for part in expr.subformulas() {
+        for part in body.subformulas() {
             match part {
                 Expr::Prev(inner) => monitors.push(Self::Previous((**inner).clone())),
-                Expr::Once(inner) => monitors.push(Self::Earlier((**inner).clone())),
+                Expr::Once(_) => monitors.push(Self::Previous(part.clone())),
                 _ => {}
             }
+        }
+        if let Body::Response { trigger, reply } = body {
+            monitors.push(Self::pending(trigger, reply));
         }
         monitors
     }
@@ -89,80 +91,123 @@ impl Conditions {
 
 pub struct StateSpace {
     monitors: Vec<Monitor>,
+    letter_count: usize,
+    /// Only those that some run reaches, which for a chain of `PREV` is few.
+    memories: Vec<Memory>,
     /// By state and letter.
-    successors: Vec<[State; LETTERS]>,
+    successors: Vec<Vec<State>>,
 }
 
 impl StateSpace {
     pub fn new<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Self {
-        let mut space = Self {
-            monitors: Vec::new(),
-            successors: Vec::new(),
-        };
+        let mut monitors = Vec::new();
+        let mut last_letter = LETTERS - 1;
         for formula in formulas {
+            last_letter |= choices_of([formula]);
             for monitor in Monitor::all_of(&formula.body) {
-                if !space.monitors.contains(&monitor) {
-                    space.monitors.push(monitor);
+                if !monitors.contains(&monitor) {
+                    monitors.push(monitor);
                 }
             }
         }
-        let count = LETTERS << space.monitors.len();
-        space.successors = (0..count)
-            .map(|state| std::array::from_fn(|letter| space.compute_successor(state, letter)))
-            .collect();
+        let mut space = Self {
+            monitors,
+            letter_count: (last_letter + 1).next_power_of_two(),
+            memories: vec![0],
+            successors: Vec::new(),
+        };
+        while space.successors.len() < space.memories.len() * space.letter_count {
+            let now = space.values(space.successors.len());
+            let row = space
+                .letters()
+                .map(|letter| space.number(space.values_after(now, letter)))
+                .collect();
+            space.successors.push(row);
+        }
         space
     }
 
-    fn compute_successor(&self, state: State, letter: Letter) -> State {
-        let holds = |expr| self.holds(expr, state, letter);
-        let mut successor = letter;
+    pub fn letters(&self) -> Range<Letter> {
+        0..self.letter_count
+    }
+
+    /// The letters that share the inputs of `letter`.
+    pub fn replies(&self, letter: Letter) -> impl Iterator<Item = Letter> + use<> {
+        let inputs = letter % (1 << INPUTS);
+        (inputs..self.letter_count).step_by(1 << INPUTS)
+    }
+
+    fn values(&self, state: State) -> Values {
+        Values {
+            letter: state % self.letter_count,
+            memory: self.memories[state / self.letter_count],
+        }
+    }
+
+    /// The state that has `values`. A new memory gets the next number.
+    fn number(&mut self, values: Values) -> State {
+        let known = self.memories.iter().position(|&own| own == values.memory);
+        let position = known.unwrap_or_else(|| {
+            self.memories.push(values.memory);
+            self.memories.len() - 1
+        });
+        position * self.letter_count + values.letter
+    }
+
+    fn values_after(&self, now: Values, letter: Letter) -> Values {
+        // Under `next` a monitor reads only earlier monitors, whose new bits are known by then.
+        let mut next = Values { letter, memory: 0 };
         for (place, monitor) in self.monitors.iter().enumerate() {
-            let was_set = bit(state / LETTERS, place);
+            let holds = |expr| self.evaluate(expr, now, next);
             let is_set = match monitor {
                 Monitor::Previous(expr) => holds(expr),
-                Monitor::Earlier(expr) => was_set || holds(expr),
-                Monitor::Pending { trigger, reply } => (was_set || holds(trigger)) && !holds(reply),
+                Monitor::Pending { trigger, reply } => {
+                    (bit(now.memory, place) || holds(trigger)) && !holds(reply)
+                }
             };
             if is_set {
-                successor += LETTERS << place;
+                next.memory |= 1 << place;
             }
         }
-        successor
+        next
     }
 
     fn is_set(&self, monitor: &Monitor, state: State) -> bool {
         let place = self.monitors.iter().position(|other| other == monitor);
-        bit(state / LETTERS, place.unwrap())
+        bit(self.values(state).memory, place.unwrap())
+    }
+
+    fn held_before(&self, expr: &Expr, now: Values) -> bool {
+        let remembers =
+            |monitor: &Monitor| matches!(monitor, Monitor::Previous(own) if own == expr);
+        let place = self.monitors.iter().position(remembers);
+        bit(now.memory, place.unwrap())
+    }
+
+    fn evaluate(&self, expr: &Expr, now: Values, next: Values) -> bool {
+        let holds = |part| self.evaluate(part, now, next);
+        match expr {
+            Expr::Const(value) => *value,
+            Expr::Var(place) => bit(now.letter, *place),
+            Expr::Not(inner) => !holds(inner),
+            Expr::Next(inner) => self.evaluate(inner, next, next),
+            Expr::Prev(inner) => self.held_before(inner, now),
+            Expr::Once(once) => {
+                holds(&once.event) || (holds(&once.ever_since) && self.held_before(expr, now))
+            }
+            Expr::Binary(connective, left, right) => match connective {
+                Connective::And => holds(left) && holds(right),
+                Connective::Or => holds(left) || holds(right),
+                Connective::Implies => !holds(left) || holds(right),
+                Connective::Iff => holds(left) == holds(right),
+            },
+        }
     }
 
     /// Whether `expr` holds in `state` when the letter `next` follows.
     fn holds(&self, expr: &Expr, state: State, next: Letter) -> bool {
-        match expr {
-            Expr::Const(value) => *value,
-            Expr::Var(index) => bit(state, *index),
-            Expr::Not(inner) => !self.holds(inner, state, next),
-            Expr::Next(inner) => {
-                // While the table is being built the letter must do: under `next`, a monitor's
-                // own rule reads no monitor.
-                let entered = self.successors.get(state).map_or(next, |row| row[next]);
-                self.holds_in(inner, entered)
-            }
-            Expr::Prev(inner) => self.is_set(&Monitor::Previous((**inner).clone()), state),
-            Expr::Once(inner) => {
-                self.holds_in(inner, state)
-                    || self.is_set(&Monitor::Earlier((**inner).clone()), state)
-            }
-            Expr::Binary(connective, left, right) => {
-                let left = self.holds(left, state, next);
-                let right = self.holds(right, state, next);
-                match connective {
-                    Connective::And => left && right,
-                    Connective::Or => left || right,
-                    Connective::Implies => !left || right,
-                    Connective::Iff => left == right,
-                }
-            }
-        }
+        let entered = self.after(state, next);
+        self.evaluate(expr, self.values(state), self.values(entered))
     }
 
     /// For an expression with no `next`.
@@ -196,8 +241,8 @@ impl StateSpace {
 
     pub fn conditions<'a>(&self, formulas: impl IntoIterator<Item = &'a Formula>) -> Conditions {
         let mut conditions = Conditions {
-            initial: [true; LETTERS],
-            step: vec![[true; LETTERS]; self.successors.len()],
+            initial: vec![true; self.letter_count],
+            step: vec![vec![true; self.letter_count]; self.successors.len()],
             goals: Vec::new(),
         };
         for formula in formulas {
@@ -243,7 +288,7 @@ impl StateSpace {
     /// infinitely often.
     pub fn live_states(&self, conditions: &Conditions, within: States) -> States {
         let can_enter = |state: State, target: &States| {
-            (0..LETTERS)
+            self.letters()
                 .any(|letter| conditions.step[state][letter] && target[self.after(state, letter)])
         };
         fixed_point(within, |live| {

@@ -1,11 +1,12 @@
-//! Formulas over four Boolean variables, and a parser for the part of Spectra that they need.
+//! Formulas over four Boolean variables, and the hidden choices that a solution may add.
 
 pub const NAMES: [&str; 4] = ["a", "b", "x", "y"];
 /// The first two variables are inputs.
 pub const INPUTS: usize = 2;
 pub const LETTERS: usize = 1 << NAMES.len();
 
-/// The values of the variables in one step: bit `i` is the value of `NAMES[i]`.
+/// The values of the variables in one step: bit `i` is the value of `NAMES[i]`. Any bits above
+/// those are hidden choices of the system.
 pub type Letter = usize;
 
 pub fn bit(word: usize, place: usize) -> bool {
@@ -15,12 +16,6 @@ pub fn bit(word: usize, place: usize) -> bool {
 /// Every choice of the inputs, as a letter whose outputs are false.
 pub fn input_letters() -> std::ops::Range<Letter> {
     0..1 << INPUTS
-}
-
-/// The letters that share the inputs of `letter`.
-pub fn replies(letter: Letter) -> impl Iterator<Item = Letter> {
-    let inputs = letter % (1 << INPUTS);
-    (inputs..LETTERS).step_by(1 << INPUTS)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,12 +35,21 @@ pub enum Connective {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     Const(bool),
+    /// A place in the letter.
     Var(usize),
     Not(Box<Expr>),
     Next(Box<Expr>),
     Prev(Box<Expr>),
-    Once(Box<Expr>),
+    /// `ONCE` and `SINCE`.
+    Once(Box<Occurrence>),
     Binary(Connective, Box<Expr>, Box<Expr>),
+}
+
+/// `event` has held, and `ever_since` has in each step after that.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Occurrence {
+    pub event: Expr,
+    pub ever_since: Expr,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,13 +78,29 @@ impl Expr {
         Self::Binary(connective, left.into(), right.into())
     }
 
+    pub fn since(ever_since: Self, event: Self) -> Self {
+        Self::Once(Occurrence { event, ever_since }.into())
+    }
+
+    pub fn negated(&self) -> Self {
+        Self::Not(self.clone().into())
+    }
+
+    /// It holds now, and did in the steps before, for `steps` steps in all.
+    pub fn in_a_row(&self, steps: usize) -> Self {
+        let mut chain = self.clone();
+        for _ in 1..steps {
+            chain = Self::binary(Connective::And, self.clone(), Self::Prev(chain.into()));
+        }
+        chain
+    }
+
     /// Every subformula, each after those that it contains.
     pub fn subformulas(&self) -> Vec<&Self> {
         let mut all = match self {
             Self::Const(_) | Self::Var(_) => Vec::new(),
-            Self::Not(inner) | Self::Next(inner) | Self::Prev(inner) | Self::Once(inner) => {
-                inner.subformulas()
-            }
+            Self::Not(inner) | Self::Next(inner) | Self::Prev(inner) => inner.subformulas(),
+            Self::Once(once) => [once.event.subformulas(), once.ever_since.subformulas()].concat(),
             Self::Binary(_, left, right) => [left.subformulas(), right.subformulas()].concat(),
         };
         all.push(self);
@@ -105,11 +125,15 @@ impl Expr {
 }
 
 impl Body {
-    pub fn parse(text: &str) -> Self {
-        let mut parser = Parser { rest: text };
-        let body = parser.body();
-        assert_eq!(parser.rest, "");
-        body
+    pub fn subformulas(&self) -> Vec<&Expr> {
+        match self {
+            Self::Initial(expr) | Self::Trans(expr) | Self::Always(expr) | Self::Justice(expr) => {
+                expr.subformulas()
+            }
+            Self::Response { trigger, reply } => {
+                [trigger.subformulas(), reply.subformulas()].concat()
+            }
+        }
     }
 }
 
@@ -147,94 +171,17 @@ pub fn without(formulas: &[Formula], names: &[String]) -> Vec<Formula> {
     matching(formulas, |formula| !names.contains(&formula.name))
 }
 
-/// From the loosest to the tightest.
-const CONNECTIVES: [(&str, Connective); 4] = [
-    ("->", Connective::Implies),
-    ("<->", Connective::Iff),
-    ("|", Connective::Or),
-    ("&", Connective::And),
-];
-
-struct Parser<'a> {
-    rest: &'a str,
-}
-
-impl Parser<'_> {
-    /// Moves past `token` if it comes next, and says whether it did.
-    fn accept(&mut self, token: &str) -> bool {
-        let Some(rest) = self.rest.trim_start().strip_prefix(token) else {
-            return false;
-        };
-        self.rest = rest;
-        true
-    }
-
-    fn expect(&mut self, token: &str) {
-        assert!(self.accept(token), "no {token} at {}", self.rest);
-    }
-
-    fn body(&mut self) -> Body {
-        if self.accept("pRespondsToS(") {
-            let trigger = self.expr();
-            self.expect(",");
-            let reply = self.expr();
-            self.expect(")");
-            Body::Response { trigger, reply }
-        } else if self.accept("GF ") {
-            Body::Justice(self.expr())
-        } else if self.accept("G ") {
-            Body::Trans(self.expr())
-        } else if self.accept("alw ") {
-            Body::Always(self.expr())
-        } else {
-            Body::Initial(self.expr())
-        }
-    }
-
-    fn expr(&mut self) -> Expr {
-        self.binary(0)
-    }
-
-    /// Reads an expression whose connectives are `CONNECTIVES[level..]`.
-    fn binary(&mut self, level: usize) -> Expr {
-        let Some(&(token, connective)) = CONNECTIVES.get(level) else {
-            return self.atom();
-        };
-        let left = self.binary(level + 1);
-        if !self.accept(token) {
-            return left;
-        }
-        Expr::binary(connective, left, self.binary(level))
-    }
-
-    fn atom(&mut self) -> Expr {
-        if self.accept("!") {
-            Expr::Not(self.atom().into())
-        } else if self.accept("next") {
-            Expr::Next(self.atom().into())
-        } else if self.accept("PREV") {
-            Expr::Prev(self.atom().into())
-        } else if self.accept("ONCE") {
-            Expr::Once(self.atom().into())
-        } else if self.accept("(") {
-            let inner = self.expr();
-            self.expect(")");
-            inner
-        } else if self.accept("true") {
-            Expr::Const(true)
-        } else if self.accept("false") {
-            Expr::Const(false)
-        } else {
-            self.variable()
-        }
-    }
-
-    fn variable(&mut self) -> Expr {
-        for (index, name) in NAMES.iter().enumerate() {
-            if self.accept(name) {
-                return Expr::Var(index);
+/// The places of the hidden choices that `formulas` read, as a letter.
+pub fn choices_of<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> Letter {
+    let mut choices = 0;
+    for formula in formulas {
+        for part in formula.body.subformulas() {
+            if let Expr::Var(place) = part
+                && *place >= NAMES.len()
+            {
+                choices |= 1 << place;
             }
         }
-        panic!("no variable at {}", self.rest)
     }
+    choices
 }

@@ -5,7 +5,7 @@
 //! ```
 
 use super::explicit::{Conditions, Letters, State, StateSpace, States, fixed_point};
-use super::formula::{Formula, LETTERS, Letter, assumptions, guarantees, input_letters, replies};
+use super::formula::{Formula, Letter, assumptions, guarantees, input_letters};
 
 pub fn is_realisable(formulas: &[Formula]) -> bool {
     Game::new(formulas).is_won()
@@ -33,7 +33,8 @@ impl Game {
         let space = StateSpace::new(formulas);
         let env = space.conditions(&assumptions(formulas));
         let sys = space.conditions(&guarantees(formulas));
-        let denials = vec![vec![[false; LETTERS]; sys.step.len()]; env.goals.len()];
+        let no_letters = vec![false; space.letters().len()];
+        let denials = vec![vec![no_letters; sys.step.len()]; env.goals.len()];
         Self {
             space,
             env,
@@ -44,7 +45,9 @@ impl Game {
 
     /// Whether some legal reply to `inputs` passes `test`.
     fn has_reply(&self, state: State, inputs: Letter, test: impl Fn(Letter) -> bool) -> bool {
-        replies(inputs).any(|letter| self.sys.step[state][letter] && test(letter))
+        self.space
+            .replies(inputs)
+            .any(|letter| self.sys.step[state][letter] && test(letter))
     }
 
     /// Whether every legal move of the environment has a legal reply that passes `test`.
@@ -62,7 +65,11 @@ impl Game {
         let winning = self.winning_region();
         input_letters()
             .filter(|&inputs| self.env.initial[inputs])
-            .all(|inputs| replies(inputs).any(|start| self.sys.initial[start] && winning[start]))
+            .all(|inputs| {
+                self.space
+                    .replies(inputs)
+                    .any(|start| self.sys.initial[start] && winning[start])
+            })
     }
 
     fn winning_region(&self) -> States {
@@ -107,11 +114,13 @@ impl Game {
         let live = self.space.live_states(&self.env, self.space.all_states());
         let goals = self.env.goals.iter();
         self.denials = goals.map(|goal| self.denials_of(goal, &live)).collect();
-        self.sys.initial = preferring(&self.sys.initial, |letter| {
+        self.sys.initial = preferring(&self.space, &self.sys.initial, |letter| {
             live[letter] && self.env.initial[letter]
         });
         for (state, legal) in self.sys.step.iter_mut().enumerate() {
-            *legal = preferring(legal, |letter| live[self.space.after(state, letter)]);
+            *legal = preferring(&self.space, legal, |letter| {
+                live[self.space.after(state, letter)]
+            });
         }
     }
 
@@ -130,15 +139,27 @@ impl Game {
                 && self.has_reply(state, letter, |other| leaving[space.after(state, other)])
         };
         (0..live.len())
-            .map(|state| std::array::from_fn(|letter| is_denial(state, letter)))
+            .map(|state| {
+                space
+                    .letters()
+                    .map(|letter| is_denial(state, letter))
+                    .collect()
+            })
             .collect()
     }
 }
 
 /// The `legal` letters, less those that are not preferred although a reply to the same inputs is.
-fn preferring(legal: &Letters, is_preferred: impl Fn(Letter) -> bool) -> Letters {
-    std::array::from_fn(|letter| {
-        let has_preferred = replies(letter).any(|other| legal[other] && is_preferred(other));
+fn preferring(
+    space: &StateSpace,
+    legal: &Letters,
+    is_preferred: impl Fn(Letter) -> bool,
+) -> Letters {
+    let is_left = |letter| {
+        let has_preferred = space
+            .replies(letter)
+            .any(|other| legal[other] && is_preferred(other));
         legal[letter] && (is_preferred(letter) || !has_preferred)
-    })
+    };
+    space.letters().map(is_left).collect()
 }

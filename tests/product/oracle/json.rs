@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
-use super::formula::{Body, Formula, Letter, NAMES};
+use super::formula::{Formula, Letter, NAMES, Side};
 use super::language::Word;
+use super::parser::Additions;
 
 pub fn items(list: &Value) -> &[Value] {
     list.as_array()
@@ -32,25 +33,31 @@ pub fn word(run: &Value) -> Word {
 /// The formulas of `original` with the changes of `solution`.
 pub fn applied(original: &[Formula], solution: &Value) -> Vec<Formula> {
     let changes = items(&solution["changes"]);
+    let mut additions = Additions::default();
+    for change in changes {
+        for define in strings(&change["defines"]) {
+            additions.define(&define);
+        }
+        for statement in strings(&change["declarations"]) {
+            additions.declare(&statement);
+        }
+    }
     let mut formulas = Vec::new();
     for formula in original {
         let Some(change) = changes.iter().find(|c| c["name"] == *formula.name) else {
             formulas.push(formula.clone());
             continue;
         };
-        let defines = strings(&change["defines"]);
         for text in strings(&change["after"]) {
-            formulas.push(formula.with_body(Body::parse(&expanded(text, &defines))));
+            formulas.push(formula.with_body(additions.parse(&text)));
         }
     }
-    formulas
-}
-
-/// A define may use earlier ones, so the last is expanded first.
-fn expanded(mut text: String, defines: &[String]) -> String {
-    for define in defines.iter().rev() {
-        let (name, body) = define.split_once(" := ").unwrap();
-        text = text.replace(name, &format!("({body})"));
+    for (name, text) in &additions.guarantees {
+        formulas.push(Formula {
+            name: name.clone(),
+            side: Side::Guarantee,
+            body: additions.parse(text),
+        });
     }
-    text
+    formulas
 }

@@ -9,4 +9,5 @@ pub mod game;
 pub mod json;
 pub mod language;
 pub mod model_check;
+pub mod parser;
 pub mod random;

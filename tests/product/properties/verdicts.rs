@@ -6,9 +6,7 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use crate::oracle::explicit::StateSpace;
-use crate::oracle::formula::{
-    Formula, Letter, Side, assumptions, guarantees, matching, replies, without,
-};
+use crate::oracle::formula::{Formula, Letter, Side, assumptions, guarantees, matching, without};
 use crate::oracle::game::is_realisable;
 use crate::oracle::json::{items, letter, strings, word};
 use crate::oracle::language::admits;
@@ -57,7 +55,7 @@ fn assert_ends_in_a_dead_end(formulas: &[Formula], play: &Value, context: &str) 
         listed.push(breaks);
     }
     listed.sort();
-    let minimal = minimal_sets(replies(last).map(broken_by).collect());
+    let minimal = minimal_sets(space.replies(last).map(broken_by).collect());
     assert_eq!(listed, minimal, "{context}");
     assert!(!minimal.contains(&Vec::new()), "{context}");
 }
