@@ -7,6 +7,7 @@ pub mod explicit;
 pub mod formula;
 pub mod game;
 pub mod json;
+pub mod labels;
 pub mod language;
 pub mod model_check;
 pub mod parser;

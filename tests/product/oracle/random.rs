@@ -68,6 +68,29 @@ impl RandomSpec {
         spec
     }
 
+    /// A specification in which a fault sets `x` until the environment next meets its goal. No fixed
+    /// number of steps bounds that, so `unset` can give way only until recovery, or for good.
+    pub fn with_latch(random: &mut Rng) -> Self {
+        let fault = literal(random, 0..1);
+        let release = literal(random, 1..INPUTS);
+        let mut spec = Self::new(random, 0, 1);
+        for (side, name, text) in [
+            (Side::Assumption, "sound", format!("alw !({fault})")),
+            (Side::Assumption, "released", format!("GF ({release})")),
+            (Side::Guarantee, "set", format!("alw ({fault} -> x)")),
+            (
+                Side::Guarantee,
+                "held",
+                format!("alw (x & !({release}) -> next(x))"),
+            ),
+            (Side::Guarantee, "unset", "alw !x".to_owned()),
+        ] {
+            let name = name.to_owned();
+            spec.statements.push(Statement { name, side, text });
+        }
+        spec
+    }
+
     pub fn text(&self) -> String {
         let mut text = String::from("module Random\n");
         text += "env boolean a; env boolean b; sys boolean x; sys boolean y;\n";

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod inclusion;
+mod labels;
 mod problem;
 mod solutions;
 mod verdicts;

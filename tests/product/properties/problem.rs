@@ -7,7 +7,8 @@ use serde_json::Value;
 
 use crate::oracle::formula::{Formula, LETTERS, NAMES, assumptions, bit, guarantees, without};
 use crate::oracle::game::{is_realisable, is_realisable_by_fair_play};
-use crate::oracle::json::{applied, items};
+use crate::oracle::json::{applied, items, strings, word};
+use crate::oracle::labels::{Adaptation, is_overdue};
 use crate::oracle::language::{Word, admits, implies};
 use crate::oracle::random::RandomSpec;
 use crate::support::Lab;
@@ -16,6 +17,8 @@ pub struct Problem {
     spec: RandomSpec,
     pub original: Vec<Formula>,
     pub trace: Word,
+    /// After how many steps a wait in a finite trace breaks its assumption.
+    patience: Option<usize>,
     pub violated: Vec<String>,
 }
 
@@ -23,12 +26,51 @@ impl Problem {
     /// A realisable specification that needs its assumptions, and a trace that breaks some of
     /// them, each on its own.
     pub fn random(seed: u64) -> Self {
+        Self::first_drawn(seed, None, small_spec, Self::is_costly)
+    }
+
+    pub fn with_patience(seed: u64, patience: usize) -> Self {
+        Self::first_drawn(seed, Some(patience), small_spec, Self::is_costly)
+    }
+
+    pub fn with_liveness_fault(seed: u64, patience: usize) -> Self {
+        Self::first_drawn(seed, Some(patience), small_spec, |problem| {
+            problem.has_liveness_fault() && problem.is_costly()
+        })
+    }
+
+    pub fn with_latch(seed: u64, patience: usize) -> Self {
+        Self::first_drawn(
+            seed,
+            Some(patience),
+            RandomSpec::with_latch,
+            Self::is_costly,
+        )
+    }
+
+    /// The original plays fair, and without the violated assumptions it is won, but only by a foul.
+    pub fn with_tempting_foul(seed: u64) -> Self {
+        Self::first_drawn(seed, None, small_spec, |problem| {
+            !problem.is_costly()
+                && !is_realisable_by_fair_play(&problem.without_violated())
+                && is_realisable_by_fair_play(&problem.original)
+        })
+    }
+
+    fn first_drawn(
+        seed: u64,
+        patience: Option<usize>,
+        draw_spec: fn(&mut Rng) -> RandomSpec,
+        is_wanted: fn(&Self) -> bool,
+    ) -> Self {
         let mut random = Rng::with_seed(seed);
         loop {
-            let problem = Self::draw(&mut random);
+            let spec = draw_spec(&mut random);
+            let problem = Self::with_random_trace(spec, &mut random, patience);
             let rest = problem.without_violated();
-            if admits(&assumptions(&rest), &problem.trace)
-                && !is_realisable(&rest)
+            if !problem.violated.is_empty()
+                && admits(&assumptions(&rest), &problem.trace)
+                && is_wanted(&problem)
                 && is_realisable(&problem.original)
             {
                 return problem;
@@ -36,10 +78,7 @@ impl Problem {
         }
     }
 
-    fn draw(random: &mut Rng) -> Self {
-        let assumption_count = random.usize(1..3);
-        let guarantee_count = random.usize(2..5);
-        let spec = RandomSpec::new(random, assumption_count, guarantee_count);
+    fn with_random_trace(spec: RandomSpec, random: &mut Rng, patience: Option<usize>) -> Self {
         let length = random.usize(2..6);
         let mut trace = Word {
             letters: (0..length).map(|_| random.usize(..LETTERS)).collect(),
@@ -51,15 +90,27 @@ impl Problem {
         let original = spec.formulas();
         let violated = assumptions(&original)
             .into_iter()
-            .filter(|formula| !admits(slice::from_ref(formula), &trace))
+            .filter(|formula| !is_kept(slice::from_ref(formula), &trace, patience))
             .map(|formula| formula.name)
             .collect();
         Self {
             spec,
             original,
             trace,
+            patience,
             violated,
         }
+    }
+
+    fn is_costly(&self) -> bool {
+        !is_realisable(&self.without_violated())
+    }
+
+    pub fn has_liveness_fault(&self) -> bool {
+        let is_violated = |formula: &Formula| self.violated.contains(&formula.name);
+        self.original
+            .iter()
+            .any(|formula| formula.is_liveness() && is_violated(formula))
     }
 
     pub fn without_violated(&self) -> Vec<Formula> {
@@ -88,7 +139,11 @@ impl Problem {
 
     /// What a failed assertion shows.
     pub fn context(&self) -> String {
-        self.spec.text() + &self.trace_as_csv()
+        let text = self.spec.text() + &self.trace_as_csv();
+        match self.patience {
+            Some(patience) => format!("{text}--patience {patience}\n"),
+            None => text,
+        }
     }
 
     /// The solutions of `result`. Each is checked to be an adaptation with the right labels, and
@@ -98,6 +153,9 @@ impl Problem {
         for printed in items(&result["solutions"]) {
             let solution = applied(&self.original, printed);
             self.assert_is_labelled_adaptation(&solution, printed);
+            if result["profile"] != "paper" {
+                self.assert_covering_and_idling(&solution, printed);
+            }
             solutions.push(solution);
         }
         if result["form"] == "tight" {
@@ -113,16 +171,82 @@ impl Problem {
 
     fn assert_is_labelled_adaptation(&self, solution: &[Formula], printed: &Value) {
         let context = format!("{}{printed}", self.context());
-        assert!(admits(&assumptions(solution), &self.trace), "{context}");
+        assert!(
+            is_kept(&assumptions(solution), &self.trace, self.patience),
+            "{context}"
+        );
         assert!(is_as_preferred(&self.original, solution), "{context}");
         assert!(is_realisable(solution), "{context}");
 
         let is_fair = is_realisable_by_fair_play(solution);
         assert_eq!(printed["fair_play"], is_fair, "{context}");
-        let premises = [assumptions(&self.original), guarantees(solution)].concat();
-        let is_conservative = implies(&premises, &guarantees(&self.original));
+        let adaptation = self.adaptation(solution);
+        let is_conservative = adaptation.is_conservative();
         assert_eq!(printed["conservative"], is_conservative, "{context}");
+
+        let within = printed["conservative_within"]
+            .as_u64()
+            .map(|steps| steps as usize);
+        if let Some(steps) = within {
+            assert!(!is_conservative, "{context}");
+            assert!(adaptation.is_conservative_within(steps), "{context}");
+        }
+        if !is_conservative && let Some(patience) = stated_patience(printed) {
+            let longest = (1..=patience).rfind(|&steps| adaptation.is_conservative_within(steps));
+            assert_eq!(within, longest, "{context}");
+        }
     }
+
+    fn assert_covering_and_idling(&self, solution: &[Formula], printed: &Value) {
+        let context = format!("{}{printed}", self.context());
+        let adaptation = self.adaptation(solution);
+        assert_eq!(printed["may_idle"], adaptation.may_idle(), "{context}");
+        let covers = adaptation.covers();
+        assert_eq!(printed["covers"], covers, "{context}");
+        assert_eq!(printed["uncovered_run"].is_null(), covers, "{context}");
+        if !covers {
+            let run = word(&printed["uncovered_run"]);
+            assert!(
+                admits(&assumptions(&self.without_violated()), &run),
+                "{context}"
+            );
+            assert!(!admits(&assumptions(solution), &run), "{context}");
+        }
+    }
+
+    fn adaptation<'a>(&'a self, solution: &'a [Formula]) -> Adaptation<'a> {
+        Adaptation {
+            original: &self.original,
+            violated: &self.violated,
+            solution,
+        }
+    }
+}
+
+fn small_spec(random: &mut Rng) -> RandomSpec {
+    let assumption_count = random.usize(1..3);
+    let guarantee_count = random.usize(2..5);
+    RandomSpec::new(random, assumption_count, guarantee_count)
+}
+
+/// Whether `assumed` admit `trace`, and none of them waits in it for as long as `patience`.
+fn is_kept(assumed: &[Formula], trace: &Word, patience: Option<usize>) -> bool {
+    let waits_too_long = |formula| patience.is_some_and(|steps| is_overdue(formula, trace, steps));
+    admits(assumed, trace) && !assumed.iter().any(waits_too_long)
+}
+
+/// The shortest wait after which the sentences of `solution` say that a guarantee gives way.
+fn stated_patience(solution: &Value) -> Option<usize> {
+    let mut waits = Vec::new();
+    for change in items(&solution["changes"]) {
+        for sentence in strings(&change["after_english"]) {
+            for rest in sentence.split("kept waiting for ").skip(1) {
+                let (steps, _) = rest.split_once(' ').unwrap();
+                waits.push(steps.parse().unwrap());
+            }
+        }
+    }
+    waits.into_iter().min()
 }
 
 /// Whether `a` is at least as strong as `b` on both sides.

@@ -9,8 +9,8 @@ use crate::oracle::formula::{
     Body, Connective, Expr, Formula, INPUTS, LETTERS, NAMES, Side, assumptions, guarantees,
     matching, of_side, without,
 };
-use crate::oracle::game::is_realisable;
-use crate::oracle::json::{applied, items, word};
+use crate::oracle::game::{is_realisable, is_realisable_by_fair_play};
+use crate::oracle::json::{applied, items, strings, word};
 use crate::oracle::language::{Word, admits, implies};
 use crate::oracle::random::cases;
 use crate::support::{Lab, families};
@@ -118,12 +118,16 @@ fn assert_is_tight(problem: &Problem, solution: &[Formula]) {
     }
 }
 
-/// No solution is as good as another that has the same label of fair play.
+/// No solution is as good as another that has the same label of fair play, unless only the better
+/// one may idle.
 fn assert_none_is_dominated(problem: &Problem, result: &Value) {
     let printed = items(&result["solutions"]);
     for (position, own) in printed.iter().enumerate() {
         for (other_position, other) in printed.iter().enumerate() {
             if other_position == position || other["fair_play"] != own["fair_play"] {
+                continue;
+            }
+            if other["may_idle"] == true && own["may_idle"] == false {
                 continue;
             }
             let other = applied(&problem.original, other);
@@ -137,6 +141,29 @@ fn assert_families_are_among(corrections: &[Vec<String>], result: &Value, proble
     for family in families(result) {
         let is_expected = corrections.iter().any(|names| names.join("+") == family);
         assert!(is_expected, "{}{family}", problem.context());
+    }
+}
+
+/// Each family is a minimal correction of `weakened`. If that keeps every guarantee only by a foul
+/// which the original does not need, a family may instead be one that fair play needs all of.
+fn assert_families_are_minimal(weakened: &[Formula], result: &Value, problem: &Problem) {
+    let corrections = minimal_corrections(weakened);
+    let is_fair_without = |names: &[String]| is_realisable_by_fair_play(&without(weakened, names));
+    let seeks_fair_play = is_realisable(weakened)
+        && !is_fair_without(&[])
+        && is_realisable_by_fair_play(&problem.original);
+    for family in items(&result["families"]) {
+        let dropped = strings(&family["gives_way"]);
+        if corrections.contains(&dropped) {
+            continue;
+        }
+        let context = format!("{}{dropped:?}", problem.context());
+        assert!(seeks_fair_play && is_fair_without(&dropped), "{context}");
+        for position in 0..dropped.len() {
+            let mut fewer = dropped.clone();
+            fewer.remove(position);
+            assert!(!is_fair_without(&fewer), "{context}");
+        }
     }
 }
 
@@ -163,9 +190,8 @@ fn guided_solutions_are_tight_complete_and_undominated() {
 
         // A minimal correction is missing from the families only if a solution is as good.
         let weakened = [assumptions(&solutions[0]), guarantees(&problem.original)].concat();
-        let corrections = minimal_corrections(&weakened);
-        assert_families_are_among(&corrections, &result, &problem);
-        for dropped in &corrections {
+        assert_families_are_minimal(&weakened, &result, &problem);
+        for dropped in &minimal_corrections(&weakened) {
             let base = without(&weakened, dropped);
             assert!(
                 families(&result).contains(&dropped.join("+"))
@@ -217,23 +243,45 @@ fn plain_solutions_are_adaptations_and_conservative_after_a_fault_of_safety() {
         let context = problem.context();
         problem.write(&lab);
         let result = lab.seeded_json(seed, "adapt s t --form plain");
-        assert!(!problem.checked_solutions(&result).is_empty(), "{context}");
+        let solutions = problem.checked_solutions(&result);
+        assert!(!solutions.is_empty(), "{context}");
         assert_eq!(result["complete"], true, "{context}");
 
-        let violated = matching(&problem.original, |formula| {
-            problem.violated.contains(&formula.name)
-        });
-        if violated.iter().any(Formula::is_liveness) {
+        if problem.has_liveness_fault() {
             continue;
         }
-        let solutions = items(&result["solutions"]);
-        let has_conservative = solutions.iter().any(|own| own["conservative"] == true);
-        assert!(has_conservative, "{context}");
+        // The label is checked already. It is withheld where this holds only for want of a run.
+        let changes_nothing = |solution: &Vec<Formula>| {
+            let premises = [assumptions(&problem.original), guarantees(solution)].concat();
+            implies(&premises, &guarantees(&problem.original))
+        };
+        assert!(solutions.iter().any(changes_nothing), "{context}");
         if families(&result) != [""] {
             excused += 1;
         }
     }
     assert!(excused >= 10, "{excused}");
+}
+
+#[test]
+fn keeping_everything_by_foul_play_ends_no_search() {
+    let lab = Lab::new();
+    let mut costly = 0;
+    for seed in cases(10) {
+        let problem = Problem::with_tempting_foul(5_000_000 + seed);
+        problem.write(&lab);
+        for form in ["tight", "plain"] {
+            let command = format!("adapt s t --form {form} --max-solutions 1000");
+            let result = lab.seeded_json(seed, &command);
+            problem.checked_solutions(&result);
+            let first = &result["solutions"][0];
+            assert_eq!(first["fair_play"], true, "{}{form}", problem.context());
+            if !items(&first["gives_way"]).is_empty() {
+                costly += 1;
+            }
+        }
+    }
+    assert!(costly >= 5, "{costly}");
 }
 
 #[test]
