@@ -37,7 +37,20 @@ impl Adaptation<'_> {
     }
 
     pub fn is_conservative(&self) -> bool {
-        self.changes_nothing_given(&[])
+        self.changes_nothing_given(&[]) || self.follows_from_changes_alone()
+    }
+
+    /// Whether the weakened guarantees follow from their new wording and the violated assumptions,
+    /// which some run satisfies. That rests on no contradiction in the rest of the specification.
+    fn follows_from_changes_alone(&self) -> bool {
+        let weakened = self.weakened_guarantees();
+        let mut premises = matching(self.original, |formula| {
+            self.violated.contains(&formula.name)
+        });
+        premises.extend(matching(&guarantees(self.solution), |formula| {
+            !self.original.contains(formula)
+        }));
+        weakened.is_empty() || (is_satisfiable(&premises) && implies(&premises, &weakened))
     }
 
     /// Whether nothing changes as long as no violated assumption waits for `steps` steps in a row.
