@@ -198,6 +198,7 @@ fn find_trivial_degradations(search: &SearchMachine, most: usize) -> Vec<Candida
     problem.options = Options {
         method: Method::Trivial,
         max_solutions: most,
+        patience: problem.options.patience,
         keep: problem
             .spec
             .constraint_names(&search.exploration.decisions().keep),

@@ -38,7 +38,8 @@ pub struct Verification {
 pub struct RuledOutTrace {
     /// Its position among the traces.
     pub trace: usize,
-    /// The step that rules it out, or at which a wait uses up the patience. This lies past the end if a repetition of its loop does.
+    /// The step that rules it out, or at which a wait uses up the patience. This lies past the end
+    /// if a repetition of its loop does.
     pub step: usize,
 }
 
@@ -163,7 +164,8 @@ fn first_ruled_out(
     None
 }
 
-/// The first trace that keeps an assumption of `solution` waiting for longer than the patience allows.
+/// The first trace that keeps an assumption of `solution` waiting for longer than the patience
+/// allows.
 fn first_overdue(
     problem: &Problem,
     solution: &Spec,
@@ -188,7 +190,8 @@ fn first_overdue(
     Ok(None)
 }
 
-/// The traces of `problem`, with their cells in the order in which `solution` declares the variables.
+/// The traces of `problem`, with their cells in the order in which `solution` declares the
+/// variables.
 fn traces_for(problem: &Problem, solution: &Spec) -> Vec<Trace> {
     let original = problem.spec.variables();
     let columns: Vec<usize> = solution
@@ -218,8 +221,8 @@ fn broken_assumptions(weakener: &mut Weakener) -> Vec<ConstraintId> {
     dropped.weakened.into_keys().collect()
 }
 
-/// The comparison holds the helper variables of `solution`, such as `helper`, at their lowest values. A
-/// run that the solution then forbids shows nothing if other values would let it pass.
+/// The comparison holds the helper variables of `solution`, such as `helper`, at their lowest
+/// values. A run that the solution then forbids shows nothing if other values would let it pass.
 fn check_witnesses_stand(
     store: &mut FormulaStore,
     comparison: &Comparison,

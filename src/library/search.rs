@@ -34,14 +34,14 @@ pub struct Solution {
     pub fair_play: bool,
     /// Whether its guarantees imply the old ones while the old assumptions hold.
     pub conservative: bool,
-    /// If it is not conservative outright, a number of steps such that nothing changes as long as no wait of
-    /// a broken liveness assumption lasts that long.
+    /// If it is not conservative outright, a number of steps such that nothing changes as long as
+    /// no wait of a broken liveness assumption lasts that long.
     pub conservative_within: Option<usize>,
-    /// Whether its assumptions admit the same fault in any circumstances; `None` if there is no trace, and in
-    /// the paper's profile.
+    /// Whether its assumptions admit the same fault in any circumstances; `None` if there is no
+    /// trace, and in the paper's profile.
     pub covers: Option<bool>,
-    /// Whether a controller could satisfy it and never do what some weakened guarantee asks; `None` if that
-    /// guarantee is a pattern or a trigger, and in the paper's profile.
+    /// Whether a controller could satisfy it and never do what some weakened guarantee asks; `None`
+    /// if that guarantee is a pattern or a trigger, and in the paper's profile.
     pub may_idle: Option<bool>,
     /// Whether its controller can take over at the last step of the traces; `None` if they have no
     /// end.

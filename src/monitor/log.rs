@@ -135,7 +135,8 @@ impl Log {
         })
     }
 
-    /// Notes that `assumption` is overdue at the last step, which an excerpt may be too short to show.
+    /// Notes that `assumption` is overdue at the last step, which an excerpt may be too short to
+    /// show.
     pub(super) fn mark_overdue(&mut self, assumption: ConstraintId) {
         self.overdue_steps.insert(assumption, self.step_count - 1);
     }

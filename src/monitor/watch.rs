@@ -29,7 +29,8 @@ pub struct Watch {
     assumption_monitor: TraceMonitor,
     /// One for each assumption that has given way.
     fault_monitors: BTreeMap<ConstraintId, FaultMonitor>,
-    /// Those of each liveness assumption that has not been overdue yet. With no patience there are none.
+    /// Those of each liveness assumption that has not been overdue yet. With no patience there are
+    /// none.
     wait_monitors: BTreeMap<ConstraintId, Vec<WaitMonitor>>,
     previous_step: Vec<Cell>,
 }

@@ -5,8 +5,8 @@
 //! guarantee at a time, the needless faults are removed and the reach is cut to the shortest that
 //! will do.
 //!
-//! The widest excuse for a liveness fault has a patience of one step. The patience is raised last, to
-//! the usual one if that is realisable, and else by bisection.
+//! The widest excuse for a liveness fault has a patience of one step. The patience is raised last,
+//! to the usual one if that is realisable, and else by bisection.
 
 use std::sync::Arc;
 
@@ -217,7 +217,8 @@ impl Narrowing<'_> {
         let mut shorter_reaches = shape.reaches();
         shorter_reaches.retain(|&reach| reach < excuse.reach);
         if shape.is_goal() {
-            // A fault recurs exactly if the steps after it do, so no finite reach is wider than one step.
+            // A fault recurs exactly if the steps after it do, so no finite reach is wider than one
+            // step.
             shorter_reaches.retain(|&reach| reach == Reach::Step);
         }
         if self.oracle.weakener.problem.options.form == Form::Tight {

@@ -137,9 +137,9 @@ impl Oracle {
         Conservative::No
     }
 
-    /// Whether the old guarantees that `solution` changes follow from their new wording and the `broken`
-    /// assumptions, which some run satisfies. Then the label does not rest on a contradiction elsewhere
-    /// in the specification.
+    /// Whether the old guarantees that `solution` changes follow from their new wording and the
+    /// `broken` assumptions, which some run satisfies. Then the label does not rest on a
+    /// contradiction elsewhere in the specification.
     fn follows_from_changes_alone(
         &mut self,
         solution: &[FormulaId],
@@ -177,8 +177,9 @@ impl Oracle {
         })
     }
 
-    /// Whether the assumptions of `solution` admit every run that breaks only those in `broken`. For a
-    /// safety assumption the run is finite, so a promise that the fault ends does not count against it.
+    /// Whether the assumptions of `solution` admit every run that breaks only those in `broken`.
+    /// For a safety assumption the run is finite, so a promise that the fault ends does not count
+    /// against it.
     pub fn coverage(&mut self, solution: &[FormulaId], broken: &[ConstraintId]) -> Coverage {
         if broken.is_empty() {
             return Coverage::Unchecked;
@@ -233,8 +234,8 @@ impl Oracle {
         idling
     }
 
-    /// Whether the system still wins `solved` if it never does what `guarantee` asks. `None` if that
-    /// cannot be put as a formula.
+    /// Whether the system still wins `solved` if it never does what `guarantee` asks. `None` if
+    /// that cannot be put as a formula.
     pub fn may_idle_on(&mut self, solved: &SolvedGame, guarantee: ConstraintId) -> Option<bool> {
         let never = self.weakener.never_met(guarantee)?;
         let formulas = [solved.game.formulas.as_slice(), &[never]].concat();

@@ -13,8 +13,8 @@ pub enum Slack {
 }
 
 impl Oracle {
-    /// The slack of the numbers that have moved in `candidate`, if they all move equally far and every
-    /// guarantee is kept. `None` if none has moved.
+    /// The slack of the numbers that have moved in `candidate`, if they all move equally far and
+    /// every guarantee is kept. `None` if none has moved.
     pub fn slack(&mut self, candidate: &Candidate) -> Option<Slack> {
         let problem = self.weakener.problem.clone();
         let mut all_kept = candidate.clone();

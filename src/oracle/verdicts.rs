@@ -165,7 +165,8 @@ impl Oracle {
         self.solve_for(candidate, Need::CounterPlay)
     }
 
-    /// Whether the system wins the game of `formulas`, which ask more of it than the won game `easier`.
+    /// Whether the system wins the game of `formulas`, which ask more of it than the won game
+    /// `easier`.
     pub(super) fn is_harder_game_won(
         &mut self,
         easier: &SolvedGame,

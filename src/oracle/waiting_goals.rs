@@ -35,8 +35,8 @@ impl Oracle {
         None
     }
 
-    /// `candidate`, in which the goal or response `guarantee` is also met by the first literal on an
-    /// input that will do: `GF(goal | jam)`.
+    /// `candidate`, in which the goal or response `guarantee` is also met by the first literal on
+    /// an input that will do: `GF(goal | jam)`.
     pub fn met_by_an_input(
         &mut self,
         fairness: RequiredFairness,

@@ -74,7 +74,8 @@ pub enum Event {
     Conflict {
         core: Vec<ConstraintId>,
     },
-    /// It is realisable only by a foul, and each member of the core that forces that gives way in a child.
+    /// It is realisable only by a foul, and each member of the core that forces that gives way in a
+    /// child.
     OnlyByFoul {
         core: Vec<ConstraintId>,
     },

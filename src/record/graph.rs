@@ -32,9 +32,11 @@ pub enum Task {
     FindExcused,
     /// Like `FindFamily`, where a family must play fair.
     FindFair,
-    /// Turn a family into a plain solution: narrow its excuses, and widen its assumptions. A tight search takes the family as it stands.
+    /// Turn a family into a plain solution: narrow its excuses, and widen its assumptions. A tight
+    /// search takes the family as it stands.
     Phrase {
-        /// Whether the solution will not be conservative or not be fair, and so waits for the other families.
+        /// Whether the solution will not be conservative or not be fair, and so waits for the other
+        /// families.
         is_last_resort: bool,
     },
     /// Check one weakening of the assumptions. In a plain search it is the variant for the likely

@@ -8,8 +8,8 @@
 //! ```
 //!
 //! Every state of X leads into `reached`, since the counter rises in each step within X. This
-//! usually takes a few rounds, however long the counter is. It adds only states that the least fixed
-//! point would come to anyway, so no result depends on it.
+//! usually takes a few rounds, however long the counter is. It adds only states that the least
+//! fixed point would come to anyway, so no result depends on it.
 
 use super::layout::sorted_vars;
 use super::store::FormulaStore;
@@ -79,8 +79,8 @@ impl<'a> CounterSkipping<'a> {
         }
     }
 
-    /// To be called with each iterate of `μY. Y ∨ (region ∧ predecessors Y)` that is larger than the
-    /// last. It gives that iterate, or a larger set that is still within the fixed point.
+    /// To be called with each iterate of `μY. Y ∨ (region ∧ predecessors Y)` that is larger than
+    /// the last. It gives that iterate, or a larger set that is still within the fixed point.
     pub fn after_round(
         &mut self,
         mut reached: Set,

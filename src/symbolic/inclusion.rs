@@ -11,8 +11,8 @@
 //! run.
 //!
 //! The exception to "exactly" is a hidden choice that only `weak` has, such as the bit that says
-//! that a system is recovering. It is held at its lowest value. A yes is then right, but after a no,
-//! some other values of it may still satisfy `weak`.
+//! that a system is recovering. It is held at its lowest value. A yes is then right, but after a
+//! no, some other values of it may still satisfy `weak`.
 
 use std::rc::Rc;
 

@@ -199,8 +199,8 @@ impl FormulaStore {
     }
 
     /// The runs of `formulas`, over states that also have the generated bits of `observed`. Those
-    /// bits follow their rules, but `observed` rules out no run. A choice that only `observed` reads
-    /// has no rules, and keeps its lowest value.
+    /// bits follow their rules, but `observed` rules out no run. A choice that only `observed`
+    /// reads has no rules, and keeps its lowest value.
     pub fn observed_language(
         &mut self,
         formulas: &[FormulaId],
@@ -237,8 +237,8 @@ impl FormulaStore {
         }
     }
 
-    /// For each choice among `generators` that `formulas` do not read, the states in which it has its
-    /// lowest value.
+    /// For each choice among `generators` that `formulas` do not read, the states in which it has
+    /// its lowest value.
     fn unread_choices(&self, formulas: &[FormulaId], generators: &[GeneratorId]) -> Vec<Set> {
         let read = self.generators_of(formulas);
         let mut lowest_values = Vec::new();

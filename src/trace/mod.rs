@@ -35,8 +35,8 @@ pub struct Excerpt {
     /// The generated bits (of past operators, patterns and monitors) whose values in that step are
     /// known, each with its value.
     pub memory: Vec<(Bit, bool)>,
-    /// The liveness assumptions that became overdue in it, each with the time at which it did. Their
-    /// waits may have begun before it.
+    /// The liveness assumptions that became overdue in it, each with the time at which it did.
+    /// Their waits may have begun before it.
     pub overdue: BTreeMap<ConstraintId, usize>,
 }
 

@@ -49,7 +49,8 @@ impl<'a> Neighbourhood<'a> {
 }
 
 impl Weakener {
-    /// Whether the assumptions of `candidate` admit the problem's traces, and never wait in them for longer than the patience allows.
+    /// Whether the assumptions of `candidate` admit the problem's traces, and never wait in them
+    /// for longer than the patience allows.
     pub fn assumptions_admit(&mut self, candidate: &Candidate) -> bool {
         let assumptions = self.formula_ids_on(candidate, Side::Assumption);
         self.store.admits(&assumptions, &self.problem.traces)

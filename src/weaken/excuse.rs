@@ -40,8 +40,8 @@ pub const LONGEST_REACH: usize = 6;
 /// contains another only if its set of steps does: see `excused_steps` in `coverage`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Reach {
-    /// A goal is not asked for while a liveness assumption waits: `G(!waiting -> F goal)`. It stands
-    /// apart from the others, which each include the one before.
+    /// A goal is not asked for while a liveness assumption waits: `G(!waiting -> F goal)`. It
+    /// stands apart from the others, which each include the one before.
     Waiting,
     /// The guarantee's own step is faulty.
     Step,
@@ -58,17 +58,18 @@ pub enum Reach {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Excuse {
-    /// The assumptions whose faults count. See [`Self::by_guards_alone`] for an excuse that has none.
+    /// The assumptions whose faults count. See [`Self::by_guards_alone`] for an excuse that has
+    /// none.
     pub faults: Vec<ConstraintId>,
     pub reach: Reach,
-    /// After how many steps of waiting the liveness assumptions among `faults` are overdue. It is 0 if
-    /// there are none.
+    /// After how many steps of waiting the liveness assumptions among `faults` are overdue. It is 0
+    /// if there are none.
     pub patience: usize,
 }
 
 impl Excuse {
-    /// An excuse that never holds. It turns the guards of a goal from a trigger into a way out: with the
-    /// guard `L`, the goal `GF b` becomes `GF(b | !L)`.
+    /// An excuse that never holds. It turns the guards of a goal from a trigger into a way out:
+    /// with the guard `L`, the goal `GF b` becomes `GF(b | !L)`.
     pub fn by_guards_alone() -> Self {
         Self {
             faults: Vec::new(),
@@ -96,7 +97,8 @@ impl Excuse {
             return waiting.clone();
         }
         let fault = fault_condition(faults, assumption, self.patience);
-        // Two excuses for one wait may differ in their patience, and must then differ in their names.
+        // Two excuses for one wait may differ in their patience, and must then differ in their
+        // names.
         let suffix = |word: &str| match faults.of(assumption) {
             Fault::Step(_) => word.to_owned(),
             Fault::Wait { .. } => format!("{word}_after_{}", self.patience),

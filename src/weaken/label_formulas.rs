@@ -11,8 +11,8 @@ use crate::spec::ast::{Binary, Expr, Formula, Side, Temporal};
 use crate::symbolic::FormulaId;
 
 impl Weakener {
-    /// The guarantee that the system never does what `guarantee` asks: `G(a -> !b)` for `G(a -> b)`,
-    /// and `G !b` for a goal or a reply `b`. `None` for a formula that cannot be taken apart.
+    /// The guarantee that the system never does what `guarantee` asks: `G(a -> !b)` for `G(a ->
+    /// b)`, and `G !b` for a goal or a reply `b`. `None` for a formula that cannot be taken apart.
     pub fn never_met(&mut self, guarantee: ConstraintId) -> Option<FormulaId> {
         let shape = self.shape(guarantee);
         let unmet = shape.consequent.negated();
@@ -32,7 +32,8 @@ impl Weakener {
             .ok()
     }
 
-    /// For each liveness assumption among `assumptions`, that it never waits for `steps` steps in a row.
+    /// For each liveness assumption among `assumptions`, that it never waits for `steps` steps in a
+    /// row.
     pub fn never_overdue(&mut self, assumptions: &[ConstraintId], steps: usize) -> Vec<FormulaId> {
         let problem = Arc::clone(&self.problem);
         let mut waiting = assumptions.to_vec();

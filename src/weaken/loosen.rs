@@ -1,9 +1,9 @@
 //! Weakens an assumption by moving the numbers in it, as from `next(level) <= level + 1` to
 //! `next(level) <= level + 2`.
 //!
-//! Each `<`, `<=`, `>` or `>=` that is written in the formula can move, in the direction that allows
-//! more. All move as far as they can at first. Then each in turn comes back as far as the traces let
-//! it, by bisection.
+//! Each `<`, `<=`, `>` or `>=` that is written in the formula can move, in the direction that
+//! allows more. All move as far as they can at first. Then each in turn comes back as far as the
+//! traces let it, by bisection.
 
 use std::sync::Arc;
 

@@ -22,7 +22,8 @@ use crate::symbolic::FormulaId;
 pub struct LoweredFormula {
     pub formula: Formula,
     pub id: FormulaId,
-    /// Whether it is a guarantee of a [`Declaration`](crate::spec::ast::Declaration), and is written with that. Those come last.
+    /// Whether it is a guarantee of a [`Declaration`](crate::spec::ast::Declaration), and is
+    /// written with that. Those come last.
     pub is_declared: bool,
 }
 

@@ -99,7 +99,8 @@ impl Weakener {
         candidate
     }
 
-    /// `dropped`, with the promise that each safety fault ends, where the traces and the waivers allow it.
+    /// `dropped`, with the promise that each safety fault ends, where the traces and the waivers
+    /// allow it.
     pub fn with_promises(&mut self, dropped: &Candidate, waived: &BTreeSet<Waiver>) -> Candidate {
         let mut promises = Vec::new();
         for &assumption in dropped.weakened.keys() {

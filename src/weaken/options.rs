@@ -77,8 +77,8 @@ pub struct Options {
     pub variants: usize,
     /// The most solutions in all.
     pub max_solutions: usize,
-    /// A liveness assumption that waits for this many steps in a row in a finite trace is broken. A plain
-    /// solution's goals then wait for as long. It is from 1 to a million.
+    /// A liveness assumption that waits for this many steps in a row in a finite trace is broken. A
+    /// plain solution's goals then wait for as long. It is from 1 to a million.
     #[serde(default)]
     pub patience: Option<usize>,
 }

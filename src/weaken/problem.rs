@@ -80,7 +80,8 @@ impl Problem {
         self.weakened_on(candidate, Side::Guarantee).collect()
     }
 
-    /// Whether `candidate` keeps more of some broken assumption than the promise that its fault ends.
+    /// Whether `candidate` keeps more of some broken assumption than the promise that its fault
+    /// ends.
     pub fn is_narrow(&self, candidate: &Candidate) -> bool {
         let mut clauses = self
             .weakened_assumptions(candidate)

@@ -30,7 +30,8 @@ pub struct Wording {
     pub english: String,
     /// The conditions that it introduces, as `name := condition`.
     pub defines: Vec<String>,
-    /// The variables, monitors and counters that it introduces, and their guarantees, as statements.
+    /// The variables, monitors and counters that it introduces, and their guarantees, as
+    /// statements.
     pub declarations: Vec<String>,
 }
 
@@ -121,7 +122,8 @@ fn sentence_of_change(
     let original = weakener.wording(&problem.spec.constraints()[constraint].formula);
     let is_translation_short = translation.len() <= LONGEST_SENTENCE;
 
-    // A goal that has become a response reads best as one. An exception would say less than it asks.
+    // A goal that has become a response reads best as one. An exception would say less than it
+    // asks.
     let mut excuses = residual
         .cases
         .iter()

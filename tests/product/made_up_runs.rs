@@ -1,4 +1,5 @@
-//! The runs that `simulate`, `stress` and `compare` make up, and what `check` says if there is none.
+//! The runs that `simulate`, `stress` and `compare` make up, and what `check` says if there is
+//! none.
 
 use serde_json::{Value, json};
 

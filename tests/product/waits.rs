@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::support::{Lab, formulas, items};
 
-/// It must start moored even if the first step is clear, so one clear step cannot oblige it to arrive.
+/// It must start moored even if the first step is clear, so one clear step cannot oblige it to
+/// arrive.
 const FERRY: &str = "module Ferry
 env boolean fog; sys {MOORED, MIDWAY, ACROSS} place;
 asm lifts: GF !fog;
@@ -42,6 +43,8 @@ fn a_long_wait_is_a_fault_only_with_patience() {
         .json_lines();
     assert_eq!(events[0]["step"], 10);
     assert_eq!(events.last().unwrap()["adaptations"], 1);
+    lab.run("adapt s t --patience 8 --form plain --order-dot order.dot");
+    assert!(lab.read("order.dot").contains("T1"));
     lab.run("stress s --patience 8 --form plain")
         .says(0, "once a wait has lasted 8 steps");
 }

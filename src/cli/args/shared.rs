@@ -44,8 +44,8 @@ pub struct Inputs {
 
 #[derive(Args, Clone, Copy)]
 pub struct Patience {
-    /// Count a liveness assumption as broken once it has waited this many steps in a row, and let the
-    /// goals of plain solutions wait as long
+    /// Count a liveness assumption as broken once it has waited this many steps in a row, and let
+    /// the goals of plain solutions wait as long
     #[arg(long = "patience", value_name = "N", value_parser = number_in(1..=LONGEST_PATIENCE as u64))]
     steps: Option<usize>,
 }
@@ -101,8 +101,8 @@ pub struct SearchArgs {
     /// default; for `evaluate`, paper]
     #[arg(long, value_parser = one_of(&PROFILES))]
     profile: Option<Profile>,
-    /// Tight solutions excuse only what was seen; plain ones expect the whole fault, as a person would
-    /// [default: tight; for `explore` and `run`, plain]
+    /// Tight solutions excuse only what was seen; plain ones expect the whole fault, as a person
+    /// would [default: tight; for `explore` and `run`, plain]
     #[arg(long, value_parser = one_of(&FORMS))]
     pub form: Option<Form>,
     /// Weaken one conjunct by up to this many steps

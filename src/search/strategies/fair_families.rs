@@ -1,8 +1,8 @@
 //! Goes on searching after a candidate that keeps every guarantee, but only by foul play.
 //!
-//! If the original plays fair, a fair solution is better even though a guarantee gives way in it. The
-//! search for those has the shape of the one in `families`, with "plays fair" in place of
-//! "is realisable". Fair play is not monotone, so it may miss a family. The paper has no such step.
+//! If the original plays fair, a fair solution is better even though a guarantee gives way in it.
+//! The search for those has the shape of the one in `families`, with "plays fair" in place of "is
+//! realisable". Fair play is not monotone, so it may miss a family. The paper has no such step.
 
 use itertools::Itertools;
 
@@ -15,8 +15,8 @@ use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::weaken::{Candidate, Operator};
 
-/// If the family `id` keeps every guarantee only by a foul that the original does not need, this starts
-/// the search for fair families, and puts the family itself off until last.
+/// If the family `id` keeps every guarantee only by a foul that the original does not need, this
+/// starts the search for fair families, and puts the family itself off until last.
 pub fn look_past_foul(context: &mut Context, id: NodeId) -> Option<Event> {
     if !context.problem().goes_beyond_paper() || !context.gives_way(id).is_empty() {
         return None;

@@ -78,8 +78,8 @@ fn skip_for_smaller(context: &mut Context, id: NodeId, smaller: NodeId) -> Event
     context.mark_redundant(id, Redundancy::SmallerFamily(smaller))
 }
 
-/// Another family that loses no guarantee which node `id` keeps. It has the same assumptions, or else
-/// expects the whole fault where `id` needs an exception, which then gains nothing.
+/// Another family that loses no guarantee which node `id` keeps. It has the same assumptions, or
+/// else expects the whole fault where `id` needs an exception, which then gains nothing.
 fn known_smaller_family(context: &Context, id: NodeId) -> Option<NodeId> {
     let problem = context.problem();
     let own = &context.record().node(id).candidate;

@@ -46,7 +46,8 @@ impl Strategy for Guided {
     }
 }
 
-/// A family in which nothing gives way has nothing to win back, and is a solution at once unless it fouls.
+/// A family in which nothing gives way has nothing to win back, and is a solution at once unless it
+/// fouls.
 fn queue_winning_back(context: &mut Context, family: NodeId) -> Event {
     let gives_way = context.gives_way(family);
     if gives_way.is_empty() {

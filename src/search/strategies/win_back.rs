@@ -65,7 +65,8 @@ pub fn win_back(
     };
     let goes_beyond_paper = context.problem().goes_beyond_paper();
     let oracle = context.oracle();
-    // Everything could be won back by a foul, so such a family has one solution: the first fair one.
+    // Everything could be won back by a foul, so such a family has one solution: the first fair
+    // one.
     let is_for_fair_play = goes_beyond_paper && oracle.gives_way_for_fair_play(&base);
     let mut grown = if is_for_fair_play {
         oracle.grow_fairly(base.clone(), &batches)
@@ -96,8 +97,8 @@ pub fn win_back(
     }
 }
 
-/// `grown`, unless the controller could idle on a goal in it. Then the `family` is grown again, from that
-/// goal being met by an input, if there is one that will do.
+/// `grown`, unless the controller could idle on a goal in it. Then the `family` is grown again,
+/// from that goal being met by an input, if there is one that will do.
 fn without_idling(
     oracle: &mut Oracle,
     family: &Candidate,

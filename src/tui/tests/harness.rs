@@ -27,6 +27,7 @@ pub const COURIER: usize = 7;
 
 pub const VERSION_1_FILE: &str = include_str!("../../../tests/fixtures/exploration-v1.json");
 pub const VERSION_2_FILE: &str = include_str!("../../../tests/fixtures/exploration-v2.json");
+pub const VERSION_3_FILE: &str = include_str!("../../../tests/fixtures/exploration-v3.json");
 
 /// The press of the key that the key table calls `name`.
 pub fn key(name: &str) -> Event {

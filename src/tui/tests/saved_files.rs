@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::harness::{Harness, VERSION_1_FILE, VERSION_2_FILE, resumed};
+use super::harness::{Harness, VERSION_1_FILE, VERSION_2_FILE, VERSION_3_FILE, resumed};
+use crate::present::adaptation_text;
 use crate::record::Completion;
 use crate::saved::{from_saved, in_envelope};
 
@@ -44,6 +45,28 @@ fn a_version_2_file_opens_whole_and_goes_on() {
     let best = session.view.solutions()[0];
     let adaptation = session.exploration.record.adaptation(best).unwrap();
     assert_eq!(adaptation.is_resumable, Some(true));
+}
+
+#[test]
+fn a_version_3_file_opens_whole() {
+    let saved = from_saved("v3", VERSION_3_FILE).unwrap();
+    assert_eq!(saved.problem.options.patience, Some(8));
+    let text = adaptation_text(&saved, &saved.view(), &[]);
+    for words in [
+        "carts_come breaks at step 8: it has waited for 8 steps",
+        "(fair play, conservative within 8 steps, covers the fault)",
+        "aux boolean steady_recovering;",
+        "GF (loading | carts_come_waited = 8)",
+        "alw (next(heat) <= heat + 2)",
+        "It does not admit this run of the same fault",
+    ] {
+        assert!(text.contains(words), "{words}\n{text}");
+    }
+
+    let mut harness = Harness::new(resumed(saved, "v3.json"));
+    harness
+        .press("4")
+        .assert_shows("S1: fires and loads give way");
 }
 
 /// The JSON pointers to all numbers in `value`, which is itself at `pointer`.

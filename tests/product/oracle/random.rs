@@ -68,8 +68,8 @@ impl RandomSpec {
         spec
     }
 
-    /// A specification in which a fault sets `x` until the environment next meets its goal. No fixed
-    /// number of steps bounds that, so `unset` can give way only until recovery, or for good.
+    /// A specification in which a fault sets `x` until the environment next meets its goal. No
+    /// fixed number of steps bounds that, so `unset` can give way only until recovery, or for good.
     pub fn with_latch(random: &mut Rng) -> Self {
         let fault = literal(random, 0..1);
         let release = literal(random, 1..INPUTS);

@@ -1,8 +1,8 @@
 //! The assumptions that plain solutions start from.
 //!
 //! One log cannot tell a cause from a bystander. So the first seed expects the fault in any
-//! circumstances. The *narrow* seeds come after it: a looser number, and the circumstances that were
-//! seen. The queue explores those only when nothing else is left.
+//! circumstances. The *narrow* seeds come after it: a looser number, and the circumstances that
+//! were seen. The queue explores those only when nothing else is left.
 
 use std::collections::BTreeSet;
 

@@ -148,8 +148,8 @@ impl<'a> FormulaWriter<'a> {
         spelled_name(name, step)
     }
 
-    /// Whether `counter` is at its upper `bound`. It must count the steps in a row in which its first
-    /// event happens, and stay at the bound.
+    /// Whether `counter` is at its upper `bound`. It must count the steps in a row in which its
+    /// first event happens, and stay at the bound.
     fn counter_is_full(&mut self, counter: &Declaration, bound: i64, step: Step) -> Expr {
         let names = (0..=bound.ilog2())
             .map(|place| format!("{}_bit{place}", counter.name))
