@@ -7,11 +7,10 @@
 mod oracle;
 
 use fastrand::Rng;
-use serde_json::Value;
 
 use self::oracle::formula::{INPUTS, NAMES, guarantees};
 use self::oracle::game::is_realisable;
-use self::oracle::json::{applied, strings};
+use self::oracle::json::applied;
 use self::oracle::model_check::{History, Move, model_check};
 use self::oracle::random::{RandomSpec, cases};
 use super::{AdoptedSolution, Runner};
@@ -44,25 +43,6 @@ fn letter_of(cells: &[Cell]) -> usize {
     let bits = cells.iter().enumerate();
     bits.map(|(position, &cell)| (cell as usize) << position)
         .sum()
-}
-
-/// A letter lacks the bit by which a controller says that it is recovering. So the bit is replaced
-/// by "there has been a fault", which it implies.
-fn widen_recovery(solution: &mut Value) {
-    for change in solution["changes"].as_array_mut().unwrap() {
-        let mut declarations = strings(&change["declarations"]);
-        let mut defines = strings(&change["defines"]);
-        for declaration in &declarations {
-            if let Some((_, rule)) = declaration.split_once("_begins: alw (") {
-                let (bit, reasons) = rule.split_once(" -> ").unwrap();
-                let (fault, _) = reasons.rsplit_once(" | PREV(").unwrap();
-                defines.push(format!("{bit} := ONCE({fault})"));
-            }
-        }
-        declarations.retain(|declaration| !declaration.contains("_recovering"));
-        change["declarations"] = declarations.into();
-        change["defines"] = defines.into();
-    }
 }
 
 /// A runner that is fed random inputs.
@@ -172,8 +152,7 @@ fn every_run_that_goes_on_from_a_hand_over_meets_the_adaptation() {
         for form in [Form::Plain, Form::Tight].repeat(2) {
             let mut run = RandomRun::new(&text, form, &mut random);
             while let Some(adopted) = run.step_until_hand_over(&mut random) {
-                let mut change = json::solution(&adopted.exploration, adopted.solution, None);
-                widen_recovery(&mut change);
+                let change = json::solution(&adopted.exploration, adopted.solution, None);
                 let fault = model_check(
                     &applied(&original, &change),
                     run.history(),
