@@ -97,8 +97,21 @@ fn constrains_unobserved_step(
     (0..LETTERS).any(is_ruled_out) && !admits(slice::from_ref(lost), &last_step)
 }
 
+fn is_won_only_by_new_foul(problem: &Problem, formulas: &[Formula]) -> bool {
+    is_realisable(formulas)
+        && !is_realisable_by_fair_play(formulas)
+        && is_realisable_by_fair_play(&problem.original)
+}
+
 /// Nothing of a lost formula could be added to `solution`, but what it implies already.
 fn assert_is_tight(problem: &Problem, solution: &[Formula]) {
+    // Where a foul would keep every guarantee, they give way only for the sake of fair play.
+    let with_all_guarantees = [assumptions(solution), guarantees(&problem.original)].concat();
+    let is_still_won = if is_won_only_by_new_foul(problem, &with_all_guarantees) {
+        is_realisable_by_fair_play
+    } else {
+        is_realisable
+    };
     for lost in matching(&problem.original, |formula| !solution.contains(formula)) {
         for extra in one_step_weakenings(&lost) {
             let stronger = [solution, slice::from_ref(&extra)].concat();
@@ -107,7 +120,7 @@ fn assert_is_tight(problem: &Problem, solution: &[Formula]) {
                     admits(&assumptions(&stronger), &problem.trace)
                         && !constrains_unobserved_step(&problem.trace, &lost, solution, &stronger)
                 }
-                Side::Guarantee => is_realisable(&stronger),
+                Side::Guarantee => is_still_won(&stronger),
             };
             assert!(
                 !could_be_added || implies(&of_side(solution, lost.side), slice::from_ref(&extra)),
@@ -149,9 +162,7 @@ fn assert_families_are_among(corrections: &[Vec<String>], result: &Value, proble
 fn assert_families_are_minimal(weakened: &[Formula], result: &Value, problem: &Problem) {
     let corrections = minimal_corrections(weakened);
     let is_fair_without = |names: &[String]| is_realisable_by_fair_play(&without(weakened, names));
-    let seeks_fair_play = is_realisable(weakened)
-        && !is_fair_without(&[])
-        && is_realisable_by_fair_play(&problem.original);
+    let seeks_fair_play = is_won_only_by_new_foul(problem, weakened);
     for family in items(&result["families"]) {
         let dropped = strings(&family["gives_way"]);
         if corrections.contains(&dropped) {
