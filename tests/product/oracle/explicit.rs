@@ -211,7 +211,7 @@ impl StateSpace {
     }
 
     /// For an expression with no `next`.
-    fn holds_in(&self, expr: &Expr, state: State) -> bool {
+    pub fn holds_in(&self, expr: &Expr, state: State) -> bool {
         self.holds(expr, state, 0)
     }
 

@@ -12,3 +12,4 @@ pub mod language;
 pub mod model_check;
 pub mod parser;
 pub mod random;
+mod recovery;

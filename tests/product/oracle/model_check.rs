@@ -7,7 +7,8 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use super::explicit::{Conditions, State, StateSpace, States};
-use super::formula::{Formula, Letter, assumptions, guarantees, input_letters};
+use super::formula::{Formula, Letter, assumptions, guarantees, input_letters, matching};
+use super::recovery::Recovery;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -38,9 +39,19 @@ pub fn model_check<Memory: Clone + Eq + Hash>(
     start: Memory,
     controller: impl Fn(&Memory, Letter) -> Option<Move<Memory>>,
 ) -> Option<Fault> {
-    let space = StateSpace::new(formulas);
+    let recoveries: Vec<Recovery> = formulas.iter().filter_map(Recovery::ended_by).collect();
+    let mut always_owed = matching(&guarantees(formulas), |own| {
+        Recovery::ended_by(own).is_none()
+    });
+    for recovery in &recoveries {
+        always_owed = always_owed
+            .iter()
+            .map(|own| recovery.never_ending(own))
+            .collect();
+    }
+    let space = StateSpace::new(formulas.iter().chain(&always_owed));
     let env = space.conditions(&assumptions(formulas));
-    let sys = space.conditions(&guarantees(formulas));
+    let sys = space.conditions(&always_owed);
     let mut state = None;
     for &letter in history.unchecked {
         state = Some(space.entered(state, letter));
@@ -72,6 +83,15 @@ pub fn model_check<Memory: Clone + Eq + Hash>(
     }
     if sys.goals.iter().any(|goal| product.starves(goal, &env)) {
         return Some(Fault::Goal);
+    }
+    if !recoveries.is_empty() {
+        // The hidden bits are false in every letter, as they must be after recovery.
+        let recovered = space.conditions(&guarantees(formulas));
+        let faults =
+            space.states_where(|s| recoveries.iter().any(|own| space.holds_in(&own.fault, s)));
+        if product.never_recovers(&space, &recovered, &faults, &env) {
+            return Some(Fault::Goal);
+        }
     }
     None
 }
@@ -113,14 +133,47 @@ impl<Memory: Clone + Eq + Hash> Product<Memory> {
 
     /// Whether some cycle meets every goal of the environment, and never `goal`.
     fn starves(&self, goal: &States, env: &Conditions) -> bool {
+        !self.fair_components_avoiding(goal, env).is_empty()
+    }
+
+    /// Whether some cycle meets every goal of the environment and has no fault, yet breaks `sys`.
+    fn never_recovers(
+        &self,
+        space: &StateSpace,
+        sys: &Conditions,
+        faults: &States,
+        env: &Conditions,
+    ) -> bool {
+        let is_starved =
+            |goal: &States| self.starves(&space.states_where(|s| goal[s] || faults[s]), env);
+        let is_forbidden = |from: usize, to: usize| {
+            let letter = self.nodes[to].state.unwrap() % space.letters().len();
+            !sys.allows(self.nodes[from].state, letter)
+        };
+        let has_breach = |component: &Vec<usize>| {
+            self.edges.iter().any(|&(from, to)| {
+                component.contains(&from) && component.contains(&to) && is_forbidden(from, to)
+            })
+        };
+        sys.goals.iter().any(is_starved)
+            || self
+                .fair_components_avoiding(faults, env)
+                .iter()
+                .any(has_breach)
+    }
+
+    /// The strongly connected sets of nodes outside `goal` that meet every goal of the environment.
+    fn fair_components_avoiding(&self, goal: &States, env: &Conditions) -> Vec<Vec<usize>> {
         let edges = self.edges.iter().copied();
         let unmet: DiGraphMap<usize, ()> = edges
             .filter(|&(from, to)| !self.meets(from, goal) && !self.meets(to, goal))
             .collect();
-        tarjan_scc(&unmet).iter().any(|component| {
+        let mut components = tarjan_scc(&unmet);
+        components.retain(|component| {
             let is_cycle = component.len() > 1 || unmet.contains_edge(component[0], component[0]);
             let is_met = |goal| component.iter().any(|&node| self.meets(node, goal));
             is_cycle && env.goals.iter().all(is_met)
-        })
+        });
+        components
     }
 }
