@@ -307,6 +307,8 @@ impl Stressor {
             traces: vec![run],
             ..self.problem.clone()
         };
+        // The circumstances of a made-up run say nothing of what the fault costs.
+        problem.options.whole_fault_only = true;
         // A run that is made up to break a safety assumption says nothing of how long others wait.
         if problem.spec.meanings()[assumption].justice.is_empty() {
             problem.options.patience = None;

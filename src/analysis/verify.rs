@@ -89,6 +89,7 @@ pub fn verify(problem: &Problem, solution: &Spec, budget: Budget) -> Result<Veri
     let declared = solution;
     let solution = &declared.hiding_additions_to(spec)?;
     check_same_variables(spec, solution)?;
+    check_assumptions_read_no_helper(spec, declared)?;
     let mut oracle = Oracle::for_problem(Arc::new(problem.clone()), budget.clone());
     let original_ids = oracle.weakener.original_ids.clone();
     let store = oracle.store_mut();
@@ -139,6 +140,25 @@ fn check_same_variables(spec: &Spec, solution: &Spec) -> Result<(), Error> {
         variable.name
     );
     Err(Error::in_file(&solution.source().name, message))
+}
+
+/// The system chooses a helper variable, so through one it could decide what is assumed.
+fn check_assumptions_read_no_helper(spec: &Spec, solution: &Spec) -> Result<(), Error> {
+    for assumption in solution.constraints_on(Side::Assumption) {
+        for read in solution.variables_of(assumption) {
+            let variable = &solution.variables()[read];
+            if !spec.variables().contains(variable) {
+                let message = format!(
+                    "the assumption {} reads `{}`, which is not in the specification",
+                    solution.constraints()[assumption].name,
+                    variable.name
+                );
+                let error = Error::in_file(&solution.source().name, message);
+                return Err(error.with_help("write it as a monitor, or declare it in both files"));
+            }
+        }
+    }
+    Ok(())
 }
 
 fn variable_only_in<'a>(spec: &'a Spec, other: &Spec) -> Option<&'a Variable> {

@@ -44,10 +44,19 @@ pub fn with_widest_excuses(
 ) -> Candidate {
     let problem = Arc::clone(&weakener.problem);
     let faults = weakener.excusing_faults(candidate);
+    // A controller must not be able to switch off a safety rule by stalling. On a goal, that would show
+    // as idling.
+    let mut beyond_control = faults.clone();
+    beyond_control.retain(|&assumption| !weakener.waits_for_the_system(assumption));
     let mut excused = candidate.clone();
     for &guarantee in guarantees {
         let shape = weakener.shape(guarantee);
-        excused = match widest_excuse(&problem.spec, &shape, &faults) {
+        let usable = if shape.kind == ShapeKind::Liveness {
+            &faults
+        } else {
+            &beyond_control
+        };
+        excused = match widest_excuse(&problem.spec, &shape, usable) {
             Some(excuse) => excused.replacing(guarantee, shape.excused_clauses(&excuse)),
             None => excused.without([guarantee]),
         };

@@ -162,7 +162,7 @@ fn closing_advice(exploration: &Exploration, view: &SearchView) -> Option<&'stat
             .any(|solution| solution.conservative != Conservative::No);
     match exploration.problem.options.form {
         Form::Tight if is_first_narrow => Some(
-            "Solution 1 expects the fault only as it was seen; `--form plain` covers all of it.",
+            "Solution 1 expects the fault only as it was seen; `--form plain` tries for all of it.",
         ),
         Form::Plain if is_never_conservative => Some("No conservative solution was found."),
         _ => None,

@@ -20,7 +20,7 @@ use super::candidate::{Candidate, GuardedClause};
 use super::options::Form;
 use super::weakener::Weakener;
 use crate::spec::ast::{
-    Definition, Dialect, Expr, ExprKind, Formula, Owner, Side, Temporal, Unary,
+    Binary, Definition, Dialect, Expr, ExprKind, Formula, Owner, Side, Temporal, Unary,
 };
 use crate::spec::{ConstraintId, Spec, Variable};
 
@@ -154,6 +154,28 @@ impl Weakener {
             }
         }
         faults
+    }
+
+    /// Whether `assumption` waits for something that depends on an output. The controller may then be
+    /// able to make it overdue at will.
+    pub fn waits_for_the_system(&mut self, assumption: ConstraintId) -> bool {
+        let fault = self.fault(assumption);
+        let Some(Fault::Wait { waiting, .. }) = fault.as_deref() else {
+            return false;
+        };
+        // The controller may begin a wait by asking, as long as it cannot prolong it.
+        let goes_on = match &waiting.kind {
+            ExprKind::Binary(Binary::Since, goes_on, _) => goes_on,
+            _ => waiting,
+        };
+        let spec = &self.problem.spec;
+        let formula = Formula::Plain(Temporal::Trans, goes_on.clone());
+        let Ok(id) = self.store.add(spec, Side::Guarantee, &formula) else {
+            return true;
+        };
+        let read = self.store.variables_of(&[id]);
+        read.into_iter()
+            .any(|variable| !spec.variables()[variable].is_input)
     }
 
     /// The patience for an excuse with these `faults`, or `None` if none of them waits.

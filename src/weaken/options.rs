@@ -81,6 +81,9 @@ pub struct Options {
     /// plain solution's goals then wait for as long. It is from 1 to a million.
     #[serde(default)]
     pub patience: Option<usize>,
+    /// Whether plain solutions that expect less than the whole fault are left out.
+    #[serde(skip)]
+    pub(crate) whole_fault_only: bool,
 }
 
 impl Default for Options {
@@ -97,6 +100,7 @@ impl Default for Options {
             variants: 1_000_000_000,
             max_solutions: 20,
             patience: None,
+            whole_fault_only: false,
         }
     }
 }

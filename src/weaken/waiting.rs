@@ -169,7 +169,8 @@ impl Patience<'_> {
         as_define(spec, self.assumption, &self.suffix("overdue"), overdue)
     }
 
-    /// The counter is one step behind, which a goal cannot tell.
+    /// The counter reaches its bound in the step after the last that it counts. So this holds one step
+    /// later than a chain does, which a goal cannot tell and a safety rule can.
     fn counted(&self, spec: &Spec, waiting: Expr) -> Expr {
         let name = unused_name(spec, self.assumption, &self.suffix("waited"));
         let bound = Expr::integer(self.steps as i64);

@@ -56,7 +56,7 @@ fn a_goal_waits_for_any_patience_in_both_languages() {
     for (spec, extension) in [(FERRY, "spectra"), (FERRY_FOR_SLUGS, "structuredslugs")] {
         lab.write("s", spec);
         for patience in [1, 6, 7, 200] {
-            let arguments = format!("s t --patience {patience}");
+            let arguments = format!("--patience {patience} s t");
             let first = first_solution(
                 &lab,
                 &format!("adapt {arguments} --form plain --out out --force"),
@@ -140,4 +140,16 @@ fn an_excuse_stays_conservative_beside_a_contradiction_that_it_has_no_part_in() 
         first_solution(&lab, "adapt s t --form plain")["conservative"],
         true
     );
+}
+
+#[test]
+fn a_wait_that_the_controller_can_prolong_excuses_no_safety_rule() {
+    let lab = Lab::new();
+    let spec = "module M env boolean docked; sys boolean tow; sys boolean unload;
+        asm docks: GF tow & docked;
+        gar careful: alw unload -> docked; gar unloads: GF unload; gar tows: GF tow;";
+    lab.write("s", spec).write("t", "docked,tow\nloop\n0,1\n");
+    let first = first_solution(&lab, "adapt s t --form plain --keep unloads");
+    assert_eq!(first["gives_way"][0], "careful");
+    assert!(!first.to_string().contains("docks_overdue"), "{first}");
 }

@@ -130,3 +130,34 @@ fn an_excuse_that_leaves_nothing_is_not_said_to_be_brief() {
         .says(0, "Solution 1: warm gives way in the faulty step alone (")
         .says(0, "Solution 2: airs gives way (");
 }
+
+#[test]
+fn verify_refuses_a_helper_variable_that_decides_what_is_assumed() {
+    let lab = Lab::new();
+    lab.write("s", CRANE)
+        .write("t", "gust,loaded,dusk\n0,0,0\n1,1,0\n");
+    for condition in ["wary", "PREV(wary)"] {
+        let cheat = CRANE.replace(
+            "alw !(gust & loaded)",
+            &format!("G {condition} -> next(!(gust & loaded))"),
+        );
+        lab.write("cheat", format!("{cheat} aux boolean wary;"));
+        lab.run("verify s t cheat")
+            .says(2, "the assumption sheltered reads `wary`");
+    }
+}
+
+#[test]
+fn stress_counts_no_narrow_solution() {
+    let lab = Lab::new();
+    lab.write("s", SILO);
+    let row = |arguments| {
+        let out = lab.run(arguments).out;
+        out.lines()
+            .find(|line| line.starts_with("trickles"))
+            .unwrap()
+            .to_owned()
+    };
+    assert!(!row("stress s --form plain").contains("nothing"));
+    assert!(row("stress s --form plain --keep saves,holds").contains("could not hold together"));
+}

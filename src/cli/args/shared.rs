@@ -160,6 +160,7 @@ impl SearchArgs {
             variants: self.variants.unwrap_or(defaults.variants),
             max_solutions: self.max_solutions.unwrap_or(defaults.max_solutions),
             patience: defaults.patience,
+            whole_fault_only: false,
         }
     }
 }

@@ -117,6 +117,7 @@ impl TryFrom<stored::Options> for Options {
             variants: options.variants,
             max_solutions: options.max_solutions,
             patience: options.patience,
+            whole_fault_only: false,
         })
     }
 }

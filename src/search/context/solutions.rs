@@ -41,9 +41,8 @@ impl Context<'_> {
         let problem = self.problem();
         let broken: Vec<ConstraintId> = problem.weakened_on(&candidate, Side::Assumption).collect();
         let formulas = &solved.game.formulas;
-        let conservative = self
-            .oracle
-            .conservative(formulas, &broken, candidate.patience());
+        let patience = candidate.patience().or(problem.options.patience);
+        let conservative = self.oracle.conservative(formulas, &broken, patience);
         let mut coverage = Coverage::Unchecked;
         let mut idling = Idling::Unchecked;
         if problem.options.profile != Profile::Paper || problem.options.form == Form::Plain {

@@ -22,7 +22,8 @@ pub fn plain_seeds(context: &mut Context, way: &WayToDrop) -> Vec<Seed> {
     } else {
         whole_fault_seed(context, dropped)
     }];
-    if is_free && context.decisions().variants == 1 {
+    let is_enough = is_free && context.decisions().variants == 1;
+    if is_enough || context.problem().options.whole_fault_only {
         return seeds;
     }
 
