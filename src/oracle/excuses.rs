@@ -44,8 +44,8 @@ pub fn with_widest_excuses(
 ) -> Candidate {
     let problem = Arc::clone(&weakener.problem);
     let faults = weakener.excusing_faults(candidate);
-    // A controller must not be able to switch off a safety rule by stalling. On a goal, that would show
-    // as idling.
+    // A controller must not be able to switch off a safety rule by stalling. On a goal, that
+    // would show as idling.
     let mut beyond_control = faults.clone();
     beyond_control.retain(|&assumption| !weakener.waits_for_the_system(assumption));
     let mut excused = candidate.clone();

@@ -5,8 +5,7 @@
 //!
 //! - `seeds`: the first step, in which the assumptions that the traces break give way.
 //! - `families`: which sets of guarantees must then give way. `fair_families` goes on where none
-//! must, but only
-//!   by foul play.
+//!   must, but only by foul play.
 //! - `win_back`: how much of those guarantees can stay, choosing from a `pool` of weakenings that
 //!   `weakenings` lists and orders.
 //!
