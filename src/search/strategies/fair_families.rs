@@ -6,14 +6,14 @@
 
 use itertools::Itertools;
 
-use super::families::{FamilyCheck, pass_to_smaller};
+use super::families::{FamilyCheck, drop_each_in_a_child, pass_to_smaller};
 use crate::base::take_by_halves;
 use crate::oracle::Verdict;
-use crate::record::{Event, NodeId, Task, Title};
-use crate::search::context::{Child, Context};
+use crate::record::{Event, NodeId, Task};
+use crate::search::context::Context;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
-use crate::weaken::{Candidate, Operator};
+use crate::weaken::Candidate;
 
 /// If the family `id` keeps every guarantee only by a foul that the original does not need, this
 /// starts the search for fair families, and puts the family itself off until last.
@@ -56,18 +56,7 @@ pub fn check_fair_family(context: &mut Context, id: NodeId) -> FamilyCheck {
 fn branch_on_foul(context: &mut Context, id: NodeId) -> Event {
     let candidate = context.candidate(id);
     let core = forcing_a_foul(context, &candidate);
-    let is_further = !context.gives_way(id).is_empty();
-    for &guarantee in &core {
-        let child = Child {
-            operator: Operator::Drop,
-            candidate: candidate.without([guarantee]),
-            title: Title::GivesWay {
-                guarantee,
-                is_further,
-            },
-        };
-        context.reach_child(id, child, Task::FindFair);
-    }
+    drop_each_in_a_child(context, id, &core, &Task::FindFair);
     context.settle(id, Verdict::Realisable);
     Event::OnlyByFoul { core }
 }

@@ -11,6 +11,7 @@ use itertools::Itertools;
 use crate::oracle::{Coverage, Verdict};
 use crate::record::{Event, NodeId, ROOT, Redundancy, Task, Title};
 use crate::search::context::{Child, Context};
+use crate::spec::ConstraintId;
 use crate::weaken::{Candidate, Form, Operator};
 
 pub enum FamilyCheck {
@@ -155,11 +156,23 @@ fn known_core(context: &Context, candidate: &Candidate) -> Option<usize> {
 fn branch_on_core(context: &mut Context, id: NodeId, core_position: usize) -> Event {
     // Reports say whether the conflict was in the original already.
     context.check_original();
-    let candidate = context.candidate(id);
     let known = &context.record().cores[core_position];
     let core = known.core.guarantees.clone();
+    drop_each_in_a_child(context, id, &core, &Task::FindFamily);
+    context.settle_by_core(id, core_position);
+    Event::Conflict { core }
+}
+
+/// Gives node `id` a child with `task` for each of `guarantees`, in which that one is dropped too.
+pub fn drop_each_in_a_child(
+    context: &mut Context,
+    id: NodeId,
+    guarantees: &[ConstraintId],
+    task: &Task,
+) {
+    let candidate = context.candidate(id);
     let is_further = !context.gives_way(id).is_empty();
-    for &guarantee in &core {
+    for &guarantee in guarantees {
         let child = Child {
             operator: Operator::Drop,
             candidate: candidate.without([guarantee]),
@@ -168,10 +181,8 @@ fn branch_on_core(context: &mut Context, id: NodeId, core_position: usize) -> Ev
                 is_further,
             },
         };
-        context.reach_child(id, child, Task::FindFamily);
+        context.reach_child(id, child, task.clone());
     }
-    context.settle_by_core(id, core_position);
-    Event::Conflict { core }
 }
 
 /// The realisable candidate of node `id`, with each dropped guarantee that can come back. The most
