@@ -2,7 +2,7 @@
 
 use super::verdicts::Oracle;
 use crate::base::least_passing;
-use crate::spec::ast::Side;
+
 use crate::weaken::{Candidate, Shift};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,8 +21,7 @@ impl Oracle {
         for guarantee in problem.gives_way(candidate) {
             all_kept = all_kept.restoring(guarantee);
         }
-        let mut loosened: Vec<_> = problem.weakened_on(candidate, Side::Assumption).collect();
-        loosened.retain(|&assumption| !candidate.shifts_of(assumption).is_empty());
+        let loosened = candidate.loosened();
         let distances = loosened
             .iter()
             .map(|&assumption| self.weakener.longest_shift(assumption));

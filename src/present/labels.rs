@@ -93,12 +93,7 @@ impl Exploration {
     }
 
     fn slack_sentence(&self, id: NodeId) -> Option<String> {
-        let candidate = &self.record.node(id).candidate;
-        let mut loosened: Vec<_> = self
-            .problem
-            .weakened_on(candidate, Side::Assumption)
-            .collect();
-        loosened.retain(|&assumption| !candidate.shifts_of(assumption).is_empty());
+        let loosened = self.record.node(id).candidate.loosened();
         let names = listed(self.problem.spec.constraint_names(&loosened));
         Some(match self.record.adaptation(id)?.slack? {
             Slack::AtMost(0) => format!("No looser number in {names} keeps every guarantee."),

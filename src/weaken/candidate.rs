@@ -183,11 +183,15 @@ impl Candidate {
         }
     }
 
-    /// Whether the numbers of some assumption have moved.
+    /// The assumptions whose numbers have moved.
+    pub fn loosened(&self) -> Vec<ConstraintId> {
+        let mut loosened: Vec<ConstraintId> = self.weakened.keys().copied().collect();
+        loosened.retain(|&constraint| !self.shifts_of(constraint).is_empty());
+        loosened
+    }
+
     pub fn has_looser_number(&self) -> bool {
-        self.weakened
-            .keys()
-            .any(|&constraint| !self.shifts_of(constraint).is_empty())
+        !self.loosened().is_empty()
     }
 
     /// The shortest patience among its excuses, if a guarantee gives way to an overdue assumption.
