@@ -29,7 +29,7 @@ pub use self::constraint::{Binding, Constraint};
 pub use self::english::PatternKind;
 pub use self::ids::{ConstraintId, VariableId};
 pub use self::keywords::is_keyword;
-pub use self::language::{Importer, Syntax};
+pub use self::language::{Importer, Replacement, Syntax};
 pub use self::lower::Meaning;
 pub use self::probe::PatternProbe;
 pub use self::purpose::Purpose;

@@ -4,17 +4,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::ast::{Definition, Dialect, Formula, Owner};
+use super::ast::{Definition, Dialect, Owner};
 use super::checked::Spec;
 use super::constraint::Constraint;
 use super::ids::ConstraintId;
+use super::language::Replacement;
 use super::scope::{ParsedFile, Scope};
 use crate::base::Error;
 
 impl Spec {
-    /// The user's file, with each constraint in `changes` replaced by its list of formulas. An
-    /// empty list drops the constraint.
-    pub(crate) fn rewritten_text(&self, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+    /// The user's file, with each constraint in `changes` replaced.
+    pub(crate) fn rewritten_text(&self, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
         self.syntax.rewrite(self, changes)
     }
 

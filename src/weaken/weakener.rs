@@ -19,7 +19,7 @@ use super::waits::Waits;
 use crate::base::{Budget, Stop};
 use crate::bdd::Set;
 use crate::spec::ast::{Expr, Formula, Side};
-use crate::spec::{ConstraintId, PatternKind, Spec};
+use crate::spec::{ConstraintId, PatternKind, Replacement, Spec};
 use crate::symbolic::{FormulaId, FormulaStore};
 
 /// One formula of a candidate. A constraint that gives way may leave none, one or several.
@@ -196,7 +196,11 @@ impl Weakener {
             let lowered = self.lower_clauses(constraint, clauses);
             let own = lowered.iter().filter(|lowered| !lowered.is_declared);
             let formulas = own.map(|lowered| lowered.formula.clone());
-            changes.insert(constraint, formulas.collect());
+            let replacement = Replacement {
+                side: self.side_of(constraint),
+                formulas: formulas.collect(),
+            };
+            changes.insert(constraint, replacement);
         }
         self.spec().rewritten_text(&changes)
     }

@@ -27,7 +27,7 @@ pub use self::write::{to_slugsin, to_spectra, to_structured_slugs};
 use super::spectra::BUILT_IN_PATTERNS;
 use crate::base::Error;
 use crate::spec::ast::Formula;
-use crate::spec::{ConstraintId, Importer, ParsedFile, Scope, Source, Spec, Syntax};
+use crate::spec::{ConstraintId, Importer, ParsedFile, Replacement, Scope, Source, Spec, Syntax};
 
 #[derive(Debug)]
 pub struct Slugs;
@@ -49,7 +49,7 @@ impl Syntax for Slugs {
         Spec::new(&Self, source, scope)
     }
 
-    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
         rewrite(spec, changes)
     }
 

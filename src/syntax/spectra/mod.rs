@@ -11,7 +11,7 @@ pub use self::parse::parse_expression;
 pub use self::rewrite::{printed, with_import_paths};
 use crate::base::Error;
 use crate::spec::ast::{Binary, Expr, ExprKind, Formula, Temporal};
-use crate::spec::{ConstraintId, Importer, ParsedFile, Scope, Source, Spec, Syntax};
+use crate::spec::{ConstraintId, Importer, ParsedFile, Replacement, Scope, Source, Spec, Syntax};
 
 /// A module header on one line, and then the definition of the response pattern.
 const BUILT_IN_TEXT: &str = include_str!("../../../assets/patterns.spectra");
@@ -66,7 +66,7 @@ impl Syntax for Spectra {
         Spec::new(&Self, source, scope)
     }
 
-    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+    fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
         rewrite::rewritten(spec, changes)
     }
 }

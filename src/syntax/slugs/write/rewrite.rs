@@ -1,13 +1,13 @@
 //! Writes a solution as the user's own slugs file, with some lines replaced.
 //!
 //! A formula that stays in its section takes the place of the old line, under a comment with the
-//! old text. One that moves to a liveness section goes to the end of the file.
+//! old text. One that moves to another section goes to the end of the file.
 
 use std::collections::BTreeMap;
 
 use super::formulas::FormulaWriter;
 use crate::spec::ast::Formula;
-use crate::spec::{ConstraintId, Spec};
+use crate::spec::{ConstraintId, Replacement, Spec};
 use crate::syntax::slugs::sections::{
     DROPPED_COMMENT, Entry, OUTPUT, Section, WEAKENED_COMMENT, print_sections,
 };
@@ -15,22 +15,22 @@ use crate::syntax::slugs::sections::{
 /// A comment repeats no more of an old line than this.
 const MAX_QUOTED_BYTES: usize = 400;
 
-/// The user's file with each constraint in `changes` replaced by its formulas, if it has any.
-pub fn rewrite(spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+/// The user's file with each constraint in `changes`  replaced.
+pub fn rewrite(spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
     let source = &spec.source().text;
     let mut writer = FormulaWriter::new(spec);
     let mut text = String::new();
     let mut copied_to = 0;
     let mut appended = Vec::new();
-    for (&id, formulas) in changes {
-        let Some(replacement) = replace_line(spec, &mut writer, id, formulas) else {
+    for (&id, replacement) in changes {
+        let Some(line) = replace_line(spec, &mut writer, id, replacement) else {
             continue;
         };
         let span = &spec.statement(id).span;
         text += &source[copied_to..span.start];
-        text += &replacement.in_place;
+        text += &line.in_place;
         copied_to = span.end;
-        appended.extend(replacement.moved);
+        appended.extend(line.moved);
     }
     text += &source[copied_to..];
     if !text.ends_with('\n') {
@@ -56,7 +56,7 @@ pub fn rewrite(spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> S
 }
 
 /// What becomes of one line.
-struct Replacement {
+struct RewrittenLine {
     /// A comment with its old text, and the formulas that stay in its section.
     in_place: String,
     /// The formulas that belong in another section.
@@ -68,25 +68,28 @@ fn replace_line(
     spec: &Spec,
     writer: &mut FormulaWriter,
     id: ConstraintId,
-    formulas: &[Formula],
-) -> Option<Replacement> {
+    replacement: &Replacement,
+) -> Option<RewrittenLine> {
     let constraint = &spec.constraints()[id];
     let Formula::Plain(temporal, _) = constraint.formula else {
         return None;
     };
     let old_line = &spec.source().text[spec.statement(id).span.clone()];
     let quote = &old_line[..old_line.floor_char_boundary(MAX_QUOTED_BYTES)];
-    let name = constraint.name.replace(['@', '#'], "_");
+    let mut name = constraint.name.replace(['@', '#'], "_");
+    if replacement.side == constraint.side {
+        name += "_eventually";
+    }
 
     let mut staying = String::new();
     let mut moved = Vec::new();
-    for formula in formulas {
-        let Entry { section, text } = writer.write(constraint.side, formula);
+    for formula in &replacement.formulas {
+        let Entry { section, text } = writer.write(replacement.side, formula);
         if section == Section::Formulas(constraint.side, temporal) {
             staying += &format!("\n{text}");
         } else {
             // When the file is read again, this comment gives the line its name.
-            let text = format!("# {name}_eventually: in place of {quote}\n{text}");
+            let text = format!("# {name}: in place of {quote}\n{text}");
             moved.push(Entry::new(section, text));
         }
     }
@@ -96,7 +99,7 @@ fn replace_line(
         WEAKENED_COMMENT
     };
     let ellipsis = if quote == old_line { "" } else { " ..." };
-    Some(Replacement {
+    Some(RewrittenLine {
         in_place: format!("{comment} {quote}{ellipsis}{staying}"),
         moved,
     })

@@ -16,11 +16,12 @@ use self::text::{Editor, Reason};
 use super::BUILT_IN_TEXT;
 use super::parse::parse_document;
 use crate::spec::ast::*;
-use crate::spec::{Constraint, ConstraintId, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN, Spec};
+use crate::spec::{
+    Constraint, ConstraintId, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN, Replacement, Spec,
+};
 
-/// The file, with each constraint in `changes` replaced by its list of formulas. An empty list
-/// drops the constraint.
-pub fn rewritten(spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) -> String {
+/// The file, with each constraint in `changes` replaced.
+pub fn rewritten(spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
     let constraints = spec.constraints();
     let mut rewriter = Rewriter::new(spec);
     let by_statement = spec
@@ -30,7 +31,7 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<ConstraintId, Vec<Formula>>) ->
         let instances: Vec<Instance> = ids
             .map(|id| Instance {
                 constraint: &constraints[id],
-                replacement: changes.get(&id).map(Vec::as_slice),
+                replacement: changes.get(&id),
             })
             .collect();
         rewriter.rewrite_statement(&spec.document().statements[position], &instances);
@@ -64,9 +65,8 @@ pub fn with_import_paths(text: &str, relocate: impl Fn(&str) -> Option<String>) 
 /// One of the constraints that a statement stands for.
 struct Instance<'a> {
     constraint: &'a Constraint,
-    /// `None` if it is unchanged. Any formula after the first says what must still happen
-    /// eventually, where the first no longer demands it at once.
-    replacement: Option<&'a [Formula]>,
+    /// `None` if it is unchanged.
+    replacement: Option<&'a Replacement>,
 }
 
 struct Rewriter<'a> {
@@ -97,7 +97,7 @@ impl<'a> Rewriter<'a> {
     }
 
     fn rewrite_statement(&mut self, statement: &Statement, instances: &[Instance]) {
-        let replacements: Vec<&[Formula]> = instances
+        let replacements: Vec<&Replacement> = instances
             .iter()
             .filter_map(|instance| instance.replacement)
             .collect();
@@ -105,7 +105,7 @@ impl<'a> Rewriter<'a> {
             self.keep_statement(statement);
             return;
         }
-        for formula in replacements.iter().copied().flatten() {
+        for formula in replacements.iter().flat_map(|each| &each.formulas) {
             self.declare_additions(formula, statement);
         }
         let first = instances[0].constraint;
@@ -125,24 +125,26 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// The first formula takes the old one's place, and each other gets a statement of its own.
+    /// The first formula takes the old one's place, unless it changes sides. Each other gets a
+    /// statement of its own.
     fn replace_whole(
         &mut self,
         statement: &Statement,
         constraint: &Constraint,
-        formulas: &[Formula],
+        replacement: &Replacement,
     ) {
         let mut in_place = None;
         let mut added = Vec::new();
-        for (position, formula) in formulas.iter().enumerate() {
+        for (position, formula) in replacement.formulas.iter().enumerate() {
             let mut formula = self.prepare(formula);
             if let Formula::Plain(_, body) = &mut formula {
                 restore_spelling(self.spec, body, &statement.formula_span);
             }
-            if position == 0 {
+            if position == 0 && replacement.side == statement.side {
                 in_place = Some(formula);
             } else {
-                added.push(self.new_statement(statement, constraint, formula, position));
+                let new = Statement::new(replacement.side, formula);
+                added.push(self.named(new, statement, constraint, position));
             }
         }
         self.write_replacement(statement, in_place, &added);
@@ -156,17 +158,24 @@ impl<'a> Rewriter<'a> {
             .filter(|instance| instance.replacement.is_some())
             .map(|instance| instance.constraint)
             .collect();
-        let guarded = excluding_instances(self.spec, statement, &changed);
+        let mut guarded = None;
+        if changed.len() < instances.len() {
+            guarded = excluding_instances(self.spec, statement, &changed);
+        }
         let mut added = Vec::new();
         for instance in instances {
-            let formulas = match instance.replacement {
-                Some(formulas) => formulas,
-                None if guarded.is_some() => continue,
-                None => std::slice::from_ref(&instance.constraint.formula),
+            let unchanged = Replacement {
+                side: statement.side,
+                formulas: vec![instance.constraint.formula.clone()],
             };
-            for (position, formula) in formulas.iter().enumerate() {
-                let formula = self.prepare(formula);
-                added.push(self.new_statement(statement, instance.constraint, formula, position));
+            let replacement = match instance.replacement {
+                Some(replacement) => replacement,
+                None if guarded.is_some() => continue,
+                None => &unchanged,
+            };
+            for (position, formula) in replacement.formulas.iter().enumerate() {
+                let new = Statement::new(replacement.side, self.prepare(formula));
+                added.push(self.named(new, statement, instance.constraint, position));
             }
         }
         self.write_replacement(statement, guarded, &added);
@@ -220,21 +229,23 @@ impl<'a> Rewriter<'a> {
         text
     }
 
-    /// A statement for the formula at `position` among those that replace `constraint`. It has a
+    /// Names `statement`, which is at `position` among those that replace `constraint`. It gets a
     /// label, a name in a comment or no name, as `original` has.
-    fn new_statement(
+    fn named(
         &mut self,
+        mut statement: Statement,
         original: &Statement,
         constraint: &Constraint,
-        formula: Formula,
         position: usize,
     ) -> Statement {
-        let mut stem = constraint.name.replace(['[', '#'], "_").replace(']', "");
+        let mut name = constraint.name.replace(['[', '#'], "_").replace(']', "");
         if position > 0 {
-            stem += "_eventually";
+            name += "_eventually";
         }
-        let name = self.reserve_name(&stem);
-        let mut statement = Statement::new(original.side, formula);
+        // A whole statement that changes sides leaves its name free.
+        if position > 0 || name != constraint.name {
+            name = self.reserve_name(&name);
+        }
         if original.label.is_some() {
             statement.label = Some(Name::generated(name.clone()));
         }

@@ -65,7 +65,8 @@ impl<'a> Editor<'a> {
         self.replace(statement.span.clone(), comment);
     }
 
-    /// Puts each of `added` on a new line, with the keyword and the indentation of `statement`.
+    /// Puts each of `added` on a new line, with the indentation of `statement` and its style of
+    /// keyword.
     pub fn insert_statements_after(&mut self, statement: &Statement, added: &[Statement]) {
         let surroundings = self.surroundings(statement);
         let keyword = self.text[statement.span.start..]
@@ -73,8 +74,13 @@ impl<'a> Editor<'a> {
             .next()
             .unwrap_or_default();
         let mut lines = String::new();
-        for statement in added {
-            lines += &format!("\n{}{}", surroundings.indent(), statement.to_text(keyword));
+        for new in added {
+            let keyword = match keyword {
+                _ if new.side == statement.side => keyword,
+                "asm" => "gar",
+                _ => "guarantee",
+            };
+            lines += &format!("\n{}{}", surroundings.indent(), new.to_text(keyword));
         }
         let mut offset = statement.span.end;
         if surroundings.ends_line() {
