@@ -96,6 +96,15 @@ impl Budget {
         }
     }
 
+    /// The same budget with no time limit and a cancel switch of its own, for checking a result that
+    /// must not be thrown away.
+    pub(crate) fn for_finishing(&self) -> Self {
+        Self {
+            cancelled: Arc::default(),
+            ..self.without_deadline()
+        }
+    }
+
     /// The cancel switch, for a signal handler to set.
     #[cfg(not(unix))]
     pub(crate) fn switch(&self) -> &Arc<AtomicBool> {

@@ -13,6 +13,7 @@ use super::compile::Game;
 use super::predecessor::{CpreEvaluator, ZStart};
 use super::solve::{ZIterates, ZOutcome, z_fixed_point};
 use crate::bdd::{Set, now};
+use crate::spec::circuit::Bit;
 use crate::symbolic::{FormulaId, FormulaStore, sorted_vars};
 
 /// A game with its verdict, and the sets from which the winner's strategy follows. The
@@ -34,23 +35,28 @@ impl Game {
         self.solve_within(all_states, 0)
     }
 
-    /// Whether the system wins without ever leaving `states`. A yes shows that the game is
-    /// realisable, whatever `states` are.
-    pub fn wins_within(self, states: &Set) -> bool {
-        let mut foreign_vars = states.support().to_vec();
+    /// Whether the game is realisable. `hint` is a guess at its winning region, which can only save
+    /// time: a system that wins without ever leaving those states wins the game.
+    pub fn is_realisable_with_hint(self, hint: &Set) -> bool {
+        let mut foreign_vars = hint.support().to_vec();
         foreign_vars.retain(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
-        let states = states.exists(&foreign_vars);
-        self.solve_within(states, 0).is_realisable
+        let states = hint.exists(&foreign_vars);
+        self.clone().solve_within(states, 0).is_realisable || self.solve().is_realisable
     }
 
     /// Solves the game from the winning region of `easier`, which must be realisable. The result
     /// has a verdict, but no counter-play.
     pub fn solve_after(self, easier: &SolvedGame) -> SolvedGame {
+        self.solve_after_forgetting(easier, Vec::new())
+    }
+
+    /// As [`Self::solve_after`], whatever `easier` demands of the generated bits in `forgotten`.
+    fn solve_after_forgetting(self, easier: &SolvedGame, mut forgotten: Vec<Bit>) -> SolvedGame {
         let easier_bits = easier.game.layout.generated.iter().copied();
-        let foreign_bits = easier_bits.filter(|bit| !self.layout.generated.contains(bit));
+        forgotten.extend(easier_bits.filter(|bit| !self.layout.generated.contains(bit)));
         let first_z = easier
             .winning_region()
-            .exists(&sorted_vars(foreign_bits, now));
+            .exists(&sorted_vars(forgotten.into_iter(), now));
         let solved = self.solve_within(first_z, easier.first_goal_for_harder.get());
         if let Some(goal) = solved.goals_that_shrank_z().next() {
             easier.first_goal_for_harder.set(goal);
@@ -126,9 +132,17 @@ impl SolvedGame {
         if non_initial_formulas(store, &game) == non_initial_formulas(store, &self.game) {
             game.solve_start_only(self)
         } else {
-            game.solve_after(self)
+            // The easier game may have to set a choice where the harder one has another excuse.
+            game.solve_after_forgetting(self, choice_bits(store, formulas))
         }
     }
+}
+
+/// The hidden bits that `formulas` let the system set as it likes.
+fn choice_bits(store: &FormulaStore, formulas: &[FormulaId]) -> Vec<Bit> {
+    let mut generators = store.generators_of(formulas);
+    generators.retain(|&id| store.circuit.generators[id].is_choice);
+    store.layout(&generators).generated
 }
 
 fn non_initial_formulas(store: &FormulaStore, game: &Game) -> Vec<FormulaId> {

@@ -46,7 +46,12 @@ impl Oracle {
             return false;
         }
         let solved = self.solve(candidate);
-        self.lost_fair_game(&solved).is_none()
+        self.is_won_fairly(&solved)
+    }
+
+    /// Whether the realisable game `solved` needs no foul.
+    pub fn is_won_fairly(&mut self, solved: &SolvedGame) -> bool {
+        self.lost_fair_game(solved).is_none()
     }
 
     /// Whether the guarantees that give way in `family` do so only for the sake of fair play.

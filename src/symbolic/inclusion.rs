@@ -23,6 +23,7 @@ use super::store::{FormulaId, FormulaStore};
 use super::witness::{Ending, RUN_NAME, Violation};
 use crate::bdd::{Set, is_next};
 use crate::spec::Meaning;
+use crate::spec::ast::Side;
 use crate::trace::{Cell, Trace};
 
 /// The claim that every run of `strong` satisfies `weak`.
@@ -60,6 +61,21 @@ impl FormulaStore {
     pub fn implies(&mut self, strong: &[FormulaId], weak: &[FormulaId]) -> bool {
         weak.iter()
             .all(|&id| strong.contains(&id) || self.implies_one(strong, id))
+    }
+
+    /// Whether the `old` assumptions imply the `new` ones, and the guarantees likewise.
+    pub fn is_no_stronger(&mut self, new: &[FormulaId], old: &[FormulaId]) -> bool {
+        [Side::Assumption, Side::Guarantee].into_iter().all(|side| {
+            let old = self.on_side(old, side);
+            let mut replaced = old.clone();
+            replaced.retain(|id| !new.contains(id));
+            let mut added = self.on_side(new, side);
+            added.retain(|id| !old.contains(id));
+            // The replaced formulas nearly always suffice, and make a far smaller automaton.
+            added
+                .into_iter()
+                .all(|id| self.implies(&replaced, &[id]) || self.implies(&old, &[id]))
+        })
     }
 
     fn implies_one(&mut self, strong: &[FormulaId], weak: FormulaId) -> bool {

@@ -48,8 +48,7 @@ impl Certifier {
         let new = store.add_spec(&solution).map_err(Rejection::Unreadable)?;
 
         self.check_admits(&mut store, &solution, &new, traces)?;
-        let is_no_stronger = is_no_stronger(&mut store, Side::Assumption, &old, &new)
-            && is_no_stronger(&mut store, Side::Guarantee, &old, &new);
+        let is_no_stronger = store.is_no_stronger(&new, &old);
         // Weaker assumptions that admit what the old ones rule out are strictly weaker.
         let needs_adapting = *self
             .needs_adapting
@@ -64,8 +63,7 @@ impl Certifier {
         if !is_no_stronger || !is_strictly_weaker {
             return Err(Rejection::NotWeaker);
         }
-        let game = Game::new(&mut store, &new);
-        if game.clone().wins_within(&hint) || game.solve().is_realisable {
+        if Game::new(&mut store, &new).is_realisable_with_hint(&hint) {
             Ok(())
         } else {
             Err(Rejection::Unrealisable)
@@ -96,25 +94,6 @@ impl Certifier {
 fn admits(store: &mut FormulaStore, ids: &[FormulaId], traces: &[Trace]) -> bool {
     let assumptions = store.on_side(ids, Side::Assumption);
     store.admits(&assumptions, traces)
-}
-
-/// Whether the `old` formulas of one side imply the `new` ones.
-fn is_no_stronger(
-    store: &mut FormulaStore,
-    side: Side,
-    old: &[FormulaId],
-    new: &[FormulaId],
-) -> bool {
-    let old = store.on_side(old, side);
-    let new = store.on_side(new, side);
-    let replaced = old
-        .iter()
-        .copied()
-        .filter(|id| !new.contains(id))
-        .collect_vec();
-    let mut added = new.iter().filter(|id| !old.contains(id));
-    // The replaced formulas nearly always suffice, and make a far smaller automaton.
-    added.all(|&id| store.implies(&replaced, &[id]) || store.implies(&old, &[id]))
 }
 
 #[cfg(test)]
