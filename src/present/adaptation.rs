@@ -1,17 +1,16 @@
 //! The outcome of a search, as the text that `adapt` prints.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use itertools::Itertools;
 
 use super::diagnosis::unchecked_sentence;
-use super::{UNCOVERED_RUN_HEADING, tables};
+use super::{UNCOVERED_RUN_HEADING, changes, tables};
 
 use crate::base::counted;
 use crate::oracle::{Conservative, Core};
 use crate::record::{Completion, Exploration, NodeId, ROOT, SearchView};
-use crate::weaken::{Form, Wording};
+use crate::weaken::Form;
 
 /// What broke, and then the solutions or the reason that there are none. `written` has the file of
 /// each solution, in their order, as far as any were written.
@@ -58,16 +57,12 @@ pub fn adaptation_text(
 /// Why there can be no solution: `core` lies within the guarantees that must be kept.
 fn refusal_text(exploration: &Exploration, core: &Core) -> String {
     let reason = if core.guarantees.is_empty() {
-        "No weakening can help: the system loses even with no guarantees.".to_owned()
+        "No weakening can help: the system loses even with no guarantees."
     } else {
-        format!(
-            "The guarantees to keep cannot hold together under the weakened assumptions.\nCore: {}",
-            exploration.listed_names(&core.guarantees)
-        )
+        "The guarantees to keep cannot hold together under the weakened assumptions."
     };
-    let variables = exploration.problem.spec.variables();
-    let play = tables::play(variables, &core.play, Some(&core.variables));
-    format!("\n{reason}\nCounter-play:\n{play}")
+    let core = tables::core(&exploration.problem.spec, core);
+    format!("\n{reason}\n{core}")
 }
 
 fn solution_text(exploration: &Exploration, number: usize, id: NodeId) -> String {
@@ -106,34 +101,14 @@ fn solution_text(exploration: &Exploration, number: usize, id: NodeId) -> String
     text
 }
 
-/// Each constraint that a solution changes, before and after. A define is given where it is first
-/// used.
 fn changes_text(exploration: &Exploration, id: NodeId) -> String {
     let is_plain = exploration.problem.options.form == Form::Plain;
-    let mut text = String::new();
     let is_free = exploration.gives_way(id).is_empty() && exploration.foul_play(id).is_none();
-    let mut defines_given = BTreeSet::new();
-    for change in exploration.changes(id) {
-        text += &format!("  {} {}\n", change.constraint.side, change.constraint.name);
-        text += &format!("    before: {}\n", change.before.formula);
-        for wording in change.after {
-            text += &format!("    after:  {}\n", wording.formula);
-            text += &format!("            {}\n", wording.english);
-        }
-        if change.after.is_empty() {
-            text += "    after:  dropped\n";
-            if is_plain && is_free {
-                text += "            No guarantee needs it.\n";
-            }
-        }
-        for define in change.after.iter().flat_map(Wording::additions) {
-            let is_new = defines_given.insert(define);
-            if is_new {
-                text += &format!("    where:  {define}\n");
-            }
-        }
+    let mut why_dropped = None;
+    if is_plain && is_free {
+        why_dropped = Some("No guarantee needs it.");
     }
-    text
+    changes::as_text(&exploration.changes(id), why_dropped)
 }
 
 fn totals_text(exploration: &Exploration, view: &SearchView) -> String {

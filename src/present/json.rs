@@ -3,9 +3,9 @@
 
 use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
+use super::changes;
 use crate::base::Error;
 use crate::game::{DeadEndReply, Ending, Obligation, Play};
 use crate::oracle::Core;
@@ -167,7 +167,7 @@ pub fn solution(exploration: &Exploration, id: NodeId, file: Option<&Path>) -> V
         "uncovered_run": uncovered.map(|uncovered| run(spec.variables(), &uncovered.run)),
         "may_idle": adaptation.and_then(|adaptation| adaptation.idling.may_idle()),
         "resumable": adaptation.and_then(|adaptation| adaptation.is_resumable),
-        "changes": changes(exploration, id),
+        "changes": changes::as_json(&exploration.changes(id)),
     })
 }
 
@@ -177,30 +177,6 @@ fn narrowing(narrowing: Narrowing) -> &'static str {
         Narrowing::LikelyCause => "likely_cause",
         Narrowing::Circumstances => "circumstances",
     }
-}
-
-fn changes(exploration: &Exploration, id: NodeId) -> Vec<Value> {
-    let mut changes = Vec::new();
-    for change in exploration.changes(id) {
-        let formulas = change.after.iter().map(|wording| &wording.formula);
-        let defines = change.after.iter().flat_map(|wording| &wording.defines);
-        let declarations = change
-            .after
-            .iter()
-            .flat_map(|wording| &wording.declarations);
-        let english = change.after.iter().map(|wording| &wording.english);
-        changes.push(json!({
-            "name": change.constraint.name,
-            "side": change.constraint.side,
-            "before": change.before.formula,
-            "after": formulas.collect_vec(),
-            "defines": defines.unique().collect_vec(),
-            "declarations": declarations.unique().collect_vec(),
-            "before_english": change.before.english,
-            "after_english": english.collect_vec(),
-        }));
-    }
-    changes
 }
 
 /// The outcome of a search. `written` has the file of each solution, in their order, as far as any

@@ -49,6 +49,10 @@ pub fn code(text: &str) -> String {
     format!("`{}`", inert(text).replace('`', "'"))
 }
 
+pub fn section(heading: &str, body: &str) -> String {
+    format!("## {heading}\n\n{body}")
+}
+
 /// A list of `items`, which are Markdown already.
 pub fn bullets(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     items

@@ -3,6 +3,7 @@
 //! Most of this folder is methods on the engine's types, so that those types hold no wording.
 
 mod adaptation;
+mod changes;
 mod diagnosis;
 mod dot;
 mod events;

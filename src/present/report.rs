@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::markdown::{bullets, code, escape, table_row};
+use super::changes;
+use super::markdown::{bullets, escape, section, table_row};
 use crate::base::{counted, listed};
 use crate::record::{Completion, Exploration, NodeId};
 use crate::trace::Trace;
-use crate::weaken::Wording;
 
 /// A longer trace is cut to this many steps, around its first violation.
 const SHOWN_STEPS: usize = 20;
@@ -47,10 +47,6 @@ impl Exploration {
         }
         blocks.join("\n")
     }
-}
-
-fn section(heading: &str, body: &str) -> String {
-    format!("## {heading}\n\n{body}")
 }
 
 fn observations(exploration: &Exploration) -> String {
@@ -152,28 +148,7 @@ fn alternative(exploration: &Exploration, number: usize, id: NodeId) -> String {
         text += &format!(" {}", escape(&note));
     }
     text += "\n\n";
-    for change in exploration.changes(id) {
-        let name = escape(&change.constraint.name);
-        text += &format!("- The {} {name}\n", change.constraint.side);
-        text += &wording_item("was", &change.before);
-        for wording in change.after {
-            text += &wording_item("now", wording);
-        }
-        if change.after.is_empty() {
-            text += "  - now: dropped\n";
-        }
-    }
-    text
-}
-
-/// A nested bullet for a formula, with its defines under it.
-fn wording_item(label: &str, wording: &Wording) -> String {
-    let english = escape(&wording.english);
-    let mut text = format!("  - {label}: {english} {}\n", code(&wording.formula));
-    for define in wording.additions() {
-        text += &format!("    - where {}\n", code(define));
-    }
-    text
+    text + &changes::as_markdown(&exploration.changes(id))
 }
 
 /// The solution chosen, the priorities, and each decision that was made on the way.

@@ -7,6 +7,7 @@ use crate::base::{counted, listed};
 use crate::game::Play;
 use crate::record::{Completion, Exploration, NodeId};
 use crate::spec::ConstraintId;
+use crate::spec::Spec;
 use crate::spec::ast::Side;
 use crate::weaken::{Excuse, Form, Method, Reach};
 
@@ -58,20 +59,9 @@ impl Exploration {
         words
     }
 
-    /// Names the outputs that a solution adds to the controller's interface, if it adds any. slugs
-    /// has no past operators, so a solution in that language needs outputs to remember with.
+    /// See [`new_outputs_note`].
     pub fn new_outputs_note(&self, id: NodeId) -> Option<String> {
-        let adaptation = self.record.adaptation(id)?;
-        let outputs = self.problem.spec.added_outputs(&adaptation.text);
-        let noun = match outputs.len() {
-            0 => return None,
-            1 => "output",
-            _ => "outputs",
-        };
-        Some(format!(
-            "The file remembers in the new {noun} {}, which nothing need be wired to.",
-            listed(outputs)
-        ))
+        new_outputs_note(&self.problem.spec, &self.record.adaptation(id)?.text)
     }
 
     /// Whether a solution's controller can take over where the trace ends, if that is known.
@@ -169,4 +159,19 @@ impl Reach {
             Self::Ever => "from the first fault on".to_owned(),
         }
     }
+}
+
+/// Names the outputs that `text`, a version of `spec`, adds to the controller's interface, if it
+/// adds any. slugs has no past operators, so a file in that language needs outputs to remember with.
+pub(super) fn new_outputs_note(spec: &Spec, text: &str) -> Option<String> {
+    let outputs = spec.added_outputs(text);
+    let noun = match outputs.len() {
+        0 => return None,
+        1 => "output",
+        _ => "outputs",
+    };
+    Some(format!(
+        "The file remembers in the new {noun} {}, which nothing need be wired to.",
+        listed(outputs)
+    ))
 }

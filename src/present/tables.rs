@@ -4,9 +4,10 @@ use std::path::Path;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::base::inert;
+use crate::base::{inert, listed};
 use crate::game::{Ending, Play};
-use crate::spec::{Variable, VariableId};
+use crate::oracle::Core;
+use crate::spec::{Spec, Variable, VariableId};
 use crate::trace::Trace;
 
 /// A longer run shows only its last steps.
@@ -81,4 +82,17 @@ pub fn play(variables: &[Variable], play: &Play, shown: Option<&[VariableId]>) -
         }
     }
     text
+}
+
+/// The guarantees of a core, if it has any, and its play.
+pub fn core(spec: &Spec, core: &Core) -> String {
+    let mut text = String::new();
+    if !core.guarantees.is_empty() {
+        text += &format!(
+            "Core: {}\n",
+            listed(spec.constraint_names(&core.guarantees))
+        );
+    }
+    text += "Counter-play:\n";
+    text + &play(spec.variables(), &core.play, Some(&core.variables))
 }

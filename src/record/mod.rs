@@ -17,7 +17,7 @@ mod view;
 
 pub use self::decisions::{Answer, Decisions, History, Revision, Scenario};
 pub use self::event::{Event, Redundancy, Rejection, Title};
-pub use self::exploration::Exploration;
+pub use self::exploration::{Change, Exploration};
 pub use self::graph::{Adaptation, Edge, Family, KnownCore, Node, Record, Task};
 pub use self::ids::{NodeId, ROOT};
 pub use self::narrowing::Narrowing;
