@@ -56,6 +56,10 @@ impl Oracle {
                 .iter()
                 .map(|clause| clause.with_guard(guard))
                 .collect();
+            // `GF(goal | !goal)` asks nothing, and dropping the goal says so more plainly.
+            if self.weakener.is_met_under(guarantee, guard) {
+                continue;
+            }
             let met = candidate.replacing(guarantee, clauses);
             if self.holds_controller_to(guarantee, fairness, &met) {
                 return Some(met);

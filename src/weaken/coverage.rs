@@ -181,6 +181,13 @@ impl Weakener {
         demanded
     }
 
+    /// Whether the consequent of `constraint` holds wherever `guard` does.
+    pub fn is_met_under(&mut self, constraint: ConstraintId, guard: Literal) -> bool {
+        let consequent = self.shape(constraint).consequent.clone();
+        let unmet = self.store.steps_in_range() - self.steps_where(&consequent);
+        !unmet.intersects(self.guard_set(guard))
+    }
+
     /// The steps in which `guard` holds.
     fn guard_set(&mut self, guard: Literal) -> &Set {
         if !self.guard_sets.contains_key(&guard) {
