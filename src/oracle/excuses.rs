@@ -16,7 +16,8 @@ use crate::base::{least_passing, take_by_halves};
 
 use crate::spec::{ConstraintId, Spec};
 use crate::weaken::{
-    Candidate, Excuse, Form, LONGEST_REACH, Reach, Shape, ShapeKind, Weakener, has_faulty_step,
+    Candidate, Excuse, Form, LONGEST_REACH, Reach, Shape, ShapeKind, Weakener, can_break_at_start,
+    has_faulty_step,
 };
 
 /// Before this reach is tried, one game tells whether any bounded reach will do.
@@ -67,11 +68,9 @@ pub fn with_widest_excuses(
 fn widest_excuse(spec: &Spec, shape: &Shape, faults: &[ConstraintId]) -> Option<Excuse> {
     let mut reach = *shape.reaches().last()?;
     let mut faults = faults.to_vec();
-    // Neither a wait nor the break of an assumption that uses `next` shows in the first step.
+
     if shape.kind == ShapeKind::Initial {
-        faults.retain(|&assumption| {
-            has_faulty_step(spec, assumption) && !spec.meanings()[assumption].uses_next
-        });
+        faults.retain(|&assumption| can_break_at_start(spec, assumption));
     }
     if faults.is_empty() {
         return None;

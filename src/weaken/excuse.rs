@@ -26,7 +26,7 @@ use super::names::{as_define, unused_name};
 use super::shape::Shape;
 use super::waiting::Patience;
 use crate::spec::ast::{
-    Binary, Declaration, Dialect, Expr, ExprKind, Formula, NamedFormula, Temporal, Unary,
+    Binary, Declaration, Dialect, Expr, Formula, NamedFormula, Temporal, Unary,
 };
 use crate::spec::{ConstraintId, Spec};
 
@@ -86,15 +86,8 @@ impl Excuse {
 
     fn near_fault(&self, faults: &Faults, shape: &Shape, assumption: ConstraintId) -> Expr {
         let spec = &faults.spec;
-        if self.reach == Reach::Waiting
-            && let Fault::Wait { waiting, .. } = faults.of(assumption)
-        {
-            // A wait with no memory reads best as it stands: `pRespondsToS(left | right, goal)`.
-            let has_memory = matches!(waiting.kind, ExprKind::Binary(Binary::Since, ..));
-            if has_memory {
-                return as_define(spec, assumption, "waiting", waiting.clone());
-            }
-            return waiting.clone();
+        if self.reach == Reach::Waiting && matches!(faults.of(assumption), Fault::Wait { .. }) {
+            return faults.waiting(assumption);
         }
         let fault = fault_condition(faults, assumption, self.patience);
         // Two excuses for one wait may differ in their patience, and must then differ in their
@@ -156,7 +149,7 @@ pub(super) fn fault_condition(faults: &Faults, assumption: ConstraintId, patienc
 }
 
 /// The bit `name` by which the system says that it has not yet recovered from `fault`.
-fn recovering(spec: &Spec, name: &str, fault: &Expr) -> Expr {
+pub(super) fn recovering(spec: &Spec, name: &str, fault: &Expr) -> Expr {
     let bit = Declaration::boolean_choice(name, Vec::new()).into_expr();
     let was_set = Expr::unary(Unary::Prev, bit.clone());
     let rises_with_fault = Expr::binary(

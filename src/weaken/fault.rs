@@ -17,6 +17,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::candidate::{Candidate, GuardedClause};
+use super::names::as_define;
 use super::options::Form;
 use super::weakener::Weakener;
 use crate::spec::ast::{
@@ -45,6 +46,19 @@ impl Faults {
     pub fn of(&self, assumption: ConstraintId) -> &Fault {
         &self.by_assumption[&assumption]
     }
+
+    /// Holds in the steps in which `assumption` waits, which a safety assumption never does.
+    pub fn waiting(&self, assumption: ConstraintId) -> Expr {
+        let Fault::Wait { waiting, .. } = self.of(assumption) else {
+            return Expr::boolean(false);
+        };
+        // A wait with no memory reads best as it stands: `pRespondsToS(left | right, goal)`.
+        let has_memory = matches!(waiting.kind, ExprKind::Binary(Binary::Since, ..));
+        if has_memory {
+            return as_define(&self.spec, assumption, "waiting", waiting.clone());
+        }
+        waiting.clone()
+    }
 }
 
 /// Whether there is one step to point at when `assumption` breaks.
@@ -58,6 +72,11 @@ pub fn has_faulty_step(spec: &Spec, assumption: ConstraintId) -> bool {
         && meaning.justice.is_empty()
         && !meaning.reads_unchosen_values
         && !is_pattern
+}
+
+/// Neither a wait nor the break of an assumption that uses `next` shows in the first step.
+pub fn can_break_at_start(spec: &Spec, assumption: ConstraintId) -> bool {
+    has_faulty_step(spec, assumption) && !spec.meanings()[assumption].uses_next
 }
 
 impl Weakener {
@@ -192,7 +211,7 @@ impl Weakener {
 
 /// The controller could commit the fault of such an assumption at will, and so excuse itself. An
 /// auxiliary variable is no output here, since it usually just remembers inputs.
-fn reads_only_outputs(spec: &Spec, assumption: ConstraintId) -> bool {
+pub fn reads_only_outputs(spec: &Spec, assumption: ConstraintId) -> bool {
     let is_output = |variable: &Variable| {
         let array = variable.name.split('[').next().unwrap_or_default();
         matches!(

@@ -64,15 +64,25 @@ impl Weakener {
             for residual in self.residual_formulas(constraint, clauses) {
                 formulas.push(self.lower_residual(constraint, &shape, &faults, &residual));
             }
-            for formula in declared_guarantees(&formulas) {
-                formulas.push(LoweredFormula {
-                    is_declared: true,
-                    ..self.lower(constraint, formula)
-                });
-            }
+            formulas = self.with_declared_guarantees(constraint, formulas);
         }
         let formulas: Rc<[LoweredFormula]> = formulas.into();
         self.lowered.insert(key, Rc::clone(&formulas));
+        formulas
+    }
+
+    /// `formulas`, followed by the guarantees of the state that they add to the file.
+    pub(super) fn with_declared_guarantees(
+        &mut self,
+        constraint: ConstraintId,
+        mut formulas: Vec<LoweredFormula>,
+    ) -> Vec<LoweredFormula> {
+        for formula in declared_guarantees(&formulas) {
+            formulas.push(LoweredFormula {
+                is_declared: true,
+                ..self.lower(constraint, formula)
+            });
+        }
         formulas
     }
 
@@ -119,7 +129,7 @@ impl Weakener {
         Expr::any(disjuncts)
     }
 
-    fn lower_safety(
+    pub(super) fn lower_safety(
         &mut self,
         constraint: ConstraintId,
         shape: &Shape,
@@ -142,7 +152,7 @@ impl Weakener {
     }
 
     /// Writes `G(antecedent -> F consequent)` as `GF` if possible, and else as a response pattern.
-    fn lower_liveness(
+    pub(super) fn lower_liveness(
         &mut self,
         constraint: ConstraintId,
         shape: &Shape,
@@ -180,7 +190,7 @@ impl Weakener {
         }
     }
 
-    fn lower(&mut self, constraint: ConstraintId, formula: Formula) -> LoweredFormula {
+    pub(super) fn lower(&mut self, constraint: ConstraintId, formula: Formula) -> LoweredFormula {
         let side = self.side_of(constraint);
         // A shape allows only legal formulas, so only the limit on bits can make this fail.
         let id = self

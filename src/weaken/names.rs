@@ -36,6 +36,11 @@ pub fn unused_name(spec: &Spec, assumption: ConstraintId, suffix: &str) -> Strin
     if earlier.any(|other| identifier_stem(spec, other) == stem) {
         name += &format!("_{}", assumption.index());
     }
+    free_name(spec, name)
+}
+
+/// `name`, made longer if the file uses it already.
+pub fn free_name(spec: &Spec, mut name: String) -> String {
     while spec.is_name_taken(&name) {
         name += "_again";
     }

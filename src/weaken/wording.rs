@@ -13,6 +13,7 @@ use super::coverage::Timing;
 use super::excuse::{Excuse, Reach};
 use super::fault::{Fault, Faults};
 use super::residual::{GuardedCase, ResidualFormula};
+use super::scope::{ExcuseScope, Excuses};
 use super::shape::{Shape, ShapeKind};
 use super::weakener::Weakener;
 use crate::base::counted;
@@ -44,7 +45,7 @@ impl Wording {
 
 impl Weakener {
     /// `formula` with its literal translation.
-    pub(super) fn wording(&mut self, formula: &Formula) -> Wording {
+    pub fn wording(&mut self, formula: &Formula) -> Wording {
         let pattern = self.pattern_kind(formula);
         Wording {
             formula: self.spec().show(formula),
@@ -52,6 +53,40 @@ impl Weakener {
             defines: Vec::new(),
             declarations: Vec::new(),
         }
+    }
+
+    /// `formula`, which is `guarantee` with these `excuses`.
+    pub fn excused_wording(
+        &mut self,
+        guarantee: ConstraintId,
+        excuses: &Excuses,
+        formula: &Formula,
+    ) -> Wording {
+        let spec = self.spec().clone();
+        let original = self.wording(&spec.constraints()[guarantee].formula);
+        let shape = self.shape(guarantee);
+        let faults = self.faults_of_assumptions(excuses.keys().copied());
+        let patience = self.problem.options.patience.unwrap_or_default();
+        let mut phrases = Vec::new();
+        for &scope in excuses.values().sorted().dedup() {
+            let mut assumptions = excuses.keys().copied().collect_vec();
+            assumptions.retain(|assumption| excuses[assumption] == scope);
+            phrases.push(match reach_like(scope, &shape) {
+                Some(reach) => {
+                    let excuse = Excuse {
+                        faults: assumptions,
+                        reach,
+                        patience,
+                    };
+                    excuse_in_english(&faults, &shape, &excuse)
+                }
+                None => scope_in_english(&spec.constraint_names(&assumptions), scope, &shape),
+            });
+        }
+        let mut wording = self.wording(formula);
+        wording.english = format!("{}, unless {}.", opening(&original), phrases.join(", or "));
+        add_additions(&spec, formula, &mut wording);
+        wording
     }
 
     /// The formulas that stand in place of each constraint that gives way in `candidate`.
@@ -140,10 +175,7 @@ fn sentence_of_change(
         }
         "What it asked for at once still comes sooner or later"
     } else {
-        match original.english.strip_suffix('.') {
-            Some(sentence) if sentence.len() <= LONGEST_SENTENCE => sentence,
-            _ => "As before",
-        }
+        opening(&original)
     };
 
     let has_every_case = residual.cases.len() == shape.case_count();
@@ -162,6 +194,54 @@ fn sentence_of_change(
             )
             .in_english();
         Some(format!("{opening}, but only when {condition}."))
+    }
+}
+
+/// The sentence of `original`, for an exception to follow.
+fn opening(original: &Wording) -> &str {
+    match original.english.strip_suffix('.') {
+        Some(sentence) if sentence.len() <= LONGEST_SENTENCE => sentence,
+        _ => "As before",
+    }
+}
+
+/// The reach that is said in the same words as `scope`, if there is one.
+fn reach_like(scope: ExcuseScope, shape: &Shape) -> Option<Reach> {
+    let (first, last) = match scope {
+        ExcuseScope::Steps { first, last } => (first, last),
+        ExcuseScope::WhenMet => return Some(Reach::Waiting),
+        ExcuseScope::Delayed => return None,
+        ExcuseScope::Forgiven => return Some(Reach::Step),
+        ExcuseScope::Recovery => return Some(Reach::Recovery),
+        ExcuseScope::Lost => return Some(Reach::Ever),
+    };
+    match (first, last) {
+        (0, 0) if shape.looks_ahead() => Some(Reach::Entering),
+        (0, 1) if shape.looks_ahead() => Some(Reach::Within(0)),
+        (1, 1) if shape.looks_ahead() => Some(Reach::Step),
+        _ if shape.looks_ahead() => None,
+        (0, 0) => Some(Reach::Step),
+        (0, _) => Some(Reach::Within(last)),
+        _ => None,
+    }
+}
+
+/// The words for a scope that no reach is like.
+fn scope_in_english(names: &[String], scope: ExcuseScope, shape: &Shape) -> String {
+    let names = names.join(" or ");
+    let ExcuseScope::Steps { first, last } = scope else {
+        return format!("{names} keeps breaking for ever");
+    };
+    let moment = if shape.looks_ahead() {
+        "before that next step"
+    } else {
+        "before"
+    };
+    let latest = counted(last, "step");
+    if first == last {
+        format!("{names} broke {latest} {moment}")
+    } else {
+        format!("{names} broke {first} to {latest} {moment}")
     }
 }
 
