@@ -42,6 +42,7 @@ mod cli;
 mod controller;
 mod files;
 mod game;
+mod harden;
 mod library;
 mod monitor;
 mod oracle;
