@@ -7,6 +7,7 @@ mod changes;
 mod diagnosis;
 mod dot;
 mod events;
+mod hardening;
 pub mod json;
 mod labels;
 mod markdown;
