@@ -28,6 +28,8 @@
 //! # Ok::<(), relent::Error>(())
 //! ```
 //!
+//! With no trace, [`harden()`] writes one specification that expects every fault.
+//!
 //! A [`Budget`] bounds time and memory, and cancels from another thread. Work is abandoned by
 //! unwinding, also in ordinary solving with no `Budget`, so a program that uses this crate must not
 //! be built with `panic = "abort"`.
@@ -61,11 +63,14 @@ pub use base::{Budget, Error, Stop};
 /// The `relent` binary's entry point. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use library::{Controller, Refusal, Reply, Search, Solution, Step, Value};
+pub use harden::HardeningOptions;
+pub use library::{
+    Controller, Hardened, HardenedCell, Refusal, Reply, Search, Solution, Step, Value, harden,
+};
 pub use record::Completion;
 pub use spec::Spec;
 pub use trace::Trace;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use tui::rig::Rig;
-pub use weaken::{Form, Method, Options, Profile};
+pub use weaken::{ExcuseScope, Form, Method, Options, Profile};

@@ -11,6 +11,7 @@ mod evaluate;
 mod examples;
 mod explore;
 mod export;
+mod harden;
 mod inputs;
 mod manual;
 mod progress;
@@ -94,6 +95,7 @@ fn output_format(cli: &Cli) -> OutputFormat {
         Some(Command::Compare(args)) => args.json,
         Some(Command::Verify(args)) => args.json,
         Some(Command::Stress(args)) => args.json,
+        Some(Command::Harden(args)) => args.json,
         Some(Command::Evaluate(args)) => args.json,
         Some(Command::Watch(_) | Command::Run(_)) => true,
         _ => false,
@@ -116,6 +118,7 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Compare(args) => compare::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Stress(args) => stress::run(&args),
+        Command::Harden(args) => harden::run(&args),
         Command::Watch(args) => watch::run(&args),
         Command::Evaluate(args) => evaluate::run(&args),
         Command::Run(args) => run::run(&args),

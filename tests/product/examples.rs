@@ -229,7 +229,7 @@ fn every_command_has_an_example_a_completion_and_a_manual_section() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 14);
+    assert_eq!(commands.len(), 15);
     let reference = project_text("docs/commands.md");
     for command in commands {
         lab.run(&format!("{command} --help")).says(0, "Example:");

@@ -3,6 +3,7 @@
 //! In this folder, a doc comment on anything that clap derives from is the text of `--help`.
 
 mod commands;
+mod harden;
 mod shared;
 mod values;
 
@@ -14,6 +15,7 @@ pub use self::commands::{
     AdaptArgs, CheckArgs, CompareArgs, EvaluateArgs, ExploreArgs, ExportArgs, Format, RunArgs,
     SimulateArgs, StressArgs, VerifyArgs, WatchArgs,
 };
+pub use self::harden::HardenArgs;
 pub use self::shared::{Inputs, Limits, SpecFile, StartSemantics};
 use crate::files::IfExists;
 
@@ -62,6 +64,12 @@ pub enum Command {
     /// Break each assumption in turn, and say what that would cost
     #[command(after_help = "Example:\n  relent stress pump.spectra --out what-if")]
     Stress(StressArgs),
+    /// Write one specification that expects the faults, and say what each fault costs
+    #[command(
+        after_help = "Example:\n  relent harden pump.spectra --prefer guarantee2 --out \
+            hardened.spectra"
+    )]
+    Harden(HardenArgs),
     /// Monitor steps on standard input, and adapt at each violation
     #[command(
         after_help = "Example:\n  tail -f controller.log | relent watch pump.spectra --out live \
