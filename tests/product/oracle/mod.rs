@@ -2,6 +2,7 @@
 //!
 //! It has its own parser, and decides games and languages by listing every state.
 
+pub mod cells;
 pub mod circuit;
 pub mod explicit;
 pub mod formula;
