@@ -5,11 +5,13 @@
 //! - By default it compares verdicts with a `slugs` on the PATH, if there is one.
 //! - With `RELENT_BASELINE` set to another build, it compares with that: verdicts, or with
 //!   `--adapt` searches.
-//! - `--controller` times the controllers of the folders' specifications.
+//! - `--controller` times the controllers of the folders' specifications, and `--harden` their
+//!   hardening.
 
 mod baseline;
 mod controller;
 mod families;
+mod hardening;
 mod logs;
 mod measure;
 mod searches;
@@ -65,6 +67,9 @@ fn report_folders(folders: &[String], scratch: &Path) -> io::Result<()> {
     }
     if has_flag("--controller") {
         return controller::report(&specs, scratch);
+    }
+    if has_flag("--harden") {
+        return hardening::report(&specs);
     }
     match baseline::binary() {
         Some(binary) if has_flag("--adapt") => baseline::report_searches(&binary, &specs),
