@@ -4,6 +4,7 @@ mod controller;
 mod decisions;
 mod examples;
 mod formats;
+mod hardening;
 mod layers;
 mod library;
 mod made_up_runs;

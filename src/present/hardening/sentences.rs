@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::base::{counted, listed};
 use crate::harden::{Choice, Fate, Hardening, HardeningFailure, Insistence, ReasonToStay};
+use crate::oracle::Conservative;
 use crate::present::solutions::new_outputs_note;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
@@ -160,6 +161,16 @@ impl Hardening {
                 "The controller wins only by making an assumption fail, as the original's does."
                     .to_owned(),
             );
+        }
+        // Only a fault excuses anything, so the label can fail in just this way.
+        if self.conservative == Some(Conservative::No) {
+            let mut warning = "Every run that keeps the guarantees has a fault, so some may be \
+                excused all the time."
+                .to_owned();
+            if self.request.problem.options.patience.is_some() {
+                warning += " A longer `--patience` may help.";
+            }
+            warnings.push(warning);
         }
         if !self.forcible_faults.is_empty() {
             let names = listed(self.names(&self.forcible_faults));

@@ -267,7 +267,7 @@ fn with_each_latch_negated(circuit: &[u8]) -> Vec<Vec<u8>> {
 
 #[test]
 #[ignore = "needs berkeley-abc"]
-fn abc_proves_the_examples_and_refutes_a_sabotaged_circuit() {
+fn abc_proves_the_examples_plain_and_hardened_and_refutes_a_sabotaged_circuit() {
     let lab = Lab::new();
     let export = |spec: &str, claim: &str| {
         let command = format!("export {spec} --format aiger --binary --monitors {claim}");
@@ -280,8 +280,14 @@ fn abc_proves_the_examples_and_refutes_a_sabotaged_circuit() {
         lab.shell(&format!("berkeley-abc -c 'read c.aig; {steps}'"))
     };
     for spec in lab.names("").iter().filter(|name| !name.ends_with(".csv")) {
-        prove(&export(spec, "safety"), "pdr").says(0, "Property proved");
-        prove(&export(spec, "liveness"), "l2s; pdr").says(0, "Property proved");
+        lab.run(&format!("harden {spec} --out hardened --force"))
+            .says(0, "Written");
+        for source in [spec, "hardened"] {
+            prove(&export(source, "safety"), "pdr").says(0, "Property proved");
+            prove(&export(source, "liveness"), "l2s; pdr").says(0, "Property proved");
+        }
+        let doing_its_best = export(&format!("hardened --original {spec}"), "safety");
+        prove(&doing_its_best, "pdr").says(0, "Property proved");
     }
     let sabotaged = with_each_latch_negated(&export("minepump.spectra", "safety"));
     let is_refuted = |circuit: &Vec<u8>| prove(circuit, "pdr").out.contains("was asserted");
