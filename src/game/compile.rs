@@ -75,7 +75,12 @@ fn precompile(store: &mut FormulaStore, formulas: &[FormulaId], generated: &Gene
 }
 
 /// Gives `player` the rule and the goals of the formula `id`, which is at `position` in the game.
-fn add_formula(store: &mut FormulaStore, player: &mut PlayerRules, id: FormulaId, position: usize) {
+pub(super) fn add_formula(
+    store: &mut FormulaStore,
+    player: &mut PlayerRules,
+    id: FormulaId,
+    position: usize,
+) {
     let meaning = store.meaning(id).clone();
     player.rules.push(Rule {
         origin: RuleOrigin::Formula(position),
@@ -143,7 +148,7 @@ impl Game {
         game
     }
 
-    fn from_rules(
+    pub(super) fn from_rules(
         store: &FormulaStore,
         env: PlayerRules,
         sys: PlayerRules,

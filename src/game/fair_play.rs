@@ -13,7 +13,8 @@ use super::rules::{Rule, RuleOrigin};
 use super::structure::GameStructure;
 use crate::bdd::{Set, now};
 use crate::spec::ast::Side;
-use crate::symbolic::{FormulaStore, Language, fixed_point};
+use crate::spec::circuit::Bit;
+use crate::symbolic::{FormulaStore, Language, Layout, fixed_point};
 
 /// The rule against dooming the `assumptions`. `None` if it would forbid nothing.
 fn rule_against_dooming(game: &Game, assumptions: &Language) -> Option<Rule> {
@@ -61,6 +62,15 @@ fn denying_steps(game: &Game, env_live_states: &Set, goal: &Set) -> Option<Set> 
     Some(denying)
 }
 
+/// The first spare bit from the number `first` on that `layout` lacks. A game that is built on one
+/// of fair play has some already.
+fn unused_spare_bit(store: &mut FormulaStore, layout: &Layout, first: usize) -> Bit {
+    (first..)
+        .map(|number| store.spare_bit(number))
+        .find(|bit| !layout.generated.contains(bit))
+        .expect("a layout has finitely many bits")
+}
+
 /// `game` with fair play. `None` if that is the same game.
 pub fn fair_game(store: &mut FormulaStore, game: &Game) -> Option<Game> {
     let assumptions = store.language(&store.on_side(&game.formulas, Side::Assumption));
@@ -74,7 +84,7 @@ pub fn fair_game(store: &mut FormulaStore, game: &Game) -> Option<Game> {
         let Some(denying) = denying_steps(game, assumptions.live_states(), goal) else {
             continue;
         };
-        let bit = store.spare_bit(position);
+        let bit = unused_spare_bit(store, &layout, position);
         let was_denied = store.manager.cube(&[(now(bit), true)]);
         sys.rules.push(Rule {
             origin: RuleOrigin::Denial,

@@ -15,7 +15,9 @@ mod counter_strategy;
 mod definitions;
 mod explain;
 mod fair_play;
+mod faithful;
 mod moves;
+mod observer;
 mod parallel;
 mod play;
 mod predecessor;
@@ -30,7 +32,9 @@ pub use self::compile::Game;
 pub use self::counter_strategy::{EnvObjective, WinningInputs, XIterateCache};
 pub use self::explain::Explainer;
 pub use self::fair_play::fair_game;
+pub use self::faithful::{Concessions, solve_faithful_games};
 pub use self::moves::{MoveRule, impose_where_possible};
+pub use self::observer::Observer;
 pub use self::parallel::lose_on_safety;
 pub use self::play::{
     Aims, DeadEndReply, DoomingReply, Ending, Foul, Moment, Obligation, Play, ValueOrigin,
