@@ -2,17 +2,25 @@
 //! and writing it out. Start at `strategy`.
 
 mod attractor;
+mod best_effort;
+mod choice;
 mod circuit;
 mod emit;
+mod original;
 mod phase;
 mod resume;
 mod simulate;
+mod stage;
 mod strategy;
+mod synthesis;
 mod walk;
 
+pub use self::best_effort::Occasion;
 pub use self::circuit::{Claim, extract_circuit};
 pub use self::emit::{to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
-pub use self::resume::{PendingStep, Takeover, can_resume};
+pub use self::original::{Original, ranked_guarantees};
+pub use self::resume::{PendingStep, Resumption, Takeover, can_resume};
 pub use self::simulate::Simulation;
 pub use self::strategy::{ControllerState, SymbolicController};
+pub use self::synthesis::Synthesis;
 pub use self::walk::{Walk, WalkRole, WalkView};

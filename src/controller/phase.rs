@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use crate::bdd::{Manager, Set};
-use crate::game::Rule;
-use crate::symbolic::{Relation, Valuation};
+use crate::game::{Game, Rule};
+use crate::symbolic::{Relation, Valuation, contains};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
@@ -57,6 +57,20 @@ impl ClusteredRules {
             initial: clusters(manager, &primed_initial),
             step: clusters(manager, rules.flat_map(|rule| &rule.step)),
         }
+    }
+
+    /// `env_init` and `env_trans`.
+    pub fn of_environment(game: &Game) -> Self {
+        let mut rules = Self::new(&game.manager, game.env.rules.iter());
+        // Unlike the rules themselves, `env_init` mentions no output.
+        rules.initial = vec![game.structure.env_init.primed()];
+        rules
+    }
+
+    /// Whether the rules allow a move in `phase`. `values` must have all that they read.
+    pub fn allow(&self, phase: Phase, values: &Valuation) -> bool {
+        let mut clusters = self.at(phase).iter();
+        clusters.all(|cluster| contains(cluster, values))
     }
 
     /// The moves that the rules allow in `phase`, where some variables have the `known` values.

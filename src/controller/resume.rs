@@ -23,6 +23,14 @@ pub struct PendingStep {
     cells: Vec<Cell>,
 }
 
+/// A controller that can win from a pending step, and has yet to answer it.
+pub struct Resumption {
+    pub controller: SymbolicController,
+    /// Its state before that step. `None` if that is the first.
+    pub previous: Option<ControllerState>,
+    pub inputs: Valuation,
+}
+
 /// A controller that has answered a pending step, and its state after that step.
 pub struct Takeover {
     pub controller: SymbolicController,
@@ -141,18 +149,29 @@ impl PendingStep {
         solved.is_realisable && !self.winning_steps(solved).is_empty()
     }
 
-    /// Has the controller of `solved` answer this step. It plays fair if it can from here.
+    /// Has the controller of `solved` answer this step.
     pub fn take_over(&self, store: &mut FormulaStore, solved: &Rc<SolvedGame>) -> Option<Takeover> {
-        self.answer_with(SymbolicController::new(store, solved.clone()))
+        let Resumption {
+            controller,
+            previous,
+            inputs,
+        } = self.resume(store, solved)?;
+        let state = controller.reply(previous.as_ref(), &inputs)?;
+        Some(Takeover { controller, state })
+    }
+
+    /// Gets the controller of `solved` ready for this step. It plays fair if it can from here.
+    pub fn resume(&self, store: &mut FormulaStore, solved: &Rc<SolvedGame>) -> Option<Resumption> {
+        self.resume_with(SymbolicController::new(store, solved.clone()))
             .or_else(|| {
-                self.answer_with(SymbolicController::ignoring_fair_play(
+                self.resume_with(SymbolicController::ignoring_fair_play(
                     store,
                     solved.clone(),
                 ))
             })
     }
 
-    fn answer_with(&self, controller: SymbolicController) -> Option<Takeover> {
+    fn resume_with(&self, controller: SymbolicController) -> Option<Resumption> {
         let steps = self.winning_steps(&controller.solved);
         if steps.is_empty() {
             return None;
@@ -167,12 +186,15 @@ impl PendingStep {
         let (inputs, values): (Valuation, Valuation) =
             chosen.into_iter().partition(|&(var, _)| is_next(var));
         let previous = if self.previous_states.is_some() {
-            Some(ControllerState { values, goal: 0 })
+            Some(ControllerState::new(values, 0))
         } else {
             None
         };
-        let state = controller.reply(previous.as_ref(), &inputs)?;
-        Some(Takeover { controller, state })
+        Some(Resumption {
+            controller,
+            previous,
+            inputs,
+        })
     }
 }
 

@@ -1,13 +1,13 @@
 //! The system's winning strategy. The explorer, simulations, live runs and exports all use it.
 //!
-//! It is read off the Y iterates of the GR(1) fixed point (see `game::solve`). Its only memory
-//! besides the last step is the system goal that it pursues, and it moves on to the next goal when
-//! that one is met. Among its legal replies it prefers, in this order:
+//! It is read off the Y iterates of the GR(1) fixed point (see `game::solve`). Besides the last step
+//! it remembers the system goal that it pursues, and it moves on to the next goal when that one is
+//! met. If it has an original, it also remembers a stage (see `stage`). Among its legal replies it
+//! prefers, in this order:
 //!
-//! 1. those in the smallest Y iterate of its goal, which is what makes it win;
-//! 2. those after which the assumptions can still hold;
-//! 3. those that change the fewest outputs;
-//! 4. the least in the order of declaration, so that runs repeat.
+//! 1. those that `choice` describes, which are what makes it win;
+//! 2. those that change the fewest outputs;
+//! 3. the least in the order of declaration, so that runs repeat.
 //!
 //! [`SymbolicController::reply`] makes this choice for one state, and `circuit::extract` for all
 //! states at once. The two must agree.
@@ -17,7 +17,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::best_effort::{BestEffort, FaithfulStrategy};
+use super::choice::{Choice, PendingReply};
 use super::phase::{ClusteredRules, Phase};
+use super::stage::{ReplyKind, Stage};
 use crate::bdd::{Manager, Set, Var, bit_of, next, now};
 use crate::game::{CpreEvaluator, Game, RuleOrigin, SolvedGame, fair_game, y_fixed_point};
 use crate::spec::ast::Side;
@@ -35,9 +38,20 @@ pub struct ControllerState {
     pub values: Valuation,
     /// The system goal that it pursued in that step.
     pub goal: usize,
+    /// Its stage after that step. With no original, it is always the first.
+    pub(super) stage: Stage,
 }
 
 impl ControllerState {
+    /// A state in the first stage.
+    pub(super) fn new(values: Valuation, goal: usize) -> Self {
+        Self {
+            values,
+            goal,
+            stage: Stage::FIRST,
+        }
+    }
+
     /// The values as next variables, which is the move that entered this state.
     pub(super) fn primed_values(&self) -> Valuation {
         self.values
@@ -68,6 +82,21 @@ pub struct SymbolicController {
     pub(super) steps_by_changes: Vec<Set>,
     /// The system's next variables, in the order of declaration.
     pub(super) outputs: Vec<Var>,
+    /// `None` if it has no original.
+    pub(super) best_effort: Option<BestEffort>,
+}
+
+/// The goal in hand, and the stage on the way to it.
+#[derive(Clone, Copy)]
+struct Pursuit {
+    goal: usize,
+    stage: Stage,
+}
+
+/// The moves that a [`Choice`] leaves, and the stage that follows them.
+struct PreferredMoves {
+    moves: Set,
+    stage: Stage,
 }
 
 /// The values of the inputs among `cells`, as next variables.
@@ -83,10 +112,19 @@ pub fn input_values(layout: &Layout, cells: &[Cell]) -> Valuation {
     layout.encode(&input_cells, next)
 }
 
-fn primed_y_iterates(cpre: &mut CpreEvaluator, goal: &Set, winning: &Set) -> Vec<Set> {
-    let mut iterates = Vec::new();
-    y_fixed_point(cpre, goal, winning, |y| iterates.push(y.primed()));
-    iterates
+/// For each system goal, its Y iterates over next variables, smallest first.
+pub(super) fn primed_y_iterates(
+    cpre: &mut CpreEvaluator,
+    goals: &[Set],
+    winning: &Set,
+) -> Vec<Vec<Set>> {
+    let mut by_goal = Vec::new();
+    for goal in goals {
+        let mut iterates = Vec::new();
+        y_fixed_point(cpre, goal, winning, |y| iterates.push(y.primed()));
+        by_goal.push(iterates);
+    }
+    by_goal
 }
 
 /// The steps in which a variable keeps its value.
@@ -153,13 +191,12 @@ impl SymbolicController {
         let game = &solved.game;
         let manager = &game.manager;
         let mut cpre = CpreEvaluator::new(&game.structure);
-        let mut env_rules = ClusteredRules::new(manager, game.env.rules.iter());
-        // Unlike the rules themselves, `env_init` mentions no output.
-        env_rules.initial = vec![game.structure.env_init.primed()];
-        let mut y_iterates = Vec::new();
-        for goal in &game.structure.sys_goals {
-            y_iterates.push(primed_y_iterates(&mut cpre, goal, solved.winning_region()));
-        }
+        let env_rules = ClusteredRules::of_environment(game);
+        let y_iterates = primed_y_iterates(
+            &mut cpre,
+            &game.structure.sys_goals,
+            solved.winning_region(),
+        );
         let bookkeeping = game
             .sys
             .rules
@@ -176,11 +213,37 @@ impl SymbolicController {
             y_iterates,
             steps_by_changes: steps_by_changes(game),
             outputs: game.layout.sys_bits().map(next).collect(),
+            best_effort: None,
         }
     }
 
     pub fn game(&self) -> &Game {
         &self.solved.game
+    }
+
+    /// All the bits of its states. With an original, they may be more than those of its game.
+    pub(super) fn layout(&self) -> &Layout {
+        match &self.best_effort {
+            Some(best_effort) => &best_effort.layout,
+            None => &self.game().layout,
+        }
+    }
+
+    pub(super) fn faithful_strategy(&self) -> Option<&FaithfulStrategy> {
+        self.best_effort.as_ref()?.faithful.as_ref()
+    }
+
+    /// The goals that it pursues in turn: those of its game, and then any that only its original has.
+    pub(super) fn goals(&self) -> &[Set] {
+        match self.faithful_strategy() {
+            Some(faithful) => &faithful.goals,
+            None => &self.game().structure.sys_goals,
+        }
+    }
+
+    /// Whether its game demands `goal`. Any other is passed over once a reply cannot be faithful.
+    pub(super) fn is_promised(&self, goal: usize) -> bool {
+        goal < self.game().sys.goals.len()
     }
 
     /// The values of the inputs among `cells`, as next variables.
@@ -234,45 +297,66 @@ impl SymbolicController {
         moves.intersects(&self.env_live_states)
     }
 
-    /// The goal to pursue in the step after `state`.
-    fn goal_after(&self, state: Option<&ControllerState>) -> usize {
-        let Some(state) = state else {
-            return 0;
+    /// What to pursue in the step after `state`.
+    fn pursuit_after(&self, state: Option<&ControllerState>) -> Pursuit {
+        let Some(&ControllerState {
+            ref values,
+            goal,
+            stage,
+        }) = state
+        else {
+            return Pursuit {
+                goal: 0,
+                stage: Stage::FIRST,
+            };
         };
-        let goals = &self.game().structure.sys_goals;
-        if contains(&goals[state.goal], &state.values) {
-            (state.goal + 1) % goals.len()
+        let goals = self.goals();
+        let is_passed_over = !self.is_promised(goal) && stage != Stage::FIRST;
+        if is_passed_over || contains(&goals[goal], values) {
+            Pursuit {
+                goal: (goal + 1) % goals.len(),
+                stage: Stage::FIRST,
+            }
         } else {
-            state.goal
+            Pursuit { goal, stage }
         }
     }
 
-    /// The legal moves with `inputs` into the smallest Y iterate that any of them enters. `None` if
-    /// none of them wins.
-    fn moves_nearest_goal(
-        &self,
-        state: Option<&ControllerState>,
-        inputs: &Valuation,
-        known: &Valuation,
-    ) -> Option<Set> {
-        // The iterates are large. Intersections with them stay in the BDD cache from step to step,
-        // which substituting the inputs into them would not.
-        let replies = self.sys_rules.given(Phase::after(state), known);
-        let moves = replies & self.game().manager.cube(inputs);
-        let y_iterates = &self.y_iterates[self.goal_after(state)];
-        let smallest = y_iterates.partition_point(|y| !moves.intersects(y));
-        Some(moves & y_iterates.get(smallest)?)
-    }
-
-    /// The outputs that the first preference alone leaves. `None` if no reply wins.
+    /// The outputs of the legal replies that come nearest to the goal, for a controller with no
+    /// original. `None` if no reply wins.
     pub(super) fn replies_nearest_goal(
         &self,
         state: Option<&ControllerState>,
         inputs: &Valuation,
     ) -> Option<Set> {
-        let known = self.known_values(state, inputs);
-        let moves = self.moves_nearest_goal(state, inputs, &known)?;
+        let step = PendingReply::new(self, state, inputs);
+        let moves = step.preferred_moves(&Choice {
+            rules: &self.sys_rules,
+            targets: &self.y_iterates[self.pursuit_after(state).goal],
+            preferences: Vec::new(),
+        })?;
         Some(moves.restrict(inputs))
+    }
+
+    /// The preferred moves of the kind that is due. `None` if none of them wins.
+    fn preferred_moves(&self, step: &PendingReply, pursuit: Pursuit) -> Option<PreferredMoves> {
+        let Pursuit { goal, stage } = pursuit;
+        let moves_of = |kind| step.preferred_moves(&self.choice(kind, goal)?);
+        if self.best_effort.is_none() {
+            let moves = moves_of(ReplyKind::Progress)?;
+            return Some(PreferredMoves { moves, stage });
+        }
+        if let Some(faithful) = self.faithful_strategy()
+            && let Some(stage) = stage.after_faithful_reply()
+            && faithful.env_rules.allow(step.phase, &step.known)
+            && let Some(moves) = moves_of(ReplyKind::Faithful)
+        {
+            return Some(PreferredMoves { moves, stage });
+        }
+        Some(PreferredMoves {
+            moves: moves_of(stage.fallback())?,
+            stage: stage.after_fallback(),
+        })
     }
 
     /// The state after answering `inputs`. `None` if no reply wins, which takes illegal inputs.
@@ -281,27 +365,20 @@ impl SymbolicController {
         state: Option<&ControllerState>,
         inputs: &Valuation,
     ) -> Option<ControllerState> {
-        let known = self.known_values(state, inputs);
-        let nearest = self.moves_nearest_goal(state, inputs, &known)?;
-        let replies = self.preferring_live_states(nearest).restrict(&known);
+        let step = PendingReply::new(self, state, inputs);
+        let pursuit = self.pursuit_after(state);
+        let PreferredMoves { moves, stage } = self.preferred_moves(&step, pursuit)?;
+        let replies = moves.restrict(&step.known);
         let fewest_changes = self
             .steps_by_changes
             .iter()
-            .map(|steps| steps.restrict(&known))
+            .map(|steps| steps.restrict(&step.known))
             .find(|outputs| replies.intersects(outputs))?;
         let outputs = (replies & fewest_changes).least(&self.outputs);
         Some(ControllerState {
             values: as_current_state(&[&inputs[..], &outputs].concat()),
-            goal: self.goal_after(state),
+            goal: pursuit.goal,
+            stage,
         })
-    }
-
-    fn preferring_live_states(&self, moves: Set) -> Set {
-        let live_moves = &moves & &self.env_live_states;
-        if live_moves.is_empty() {
-            moves
-        } else {
-            live_moves
-        }
     }
 }

@@ -225,10 +225,7 @@ impl Walk {
         let step = [open.inputs.clone(), self.solved.game.choose_outputs(moves)].concat();
         let mut moment = explainer.counter_strategy_moment(self.values(), env_move, &step);
         explainer.explain(&mut moment, Side::Guarantee, &open.rules, None);
-        let state = ControllerState {
-            values: as_current_state(&step),
-            goal: open.opponent_goal,
-        };
+        let state = ControllerState::new(as_current_state(&step), open.opponent_goal);
         PlayedStep { state, moment }
     }
 
@@ -240,9 +237,9 @@ impl Walk {
         let best_replies = controller
             .and_then(|controller| controller.replies_nearest_goal(self.state(), &inputs));
         let reply = controller.and_then(|controller| controller.reply(self.state(), &inputs));
-        let state = reply.unwrap_or_else(|| ControllerState {
-            values: as_current_state(&[inputs, game.choose_outputs(moves)].concat()),
-            goal: open.opponent_goal,
+        let state = reply.unwrap_or_else(|| {
+            let values = as_current_state(&[inputs, game.choose_outputs(moves)].concat());
+            ControllerState::new(values, open.opponent_goal)
         });
 
         let explainer = self.explainer();
@@ -274,10 +271,9 @@ impl Walk {
         for _ in 0..LONGEST_RUN {
             let open = self.open_step();
             let game = &self.solved.game;
-            let position = self.values().map(|values| ControllerState {
-                values: values.clone(),
-                goal: open.opponent_goal,
-            });
+            let position = self
+                .values()
+                .map(|values| ControllerState::new(values.clone(), open.opponent_goal));
             let tried = tried_moves
                 .entry(position)
                 .or_insert_with(|| game.manager.constant(false));

@@ -135,6 +135,10 @@ impl Aig {
         conjunction
     }
 
+    pub fn any(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {
+        !self.all(signals.into_iter().map(|signal| !signal))
+    }
+
     pub fn if_then_else(&mut self, condition: Signal, then: Signal, otherwise: Signal) -> Signal {
         if then == otherwise {
             return then;

@@ -18,6 +18,8 @@ pub struct Latches {
     /// The goal that was pursued in the previous step, one-hot. Latches start false, so the first
     /// goal has no latch, and is meant when none is set.
     pub later_goals: Range<usize>,
+    /// Likewise the stage after the previous step. There are none without an original.
+    pub later_stages: Range<usize>,
     pub monitors: Option<MonitorLatches>,
 }
 
@@ -31,19 +33,21 @@ pub struct MonitorLatches {
 
 impl Latches {
     /// The latches of the controller alone.
-    pub fn new(bit_count: usize, goal_count: usize) -> Self {
+    pub fn new(bit_count: usize, goal_count: usize, stage_count: usize) -> Self {
         let started = bit_count;
         let first_goal_latch = started + 1;
+        let first_stage_latch = first_goal_latch + goal_count - 1;
         Self {
             previous_step: 0..bit_count,
             started,
-            later_goals: first_goal_latch..first_goal_latch + goal_count - 1,
+            later_goals: first_goal_latch..first_stage_latch,
+            later_stages: first_stage_latch..first_stage_latch + stage_count - 1,
             monitors: None,
         }
     }
 
     pub fn add_monitors(&mut self, goal_count: usize) {
-        let assumption_broken = self.later_goals.end;
+        let assumption_broken = self.later_stages.end;
         let first_goal_latch = assumption_broken + 1;
         self.monitors = Some(MonitorLatches {
             assumption_broken,
@@ -54,7 +58,7 @@ impl Latches {
     fn count(&self) -> usize {
         match &self.monitors {
             Some(monitors) => monitors.goals_met.end,
-            None => self.later_goals.end,
+            None => self.later_stages.end,
         }
     }
 }
@@ -93,9 +97,23 @@ impl CircuitBuilder {
         self.aig.latch(self.latches.started)
     }
 
+    /// A signal for each value of a one-hot counter, whose first value has none of the `latches`.
+    pub fn one_hot(&mut self, latches: Range<usize>) -> Vec<Signal> {
+        let mut signals: Vec<_> = latches.map(|latch| self.aig.latch(latch)).collect();
+        let is_first = !self.aig.any(signals.iter().copied());
+        signals.insert(0, is_first);
+        signals
+    }
+
     /// The signal that is `initial` in the first step, and `step` in every later one.
     pub fn by_phase(&mut self, initial: Signal, step: Signal) -> Signal {
         self.aig.if_then_else(self.started(), step, initial)
+    }
+
+    /// The conjunction of `sets`, which are translated one by one.
+    pub fn signal_of_all<'a>(&mut self, sets: impl Iterator<Item = &'a Set>) -> Signal {
+        let signals: Vec<_> = sets.map(|set| self.signal_of(set)).collect();
+        self.aig.all(signals)
     }
 
     /// Translates `set`, with a multiplexer for each BDD node.

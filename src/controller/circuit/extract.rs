@@ -1,17 +1,20 @@
 //! Turns the strategy into a circuit, by making its choices for all states and inputs at once.
 //!
-//! For the first step, and for each goal in later steps, the strategy's preferences (see
-//! `strategy`) narrow the legal replies to a relation. That relation is made a function one output
+//! For the first step, and for each goal in later steps, the preferences of each kind of reply (see
+//! `choice`) narrow the legal replies to a relation. That relation is made a function one output
 //! bit at a time: a bit is 0 if some values of the later bits allow that. Multiplexers then pick
-//! the functions that belong to the present phase and goal.
+//! the functions that belong to the present phase, goal and kind.
 
 use itertools::Itertools;
 
 use super::aig::{Aig, Port, Signal};
 use super::builder::{CircuitBuilder, Latches};
 use super::monitors::{Claim, add_monitors};
+use super::stages::{KindSignals, add_stage_counter};
 use crate::bdd::{Set, Var, next};
+use crate::controller::choice::{Choice, Preference};
 use crate::controller::phase::{PerPhase, Phase};
+use crate::controller::stage::Stage;
 use crate::controller::strategy::SymbolicController;
 use crate::symbolic::{FormulaStore, Layout, Relation};
 
@@ -22,15 +25,28 @@ pub fn extract_circuit(
     claim: Option<Claim>,
 ) -> Aig {
     let game = controller.game();
-    let goals = &game.structure.sys_goals;
-    let mut latches = Latches::new(game.layout.all_bits().count(), goals.len());
+    let layout = controller.layout();
+    let has_original = controller.best_effort.is_some();
+    let stage_count = if has_original {
+        Stage::all().count()
+    } else {
+        1
+    };
+    let goal_count = controller.goals().len();
+    let mut latches = Latches::new(layout.all_bits().count(), goal_count, stage_count);
     if claim.is_some() {
-        latches.add_monitors(goals.len());
+        latches.add_monitors(game.structure.sys_goals.len());
     }
-    let mut builder = CircuitBuilder::new(&game.layout, latches);
-    let is_pursued = add_goal_counter(&mut builder, goals);
-    add_outputs(&mut builder, controller, &is_pursued);
-    set_latch_updates(&mut builder, &game.layout, &is_pursued);
+    let mut builder = CircuitBuilder::new(layout, latches);
+    let goals = add_goal_counter(&mut builder, controller);
+    let kinds = if has_original {
+        let has_new_goal = builder.aig.any(goals.is_new);
+        add_stage_counter(&mut builder, controller, has_new_goal)
+    } else {
+        KindSignals::ONLY_PROGRESS
+    };
+    add_outputs(&mut builder, controller, &goals.is_pursued, &kinds);
+    set_latch_updates(&mut builder, layout, &goals.is_pursued);
     builder.aig.assumption_broken = !add_legal_inputs(&mut builder, controller);
     if let Some(claim) = claim {
         add_monitors(&mut builder, store, &game.formulas, claim);
@@ -45,34 +61,44 @@ pub fn extract_circuit(
     builder.aig
 }
 
-/// Gives a signal for each goal, which says whether it is pursued in this step.
-fn add_goal_counter(builder: &mut CircuitBuilder, goals: &[Set]) -> Vec<Signal> {
-    let later_goals = builder.latches.later_goals.clone();
-    let mut was_pursued = later_goals
-        .map(|latch| builder.aig.latch(latch))
-        .collect_vec();
-    let no_later_goal = builder.aig.all(was_pursued.iter().map(|&signal| !signal));
-    was_pursued.insert(0, no_later_goal);
+/// Each list has a signal for each goal.
+#[derive(Default)]
+struct GoalSignals {
+    /// Whether it is pursued in this step.
+    is_pursued: Vec<Signal>,
+    /// Whether its pursuit begins in this step, because that of the goal before it is over.
+    is_new: Vec<Signal>,
+}
 
+fn add_goal_counter(builder: &mut CircuitBuilder, controller: &SymbolicController) -> GoalSignals {
+    let goals = controller.goals();
+    let was_pursued = builder.one_hot(builder.latches.later_goals.clone());
+    let was_in_first_stage = builder.one_hot(builder.latches.later_stages.clone())[0];
     let holds_of_latches = goals
         .iter()
         .map(|goal| builder.signal_of(goal))
         .collect_vec();
     let started = builder.started();
     let aig = &mut builder.aig;
-    let was_met = holds_of_latches
-        .into_iter()
-        .map(|holds| aig.and(holds, started))
-        .collect_vec();
+    let mut is_over = Vec::new();
+    for (goal, holds) in holds_of_latches.into_iter().enumerate() {
+        let was_met = aig.and(holds, started);
+        if controller.is_promised(goal) {
+            is_over.push(was_met);
+        } else {
+            is_over.push(aig.or(was_met, !was_in_first_stage));
+        }
+    }
 
-    let mut is_pursued = Vec::new();
+    let mut signals = GoalSignals::default();
     for goal in 0..goals.len() {
         let previous = (goal + goals.len() - 1) % goals.len();
-        let stays = aig.and(was_pursued[goal], !was_met[goal]);
-        let arrives = aig.and(was_pursued[previous], was_met[previous]);
-        is_pursued.push(aig.or(stays, arrives));
+        let stays = aig.and(was_pursued[goal], !is_over[goal]);
+        let arrives = aig.and(was_pursued[previous], is_over[previous]);
+        signals.is_pursued.push(aig.or(stays, arrives));
+        signals.is_new.push(arrives);
     }
-    is_pursued
+    signals
 }
 
 /// Builds the signal of each output, and enters it in the builder's `signals`.
@@ -80,17 +106,23 @@ fn add_outputs(
     builder: &mut CircuitBuilder,
     controller: &SymbolicController,
     is_pursued: &[Signal],
+    kinds: &KindSignals,
 ) {
-    let mut outputs = add_replies(builder, controller, Phase::Initial, 0);
+    let mut outputs = add_replies(builder, controller, Phase::Initial, 0, kinds);
     for (goal, &is_pursued) in is_pursued.iter().enumerate() {
         let applies = builder.aig.and(builder.started(), is_pursued);
-        let replies = add_replies(builder, controller, Phase::Step, goal);
-        for (output, reply) in outputs.iter_mut().zip(replies) {
-            *output = builder.aig.if_then_else(applies, reply, *output);
-        }
+        let replies = add_replies(builder, controller, Phase::Step, goal, kinds);
+        overrule(&mut builder.aig, &mut outputs, applies, replies);
     }
     for (&var, signal) in controller.outputs.iter().zip(outputs) {
         builder.signals.insert(var, signal);
+    }
+}
+
+/// Makes `outputs` those of `replies` whenever `applies` is true.
+fn overrule(aig: &mut Aig, outputs: &mut [Signal], applies: Signal, replies: Vec<Signal>) {
+    for (output, reply) in outputs.iter_mut().zip(replies) {
+        *output = aig.if_then_else(applies, reply, *output);
     }
 }
 
@@ -100,16 +132,40 @@ fn add_replies(
     controller: &SymbolicController,
     phase: Phase,
     goal: usize,
+    kinds: &KindSignals,
+) -> Vec<Signal> {
+    let mut outputs = vec![Signal::FALSE; controller.outputs.len()];
+    for (kind, applies) in kinds.in_rising_priority() {
+        if let Some(choice) = controller.choice(kind, goal) {
+            let replies = add_chosen_replies(builder, controller, phase, &choice);
+            overrule(&mut builder.aig, &mut outputs, applies, replies);
+        }
+    }
+    outputs
+}
+
+fn add_chosen_replies(
+    builder: &mut CircuitBuilder,
+    controller: &SymbolicController,
+    phase: Phase,
+    choice: &Choice,
 ) -> Vec<Signal> {
     let manager = &controller.game().manager;
     let outputs = &controller.outputs;
-    let nearest_goal = prefer(
-        &manager.all(controller.sys_rules.at(phase)),
-        &controller.y_iterates[goal],
+    let winning = prefer(
+        &manager.all(choice.rules.at(phase)),
+        choice.targets,
         outputs,
     );
-    let live_or_any = [&controller.env_live_states, &manager.constant(true)];
-    let staying_live = prefer(&nearest_goal, live_or_any, outputs);
+    let any = manager.constant(true);
+    let mut replies = winning.clone();
+    for preference in &choice.preferences {
+        let tiers = match *preference {
+            Preference::Entering(sets) => sets,
+            Preference::Obeying(rules) => &[manager.all(rules.at(phase))],
+        };
+        replies = prefer(&replies, tiers.iter().chain([&any]), outputs);
+    }
     let by_changes = match phase {
         Phase::Initial => {
             let zeros = controller.known_values(None, &[]);
@@ -121,7 +177,7 @@ fn add_replies(
         }
         Phase::Step => controller.steps_by_changes.clone(),
     };
-    let fewest_changes = prefer(&staying_live, &by_changes, outputs);
+    let fewest_changes = prefer(&replies, &by_changes, outputs);
     add_least_solution(builder, fewest_changes, outputs)
 }
 
@@ -181,8 +237,7 @@ fn add_legal_inputs(builder: &mut CircuitBuilder, controller: &SymbolicControlle
             .at(phase)
             .iter()
             .chain([&can_stay_live]);
-        let signals = conditions.map(|set| builder.signal_of(set)).collect_vec();
-        builder.aig.all(signals)
+        builder.signal_of_all(conditions)
     });
     builder.by_phase(is_legal.initial, is_legal.step)
 }

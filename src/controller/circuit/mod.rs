@@ -4,6 +4,7 @@ mod aig;
 mod builder;
 mod extract;
 mod monitors;
+mod stages;
 
 pub use self::aig::{Aig, NamedSignal, Port, Signal};
 pub use self::extract::extract_circuit;
