@@ -4,10 +4,12 @@ use super::args::{ExportArgs, Format};
 use super::console::{print, print_verbatim};
 use super::progress::Progress;
 use super::signals::begin_work_within;
-use super::synthesis::{Synthesis, synthesise};
+use super::synthesis::{read_ranked_original, synthesise};
 use super::{Exit, Outcome};
 use crate::base::Error;
-use crate::controller::{extract_circuit, to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
+use crate::controller::{
+    Synthesis, extract_circuit, to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json,
+};
 use crate::files;
 use crate::spec::Spec;
 use crate::syntax::{to_slugsin, to_spectra, to_structured_slugs};
@@ -16,6 +18,12 @@ pub fn run(args: &ExportArgs) -> Outcome {
     if args.format != Format::Aiger && (args.binary || args.monitors.is_some()) {
         return Err(Error::new(
             "`--monitors` and `--binary` go with `--format aiger`",
+        ));
+    }
+    let is_controller = matches!(args.format, Format::Aiger | Format::C | Format::SlugsJson);
+    if args.original.path.is_some() && !is_controller {
+        return Err(Error::new(
+            "`--original` goes with a controller: `--format c`, `aiger` or `slugs-json`",
         ));
     }
     let spec = args.spec.read()?;
@@ -40,8 +48,10 @@ fn print_controller(
     spec: &Spec,
     encode: impl FnOnce(&Synthesis) -> Result<Vec<u8>, Error>,
 ) -> Outcome {
+    let original =
+        read_ranked_original(args.original.path.as_deref(), spec, &args.original.prefer)?;
     let budget = begin_work_within(&args.limits);
-    let Some(synthesis) = synthesise(spec, &budget)? else {
+    let Some(synthesis) = synthesise(spec, original.as_ref(), &budget)? else {
         return Ok(Exit::No);
     };
     let bytes = Progress::during(&budget, "writing the controller", || encode(&synthesis))?;

@@ -16,11 +16,12 @@ use super::progress::Progress;
 use super::signals::begin_work;
 use super::solution_files::write_adopted_solution;
 use super::stream::{STREAM_NAME, Stream};
-use super::synthesis::{explain_unrealisable, warn_if_unfair};
+use super::synthesis::{explain_unrealisable, read_original, sources_of, warn_of_shortcomings};
 use super::{Exit, Outcome};
 use crate::base::{Budget, Error};
+use crate::controller::Original;
 use crate::files::{self, IfExists};
-use crate::monitor::{AdoptedSolution, AnsweredStep, Runner, StepFailure};
+use crate::monitor::{AdoptedSolution, AnsweredStep, Runner, StepFailure, problem_with_original};
 use crate::present::{json, missing_input};
 use crate::record::Exploration;
 use crate::spec::Variable;
@@ -34,8 +35,9 @@ pub fn run(args: &RunArgs) -> Outcome {
         variants: 1,
         ..Options::default()
     });
-    let problem = Problem::new(spec.clone(), Vec::new(), options)?;
-    check_arguments(args, &problem)?;
+    let original = args.original.as_deref().map(read_original).transpose()?;
+    let (problem, original) = problem_with_original(spec.clone(), original, options)?;
+    check_arguments(args, &problem, original.as_ref())?;
     let variables = spec.variables();
     let read_options = args.sampling.options();
     let reader = Reader::new(variables, STREAM_NAME, read_options, Pace::Lockstep)?;
@@ -47,7 +49,7 @@ pub fn run(args: &RunArgs) -> Outcome {
         .apply_to(signal_budget.clone())
         .without_deadline();
     let runner = Progress::during(&budget, "solving the game", || {
-        Runner::new(problem, &budget)
+        Runner::new(problem, original, &budget)
     });
     let Some(runner) = runner else {
         let core = explain_unrealisable(&spec, &budget)?;
@@ -55,7 +57,7 @@ pub fn run(args: &RunArgs) -> Outcome {
         print_json_line(&json!({ "error": error, "core": core }))?;
         return Ok(Exit::No);
     };
-    warn_if_unfair(runner.controller());
+    warn_of_shortcomings(runner.controller());
 
     let log = match &args.log {
         Some(path) => Some(LogFile::create(path, variables, args.if_exists())?),
@@ -72,9 +74,13 @@ pub fn run(args: &RunArgs) -> Outcome {
 }
 
 /// Refuses bad names and folders at the start, and not at the first violation.
-fn check_arguments(args: &RunArgs, problem: &Problem) -> Result<(), Error> {
+fn check_arguments(
+    args: &RunArgs,
+    problem: &Problem,
+    original: Option<&Original>,
+) -> Result<(), Error> {
     Exploration::new(problem.clone())?;
-    let sources = files::sources_of(&problem.spec);
+    let sources = sources_of(&problem.spec, original);
     files::check_outputs(args.log.as_deref().as_slice(), &sources, args.if_exists())?;
     if !args.no_adapt {
         files::check_writable(&args.out)?;
@@ -213,9 +219,12 @@ impl ControlLoop<'_> {
         }
         let mut line = json!({ "step": step_number });
         line["outputs"] = Value::Object(outputs);
+        if let Some(names) = &answer.gave_way {
+            line["gave_way"] = json!(names);
+        }
         if let Some(hand_over) = &answer.handed_over {
             line["adapted"] = self.write_hand_over(hand_over);
-            warn_if_unfair(self.runner.controller());
+            warn_of_shortcomings(self.runner.controller());
         }
         if let Some(log) = &mut self.log {
             log.append(self.variables, &answer.cells)?;

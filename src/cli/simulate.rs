@@ -9,11 +9,11 @@ use super::args::SimulateArgs;
 use super::console::{note, print};
 use super::progress::Progress;
 use super::signals::begin_work_within;
-use super::synthesis::{Synthesis, synthesise};
+use super::synthesis::{read_ranked_original, sources_of, synthesise};
 use super::{Exit, Outcome};
 use crate::analysis::Stressor;
 use crate::base::{counted, listed};
-use crate::controller::{Simulation, SymbolicController};
+use crate::controller::{Simulation, SymbolicController, Synthesis};
 use crate::files;
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
@@ -27,11 +27,13 @@ pub fn run(args: &SimulateArgs) -> Outcome {
     let problem = Problem::new(args.spec.read()?, Vec::new(), Options::default())?;
     // One name may stand for several assumptions.
     let targets = problem.constraints_named(Side::Assumption, args.target.as_slice())?;
-    let sources = files::sources_of(&problem.spec);
+    let original_path = args.original.path.as_deref();
+    let original = read_ranked_original(original_path, &problem.spec, &args.original.prefer)?;
+    let sources = sources_of(&problem.spec, original.as_ref());
     files::check_outputs(args.out.as_deref().as_slice(), &sources, args.if_exists())?;
 
     let budget = begin_work_within(&args.limits);
-    let Some(mut synthesis) = synthesise(&problem.spec, &budget)? else {
+    let Some(mut synthesis) = synthesise(&problem.spec, original.as_ref(), &budget)? else {
         return Ok(Exit::No);
     };
     let steps = args.steps.unwrap_or(DEFAULT_STEPS);

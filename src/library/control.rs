@@ -8,7 +8,7 @@ use super::search::{Solution, solution_at};
 use super::value::{Value, decode_outputs, encode_inputs};
 use crate::analysis::{Checker, Effort};
 use crate::base::{Budget, Error, Stop, listed, stoppable};
-use crate::monitor::{Runner, StepFailure};
+use crate::monitor::{Runner, StepFailure, problem_with_original};
 use crate::record::Exploration;
 use crate::spec::Spec;
 use crate::weaken::{Options, Problem};
@@ -23,6 +23,9 @@ pub struct Reply {
     pub outputs: BTreeMap<String, Value>,
     /// The adaptation that took over in this step, if one did.
     pub adapted: Option<Solution>,
+    /// The original's guarantees that this step breaks, in the order of its file. The original is
+    /// the one given to [`Controller::with_original`], or else the specification itself.
+    pub gave_way: Vec<String>,
 }
 
 /// Why there is no controller, or no answer to a step. After a refused step, the controller is
@@ -62,6 +65,7 @@ pub enum Refusal {
 /// let inputs = [("fire", Value::Bool(true)), ("night", Value::Bool(true))];
 /// let reply = controller.step(inputs, Some(Budget::default()))?;
 /// assert_eq!(reply.outputs["locked"], Value::Bool(false));
+/// assert_eq!(reply.gave_way, ["secure"]);
 /// assert_eq!(reply.adapted.unwrap().gives_way, ["secure"]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -72,15 +76,37 @@ pub struct Controller {
 impl Controller {
     /// Solves the game within `budget`. `options` steer every later adaptation.
     pub fn new(spec: Spec, options: Options, budget: &Budget) -> Result<Self, Refusal> {
-        let problem = checked_problem(spec, options).map_err(Refusal::BadInput)?;
-        match stoppable(|| Runner::new(Problem::clone(&problem), budget)) {
+        Self::start(spec, None, options, budget)
+    }
+
+    /// Like [`Self::new`], for a `spec` that was adapted or hardened from `original`. Of the replies
+    /// that `spec` allows, it takes those that keep the original's guarantees, which `options` rank.
+    pub fn with_original(
+        spec: Spec,
+        original: Spec,
+        options: Options,
+        budget: &Budget,
+    ) -> Result<Self, Refusal> {
+        Self::start(spec, Some(original), options, budget)
+    }
+
+    fn start(
+        spec: Spec,
+        original: Option<Spec>,
+        options: Options,
+        budget: &Budget,
+    ) -> Result<Self, Refusal> {
+        let (problem, original) =
+            problem_with_original(spec, original, options).map_err(Refusal::BadInput)?;
+        let problem = checked_problem(problem).map_err(Refusal::BadInput)?;
+        match stoppable(|| Runner::new(Problem::clone(&problem), original, budget)) {
             Ok(Some(runner)) => Ok(Self { runner }),
             Ok(None) => Err(Refusal::Unrealisable(core_names(&problem, budget))),
             Err(stop) => Err(Refusal::Stopped(stop)),
         }
     }
 
-    /// Starts a new run, under the original specification.
+    /// Starts a new run, under the specification that it was made with.
     pub fn reset(&mut self) {
         self.runner.reset();
     }
@@ -108,13 +134,13 @@ impl Controller {
             step,
             outputs: decode_outputs(&spec, &answer.cells),
             adapted,
+            gave_way: answer.gave_way.unwrap_or_default(),
         })
     }
 }
 
 /// Setting up a search shows now, and not at the first fault, if an option names no guarantee.
-fn checked_problem(spec: Spec, options: Options) -> Result<Arc<Problem>, Error> {
-    let problem = Problem::new(spec, Vec::new(), options)?;
+fn checked_problem(problem: Problem) -> Result<Arc<Problem>, Error> {
     Ok(Exploration::new(problem)?.problem)
 }
 

@@ -15,13 +15,12 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::base::take_by_halves;
-use crate::controller::{ControllerState, PendingStep, SymbolicController, Takeover};
+use crate::controller::{PendingStep, Resumption, ranked_guarantees};
 use crate::oracle::with_widest_excuses;
 use crate::record::{NodeId, ROOT};
 use crate::search::SearchMachine;
-use crate::spec::ast::Side;
+use crate::spec::ConstraintId;
 use crate::spec::circuit::Bit;
-use crate::spec::{ConstraintId, Purpose};
 use crate::symbolic::{FormulaId, FormulaStore};
 use crate::trace::{Excerpt, Trace};
 use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach, Weakener};
@@ -30,9 +29,7 @@ use crate::weaken::{Candidate, Excuse, Form, LONGEST_REACH, Reach, Weakener};
 pub struct HandOver {
     /// The adaptation, as a node of the search.
     pub solution: NodeId,
-    pub controller: SymbolicController,
-    /// The controller's state once it has answered the pending step.
-    pub state: ControllerState,
+    pub resumption: Resumption,
 }
 
 /// `search` is over the run so far, whose last step has only inputs. `None` if the guarantees that
@@ -144,19 +141,12 @@ fn hand_over_as_last_resort(search: &mut SearchMachine) -> Option<HandOver> {
     take_over(search, ROOT, best)
 }
 
-/// The guarantees that may give way, the most important first: those that the user has ranked, and
-/// then the rest with the goals last.
+/// The guarantees that may give way, the most important first.
 fn dispensable_guarantees(search: &SearchMachine) -> Vec<ConstraintId> {
-    let spec = search.oracle.spec();
     let decisions = search.exploration.decisions();
-    let goals_last = spec
-        .constraints_on(Side::Guarantee)
-        .sorted_by_key(|&guarantee| spec.purpose(guarantee) == Purpose::Goal);
-    let ranked = decisions.prefer.iter().copied().chain(goals_last);
-    ranked
-        .unique()
-        .filter(|guarantee| !decisions.keep.contains(guarantee))
-        .collect()
+    let mut guarantees = ranked_guarantees(search.oracle.spec(), &decisions.prefer);
+    guarantees.retain(|guarantee| !decisions.keep.contains(guarantee));
+    guarantees
 }
 
 /// Lets every dispensable guarantee give way under `assumptions`, and then restores as many as the
@@ -195,16 +185,14 @@ fn is_resumable(search: &mut SearchMachine, candidate: &Candidate) -> bool {
     pending.is_resumable(&search.oracle.solve(candidate))
 }
 
-/// Has the controller of `candidate` answer, and records it as a solution under the node `parent`.
+/// Gets the controller of `candidate` ready, and records it as a solution under the node `parent`.
 fn take_over(search: &mut SearchMachine, parent: NodeId, candidate: Candidate) -> Option<HandOver> {
     let solved = search.oracle.solve(&candidate);
-    let Takeover { controller, state } =
-        pending_step(search, &candidate).take_over(search.oracle.store_mut(), &solved)?;
+    let resumption = pending_step(search, &candidate).resume(search.oracle.store_mut(), &solved)?;
     let solution = search.adopt_solution(parent, candidate)?;
     Some(HandOver {
         solution,
-        controller,
-        state,
+        resumption,
     })
 }
 

@@ -6,10 +6,12 @@
 mod fault_monitor;
 mod hand_over;
 mod log;
+mod priorities;
 mod runner;
 #[cfg(test)]
 mod tests;
 mod watch;
 
+pub use self::priorities::{problem_with_original, ranked_original};
 pub use self::runner::{AdoptedSolution, AnsweredStep, Runner, StepFailure};
 pub use self::watch::Watch;

@@ -71,7 +71,7 @@ impl<'a> RandomRun<'a> {
         };
         Self {
             spec_text,
-            runner: Runner::new(problem, &Budget::default()).unwrap(),
+            runner: Runner::new(problem, None, &Budget::default()).unwrap(),
             hand_over_budget,
             letters: Vec::new(),
             hand_over_count: 0,

@@ -67,7 +67,7 @@ fn the_oracle_model_checks_random_controllers() {
 fn periodic_inputs(random: &mut Rng) -> Vec<Letter> {
     let drawn: Vec<Letter> = (0..5).map(|_| random.usize(input_letters())).collect();
     let (stem, cycle) = drawn.split_at(3);
-    [stem, &cycle.repeat(24)].concat()
+    [stem, &cycle.repeat(48)].concat()
 }
 
 fn as_json_lines(inputs: &[Letter]) -> String {
@@ -77,19 +77,17 @@ fn as_json_lines(inputs: &[Letter]) -> String {
 
 /// The run on `periodic_inputs`, which must have settled into a loop.
 fn as_lasso(inputs: &[Letter], answers: &[Value], context: &str) -> Word {
-    // This many steps hold a whole number of the controller's rounds.
-    const PERIOD: usize = 12;
+    const SETTLED_STEPS: usize = 64;
     let letters: Vec<Letter> = inputs
         .iter()
         .zip(answers)
         .map(|(inputs, answer)| inputs | letter(&answer["outputs"]))
         .collect();
-    let start = letters.len() - PERIOD;
-    assert_eq!(
-        letters[start - PERIOD..start],
-        letters[start..],
-        "{context}"
-    );
+    let settled = &letters[letters.len() - SETTLED_STEPS..];
+    let period = (1..=SETTLED_STEPS / 2)
+        .find(|&period| settled[period..] == settled[..SETTLED_STEPS - period])
+        .unwrap_or_else(|| panic!("no loop in {context}"));
+    let start = letters.len() - period;
     Word {
         letters,
         loop_start: Some(start),

@@ -170,6 +170,10 @@ pub struct WatchArgs {
 pub struct RunArgs {
     #[command(flatten)]
     pub spec: SpecFile,
+    /// The specification that SPEC was adapted or hardened from: keep its guarantees wherever
+    /// possible, and say where they give way
+    #[arg(long, value_name = "FILE")]
+    pub original: Option<PathBuf>,
     /// Write adapted specifications here
     #[arg(long, value_name = "DIR", default_value = ".")]
     pub out: PathBuf,
@@ -197,9 +201,27 @@ impl RunArgs {
 }
 
 #[derive(Args)]
+pub struct OriginalFile {
+    /// The specification that SPEC was adapted or hardened from: keep its guarantees wherever
+    /// possible
+    #[arg(id = "original", long = "original", value_name = "FILE")]
+    pub path: Option<PathBuf>,
+    /// Rank the original's guarantees, the most important first
+    #[arg(
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        requires = "original"
+    )]
+    pub prefer: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct SimulateArgs {
     #[command(flatten)]
     pub spec: SpecFile,
+    #[command(flatten)]
+    pub original: OriginalFile,
     /// How many steps keep the assumptions [default: 100; with --break, up to 5]
     #[arg(long, value_name = "N", value_parser = number_in(0..=limits::TRACE_STEPS as u64))]
     pub steps: Option<usize>,
@@ -250,6 +272,8 @@ pub struct EvaluateArgs {
 pub struct ExportArgs {
     #[command(flatten)]
     pub spec: SpecFile,
+    #[command(flatten)]
+    pub original: OriginalFile,
     /// What to print
     #[arg(long)]
     pub format: Format,
