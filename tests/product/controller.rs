@@ -1,5 +1,7 @@
 //! `run` and `simulate`, and the controller under the explicit oracle.
 
+mod best_effort;
+
 use fastrand::Rng;
 use serde_json::{Value, json};
 
