@@ -1,6 +1,7 @@
 //! `run` and `simulate`, and the controller under the explicit oracle.
 
 mod best_effort;
+mod best_effort_property;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
