@@ -32,11 +32,27 @@ impl Stream {
     /// Waits for more text, which may end anywhere in a line. `None` at the end of the input, or
     /// once `signal_budget` is cancelled.
     pub fn read(&mut self, signal_budget: &Budget) -> Result<Option<String>, Error> {
+        match self.read_piece(signal_budget)? {
+            Some(bytes) => self.decoder.feed(STREAM_NAME, &bytes).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// As [`Self::read`], but a zero byte is no error.
+    pub fn read_with_zero_bytes(
+        &mut self,
+        signal_budget: &Budget,
+    ) -> Result<Option<String>, Error> {
+        let bytes = self.read_piece(signal_budget)?;
+        Ok(bytes.map(|bytes| self.decoder.feed_with_zero_bytes(&bytes)))
+    }
+
+    /// The last piece of the input is empty.
+    fn read_piece(&mut self, signal_budget: &Budget) -> Result<Option<Vec<u8>>, Error> {
         while !self.has_ended && signal_budget.reason_to_stop().is_none() {
             if let Some(bytes) = self.source.poll()? {
                 self.has_ended = bytes.is_empty();
-                let text = self.decoder.feed(STREAM_NAME, &bytes)?;
-                return Ok(Some(text));
+                return Ok(Some(bytes));
             }
         }
         Ok(None)

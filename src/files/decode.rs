@@ -67,7 +67,7 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
 pub struct Decoder {
     /// Bytes that have arrived and are not decoded yet.
     pending: Vec<u8>,
-    /// Known from the first two bytes.
+    /// Known from the first few bytes.
     encoding: Option<StreamEncoding>,
 }
 
@@ -78,27 +78,39 @@ enum StreamEncoding {
 }
 
 impl StreamEncoding {
-    /// Goes by a byte order mark, or by the zero byte of a first character in ASCII.
-    fn guess(start: &[u8]) -> Self {
-        match start {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => Self::Utf16(UTF_16LE.new_decoder()),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => Self::Utf16(UTF_16BE.new_decoder()),
+    /// Goes by a byte order mark, or by the zero bytes of two first characters in ASCII. One zero
+    /// byte is not enough, since a serial line may give that when it is opened. `None` if more bytes
+    /// are needed, which they never are once a line has ended.
+    fn guess(start: &[u8]) -> Option<Self> {
+        let has_line_end = start.iter().any(|byte| b"\r\n".contains(byte));
+        Some(match start {
+            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Self::Utf16(UTF_16LE.new_decoder()),
+            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Self::Utf16(UTF_16BE.new_decoder()),
+            _ if start.len() < 4 && !has_line_end => return None,
             _ => Self::Utf8,
-        }
+        })
     }
 }
 
 impl Decoder {
     /// The text that is whole so far. No bytes mean the end of the stream.
     pub fn feed(&mut self, file: &str, bytes: &[u8]) -> Result<String, Error> {
+        let text = self.feed_with_zero_bytes(bytes);
+        check_not_binary(file, &text)?;
+        Ok(text)
+    }
+
+    /// As [`Self::feed`], for a caller to whom a zero byte spoils only its line.
+    pub fn feed_with_zero_bytes(&mut self, bytes: &[u8]) -> String {
         let is_end = bytes.is_empty();
         self.pending.extend(bytes);
-        if self.encoding.is_none() && self.pending.len() < 2 && !is_end {
-            return Ok(String::new());
+        if self.encoding.is_none() {
+            self.encoding = StreamEncoding::guess(&self.pending);
         }
-        let encoding = self
-            .encoding
-            .get_or_insert_with(|| StreamEncoding::guess(&self.pending));
+        if self.encoding.is_none() && !is_end {
+            return String::new();
+        }
+        let encoding = self.encoding.get_or_insert(StreamEncoding::Utf8);
         // `decode_to_string` does not grow the string, so there must be room for all it may write.
         let mut text = String::with_capacity(2 * self.pending.len() + 8);
         let consumed = match encoding {
@@ -117,8 +129,7 @@ impl Decoder {
             }
         };
         self.pending.drain(..consumed);
-        check_not_binary(file, &text)?;
-        Ok(text)
+        text
     }
 }
 

@@ -10,6 +10,7 @@
 
 mod builder;
 mod layouts;
+mod lockstep;
 mod names;
 mod time;
 mod values;
@@ -23,7 +24,7 @@ use self::layouts::{LogLayout, recognise};
 use self::names::Names;
 use self::values::{is_blank_or_comment, trim};
 use super::{Cell, Trace};
-use crate::base::{Error, limits, quoted};
+use crate::base::{Error, limits};
 use crate::spec::Variable;
 
 /// How many lines of titles or other text may stand before the first that shows the layout.
@@ -68,6 +69,8 @@ pub struct Reader {
     partial_line: String,
     /// Whether the last line ended in `\r`, so that a `\n` now belongs to the same line end.
     is_after_carriage_return: bool,
+    /// In lockstep, whether the line in hand is too long, and is being skipped to its end.
+    is_line_overlong: bool,
 }
 
 impl Reader {
@@ -85,6 +88,7 @@ impl Reader {
             preamble: Vec::new(),
             partial_line: String::new(),
             is_after_carriage_return: false,
+            is_line_overlong: false,
         })
     }
 
@@ -156,16 +160,24 @@ impl Reader {
     }
 
     fn extend_partial_line(&mut self, text: &str) -> Result<(), Error> {
+        if self.builder.pace == Pace::Lockstep {
+            self.extend_partial_line_in_lockstep(text);
+            return Ok(());
+        }
         self.partial_line += text;
         if self.partial_line.len() > LONG_LINE_BYTES {
             self.offer_fragment()?;
         }
         if self.partial_line.len() > limits::LINE_BYTES {
             self.partial_line.clear();
-            let message = format!("a line is longer than {} MiB", limits::LINE_BYTES >> 20);
-            return Err(self.builder.error(message));
+            return Err(self.overlong_line_error());
         }
         Ok(())
+    }
+
+    fn overlong_line_error(&self) -> Error {
+        let message = format!("a line is longer than {} MiB", limits::LINE_BYTES >> 20);
+        self.builder.error(message)
     }
 
     /// Passes the start of a long line on, since JSON and VCD may have a whole log on one line.
@@ -198,36 +210,6 @@ impl Reader {
             Some(layout) => layout.read_line(&mut self.builder, text),
             None => self.add_to_preamble(text),
         }
-    }
-
-    /// Reads a line as though the input ended after it, so that no step or error is left pending.
-    fn read_line_in_lockstep(&mut self, text: &str) -> Result<(), Error> {
-        let is_first_line = self.layout.is_none();
-        if is_first_line {
-            match recognise(&self.builder, trim(text))? {
-                Some(layout) if !is_prose(text) => self.adopt_layout(layout)?,
-                None if trim(text).is_empty() => {}
-                _ => {
-                    let message =
-                        format!("expected a JSON object of inputs, found {}", quoted(text));
-                    return Err(self.builder.error(message));
-                }
-            }
-        }
-        let Some(layout) = &mut self.layout else {
-            return Ok(());
-        };
-        // All three run even if one fails, so that the next line starts clean.
-        let read = layout.read_line(&mut self.builder, text);
-        let finished = layout.finish(&mut self.builder);
-        let reset = self.builder.reset_step();
-        let outcome = read.and(finished).and(reset);
-
-        // A bad first line must not settle the layout.
-        if is_first_line && outcome.is_err() && self.builder.step_count == 0 {
-            self.layout = None;
-        }
-        outcome
     }
 
     fn add_to_preamble(&mut self, text: &str) -> Result<(), Error> {
@@ -281,10 +263,4 @@ impl Reader {
 /// As much of a line as is needed to recognise its layout.
 fn start_of_line(text: &str) -> &str {
     &text[..text.floor_char_boundary(LONG_LINE_BYTES)]
-}
-
-/// Whether a line has only spaces between its words. Such a line may be a sentence that happens to
-/// name a variable.
-fn is_prose(text: &str) -> bool {
-    trim(text).contains(' ') && !text.contains([',', ':', '=', '{', ';', '\t'])
 }

@@ -15,6 +15,7 @@ use self::json::Json;
 use self::pairs::Pairs;
 use self::smv::Smv;
 use self::table::Table;
+pub use self::table::is_header;
 use self::vcd::Vcd;
 use self::yaml::Yaml;
 use super::builder::TraceBuilder;
@@ -75,7 +76,7 @@ pub fn recognise(builder: &TraceBuilder, text: &str) -> Result<Option<Box<dyn Lo
         Box::new(Json::default())
     } else if !is_comment(text) && yaml::is_variable_entry(names, text) {
         Box::new(Yaml::default())
-    } else if table::is_header(names, text) {
+    } else if is_header(names, text) {
         Box::new(Table::default())
     } else {
         return Ok(None);
