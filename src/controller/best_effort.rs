@@ -12,7 +12,7 @@ use crate::game::{Concessions, CpreEvaluator, Observer, SolvedGame, solve_faithf
 use crate::spec::ConstraintId;
 use crate::spec::ast::Side;
 use crate::spec::circuit::Bit;
-use crate::symbolic::{FormulaStore, Layout};
+use crate::symbolic::{FormulaId, FormulaStore, Layout};
 
 /// Whether a running system is waiting for the controller.
 #[derive(Clone, Copy)]
@@ -39,6 +39,8 @@ pub struct BestEffort {
     original_bits: Vec<Bit>,
     /// The adapted game's rules for the system, and those that set the original's generated bits.
     pub sys_rules: ClusteredRules,
+    /// Only the latter.
+    pub tracking: ClusteredRules,
     /// The adapted game's winning region, over next variables.
     pub winning: Set,
     /// All the original's guarantees, the most important first.
@@ -65,6 +67,8 @@ pub struct FaithfulStrategy {
     /// The goals of the adapted game, and then those that only the original has. Unlike the other
     /// sets, they are over current variables.
     pub goals: Vec<Set>,
+    /// For each goal, the guarantee that it comes from.
+    pub goal_formulas: Vec<FormulaId>,
     /// For each goal, its Y iterates, smallest first.
     pub y_iterates: Vec<Vec<Set>>,
     pub winning: Set,
@@ -83,6 +87,7 @@ impl FaithfulStrategy {
             env_rules: ClusteredRules::of_environment(game),
             sys_rules: ClusteredRules::new(&game.manager, game.sys.rules.iter()),
             goals: goals.clone(),
+            goal_formulas: game.goal_formulas(),
             y_iterates: primed_y_iterates(&mut cpre, goals, solved.winning_region()),
             winning: solved.winning_region().primed(),
             env_live_states: store.language(&assumptions).live_states().primed(),
@@ -139,7 +144,7 @@ impl BestEffort {
             let rule = observer.steps_keeping(store, formula);
             guarantees.push(OriginalGuarantee {
                 id,
-                steps_keeping: ClusteredRules::new(&game.manager, [&rule].into_iter()),
+                steps_keeping: ClusteredRules::of_rule(&game.manager, &rule),
                 is_conceded: concessions.guarantees.contains(&formula),
             });
         }
@@ -150,6 +155,7 @@ impl BestEffort {
             layout,
             original_bits: observer.bits.clone(),
             sys_rules: ClusteredRules::new(&game.manager, sys_rules),
+            tracking: ClusteredRules::of_rule(&game.manager, &observer.tracking),
             winning: adapted.winning_region().primed(),
             guarantees,
             faithful: None,

@@ -43,7 +43,7 @@ pub enum Preference<'a> {
 }
 
 impl<'a> Preference<'a> {
-    fn entering(states: &'a Set) -> Self {
+    pub fn entering(states: &'a Set) -> Self {
         Self::Entering(slice::from_ref(states))
     }
 }
@@ -59,7 +59,7 @@ pub struct PendingReply {
     pub phase: Phase,
     /// The values of the last step, and the inputs.
     pub known: Valuation,
-    with_inputs: Set,
+    pub with_inputs: Set,
 }
 
 impl PendingReply {
@@ -80,8 +80,13 @@ impl PendingReply {
         // Sets of states are large. Intersections with them stay in the BDD cache from step to
         // step, which substituting the inputs into them would not.
         let legal = choice.rules.given(self.phase, &self.known) & &self.with_inputs;
-        let mut moves = into_smallest(&legal, choice.targets)?;
-        for preference in &choice.preferences {
+        let moves = into_smallest(&legal, choice.targets)?;
+        Some(self.narrowed(moves, &choice.preferences))
+    }
+
+    /// Those of `moves` that `preferences` leave, which is at least one if there is any.
+    pub fn narrowed(&self, mut moves: Set, preferences: &[Preference]) -> Set {
+        for preference in preferences {
             let preferred = match *preference {
                 Preference::Entering(sets) => into_smallest(&moves, sets),
                 Preference::Obeying(rules) => {
@@ -90,7 +95,7 @@ impl PendingReply {
             };
             moves = preferred.unwrap_or(moves);
         }
-        Some(moves)
+        moves
     }
 }
 

@@ -8,6 +8,7 @@ mod circuit;
 mod emit;
 mod original;
 mod phase;
+mod progress;
 mod resume;
 mod simulate;
 mod stage;

@@ -17,7 +17,7 @@ pub struct Original {
 /// An original whose formulas are in a store.
 pub struct StoredOriginal {
     /// The formula of each constraint.
-    pub(super) formulas: Vec<FormulaId>,
+    pub formulas: Vec<FormulaId>,
     pub(super) ranked: Vec<ConstraintId>,
 }
 

@@ -59,6 +59,17 @@ impl ClusteredRules {
         }
     }
 
+    pub fn of_rule(manager: &Manager, rule: &Rule) -> Self {
+        Self::new(manager, [rule].into_iter())
+    }
+
+    /// These rules, for the moves into `states`, which are over next variables.
+    pub fn entering(mut self, states: &Set) -> Self {
+        self.initial.push(states.clone());
+        self.step.push(states.clone());
+        self
+    }
+
     /// `env_init` and `env_trans`.
     pub fn of_environment(game: &Game) -> Self {
         let mut rules = Self::new(&game.manager, game.env.rules.iter());

@@ -18,7 +18,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::best_effort::{BestEffort, FaithfulStrategy};
-use super::choice::{Choice, PendingReply};
+use super::choice::{Choice, PendingReply, Preference};
 use super::phase::{ClusteredRules, Phase};
 use super::stage::{ReplyKind, Stage};
 use crate::bdd::{Manager, Set, Var, bit_of, next, now};
@@ -138,7 +138,7 @@ fn unchanged(manager: &Manager, encoded: &EncodedVariable) -> Set {
 }
 
 /// Builds [`SymbolicController::steps_by_changes`], counting in one output after another.
-fn steps_by_changes(game: &Game) -> Vec<Set> {
+pub(super) fn steps_by_changes(game: &Game) -> Vec<Set> {
     let manager = &game.manager;
     // Going up the variable order, each output only adds nodes on top of those that there are.
     let outputs = game
@@ -162,6 +162,22 @@ fn steps_by_changes(game: &Game) -> Vec<Set> {
         at_most = with_this_output;
     }
     at_most
+}
+
+/// The least values of `outputs` among the `moves` that change the fewest. `known` has the values of
+/// the last step and the inputs.
+pub(super) fn least_changing(
+    moves: &Set,
+    known: &Valuation,
+    steps_by_changes: &[Set],
+    outputs: &[Var],
+) -> Option<Valuation> {
+    let replies = moves.restrict(known);
+    let fewest_changes = steps_by_changes
+        .iter()
+        .map(|steps| steps.restrict(known))
+        .find(|steps| replies.intersects(steps))?;
+    Some((replies & fewest_changes).least(outputs))
 }
 
 impl SymbolicController {
@@ -368,17 +384,44 @@ impl SymbolicController {
         let step = PendingReply::new(self, state, inputs);
         let pursuit = self.pursuit_after(state);
         let PreferredMoves { moves, stage } = self.preferred_moves(&step, pursuit)?;
-        let replies = moves.restrict(&step.known);
-        let fewest_changes = self
-            .steps_by_changes
-            .iter()
-            .map(|steps| steps.restrict(&step.known))
-            .find(|outputs| replies.intersects(outputs))?;
-        let outputs = (replies & fewest_changes).least(&self.outputs);
+        let outputs = least_changing(&moves, &step.known, &self.steps_by_changes, &self.outputs)?;
         Some(ControllerState {
             values: as_current_state(&[&inputs[..], &outputs].concat()),
             goal: pursuit.goal,
             stage,
         })
+    }
+
+    /// The state after a step whose inputs and outputs are `cells`, whoever chose those. It need not
+    /// be a winning one, and then a later step may have no reply.
+    pub fn state_after(&self, state: Option<&ControllerState>, cells: &[Cell]) -> ControllerState {
+        let mut values = self.layout().encode(cells, next);
+        let step = PendingReply::new(self, state, &values);
+        let pursuit = self.pursuit_after(state);
+        let PreferredMoves { moves, stage } = match self.preferred_moves(&step, pursuit) {
+            Some(preferred) => preferred,
+            None => PreferredMoves {
+                moves: self.bookkeeping_moves(&step),
+                stage: pursuit.stage,
+            },
+        };
+        let generated = self.layout().generated.iter().copied().map(next);
+        values.extend(moves.restrict(&step.known).least(&generated.collect_vec()));
+        ControllerState {
+            values: as_current_state(&values),
+            goal: pursuit.goal,
+            stage,
+        }
+    }
+
+    /// The moves in which the generated bits follow their rules, as far as they can.
+    fn bookkeeping_moves(&self, step: &PendingReply) -> Set {
+        let winning = self.solved.winning_region().primed();
+        let mut preferences = vec![Preference::Obeying(&self.bookkeeping_rules)];
+        if let Some(best_effort) = &self.best_effort {
+            preferences.push(Preference::Obeying(&best_effort.tracking));
+        }
+        preferences.push(Preference::entering(&winning));
+        step.narrowed(step.with_inputs.clone(), &preferences)
     }
 }

@@ -249,6 +249,12 @@ impl Game {
         }
     }
 
+    /// For each of the system's goals, the guarantee that it comes from.
+    pub fn goal_formulas(&self) -> Vec<FormulaId> {
+        let goals = self.sys.goals.iter();
+        goals.map(|goal| self.formulas[goal.formula]).collect()
+    }
+
     /// The same transition relation, clustered afresh by `plan`.
     pub(super) fn transitions_under(&self, plan: Plan) -> TransitionRelation {
         let env_trans: Vec<&Set> = step_conjuncts(&self.env.rules).collect();
