@@ -10,8 +10,9 @@ mod priorities;
 mod runner;
 #[cfg(test)]
 mod tests;
+mod waiting;
 mod watch;
 
-pub use self::priorities::{problem_with_original, ranked_original};
-pub use self::runner::{AdoptedSolution, AnsweredStep, Runner, StepFailure};
+pub use self::priorities::{problem_with_original, ranked_original, stand_in_for};
+pub use self::runner::{AdoptedSolution, Runner, StepFailure};
 pub use self::watch::Watch;

@@ -3,8 +3,9 @@
 
 use std::slice;
 
-use crate::base::Error;
-use crate::controller::Original;
+use crate::base::{Budget, Error};
+use crate::controller::{Original, Priorities, StandIn, ranked_guarantees};
+use crate::record::Exploration;
 use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, Spec};
 use crate::weaken::{Options, Problem};
@@ -25,6 +26,21 @@ pub fn ranked_original(
     preferred.retain(|&guarantee| original.is_fixed(guarantee));
     preferred.extend(guarantees_named(&original, names)?);
     Original::new(original, adapted, &preferred)
+}
+
+/// The stand-in for a run of `problem`, which keeps and ranks guarantees as the options say.
+pub fn stand_in_for(
+    problem: &Problem,
+    original: Option<&Original>,
+    budget: &Budget,
+) -> Result<StandIn, Error> {
+    let exploration = Exploration::new(problem.clone())?;
+    let decisions = exploration.decisions();
+    let priorities = Priorities {
+        kept: decisions.keep.iter().copied().collect(),
+        ranked: ranked_guarantees(&problem.spec, &decisions.prefer),
+    };
+    Ok(StandIn::new(&problem.spec, &priorities, original, budget))
 }
 
 /// The problem of adapting `adapted` further, and its ranked original. Each name that `options`

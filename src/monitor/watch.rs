@@ -16,7 +16,7 @@ use crate::spec::ast::Side;
 use crate::spec::{ConstraintId, PatternKind};
 use crate::symbolic::{FormulaId, FormulaStore, TraceMonitor, WaitMonitor};
 use crate::trace::{Cell, Trace, UNKNOWN};
-use crate::weaken::{Candidate, Problem, classify_pattern, has_faulty_step, wait_monitors};
+use crate::weaken::{Candidate, Form, Problem, classify_pattern, has_faulty_step, wait_monitors};
 
 pub struct Watch {
     /// The original specification and the options, with no trace.
@@ -126,9 +126,9 @@ impl Watch {
         history: &Trace,
     ) -> Result<(), Error> {
         let assumptions = self.store.on_side(formulas, Side::Assumption);
-        self.assumption_monitor = self.store.trace_monitor(&assumptions);
+        let mut monitor = self.store.trace_monitor(&assumptions);
         for time in 0..history.len() {
-            let is_admitted = self.assumption_monitor.advance_in_trace(history, time);
+            let is_admitted = monitor.advance_in_trace(history, time);
             // A controller that does not play fair may doom the assumptions with its last reply.
             let is_last = time + 1 == history.len();
             if !is_admitted && !is_last {
@@ -137,12 +137,16 @@ impl Watch {
                 ));
             }
         }
+        self.assumption_monitor = monitor;
         Ok(())
     }
 
     fn add_fault_monitors(&mut self, candidate: &Candidate, history: &Trace) {
         for assumption in self.problem.weakened_on(candidate, Side::Assumption) {
-            if has_faulty_step(&self.problem.spec, assumption) {
+            // A plain solution that drops an assumption has nothing more to learn of its faults.
+            if self.problem.options.form == Form::Plain && candidate.drops(assumption) {
+                self.fault_monitors.remove(&assumption);
+            } else if has_faulty_step(&self.problem.spec, assumption) {
                 let original = self.original_ids[assumption];
                 self.fault_monitors
                     .entry(assumption)

@@ -21,6 +21,8 @@
 //! The fault of a liveness assumption is to be overdue, which can happen while the old assumptions
 //! hold. Such an excuse changes nothing only as long as no wait uses up its patience.
 
+use itertools::Itertools;
+
 use super::fault::{Fault, Faults};
 use super::names::{as_define, unused_name};
 use super::shape::Shape;
@@ -75,6 +77,20 @@ impl Excuse {
             faults: Vec::new(),
             reach: Reach::Step,
             patience: 0,
+        }
+    }
+
+    /// An excuse that holds wherever this one or `other` does, for the same guarantee.
+    pub fn joined_with(&self, other: &Self) -> Self {
+        let faults = self.faults.iter().merge(&other.faults).dedup();
+        let reach = match (self.reach.min(other.reach), self.reach.max(other.reach)) {
+            (Reach::Step, Reach::Entering) => Reach::Within(0),
+            (_, wider) => wider,
+        };
+        Self {
+            faults: faults.copied().collect(),
+            reach,
+            patience: self.patience.max(other.patience),
         }
     }
 
