@@ -87,6 +87,13 @@ impl Error {
         error
     }
 
+    /// The same error, with this place.
+    pub(crate) fn placed_on_line(mut self, file: &str, line: usize) -> Self {
+        self.0.file = Some(file.to_owned());
+        self.0.line = Some(line);
+        self
+    }
+
     /// An error at the bytes `span` of `source`.
     pub(crate) fn at(
         file: &str,

@@ -1,12 +1,13 @@
 //! The arguments of each command.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
 use super::if_exists;
 use super::shared::{Inputs, Limits, Patience, SearchArgs, SpecFile, StartSemantics};
-use super::values::{number_in, one_of};
+use super::values::{number_in, one_of, seconds};
 use crate::base::limits;
 use crate::controller::Claim;
 use crate::files::IfExists;
@@ -186,6 +187,15 @@ pub struct RunArgs {
     /// Replace the log if it exists
     #[arg(long)]
     pub force: bool,
+    /// Carry on from the log if it exists, with the state and the adaptation as they were
+    #[arg(long, requires = "log", conflicts_with = "force")]
+    pub resume: bool,
+    /// Answer each step within this time: while a hand-over is late, with a reply that keeps the
+    /// safety guarantees, the kept ones at least
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "no_adapt")]
+    pub deadline: Option<Duration>,
+    #[command(flatten)]
+    pub patience: Patience,
     #[command(flatten)]
     pub sampling: Sampling,
     #[command(flatten)]

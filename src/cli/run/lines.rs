@@ -1,0 +1,195 @@
+//! Reads standard input a line at a time, and prints the answer to each.
+
+use std::ops::ControlFlow;
+
+use serde_json::{Map, Value, json};
+
+use super::log::LogFile;
+use crate::base::{Budget, Error};
+use crate::cli::console::{Delivery, note, print_json_line};
+use crate::cli::inputs::print_reading_notes;
+use crate::cli::stream::{STREAM_NAME, Stream};
+use crate::cli::{Exit, Outcome};
+use crate::monitor::StepFailure;
+use crate::present::{json, missing_input};
+use crate::spec::Variable;
+use crate::trace::{Cell, Reader, UNKNOWN};
+
+/// A step that has been played.
+pub struct Answer {
+    /// The inputs and the outputs.
+    pub cells: Vec<Cell>,
+    /// What its line has besides the step and the outputs.
+    pub remarks: Map<String, Value>,
+}
+
+/// Plays the steps of one run.
+pub trait Answerer {
+    /// How many steps have been played.
+    fn step_count(&self) -> usize;
+
+    /// Plays one step. After a failure the run is over.
+    fn answer(&mut self, inputs: &[Cell]) -> Result<Answer, StepFailure>;
+
+    /// Ends the work that earlier steps have left.
+    fn finish(&mut self) -> Result<(), StepFailure> {
+        Ok(())
+    }
+}
+
+/// One run of the command. Its methods break with the exit status when the run is over.
+pub struct ControlLoop<'a> {
+    pub variables: &'a [Variable],
+    pub reader: Reader,
+    pub answerer: Box<dyn Answerer>,
+    pub signal_budget: Budget,
+    pub log: Option<LogFile>,
+}
+
+impl ControlLoop<'_> {
+    pub fn answer_input(mut self) -> Outcome {
+        let mut stream = Stream::open()?;
+        while let Some(text) = stream.read_with_zero_bytes(&self.signal_budget)? {
+            if let ControlFlow::Break(exit) = self.answer_text(&text)? {
+                return Ok(exit);
+            }
+        }
+        // The last line of the input may have no line end.
+        if let ControlFlow::Break(exit) = self.answer_text("\n")? {
+            return Ok(exit);
+        }
+        if self.is_signalled() {
+            return Ok(Exit::Yes);
+        }
+        match self.answerer.finish() {
+            Ok(()) => Ok(Exit::Yes),
+            Err(failure) => {
+                note(&format!("The run could not go on: {}.", failure.sentence()));
+                Ok(exit_after(&failure))
+            }
+        }
+    }
+
+    fn is_signalled(&self) -> bool {
+        self.signal_budget.reason_to_stop().is_some()
+    }
+
+    /// Feeds the reader a line at a time, so that each line gets its own answer or error.
+    fn answer_text(&mut self, text: &str) -> Result<ControlFlow<Exit>, Error> {
+        for line in text.split_inclusive(['\n', '\r']) {
+            if self.is_signalled() {
+                break;
+            }
+            let flow = match self.read_steps(line) {
+                Ok(cells) => self.answer_steps(&cells)?,
+                Err(error) => self.report_bad_line(&error)?,
+            };
+            if flow.is_break() {
+                return Ok(flow);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// The cells of the steps that `line` completes, each of which has a value for every input.
+    fn read_steps(&mut self, line: &str) -> Result<Vec<Cell>, Error> {
+        let reader = &mut self.reader;
+        let read_outcome = reader.feed(line);
+        print_reading_notes(&reader.take_notes());
+        // The steps are taken even from a bad line, so that they are not answered with the next.
+        let cells = reader.take_steps();
+        read_outcome?;
+        for step in cells.chunks(self.variables.len()) {
+            if let Some(message) = missing_input(self.variables, step) {
+                return Err(Error::on_line(STREAM_NAME, reader.last_line(), message));
+            }
+        }
+        Ok(cells)
+    }
+
+    /// A bad line is no step, and the run goes on.
+    fn report_bad_line(&self, error: &Error) -> Result<ControlFlow<Exit>, Error> {
+        let mut line = json::error(error);
+        line["step"] = json!(self.answerer.step_count());
+        print_and_go_on(&line)
+    }
+
+    fn answer_steps(&mut self, cells: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
+        for step in cells.chunks(self.variables.len()) {
+            let number = self.answerer.step_count();
+            let inputs = without_outputs(self.variables, step);
+            let flow = match self.answerer.answer(&inputs) {
+                Ok(answer) => self.report_answer(number, answer)?,
+                Err(failure) => ControlFlow::Break(self.report_failure(number, &inputs, &failure)?),
+            };
+            if flow.is_break() {
+                return Ok(flow);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// The step is logged before it is answered, so a resumed run knows of every output that has
+    /// been set.
+    fn report_answer(&mut self, number: usize, answer: Answer) -> Result<ControlFlow<Exit>, Error> {
+        let mut outputs = Map::new();
+        for (variable, &cell) in self.variables.iter().zip(&answer.cells) {
+            if !variable.is_input {
+                outputs.insert(variable.name.clone(), json::value(variable, cell));
+            }
+        }
+        let mut line = json!({ "step": number, "outputs": outputs });
+        for (name, remark) in answer.remarks {
+            line[name] = remark;
+        }
+        if let Some(warning) = self.log_step(&answer.cells) {
+            line["warning"] = json!(warning);
+        }
+        print_and_go_on(&line)
+    }
+
+    /// Gives a warning, which has gone to standard error too, if the log has begun to fail.
+    fn log_step(&mut self, cells: &[Cell]) -> Option<String> {
+        let warning = self.log.as_mut()?.append(self.variables, cells)?;
+        note(&format!("warning: {warning}"));
+        Some(warning)
+    }
+
+    /// Reports a step that has no answer, which ends the run.
+    fn report_failure(&mut self, number: usize, inputs: &[Cell], failure: &StepFailure) -> Outcome {
+        let reason = failure.sentence();
+        note(&format!("Step {number} has no answer: {reason}."));
+        let mut line = json!({ "step": number, "error": { "message": reason } });
+        if let StepFailure::Broken(exploration) | StepFailure::Refused(exploration) = failure {
+            let diagnosis = exploration.record.diagnosis.as_deref();
+            json::add_diagnosis(&mut line, &exploration.problem, diagnosis);
+        }
+        self.log_step(inputs);
+        print_json_line(&line)?;
+        Ok(exit_after(failure))
+    }
+}
+
+fn exit_after(failure: &StepFailure) -> Exit {
+    match failure {
+        StepFailure::Stopped(_) => Exit::Limit,
+        _ => Exit::No,
+    }
+}
+
+/// Prints `line`. The run goes on unless nobody is reading any more.
+fn print_and_go_on(line: &Value) -> Result<ControlFlow<Exit>, Error> {
+    Ok(match print_json_line(line)? {
+        Delivery::Delivered => ControlFlow::Continue(()),
+        Delivery::PipeClosed => ControlFlow::Break(Exit::Yes),
+    })
+}
+
+/// `step` with its outputs unknown. A line of input may give outputs, but they were never played.
+pub fn without_outputs(variables: &[Variable], step: &[Cell]) -> Vec<Cell> {
+    variables
+        .iter()
+        .zip(step)
+        .map(|(variable, &cell)| if variable.is_input { cell } else { UNKNOWN })
+        .collect()
+}
