@@ -58,7 +58,7 @@ impl Prospects {
         games: &mut PlanGames,
         request: &HardeningRequest,
     ) -> Result<WonPlan, HardeningFailure> {
-        let guarantees = request.ranked_guarantees();
+        let guarantees = request.excusable_guarantees();
         let ideal = games.widest_plan(self.best(), &guarantees);
         if let Some(won) = games.try_plan(ideal) {
             return Ok(won);
@@ -115,13 +115,13 @@ fn reason_to_stay(
     plan: &Plan,
     assumption: ConstraintId,
 ) -> Result<ReasonToStay, HardeningFailure> {
-    let guarantees = request.ranked_guarantees();
+    let guarantees = request.excusable_guarantees();
     let lost = with_fate(games, plan, &[assumption], &Fate::Expected, &guarantees);
     let candidate = as_candidate(&mut games.oracle, &lost);
     let Some(core) = games.oracle.core(&candidate) else {
         return Ok(reason_without_core(games, plan, &lost));
     };
-    let all_guarantees = request.without_keep().ranked_guarantees();
+    let all_guarantees = request.without_keep().excusable_guarantees();
     if all_guarantees != guarantees {
         let none_kept = games.widest_plan(lost.fates, &all_guarantees);
         if games.try_plan(none_kept).is_some() {

@@ -42,7 +42,7 @@ pub fn find_narrowest(
         return Ok(());
     }
 
-    let guarantees = request.ranked_guarantees();
+    let guarantees = request.excusable_guarantees();
     let usual = try_usual_plan(games, request, prospects.best());
     let has_common_scope = usual.is_some();
     let first = match usual {
@@ -91,7 +91,7 @@ pub fn is_kept_by_priorities(
     if let Some(won) = try_usual_plan(games, request, plan.fates.clone()) {
         return !won.plan.table.contains_key(&guarantee);
     }
-    let widest = games.widest_plan(plan.fates.clone(), &request.ranked_guarantees());
+    let widest = games.widest_plan(plan.fates.clone(), &request.excusable_guarantees());
     let Some(mut won) = games.try_plan(widest) else {
         return false;
     };
@@ -144,7 +144,7 @@ impl Narrowing<'_> {
     /// Keeps the definitions if at all possible, and then loses as little as it can. The ranked
     /// guarantees are kept if that takes no more than excusing the others until recovery.
     fn apply_priorities(&mut self, request: &HardeningRequest) {
-        let guarantees = request.ranked_guarantees();
+        let guarantees = request.excusable_guarantees();
         self.narrow_guarantees(&request.definitions(), KEPT);
         self.narrow_guarantees(&guarantees, UNTIL_RECOVERY);
         self.narrow_cells(&guarantees, UNTIL_RECOVERY);

@@ -28,9 +28,7 @@ pub struct Hardening {
     pub conservative: Option<Conservative>,
     /// `None` if a limit came first.
     pub plays_fair: Option<bool>,
-    /// The assumptions that excuse a guarantee, and that some reply leaves the environment no way
-    /// to keep.
-    pub forcible_faults: Vec<ConstraintId>,
+
     pub choices: Vec<Choice>,
     pub games: usize,
 }

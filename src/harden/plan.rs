@@ -32,6 +32,9 @@ pub enum ReasonToStay {
     /// The controller could break it at will, so it may excuse nothing. The guarantees need it, and
     /// the controller cannot keep it alone.
     UpToTheController,
+    /// It has `next`, and some reply leaves the environment no way to keep it. So it may excuse
+    /// nothing, and the guarantees need it.
+    Forcible,
     /// No excuse makes up for its faults.
     Needed {
         /// Those that cannot hold together without it, however they are excused.

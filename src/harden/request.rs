@@ -80,17 +80,17 @@ impl HardeningRequest {
         definitions
     }
 
-    /// Those of [`Self::ranked_guarantees`] that are neither definitions nor ranked by the user.
+    /// Those of [`Self::excusable_guarantees`] that are neither definitions nor ranked by the user.
     pub(super) fn ordinary_guarantees(&self) -> Vec<ConstraintId> {
         let definitions = self.definitions();
-        let mut guarantees = self.ranked_guarantees();
+        let mut guarantees = self.excusable_guarantees();
         guarantees.retain(|id| !definitions.contains(id) && !self.prefer.contains(id));
         guarantees
     }
 
     /// The guarantees that may give way, the most important first: definitions, ranked guarantees,
     /// initial ones, safety rules and goals.
-    pub(super) fn ranked_guarantees(&self) -> Vec<ConstraintId> {
+    pub(super) fn excusable_guarantees(&self) -> Vec<ConstraintId> {
         let spec = self.spec();
         let by_kind = spec
             .constraints_on(Side::Guarantee)

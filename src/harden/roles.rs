@@ -8,8 +8,8 @@ use itertools::Itertools;
 use super::plan::{Fate, ReasonToStay};
 use super::request::HardeningRequest;
 use crate::bdd::{Set, is_next, next};
-use crate::spec::ConstraintId;
 use crate::spec::ast::{Formula, Side, Temporal};
+use crate::spec::{ConstraintId, Spec};
 use crate::symbolic::{Relation, sorted_vars};
 use crate::weaken::{Weakener, has_faulty_step, reads_only_outputs};
 
@@ -41,16 +41,21 @@ pub fn possible_fates(
     if has_faulty_step(spec, assumption) && !meaning.uses_next {
         let formula = &spec.constraints()[assumption].formula;
         if matches!(formula, Formula::Plain(Temporal::Initially, _)) {
-            let read = spec.variables_of(assumption);
-            if read.iter().any(|&id| !spec.variables()[id].is_input) {
+            if reads_an_output(spec, assumption) {
                 return vec![Needless, up_to_the_controller];
             }
-        } else if can_force_fault(weakener, request, assumption) {
+        } else if can_force_fault(weakener, assumption, &request.definitions()) {
             // Dropping one about outputs alone would permit what its author took to be impossible.
             if reads_only_outputs(spec, assumption) {
                 return vec![Guaranteed, up_to_the_controller];
             }
             return vec![Needless, Guaranteed, up_to_the_controller];
+        }
+    }
+    if has_faulty_step(spec, assumption) && meaning.uses_next {
+        let guarantees = spec.constraints_on(Side::Guarantee).collect_vec();
+        if can_force_fault(weakener, assumption, &guarantees) {
+            return vec![Needless, Stays(ReasonToStay::Forcible)];
         }
     }
     let needed = ReasonToStay::Needed {
@@ -60,13 +65,21 @@ pub fn possible_fates(
     vec![Expected, Stays(needed)]
 }
 
+fn reads_an_output(spec: &Spec, assumption: ConstraintId) -> bool {
+    let read = spec.variables_of(assumption);
+    read.iter().any(|&id| !spec.variables()[id].is_input)
+}
+
 /// Whether, after some inputs, one reply makes the safety assumption's fault certain and another
-/// does not. An auxiliary variable is held to its definition, since it is then no choice.
-pub fn can_force_fault(
+/// does not. Only the replies that keep `guarantees` count.
+fn can_force_fault(
     weakener: &mut Weakener,
-    request: &HardeningRequest,
     assumption: ConstraintId,
+    guarantees: &[ConstraintId],
 ) -> bool {
+    if !reads_an_output(weakener.spec(), assumption) {
+        return false;
+    }
     let id = weakener.original_ids[assumption];
     let store = &mut weakener.store;
     let layout = store.layout(&store.generators_of(&[id]));
@@ -78,13 +91,12 @@ pub fn can_force_fault(
         return false;
     }
 
-    let definitions = request
-        .definitions()
-        .into_iter()
-        .map(|definition| weakener.original_ids[definition])
+    let guarantees = guarantees
+        .iter()
+        .map(|&guarantee| weakener.original_ids[guarantee])
         .collect_vec();
     let store = &mut weakener.store;
-    let language = store.observed_language(&definitions, &[id]);
+    let language = store.observed_language(&guarantees, &[id]);
     let rules = language.safety.steps.iter().map(on_entry).collect_vec();
     let outputs = sorted_vars(language.layout.bits_of(Side::Guarantee), next);
     let replies = Relation::new(&store.manager, &rules, &outputs);

@@ -9,12 +9,12 @@ use super::narrowing::find_narrowest;
 use super::outcome::{Hardening, HardeningFailure, Rewording};
 use super::plan::Plan;
 use super::request::HardeningRequest;
-use super::roles::can_force_fault;
+
 use crate::base::{Budget, stoppable};
 use crate::oracle::RequiredFairness;
 use crate::spec::{ConstraintId, Replacement};
 use crate::symbolic::{FormulaId, FormulaStore};
-use crate::weaken::{Candidate, Weakener, Wording, has_faulty_step};
+use crate::weaken::{Candidate, Weakener, Wording};
 
 /// After a limit, the labels may still take this many BDD steps.
 const STEPS_FOR_LATE_LABELS: u64 = 10_000_000;
@@ -105,7 +105,7 @@ fn write_and_check(
         stopped: None,
         conservative: None,
         plays_fair: None,
-        forcible_faults: forcible_faults(games, request, &won.plan),
+
         choices: Vec::new(),
         games: 0,
     };
@@ -137,19 +137,6 @@ fn rewordings(
         rewordings.insert(constraint, Rewording { before, after });
     }
     rewordings
-}
-
-fn forcible_faults(
-    games: &mut PlanGames,
-    request: &HardeningRequest,
-    plan: &Plan,
-) -> Vec<ConstraintId> {
-    let mut faults = plan.costly_faults();
-    faults.retain(|&fault| {
-        has_faulty_step(request.spec(), fault)
-            && can_force_fault(&mut games.oracle.weakener, request, fault)
-    });
-    faults
 }
 
 fn add_labels(

@@ -304,10 +304,10 @@ fn excuse_in_english(faults: &Faults, shape: &Shape, excuse: &Excuse) -> String 
 
 fn break_in_english(names: &str, shape: &Shape, reach: Reach) -> String {
     match reach {
-        Reach::Waiting | Reach::Step if shape.is_stepwise() => {
-            format!("{names} breaks in that step")
+        Reach::Waiting | Reach::Step if shape.kind == ShapeKind::Liveness => {
+            format!("{names} breaks first")
         }
-        Reach::Waiting | Reach::Step => format!("{names} breaks first"),
+        Reach::Waiting | Reach::Step => format!("{names} breaks in that step"),
         Reach::Entering => format!("{names} breaks in the next step"),
         Reach::Within(0) => format!("{names} breaks in that step or the next"),
         Reach::Within(steps) => {

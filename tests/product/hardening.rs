@@ -186,12 +186,44 @@ fn an_assumption_that_the_controller_can_break_excuses_nothing() {
 }
 
 #[test]
-fn a_fault_that_the_controller_can_force_gets_a_warning() {
+fn a_fault_that_the_controller_can_force_excuses_nothing_until_a_guarantee_forbids_that() {
     let lab = Lab::new();
     let spec = "module M env Int(0..2) level; sys boolean pump;
         asm drains: alw pump -> next(level) < level; gar dries: GF level = 0;";
-    assert_eq!(cells(&hardened(&lab, spec, "")), ["dries/drains: delayed"]);
-    lab.run("harden s").says(0, "no way to keep drains");
+    let result = hardened(&lab, spec, "");
+    assert_eq!(result["kept_assumptions"], json!(["drains"]));
+    lab.run("harden s")
+        .says(0, "forbid such replies with a guarantee");
+
+    let guarded = format!("{spec} gar wet: alw level = 0 -> !pump;");
+    let result = hardened(&lab, &guarded, "");
+    assert_eq!(cells(&result), ["dries/drains: delayed"]);
+}
+
+#[test]
+fn a_counter_of_inputs_is_not_up_to_the_controller() {
+    let lab = Lab::new();
+    let spec = "module M env boolean push; sys boolean bell;
+        counter pushes (0..3) { pushes = 0; inc: push; reset: !push; }
+        asm brief: alw !(push & pushes >= 2);
+        gar rings: alw pushes = 3 -> bell; gar quiet: alw push -> !bell;";
+    let result = hardened(&lab, spec, "");
+    let reason = fate(&result, "brief")["reason"].as_str().unwrap();
+    assert!(reason.contains("the rules of pushes"), "{reason}");
+}
+
+#[test]
+fn a_choice_names_the_guarantees_that_its_flag_costs() {
+    let lab = Lab::new();
+    let spec = "module M env boolean a; env boolean b; sys boolean x; sys boolean y; sys boolean z;
+        asm apart: alw !(a & b);
+        gar first: alw a -> x; gar second: alw x -> y; gar third: alw y -> z;
+        gar last: alw b -> !z;";
+    let result = hardened(&lab, spec, "");
+    let choice = &result["choices"][0];
+    assert_eq!(choice["flag"], "--prefer last");
+    let other = hardened(&lab, spec, "--prefer last");
+    assert_eq!(choice["for"], other["gives_way"]);
 }
 
 #[test]
@@ -259,7 +291,8 @@ fn with_a_patience_liveness_assumptions_go_too() {
 fn a_patience_that_every_run_uses_up_gets_a_warning() {
     let lab = Lab::new();
     let spec = "module M env Int(0..3) hand; sys {A, B, C} mode;
-        asm starts: hand = 0; asm turns: alw next(hand) = (hand + 1) mod 4; asm comes: GF hand = 3;
+        asm starts: hand = 0; asm comes: GF hand = 3;
+        asm turns: alw next(hand) = (hand + 1) mod 4 | (hand = 0 & next(hand) = 0);
         gar rests: alw hand != 3 -> mode = A; gar b: GF mode = B; gar c: GF mode = C;";
     let result = hardened(&lab, spec, "--patience 2 --assume starts,turns");
     assert_eq!(result["conservative"], false);

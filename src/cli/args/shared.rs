@@ -44,8 +44,8 @@ pub struct Inputs {
 
 #[derive(Args, Clone, Copy)]
 pub struct Patience {
-    /// Count a liveness assumption as broken once it has waited this many steps in a row, and let
-    /// the goals of plain solutions wait as long
+    /// Count a liveness assumption as broken once it has waited this many steps in a row. The
+    /// goals that need it then wait no longer
     #[arg(long = "patience", value_name = "N", value_parser = number_in(1..=LONGEST_PATIENCE as u64))]
     steps: Option<usize>,
 }

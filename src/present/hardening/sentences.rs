@@ -19,11 +19,12 @@ pub struct FateGroup {
 
 impl Hardening {
     pub(super) fn headline(&self) -> String {
-        let fault_count = self.plan.faults().len();
         let total = self.request.spec().constraints_on(Side::Guarantee).count();
-        let faults = counted(fault_count, "fault");
+        let faults = match self.plan.faults().len() {
+            0 => "no fault".to_owned(),
+            count => counted(count, "fault"),
+        };
         let summary = match self.plan.table.len() {
-            _ if fault_count == 0 => "No fault is expected, and every guarantee is kept".to_owned(),
             0 => format!("Hardened against {faults}: every guarantee is kept"),
             1 => format!("Hardened against {faults}: 1 guarantee of {total} gives way"),
             count => format!("Hardened against {faults}: {count} guarantees of {total} give way"),
@@ -54,7 +55,7 @@ impl Hardening {
     pub(super) fn reason_for(&self, fate: &Fate) -> Option<String> {
         let reason = match fate {
             Fate::Expected => return None,
-            Fate::Needless => "no guarantee needs it, and its faults could excuse none",
+            Fate::Needless => "no guarantee needs it",
             Fate::Guaranteed => "the controller decides whether it holds",
             Fate::Stays(ReasonToStay::Assumed) => "`--assume` says that it cannot break",
             Fate::Stays(ReasonToStay::Hard) => "the file marks it as hard",
@@ -66,6 +67,10 @@ impl Hardening {
             }
             Fate::Stays(ReasonToStay::UpToTheController) => {
                 "the guarantees need it, and the controller could break it to excuse itself"
+            }
+            Fate::Stays(ReasonToStay::Forcible) => {
+                "some reply leaves the environment no way to keep it, which would earn the \
+                 controller an excuse; forbid such replies with a guarantee"
             }
             Fate::Stays(ReasonToStay::FairPlay) => "without it the controller needs a foul to win",
             Fate::Stays(ReasonToStay::Needed {
@@ -137,7 +142,10 @@ impl Hardening {
         let mut sentences = Vec::new();
         for choice in &self.choices {
             let name = self.name(choice.guarantee);
-            let rivals = self.listed_or_counted(&choice.rivals, "guarantee");
+            let rivals = match choice.rivals[..] {
+                [] => "others".to_owned(),
+                _ => self.listed_or_counted(&choice.rivals, "guarantee"),
+            };
             let flag = self.flag_for(choice);
             sentences.push(format!(
                 "{name} gives way for the sake of {rivals}. `{flag}` makes the other choice."
@@ -171,13 +179,6 @@ impl Hardening {
                 warning += " A longer `--patience` may help.";
             }
             warnings.push(warning);
-        }
-        if !self.forcible_faults.is_empty() {
-            let names = listed(self.names(&self.forcible_faults));
-            warnings.push(format!(
-                "Some replies leave the environment no way to keep {names}, and so earn an excuse. \
-                 A controller made with `--original` avoids them."
-            ));
         }
         let mut definitions = self.request.definitions();
         definitions.retain(|definition| self.plan.table.contains_key(definition));
