@@ -2,6 +2,10 @@
 
 mod best_effort;
 mod best_effort_property;
+mod client;
+#[cfg(target_os = "linux")]
+mod soak;
+mod unattended;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
