@@ -1,67 +1,13 @@
-//! How soon the controller is ready, and how long a step and a hand-over take, as a client of
-//! `relent run` sees them.
+//! How soon the controller is ready, and how long a step takes, as a client of `relent run` sees it.
 
-use std::io::{self, BufRead, BufReader, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, ChildStdout, Stdio};
-use std::time::Instant;
 
+use crate::client::{Client, output};
 use crate::measure::{measure, peak_mib};
 use crate::{LIMIT, relent};
 
 const STEPS: usize = 1_000_000;
-const HAND_OVERS: usize = 5;
-/// Each run for a hand-over is healthy for this many steps more than the one before.
-const HEALTHY_STEPS: usize = 20;
-const MOST_RANDOM_STEPS: usize = 100;
-
-struct Client {
-    child: Child,
-    inputs: ChildStdin,
-    answers: BufReader<ChildStdout>,
-}
-
-struct Answer {
-    seconds: f64,
-    is_hand_over: bool,
-}
-
-impl Client {
-    fn start(spec: &Path, header: &str, scratch: &Path) -> io::Result<Self> {
-        let mut child = relent(&["run", "--out"], &[scratch, spec])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()?;
-        let mut inputs = child.stdin.take().expect("it is piped");
-        let answers = BufReader::new(child.stdout.take().expect("it is piped"));
-        writeln!(inputs, "{header}")?;
-        Ok(Self {
-            child,
-            inputs,
-            answers,
-        })
-    }
-
-    fn step(&mut self, row: &str) -> io::Result<Answer> {
-        let started = Instant::now();
-        self.inputs.write_all(format!("{row}\n").as_bytes())?;
-        let mut answer = String::new();
-        self.answers.read_line(&mut answer)?;
-        Ok(Answer {
-            seconds: started.elapsed().as_secs_f64(),
-            is_hand_over: answer.contains("\"adapted\""),
-        })
-    }
-}
-
-impl Drop for Client {
-    fn drop(&mut self) {
-        if self.child.kill().is_ok() {
-            let _ = self.child.wait();
-        }
-    }
-}
 
 /// A run in which the environment keeps its assumptions, as CSV.
 struct HealthyRun<'a> {
@@ -69,14 +15,9 @@ struct HealthyRun<'a> {
     rows: &'a [&'a str],
 }
 
-fn output(arguments: &[&str], spec: &Path) -> io::Result<String> {
-    let printed = relent(arguments, &[spec]).output()?.stdout;
-    Ok(String::from_utf8_lossy(&printed).into_owned())
-}
-
 fn report_steps(spec: &Path, run: &HealthyRun, scratch: &Path) -> io::Result<()> {
     let check = measure(&mut relent(&["check", "--verdict-only"], &[spec]), LIMIT)?.seconds;
-    let mut client = Client::start(spec, run.header, scratch)?;
+    let mut client = Client::start(spec, &[], run.header, scratch)?;
     let ready = client.step(run.rows[0])?.seconds;
     let mut microseconds = Vec::new();
     let mut memory = Vec::new();
@@ -84,7 +25,7 @@ fn report_steps(spec: &Path, run: &HealthyRun, scratch: &Path) -> io::Result<()>
         for row in quarter {
             microseconds.push(client.step(row)?.seconds * 1e6);
         }
-        if let Some(peak) = peak_mib(client.child.id()) {
+        if let Some(peak) = peak_mib(client.process_id()) {
             memory.push(peak.round());
         }
     }
@@ -102,28 +43,6 @@ fn report_steps(spec: &Path, run: &HealthyRun, scratch: &Path) -> io::Result<()>
     Ok(())
 }
 
-/// Times the hand-overs that come when random inputs break into a healthy run.
-fn report_hand_overs(spec: &Path, run: &HealthyRun, scratch: &Path) -> io::Result<()> {
-    let mut times = Vec::new();
-    for attempt in 1..=HAND_OVERS {
-        let mut random = fastrand::Rng::with_seed(attempt as u64);
-        let mut rows = run.rows[..HEALTHY_STEPS * attempt].to_vec();
-        for _ in 0..MOST_RANDOM_STEPS {
-            rows.push(run.rows[random.usize(..run.rows.len())]);
-        }
-        let mut client = Client::start(spec, run.header, scratch)?;
-        for row in rows {
-            let answer = client.step(row)?;
-            if answer.is_hand_over {
-                times.push(format!("{:.2}", answer.seconds));
-                break;
-            }
-        }
-    }
-    println!("  hand-overs, in seconds: {}", times.join(" "));
-    Ok(())
-}
-
 pub fn report(specs: &[PathBuf], scratch: &Path) -> io::Result<()> {
     for spec in specs {
         println!("{}", spec.display());
@@ -138,7 +57,6 @@ pub fn report(specs: &[PathBuf], scratch: &Path) -> io::Result<()> {
             rows: &lines[1..],
         };
         report_steps(spec, &run, scratch)?;
-        report_hand_overs(spec, &run, scratch)?;
         let circuit = output(&["export", "--format", "aiger", "--time-limit", "30"], spec)?;
         println!(
             "  circuit (nodes, inputs, latches, outputs, gates): {}",

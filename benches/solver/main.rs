@@ -5,12 +5,14 @@
 //! - By default it compares verdicts with a `slugs` on the PATH, if there is one.
 //! - With `RELENT_BASELINE` set to another build, it compares with that: verdicts, or with
 //!   `--adapt` searches.
-//! - `--controller` times the controllers of the folders' specifications, and `--harden` their
-//!   hardening.
+//! - `--controller` times the controllers of the folders' specifications, `--hand-overs` their
+//!   hand-overs, and `--harden` their hardening.
 
 mod baseline;
+mod client;
 mod controller;
 mod families;
+mod hand_overs;
 mod hardening;
 mod logs;
 mod measure;
@@ -67,6 +69,9 @@ fn report_folders(folders: &[String], scratch: &Path) -> io::Result<()> {
     }
     if has_flag("--controller") {
         return controller::report(&specs, scratch);
+    }
+    if has_flag("--hand-overs") {
+        return hand_overs::report(&specs, scratch);
     }
     if has_flag("--harden") {
         return hardening::report(&specs);
