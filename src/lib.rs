@@ -31,17 +31,35 @@
 //! With no trace, [`harden()`] writes one specification that expects every fault.
 //!
 //! A [`Budget`] bounds time and memory, and cancels from another thread. Work is abandoned by
-//! unwinding, also in ordinary solving with no `Budget`, so a program that uses this crate must not
-//! be built with `panic = "abort"`.
+//! unwinding, also in ordinary solving with no `Budget`, so the crate does not compile with
+//! `panic = "abort"`. No limit unwinds into the caller.
+//!
+//! The default feature `cli` is for the `relent` binary. The whole library is there without it.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "parts of the engine serve only the commands and the explorer"
+    )
+)]
+
+#[cfg(not(panic = "unwind"))]
+compile_error!(
+    "relent abandons work by unwinding, also in ordinary solving, \
+     so it cannot be built with `panic = \"abort\"`"
+);
 
 mod analysis;
 mod base;
 mod bdd;
+#[cfg(feature = "cli")]
 mod cli;
 mod controller;
+#[cfg(feature = "cli")]
 mod files;
 mod game;
 mod harden;
@@ -50,17 +68,20 @@ mod monitor;
 mod oracle;
 mod present;
 mod record;
+#[cfg(feature = "cli")]
 mod saved;
 mod search;
 mod spec;
 mod symbolic;
 mod syntax;
 mod trace;
+#[cfg(feature = "cli")]
 mod tui;
 mod weaken;
 
 pub use base::{Budget, Error, Stop};
 /// The `relent` binary's entry point. It is no part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use harden::HardeningOptions;
