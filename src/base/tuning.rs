@@ -3,7 +3,8 @@
 //! No verdict depends on them, and most only trade time for memory or for other time. But
 //! `precedent_threshold` and the two `wait_for_*` fields can decide which solution is found or
 //! handed over. Those two count BDD steps, so at a hand-over any threshold that changes the number
-//! of steps can do so too.
+//! of steps can do so too. Likewise it can decide whether optional work fits its bound in steps,
+//! such as shrinking a core or shortening an assumption.
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {

@@ -1,7 +1,8 @@
 //! Counts work, and stops it at a limit on time, memory or steps.
 //!
 //! *Work* is the number of steps that the kernel has taken, plus charges in the same unit for
-//! calls, garbage collection and sifting. It is a measure of time that is the same on every run.
+//! calls, garbage collection and sifting. It is a measure of time that is the same on every run,
+//! until work is shared out: the steps of other threads are not counted (see `threads`).
 
 use std::cell::{Cell, Ref, RefCell};
 
@@ -65,7 +66,7 @@ impl Manager {
         self.meter().work.update(|work| work + steps);
     }
 
-    pub fn has_work_limit(&self) -> bool {
+    pub(super) fn has_work_limit(&self) -> bool {
         self.meter().work_limit.get() != NO_LIMIT
     }
 

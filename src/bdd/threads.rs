@@ -15,8 +15,21 @@ impl Manager {
         self.budget().jobs.min(MAX_THREADS)
     }
 
-    /// As many threads as the budget allows. `None` if that is one, or if the system refuses them.
+    /// Whether something may yet be decided by [`Self::work`], which leaves out the steps of
+    /// workers. Until that is over, all work stays here, so the count is the same for any number of
+    /// threads.
+    fn must_count_all_work(&self) -> bool {
+        let tuning = self.tuning();
+        let longest_wait_of_hand_over = tuning.wait_for_better.max(tuning.wait_for_resumable);
+        self.has_work_limit() || self.work() <= longest_wait_of_hand_over
+    }
+
+    /// As many threads as the budget allows. `None` if that is one, if the system refuses them, or
+    /// while all work must be counted.
     pub fn thread_pool(&self) -> Option<Rc<ThreadPool>> {
+        if self.must_count_all_work() {
+            return None;
+        }
         let count = self.thread_count();
         let mut pool = self.shared.thread_pool.borrow_mut();
         // The budget may have been replaced since the pool was started.

@@ -3,6 +3,12 @@
 //!
 //! A BDD manager belongs to one thread. So each worker gets a manager of its own, and sets travel
 //! to it in serialised form.
+//!
+//! Both jobs give the same verdicts and sets on any number of threads. But what a worker does is
+//! missing from the main manager's count of work and from its cache, and so moves its next sifting.
+//! A hand-over decides by that count, so `Manager::thread_pool` gives no threads until the count
+//! has passed all that a hand-over waits for. After that, the number of threads can still change
+//! the variable order, and with it whether optional work fits its bound in steps.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -126,8 +132,7 @@ fn are_goals_worth_threads(manager: &Manager, goal_count: usize, cost_of_one: u6
     let is_large = total_cost >= GOAL_THREAD_FACTOR * tuning.work_worth_a_thread;
     // Workers neither sift nor compare plans, so this thread must have had time to improve things.
     let is_tuned = manager.work() >= tuning.work_before_planning / 2;
-    // A limit on work counts only this thread, so workers would evade it.
-    can_share && is_large && is_tuned && !manager.has_work_limit()
+    can_share && is_large && is_tuned
 }
 
 /// How many of the system's `goals`, counted from the first, other threads show to leave `z`
@@ -167,4 +172,45 @@ pub fn confirm_goals_on_threads(
         }
     });
     queue.end()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::base::{Budget, Tuning};
+    use crate::search::SearchMachine;
+    use crate::spec::Spec;
+    use crate::trace::Trace;
+    use crate::weaken::{Options, Problem};
+
+    /// The count of work after each step of a search, if a hand-over would wait for `wait` steps.
+    fn work_by_step(jobs: usize, wait: u64) -> Vec<u64> {
+        let spec = Spec::parse("s", include_str!("../../specs/minepump.spectra")).unwrap();
+        let traces = Trace::parse(&spec, "t", include_str!("../../specs/minepump.csv")).unwrap();
+        let problem = Problem::new(spec, traces, Options::default()).unwrap();
+        let mut search = SearchMachine::new(problem).unwrap();
+        let mut budget = Budget::default().with_jobs(jobs);
+        budget.tuning = Tuning {
+            wait_for_resumable: wait,
+            ..Tuning::MINIMAL
+        };
+        search.set_budget(budget);
+        let mut counts = Vec::new();
+        while search.step().is_some() {
+            counts.push(search.oracle.store().work());
+        }
+        counts
+    }
+
+    #[test]
+    fn work_is_the_same_on_any_number_of_threads_while_a_hand_over_would_wait() {
+        let on_one_thread = work_by_step(1, 0);
+        assert_ne!(work_by_step(3, 0), on_one_thread, "no thread was used");
+        for &wait in &on_one_thread {
+            let on_three_threads = work_by_step(3, wait);
+            assert_eq!(on_three_threads.len(), on_one_thread.len());
+            for (&shared, &alone) in on_three_threads.iter().zip(&on_one_thread) {
+                assert_eq!(shared.min(wait + 1), alone.min(wait + 1));
+            }
+        }
+    }
 }
