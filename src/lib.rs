@@ -86,7 +86,9 @@ pub use base::{Budget, Error, Stop};
 pub use cli::main as run_command_line;
 pub use harden::HardeningOptions;
 pub use library::{
-    Controller, Hardened, HardenedCell, Refusal, Reply, Search, Solution, Step, Value, harden,
+    Change, Comparison, Controller, Core, Difference, Domain, Formula, Hardened, HardenedCell,
+    ParsedLog, ReadOptions, Refusal, Reply, Search, Side, Solution, Step, Strength, Value,
+    Variable, VariableKind, Verdict, Witness, harden,
 };
 pub use record::Completion;
 pub use spec::Spec;

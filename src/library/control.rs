@@ -1,13 +1,13 @@
 //! The controller as programs see it.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::sync::Arc;
 
-use super::search::{Solution, solution_at};
+use super::refusal::Refusal;
+use super::solution::{Solution, solution_at};
 use super::value::{Value, decode_outputs, encode_inputs};
-use crate::analysis::{Checker, Effort};
-use crate::base::{Budget, Error, Stop, listed, stoppable};
+use super::verdict::core_names;
+use crate::base::{Budget, Error, stoppable};
 use crate::monitor::{Runner, StepFailure, problem_with_original};
 use crate::record::Exploration;
 use crate::spec::Spec;
@@ -26,23 +26,6 @@ pub struct Reply {
     /// The original's guarantees that this step breaks, in the order of its file. The original is
     /// the one given to [`Controller::with_original`], or else the specification itself.
     pub gave_way: Vec<String>,
-}
-
-/// Why there is no controller, or no answer to a step. After a refused step, the controller is
-/// where it was.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Refusal {
-    /// An input is missing, unknown or of the wrong type, or an option names something that is not
-    /// there.
-    BadInput(Error),
-    /// These guarantees cannot hold together.
-    Unrealisable(Vec<String>),
-    /// The inputs break an assumption, and the controller may not adapt or cannot; this says
-    /// which, and why.
-    Broken(String),
-    /// A limit was reached.
-    Stopped(Stop),
 }
 
 /// A controller for a specification, which adapts and carries on when its inputs break an
@@ -101,7 +84,7 @@ impl Controller {
         let problem = checked_problem(problem).map_err(Refusal::BadInput)?;
         match stoppable(|| Runner::new(Problem::clone(&problem), original, budget)) {
             Ok(Some(runner)) => Ok(Self { runner }),
-            Ok(None) => Err(Refusal::Unrealisable(core_names(&problem, budget))),
+            Ok(None) => Err(Refusal::Unrealisable(core_names(&problem.spec, budget))),
             Err(stop) => Err(Refusal::Stopped(stop)),
         }
     }
@@ -144,15 +127,6 @@ fn checked_problem(problem: Problem) -> Result<Arc<Problem>, Error> {
     Ok(Exploration::new(problem)?.problem)
 }
 
-/// The guarantees of a core of the unrealisable `problem`. Empty if a limit comes first.
-fn core_names(problem: &Arc<Problem>, budget: &Budget) -> Vec<String> {
-    let mut checker = Checker::new(problem.clone(), budget.clone(), Effort::Bounded);
-    match checker.explain() {
-        Ok(Some(explanation)) => problem.spec.constraint_names(&explanation.core.guarantees),
-        Ok(None) | Err(_) => Vec::new(),
-    }
-}
-
 fn refusal_of(failure: StepFailure) -> Refusal {
     match failure {
         StepFailure::Stopped(stop) => Refusal::Stopped(stop),
@@ -160,20 +134,3 @@ fn refusal_of(failure: StepFailure) -> Refusal {
         broken => Refusal::Broken(broken.sentence()),
     }
 }
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::BadInput(error) => error.fmt(f),
-            Self::Unrealisable(core) => write!(
-                f,
-                "the specification is unrealisable; its core is {}",
-                listed(core)
-            ),
-            Self::Broken(sentence) => f.write_str(sentence),
-            Self::Stopped(stop) => stop.fmt(f),
-        }
-    }
-}
-
-impl std::error::Error for Refusal {}

@@ -1,6 +1,7 @@
 //! Hardening as programs see it.
 
-use super::control::Refusal;
+use super::refusal::Refusal;
+use super::solution::Change;
 use crate::base::{Budget, Error};
 use crate::harden::{self, Hardening, HardeningFailure, HardeningOptions, HardeningRequest};
 use crate::oracle::Conservative;
@@ -16,6 +17,8 @@ pub struct Hardened {
     /// Each pair of a guarantee and a fault in which the guarantee gives way. In any other pair it
     /// is kept.
     pub cells: Vec<HardenedCell>,
+    /// The formulas that differ from the original, guarantees first.
+    pub changes: Vec<Change>,
     /// The names of the assumptions that are still assumptions.
     pub kept_assumptions: Vec<String>,
     /// Whether its guarantees imply the old ones while the old assumptions hold; `None` if a limit
@@ -100,6 +103,7 @@ impl Hardened {
         }
         Self {
             cells,
+            changes: hardening.changes().iter().map(Change::new).collect(),
             kept_assumptions: spec.constraint_names(&hardening.plan.kept_assumptions()),
             conservative: hardening
                 .conservative
