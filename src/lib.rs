@@ -28,7 +28,9 @@
 //! # Ok::<(), relent::Error>(())
 //! ```
 //!
-//! With no trace, [`harden()`] writes one specification that expects every fault.
+//! With no trace, [`harden()`] writes one specification that expects every fault. A [`Controller`]
+//! runs a specification, and adapts when an assumption breaks. A [`Spec`] lists its variables and
+//! formulas, and can be checked, compared and exported.
 //!
 //! A [`Budget`] bounds time and memory, and cancels from another thread. Work is abandoned by
 //! unwinding, also in ordinary solving with no `Budget`, so the crate does not compile with
@@ -86,9 +88,10 @@ pub use base::{Budget, Error, Stop};
 pub use cli::main as run_command_line;
 pub use harden::HardeningOptions;
 pub use library::{
-    Change, Comparison, Controller, Core, Difference, Domain, Formula, Hardened, HardenedCell,
-    ParsedLog, ReadOptions, Refusal, Reply, Search, Side, Solution, Step, Strength, Value,
-    Variable, VariableKind, Verdict, Witness, harden,
+    Adapting, Change, Comparison, Controller, Core, Difference, Domain, ExportFormat,
+    ExportOptions, Formula, Hardened, HardenedCell, ParsedLog, ReadOptions, Refusal, RefusedStep,
+    Reply, Search, Side, Solution, Step, Strength, Value, Variable, VariableKind, Verdict, Witness,
+    harden,
 };
 pub use record::Completion;
 pub use spec::Spec;
@@ -97,3 +100,8 @@ pub use trace::Trace;
 #[doc(hidden)]
 pub use tui::rig::Rig;
 pub use weaken::{ExcuseScope, Form, Method, Options, Profile};
+
+/// Has `cargo test` run the manual's example.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

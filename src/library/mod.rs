@@ -4,6 +4,7 @@
 
 mod compare;
 mod control;
+mod export;
 mod harden;
 mod refusal;
 mod search;
@@ -15,9 +16,10 @@ mod verdict;
 mod worker;
 
 pub use self::compare::{Comparison, Difference, Strength, Witness};
-pub use self::control::{Controller, Reply};
+pub use self::control::{Adapting, Controller, Reply};
+pub use self::export::{ExportFormat, ExportOptions};
 pub use self::harden::{Hardened, HardenedCell, harden};
-pub use self::refusal::Refusal;
+pub use self::refusal::{Refusal, RefusedStep};
 pub use self::search::{Search, Step};
 pub use self::solution::{Change, Solution};
 pub use self::spec::{Domain, Formula, Side, Variable, VariableKind};
