@@ -74,7 +74,7 @@ impl Budget {
         }
     }
 
-    /// Solves independent games on this many threads. The result does not depend on it.
+    /// Solves independent games on this many threads. No verdict depends on it.
     #[must_use]
     pub fn with_jobs(self, jobs: usize) -> Self {
         Self {

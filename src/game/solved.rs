@@ -37,7 +37,7 @@ impl Game {
 
     /// Whether the game is realisable. `hint` is a guess at its winning region, which can only save
     /// time: a system that wins without ever leaving those states wins the game.
-    pub fn is_realisable_with_hint(self, hint: &Set) -> bool {
+    pub fn decide_with_hint(self, hint: &Set) -> bool {
         let mut foreign_vars = hint.support().to_vec();
         foreign_vars.retain(|&var| !self.layout.all_bits().any(|bit| now(bit) == var));
         let states = hint.exists(&foreign_vars);

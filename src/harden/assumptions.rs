@@ -66,9 +66,8 @@ impl Prospects {
         let original = games.widest_plan(self.all_staying(), &guarantees);
         let Some(mut won) = games.try_plan(original) else {
             let core = games.oracle.core(&Candidate::default());
-            return Err(HardeningFailure::Unrealisable(
-                core.expect("fair play is required only if the original plays fair"),
-            ));
+            let core = core.expect("fair play is required only if the original plays fair");
+            return Err(HardeningFailure::Unrealisable(Box::new(core)));
         };
         for fate in [Fate::Expected, Fate::Needless, Fate::Guaranteed] {
             take_by_halves(vec![self.denied(&won.plan, &fate)], |assumptions| {
@@ -125,7 +124,7 @@ fn reason_to_stay(
     if all_guarantees != guarantees {
         let none_kept = games.widest_plan(lost.fates, &all_guarantees);
         if games.try_plan(none_kept).is_some() {
-            return Err(HardeningFailure::KeptConflict(core));
+            return Err(HardeningFailure::KeptConflict(Box::new(core)));
         }
     }
     Ok(ReasonToStay::Needed {

@@ -35,7 +35,7 @@ pub fn certify(
     if !store.is_no_stronger(&new, &old) {
         return Err(Rejection::NotWeaker);
     }
-    if !Game::new(&mut store, &new).is_realisable_with_hint(&hint) {
+    if !Game::new(&mut store, &new).decide_with_hint(&hint) {
         return Err(Rejection::Unrealisable);
     }
     let in_own_store = weakener.store.add_spec(&hardened);

@@ -57,9 +57,9 @@ impl Hardening {
 
 pub enum HardeningFailure {
     /// The original is unrealisable.
-    Unrealisable(Core),
+    Unrealisable(Box<Core>),
     /// Some guarantees that the user keeps cannot hold under the faults.
-    KeptConflict(Core),
+    KeptConflict(Box<Core>),
     /// A limit came before any realisable plan.
     Stopped(Stop),
     /// The text failed its last check.

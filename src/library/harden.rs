@@ -2,7 +2,7 @@
 
 use super::refusal::Refusal;
 use super::solution::Change;
-use crate::base::{Budget, Error};
+use crate::base::Budget;
 use crate::harden::{self, Hardening, HardeningFailure, HardeningOptions, HardeningRequest};
 use crate::oracle::Conservative;
 use crate::spec::Spec;
@@ -83,7 +83,7 @@ pub fn harden(
         ),
         Err(HardeningFailure::Stopped(stop)) => Err(Refusal::Stopped(stop)),
         Err(withheld @ HardeningFailure::Withheld(_)) => {
-            Err(Refusal::BadInput(Error::new(withheld.sentence())))
+            Err(Refusal::Withheld(withheld.sentence()))
         }
     }
 }

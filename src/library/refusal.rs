@@ -22,6 +22,8 @@ pub enum Refusal {
     Broken(String),
     /// A limit was reached.
     Stopped(Stop),
+    /// A result was found, but failed its last check, which is a fault of Relent; this says how.
+    Withheld(String),
 }
 
 /// Why [`Controller::answer`](crate::Controller::answer) has no answer. The controller is where it
@@ -79,7 +81,7 @@ impl fmt::Display for Refusal {
                 "the specification is unrealisable; its core is {}",
                 listed(core)
             ),
-            Self::Broken(sentence) => f.write_str(sentence),
+            Self::Broken(sentence) | Self::Withheld(sentence) => f.write_str(sentence),
             Self::Stopped(stop) => stop.fmt(f),
         }
     }

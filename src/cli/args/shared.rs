@@ -69,7 +69,7 @@ pub struct Limits {
     /// Give up when the decision diagrams need more than this
     #[arg(long, value_name = "MIB", value_parser = memory_size, default_value = "4096")]
     pub memory_limit: usize,
-    /// Threads for independent games; the result is the same for any number [default: all cores]
+    /// Threads for independent games; verdicts are the same for any number [default: all cores]
     #[arg(long, value_name = "N", value_parser = at_least_one())]
     pub jobs: Option<usize>,
 }

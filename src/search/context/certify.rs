@@ -63,7 +63,7 @@ impl Certifier {
         if !is_no_stronger || !is_strictly_weaker {
             return Err(Rejection::NotWeaker);
         }
-        if Game::new(&mut store, &new).is_realisable_with_hint(&hint) {
+        if Game::new(&mut store, &new).decide_with_hint(&hint) {
             Ok(())
         } else {
             Err(Rejection::Unrealisable)
