@@ -93,6 +93,7 @@ pub use library::{
     Reply, Search, Side, Solution, Step, Strength, Value, Variable, VariableKind, Verdict, Witness,
     harden,
 };
+pub use monitor::LongWait;
 pub use record::Completion;
 pub use spec::Spec;
 pub use trace::Trace;

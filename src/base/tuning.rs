@@ -60,7 +60,7 @@ pub struct Tuning {
     /// A hand-over searches for this many BDD steps in all before it takes the best solution so
     /// far.
     pub wait_for_better: u64,
-    /// If no solution so far can take over from where the run is, it searches for this many.
+    /// If it has no sound solution after this many, it tries one that is found greedily.
     pub wait_for_resumable: u64,
 }
 

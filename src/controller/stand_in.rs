@@ -3,7 +3,7 @@
 //! It pursues no goal. Of the replies that keep the kept guarantees in this step, it prefers:
 //!
 //! 1. those that keep every guarantee, spare the assumptions, and enter the winning region;
-//! 2. those from which the kept guarantees can be kept whatever the inputs are;
+//! 2. those that leave the kept guarantees, goals included, the best prospects;
 //! 3. those that keep each other guarantee in this step, by rank;
 //! 4. those that enter the winning region, and then those that change the fewest outputs.
 
@@ -31,8 +31,8 @@ pub struct StandIn {
     rules: ClusteredRules,
     /// The steps that keep every guarantee, spare the assumptions, and enter the winning region.
     faultless: ClusteredRules,
-    /// It may have further states, if the kept guarantees can be defeated from the start.
-    safe_for_kept: Set,
+    /// See [`prospects_of_kept`].
+    prospects_of_kept: Vec<Set>,
     /// The most important first.
     guarantees: Vec<ClusteredRules>,
     /// Those of the original, or else of the specification itself.
@@ -78,9 +78,8 @@ impl StandIn {
         }
         let kept = priorities.kept.iter().map(|&id| formulas[id]).collect_vec();
         let winning = winning_region(&mut store, &formulas);
-        let kept_rules_alone = without_goals(&store, &kept);
-        let safe_for_kept = winning_region(&mut store, &kept_rules_alone);
         let assumptions = store.on_side(&formulas, Side::Assumption);
+        let prospects_of_kept = prospects_of_kept(&mut store, &kept, &assumptions);
         let env_live_states = store.language(&assumptions).live_states().primed();
 
         let free_game = Game::new(&mut store, &[]);
@@ -112,7 +111,7 @@ impl StandIn {
             rules: ClusteredRules::new(&manager, tracking.chain(&kept_rules)),
             faultless: ClusteredRules::new(&manager, ranked_rules.iter())
                 .entering(&(&winning & env_live_states)),
-            safe_for_kept,
+            prospects_of_kept,
             guarantees: ranked_rules
                 .iter()
                 .map(|rule| ClusteredRules::of_rule(&manager, rule))
@@ -148,10 +147,8 @@ impl StandIn {
     pub fn reply(&self, cells: &[Cell]) -> Option<StandInReply> {
         let inputs = input_values(&self.layout, cells);
         let step = self.pending(&inputs);
-        let mut preferences = vec![
-            Preference::Obeying(&self.faultless),
-            Preference::entering(&self.safe_for_kept),
-        ];
+        let mut preferences = vec![Preference::Obeying(&self.faultless)];
+        preferences.extend(self.prospects_of_kept.iter().map(Preference::entering));
         preferences.extend(self.guarantees.iter().map(Preference::Obeying));
         preferences.push(Preference::entering(&self.winning));
         let moves = step.preferred_moves(&Choice {
@@ -200,8 +197,34 @@ fn winning_region(store: &mut FormulaStore, formulas: &[FormulaId]) -> Set {
     Game::new(store, formulas).solve().winning_region().primed()
 }
 
-fn without_goals(store: &FormulaStore, formulas: &[FormulaId]) -> Vec<FormulaId> {
-    let mut formulas = formulas.to_vec();
-    formulas.retain(|&id| store.meaning(id).justice.is_empty());
-    formulas
+/// Sets of states that are good for the `kept` guarantees, the most needed first. In them:
+///
+/// 1. their rules can be kept whatever the inputs are;
+/// 2. some run meets them all;
+/// 3. their goals can be met too, if the liveness assumptions hold;
+/// 4. they can be met if all assumptions hold from then on.
+///
+/// If a game is lost from the start, its set may have further states.
+fn prospects_of_kept(
+    store: &mut FormulaStore,
+    kept: &[FormulaId],
+    assumptions: &[FormulaId],
+) -> Vec<Set> {
+    let has_goal = |id: &FormulaId| !store.meaning(*id).justice.is_empty();
+    let rules = kept
+        .iter()
+        .copied()
+        .filter(|id| !has_goal(id))
+        .collect_vec();
+    let liveness_assumptions = assumptions.iter().copied().filter(has_goal).collect_vec();
+    let mut prospects = vec![winning_region(store, &rules)];
+    if rules.len() < kept.len() {
+        prospects.push(store.language(kept).live_states().primed());
+        prospects.push(winning_region(
+            store,
+            &[kept, &liveness_assumptions].concat(),
+        ));
+    }
+    prospects.push(winning_region(store, &[kept, assumptions].concat()));
+    prospects
 }

@@ -10,7 +10,7 @@ use super::value::{Value, decode_outputs, encode_inputs};
 use super::verdict::core_names;
 use super::worker::Worker;
 use crate::base::{Budget, Stop, stoppable};
-use crate::monitor::{Runner, problem_with_original};
+use crate::monitor::{LongWait, Runner, problem_with_original};
 use crate::record::Exploration;
 use crate::spec::Spec;
 use crate::trace::Cell;
@@ -29,6 +29,8 @@ pub struct Reply {
     /// The original's guarantees that this step breaks, in the order of its file. The original is
     /// the one given to [`Controller::with_original`], or else the specification itself.
     pub gave_way: Vec<String>,
+    /// What the controller has long been waiting for, if anything. Its other goals wait too.
+    pub waiting: Option<LongWait>,
 }
 
 /// What [`Controller::answer`] does when the inputs break an assumption.
@@ -250,5 +252,6 @@ fn reply_to(
         outputs: decode_outputs(&runner.watch.problem.spec, &answer.cells),
         adapted,
         gave_way: answer.gave_way.unwrap_or_default(),
+        waiting: answer.long_wait,
     })
 }

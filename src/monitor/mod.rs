@@ -15,4 +15,5 @@ mod watch;
 
 pub use self::priorities::{problem_with_original, ranked_original, stand_in_for};
 pub use self::runner::{AdoptedSolution, Runner, StepFailure};
+pub use self::waiting::LongWait;
 pub use self::watch::Watch;

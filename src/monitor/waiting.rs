@@ -11,10 +11,15 @@ use crate::symbolic::FormulaId;
 /// A wait is long once it has lasted this many steps.
 const LONG_WAIT: usize = 20;
 
-/// The controller has pursued `goal` for `steps` steps, in none of which `assumption` was met.
+/// A controller's wait for a liveness assumption, which has lasted twenty steps or more.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LongWait {
+    /// The name of the guarantee that it pursues.
     pub goal: String,
+    /// The name of the assumption that it waits for.
     pub assumption: String,
+    /// The steps in a row in which neither has been met.
     pub steps: usize,
 }
 
