@@ -71,6 +71,9 @@ pub struct Decoder {
     encoding: Option<StreamEncoding>,
 }
 
+/// In bytes. Noise is not this long.
+const LONGEST_FIRST_LINE: usize = 1 << 16;
+
 enum StreamEncoding {
     Utf16(encoding_rs::Decoder),
     /// Bytes that are not valid UTF-8 are read as Windows-1252.
@@ -90,21 +93,48 @@ impl StreamEncoding {
             _ => Self::Utf8,
         })
     }
+
+    /// As [`Self::guess`], for a stream that may begin with noise. It is UTF-16 only if its first line
+    /// also ends in that encoding.
+    fn guess_from_first_line(start: &[u8]) -> Option<Self> {
+        let guess = Self::guess(start)?;
+        let Self::Utf16(decoder) = &guess else {
+            return Some(guess);
+        };
+        let Some(end) = start.iter().position(|byte| b"\r\n".contains(byte)) else {
+            let may_wait = start.len() < LONGEST_FIRST_LINE;
+            return if may_wait { None } else { Some(guess) };
+        };
+        let pair = &start[end - end % 2..];
+        let ends_in_utf16 = if decoder.encoding() == UTF_16LE {
+            matches!(pair, [b'\r' | b'\n', 0, ..])
+        } else {
+            matches!(pair, [0, b'\r' | b'\n', ..])
+        };
+        Some(if ends_in_utf16 { guess } else { Self::Utf8 })
+    }
 }
 
 impl Decoder {
     /// The text that is whole so far. No bytes mean the end of the stream.
     pub fn feed(&mut self, file: &str, bytes: &[u8]) -> Result<String, Error> {
-        let text = self.feed_with_zero_bytes(bytes);
+        let text = self.decode_more(bytes, StreamEncoding::guess);
         check_not_binary(file, &text)?;
         Ok(text)
     }
 
     /// As [`Self::feed`], for a caller to whom a zero byte spoils only its line.
     pub fn feed_with_zero_bytes(&mut self, bytes: &[u8]) -> String {
+        self.decode_more(bytes, StreamEncoding::guess_from_first_line)
+    }
+
+    fn decode_more(&mut self, bytes: &[u8], guess: fn(&[u8]) -> Option<StreamEncoding>) -> String {
         let is_end = bytes.is_empty();
         self.pending.extend(bytes);
         if self.encoding.is_none() {
+            self.encoding = guess(&self.pending);
+        }
+        if self.encoding.is_none() && is_end {
             self.encoding = StreamEncoding::guess(&self.pending);
         }
         if self.encoding.is_none() && !is_end {

@@ -16,7 +16,9 @@ pub use self::examples::{EXAMPLES, PAPER_CASES};
 pub use self::outputs::{
     check_not_input, check_outputs, check_solutions, check_writable, earlier_solutions,
 };
-pub use self::paths::{free_name, io_error, is_same_file, safe_stem, sources_of, stem_of};
+pub use self::paths::{
+    error_at, folder_of, free_name, io_error, is_same_file, safe_stem, sources_of, stem_of,
+};
 pub use self::read::{parse_spec, read_piece, read_spec, read_text, read_traces};
 pub use self::sampling::Sampling;
 pub use self::state::{AUTOSAVE, autosave_stem, autosaves, forget_old_autosaves, state_folder};

@@ -101,6 +101,11 @@ impl TraceBuilder {
         }
     }
 
+    /// Values that the first step leaves unchanged are taken from `step`.
+    pub fn set_previous_step(&mut self, step: &[Cell]) {
+        self.previous_step = step.to_vec();
+    }
+
     /// An error on the line being read.
     pub fn error(&self, message: impl Into<String>) -> Error {
         self.error_on_line(self.line, message)

@@ -9,8 +9,14 @@ use super::Reader;
 use super::layouts::{is_header, recognise};
 use super::values::{is_blank_or_comment, trim};
 use crate::base::{Error, limits, quoted};
+use crate::trace::Cell;
 
 impl Reader {
+    /// The stream goes on from `last_step`, which an earlier process has read.
+    pub fn carry_on_from(&mut self, last_step: &[Cell]) {
+        self.builder.set_previous_step(last_step);
+    }
+
     pub(super) fn extend_partial_line_in_lockstep(&mut self, text: &str) {
         self.is_line_overlong |= self.partial_line.len() + text.len() > limits::LINE_BYTES;
         if self.is_line_overlong {
@@ -29,17 +35,30 @@ impl Reader {
         if text.contains('\0') {
             return Err(self.builder.error("this line has a zero byte"));
         }
-        let is_first_line = self.layout.is_none();
-        if is_first_line {
-            match recognise(&self.builder, trim(text))? {
-                Some(layout) if !is_prose(text) => self.adopt_layout(layout)?,
-                _ if is_filler(text) => return Ok(()),
-                _ => return Err(self.no_step_error(text)),
-            }
+        if self.layout.is_none() {
+            return self.read_first_line(text);
         }
         let outcome = self.read_steps_of(text);
-        // A bad first line must not settle the layout.
-        if is_first_line && outcome.is_err() && self.builder.step_count == 0 {
+        // Until there has been a step, what looked like a header may have been noise.
+        if outcome.is_err() && self.builder.step_count == 0 {
+            let earlier_layout = self.layout.take();
+            if self.read_first_line(text).is_ok() && self.layout.is_some() {
+                return Ok(());
+            }
+            self.layout = earlier_layout;
+        }
+        outcome
+    }
+
+    /// A bad line does not settle the layout.
+    fn read_first_line(&mut self, text: &str) -> Result<(), Error> {
+        match recognise(&self.builder, trim(text))? {
+            Some(layout) if !is_prose(text) => self.adopt_layout(layout)?,
+            _ if is_filler(text) => return Ok(()),
+            _ => return Err(self.no_step_error(text)),
+        }
+        let outcome = self.read_steps_of(text);
+        if outcome.is_err() && self.builder.step_count == 0 {
             self.layout = None;
         }
         outcome
