@@ -29,6 +29,7 @@ pub enum Request<'a> {
     Xor,
     AndExists(&'a [Var]),
     Intersects,
+    Separate,
     Shift(Time),
     Restrict(&'a [(Var, bool)]),
 }
@@ -95,6 +96,7 @@ impl Manager {
             Request::And => Operation::And,
             Request::Xor => Operation::Xor,
             Request::Intersects => Operation::Intersects,
+            Request::Separate => Operation::Separate,
             Request::Shift(time) => Operation::Shift(time),
             Request::AndExists(vars) => {
                 Operation::AndExists(arguments.prepare_quantification(vars, &order, &mut table))

@@ -31,6 +31,8 @@ pub enum Operation<'a> {
     AndExists(&'a QuantifiedLevels),
     /// `TRUE` if `f ∧ g` is satisfiable, and else `FALSE`. It makes no nodes.
     Intersects,
+    /// A function with few nodes that `f` implies, and that excludes `g`. The two are disjoint.
+    Separate,
     /// `f` with its variables renamed to those of the current state, or of the next.
     Shift(Time),
     /// `f` with values put in for some variables, indexed by level. This is the plain cofactor, and
@@ -55,8 +57,9 @@ mod opcode {
     pub const INTERSECTS: u32 = 3;
     pub const SHIFT_TO_NOW: u32 = 4;
     pub const SHIFT_TO_NEXT: u32 = 5;
+    pub const SEPARATE: u32 = 6;
     /// The id of the quantified levels is added to this, so it must be the highest code.
-    pub const FIRST_AND_EXISTS: u32 = 6;
+    pub const FIRST_AND_EXISTS: u32 = 7;
 }
 
 /// The steps between two calls of the watchdog.
@@ -91,6 +94,7 @@ pub fn run_operation(
         Operation::And => kernel.and(f, g),
         Operation::Xor => kernel.xor(f, g),
         Operation::Intersects => Edge::constant(kernel.intersects(f, g)),
+        Operation::Separate => kernel.separate(f, g),
         Operation::Shift(time) => kernel.shift(f, time),
         Operation::Restrict(values) => kernel.restrict(f, values),
         Operation::AndExists(levels) => {
@@ -267,6 +271,39 @@ impl Kernel<'_> {
         let result =
             self.intersects(top.f.low, top.g.low) || self.intersects(top.f.high, top.g.high);
         self.store(opcode::INTERSECTS, f, g, Edge::constant(result));
+        result
+    }
+
+    /// It tests the top variable only if no one function would serve for both of its values.
+    fn separate(&mut self, on: Edge, off: Edge) -> Edge {
+        if on == Edge::FALSE {
+            return Edge::FALSE;
+        }
+        if off == Edge::FALSE {
+            return Edge::TRUE;
+        }
+        if on == !off {
+            return on;
+        }
+        if let Some(result) = self.lookup(opcode::SEPARATE, on, off) {
+            return result;
+        }
+        if !self.take_step() {
+            return ABANDONED;
+        }
+        let top = self.expand(on, off);
+        let needs_test =
+            self.intersects(top.f.low, top.g.high) || self.intersects(top.f.high, top.g.low);
+        let result = if needs_test {
+            let low = self.separate(top.f.low, top.g.low);
+            let high = self.separate(top.f.high, top.g.high);
+            self.table.make_node(top.level, low, high)
+        } else {
+            let on_for_either = self.or(top.f.low, top.f.high);
+            let off_for_either = self.or(top.g.low, top.g.high);
+            self.separate(on_for_either, off_for_either)
+        };
+        self.store(opcode::SEPARATE, on, off, result);
         result
     }
 

@@ -13,6 +13,7 @@
 //! names, provides the serialised form of a set and a reference for tests.
 
 mod cache;
+mod copy;
 mod dispatch;
 mod edge;
 mod forest;
@@ -38,6 +39,7 @@ use std::sync::Arc;
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
 use rustc_hash::FxHashMap;
 
+pub use self::copy::IsolatedManager;
 use self::edge::{Cofactors, Edge};
 pub use self::manager::Manager;
 use self::order::Level;

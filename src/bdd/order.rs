@@ -97,6 +97,15 @@ impl Order {
         }
     }
 
+    /// This order, below `count` new bits that are each a variable of their own.
+    pub fn with_bits_on_top(&self, count: usize) -> Self {
+        let mut order = self.clone();
+        order.extend_to(self.bit_count() + count);
+        order.bits.rotate_right(count);
+        order.positions = positions_of(&order.bits);
+        order
+    }
+
     /// Moves the bit at `old_positions[p]` to position `p`, for each `p`.
     pub fn rearrange(&mut self, old_positions: &[Position]) {
         self.bits = old_positions

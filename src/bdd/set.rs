@@ -84,6 +84,22 @@ impl Set {
         self.manager().apply(Request::Restrict(values), self, self)
     }
 
+    /// A set with a small diagram that holds this one, and nothing of `other`. The two must be
+    /// disjoint. Which set it is depends on the variable order.
+    pub fn apart_from(&self, other: &Self) -> Self {
+        self.manager().apply(Request::Separate, self, other)
+    }
+
+    /// The first variable that the diagram tests. `None` for a constant.
+    pub fn top_var(&self) -> Option<Var> {
+        let edge = self.edge();
+        if edge.is_constant() {
+            return None;
+        }
+        let level = self.manager().table().level(edge);
+        Some(self.manager().order().var_at(level))
+    }
+
     /// A set of current states as a set of next states.
     pub fn primed(&self) -> Self {
         self.manager().apply(Request::Shift(Time::Next), self, self)

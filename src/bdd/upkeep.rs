@@ -105,6 +105,14 @@ impl Manager {
         self.upkeep().schedule.set(None);
     }
 
+    /// Fits the order to the sets in use, whether or not that is due.
+    pub fn sift_now(&self) {
+        if self.order().bit_count() > 1 {
+            self.collect_garbage();
+            self.sift();
+        }
+    }
+
     pub(super) fn is_collection_due(&self) -> bool {
         let threshold = self.upkeep().collection_threshold.get();
         self.table().size() > threshold.max(self.tuning().few_nodes)

@@ -57,7 +57,7 @@ impl PlayerRules {
     }
 
     /// The conjuncts that say that the player's current variables are in range.
-    pub(super) fn ranges(&self) -> &[Set] {
+    pub fn ranges(&self) -> &[Set] {
         &self.rules[0].initial
     }
 

@@ -251,6 +251,10 @@ impl Pool {
         let both = table.combine(&other.table, |x, y| x && y);
         assert_eq!(set.intersects(&other.set), both.rows.contains(&true));
         assert_eq!(set.is_subset(&other.set), both == *table);
+
+        let outside = &other.set - set;
+        let separator = set.apart_from(&outside);
+        assert!(set.is_subset(&separator) && !separator.intersects(&outside));
     }
 
     fn take_step(&mut self) {
