@@ -153,7 +153,9 @@ impl<'a> Breaker<'a> {
     }
 
     fn fault_after(&mut self, lead_in: usize, target: ConstraintId) -> Option<Fault> {
-        let Synthesis { controller, store } = &mut *self.synthesis;
+        let Synthesis {
+            controller, store, ..
+        } = &mut *self.synthesis;
         let formulas = &controller.game().formulas;
         // An assumption that repeats the target cannot be kept.
         let others = self
@@ -172,7 +174,9 @@ impl<'a> Breaker<'a> {
     }
 
     fn others_broken_by(&mut self, trace: &Trace) -> Vec<ConstraintId> {
-        let Synthesis { controller, store } = &mut *self.synthesis;
+        let Synthesis {
+            controller, store, ..
+        } = &mut *self.synthesis;
         let mut broken = Vec::new();
         for &other in &self.others {
             let formula = controller.game().formulas[other];

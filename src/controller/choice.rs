@@ -1,5 +1,5 @@
 //! Which replies a controller prefers. [`SymbolicController::reply`] applies this to one state, and
-//! `circuit::extract` to all states at once.
+//! `circuit::replies` to all states at once.
 //!
 //! A controller with no original prefers, among its legal replies:
 //!

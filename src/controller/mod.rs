@@ -13,13 +13,14 @@ mod resume;
 mod simulate;
 mod stage;
 mod stand_in;
+mod starts;
 mod strategy;
 mod synthesis;
 mod walk;
 
 pub use self::best_effort::Occasion;
-pub use self::circuit::{Claim, extract_circuit};
-pub use self::emit::{to_ascii_aiger, to_binary_aiger, to_c, to_slugs_json};
+pub use self::circuit::{Claim, Extraction, NetlistOutputs, TieBreaks};
+pub use self::emit::{AigerEncoding, CProgram, to_aiger, to_c, to_slugs_json};
 pub use self::original::{Original, ranked_guarantees};
 pub use self::resume::{PendingStep, Resumption, Takeover, can_resume};
 pub use self::simulate::Simulation;

@@ -9,7 +9,7 @@
 //! 2. those that change the fewest outputs;
 //! 3. the least in the order of declaration, so that runs repeat.
 //!
-//! [`SymbolicController::reply`] makes this choice for one state, and `circuit::extract` for all
+//! [`SymbolicController::reply`] makes this choice for one state, and `circuit::replies` for all
 //! states at once. The two must agree.
 
 use std::cmp::Reverse;
@@ -242,6 +242,14 @@ impl SymbolicController {
         match &self.best_effort {
             Some(best_effort) => &best_effort.layout,
             None => &self.game().layout,
+        }
+    }
+
+    /// The rules that every reply obeys. They set all the bits of its layout.
+    pub(super) fn rules_of_replies(&self) -> &ClusteredRules {
+        match &self.best_effort {
+            Some(best_effort) => &best_effort.sys_rules,
+            None => &self.sys_rules,
         }
     }
 

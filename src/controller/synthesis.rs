@@ -1,10 +1,12 @@
 //! From a specification to its controller.
 
+use std::rc::Rc;
+
 use super::best_effort::Occasion;
 use super::original::Original;
 use super::strategy::SymbolicController;
 use crate::base::{Budget, Stop};
-use crate::game::Game;
+use crate::game::{Game, SolvedGame};
 use crate::spec::Spec;
 use crate::symbolic::FormulaStore;
 
@@ -12,6 +14,8 @@ use crate::symbolic::FormulaStore;
 pub struct Synthesis {
     pub controller: SymbolicController,
     pub store: FormulaStore,
+    /// The game without fair play, which may be won from more states than the controller's.
+    pub(super) ordinary_game: Rc<SolvedGame>,
 }
 
 impl Synthesis {
@@ -23,7 +27,8 @@ impl Synthesis {
         if !solved.is_realisable {
             return None;
         }
-        let mut controller = SymbolicController::new(&mut store, solved.into());
+        let ordinary_game = Rc::new(solved);
+        let mut controller = SymbolicController::new(&mut store, Rc::clone(&ordinary_game));
         if let Some(original) = &original {
             controller.do_best_for(&mut store, original, Occasion::BeforeRun);
             // Nothing is waiting, so the user's limits end the work and do not alter its result.
@@ -33,6 +38,10 @@ impl Synthesis {
                 stop.raise();
             }
         }
-        Some(Self { controller, store })
+        Some(Self {
+            controller,
+            store,
+            ordinary_game,
+        })
     }
 }

@@ -4,7 +4,7 @@ use super::refusal::{Refusal, refusing_at_limits};
 use super::verdict::core_names;
 use crate::base::{Budget, Error};
 use crate::controller::{
-    Original, Synthesis, extract_circuit, to_ascii_aiger, to_binary_aiger, to_c,
+    AigerEncoding, Extraction, NetlistOutputs, Original, Synthesis, TieBreaks, to_aiger, to_c,
 };
 use crate::monitor::ranked_original;
 use crate::spec::Spec;
@@ -33,6 +33,9 @@ pub struct ExportOptions {
     pub original: Option<Spec>,
     /// Guarantees of the original, the most important first.
     pub prefer: Vec<String>,
+    /// Takes whichever replies make the smallest circuit. They keep every guarantee, but need not be
+    /// those of a [`Controller`](crate::Controller).
+    pub smallest: bool,
 }
 
 impl Spec {
@@ -58,17 +61,30 @@ impl Spec {
             let Some(synthesis) = Synthesis::new(self, original.as_ref(), budget) else {
                 return Err(Refusal::Unrealisable(core_names(self, budget)));
             };
-            let circuit = extract_circuit(&synthesis.store, &synthesis.controller, None);
-            Ok(match format {
-                ExportFormat::C { name } => to_c(&circuit, name).into_bytes(),
-                ExportFormat::AsciiAiger => to_ascii_aiger(&circuit),
-                ExportFormat::BinaryAiger => to_binary_aiger(&circuit),
-            })
+            let circuit = Extraction::new(&synthesis.controller, options.tie_breaks());
+            let encoding = match format {
+                ExportFormat::C { name } => {
+                    let program = to_c(&circuit.into_guarded_circuit(), self, name);
+                    return Ok(program.single_file().into_bytes());
+                }
+                ExportFormat::AsciiAiger => AigerEncoding::Ascii,
+                ExportFormat::BinaryAiger => AigerEncoding::Binary,
+            };
+            let netlist = circuit.into_netlist(&synthesis.store, NetlistOutputs::Replies);
+            Ok(to_aiger(&netlist, encoding))
         })
     }
 }
 
 impl ExportOptions {
+    fn tie_breaks(&self) -> TieBreaks {
+        if self.smallest {
+            TieBreaks::GivenUp
+        } else {
+            TieBreaks::Kept
+        }
+    }
+
     fn original_of(&self, spec: &Spec) -> Result<Option<Original>, Error> {
         match &self.original {
             Some(original) => ranked_original(original.clone(), spec, &self.prefer).map(Some),

@@ -13,7 +13,11 @@ use crate::controller::Claim;
 use crate::files::IfExists;
 use crate::files::Sampling;
 
-const CLAIMS: [(&str, Claim); 2] = [("safety", Claim::Safety), ("liveness", Claim::Liveness)];
+const CLAIMS: [(&str, Claim); 3] = [
+    ("safety", Claim::Safety),
+    ("liveness", Claim::Liveness),
+    ("justice", Claim::Justice),
+];
 
 #[derive(Args)]
 pub struct ExploreArgs {
@@ -287,15 +291,34 @@ pub struct ExportArgs {
     /// What to print
     #[arg(long)]
     pub format: Format,
+    /// For c and aiger: take whichever replies make the smallest circuit. They keep every guarantee,
+    /// but need not be those of `run`
+    #[arg(long)]
+    pub smallest: bool,
+    /// For c: write a header and a source file into this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Replace those files if they exist
+    #[arg(long, requires = "out")]
+    pub force: bool,
     /// For aiger: add the specification's monitors, whose verdicts are then the outputs, for an
-    /// outside proof
+    /// outside proof. `justice` is liveness as the properties of AIGER 1.9
     #[arg(long, value_name = "CLAIM", value_parser = one_of(&CLAIMS))]
     pub monitors: Option<Claim>,
+    /// For aiger: add a last output, which is true once an assumption has been broken
+    #[arg(long, conflicts_with = "monitors")]
+    pub assumption_output: bool,
     /// For aiger: write the binary form, which ABC reads
     #[arg(long)]
     pub binary: bool,
     #[command(flatten)]
     pub limits: Limits,
+}
+
+impl ExportArgs {
+    pub fn if_exists(&self) -> IfExists {
+        if_exists(self.force)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -308,7 +331,7 @@ pub enum Format {
     Spectra,
     /// The controller, as a circuit
     Aiger,
-    /// The controller, as one C99 file
+    /// The controller, as C that is also C++
     C,
     /// The controller, as an explicit strategy like those of slugs
     SlugsJson,

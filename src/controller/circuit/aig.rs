@@ -1,31 +1,28 @@
-//! An and-inverter graph with latches, numbered as AIGER numbers it. It holds no BDD.
+//! An and-inverter graph. It holds no BDD.
 
-use std::fmt;
 use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
-use crate::spec::Variable;
-
-/// A node or its negation. Node 0 is `false`, and the inputs, latches and gates follow in turn.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// A node or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Signal(u32);
 
 impl Signal {
     pub const FALSE: Self = Self(0);
     pub const TRUE: Self = Self(1);
 
-    fn of_node(node: usize) -> Self {
-        Self(2 * node as u32)
+    /// Node 0 is `false`. A gate's number is above those of its operands.
+    pub fn node(self) -> usize {
+        self.0 as usize / 2
     }
 
-    pub fn node(self) -> u32 {
-        self.0 / 2
+    pub fn is_negated(self) -> bool {
+        self.0 % 2 == 1
     }
 
-    /// Its AIGER literal: twice its node, plus one if it is negated.
-    pub fn literal(self) -> u32 {
-        self.0
+    pub fn negated_if(self, condition: bool) -> Self {
+        if condition { !self } else { self }
     }
 }
 
@@ -37,90 +34,116 @@ impl Not for Signal {
     }
 }
 
-impl fmt::Display for Signal {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.literal().fmt(f)
-    }
-}
-
 #[derive(Clone)]
 pub struct NamedSignal {
     pub name: String,
     pub signal: Signal,
 }
 
-/// The operands of a gate, in the order that binary AIGER needs.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct AndGate {
-    pub larger: Signal,
-    pub smaller: Signal,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Node {
+    False,
+    Input,
+    /// It has the latch's position in [`Aig::latches`].
+    Latch(usize),
+    And([Signal; 2]),
 }
 
-/// A declared variable, and the signals of its code, least significant first.
-pub struct Port {
-    pub variable: Variable,
-    pub bits: Vec<Signal>,
+/// One bit of memory. It starts false.
+pub struct Latch {
+    pub name: String,
+    pub current: Signal,
+    /// Its value in the next step.
+    pub update: Signal,
 }
 
 pub struct Aig {
-    pub ports: Vec<Port>,
-    input_count: usize,
-    /// The next value of each latch. All latches start false.
-    pub latch_updates: Vec<Signal>,
-    pub gates: Vec<AndGate>,
-    /// Whether the inputs of this step break a safety assumption.
-    pub assumption_broken: Signal,
-    /// What the specification's monitors show to a model checker. Empty if there are no monitors.
-    pub properties: Vec<NamedSignal>,
+    nodes: Vec<Node>,
+    pub latches: Vec<Latch>,
     /// The output of each gate, so that no gate is made twice.
-    gate_outputs: FxHashMap<AndGate, Signal>,
+    gate_outputs: FxHashMap<[Signal; 2], Signal>,
 }
 
-impl Aig {
-    pub fn new(input_count: usize, latch_count: usize) -> Self {
+/// The nodes that some signals depend on, each kind in ascending order.
+#[derive(Default)]
+pub struct Cone {
+    pub inputs: Vec<usize>,
+    /// Positions in [`Aig::latches`].
+    pub latches: Vec<usize>,
+    pub gates: Vec<AndGate>,
+}
+
+pub struct AndGate {
+    pub node: usize,
+    pub operands: [Signal; 2],
+}
+
+/// How far back a cone reaches.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Horizon {
+    ThisStep,
+    /// Through the updates of the latches too.
+    AllSteps,
+}
+
+impl Default for Aig {
+    fn default() -> Self {
         Self {
-            ports: Vec::new(),
-            input_count,
-            latch_updates: vec![Signal::FALSE; latch_count],
-            gates: Vec::new(),
-            assumption_broken: Signal::FALSE,
-            properties: Vec::new(),
+            nodes: vec![Node::False],
+            latches: Vec::new(),
             gate_outputs: FxHashMap::default(),
         }
     }
+}
 
-    pub fn input(&self, position: usize) -> Signal {
-        Signal::of_node(1 + position)
+impl Aig {
+    fn add_node(&mut self, node: Node) -> Signal {
+        self.nodes.push(node);
+        Signal(2 * (self.nodes.len() as u32 - 1))
     }
 
-    pub fn latch(&self, position: usize) -> Signal {
-        Signal::of_node(1 + self.input_count + position)
+    pub fn node(&self, signal: Signal) -> Node {
+        self.nodes[signal.node()]
     }
 
-    pub fn gate(&self, position: usize) -> Signal {
-        Signal::of_node(1 + self.input_count + self.latch_updates.len() + position)
+    pub fn add_input(&mut self) -> Signal {
+        self.add_node(Node::Input)
     }
 
-    /// The number of nodes, with the constant.
-    pub fn node_count(&self) -> usize {
-        1 + self.input_count + self.latch_updates.len() + self.gates.len()
+    /// Gives its current value. It stays false until [`Self::set_update`] is called.
+    pub fn add_latch(&mut self, name: String) -> Signal {
+        let current = self.add_node(Node::Latch(self.latches.len()));
+        self.latches.push(Latch {
+            name,
+            current,
+            update: Signal::FALSE,
+        });
+        current
+    }
+
+    pub fn set_update(&mut self, latch: Signal, update: Signal) {
+        let Node::Latch(position) = self.node(latch) else {
+            unreachable!("only a latch has an update");
+        };
+        self.latches[position].update = update;
     }
 
     pub fn and(&mut self, a: Signal, b: Signal) -> Signal {
-        let larger = a.max(b);
         let smaller = a.min(b);
+        let larger = a.max(b);
         if smaller == Signal::FALSE || larger == !smaller {
             return Signal::FALSE;
         }
         if smaller == Signal::TRUE || larger == smaller {
             return larger;
         }
-        let gate = AndGate { larger, smaller };
-        let new_output = self.gate(self.gates.len());
-        *self.gate_outputs.entry(gate).or_insert_with(|| {
-            self.gates.push(gate);
-            new_output
-        })
+        let operands = [smaller, larger];
+        if let Some(&output) = self.gate_outputs.get(&operands) {
+            return output;
+        }
+        let output = self.add_node(Node::And(operands));
+        self.gate_outputs.insert(operands, output);
+        output
     }
 
     pub fn or(&mut self, a: Signal, b: Signal) -> Signal {
@@ -152,5 +175,47 @@ impl Aig {
         let if_true = self.and(condition, then);
         let if_false = self.and(!condition, otherwise);
         self.or(if_true, if_false)
+    }
+
+    /// How many gates `build` would add. It must add nothing else, and the graph is left as it was.
+    pub fn cost_of(&mut self, build: impl FnOnce(&mut Self) -> Signal) -> usize {
+        let old_count = self.nodes.len();
+        build(self);
+        let cost = self.nodes.len() - old_count;
+        for node in self.nodes.drain(old_count..) {
+            if let Node::And(operands) = node {
+                self.gate_outputs.remove(&operands);
+            }
+        }
+        cost
+    }
+
+    pub fn cone(&self, roots: impl IntoIterator<Item = Signal>, horizon: Horizon) -> Cone {
+        let mut is_needed = vec![false; self.nodes.len()];
+        let mut pending: Vec<Signal> = roots.into_iter().collect();
+        while let Some(signal) = pending.pop() {
+            if is_needed[signal.node()] {
+                continue;
+            }
+            is_needed[signal.node()] = true;
+            match self.node(signal) {
+                Node::And(operands) => pending.extend(operands),
+                Node::Latch(position) if horizon == Horizon::AllSteps => {
+                    pending.push(self.latches[position].update);
+                }
+                _ => {}
+            }
+        }
+
+        let mut cone = Cone::default();
+        for node in (0..self.nodes.len()).filter(|&node| is_needed[node]) {
+            match self.nodes[node] {
+                Node::False => {}
+                Node::Input => cone.inputs.push(node),
+                Node::Latch(position) => cone.latches.push(position),
+                Node::And(operands) => cone.gates.push(AndGate { node, operands }),
+            }
+        }
+        cone
     }
 }

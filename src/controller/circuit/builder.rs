@@ -1,128 +1,182 @@
-//! A controller's circuit under construction: what its latches hold, and which signal stands for
-//! each BDD variable.
+//! Makes a function of the transitions, one output bit at a time.
+//!
+//! A latch holds each bit of the previous step, and each control bit that is state. Those that no
+//! output comes to read are left out when the circuit is written.
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
 
-use super::aig::{Aig, Signal};
+use super::aig::{Horizon, NamedSignal, Signal};
+use super::effort::Effort;
+use super::minimise::{GateBuilder, PartialFunction};
+use super::replies::projections;
+use super::stages::StageCounter;
+use super::transitions::ControlBits;
 use crate::bdd::{Set, Var, next, now};
+use crate::controller::phase::PerPhase;
+use crate::controller::strategy::SymbolicController;
+use crate::spec::circuit::Bit;
+use crate::spec::{Domain, Variable};
 use crate::symbolic::Layout;
 
-/// The positions of the latches, in order.
-pub struct Latches {
-    /// The bits of the previous step, in the order of [`Layout::all_bits`].
-    pub previous_step: Range<usize>,
-    /// Whether there has been a step.
-    pub started: usize,
-    /// The goal that was pursued in the previous step, one-hot. Latches start false, so the first
-    /// goal has no latch, and is meant when none is set.
-    pub later_goals: Range<usize>,
-    /// Likewise the stage after the previous step. There are none without an original.
-    pub later_stages: Range<usize>,
-    pub monitors: Option<MonitorLatches>,
+/// A declared variable, and the signals of its code, least significant first.
+pub struct Port {
+    pub variable: Variable,
+    pub bits: Vec<Signal>,
 }
 
-#[derive(Clone)]
-pub struct MonitorLatches {
-    /// Whether an assumption has been broken in some earlier step.
-    pub assumption_broken: usize,
-    /// For each system goal, whether it has been met since all of them last were.
-    pub goals_met: Range<usize>,
-}
-
-impl Latches {
-    /// The latches of the controller alone.
-    pub fn new(bit_count: usize, goal_count: usize, stage_count: usize) -> Self {
-        let started = bit_count;
-        let first_goal_latch = started + 1;
-        let first_stage_latch = first_goal_latch + goal_count - 1;
-        Self {
-            previous_step: 0..bit_count,
-            started,
-            later_goals: first_goal_latch..first_stage_latch,
-            later_stages: first_stage_latch..first_stage_latch + stage_count - 1,
-            monitors: None,
-        }
-    }
-
-    pub fn add_monitors(&mut self, goal_count: usize) {
-        let assumption_broken = self.later_stages.end;
-        let first_goal_latch = assumption_broken + 1;
-        self.monitors = Some(MonitorLatches {
-            assumption_broken,
-            goals_met: first_goal_latch..first_goal_latch + goal_count,
-        });
-    }
-
-    fn count(&self) -> usize {
-        match &self.monitors {
-            Some(monitors) => monitors.goals_met.end,
-            None => self.later_stages.end,
-        }
+impl Port {
+    pub fn named_bits(&self) -> impl Iterator<Item = NamedSignal> {
+        let bits = self.bits.iter().enumerate();
+        bits.map(|(digit, &signal)| NamedSignal {
+            name: bit_name(&self.variable, digit),
+            signal,
+        })
     }
 }
 
+/// A Boolean has its own name. The bits of an integer or an enum are `name@0`, `name@1` and so on.
+fn bit_name(variable: &Variable, digit: usize) -> String {
+    if variable.domain == Domain::Boolean {
+        variable.name.clone()
+    } else {
+        format!("{}@{digit}", variable.name)
+    }
+}
+
+/// A current variable is a latch, and a next input is an input of the circuit. A next output is a
+/// function of those.
 pub struct CircuitBuilder {
-    pub aig: Aig,
-    pub latches: Latches,
-    /// A current variable is a latch, and a next input is an input of the circuit. A next output is
-    /// a function of those, which is entered here once it has been built.
-    pub signals: FxHashMap<Var, Signal>,
+    pub gates: GateBuilder,
+    pub layout: Layout,
+    /// Whether there has been a step.
+    pub started: Signal,
+    pub goal_bits: Range<Bit>,
 }
 
 impl CircuitBuilder {
-    pub fn new(layout: &Layout, latches: Latches) -> Self {
-        let inputs = layout
-            .variables
-            .iter()
-            .filter(|encoded| encoded.variable.is_input);
-        let input_bits: Vec<_> = inputs.flat_map(|encoded| &encoded.bits).collect();
-        let aig = Aig::new(input_bits.len(), latches.count());
-        let mut signals = FxHashMap::default();
-        for (latch, bit) in latches.previous_step.clone().zip(layout.all_bits()) {
-            signals.insert(now(bit), aig.latch(latch));
+    /// The circuit that takes one of `steps` in each situation that they cover. `can_be_faithful` is
+    /// needed if the controller has an original.
+    pub fn new(
+        controller: &SymbolicController,
+        control: &ControlBits,
+        steps: Set,
+        can_be_faithful: Option<&PerPhase<PartialFunction>>,
+        effort: &mut Effort,
+    ) -> Self {
+        let mut builder = Self::with_inputs_and_latches(controller.layout(), control);
+        let mut stages = None;
+        if let Some(can_be_faithful) = can_be_faithful {
+            let can_be_faithful = builder.add_by_phase(can_be_faithful, effort);
+            let counter = StageCounter::new(&mut builder.gates.aig, can_be_faithful);
+            let signals = &mut builder.gates.signals;
+            signals.insert(control.is_faithful, counter.is_faithful);
+            signals.insert(control.is_relaxed, counter.is_relaxed);
+            stages = Some(counter);
         }
-        for (position, &bit) in input_bits.into_iter().enumerate() {
-            signals.insert(next(bit), aig.input(position));
+
+        let mut outputs = controller.outputs.clone();
+        outputs.push(control.is_goal_over);
+        outputs.extend(control.goal.clone().map(next));
+        add_solution(&mut builder.gates, steps, &outputs, effort);
+
+        let GateBuilder { aig, signals, .. } = &mut builder.gates;
+        for bit in builder.layout.all_bits().chain(control.goal.clone()) {
+            aig.set_update(signals[&now(bit)], signals[&next(bit)]);
         }
+        aig.set_update(builder.started, Signal::TRUE);
+        if let Some(stages) = stages {
+            stages.set_updates(aig, signals[&control.is_goal_over]);
+        }
+        builder
+    }
+
+    /// The names of latches have a colon, so that they differ from those of variables.
+    fn with_inputs_and_latches(layout: &Layout, control: &ControlBits) -> Self {
+        let mut gates = GateBuilder::default();
+        let GateBuilder { aig, signals, .. } = &mut gates;
+        for encoded in layout.variables.iter() {
+            for (digit, &bit) in encoded.bits.iter().enumerate() {
+                let name = format!("previous:{}", bit_name(&encoded.variable, digit));
+                signals.insert(now(bit), aig.add_latch(name));
+                if encoded.variable.is_input {
+                    signals.insert(next(bit), aig.add_input());
+                }
+            }
+        }
+        for (number, &bit) in layout.generated.iter().enumerate() {
+            signals.insert(now(bit), aig.add_latch(format!("relent:memory_{number}")));
+        }
+        for (digit, bit) in control.goal.clone().enumerate() {
+            signals.insert(now(bit), aig.add_latch(format!("relent:goal@{digit}")));
+        }
+        let started = aig.add_latch("relent:started".to_owned());
+        signals.insert(now(control.started), started);
+        signals.insert(control.is_faithful, Signal::FALSE);
+        signals.insert(control.is_relaxed, Signal::FALSE);
         Self {
-            aig,
-            latches,
-            signals,
+            gates,
+            layout: layout.clone(),
+            started,
+            goal_bits: control.goal.clone(),
         }
-    }
-
-    pub fn started(&self) -> Signal {
-        self.aig.latch(self.latches.started)
-    }
-
-    /// A signal for each value of a one-hot counter, whose first value has none of the `latches`.
-    pub fn one_hot(&mut self, latches: Range<usize>) -> Vec<Signal> {
-        let mut signals: Vec<_> = latches.map(|latch| self.aig.latch(latch)).collect();
-        let is_first = !self.aig.any(signals.iter().copied());
-        signals.insert(0, is_first);
-        signals
     }
 
     /// The signal that is `initial` in the first step, and `step` in every later one.
     pub fn by_phase(&mut self, initial: Signal, step: Signal) -> Signal {
-        self.aig.if_then_else(self.started(), step, initial)
+        self.gates.aig.if_then_else(self.started, step, initial)
     }
 
-    /// The conjunction of `sets`, which are translated one by one.
-    pub fn signal_of_all<'a>(&mut self, sets: impl Iterator<Item = &'a Set>) -> Signal {
-        let signals: Vec<_> = sets.map(|set| self.signal_of(set)).collect();
-        self.aig.all(signals)
+    pub fn add_by_phase(
+        &mut self,
+        function: &PerPhase<PartialFunction>,
+        effort: &mut Effort,
+    ) -> Signal {
+        let initial = self.gates.add_function(function.initial.clone(), effort);
+        let step = self.gates.add_function(function.step.clone(), effort);
+        self.by_phase(initial, step)
     }
 
-    /// Translates `set`, with a multiplexer for each BDD node.
-    pub fn signal_of(&mut self, set: &Set) -> Signal {
-        set.fold_diagram(
-            Signal::FALSE,
-            Signal::TRUE,
-            |var, low, high| self.aig.if_then_else(self.signals[&var], high, low),
-            |signal| !signal,
-        )
+    pub fn ports(&self) -> Vec<Port> {
+        let mut ports = Vec::new();
+        for encoded in self.layout.variables.iter() {
+            let bits = encoded.bits.iter();
+            ports.push(Port {
+                variable: encoded.variable.clone(),
+                bits: bits.map(|&bit| self.gates.signals[&next(bit)]).collect(),
+            });
+        }
+        ports
+    }
+
+    /// The gates and latches that the outputs need.
+    pub fn size(&self) -> usize {
+        let bits = self.ports().into_iter().flat_map(|port| port.bits);
+        let cone = self.gates.aig.cone(bits.collect_vec(), Horizon::AllSteps);
+        cone.gates.len() + cone.latches.len()
+    }
+}
+
+/// Gives each of `outputs` a signal, so that together they satisfy `relation` wherever some values do.
+pub fn add_solution(gates: &mut GateBuilder, relation: Set, outputs: &[Var], effort: &mut Effort) {
+    let manager = relation.manager().clone();
+    let projections = effort.charge(&manager, || projections(relation, outputs));
+    // It has the values of the outputs so far, where the relation left them open.
+    let mut decisions = manager.constant(true);
+    for (&var, projection) in outputs.iter().zip(projections.into_iter().skip(1)) {
+        let allowed = effort.charge(&manager, || projection & &decisions);
+        let may_be_true = allowed.restrict(&[(var, true)]);
+        let may_be_false = allowed.restrict(&[(var, false)]);
+        let function = PartialFunction {
+            on: &may_be_true - &may_be_false,
+            off: &may_be_false - &may_be_true,
+        };
+        let realisation = gates.realise(function, effort);
+        if may_be_true.intersects(&may_be_false) {
+            decisions -= realisation.to_set(&manager) ^ manager.cube(&[(var, true)]);
+        }
+        let signal = gates.add_gates(&realisation);
+        gates.signals.insert(var, signal);
     }
 }

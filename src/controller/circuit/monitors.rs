@@ -8,8 +8,10 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Netlist;
 use super::aig::{NamedSignal, Signal};
-use super::builder::{CircuitBuilder, MonitorLatches};
+use super::builder::CircuitBuilder;
+use super::minimise::GateBuilder;
 use crate::bdd::{next, now};
 use crate::controller::phase::PerPhase;
 use crate::spec::ast::Side;
@@ -24,6 +26,8 @@ pub enum Claim {
     Safety,
     /// Every system goal is met infinitely often if the assumptions hold for ever.
     Liveness,
+    /// The same, as the justice and fairness properties of AIGER 1.9.
+    Justice,
 }
 
 /// What a wire of the specification speaks of.
@@ -37,36 +41,49 @@ enum WireScope {
 
 struct MonitorBuilder<'a> {
     circuit: &'a mut CircuitBuilder,
-    latches: MonitorLatches,
     store: &'a FormulaStore,
     formulas: &'a [FormulaId],
 }
 
-/// Adds the monitors of `formulas`. `circuit` must have its outputs, and latches for monitors.
+/// Adds the monitors of `formulas` to `circuit`, and their signals to `netlist`.
 pub fn add_monitors(
     circuit: &mut CircuitBuilder,
+    netlist: &mut Netlist,
     store: &FormulaStore,
     formulas: &[FormulaId],
     claim: Claim,
 ) {
-    let latches = circuit.latches.monitors.clone();
     let mut monitors = MonitorBuilder {
         circuit,
-        latches: latches.expect("a circuit with a claim has latches for monitors"),
         store,
         formulas,
     };
     let env_keeps_rules = monitors.add_safety_check(Side::Assumption);
-    let sys_keeps_rules = monitors.add_safety_check(Side::Guarantee);
     let assumptions_hold = monitors.add_assumption_history(env_keeps_rules);
     match claim {
         Claim::Safety => {
-            let failure = monitors.circuit.aig.and(assumptions_hold, !sys_keeps_rules);
-            monitors.add_property("guarantee_broken".to_owned(), failure);
+            let sys_keeps_rules = monitors.add_safety_check(Side::Guarantee);
+            let aig = &mut monitors.circuit.gates.aig;
+            netlist.outputs.push(NamedSignal {
+                name: "guarantee_broken".to_owned(),
+                signal: aig.and(assumptions_hold, !sys_keeps_rules),
+            });
         }
         Claim::Liveness => {
-            monitors.add_env_goals(assumptions_hold);
-            monitors.add_sys_goals();
+            netlist.outputs = monitors.add_env_goals(assumptions_hold);
+            netlist.outputs.push(NamedSignal {
+                name: "assert_fair_0".to_owned(),
+                signal: monitors.add_rounds_of_sys_goals(),
+            });
+        }
+        Claim::Justice => {
+            netlist.fairness = monitors.add_env_goals(assumptions_hold);
+            let begins_watch = monitors.circuit.gates.aig.add_input();
+            netlist.inputs.push(NamedSignal {
+                name: "relent:begin_watching".to_owned(),
+                signal: begins_watch,
+            });
+            netlist.justice = monitors.add_starved_goals(begins_watch);
         }
     }
 }
@@ -77,17 +94,10 @@ fn signal_of_wire(gate_signals: &FxHashMap<GateId, Signal>, wire: Wire) -> Signa
 }
 
 impl MonitorBuilder<'_> {
-    fn add_property(&mut self, name: String, signal: Signal) {
-        self.circuit
-            .aig
-            .properties
-            .push(NamedSignal { name, signal });
-    }
-
     /// Copies the gates behind `wires`, and gives the conjunction of the wires.
     fn add_wires(&mut self, wires: &[Wire], scope: WireScope) -> Signal {
         let spec_circuit = &self.store.circuit;
-        let CircuitBuilder { aig, signals, .. } = &mut *self.circuit;
+        let GateBuilder { aig, signals, .. } = &mut self.circuit.gates;
         let mut copied = FxHashMap::default();
         for gate in spec_circuit.cone_of_influence(wires) {
             let signal = match spec_circuit.gate(gate) {
@@ -152,45 +162,80 @@ impl MonitorBuilder<'_> {
         let keeps_initial = self.add_wires(&wires.initial, WireScope::EnteredState);
         let keeps_step = self.add_wires(&wires.step, WireScope::Transition);
         let keeps_conditions = self.circuit.by_phase(keeps_initial, keeps_step);
-        self.circuit.aig.and(is_in_range, keeps_conditions)
+        self.circuit.gates.aig.and(is_in_range, keeps_conditions)
+    }
+
+    /// Gives the signal that `signal` is true in this step, or was in an earlier one.
+    fn add_once(&mut self, latch_name: String, signal: Signal) -> Signal {
+        let aig = &mut self.circuit.gates.aig;
+        let was_true = aig.add_latch(latch_name);
+        let once = aig.or(was_true, signal);
+        aig.set_update(was_true, once);
+        once
     }
 
     /// Gives the signal that the environment has kept its rules in every step up to this one.
     fn add_assumption_history(&mut self, env_keeps_rules: Signal) -> Signal {
-        let aig = &mut self.circuit.aig;
-        let latch = self.latches.assumption_broken;
-        let assumptions_hold = aig.and(!aig.latch(latch), env_keeps_rules);
-        aig.latch_updates[latch] = !assumptions_hold;
-        assumptions_hold
+        !self.add_once("relent:assumption_broken".to_owned(), !env_keeps_rules)
     }
 
-    /// Adds a fairness constraint for each environment goal. A first one for the goal `true` rules
+    /// Gives a fairness constraint for each environment goal. A first one for the goal `true` rules
     /// out the runs that break a safety assumption, even if the environment has no goal.
-    fn add_env_goals(&mut self, assumptions_hold: Signal) {
+    fn add_env_goals(&mut self, assumptions_hold: Signal) -> Vec<NamedSignal> {
         let mut goals = vec![Wire::TRUE];
         goals.extend(self.goal_wires(Side::Assumption));
+        let mut constraints = Vec::new();
         for (number, goal) in goals.into_iter().enumerate() {
             let is_met = self.add_wires(&[goal], WireScope::EnteredState);
-            let counts = self.circuit.aig.and(is_met, assumptions_hold);
-            self.add_property(format!("assume_fair_{number}"), counts);
+            constraints.push(NamedSignal {
+                name: format!("assume_fair_{number}"),
+                signal: self.circuit.gates.aig.and(is_met, assumptions_hold),
+            });
         }
+        constraints
     }
 
-    /// Adds one property for all system goals. It is true in a step if every goal has been met
-    /// since it was last true.
-    fn add_sys_goals(&mut self) {
-        let goals = self.goal_wires(Side::Guarantee);
+    /// Gives one signal for all system goals. It is true in a step if every goal has been met since it
+    /// was last true.
+    fn add_rounds_of_sys_goals(&mut self) -> Signal {
+        let mut latches = Vec::new();
         let mut has_been_met = Vec::new();
-        for (latch, goal) in self.latches.goals_met.clone().zip(goals) {
+        for (number, goal) in self.goal_wires(Side::Guarantee).into_iter().enumerate() {
             let is_met = self.add_wires(&[goal], WireScope::EnteredState);
-            let aig = &mut self.circuit.aig;
-            has_been_met.push(aig.or(is_met, aig.latch(latch)));
+            let aig = &mut self.circuit.gates.aig;
+            let latch = aig.add_latch(format!("relent:goal_{number}_met"));
+            latches.push(latch);
+            has_been_met.push(aig.or(is_met, latch));
         }
-        let aig = &mut self.circuit.aig;
+        let aig = &mut self.circuit.gates.aig;
         let all_met = aig.all(has_been_met.iter().copied());
-        for (latch, signal) in self.latches.goals_met.clone().zip(has_been_met) {
-            aig.latch_updates[latch] = aig.and(signal, !all_met);
+        for (latch, signal) in latches.into_iter().zip(has_been_met) {
+            let update = aig.and(signal, !all_met);
+            aig.set_update(latch, update);
         }
-        self.add_property("assert_fair_0".to_owned(), all_met);
+        all_met
+    }
+
+    /// Gives a signal for each system goal, which is true again and again if the goal is never met
+    /// from some step on. A justice property can only ask that something recurs, so the model checker
+    /// picks that step, with `begins_watch`.
+    fn add_starved_goals(&mut self, begins_watch: Signal) -> Vec<NamedSignal> {
+        let is_watching = self.add_once("relent:watching".to_owned(), begins_watch);
+        let mut goals = self.goal_wires(Side::Guarantee);
+        // A model checker refuses a file with no property.
+        if goals.is_empty() {
+            goals.push(Wire::TRUE);
+        }
+        let mut properties = Vec::new();
+        for (number, goal) in goals.into_iter().enumerate() {
+            let is_met = self.add_wires(&[goal], WireScope::EnteredState);
+            let is_seen = self.circuit.gates.aig.and(is_met, is_watching);
+            let was_seen = self.add_once(format!("relent:goal_{number}_met"), is_seen);
+            properties.push(NamedSignal {
+                name: format!("goal_{number}_starved"),
+                signal: self.circuit.gates.aig.and(is_watching, !was_seen),
+            });
+        }
+        properties
     }
 }

@@ -1,129 +1,140 @@
-//! Writes a controller's circuit as AIGER, in ASCII or in binary.
+//! Writes a circuit as AIGER, in ASCII or in binary.
 //!
-//! A file has a header, then the inputs, latches, outputs and gates, and last the symbols. The
-//! binary form leaves out the literals that follow from the numbering, and writes each gate as two
+//! A file has a header, then the inputs, latches, outputs, properties and gates, and last the symbols.
+//! The binary form leaves out the literals that follow from the numbering, and writes each gate as two
 //! differences.
 
-use crate::controller::circuit::{Aig, NamedSignal, Port};
-use crate::spec::Domain;
+use rustc_hash::FxHashMap;
+
+use crate::controller::circuit::{Cone, Horizon, NamedSignal, Netlist, Signal};
 
 /// The binary form writes a number in groups of this many bits, the lowest group first.
-const GROUP_BITS: u32 = 7;
+const GROUP_BITS: usize = 7;
 /// Set in each byte of a number but the last.
 const MORE_GROUPS: u8 = 1 << GROUP_BITS;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Encoding {
+pub enum AigerEncoding {
     Ascii,
     Binary,
 }
 
-pub fn to_ascii_aiger(aig: &Aig) -> Vec<u8> {
-    encode(aig, Encoding::Ascii)
-}
-
-pub fn to_binary_aiger(aig: &Aig) -> Vec<u8> {
-    encode(aig, Encoding::Binary)
-}
-
-fn encode(aig: &Aig, encoding: Encoding) -> Vec<u8> {
-    let inputs = named_bits(aig.ports.iter().filter(|port| port.variable.is_input));
-    // A model checker takes every output for a property, so a circuit with monitors has no others.
-    let outputs = if aig.properties.is_empty() {
-        named_bits(aig.ports.iter().filter(|port| !port.variable.is_input))
-    } else {
-        aig.properties.clone()
-    };
-    let mut file = AigerFile {
-        aig,
-        encoding,
-        bytes: Vec::new(),
-    };
-    file.write_header(inputs.len(), outputs.len());
-    if encoding == Encoding::Ascii {
-        file.write_literals(&inputs);
+/// The file has only the latches and gates that the circuit's ends depend on.
+pub fn to_aiger(netlist: &Netlist, encoding: AigerEncoding) -> Vec<u8> {
+    let mut file = AigerFile::new(netlist, encoding);
+    file.write_header();
+    if encoding == AigerEncoding::Ascii {
+        file.write_literals(&netlist.inputs);
     }
     file.write_latches();
-    file.write_literals(&outputs);
+    file.write_literals(&netlist.outputs);
+    // Each justice property is a set of literals, and the sizes of all come first.
+    for _ in &netlist.justice {
+        file.write_line("1");
+    }
+    file.write_literals(&netlist.justice);
+    file.write_literals(&netlist.fairness);
     file.write_gates();
-    file.write_symbols('i', &inputs);
-    file.write_symbols('o', &outputs);
+    file.write_symbols();
     file.bytes
 }
 
-/// A Boolean has its own name. The bits of an integer or an enum are `name@0`, `name@1` and so on.
-fn named_bits<'a>(ports: impl Iterator<Item = &'a Port>) -> Vec<NamedSignal> {
-    let mut named = Vec::new();
-    for Port { variable, bits } in ports {
-        for (digit, &signal) in bits.iter().enumerate() {
-            let name = if variable.domain == Domain::Boolean {
-                variable.name.clone()
-            } else {
-                format!("{}@{digit}", variable.name)
-            };
-            named.push(NamedSignal { name, signal });
-        }
-    }
-    named
-}
-
 struct AigerFile<'a> {
-    aig: &'a Aig,
-    encoding: Encoding,
+    netlist: &'a Netlist,
+    cone: Cone,
+    /// The file's number for each node of the circuit: the constant, inputs, latches and then gates.
+    numbers: FxHashMap<usize, usize>,
+    encoding: AigerEncoding,
     bytes: Vec<u8>,
 }
 
-impl AigerFile<'_> {
+impl<'a> AigerFile<'a> {
+    fn new(netlist: &'a Netlist, encoding: AigerEncoding) -> Self {
+        let ends = itertools::chain!(&netlist.outputs, &netlist.justice, &netlist.fairness);
+        let roots = ends.map(|end| end.signal).chain(netlist.kept_latch);
+        let cone = netlist.aig.cone(roots, Horizon::AllSteps);
+        let nodes = itertools::chain!(
+            [Signal::FALSE.node()],
+            netlist.inputs.iter().map(|input| input.signal.node()),
+            cone.latches
+                .iter()
+                .map(|&latch| netlist.aig.latches[latch].current.node()),
+            cone.gates.iter().map(|gate| gate.node),
+        );
+        Self {
+            netlist,
+            numbers: nodes.zip(0..).collect(),
+            cone,
+            encoding,
+            bytes: Vec::new(),
+        }
+    }
+
+    /// Twice the number of its node, plus one if it is negated.
+    fn literal(&self, signal: Signal) -> usize {
+        2 * self.numbers[&signal.node()] + usize::from(signal.is_negated())
+    }
+
     fn write_line(&mut self, line: &str) {
         self.bytes.extend(line.as_bytes());
         self.bytes.push(b'\n');
     }
 
-    fn write_binary_number(&mut self, mut number: u32) {
-        while number >= u32::from(MORE_GROUPS) {
+    fn write_binary_number(&mut self, mut number: usize) {
+        while number >= usize::from(MORE_GROUPS) {
             self.bytes.push(number as u8 | MORE_GROUPS);
             number >>= GROUP_BITS;
         }
         self.bytes.push(number as u8);
     }
 
-    fn write_header(&mut self, inputs: usize, outputs: usize) {
+    fn write_header(&mut self) {
         let format = match self.encoding {
-            Encoding::Ascii => "aag",
-            Encoding::Binary => "aig",
+            AigerEncoding::Ascii => "aag",
+            AigerEncoding::Binary => "aig",
         };
-        let last_node = self.aig.node_count() - 1;
-        let latches = self.aig.latch_updates.len();
-        let gates = self.aig.gates.len();
-        self.write_line(&format!(
-            "{format} {last_node} {inputs} {latches} {outputs} {gates}"
-        ));
+        let netlist = self.netlist;
+        let last_node = self.numbers.len() - 1;
+        let inputs = netlist.inputs.len();
+        let latches = self.cone.latches.len();
+        let outputs = netlist.outputs.len();
+        let gates = self.cone.gates.len();
+        let mut header = format!("{format} {last_node} {inputs} {latches} {outputs} {gates}");
+        if !netlist.justice.is_empty() {
+            // There are no bad states and no invariant constraints.
+            header += &format!(" 0 0 {} {}", netlist.justice.len(), netlist.fairness.len());
+        }
+        self.write_line(&header);
     }
 
     fn write_literals(&mut self, signals: &[NamedSignal]) {
         for named in signals {
-            self.write_line(&named.signal.to_string());
+            self.write_line(&self.literal(named.signal).to_string());
         }
     }
 
     fn write_latches(&mut self) {
-        for (position, update) in self.aig.latch_updates.iter().enumerate() {
-            let latch = self.aig.latch(position);
+        for position in self.cone.latches.clone() {
+            let latch = &self.netlist.aig.latches[position];
+            let current = self.literal(latch.current);
+            let update = self.literal(latch.update);
             match self.encoding {
-                Encoding::Ascii => self.write_line(&format!("{latch} {update}")),
-                Encoding::Binary => self.write_line(&update.to_string()),
+                AigerEncoding::Ascii => self.write_line(&format!("{current} {update}")),
+                AigerEncoding::Binary => self.write_line(&update.to_string()),
             }
         }
     }
 
     fn write_gates(&mut self) {
-        for (position, gate) in self.aig.gates.iter().enumerate() {
-            let output = self.aig.gate(position).literal();
-            let larger = gate.larger.literal();
-            let smaller = gate.smaller.literal();
+        for position in 0..self.cone.gates.len() {
+            let gate = &self.cone.gates[position];
+            let output = 2 * self.numbers[&gate.node];
+            let [left, right] = gate.operands.map(|operand| self.literal(operand));
+            let larger = left.max(right);
+            let smaller = left.min(right);
             match self.encoding {
-                Encoding::Ascii => self.write_line(&format!("{output} {larger} {smaller}")),
-                Encoding::Binary => {
+                AigerEncoding::Ascii => self.write_line(&format!("{output} {larger} {smaller}")),
+                AigerEncoding::Binary => {
                     self.write_binary_number(output - larger);
                     self.write_binary_number(larger - smaller);
                 }
@@ -131,9 +142,26 @@ impl AigerFile<'_> {
         }
     }
 
-    fn write_symbols(&mut self, kind: char, signals: &[NamedSignal]) {
-        for (position, named) in signals.iter().enumerate() {
-            self.write_line(&format!("{kind}{position} {}", named.name));
+    fn write_symbols(&mut self) {
+        let netlist = self.netlist;
+        let names = |ends: &'a [NamedSignal]| ends.iter().map(|end| &end.name).collect();
+        let latches = self.cone.latches.iter();
+        let sections: [(char, Vec<&String>); 5] = [
+            ('i', names(&netlist.inputs)),
+            (
+                'l',
+                latches
+                    .map(|&latch| &netlist.aig.latches[latch].name)
+                    .collect(),
+            ),
+            ('o', names(&netlist.outputs)),
+            ('j', names(&netlist.justice)),
+            ('f', names(&netlist.fairness)),
+        ];
+        for (kind, names) in sections {
+            for (position, name) in names.into_iter().enumerate() {
+                self.write_line(&format!("{kind}{position} {name}"));
+            }
         }
     }
 }

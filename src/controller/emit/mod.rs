@@ -6,8 +6,8 @@ mod explicit;
 
 use std::ops::RangeInclusive;
 
-pub use self::aiger::{to_ascii_aiger, to_binary_aiger};
-pub use self::c::to_c;
+pub use self::aiger::{AigerEncoding, to_aiger};
+pub use self::c::{CProgram, to_c};
 pub use self::explicit::to_slugs_json;
 use crate::spec::Domain;
 
