@@ -49,6 +49,9 @@ impl RefusedStep {
     pub(super) fn of_failure(failure: StepFailure) -> Self {
         match failure {
             StepFailure::Stopped(stop) => Self::new(Refusal::Stopped(stop)),
+            StepFailure::NoSuchStart => {
+                Self::new(Refusal::BadInput(Error::new(failure.sentence())))
+            }
             StepFailure::Failed(error) => Self::new(Refusal::BadInput(error)),
             StepFailure::Broken(ref exploration) | StepFailure::Refused(ref exploration) => Self {
                 reason: Refusal::Broken(failure.sentence()),

@@ -74,6 +74,8 @@ pub enum StepFailure {
     Broken(Box<Exploration>),
     /// No adaptation that keeps what must be kept can go on from here.
     Refused(Box<Exploration>),
+    /// The first outputs are given, and no run may start with them. Another start can be tried.
+    NoSuchStart,
     Stopped(Stop),
     Failed(Error),
 }
@@ -100,6 +102,7 @@ impl Runner {
         let Synthesis {
             controller,
             mut store,
+            ..
         } = Synthesis::new(&problem.spec, original.as_ref(), budget)?;
         let mut names = BTreeMap::new();
         if let Some(original) = &original {
@@ -160,7 +163,8 @@ impl Runner {
         Ok(answer)
     }
 
-    /// Answers the inputs among `cells`. If that takes a hand-over, `hand_over_budget` is asked for
+    /// Answers the inputs among `cells`. Outputs are known only in a first step, of a system that may
+    /// start anywhere, and the run then starts with them. If it takes a hand-over, `hand_over_budget` is asked for
     /// its budget, and may forbid it with `None`. A hand-over stands, whatever is then played.
     pub fn propose(
         &mut self,
@@ -199,13 +203,16 @@ impl Runner {
         let controller = self.controller();
         let state = self.state.as_ref();
         let inputs = controller.encode_inputs(cells);
-        if !self.has_seen_fault
-            && controller.admits(state, &inputs)
-            && let Some(next_state) = controller.reply(state, &inputs)
-        {
-            return Ok(self.offer(next_state));
-        }
         let pending_step = controller.game().layout.decode(&inputs);
+        if !self.has_seen_fault && controller.admits(state, &inputs) {
+            if state.is_none() && pending_step != cells {
+                let start = controller.start_at(cells).ok_or(StepFailure::NoSuchStart)?;
+                return Ok(self.offer(start));
+            }
+            if let Some(next_state) = controller.reply(state, &inputs) {
+                return Ok(self.offer(next_state));
+            }
+        }
         self.adapt(&pending_step, hand_over_budget())
     }
 
@@ -251,6 +258,8 @@ impl Runner {
         let Some(budget) = budget else {
             // This records the diagnosis in the exploration.
             search.diagnosis();
+            // A wait that has used up the patience is reported once, and may then end.
+            self.has_seen_fault = false;
             return Err(StepFailure::Broken(search.exploration.into()));
         };
         search.set_budget(budget);

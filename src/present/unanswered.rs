@@ -24,6 +24,7 @@ impl StepFailure {
                 };
                 format!("the inputs break {broken}, and no {adaptation} can go on from here")
             }
+            Self::NoSuchStart => "no run may start with these outputs".to_owned(),
             Self::Stopped(stop) => format!("no answer was found: {stop}"),
             Self::Failed(error) => error.message().to_owned(),
         }

@@ -1,6 +1,7 @@
 //! Reads standard input a line at a time, and prints the answer to each.
 
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
@@ -21,6 +22,23 @@ pub struct Answer {
     pub cells: Vec<Cell>,
     /// What its line has besides the step and the outputs.
     pub remarks: Map<String, Value>,
+    pub hand_over: Option<HandOverReport>,
+    pub attention: Attention,
+}
+
+pub struct HandOverReport {
+    pub json: Value,
+    /// Where the adaptation was written, if it could be.
+    pub file: Option<PathBuf>,
+}
+
+/// Whether the controller in charge was asked about a step. To be asked may start a hand-over, so
+/// a resumed run must ask about the same steps.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Attention {
+    Asked,
+    /// It was still at work on an earlier step.
+    Busy,
 }
 
 /// Plays the steps of one run.
@@ -28,7 +46,7 @@ pub trait Answerer {
     /// How many steps have been played.
     fn step_count(&self) -> usize;
 
-    /// Plays one step. After a failure the run is over.
+    /// Plays one step. After any failure but that of a given start, the run is over.
     fn answer(&mut self, inputs: &[Cell]) -> Result<Answer, StepFailure>;
 
     /// Ends the work that earlier steps have left.
@@ -40,6 +58,8 @@ pub trait Answerer {
 /// One run of the command. Its methods break with the exit status when the run is over.
 pub struct ControlLoop<'a> {
     pub variables: &'a [Variable],
+    /// Whether the system may start anywhere, so that the first line's outputs say where it is.
+    pub takes_first_outputs: bool,
     pub reader: Reader,
     pub answerer: Box<dyn Answerer>,
     pub signal_budget: Budget,
@@ -118,8 +138,17 @@ impl ControlLoop<'_> {
         for step in cells.chunks(self.variables.len()) {
             let number = self.answerer.step_count();
             let inputs = without_outputs(self.variables, step);
-            let flow = match self.answerer.answer(&inputs) {
-                Ok(answer) => self.report_answer(number, answer)?,
+            let is_start_given = self.takes_first_outputs && number == 0;
+            let given = if is_start_given { step } else { &inputs };
+            let flow = match self.answerer.answer(given) {
+                Ok(mut answer) => {
+                    warn_if_start_is_replaced(given, &mut answer);
+                    self.report_answer(number, answer)?
+                }
+                Err(failure @ StepFailure::NoSuchStart) => {
+                    let line = self.reader.last_line();
+                    self.report_bad_line(&Error::on_line(STREAM_NAME, line, failure.sentence()))?
+                }
                 Err(failure) => ControlFlow::Break(self.report_failure(number, &inputs, &failure)?),
             };
             if flow.is_break() {
@@ -142,15 +171,21 @@ impl ControlLoop<'_> {
         for (name, remark) in answer.remarks {
             line[name] = remark;
         }
-        if let Some(warning) = self.log_step(&answer.cells) {
+        if let Some(hand_over) = answer.hand_over {
+            line["adapted"] = hand_over.json;
+        }
+        if let Some(warning) = self.log_step(&answer.cells, answer.attention) {
             line["warning"] = json!(warning);
         }
         print_and_go_on(&line)
     }
 
     /// Gives a warning, which has gone to standard error too, if the log has begun to fail.
-    fn log_step(&mut self, cells: &[Cell]) -> Option<String> {
-        let warning = self.log.as_mut()?.append(self.variables, cells)?;
+    fn log_step(&mut self, cells: &[Cell], attention: Attention) -> Option<String> {
+        let warning = self
+            .log
+            .as_mut()?
+            .append(self.variables, cells, attention)?;
         note(&format!("warning: {warning}"));
         Some(warning)
     }
@@ -164,9 +199,19 @@ impl ControlLoop<'_> {
             let diagnosis = exploration.record.diagnosis.as_deref();
             json::add_diagnosis(&mut line, &exploration.problem, diagnosis);
         }
-        self.log_step(inputs);
+        self.log_step(inputs, Attention::Asked);
         print_json_line(&line)?;
         Ok(exit_after(failure))
+    }
+}
+
+/// A hand-over in the first step chooses its own start.
+fn warn_if_start_is_replaced(given: &[Cell], answer: &mut Answer) {
+    let mut pairs = given.iter().zip(&answer.cells);
+    if pairs.any(|(&given, &played)| given != UNKNOWN && given != played) {
+        let warning = "the given start is not used, since these inputs break an assumption";
+        note(&format!("warning: {warning}"));
+        answer.remarks.insert("warning".to_owned(), json!(warning));
     }
 }
 

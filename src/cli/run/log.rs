@@ -1,17 +1,18 @@
 //! The file of `--log`: a trace that grows by whole rows, and from which a run can be resumed.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use crate::base::{Error, inert, quoted};
+use super::lines::Attention;
+use crate::base::Error;
 use crate::cli::console::note;
 use crate::files::{self, IfExists};
 use crate::present::tables;
 use crate::spec::Variable;
-use crate::trace::{Cell, Pace, ReadOptions, Reader, Trace, UNKNOWN};
+use crate::trace::{Cell, Trace};
 
 /// Rows that cannot be written are held back until there are this many bytes of them.
 const MOST_HELD_BYTES: usize = 64 << 20;
@@ -19,7 +20,10 @@ const MOST_HELD_BYTES: usize = 64 << 20;
 /// for all of them.
 const BYTES_PER_RETRY: usize = 64 << 10;
 
-fn header(variables: &[Variable]) -> String {
+/// The comment before the row of a step that was answered with [`Attention::Busy`].
+pub const BUSY_MARK: &str = "# during a hand-over\n";
+
+pub fn header(variables: &[Variable]) -> String {
     Trace::new("", variables.len()).to_csv(variables)
 }
 
@@ -50,11 +54,28 @@ impl LogFile {
         Self::open(path, header.len() as u64)
     }
 
-    fn open(path: &Path, length: u64) -> Result<Self, Error> {
+    /// Starts a log in a file that is absent or has no whole header. Unlike [`Self::create`], it
+    /// writes nothing yet, so a full disk does not stop it.
+    pub fn begin(path: &Path, variables: &[Variable]) -> Result<Self, Error> {
+        let write_error = |cause: io::Error| files::io_error(path, "write it", &cause);
+        fs::create_dir_all(files::folder_of(path)).map_err(write_error)?;
+        let mut log = Self::open(path, 0)?;
+        log.cut_to_whole_rows().map_err(write_error)?;
+        log.held = header(variables).into_bytes();
+        Ok(log)
+    }
+
+    /// `length` is that of the whole rows that it has.
+    pub fn open(path: &Path, length: u64) -> Result<Self, Error> {
         let file = File::options()
+            .create(true)
             .append(true)
             .open(path)
             .map_err(|cause| files::io_error(path, "write it", &cause))?;
+        // Many runs may share a device, and some file systems have no locks.
+        if path.is_file() && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+            return Err(files::error_at(path, "another run is writing this log"));
+        }
         Ok(Self {
             path: path.to_owned(),
             file,
@@ -67,9 +88,17 @@ impl LogFile {
 
     /// Adds a row. A record must not stop the machine that it records, so a failure only gives a
     /// warning, in the step in which it begins.
-    pub fn append(&mut self, variables: &[Variable], step: &[Cell]) -> Option<String> {
+    pub fn append(
+        &mut self,
+        variables: &[Variable],
+        step: &[Cell],
+        attention: Attention,
+    ) -> Option<String> {
         if self.health == Health::Ended {
             return None;
+        }
+        if attention == Attention::Busy {
+            self.held.extend(BUSY_MARK.bytes());
         }
         let cells = variables.iter().zip(step);
         let row = cells.map(|(variable, &cell)| variable.show(cell)).join(",");
@@ -101,10 +130,14 @@ impl LogFile {
     }
 
     fn write_some_rows(&mut self) -> io::Result<()> {
-        let rest = &self.held[self.written..];
-        let tail = rest.iter().skip(BYTES_PER_RETRY);
-        let end_of_row = tail.take_while(|&&byte| byte != b'\n').count();
-        let rows = &rest[..rest.len().min(BYTES_PER_RETRY + end_of_row + 1)];
+        let mut length = 0;
+        for row in self.held[self.written..].split_inclusive(|&byte| byte == b'\n') {
+            length += row.len();
+            if length >= BYTES_PER_RETRY {
+                break;
+            }
+        }
+        let rows = &self.held[self.written..][..length];
         if self.health == Health::Behind {
             self.cut_to_whole_rows()?;
         }
@@ -122,7 +155,7 @@ impl LogFile {
     }
 
     /// A device or a pipe cannot be cut, and has no need to be.
-    fn cut_to_whole_rows(&self) -> io::Result<()> {
+    pub fn cut_to_whole_rows(&self) -> io::Result<()> {
         let metadata = self.file.metadata()?;
         if metadata.is_file() && metadata.len() > self.length {
             self.file.set_len(self.length)?;
@@ -135,105 +168,5 @@ impl Drop for LogFile {
     /// The disk may have room again by the end of the run.
     fn drop(&mut self) {
         while !self.held.is_empty() && self.write_some_rows().is_ok() {}
-    }
-}
-
-/// The log of an earlier process.
-#[derive(Clone)]
-pub struct LoggedRun {
-    path: PathBuf,
-    variables: Vec<Variable>,
-    /// The length of its header and of the rows of the steps that were answered.
-    length: u64,
-    /// The start of what follows those: half a row, or a step that had no answer.
-    remainder: String,
-}
-
-impl LoggedRun {
-    /// `None` if there is no such file, or it is empty.
-    pub fn find(path: &Path, variables: &[Variable]) -> Result<Option<Self>, Error> {
-        let read_error = |cause: io::Error| files::io_error(path, "read it", &cause);
-        if !path.is_file() || path.metadata().map_err(read_error)?.len() == 0 {
-            return Ok(None);
-        }
-        let mut file = BufReader::new(File::open(path).map_err(read_error)?);
-        let header = header(variables);
-        let mut first_bytes = Vec::new();
-        let mut start = file.by_ref().take(header.len() as u64);
-        start.read_to_end(&mut first_bytes).map_err(read_error)?;
-        if first_bytes != header.as_bytes() {
-            let message = "this is no log that `run` wrote for this specification";
-            let help = format!("such a log begins with {}", quoted(header.trim_end()));
-            return Err(Error::on_line(&path.to_string_lossy(), 1, message).with_help(help));
-        }
-
-        let mut length = header.len() as u64;
-        let mut remainder = Vec::new();
-        loop {
-            let mut row = Vec::new();
-            file.read_until(b'\n', &mut row).map_err(read_error)?;
-            if row.is_empty() {
-                break;
-            }
-            length += remainder.len() as u64;
-            remainder = row;
-        }
-        let is_answered = remainder.ends_with(b"\n") && !remainder.contains(&b'?');
-        if is_answered {
-            length += remainder.len() as u64;
-            remainder.clear();
-        }
-        Ok(Some(Self {
-            path: path.to_owned(),
-            variables: variables.to_vec(),
-            length,
-            remainder: String::from_utf8_lossy(&remainder).into_owned(),
-        }))
-    }
-
-    /// Shows each step that was answered to `take`. An error gets the line of its step.
-    pub fn for_each_step(
-        &self,
-        mut take: impl FnMut(&[Cell]) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let read_error = |cause: io::Error| files::io_error(&self.path, "read it", &cause);
-        let name = self.path.to_string_lossy();
-        let mut reader = Reader::new(
-            &self.variables,
-            &name,
-            ReadOptions::default(),
-            Pace::Lockstep,
-        )?;
-        let file = File::open(&self.path).map_err(read_error)?;
-        for line in BufReader::new(file.take(self.length)).split(b'\n') {
-            reader.feed(&String::from_utf8_lossy(&line.map_err(read_error)?))?;
-            reader.feed("\n")?;
-            for step in reader.take_steps().chunks(self.variables.len()) {
-                let outcome = if step.contains(&UNKNOWN) {
-                    Err(Error::new(
-                        "this step lacks a value, so the run cannot be resumed",
-                    ))
-                } else {
-                    take(step)
-                };
-                outcome.map_err(|error| error.placed_on_line(&name, reader.last_line()))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Opens the log for more rows, without what follows its last answered step.
-    pub fn reopen(self) -> Result<LogFile, Error> {
-        let log = LogFile::open(&self.path, self.length)?;
-        log.cut_to_whole_rows()
-            .map_err(|cause| files::io_error(&self.path, "write it", &cause))?;
-        if !self.remainder.is_empty() {
-            note(&format!(
-                "note: the last row of {} was never answered, and is removed: {}",
-                tables::path(&self.path),
-                inert(self.remainder.trim_end_matches(['\n', '\0']))
-            ));
-        }
-        Ok(log)
     }
 }

@@ -2,18 +2,20 @@
 //! inputs that break an assumption lead to a hand-over to an adapted controller.
 //!
 //! `lines` reads and answers. `session` has the controller, `deadline` runs that on a thread of its
-//! own, and `log` keeps the record from which a later process can resume.
+//! own, and `log` keeps the record, which `logged_run` reads for a later process.
 
 mod deadline;
 mod lines;
 mod log;
+mod logged_run;
 mod session;
 
 use serde_json::json;
 
 use self::deadline::PunctualSession;
-use self::lines::{Answerer, ControlLoop};
-use self::log::{LogFile, LoggedRun};
+use self::lines::{Answerer, ControlLoop, without_outputs};
+use self::log::LogFile;
+use self::logged_run::LoggedRun;
 use self::session::{Session, Setup};
 use super::args::RunArgs;
 use super::console::{note, print_json_line};
@@ -42,7 +44,7 @@ pub fn run(args: &RunArgs) -> Outcome {
     check_arguments(args, &problem, original.as_ref())?;
     let variables = spec.variables();
     let read_options = args.sampling.options();
-    let reader = Reader::new(variables, STREAM_NAME, read_options, Pace::Lockstep)?;
+    let mut reader = Reader::new(variables, STREAM_NAME, read_options, Pace::Lockstep)?;
     let logged_run = match &args.log {
         Some(path) if args.resume => LoggedRun::find(path, variables)?,
         _ => None,
@@ -70,13 +72,19 @@ pub fn run(args: &RunArgs) -> Outcome {
         (_, Some(logged_run)) => {
             let steps = counted(answerer.step_count(), "step");
             note(&format!("note: resuming after the {steps} of the log"));
+            let last_step = logged_run.last_step()?;
+            if !last_step.is_empty() {
+                reader.carry_on_from(&without_outputs(variables, &last_step));
+            }
             Some(logged_run.reopen()?)
         }
-        (Some(path), None) => Some(LogFile::create(path, variables, if_log_exists(args))?),
+        (Some(path), None) if args.resume => Some(LogFile::begin(path, variables)?),
+        (Some(path), None) => Some(LogFile::create(path, variables, args.if_exists())?),
         (None, None) => None,
     };
     let control_loop = ControlLoop {
         variables,
+        takes_first_outputs: spec.source().from_every_start,
         reader,
         answerer,
         signal_budget,
@@ -95,15 +103,6 @@ fn start(args: &RunArgs, setup: Setup) -> Result<Option<Box<dyn Answerer>>, Erro
 
 fn boxed(answerer: impl Answerer + 'static) -> Box<dyn Answerer> {
     Box::new(answerer)
-}
-
-/// With `--resume`, a log that has steps is carried on, so only an empty file is ever replaced.
-fn if_log_exists(args: &RunArgs) -> IfExists {
-    if args.resume {
-        IfExists::Replace
-    } else {
-        args.if_exists()
-    }
 }
 
 /// Refuses bad names and folders at the start, and not at the first violation.
@@ -125,7 +124,7 @@ fn check_arguments(
             let help = "pass --resume to carry on from it, or --force to replace it";
             taken.map_err(|error| error.with_help(help))?;
         }
-        files::check_outputs(&[path], &sources, if_log_exists(args))?;
+        files::check_outputs(&[path], &sources, args.if_exists())?;
     }
     if !args.no_adapt {
         files::check_writable(&args.out)?;

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
-use super::lines::{Answer, Answerer, without_outputs};
-use super::log::LoggedRun;
-use crate::base::{Budget, Error};
+use super::lines::{Answer, Answerer, Attention, HandOverReport, without_outputs};
+use super::logged_run::LoggedRun;
+use crate::base::{Budget, Error, counted};
 use crate::cli::args::Limits;
 use crate::cli::console::note;
 use crate::cli::solution_files::write_adopted_solution;
@@ -62,31 +62,48 @@ impl Session {
         };
         let mut session = Self { setup, runner };
         if let Some(logged_run) = session.setup.logged_run.clone() {
-            logged_run.for_each_step(|step| session.replay(step))?;
+            session.replay(&logged_run)?;
         }
         warn_of_shortcomings(session.runner.controller());
         Ok(Some(session))
     }
 
-    /// Takes a step of the log as it was played. Hand-overs are worked out again, and give what they
-    /// gave, since their effort is counted in BDD steps.
-    fn replay(&mut self, step: &[Cell]) -> Result<(), Error> {
+    /// Takes the steps of the log as they were played. Hand-overs are worked out again, and give what
+    /// they gave, since their effort is counted in BDD steps.
+    fn replay(&mut self, logged_run: &LoggedRun) -> Result<(), Error> {
+        let mut foreign_steps = 0;
+        logged_run.for_each_step(|step, attention| {
+            if attention == Attention::Asked && self.propose_again(step)? != step {
+                foreign_steps += 1;
+            }
+            self.runner.play(step);
+            Ok(())
+        })?;
+        if foreign_steps > 0 {
+            let steps = counted(foreign_steps, "step");
+            note(&format!(
+                "note: in {steps} of the log, the outputs are not this controller's own"
+            ));
+        }
+        Ok(())
+    }
+
+    fn propose_again(&mut self, step: &[Cell]) -> Result<Vec<Cell>, Error> {
         let setup = &self.setup;
         let inputs = without_outputs(setup.problem.spec.variables(), step);
         let outcome = self
             .runner
             .propose(&inputs, || setup.if_adapting(setup.budget_for_starting()));
         match outcome {
-            Ok(_) => {}
+            Ok(answer) => Ok(answer.cells),
             Err(StepFailure::Stopped(stop)) => stop.raise(),
             Err(failure) => {
-                let help = "resume with the specification and the options that wrote the log";
+                let help = "resume with the specification and the options that wrote the log, \
+                    or move the log away to begin a new run";
                 let message = format!("this step cannot be taken again: {}", failure.sentence());
-                return Err(Error::new(message).with_help(help));
+                Err(Error::new(message).with_help(help))
             }
         }
-        self.runner.play(step);
-        Ok(())
     }
 
     /// The controller's answer to `inputs`. It counts only once it is played.
@@ -107,13 +124,16 @@ impl Session {
             });
             remarks.insert("waiting".to_owned(), waiting);
         }
-        if let Some(hand_over) = &step.handed_over {
-            remarks.insert("adapted".to_owned(), self.write_hand_over(hand_over));
+        let mut hand_over = None;
+        if let Some(adopted) = &step.handed_over {
+            hand_over = Some(self.write_hand_over(adopted));
             warn_of_shortcomings(self.runner.controller());
         }
         Ok(Answer {
             cells: step.cells,
             remarks,
+            hand_over,
+            attention: Attention::Asked,
         })
     }
 
@@ -123,7 +143,7 @@ impl Session {
     }
 
     /// Writes the specification that has taken over, and describes it in JSON.
-    fn write_hand_over(&self, hand_over: &AdoptedSolution) -> Value {
+    fn write_hand_over(&self, hand_over: &AdoptedSolution) -> HandOverReport {
         let exploration = &hand_over.exploration;
         let solution = hand_over.solution;
         // A file that cannot be written must not stop the controller.
@@ -140,7 +160,10 @@ impl Session {
         adapted["completion"] = json!(completion);
         let diagnosis = exploration.record.diagnosis.as_deref();
         json::add_diagnosis(&mut adapted, &exploration.problem, diagnosis);
-        adapted
+        HandOverReport {
+            json: adapted,
+            file: path,
+        }
     }
 }
 

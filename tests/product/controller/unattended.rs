@@ -189,3 +189,74 @@ fn a_later_hand_over_starts_from_the_adaptation_in_force() {
         assert_eq!(gives_way.len(), earlier_conflicts + 1);
     }
 }
+
+#[test]
+fn noise_before_the_first_step_settles_neither_the_encoding_nor_the_layout() {
+    let lab = Lab::new();
+    lab.write("s", RELAY);
+    let noises: [&[u8]; 3] = [b"\0\xff\0\xfe", b"\xff\xfeab", b"x\0y\0z\0"];
+    for noise in noises {
+        let mut client = Client::start(&lab, "run s");
+        assert!(client.ask(noise)["error"].is_object());
+        client.send("coil");
+        assert_eq!(client.ask(r#"{"coil": true}"#)["outputs"]["contact"], true);
+        client.finish();
+    }
+    let text = "coil\r\n1\r\n".bytes().flat_map(|byte| [byte, 0]);
+    lab.write(
+        "wide.csv",
+        [0xff, 0xfe].into_iter().chain(text).collect::<Vec<u8>>(),
+    );
+    let mut command = lab.command("run s");
+    command.stdin(std::fs::File::open(lab.path("wide.csv")).unwrap());
+    let run = crate::support::Run::from(command.output().unwrap());
+    assert_eq!(run.json()["outputs"]["contact"], true);
+}
+
+#[test]
+fn a_resumed_run_holds_the_values_of_the_log_and_has_the_log_to_itself() {
+    let lab = Lab::new();
+    lab.write("s", format!("{RELAY} env boolean spare;"));
+    let command = "run s --hold --log log.csv --resume";
+    lab.feed(command, "coil=1 spare=0\n").says(0, "");
+    let mut client = Client::start(&lab, command);
+    assert_eq!(client.ask("spare=1")["outputs"]["contact"], true);
+    lab.run(command).says(2, "another run is writing this log");
+    client.finish();
+}
+
+#[cfg(unix)]
+#[test]
+fn a_disk_that_is_full_from_the_start_stops_no_resumable_run() {
+    let lab = Lab::new();
+    lab.write("s", RELAY);
+    let run = lab.shell("ulimit -f 0; echo coil=1 | relent run s --log log.csv --resume");
+    assert_eq!(run.says(0, "held back").json()["outputs"]["contact"], true);
+}
+
+#[test]
+fn the_stand_in_spares_a_kept_goal_and_its_steps_can_be_resumed() {
+    let lab = Lab::new();
+    let spec = "module Fuse env boolean heat; env boolean cool;
+        sys boolean warm; sys boolean blown; sys boolean serves;
+        asm one_mode: alw !(heat & cool);
+        gar stays_blown: alw blown -> next(blown) & !serves; gar lives: GF serves;
+        gar heats: alw heat -> warm | blown; gar cools: alw cool -> !warm;";
+    lab.write("s", format!("{spec} {SCALES}"));
+    let command = "run s --keep stays_blown,lives,cools --deadline 0.005 --log log.csv --resume";
+    let step = |fault: bool| format!("heat={fault} cool={fault} crates=1 weight=1");
+    let mut client = Client::start(&lab, command);
+    client.ask(step(false));
+    let mut answer = client.ask(step(true));
+    while answer["adapted"].is_null() {
+        assert_eq!(answer["outputs"]["blown"], false);
+        thread::sleep(Duration::from_millis(20));
+        answer = client.ask(step(false));
+    }
+    client.finish();
+    assert!(lab.read("log.csv").contains("# during a hand-over"));
+
+    let resumed = lab.feed(command, &(step(true) + "\n"));
+    assert!(resumed.says(0, "resuming").json()["adapted"].is_null());
+    lab.run("check s log.csv").says(1, "one_mode");
+}
