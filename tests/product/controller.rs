@@ -59,6 +59,9 @@ fn the_oracle_model_checks_random_controllers() {
         lab.write("s", spec.text());
         let circuit = Circuit::parse(&lab.run("export s --format aiger").out);
         assert_eq!(fault_of(&circuit, &formulas), None, "{}", spec.text());
+        let smallest = lab.run("export s --format aiger --smallest").out;
+        let fault = fault_of(&Circuit::parse(&smallest), &formulas);
+        assert_eq!(fault, None, "{}", spec.text());
         if let Some(other) = &previous_circuit {
             faults_of_others.push(fault_of(other, &formulas));
         }

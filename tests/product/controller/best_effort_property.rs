@@ -209,6 +209,8 @@ fn it_meets_the_adaptation_under_any_faults_and_the_original_under_none() {
         lab.write("adapted", case.adapted.text());
         let circuit = exported(&lab, "--original original");
         assert_eq!(fault_of(&circuit, &adapted), None, "{context}");
+        let smallest = exported(&lab, "--original original --smallest");
+        assert_eq!(fault_of(&smallest, &adapted), None, "{context}");
         coverage.checked += 1;
         let is_kept_goal = |own: &Formula| own.is_liveness() && original.contains(own);
         if guarantees(&adapted).iter().any(is_kept_goal) {
@@ -217,6 +219,7 @@ fn it_meets_the_adaptation_under_any_faults_and_the_original_under_none() {
 
         if case.can_meet_both() {
             assert_eq!(fault_of(&circuit, &original), None, "{context}");
+            assert_eq!(fault_of(&smallest, &original), None, "{context}");
             let unaided = fault_of(&exported(&lab, ""), &original);
             coverage.needing_the_original += usize::from(unaided.is_some());
             coverage.needing_it_for_a_goal += usize::from(unaided == Some(Fault::Goal));

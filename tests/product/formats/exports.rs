@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::oracle::circuit::Circuit;
 use crate::oracle::explicit::StateSpace;
-use crate::oracle::formula::{Formula, INPUTS, Letter, NAMES, assumptions, bit, input_letters};
+use crate::oracle::formula::{INPUTS, Letter, NAMES, assumptions, bit, input_letters};
 use crate::oracle::game::is_realisable;
 use crate::oracle::model_check::{History, Move, model_check};
 use crate::oracle::random::{RandomSpec, cases};
@@ -194,14 +194,6 @@ fn the_explicit_strategy_answers_every_legal_input_and_keeps_the_pump_rules() {
     }
 }
 
-/// Whether the environment can meet its goals after any legal step. An exported controller need
-/// not answer inputs that doom the assumptions.
-fn assumptions_are_never_doomed(formulas: &[Formula]) -> bool {
-    let space = StateSpace::new(formulas);
-    let env = space.conditions(&assumptions(formulas));
-    !space.live_states(&env, space.all_states()).contains(&false)
-}
-
 #[test]
 fn the_oracle_model_checks_random_explicit_strategies() {
     let lab = Lab::new();
@@ -209,7 +201,7 @@ fn the_oracle_model_checks_random_explicit_strategies() {
     for seed in cases(150) {
         let spec = RandomSpec::with_goals(&mut Rng::with_seed(seed));
         let formulas = spec.formulas();
-        if !is_realisable(&formulas) || !assumptions_are_never_doomed(&formulas) {
+        if !is_realisable(&formulas) {
             continue;
         }
         lab.write("s", spec.text());
@@ -282,12 +274,13 @@ fn abc_proves_the_examples_plain_and_hardened_and_refutes_a_sabotaged_circuit() 
     for spec in lab.names("").iter().filter(|name| !name.ends_with(".csv")) {
         lab.run(&format!("harden {spec} --out hardened --force"))
             .says(0, "Written");
-        for source in [spec, "hardened"] {
-            prove(&export(source, "safety"), "pdr").says(0, "Property proved");
-            prove(&export(source, "liveness"), "l2s; pdr").says(0, "Property proved");
+        let doing_its_best = format!("hardened --original {spec}");
+        for source in [spec, "hardened", &doing_its_best] {
+            for source in [source.to_owned(), format!("{source} --smallest")] {
+                prove(&export(&source, "safety"), "pdr").says(0, "Property proved");
+                prove(&export(&source, "liveness"), "l2s; pdr").says(0, "Property proved");
+            }
         }
-        let doing_its_best = export(&format!("hardened --original {spec}"), "safety");
-        prove(&doing_its_best, "pdr").says(0, "Property proved");
     }
     let sabotaged = with_each_latch_negated(&export("minepump.spectra", "safety"));
     let is_refuted = |circuit: &Vec<u8>| prove(circuit, "pdr").out.contains("was asserted");

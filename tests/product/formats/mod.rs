@@ -1,5 +1,8 @@
 //! The languages and layouts that are read and written.
 
+#[cfg(unix)]
+mod c_programs;
+mod circuits;
 mod exports;
 mod language;
 mod slugs;
