@@ -57,11 +57,6 @@ pub fn report(specs: &[PathBuf], scratch: &Path) -> io::Result<()> {
             rows: &lines[1..],
         };
         report_steps(spec, &run, scratch)?;
-        let circuit = output(&["export", "--format", "aiger", "--time-limit", "30"], spec)?;
-        println!(
-            "  circuit (nodes, inputs, latches, outputs, gates): {}",
-            circuit.lines().next().unwrap_or("none in 30 s")
-        );
     }
     Ok(())
 }

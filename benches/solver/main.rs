@@ -6,11 +6,12 @@
 //! - With `RELENT_BASELINE` set to another build, it compares with that: verdicts, or with
 //!   `--adapt` searches.
 //! - `--controller` times the controllers of the folders' specifications, `--hand-overs` their
-//!   hand-overs, and `--harden` their hardening.
+//!   hand-overs, `--harden` their hardening, and `--exports` their circuits and C.
 
 mod baseline;
 mod client;
 mod controller;
+mod exports;
 mod families;
 mod hand_overs;
 mod hardening;
@@ -72,6 +73,9 @@ fn report_folders(folders: &[String], scratch: &Path) -> io::Result<()> {
     }
     if has_flag("--hand-overs") {
         return hand_overs::report(&specs, scratch);
+    }
+    if has_flag("--exports") {
+        return exports::report(&specs, scratch);
     }
     if has_flag("--harden") {
         return hardening::report(&specs);
