@@ -91,7 +91,7 @@ fn every_command_takes_the_original_from_a_file() {
         let inputs: Vec<bool> = row.split(',').map(|cell| cell == "1").collect();
         assert_eq!(circuit.step(&mut latches, &inputs), [expected == '1']);
     }
-    for format in ["c", "slugs-json", "aiger --monitors liveness"] {
+    for format in ["c", "slugs-json", "aiger --smallest"] {
         let command = format!("export adapted --format {format}");
         let aided = lab.run(&format!("{command} --original valve"));
         assert_eq!(aided.code, 0, "{aided:?}");

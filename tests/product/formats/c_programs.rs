@@ -8,9 +8,9 @@ const WARNINGS: &str = "-Wall -Wextra -Wconversion -Wshadow -pedantic -Werror";
 
 /// Its names mean something else to C++, or to a standard header.
 const OVEN: &str = "module Oven
-    env boolean EDOM; env Int(-3..4) class; env {LOW, HIGH} new; sys boolean I; sys Int(-2..9) and;
+    env boolean EDOM; env Int(-3..4) class; env {LOW, HIGH} new; sys boolean I; sys Int(-2..9) bitand;
     asm rises_slowly: alw next(class) <= class + 1;
-    gar alw I <-> EDOM; gar alw and = class + 1;";
+    gar alw I <-> EDOM; gar alw bitand = class + 1;";
 
 const CALLER: &str = r#"#include <errno.h>
 #include <stdio.h>
@@ -29,7 +29,7 @@ int main(void)
         in.class_ = levels[step];
         const int fault = Oven_find_fault(&state, &in);
         if (Oven_step(&state, &in, &out) == 0) {
-            printf("%d %ld\n", out.I_, out.and_);
+            printf("%d %ld\n", out.I_, out.bitand_);
         } else {
             printf("%d %s\n", fault == Oven_fault_rises_slowly, Oven_fault_name(fault));
         }
@@ -68,7 +68,7 @@ fn a_program_in_c_can_go_on_using_the_plain_names() {
             Oven_state state; Oven_outputs out;
             Oven_inputs in = {.EDOM = 1, .class = 2, .new = Oven_new_LOW};
             Oven_reset(&state);
-            return Oven_step(&state, &in, &out) + out.I + (int)out.and;
+            return Oven_step(&state, &in, &out) + out.I + (int)out.bitand;
         }"#;
     lab.write("main.c", program);
     let build = format!("cc -std=c99 {WARNINGS} main.c");
