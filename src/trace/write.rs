@@ -1,6 +1,9 @@
 //! Writes a trace as CSV.
 
+use csv::QuoteStyle;
+
 use super::Trace;
+use super::read::could_open_other_layout;
 use crate::spec::Variable;
 
 /// The line that stands before the first step of a lasso's loop.
@@ -16,9 +19,9 @@ impl Trace {
     }
 
     fn write_csv(&self, variables: &[Variable], bytes: &mut Vec<u8>) -> csv::Result<()> {
+        write_header(variables, bytes)?;
         // Rows may differ in length, because the loop marker has only one cell.
         let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(bytes);
-        writer.write_record(variables.iter().map(|variable| &variable.name))?;
         for (time, step) in self.steps().enumerate() {
             if self.loop_start == Some(time) {
                 writer.write_record([LOOP_MARKER])?;
@@ -28,6 +31,28 @@ impl Trace {
         }
         writer.flush()?;
         Ok(())
+    }
+}
+
+fn write_header(variables: &[Variable], bytes: &mut Vec<u8>) -> csv::Result<()> {
+    let style = match variables.first() {
+        Some(first) if could_open_other_layout(&first.name) => QuoteStyle::Always,
+        _ => QuoteStyle::Necessary,
+    };
+    let mut writer = csv::WriterBuilder::new()
+        .quote_style(style)
+        .from_writer(bytes);
+    writer.write_record(variables.iter().map(|variable| heading(&variable.name)))?;
+    writer.flush()?;
+    Ok(())
+}
+
+/// A spreadsheet would run a name such as `=f(x)`. After an apostrophe it is text.
+fn heading(name: &str) -> String {
+    if name.starts_with(['=', '+', '-', '@']) && name.contains(['(', '|']) {
+        format!("'{name}")
+    } else {
+        name.to_owned()
     }
 }
 
@@ -62,6 +87,26 @@ mod tests {
             spec,
             Trace::from_steps("run", &steps, None),
             "\"at(1,2)\",\"\"\"bell\"\"\",go\ntrue,false,true\nfalse,true,false\n",
+        );
+    }
+
+    #[test]
+    fn a_first_name_that_looks_like_a_comment_or_json_is_quoted() {
+        for name in ["%full", "//a", "--b", "{c}", "[[d"] {
+            assert_round_trip(
+                &format!("[INPUT]\n{name}\n[OUTPUT]\ngo\n"),
+                Trace::from_steps("run", &[vec![1, 0]], None),
+                &format!("\"{name}\",\"go\"\ntrue,false\n"),
+            );
+        }
+    }
+
+    #[test]
+    fn a_name_is_no_formula_to_a_spreadsheet() {
+        assert_round_trip(
+            "[INPUT]\n=sum(1,2)\n@f(x)\nrobot:at\n",
+            Trace::from_steps("run", &[vec![1, 0, 1]], None),
+            "\"'=sum(1,2)\",'@f(x),robot:at\ntrue,false,true\n",
         );
     }
 }

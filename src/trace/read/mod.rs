@@ -22,7 +22,7 @@ use itertools::Itertools;
 use self::builder::TraceBuilder;
 use self::layouts::{LogLayout, recognise};
 use self::names::Names;
-use self::values::{is_blank_or_comment, trim};
+use self::values::{is_blank_or_comment, is_comment, trim};
 use super::{Cell, Trace};
 use crate::base::{Error, limits};
 use crate::spec::Variable;
@@ -258,6 +258,11 @@ impl Reader {
             .error("this is no layout that Relent reads")
             .with_help("convert it to CSV, with a column for each variable")
     }
+}
+
+/// Whether a line that starts with `text` might be taken for a comment or for JSON.
+pub(super) fn could_open_other_layout(text: &str) -> bool {
+    is_comment(text) || text.starts_with(['{', '['])
 }
 
 /// As much of a line as is needed to recognise its layout.

@@ -37,7 +37,8 @@ pub fn split_row(text: &str, delimiter: char) -> Row<'_> {
         let is_alignment = delimiter == ' ' && bare_part.is_empty();
         if let Some(quoted_part) = quoted_part {
             let cell = quoted_part + bare_part;
-            row.cells.push(Cow::Owned(trim(&cell).to_owned()));
+            let cell = trim(&cell).trim_matches('\'');
+            row.cells.push(Cow::Owned(cell.to_owned()));
         } else if !is_alignment {
             let cell = trim(bare_part).trim_matches('\'');
             row.cells.push(Cow::Borrowed(cell));
