@@ -13,6 +13,8 @@ pub struct Variable {
     pub domain: Domain,
     /// Whether the environment sets it.
     pub is_input: bool,
+    /// Whether it is an element of an array. In a slugs file, brackets are just part of a name.
+    pub is_element: bool,
 }
 
 /// The values that a variable can take. Each has a *code*, which is its position, counted from 0.
@@ -29,8 +31,41 @@ pub enum Domain {
 }
 
 impl Variable {
+    /// The name in its declaration, which for an element is that of the array.
+    pub fn declared_name(&self) -> &str {
+        match self.name.split_once('[') {
+            Some((array, _)) if self.is_element => array,
+            _ => &self.name,
+        }
+    }
+
+    /// What slugs calls the bit at `place` of this variable's code, counted from the least
+    /// significant. The integer `x:2...9` has the bits `x@0.2.9`, `x@1` and `x@2`. An enum is an
+    /// integer from 0, and the element `grid[1]` is `grid.1`.
+    pub fn slugs_bit_name(&self, place: usize) -> String {
+        let name = self.slugs_name();
+        match &self.domain {
+            Domain::Boolean => name,
+            _ if place > 0 => format!("{name}@{place}"),
+            Domain::Int { low, high } => format!("{name}@0.{low}.{high}"),
+            Domain::Enum(values) => format!("{name}@0.0.{}", values.len() - 1),
+        }
+    }
+
+    /// What the names of its bits start with.
+    pub fn slugs_name(&self) -> String {
+        if self.is_element {
+            self.name.replace('[', ".").replace(']', "")
+        } else {
+            self.name.clone()
+        }
+    }
+
     /// The expression that reads this variable.
     pub fn expr(&self) -> Expr {
+        if !self.is_element {
+            return Expr::name(&self.name);
+        }
         let mut parts = self.name.split(['[', ']']).filter(|part| !part.is_empty());
         let mut expr = Expr::name(parts.next().unwrap_or_default());
         for index in parts.filter_map(|part| part.parse().ok()) {

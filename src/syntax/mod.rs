@@ -5,11 +5,11 @@
 mod slugs;
 mod spectra;
 
-use self::slugs::{Slugs, is_slugs};
+use self::slugs::Slugs;
 pub use self::slugs::{to_slugsin, to_structured_slugs};
 use self::spectra::Spectra;
 pub use self::spectra::{parse_expression, with_import_paths};
-use crate::base::Error;
+use crate::base::{Error, inert};
 use crate::spec::ast::Dialect;
 use crate::spec::{Spec, Syntax};
 
@@ -29,9 +29,49 @@ impl Spec {
         text: &str,
         mut import: impl FnMut(&str) -> Result<Option<String>, Error>,
     ) -> Result<Self, Error> {
-        let syntax: &dyn Syntax = if is_slugs(text) { &Slugs } else { &Spectra };
-        syntax.read(name, text, &mut import)
+        let spec = recognise(text).read(name, text, &mut import)?;
+        check_names_are_inert(&spec)?;
+        Ok(spec)
     }
+
+    /// Reads a specification that was saved. It may have names that a new file is refused for,
+    /// since what was once saved must open.
+    pub(crate) fn parse_saved(
+        name: &str,
+        text: &str,
+        mut import: impl FnMut(&str) -> Result<Option<String>, Error>,
+    ) -> Result<Self, Error> {
+        recognise(text).read(name, text, &mut import)
+    }
+}
+
+fn recognise(text: &str) -> &'static dyn Syntax {
+    if slugs::starts_with_heading(text) {
+        return &Slugs;
+    }
+    // A slugs file may have a title. But in Spectra too a line can be `[INPUT]`: in a comment, or
+    // as a step of a regular expression.
+    match slugs::preamble(text) {
+        Some(title) if !spectra::ends_in_comment(title) && !spectra::parses(text) => &Slugs,
+        _ => &Spectra,
+    }
+}
+
+/// Names go as they are into logs, circuits and programs, so none may act on a terminal.
+fn check_names_are_inert(spec: &Spec) -> Result<(), Error> {
+    let source = spec.source();
+    for (name, _) in &spec.document().definitions {
+        if inert(&name.text) != name.text {
+            let message = "a name cannot have a control character";
+            return Err(Error::at(
+                &source.name,
+                &source.text,
+                name.span.clone(),
+                message,
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// The whole specification printed afresh as Spectra, without its comments.

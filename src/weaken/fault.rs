@@ -213,9 +213,8 @@ impl Weakener {
 /// auxiliary variable is no output here, since it usually just remembers inputs.
 pub fn reads_only_outputs(spec: &Spec, assumption: ConstraintId) -> bool {
     let is_output = |variable: &Variable| {
-        let array = variable.name.split('[').next().unwrap_or_default();
         matches!(
-            spec.definition(array),
+            spec.definition(variable.declared_name()),
             Some(Definition::Variable(Owner::Sys, _))
         )
     };

@@ -21,7 +21,7 @@ impl From<&Source> for stored::Source {
 
 /// Reads the specification again, with its imports taken from the saved file and not the disk.
 pub fn parse_source(source: &stored::Source) -> Result<Spec, Error> {
-    let spec = Spec::parse_with_imports(&source.name, &source.text, |path| {
+    let spec = Spec::parse_saved(&source.name, &source.text, |path| {
         Ok(source.imports.get(path).cloned())
     })?;
     spec.with_every_start_if(source.from_every_start)

@@ -35,6 +35,7 @@ impl Lowering<'_> {
                 name: element_name.to_owned(),
                 domain: ty.domain.clone(),
                 is_input: owner == Owner::Env,
+                is_element: !ty.sizes.is_empty(),
             };
             let bits = self.find_or_add_variable(variable, span)?;
             Ok(Value::stored_in(&bits, &ty.domain, self.circuit))

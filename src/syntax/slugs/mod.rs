@@ -20,8 +20,8 @@ mod write;
 
 use std::collections::BTreeMap;
 
-pub use self::read::is_slugs;
 use self::read::read_document;
+pub use self::read::{preamble, starts_with_heading};
 use self::write::{rewrite, show_with_primes};
 pub use self::write::{to_slugsin, to_spectra, to_structured_slugs};
 use super::spectra::BUILT_IN_PATTERNS;

@@ -1,7 +1,5 @@
-//! How slugs names a variable's next value, and the bits of an integer.
-//!
-//! The integer `x:2...9` has the bits `x@0.2.9`, `x@1` and `x@2`. They count from the least
-//! significant, and hold the value less the lower bound.
+//! How slugs names a variable and its next value, and what the name of an integer's first bit
+//! tells. [`Variable::slugs_bit_name`](crate::spec::Variable::slugs_bit_name) spells the bits.
 
 use crate::base::limits;
 use crate::spec::Domain;
@@ -33,14 +31,10 @@ impl Step {
     }
 }
 
-/// The name of the bit at `place` of a variable. An enum is taken as an integer from 0.
-pub fn bit_name(name: &str, domain: &Domain, place: usize) -> String {
-    match domain {
-        Domain::Boolean => name.to_owned(),
-        _ if place > 0 => format!("{name}@{place}"),
-        Domain::Int { low, high } => format!("{name}@0.{low}.{high}"),
-        Domain::Enum(values) => format!("{name}@0.0.{}", values.len() - 1),
-    }
+/// Whether a variable of this name can stand in an infix line. A prefix line takes any word.
+pub fn is_infix_name(name: &str) -> bool {
+    let is_letter = |c: char| c.is_alphabetic() || c.is_ascii_digit() || "_@.".contains(c);
+    name.chars().all(is_letter) && !name.chars().all(|c| c.is_ascii_digit())
 }
 
 /// The name and the range of the integer whose bit 0 is called `bit_name`.

@@ -71,6 +71,17 @@ impl Syntax for Spectra {
     }
 }
 
+/// Whether `text` follows the grammar, whatever its names and types.
+pub fn parses(text: &str) -> bool {
+    parse_document("", text).is_ok()
+}
+
+/// Whether `text` leaves a block comment open.
+pub fn ends_in_comment(text: &str) -> bool {
+    text.rsplit_once("/*")
+        .is_some_and(|(_, rest)| !rest.contains("*/"))
+}
+
 fn parse_file(name: &str, text: &str) -> Result<ParsedFile, Error> {
     ParsedFile::new(name, text, parse_document(name, text)?)
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! [INPUT]
-//! door                a Boolean
+//! door                a Boolean, whose name is any word, such as req[0] or robot:at
 //! floor:1...4         an integer, in the structured format
 //! load@0.0.3          the two bits of the integer load:0...3, in either format
 //! load@1
@@ -15,7 +15,7 @@ use super::tokens::{Rule, Token, tokenise};
 use crate::base::{Error, closest_spelling, quoted};
 use crate::spec::ast::*;
 use crate::spec::{Domain, Variable, VariableId};
-use crate::syntax::slugs::names::{Step, bit_name, parse_first_bit};
+use crate::syntax::slugs::names::{Step, parse_first_bit};
 use crate::syntax::slugs::sections::Section;
 
 /// What a name in a formula stands for: a variable, or one bit of an integer.
@@ -65,9 +65,12 @@ impl<'a> Declarations<'a> {
     }
 
     fn parse_declaration(&self, line: &Line, owner: Owner) -> Result<Declaration, Error> {
-        let Some(tokens) = tokenise(Rule::declaration, line) else {
-            let message = "expected one variable, as `name` or `name:low...high`";
-            return Err(self.error(&line.span, message));
+        let tokens = match tokenise(Rule::declaration, line) {
+            Some(tokens) if !is_mistyped_range(tokens[0].text) => tokens,
+            _ => {
+                let message = "expected one variable, as `name` or `name:low...high`";
+                return Err(self.error(&line.span, message));
+            }
         };
         let mut domain = Domain::Boolean;
         if let [_name, low, high] = &tokens[..] {
@@ -82,6 +85,7 @@ impl<'a> Declarations<'a> {
             name: tokens[0].text.to_owned(),
             domain,
             is_input: owner == Owner::Env,
+            is_element: false,
         };
         Ok(Declaration {
             variable,
@@ -105,7 +109,7 @@ impl<'a> Declarations<'a> {
                 bit: Some(place),
             };
             self.references
-                .insert(bit_name(name, domain, place), reference);
+                .insert(declaration.variable.slugs_bit_name(place), reference);
         }
         // This comes last, because a Boolean has the same name as its only bit.
         let reference = Reference {
@@ -230,6 +234,12 @@ impl Declaration {
     }
 }
 
+/// A word such as `floor:1..4` could name a Boolean, but was surely meant as an integer.
+fn is_mistyped_range(name: &str) -> bool {
+    name.split_once(':')
+        .is_some_and(|(_, after_colon)| after_colon.contains(".."))
+}
+
 /// Replaces the bits of each integer by the integer, which takes the place of its bit 0.
 fn join_bits(as_written: &[Declaration], lines: &[Line]) -> Vec<Declaration> {
     let finder = IntegerFinder {
@@ -243,7 +253,7 @@ fn join_bits(as_written: &[Declaration], lines: &[Line]) -> Vec<Declaration> {
     for declaration in as_written {
         if let Some(integer) = finder.integer_starting_at(&declaration.variable) {
             for place in 1..integer.domain.width() {
-                higher_bits.insert(bit_name(&integer.name, &integer.domain, place));
+                higher_bits.insert(integer.slugs_bit_name(place));
             }
         }
     }
@@ -276,6 +286,7 @@ impl IntegerFinder<'_> {
             name: name.to_owned(),
             domain,
             is_input: first_bit.is_input,
+            is_element: false,
         };
         let width = integer.domain.width();
         let has_exact_bits =
@@ -290,7 +301,7 @@ impl IntegerFinder<'_> {
 
     /// Whether the bit is declared, and for the integer's owner.
     fn has_bit(&self, integer: &Variable, place: usize) -> bool {
-        let name = bit_name(&integer.name, &integer.domain, place);
+        let name = integer.slugs_bit_name(place);
         self.is_input.get(name.as_str()) == Some(&integer.is_input)
     }
 

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! door & floor < 4 -> floor' = floor + 1
-//! X (!moving) <-> () stopped
+//! X (!moving) <-> () [stopped | broken]
 //! ```
 //!
 //! `X`, `next` and `()` prime every variable in their operand. Unlike in Spectra, `->` groups to
@@ -116,9 +116,10 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Result<Expr, Error> {
         if let Some(open) = self.take(Rule::open) {
             let inner = self.nested(&open, Self::formula)?;
-            return match self.take(Rule::close) {
+            let closing = if open.text == "[" { "]" } else { ")" };
+            return match self.take_if(|token| token.text == closing) {
                 Some(_) => Ok(inner),
-                None => Err(self.expected("`)`")),
+                None => Err(self.expected(&quoted(closing))),
             };
         }
         let Some(token) = self.take_if(|token| matches!(token.rule, Rule::name | Rule::number))

@@ -63,17 +63,32 @@ impl Line<'_> {
 }
 
 /// Whether the first line that is no comment is a heading. No Spectra file starts so.
-pub fn is_slugs(text: &str) -> bool {
-    let first = text
-        .lines()
-        .map(trim)
-        .find(|line| !line.is_empty() && !line.starts_with('#'));
+pub fn starts_with_heading(text: &str) -> bool {
+    let first = text.lines().map(trim).find(|line| is_content(line));
     first.and_then(parse_heading).is_some_and(|name| {
         !name.is_empty() && name.chars().all(|c| c.is_ascii_alphabetic() || c == '_')
     })
 }
 
-/// Every line of `text` that is not blank, a comment or a heading.
+/// All that stands above the first section, if the text has one. slugs skips it.
+pub fn preamble(text: &str) -> Option<&str> {
+    let heading = text.split_inclusive('\n').find(|line| {
+        parse_heading(trim(line)).is_some_and(|name| Section::with_heading(name).is_some())
+    })?;
+    Some(&text[..span_within(text, heading).start])
+}
+
+/// The number of the first line that is skipped because it stands above the first section.
+pub fn first_skipped_line(text: &str) -> Option<usize> {
+    let index = preamble(text)?.lines().map(trim).position(is_content)?;
+    Some(index + 1)
+}
+
+fn is_content(line: &str) -> bool {
+    !line.is_empty() && !line.starts_with('#')
+}
+
+/// Every line in a section of `text` that is not blank or a comment.
 pub fn split_lines<'a>(file: &str, text: &'a str) -> Result<Vec<Line<'a>>, Error> {
     let mut lines = Vec::new();
     let mut current_section = None;
@@ -101,12 +116,7 @@ pub fn split_lines<'a>(file: &str, text: &'a str) -> Result<Vec<Line<'a>>, Error
             continue;
         }
         let Some((heading, section)) = current_section else {
-            return Err(Error::at(
-                file,
-                text,
-                span,
-                "expected a section, such as [INPUT]",
-            ));
+            continue;
         };
         lines.push(Line {
             section,
@@ -131,10 +141,14 @@ fn unknown_heading(file: &str, text: &str, line_span: Span, heading: &str) -> Er
     Error::at(file, text, line_span, message).suggesting(near)
 }
 
-/// The name in `[NAME]`, which a comment may follow.
+/// The name in `[NAME]`, which a comment may follow. A formula in square brackets is no heading.
 fn parse_heading(line: &str) -> Option<&str> {
     let before_comment = line.split('#').next()?;
-    before_comment.trim().strip_prefix('[')?.strip_suffix(']')
+    let name = before_comment.trim().strip_prefix('[')?.strip_suffix(']')?;
+    let is_words = name
+        .chars()
+        .all(|c| c.is_alphanumeric() || "_- ".contains(c));
+    if is_words { Some(name) } else { None }
 }
 
 /// Also removes a byte-order mark.

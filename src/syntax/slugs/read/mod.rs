@@ -13,8 +13,8 @@ use itertools::Itertools;
 
 use self::declarations::Declarations;
 use self::infix::parse_infix;
-pub use self::lines::is_slugs;
-use self::lines::{Line, split_lines};
+use self::lines::{Line, first_skipped_line, split_lines};
+pub use self::lines::{preamble, starts_with_heading};
 use self::memories::{MemoryRule, absorb_memories};
 use self::prefix::{is_prefix, parse_prefix};
 use self::recover::Recovery;
@@ -60,7 +60,7 @@ pub fn read_document(file: &str, text: &str) -> Result<Document, Error> {
         },
         definitions: declarations.definitions(),
         statements,
-        notes: skipped_section_notes(&lines),
+        notes: skipped_text_notes(text, &lines),
         ..Document::default()
     };
     absorb_memories(&mut document, &memory_rules);
@@ -77,6 +77,17 @@ fn statement(line: &Line, side: Side, formula: Formula) -> Statement {
         formula_span: line.span.clone(),
         ..Statement::new(side, formula)
     }
+}
+
+fn skipped_text_notes(text: &str, lines: &[Line]) -> Vec<String> {
+    let mut notes = Vec::new();
+    if let Some(number) = first_skipped_line(text) {
+        notes.push(format!(
+            "the text above the first section, from line {number} on, is skipped"
+        ));
+    }
+    notes.extend(skipped_section_notes(lines));
+    notes
 }
 
 fn skipped_section_notes(lines: &[Line]) -> Vec<String> {

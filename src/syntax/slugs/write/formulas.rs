@@ -23,7 +23,7 @@ use crate::base::with_enough_stack;
 use crate::spec::Spec;
 use crate::spec::ast::*;
 use crate::spec::circuit::Circuit;
-use crate::syntax::slugs::names::{Step, bit_name};
+use crate::syntax::slugs::names::{Step, is_infix_name};
 use crate::syntax::slugs::sections::{Entry, MEMORY_COMMENT, OUTPUT, SYS_INIT, SYS_TRANS, Section};
 
 struct Memory {
@@ -223,9 +223,13 @@ impl<'a> FormulaWriter<'a> {
     }
 
     /// Reading a prefix line brings in defines, and arithmetic for single bits. slugs has neither.
+    /// And not every name can stand in an infix line.
     fn lacks_infix_form(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Spelled(text, _) => self.is_define(text),
+            ExprKind::Spelled(text, _) => {
+                let (name, _) = Step::split_off(text);
+                self.is_define(name) || !is_infix_name(name)
+            }
             ExprKind::Binary(Binary::Mod | Binary::Sub, ..) => true,
             _ => false,
         }
@@ -279,7 +283,7 @@ impl<'a> FormulaWriter<'a> {
         let mut names = vec![String::new(); self.circuit.bit_count()];
         for encoded in &self.circuit.variables {
             for (place, &bit) in encoded.bits.iter().enumerate() {
-                names[bit] = bit_name(&encoded.variable.name, &encoded.variable.domain, place);
+                names[bit] = encoded.variable.slugs_bit_name(place);
             }
         }
         names

@@ -32,7 +32,7 @@ fn to_identifier(name: &str) -> String {
     let mut identifier = name
         .replace(']', "")
         .replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-    if identifier.starts_with(|c: char| c.is_ascii_digit()) {
+    if identifier.is_empty() || identifier.starts_with(|c: char| c.is_ascii_digit()) {
         identifier.insert(0, '_');
     }
     identifier

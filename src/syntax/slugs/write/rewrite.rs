@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use super::formulas::FormulaWriter;
 use crate::spec::ast::Formula;
 use crate::spec::{ConstraintId, Replacement, Spec};
+use crate::syntax::slugs::read::preamble;
 use crate::syntax::slugs::sections::{
     DROPPED_COMMENT, Entry, OUTPUT, Section, WEAKENED_COMMENT, print_sections,
 };
@@ -44,7 +45,8 @@ pub fn rewrite(spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> St
     // slugs wants a variable declared before any line uses it.
     if !outputs.is_empty() {
         let section = format!("{}\n", print_sections(&outputs).trim_start());
-        text.insert_str(start_of_first_heading(&text), &section);
+        let first_heading = preamble(&text).map_or(0, str::len);
+        text.insert_str(first_heading, &section);
     }
     appended.extend(rules);
     text += &print_sections(&appended);
@@ -103,11 +105,4 @@ fn replace_line(
         in_place: format!("{comment} {quote}{ellipsis}{staying}"),
         moved,
     })
-}
-
-fn start_of_first_heading(text: &str) -> usize {
-    text.split_inclusive('\n')
-        .take_while(|line| !line.trim_start().starts_with('['))
-        .map(str::len)
-        .sum()
 }

@@ -14,7 +14,7 @@ use crate::base::{Error, with_enough_stack};
 use crate::spec::ast::*;
 use crate::spec::circuit::{Circuit, Wire};
 use crate::spec::{ConstraintId, Domain, Spec, Variable};
-use crate::syntax::slugs::names::{Step, bit_name};
+use crate::syntax::slugs::names::Step;
 use crate::syntax::slugs::sections::{
     Entry, INPUT, OUTPUT, SYS_INIT, SYS_TRANS, Section, print_sections,
 };
@@ -80,9 +80,13 @@ impl<'a> Converter<'a> {
             .map(|name| identifiers[name.as_str()].clone())
             .collect_vec();
         for encoded in &spec.circuit().variables {
-            let name = &identifiers[encoded.variable.name.as_str()];
+            let renamed = Variable {
+                name: identifiers[encoded.variable.name.as_str()].clone(),
+                is_element: false,
+                ..encoded.variable.clone()
+            };
             for (place, &bit) in encoded.bits.iter().enumerate() {
-                bit_names[bit] = bit_name(name, &encoded.variable.domain, place);
+                bit_names[bit] = renamed.slugs_bit_name(place);
             }
         }
         Self {
