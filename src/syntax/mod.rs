@@ -6,7 +6,6 @@ mod slugs;
 mod spectra;
 
 use self::slugs::Slugs;
-pub use self::slugs::{to_slugsin, to_structured_slugs};
 use self::spectra::Spectra;
 pub use self::spectra::{parse_expression, with_import_paths};
 use crate::base::{Error, inert};
@@ -80,4 +79,31 @@ pub fn to_spectra(spec: &Spec) -> String {
         Dialect::Spectra => spectra::printed(spec),
         Dialect::StructuredSlugs | Dialect::Slugsin => slugs::to_spectra(spec),
     }
+}
+
+/// A specification written out in some language.
+pub struct Conversion {
+    pub text: String,
+    /// What its user should know about it, each as a sentence with no capital or full stop.
+    pub notes: Vec<String>,
+}
+
+/// The whole specification printed afresh in `dialect`, without its comments.
+pub fn convert(spec: &Spec, dialect: Dialect) -> Result<Conversion, Error> {
+    match dialect {
+        Dialect::Spectra => Ok(Conversion {
+            text: to_spectra(spec),
+            notes: Vec::new(),
+        }),
+        Dialect::StructuredSlugs => slugs::to_structured_slugs(spec),
+        Dialect::Slugsin => slugs::to_slugsin(spec),
+    }
+}
+
+pub fn to_slugsin(spec: &Spec) -> Result<String, Error> {
+    Ok(convert(spec, Dialect::Slugsin)?.text)
+}
+
+pub fn to_structured_slugs(spec: &Spec) -> Result<String, Error> {
+    Ok(convert(spec, Dialect::StructuredSlugs)?.text)
 }

@@ -6,6 +6,11 @@ use crate::spec::ast::{Owner, Side, Temporal};
 
 /// Starts the comment above each line that declares or defines a memory output.
 pub const MEMORY_COMMENT: &str = "# memory for a weakened line";
+/// Starts the comment above each line that declares or defines the outputs which hold one generator
+/// of an exported specification.
+pub const GENERATOR_COMMENT: &str = "# memory that Relent added";
+/// Starts the comment that slugs's compiler writes above a line which keeps an integer in range.
+pub const LIMITS_COMMENT: &str = "## Variable limits:";
 /// Starts the comment that has the old text of the weakened line below it.
 pub const WEAKENED_COMMENT: &str = "# was:";
 /// Starts the comment that has the text of a line which is gone from its section.

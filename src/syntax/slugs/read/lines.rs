@@ -12,7 +12,9 @@ use itertools::Itertools;
 
 use crate::base::{Error, closest_spelling, quoted};
 use crate::spec::ast::Span;
-use crate::syntax::slugs::sections::{DROPPED_COMMENT, HEADINGS, Section, WEAKENED_COMMENT};
+use crate::syntax::slugs::sections::{
+    DROPPED_COMMENT, HEADINGS, LIMITS_COMMENT, Section, WEAKENED_COMMENT,
+};
 
 const MAX_WORDS_IN_NAME: usize = 8;
 /// Sections of plug-ins of slugs that solve other games than GR(1).
@@ -36,7 +38,7 @@ impl Line<'_> {
     /// `## Variable limits: 2<=x<=9` above such a line.
     pub fn limited_integer(&self) -> Option<&str> {
         self.comment
-            .strip_prefix("## Variable limits:")?
+            .strip_prefix(LIMITS_COMMENT)?
             .split("<=")
             .nth(1)
     }

@@ -2,6 +2,7 @@
 
 mod comparisons;
 mod declarations;
+mod generators;
 mod infix;
 mod lines;
 mod memories;
@@ -12,6 +13,7 @@ mod tokens;
 use itertools::Itertools;
 
 use self::declarations::Declarations;
+use self::generators::hide_generators;
 use self::infix::parse_infix;
 use self::lines::{Line, first_skipped_line, split_lines};
 pub use self::lines::{preamble, starts_with_heading};
@@ -63,6 +65,7 @@ pub fn read_document(file: &str, text: &str) -> Result<Document, Error> {
         notes: skipped_text_notes(text, &lines),
         ..Document::default()
     };
+    hide_generators(&mut document, &lines);
     absorb_memories(&mut document, &memory_rules);
     document.definitions.extend(recovery.into_defines());
     Ok(document)

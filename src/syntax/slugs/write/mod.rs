@@ -3,6 +3,7 @@
 
 mod exprs;
 mod formulas;
+mod generators;
 mod identifiers;
 mod rewrite;
 mod to_slugsin;

@@ -1,67 +1,61 @@
 //! Exports a specification's game in the `slugsin` format, to cross-check it with slugs.
 //!
-//! The file has the circuit's bits and gates, and none of the user's wording. Generated bits are
-//! outputs, and their rules are guarantees.
+//! The file has the circuit's bits and gates, and none of the user's wording. Its bits are named
+//! and its ranges are marked as by the compiler of slugs, so that both slugs and the reader here
+//! can put the integers together again.
 
 use itertools::Itertools;
 
+use super::generators::{added_outputs_note, generator_entries};
 use super::wires::WirePrinter;
 use crate::base::Error;
-use crate::spec::Spec;
-use crate::spec::ast::Side;
-use crate::spec::circuit::{Bit, Circuit, Generator, Wire};
+use crate::spec::ast::{Side, Temporal};
+use crate::spec::circuit::{Circuit, EncodedVariable, Wire};
+use crate::spec::{Domain, Meaning, Spec};
+use crate::syntax::Conversion;
+use crate::syntax::slugs::names::Step;
+use crate::syntax::slugs::sections::{Entry, INPUT, LIMITS_COMMENT, OUTPUT, Section};
 
-/// The bits that one player sets, and the conditions that it must meet.
-#[derive(Default)]
-struct Player {
-    bits: Vec<Bit>,
-    initial: Vec<Wire>,
-    step: Vec<Wire>,
-    goals: Vec<Wire>,
-}
+/// Every section is written, even an empty one, and in this order.
+const SECTIONS: [Section; 8] = [
+    INPUT,
+    OUTPUT,
+    Section::Formulas(Side::Assumption, Temporal::Initially),
+    Section::Formulas(Side::Assumption, Temporal::Trans),
+    Section::Formulas(Side::Assumption, Temporal::Justice),
+    Section::Formulas(Side::Guarantee, Temporal::Initially),
+    Section::Formulas(Side::Guarantee, Temporal::Trans),
+    Section::Formulas(Side::Guarantee, Temporal::Justice),
+];
 
 /// The game in the `slugsin` format. Fails if slugs would understand it differently.
-pub fn to_slugsin(spec: &Spec) -> Result<String, Error> {
+pub fn to_slugsin(spec: &Spec) -> Result<Conversion, Error> {
     check_env_init(spec)?;
     let mut circuit = spec.circuit().clone();
-    let mut env = Player::default();
-    let mut sys = Player::default();
+    let bit_names = bit_names(&circuit);
+    let mut entries = Vec::new();
     for encoded in &spec.circuit().variables {
-        let owner = if encoded.variable.is_input {
-            &mut env
-        } else {
-            &mut sys
-        };
-        owner.bits.extend(&encoded.bits);
-        owner.initial.push(encoded.in_range);
-        owner.step.push(circuit.prime(encoded.in_range));
+        entries.extend(declaration_entries(encoded, &bit_names));
+        entries.extend(range_entries(encoded, &mut circuit, &bit_names));
     }
-    for meaning in spec.meanings() {
-        let player = match meaning.side {
-            Side::Assumption => &mut env,
-            Side::Guarantee => &mut sys,
-        };
-        player.initial.push(meaning.initial);
-        player.step.push(meaning.step);
-        player.goals.extend(&meaning.justice);
-    }
-    for generator in used_generators(spec) {
-        sys.bits.extend(&generator.bits);
-        sys.initial.extend(&generator.initial);
-        sys.step.extend(&generator.step);
-    }
-
     let printer = WirePrinter {
         circuit: &circuit,
-        bit_names: &bit_names(&circuit),
+        bit_names: &bit_names,
     };
-    let mut sections = vec![
-        declaration_section(&printer, "INPUT", &env.bits),
-        declaration_section(&printer, "OUTPUT", &sys.bits),
-    ];
-    sections.extend(formula_sections(&printer, "ENV", &env));
-    sections.extend(formula_sections(&printer, "SYS", &sys));
-    Ok(sections.join("\n"))
+    for meaning in spec.meanings() {
+        entries.extend(constraint_entries(meaning, &printer));
+    }
+    entries.extend(generator_entries(spec, &bit_names, |rule| {
+        printer.buffered(rule)
+    }));
+
+    let mut sections = SECTIONS
+        .iter()
+        .map(|&section| section_text(section, &entries));
+    Ok(Conversion {
+        text: sections.join("\n"),
+        notes: Vec::from_iter(added_outputs_note(spec, &bit_names)),
+    })
 }
 
 /// Fails if an initial assumption reads an output, which `[ENV_INIT]` cannot.
@@ -80,67 +74,104 @@ pub fn check_env_init(spec: &Spec) -> Result<(), Error> {
     Err(Error::in_file(&spec.source().name, message))
 }
 
-/// The generators that some constraint uses, directly or through others.
-pub fn used_generators(spec: &Spec) -> impl Iterator<Item = &Generator> {
-    let circuit = spec.circuit();
-    let direct = spec
-        .meanings()
-        .iter()
-        .flat_map(|meaning| &meaning.generators);
-    let used = circuit.reachable_generators(direct.copied());
-    used.into_iter().map(|id| &circuit.generators[id])
-}
-
 fn bit_names(circuit: &Circuit) -> Vec<String> {
-    let mut names = (0..circuit.bit_count())
-        .map(|bit| format!("generated@{bit}"))
-        .collect_vec();
-    for encoded in &circuit.variables {
-        let name = encoded.variable.name.replace('[', ".").replace(']', "");
-        if let [only_bit] = encoded.bits[..] {
-            names[only_bit] = name;
-            continue;
+    let mut names = Vec::new();
+    for bit in 0..circuit.bit_count() {
+        let mut name = format!("memory_{bit}");
+        while circuit.variable_named(&name).is_some() {
+            name.push('_');
         }
+        names.push(name);
+    }
+    for encoded in &circuit.variables {
         for (place, &bit) in encoded.bits.iter().enumerate() {
-            names[bit] = format!("{name}@bit{place}");
+            names[bit] = encoded.variable.slugs_bit_name(place);
         }
     }
     names
 }
 
-fn declaration_section(printer: &WirePrinter, heading: &str, bits: &[Bit]) -> String {
-    let mut text = format!("[{heading}]\n");
-    for &bit in bits {
-        text += &printer.bit_names[bit];
-        text.push('\n');
+fn declaration_entries(encoded: &EncodedVariable, bit_names: &[String]) -> Vec<Entry> {
+    let variable = &encoded.variable;
+    let section = if variable.is_input { INPUT } else { OUTPUT };
+    let mut entries = Vec::new();
+    if let Domain::Enum(values) = &variable.domain {
+        entries.push(Entry::new(section, enum_legend(values)));
     }
-    text
+    for &bit in &encoded.bits {
+        entries.push(Entry::new(section, bit_names[bit].clone()));
+    }
+    entries
 }
 
-/// One player's three sections, whose headings start with `owner`. Each conjunct of an initial or
-/// step condition gets its own line, but a goal cannot be split.
-fn formula_sections(printer: &WirePrinter, owner: &str, player: &Player) -> Vec<String> {
-    let initial = conjuncts(printer.circuit, &player.initial);
-    let step = conjuncts(printer.circuit, &player.step);
+/// A comment that tells which number stands for each value.
+pub fn enum_legend(values: &[String]) -> String {
+    let mut meanings = values
+        .iter()
+        .enumerate()
+        .map(|(code, value)| format!("{code} is {value}"));
+    format!("# {}", meanings.join(", "))
+}
+
+/// The lines that keep a variable's bits from a spare code, if there is one.
+fn range_entries(
+    encoded: &EncodedVariable,
+    circuit: &mut Circuit,
+    bit_names: &[String],
+) -> Vec<Entry> {
+    if encoded.in_range == Wire::TRUE {
+        return Vec::new();
+    }
+    let variable = &encoded.variable;
+    let side = if variable.is_input {
+        Side::Assumption
+    } else {
+        Side::Guarantee
+    };
+    let low = match variable.domain {
+        Domain::Int { low, .. } => low,
+        Domain::Boolean | Domain::Enum(_) => 0,
+    };
+    let high = low + i64::from(variable.domain.size()) - 1;
+    let next_in_range = circuit.prime(encoded.in_range);
+    let printer = WirePrinter { circuit, bit_names };
+    let entry = |temporal, step: Step, wire| {
+        let name = step.spell(&variable.slugs_name());
+        let line = printer.buffered(wire);
+        let text = format!("{LIMITS_COMMENT} {low}<={name}<={high}\n{line}");
+        Entry::new(Section::Formulas(side, temporal), text)
+    };
     vec![
-        formula_section(printer, &format!("{owner}_INIT"), &initial),
-        formula_section(printer, &format!("{owner}_TRANS"), &step),
-        formula_section(printer, &format!("{owner}_LIVENESS"), &player.goals),
+        entry(Temporal::Initially, Step::Current, encoded.in_range),
+        entry(Temporal::Trans, Step::Next, next_in_range),
     ]
 }
 
-fn formula_section(printer: &WirePrinter, heading: &str, wires: &[Wire]) -> String {
-    let mut text = format!("[{heading}]\n");
-    for &wire in wires {
-        text += &printer.buffered(wire);
+/// Each conjunct of an initial or step condition gets its own line, but a goal cannot be split.
+fn constraint_entries(meaning: &Meaning, printer: &WirePrinter) -> Vec<Entry> {
+    let parts = [
+        (
+            Temporal::Initially,
+            printer.circuit.conjuncts(meaning.initial),
+        ),
+        (Temporal::Trans, printer.circuit.conjuncts(meaning.step)),
+        (Temporal::Justice, meaning.justice.clone()),
+    ];
+    let mut entries = Vec::new();
+    for (temporal, wires) in parts {
+        let section = Section::Formulas(meaning.side, temporal);
+        for wire in wires {
+            entries.push(Entry::new(section, printer.buffered(wire)));
+        }
+    }
+    entries
+}
+
+fn section_text(section: Section, entries: &[Entry]) -> String {
+    let mut text = format!("[{}]\n", section.heading());
+    for entry in entries.iter().filter(|entry| entry.section == section) {
+        text += &entry.text;
         text.push('\n');
     }
     text
-}
-
-fn conjuncts(circuit: &Circuit, wires: &[Wire]) -> Vec<Wire> {
-    wires
-        .iter()
-        .flat_map(|&wire| circuit.conjuncts(wire))
-        .collect()
 }

@@ -7,17 +7,17 @@
 use itertools::Itertools;
 
 use super::exprs::{map_operands, spelled_name, structured_line};
+use super::generators::{added_outputs_note, generator_entries};
 use super::identifiers::{Identifiers, choose_identifiers};
-use super::to_slugsin::{check_env_init, used_generators};
+use super::to_slugsin::{check_env_init, enum_legend};
 use super::wires::{WirePrinter, in_structured_file};
 use crate::base::{Error, with_enough_stack};
 use crate::spec::ast::*;
 use crate::spec::circuit::{Circuit, Wire};
 use crate::spec::{ConstraintId, Domain, Spec, Variable};
+use crate::syntax::Conversion;
 use crate::syntax::slugs::names::Step;
-use crate::syntax::slugs::sections::{
-    Entry, INPUT, OUTPUT, SYS_INIT, SYS_TRANS, Section, print_sections,
-};
+use crate::syntax::slugs::sections::{Entry, INPUT, OUTPUT, Section, print_sections};
 
 /// Words of the structured format that a variable cannot be called.
 const RESERVED: [&str; 10] = ["X", "next", "TRUE", "FALSE", "F", "G", "U", "W", "A", "E"];
@@ -25,7 +25,7 @@ const RESERVED: [&str; 10] = ["X", "next", "TRUE", "FALSE", "F", "G", "U", "W", 
 const INLINING_LIMIT: usize = 200;
 
 /// The specification in the structured format. Fails if slugs would understand it differently.
-pub fn to_structured_slugs(spec: &Spec) -> Result<String, Error> {
+pub fn to_structured_slugs(spec: &Spec) -> Result<Conversion, Error> {
     check_env_init(spec)?;
     let generated_names = (0..spec.circuit().bit_count())
         .map(|bit| format!("memory[{bit}]"))
@@ -40,19 +40,19 @@ pub fn to_structured_slugs(spec: &Spec) -> Result<String, Error> {
     for constraint in spec.constraint_ids() {
         formulas.extend(converter.constraint_entries(constraint));
     }
-    for generator in used_generators(spec) {
-        for &bit in &generator.bits {
-            declarations.push(Entry::new(OUTPUT, converter.bit_names[bit].clone()));
-        }
-        for &wire in &generator.initial {
-            formulas.push(Entry::new(SYS_INIT, converter.line_over_bits(wire)));
-        }
-        for &wire in &generator.step {
-            formulas.push(Entry::new(SYS_TRANS, converter.line_over_bits(wire)));
+    let bit_names = &converter.bit_names;
+    for entry in generator_entries(spec, bit_names, |rule| converter.line_over_bits(rule)) {
+        if entry.section == OUTPUT {
+            declarations.push(entry);
+        } else {
+            formulas.push(entry);
         }
     }
     let text = print_sections(&declarations) + &print_sections(&formulas);
-    Ok(text.trim_start().to_owned())
+    Ok(Conversion {
+        text: text.trim_start().to_owned(),
+        notes: Vec::from_iter(added_outputs_note(spec, bit_names)),
+    })
 }
 
 struct Converter<'a> {
@@ -104,12 +104,7 @@ impl<'a> Converter<'a> {
             Domain::Boolean => name.clone(),
             Domain::Int { low, high } => format!("{name}:{low}...{high}"),
             Domain::Enum(values) => {
-                let legend = values
-                    .iter()
-                    .enumerate()
-                    .map(|(code, value)| format!("{code} is {value}"))
-                    .join(", ");
-                format!("# {legend}\n{name}:0...{}", values.len() - 1)
+                format!("{}\n{name}:0...{}", enum_legend(values), values.len() - 1)
             }
         };
         Entry::new(if variable.is_input { INPUT } else { OUTPUT }, text)
