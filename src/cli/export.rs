@@ -16,15 +16,16 @@ use crate::controller::{
 use crate::files;
 use crate::present::tables;
 use crate::spec::Spec;
-use crate::syntax::{to_slugsin, to_spectra, to_structured_slugs};
+use crate::spec::ast::Dialect;
+use crate::syntax::convert;
 
 pub fn run(args: &ExportArgs) -> Outcome {
     check_flags(args)?;
     let spec = args.spec.read()?;
     match args.format {
-        Format::Slugs => print_spec(&to_slugsin(&spec)?),
-        Format::Structuredslugs => print_spec(&to_structured_slugs(&spec)?),
-        Format::Spectra => print_spec(&to_spectra(&spec)),
+        Format::Slugs => print_spec(&spec, Dialect::Slugsin),
+        Format::Structuredslugs => print_spec(&spec, Dialect::StructuredSlugs),
+        Format::Spectra => print_spec(&spec, Dialect::Spectra),
         Format::Aiger => export_controller(args, &spec, print_aiger),
         Format::C => export_controller(args, &spec, write_c),
         Format::SlugsJson => export_controller(args, &spec, print_slugs_json),
@@ -50,8 +51,12 @@ fn check_flags(args: &ExportArgs) -> Result<(), Error> {
     Err(Error::new(misuse))
 }
 
-fn print_spec(text: &str) -> Outcome {
-    print(text)?;
+fn print_spec(spec: &Spec, dialect: Dialect) -> Outcome {
+    let conversion = convert(spec, dialect)?;
+    print(&conversion.text)?;
+    for text in &conversion.notes {
+        note(&format!("note: {text}"));
+    }
     Ok(Exit::Yes)
 }
 
