@@ -9,7 +9,7 @@ use super::circuit::{Circuit, Wire};
 use super::constraint::Constraint;
 use super::ids::{ConstraintId, VariableId};
 use super::language::Syntax;
-use super::lower::{Lowering, Meaning};
+use super::lower::{Lowering, Meaning, Type};
 use super::purpose::{Purpose, purpose_of};
 use super::scope::Scope;
 use super::unroll::unroll_and_lower;
@@ -143,6 +143,20 @@ impl Spec {
 
     pub(crate) fn is_pattern(&self, name: &str) -> bool {
         self.scope.resolve_pattern(name).is_some()
+    }
+
+    /// What `ty` comes to, if it depends on nothing but the file's names.
+    pub(crate) fn evaluate_type(&self, ty: &TypeExpr) -> Option<Type> {
+        let mut circuit = Circuit::default();
+        let mut lowering = Lowering::new(&self.scope, &mut circuit);
+        lowering.evaluate_type(ty).ok()
+    }
+
+    /// The value of `expr`, if it is a constant of 0 or more.
+    pub(crate) fn evaluate_constant(&self, expr: &Expr) -> Option<i64> {
+        let mut circuit = Circuit::default();
+        let mut lowering = Lowering::new(&self.scope, &mut circuit);
+        lowering.natural_constant(expr).ok()
     }
 
     /// Whether a definition, an enum value or a constraint has this name.

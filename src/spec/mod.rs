@@ -30,7 +30,7 @@ pub use self::english::PatternKind;
 pub use self::ids::{ConstraintId, VariableId};
 pub use self::keywords::is_keyword;
 pub use self::language::{Importer, Replacement, Syntax};
-pub use self::lower::Meaning;
+pub use self::lower::{Meaning, Type};
 pub use self::probe::PatternProbe;
 pub use self::purpose::Purpose;
 pub use self::scope::{FALLBACK_RESPONSE_PATTERN, ParsedFile, RESPONSE_PATTERN, Scope};

@@ -39,6 +39,7 @@ use rustc_hash::FxHashMap;
 use self::context::{Context, Lowered, Mentions};
 pub use self::formula::Meaning;
 use self::names::{CallKey, GlobalName};
+pub use self::types::Type;
 use self::value::Value;
 use super::ast::{Dialect, Span};
 use super::circuit::{Circuit, Wire};

@@ -60,7 +60,7 @@ impl Lowering<'_> {
         Ok(ty.domain)
     }
 
-    pub(super) fn evaluate_type(&mut self, ty: &TypeExpr) -> Result<Type, Error> {
+    pub fn evaluate_type(&mut self, ty: &TypeExpr) -> Result<Type, Error> {
         let base = match &ty.base {
             BaseType::Boolean => Type::scalar(Domain::Boolean),
             BaseType::Enum(values) => Type::scalar(self.enum_domain(values)?),
@@ -136,7 +136,7 @@ impl Lowering<'_> {
     }
 
     /// Evaluates a size, a bound or a count. It may use defines even within a pattern.
-    pub(super) fn natural_constant(&mut self, expr: &Expr) -> Result<i64, Error> {
+    pub fn natural_constant(&mut self, expr: &Expr) -> Result<i64, Error> {
         let allowed_division = std::mem::replace(&mut self.context.allows_division, true);
         let hid_globals = std::mem::replace(&mut self.context.hides_globals, false);
         let number = self.lower_integer(expr);

@@ -6,7 +6,7 @@ use crate::spec::ast::{Owner, Side, Temporal};
 
 /// Starts the comment above each line that declares or defines a memory output.
 pub const MEMORY_COMMENT: &str = "# memory for a weakened line";
-/// Starts the comment above each line that declares or defines the outputs which hold one generator
+/// Starts the comment above each line that declares or defines the output which holds one generator
 /// of an exported specification.
 pub const GENERATOR_COMMENT: &str = "# memory that Relent added";
 /// Starts the comment that slugs's compiler writes above a line which keeps an integer in range.

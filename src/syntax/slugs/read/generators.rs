@@ -1,4 +1,4 @@
-//! Recognises the outputs in which an export holds a generator: the state of a past operator,
+//! Recognises each output in which an export holds a generator: the state of a past operator,
 //! pattern, monitor, counter or trigger.
 //!
 //! ```text
@@ -38,16 +38,15 @@ pub fn hide_generators(document: &mut Document, lines: &[Line]) {
         }
     }
 
-    let comment_of_output: FxHashMap<&str, &str> = lines
+    let marked_outputs = lines
         .iter()
-        .filter(|line| line.section == OUTPUT && is_marked(line))
-        .map(|line| (line.text, line.comment))
-        .collect();
-    for (name, definition) in &mut document.definitions {
-        if let Some(comment) = comment_of_output.get(name.text.as_str())
+        .filter(|line| line.section == OUTPUT && is_marked(line));
+    for line in marked_outputs {
+        let mut definitions = document.definitions.iter_mut();
+        if let Some((_, definition)) = definitions.find(|(name, _)| name.span == line.span)
             && let Definition::Variable(_, ty) = definition
         {
-            let rules = rules_by_comment.get(comment).cloned().unwrap_or_default();
+            let rules = rules_by_comment.remove(line.comment).unwrap_or_default();
             *definition = Definition::Monitor(ty.clone(), rules, None);
         }
     }

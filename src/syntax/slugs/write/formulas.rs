@@ -20,9 +20,9 @@ use itertools::Itertools;
 use super::exprs::{map_operands, spelled_name, structured_line};
 use super::wires::{WirePrinter, in_structured_file};
 use crate::base::with_enough_stack;
-use crate::spec::Spec;
 use crate::spec::ast::*;
 use crate::spec::circuit::Circuit;
+use crate::spec::{Spec, Type, Variable};
 use crate::syntax::slugs::names::{Step, is_infix_name};
 use crate::syntax::slugs::sections::{Entry, MEMORY_COMMENT, OUTPUT, SYS_INIT, SYS_TRANS, Section};
 
@@ -292,19 +292,27 @@ impl<'a> FormulaWriter<'a> {
     /// Names the bits of the memory outputs that the file has already, which are read as monitors.
     fn name_memory_bits(&mut self, bit_names: &mut [String]) {
         for (name, definition) in &self.spec.document().definitions {
-            if !matches!(definition, Definition::Monitor(..)) {
-                continue;
-            }
-            let Ok(output) = self
-                .spec
-                .lower_condition(&mut self.circuit, &Expr::name(&name.text))
-            else {
+            let Definition::Monitor(ty, ..) = definition else {
                 continue;
             };
-            for bit in self.circuit.support(&[output]) {
-                // A monitor that nothing has read until now gets a new bit, which needs no name.
+            let Some(Type { domain, .. }) = self.spec.evaluate_type(ty) else {
+                continue;
+            };
+            let output = Variable {
+                name: name.text.clone(),
+                domain,
+                is_input: false,
+                is_element: false,
+            };
+            // A test for one value reads all the bits.
+            let test = output.domain.value_test(output.expr(), 0);
+            let Ok(wire) = self.spec.lower_condition(&mut self.circuit, &test) else {
+                continue;
+            };
+            for (place, bit) in self.circuit.support(&[wire]).into_iter().enumerate() {
+                // A monitor that nothing has read until now gets new bits, which need no names.
                 if let Some(slot) = bit_names.get_mut(bit) {
-                    slot.clone_from(&name.text);
+                    *slot = output.slugs_bit_name(place);
                 }
             }
         }

@@ -6,12 +6,12 @@
 
 use itertools::Itertools;
 
-use super::generators::{added_outputs_note, generator_entries};
+use super::generators::ExportedGenerators;
 use super::wires::WirePrinter;
 use crate::base::Error;
 use crate::spec::ast::{Side, Temporal};
 use crate::spec::circuit::{Circuit, EncodedVariable, Wire};
-use crate::spec::{Domain, Meaning, Spec};
+use crate::spec::{Domain, Meaning, Spec, Variable};
 use crate::syntax::Conversion;
 use crate::syntax::slugs::names::Step;
 use crate::syntax::slugs::sections::{Entry, INPUT, LIMITS_COMMENT, OUTPUT, Section};
@@ -32,10 +32,13 @@ const SECTIONS: [Section; 8] = [
 pub fn to_slugsin(spec: &Spec) -> Result<Conversion, Error> {
     check_env_init(spec)?;
     let mut circuit = spec.circuit().clone();
-    let bit_names = bit_names(&circuit);
+    let generators = ExportedGenerators::new(spec, spec.variables());
+    let bit_names = generators.bit_names(spec, spec.variables());
     let mut entries = Vec::new();
     for encoded in &spec.circuit().variables {
-        entries.extend(declaration_entries(encoded, &bit_names));
+        let variable = &encoded.variable;
+        let section = if variable.is_input { INPUT } else { OUTPUT };
+        entries.push(Entry::new(section, declaration(variable)));
         entries.extend(range_entries(encoded, &mut circuit, &bit_names));
     }
     let printer = WirePrinter {
@@ -45,16 +48,14 @@ pub fn to_slugsin(spec: &Spec) -> Result<Conversion, Error> {
     for meaning in spec.meanings() {
         entries.extend(constraint_entries(meaning, &printer));
     }
-    entries.extend(generator_entries(spec, &bit_names, |rule| {
-        printer.buffered(rule)
-    }));
+    entries.extend(generators.entries(declaration, |rule| printer.buffered(rule)));
 
     let mut sections = SECTIONS
         .iter()
         .map(|&section| section_text(section, &entries));
     Ok(Conversion {
         text: sections.join("\n"),
-        notes: Vec::from_iter(added_outputs_note(spec, &bit_names)),
+        notes: Vec::from_iter(generators.note()),
     })
 }
 
@@ -74,34 +75,16 @@ pub fn check_env_init(spec: &Spec) -> Result<(), Error> {
     Err(Error::in_file(&spec.source().name, message))
 }
 
-fn bit_names(circuit: &Circuit) -> Vec<String> {
-    let mut names = Vec::new();
-    for bit in 0..circuit.bit_count() {
-        let mut name = format!("memory_{bit}");
-        while circuit.variable_named(&name).is_some() {
-            name.push('_');
-        }
-        names.push(name);
-    }
-    for encoded in &circuit.variables {
-        for (place, &bit) in encoded.bits.iter().enumerate() {
-            names[bit] = encoded.variable.slugs_bit_name(place);
-        }
-    }
-    names
-}
-
-fn declaration_entries(encoded: &EncodedVariable, bit_names: &[String]) -> Vec<Entry> {
-    let variable = &encoded.variable;
-    let section = if variable.is_input { INPUT } else { OUTPUT };
-    let mut entries = Vec::new();
+/// The lines of a variable's bits. An integer that has only one value has none.
+fn declaration(variable: &Variable) -> String {
+    let mut lines = Vec::new();
     if let Domain::Enum(values) = &variable.domain {
-        entries.push(Entry::new(section, enum_legend(values)));
+        lines.push(enum_legend(values));
     }
-    for &bit in &encoded.bits {
-        entries.push(Entry::new(section, bit_names[bit].clone()));
+    for place in 0..variable.domain.width() {
+        lines.push(variable.slugs_bit_name(place));
     }
-    entries
+    lines.join("\n")
 }
 
 /// A comment that tells which number stands for each value.

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::exprs::{map_operands, spelled_name, structured_line};
-use super::generators::{added_outputs_note, generator_entries};
+use super::generators::ExportedGenerators;
 use super::identifiers::{Identifiers, choose_identifiers};
 use super::to_slugsin::{check_env_init, enum_legend};
 use super::wires::{WirePrinter, in_structured_file};
@@ -27,21 +27,36 @@ const INLINING_LIMIT: usize = 200;
 /// The specification in the structured format. Fails if slugs would understand it differently.
 pub fn to_structured_slugs(spec: &Spec) -> Result<Conversion, Error> {
     check_env_init(spec)?;
-    let generated_names = (0..spec.circuit().bit_count())
-        .map(|bit| format!("memory[{bit}]"))
+    let names = spec
+        .variables()
+        .iter()
+        .map(|variable| variable.name.as_str())
         .collect_vec();
-    let mut converter = Converter::new(spec, &generated_names);
+    let identifiers = choose_identifiers(&names, &RESERVED);
+    let variables = spec
+        .variables()
+        .iter()
+        .map(|variable| renamed(variable, &identifiers))
+        .collect_vec();
+    let generators = ExportedGenerators::new(spec, &variables);
+    let mut converter = Converter {
+        spec,
+        circuit: spec.circuit().clone(),
+        identifiers,
+        bit_names: generators.bit_names(spec, &variables),
+        inlined_defines: 0,
+    };
 
     let mut declarations = Vec::new();
-    for variable in spec.variables() {
-        declarations.push(converter.declaration(variable));
+    for variable in &variables {
+        let section = if variable.is_input { INPUT } else { OUTPUT };
+        declarations.push(Entry::new(section, declaration(variable)));
     }
     let mut formulas = Vec::new();
     for constraint in spec.constraint_ids() {
         formulas.extend(converter.constraint_entries(constraint));
     }
-    let bit_names = &converter.bit_names;
-    for entry in generator_entries(spec, bit_names, |rule| converter.line_over_bits(rule)) {
+    for entry in generators.entries(declaration, |rule| converter.line_over_bits(rule)) {
         if entry.section == OUTPUT {
             declarations.push(entry);
         } else {
@@ -51,8 +66,25 @@ pub fn to_structured_slugs(spec: &Spec) -> Result<Conversion, Error> {
     let text = print_sections(&declarations) + &print_sections(&formulas);
     Ok(Conversion {
         text: text.trim_start().to_owned(),
-        notes: Vec::from_iter(added_outputs_note(spec, bit_names)),
+        notes: Vec::from_iter(generators.note()),
     })
+}
+
+fn renamed(variable: &Variable, identifiers: &Identifiers) -> Variable {
+    Variable {
+        name: identifiers[variable.name.as_str()].clone(),
+        is_element: false,
+        ..variable.clone()
+    }
+}
+
+fn declaration(variable: &Variable) -> String {
+    let name = &variable.name;
+    match &variable.domain {
+        Domain::Boolean => name.clone(),
+        Domain::Int { low, high } => format!("{name}:{low}...{high}"),
+        Domain::Enum(values) => format!("{}\n{name}:0...{}", enum_legend(values), values.len() - 1),
+    }
 }
 
 struct Converter<'a> {
@@ -66,50 +98,6 @@ struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
-    /// `generated_names` has a name for every bit, which is used if the bit is no variable's.
-    fn new(spec: &'a Spec, generated_names: &'a [String]) -> Self {
-        let names = spec
-            .variables()
-            .iter()
-            .map(|variable| variable.name.as_str())
-            .chain(generated_names.iter().map(String::as_str))
-            .collect_vec();
-        let identifiers = choose_identifiers(&names, &RESERVED);
-        let mut bit_names = generated_names
-            .iter()
-            .map(|name| identifiers[name.as_str()].clone())
-            .collect_vec();
-        for encoded in &spec.circuit().variables {
-            let renamed = Variable {
-                name: identifiers[encoded.variable.name.as_str()].clone(),
-                is_element: false,
-                ..encoded.variable.clone()
-            };
-            for (place, &bit) in encoded.bits.iter().enumerate() {
-                bit_names[bit] = renamed.slugs_bit_name(place);
-            }
-        }
-        Self {
-            spec,
-            circuit: spec.circuit().clone(),
-            identifiers,
-            bit_names,
-            inlined_defines: 0,
-        }
-    }
-
-    fn declaration(&self, variable: &Variable) -> Entry {
-        let name = &self.identifiers[variable.name.as_str()];
-        let text = match &variable.domain {
-            Domain::Boolean => name.clone(),
-            Domain::Int { low, high } => format!("{name}:{low}...{high}"),
-            Domain::Enum(values) => {
-                format!("{}\n{name}:0...{}", enum_legend(values), values.len() - 1)
-            }
-        };
-        Entry::new(if variable.is_input { INPUT } else { OUTPUT }, text)
-    }
-
     /// One constraint may need several lines: `alw` binds both the start and every step.
     fn constraint_entries(&mut self, id: ConstraintId) -> Vec<Entry> {
         let meaning = &self.spec.meanings()[id];
