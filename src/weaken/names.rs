@@ -1,20 +1,31 @@
 //! Names for what a solution adds to the user's file. Each starts with that of an assumption.
 
-use crate::spec::ast::{Expr, ExprKind, Unary};
+use crate::spec::ast::{Declaration, Expr, ExprKind, Unary};
 use crate::spec::{ConstraintId, Spec};
 
 /// An expression of at most this many nodes, such as `!x`, is as short as a name for it would be.
 const LARGEST_UNNAMED: usize = 2;
 
 /// `body` as a `define` named after `assumption`, unless it is short or cannot stand in one.
+///
+/// A `PREV` over `next` has to get a name, since Spectra refuses a visible `next` in a goal or an
+/// initial formula. If it cannot be a define, it becomes a monitor.
 pub fn as_define(spec: &Spec, assumption: ConstraintId, suffix: &str, body: Expr) -> Expr {
     let is_short = body.walk().count() <= LARGEST_UNNAMED
         && !matches!(body.kind, ExprKind::Unary(Unary::Prev, _));
-    if is_short || !body.walk().all(is_allowed_in_define) {
+    if is_short {
         return body;
     }
     let name = unused_name(spec, assumption, suffix);
-    Expr::new(ExprKind::Defined(name, body.into()))
+    if body.walk().all(is_allowed_in_define) {
+        return Expr::new(ExprKind::Defined(name, body.into()));
+    }
+    match &body.kind {
+        ExprKind::Unary(Unary::Prev, condition) if condition.shows_next() => {
+            Declaration::previous_value(name, Expr::clone(condition)).into_expr()
+        }
+        _ => body,
+    }
 }
 
 fn is_allowed_in_define(part: &Expr) -> bool {

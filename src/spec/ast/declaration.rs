@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{BaseType, Definition, Expr, ExprKind, Formula, TypeExpr};
+use super::{
+    BaseType, Binary, BodyLine, Definition, Expr, ExprKind, Formula, Temporal, TypeExpr, Unary,
+};
 
 /// A monitor or a counter that the user's file lacks. A rewritten file declares it above the first
 /// formula that reads it.
 ///
 /// A monitor with no rules is a *choice*: a hidden variable that the system sets as it likes. It is
 /// written as an `aux` variable.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Declaration {
     pub name: String,
     /// Always a [`Definition::Monitor`].
@@ -18,7 +20,7 @@ pub struct Declaration {
     pub guarantees: Vec<NamedFormula>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct NamedFormula {
     pub name: String,
     pub formula: Formula,
@@ -34,6 +36,29 @@ impl Declaration {
             name: name.to_owned(),
             definition: Definition::choice(ty),
             guarantees,
+        }
+    }
+
+    /// A monitor that has the value of `PREV(condition)`. If the condition uses `next`, Spectra
+    /// takes the monitor in places where it refuses the `PREV`.
+    pub fn previous_value(name: String, condition: Expr) -> Self {
+        let value = Expr::name(&name);
+        let start = BodyLine {
+            temporal: Temporal::Initially,
+            expr: value.negated(),
+        };
+        let update = BodyLine {
+            temporal: Temporal::Trans,
+            expr: Expr::binary(Binary::Iff, Expr::unary(Unary::Next, value), condition),
+        };
+        let ty = TypeExpr {
+            base: BaseType::Boolean,
+            sizes: Vec::new(),
+        };
+        Self {
+            name,
+            definition: Definition::Monitor(ty, vec![start, update], None),
+            guarantees: Vec::new(),
         }
     }
 

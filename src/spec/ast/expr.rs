@@ -332,6 +332,12 @@ impl Expr {
         })
     }
 
+    /// Whether `next` is written in it, and not just in a define that it names.
+    pub fn shows_next(&self) -> bool {
+        self.walk()
+            .any(|part| matches!(part.kind, ExprKind::Unary(Unary::Next, _)))
+    }
+
     /// Replaces each free occurrence of `name` by `value`. The spans stay, for error messages.
     /// As in [`Self::operands`], the members of a set are not visited.
     pub fn substitute(&mut self, name: &str, value: &Self) {
