@@ -29,6 +29,12 @@ pub trait Syntax: fmt::Debug + Send + Sync + std::panic::RefUnwindSafe {
     /// The user's file, with each constraint in `changes` replaced.
     fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String;
 
+    /// Fails if the language's own tool would refuse or misread what Relent has written in
+    /// `rewritten`, a version of `original`.
+    fn check_rewritten(&self, _original: &Spec, _rewritten: &Spec) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// A formula in the notation that this language's users know.
     fn show(&self, formula: &Formula) -> String {
         formula.to_string()

@@ -73,14 +73,6 @@ fn check_names_are_inert(spec: &Spec) -> Result<(), Error> {
     Ok(())
 }
 
-/// The whole specification printed afresh as Spectra, without its comments.
-pub fn to_spectra(spec: &Spec) -> String {
-    match spec.dialect() {
-        Dialect::Spectra => spectra::printed(spec),
-        Dialect::StructuredSlugs | Dialect::Slugsin => slugs::to_spectra(spec),
-    }
-}
-
 /// A specification written out in some language.
 pub struct Conversion {
     pub text: String,
@@ -91,19 +83,17 @@ pub struct Conversion {
 /// The whole specification printed afresh in `dialect`, without its comments.
 pub fn convert(spec: &Spec, dialect: Dialect) -> Result<Conversion, Error> {
     match dialect {
-        Dialect::Spectra => Ok(Conversion {
-            text: to_spectra(spec),
-            notes: Vec::new(),
-        }),
+        Dialect::Spectra => to_spectra(spec),
         Dialect::StructuredSlugs => slugs::to_structured_slugs(spec),
         Dialect::Slugsin => slugs::to_slugsin(spec),
     }
 }
 
-pub fn to_slugsin(spec: &Spec) -> Result<String, Error> {
-    Ok(convert(spec, Dialect::Slugsin)?.text)
-}
-
-pub fn to_structured_slugs(spec: &Spec) -> Result<String, Error> {
-    Ok(convert(spec, Dialect::StructuredSlugs)?.text)
+fn to_spectra(spec: &Spec) -> Result<Conversion, Error> {
+    let text = match spec.dialect() {
+        Dialect::Spectra => spectra::printed(spec),
+        Dialect::StructuredSlugs | Dialect::Slugsin => slugs::to_spectra(spec)?,
+    };
+    let notes = spectra::export_notes(spec, &text);
+    Ok(Conversion { text, notes })
 }

@@ -122,6 +122,21 @@ impl Formula {
         }
     }
 
+    /// The same expressions as [`Self::expressions`].
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Plain(_, expr) => vec![expr],
+            Self::Response(trigger, reply) => vec![trigger, reply],
+            Self::Trigger(cause, effect) => {
+                let mut conditions = cause.conditions_mut();
+                conditions.extend(effect.conditions_mut());
+                conditions
+            }
+            Self::Repeated(_, regex) => regex.conditions_mut(),
+            Self::Existential(_) => Vec::new(),
+        }
+    }
+
     /// Replaces each free occurrence of `name` by `value`.
     pub fn substitute(&mut self, name: &str, value: &Expr) {
         match self {
@@ -150,6 +165,21 @@ impl Regex {
             Self::Sequence(left, right)
             | Self::Union(left, right)
             | Self::Intersection(left, right) => [left.conditions(), right.conditions()].concat(),
+        }
+    }
+
+    pub fn conditions_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Step(condition) => vec![condition],
+            Self::Constant(_) | Self::EmptyWord | Self::Named(_) => Vec::new(),
+            Self::Complement(body) | Self::Repeat { body, .. } => body.conditions_mut(),
+            Self::Sequence(left, right)
+            | Self::Union(left, right)
+            | Self::Intersection(left, right) => {
+                let mut conditions = left.conditions_mut();
+                conditions.extend(right.conditions_mut());
+                conditions
+            }
         }
     }
 

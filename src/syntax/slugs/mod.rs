@@ -26,7 +26,7 @@ use self::write::{rewrite, show_with_primes};
 pub use self::write::{to_slugsin, to_spectra, to_structured_slugs};
 use super::spectra::BUILT_IN_PATTERNS;
 use crate::base::Error;
-use crate::spec::ast::Formula;
+use crate::spec::ast::{Document, Formula};
 use crate::spec::{ConstraintId, Importer, ParsedFile, Replacement, Scope, Source, Spec, Syntax};
 
 #[derive(Debug)]
@@ -35,18 +35,12 @@ pub struct Slugs;
 impl Syntax for Slugs {
     fn read(&self, name: &str, text: &str, _: Importer) -> Result<Spec, Error> {
         let document = read_document(name, text)?;
-        let scope = Scope {
-            main: ParsedFile::new(name, text, document)?.into(),
-            imports: Vec::new(),
-            missing_imports: Vec::new(),
-            built_in: BUILT_IN_PATTERNS.clone(),
-        };
         let source = Source {
             name: name.to_owned(),
             text: text.to_owned(),
             ..Source::default()
         };
-        Spec::new(&Self, source, scope)
+        checked(source, document)
     }
 
     fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
@@ -56,4 +50,15 @@ impl Syntax for Slugs {
     fn show(&self, formula: &Formula) -> String {
         show_with_primes(formula)
     }
+}
+
+/// Checks the names and types of `document`, whose spans lie in `source`.
+fn checked(source: Source, document: Document) -> Result<Spec, Error> {
+    let scope = Scope {
+        main: ParsedFile::new(&source.name, &source.text, document)?.into(),
+        imports: Vec::new(),
+        missing_imports: Vec::new(),
+        built_in: BUILT_IN_PATTERNS.clone(),
+    };
+    Spec::new(&Slugs, source, scope)
 }

@@ -2,6 +2,7 @@
 
 mod parse;
 mod rewrite;
+mod rules;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
@@ -9,7 +10,9 @@ use std::sync::{Arc, LazyLock};
 use self::parse::parse_document;
 pub use self::parse::parse_expression;
 pub use self::rewrite::{printed, with_import_paths};
-use crate::base::Error;
+pub use self::rules::Corrector;
+use self::rules::{Objection, check_rewritten, objections};
+use crate::base::{Error, line_of};
 use crate::spec::ast::{Binary, Expr, ExprKind, Formula, Temporal};
 use crate::spec::{ConstraintId, Importer, ParsedFile, Replacement, Scope, Source, Spec, Syntax};
 
@@ -69,6 +72,38 @@ impl Syntax for Spectra {
     fn rewrite(&self, spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> String {
         rewrite::rewritten(spec, changes)
     }
+
+    fn check_rewritten(&self, original: &Spec, rewritten: &Spec) -> Result<(), Error> {
+        check_rewritten(original, rewritten)
+    }
+}
+
+/// A note on each way in which the Spectra tool would refuse or misread `text`, an export of
+/// `spec`.
+pub fn export_notes(spec: &Spec, text: &str) -> Vec<String> {
+    let source = spec.source();
+    let mut notes = Vec::new();
+    if source.from_every_start {
+        let note = "Spectra cannot ask for a win from every start, so the export may be realisable \
+                    where this file is not";
+        notes.push(note.to_owned());
+    }
+    let mut import = |path: &str| Ok(source.imports.get(path).cloned());
+    match Spectra.read("the export", text, &mut import) {
+        Ok(export) => {
+            for Objection { rule, span } in objections(&export) {
+                let line = line_of(text, span.start);
+                notes.push(format!(
+                    "line {line} of the export is left as it is, but {rule}"
+                ));
+            }
+        }
+        Err(error) => notes.push(format!(
+            "the export does not read back, so the Spectra tool may refuse it too: {}",
+            error.message()
+        )),
+    }
+    notes
 }
 
 /// Whether `text` follows the grammar, whatever its names and types.

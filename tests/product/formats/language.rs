@@ -341,7 +341,7 @@ fn only_what_spectras_grammar_allows_is_written() {
     printed
         .says(0, "pattern bare {")
         .says(0, "trig c |=> (c c)")
-        .says(0, "(p, (exists i in Int(0..1). r))");
+        .says(0, "pRespondsToS(p, r | r)");
     lab.write("s", format!("{HEAD}asm once: G p -> !PREV(p);"))
         .write("t", "p,q\n1,1\n1,0\n")
         .run("adapt s t")

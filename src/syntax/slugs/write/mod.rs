@@ -4,6 +4,7 @@
 mod exprs;
 mod formulas;
 mod generators;
+mod goals;
 mod identifiers;
 mod rewrite;
 mod to_slugsin;

@@ -3,86 +3,68 @@
 use itertools::Itertools;
 
 use super::exprs::map_operands;
+use super::goals::goal_on_states;
 use super::identifiers::{Identifiers, choose_identifiers};
+use crate::base::Error;
 use crate::spec::ast::*;
-use crate::spec::{Domain, Spec};
+use crate::spec::{Source, Spec};
+use crate::syntax::slugs::checked;
+use crate::syntax::spectra::Corrector;
 
-pub fn to_spectra(spec: &Spec) -> String {
+pub fn to_spectra(spec: &Spec) -> Result<String, Error> {
     let definitions = &spec.document().definitions;
     let names = definitions
         .iter()
         .map(|(name, _)| name.text.as_str())
         .collect_vec();
-    let converter = Converter {
-        spec,
-        identifiers: choose_identifiers(&names, &[]),
-    };
+    let identifiers = choose_identifiers(&names, &[]);
     let mut document = Document {
+        dialect: spec.dialect(),
         definitions: definitions.clone(),
         ..Document::default()
     };
     for (name, definition) in &mut document.definitions {
-        name.text = converter.identifiers[name.text.as_str()].clone();
-        converter.convert_definition(definition);
+        name.text = identifiers[name.text.as_str()].clone();
+        rename_in_definition(definition, &identifiers);
     }
+    let renamed_spec = checked(Source::clone(spec.source()), document.clone())?;
+
     for (constraint, meaning) in spec.constraints().iter().zip(spec.meanings()) {
         let Formula::Plain(temporal, expr) = &constraint.formula else {
             continue;
         };
-        let mut expr = converter.convert(expr);
-        // A goal with primes is met by a transition. Spectra's goals are met by states, so this one
-        // is tested a step later.
+        let mut expr = renamed(expr, &identifiers);
         if *temporal == Temporal::Justice && meaning.uses_next {
-            expr = Expr::unary(Unary::Prev, expr);
+            expr = goal_on_states(&renamed_spec, expr);
         }
         document.statements.push(Statement {
             comment_name: Some(constraint.name.replace(['@', '#'], "_")),
             ..Statement::new(constraint.side, Formula::Plain(*temporal, expr))
         });
     }
-    document.to_string()
+    Corrector::new(&renamed_spec).correct_document(&mut document);
+    Ok(document.to_string())
 }
 
-struct Converter<'a> {
-    spec: &'a Spec,
-    identifiers: Identifiers<'a>,
+fn rename_in_definition(definition: &mut Definition, identifiers: &Identifiers) {
+    match definition {
+        Definition::Define(_, body) => *body = renamed(body, identifiers),
+        // The slugs reader makes a monitor with no rules of an output that is hidden but free.
+        Definition::Monitor(ty, rules, _) if rules.is_empty() => {
+            *definition = Definition::Variable(Owner::Aux, ty.clone());
+        }
+        Definition::Monitor(_, rules, _) => {
+            for BodyLine { expr: rule, .. } in rules {
+                *rule = renamed(rule, identifiers);
+            }
+        }
+        _ => {}
+    }
 }
 
-impl Converter<'_> {
-    fn convert_definition(&self, definition: &mut Definition) {
-        match definition {
-            Definition::Define(_, body) => *body = self.convert(body),
-            Definition::Monitor(_, rules, _) => {
-                for BodyLine { expr: rule, .. } in rules {
-                    *rule = self.convert(rule);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn convert(&self, expr: &Expr) -> Expr {
-        match &expr.kind {
-            ExprKind::Name(name) => Expr::name(&self.identifiers[name.as_str()]),
-            // Spectra refuses to compare a variable with a value that it cannot have.
-            ExprKind::Binary(operator @ (Binary::Eq | Binary::Ne), a, b)
-                if self.is_out_of_range(a, b) || self.is_out_of_range(b, a) =>
-            {
-                Expr::boolean(*operator == Binary::Ne)
-            }
-            _ => map_operands(expr, |operand| self.convert(operand)),
-        }
-    }
-
-    /// Whether `subject` is an integer variable, and `value` a number outside its range.
-    fn is_out_of_range(&self, subject: &Expr, value: &Expr) -> bool {
-        if let ExprKind::Name(name) = &subject.kind
-            && let ExprKind::Int(number) = value.kind
-            && let Some(variable) = self.spec.circuit().variable_named(name)
-            && let Domain::Int { low, high } = self.spec.variables()[variable].domain
-        {
-            return !(low..=high).contains(&number);
-        }
-        false
+fn renamed(expr: &Expr, identifiers: &Identifiers) -> Expr {
+    match &expr.kind {
+        ExprKind::Name(name) => Expr::name(&identifiers[name.as_str()]),
+        _ => map_operands(expr, |operand| renamed(operand, identifiers)),
     }
 }

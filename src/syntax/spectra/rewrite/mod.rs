@@ -15,6 +15,7 @@ use self::formula::{excluding_instances, restore_spelling, with_response_as_patt
 use self::text::{Editor, Reason};
 use super::BUILT_IN_TEXT;
 use super::parse::parse_document;
+use super::rules::Corrector;
 use crate::spec::ast::*;
 use crate::spec::{
     Constraint, ConstraintId, FALLBACK_RESPONSE_PATTERN, RESPONSE_PATTERN, Replacement, Spec,
@@ -42,10 +43,11 @@ pub fn rewritten(spec: &Spec, changes: &BTreeMap<ConstraintId, Replacement>) -> 
 /// The whole specification printed afresh, without its comments.
 pub fn printed(spec: &Spec) -> String {
     let text = rewritten(spec, &BTreeMap::new());
-    match parse_document("", &text) {
-        Ok(document) => document.to_string(),
-        Err(_) => text,
-    }
+    let Ok(mut document) = parse_document("", &text) else {
+        return text;
+    };
+    Corrector::new(spec).correct_document(&mut document);
+    document.to_string()
 }
 
 /// `text` with each imported path replaced for which `relocate` gives another.
@@ -72,6 +74,7 @@ struct Instance<'a> {
 struct Rewriter<'a> {
     spec: &'a Spec,
     editor: Editor<'a>,
+    corrector: Corrector<'a>,
     /// The names of statements, old and new.
     statement_names: BTreeSet<String>,
     /// The names that whole formulas call, which tell if a built-in pattern has to be appended.
@@ -90,6 +93,7 @@ impl<'a> Rewriter<'a> {
         Self {
             spec,
             editor: Editor::new(&spec.source().text),
+            corrector: Corrector::for_additions_to(spec),
             statement_names,
             called_names: BTreeSet::new(),
             added_names: BTreeSet::new(),
@@ -105,9 +109,6 @@ impl<'a> Rewriter<'a> {
             self.keep_statement(statement);
             return;
         }
-        for formula in replacements.iter().flat_map(|each| &each.formulas) {
-            self.declare_additions(formula, statement);
-        }
         let first = instances[0].constraint;
         if first.is_instance() {
             self.replace_instances(statement, instances);
@@ -118,10 +119,12 @@ impl<'a> Rewriter<'a> {
 
     /// An unchanged statement is edited only if it is a response, which Spectra cannot read.
     fn keep_statement(&mut self, statement: &Statement) {
-        let formula = self.prepare(&statement.formula);
         if let Formula::Response(..) = statement.formula {
+            let formula = self.prepare(&statement.formula, statement);
             self.editor
                 .replace_formula(statement, &formula, Reason::Translated);
+        } else {
+            self.note_call(&statement.formula);
         }
     }
 
@@ -136,7 +139,7 @@ impl<'a> Rewriter<'a> {
         let mut in_place = None;
         let mut added = Vec::new();
         for (position, formula) in replacement.formulas.iter().enumerate() {
-            let mut formula = self.prepare(formula);
+            let mut formula = self.prepare(formula, statement);
             if let Formula::Plain(_, body) = &mut formula {
                 restore_spelling(self.spec, body, &statement.formula_span);
             }
@@ -160,7 +163,8 @@ impl<'a> Rewriter<'a> {
             .collect();
         let mut guarded = None;
         if changed.len() < instances.len() {
-            guarded = excluding_instances(self.spec, statement, &changed);
+            guarded = excluding_instances(self.spec, statement, &changed)
+                .map(|formula| self.prepare(&formula, statement));
         }
         let mut added = Vec::new();
         for instance in instances {
@@ -174,7 +178,7 @@ impl<'a> Rewriter<'a> {
                 None => &unchanged,
             };
             for (position, formula) in replacement.formulas.iter().enumerate() {
-                let new = Statement::new(replacement.side, self.prepare(formula));
+                let new = Statement::new(replacement.side, self.prepare(formula, statement));
                 added.push(self.named(new, statement, instance.constraint, position));
             }
         }
@@ -197,13 +201,21 @@ impl<'a> Rewriter<'a> {
         self.editor.insert_statements_after(statement, added);
     }
 
-    /// Puts `formula` in a form that Spectra reads, and notes the pattern that it then needs.
-    fn prepare(&mut self, formula: &Formula) -> Formula {
-        let formula = with_response_as_pattern(self.spec, formula);
+    /// Puts `formula`, which goes in or after `statement`, in a form that Spectra reads. Declares
+    /// the names that it then needs.
+    fn prepare(&mut self, formula: &Formula, statement: &Statement) -> Formula {
+        let mut formula = with_response_as_pattern(self.spec, formula);
+        self.corrector
+            .correct_formula(&mut formula, &statement.parameters);
+        self.note_call(&formula);
+        self.declare_additions(&formula, statement);
+        formula
+    }
+
+    fn note_call(&mut self, formula: &Formula) {
         if let Some(name) = formula.called_name() {
             self.called_names.insert(name.to_owned());
         }
-        formula
     }
 
     /// Declares above `statement` each name that `formula` is the first to add to the file.
