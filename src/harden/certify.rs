@@ -21,6 +21,8 @@ pub fn certify(
     let hardened = spec
         .parse_version("hardened", text)
         .map_err(Rejection::Unreadable)?;
+    spec.check_rewritten(&hardened)
+        .map_err(Rejection::Illegal)?;
     let mut store = weakener.store.fork();
     let hint = Manager::serialise(won.solved.winning_region());
     let hint = store.manager.deserialise(&hint);

@@ -76,6 +76,7 @@ impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let fault = match self {
             Self::Unreadable(error) => &format!("does not read back: {}", error.message()),
+            Self::Illegal(error) => &format!("breaks a rule of its language: {}", error.message()),
             Self::RulesOutTrace => "does not admit the trace",
             Self::NotWeaker => "is not weaker than the original",
             Self::Unrealisable => "is unrealisable",

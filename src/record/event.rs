@@ -148,6 +148,8 @@ pub enum Redundancy {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Rejection {
     Unreadable(Error),
+    /// Relent reads it, but the tool whose language it is in would refuse or misread it.
+    Illegal(Error),
     RulesOutTrace,
     NotWeaker,
     Unrealisable,

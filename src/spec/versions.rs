@@ -27,6 +27,12 @@ impl Spec {
         version.hiding_additions_to(self)
     }
 
+    /// Fails if the tool whose language this is would refuse or misread what Relent has written in
+    /// `version`, which [`Self::parse_version`] has read.
+    pub(crate) fn check_rewritten(&self, version: &Self) -> Result<(), Error> {
+        self.syntax.check_rewritten(self, version)
+    }
+
     /// This specification, with each helper variable that `original` lacks turned into a hidden
     /// choice of the system. The two then have the same variables, if they differ in no other.
     pub(crate) fn hiding_additions_to(&self, original: &Self) -> Result<Self, Error> {

@@ -44,6 +44,8 @@ impl Certifier {
         let solution = spec
             .parse_version("solution", text)
             .map_err(Rejection::Unreadable)?;
+        spec.check_rewritten(&solution)
+            .map_err(Rejection::Illegal)?;
         let old = store.add_spec(spec).map_err(Rejection::Unreadable)?;
         let new = store.add_spec(&solution).map_err(Rejection::Unreadable)?;
 
@@ -131,5 +133,16 @@ mod tests {
                 assert_eq!(outcome, expected, "{body}");
             }
         }
+    }
+
+    #[test]
+    fn a_text_that_only_relent_reads_is_rejected() {
+        let spec = Spec::parse("s", &format!("{DECLARATIONS} gar GF p;")).unwrap();
+        let problem = Problem::new(spec, Vec::new(), Options::default()).unwrap();
+        let mut weakener = Weakener::new(Arc::new(problem), Budget::default());
+        let hint = weakener.store.manager.constant(true);
+        let text = format!("{DECLARATIONS} gar GF PREV(next(p) | !next(p));");
+        let outcome = Certifier::default().check(&mut weakener, &text, &hint);
+        assert!(matches!(outcome, Err(Rejection::Illegal(_))), "{outcome:?}");
     }
 }
