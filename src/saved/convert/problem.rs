@@ -121,3 +121,19 @@ impl TryFrom<stored::Options> for Options {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_saved_name_opens_although_a_new_file_may_not_have_it() {
+        let source = Source {
+            text: "[INPUT]\nri\x07ng\n".to_owned(),
+            ..Source::default()
+        };
+        assert!(Spec::parse("new", &source.text).is_err());
+        let opened = parse_source(&stored::Source::from(&source)).unwrap();
+        assert_eq!(opened.variables()[0].name, "ri\x07ng");
+    }
+}

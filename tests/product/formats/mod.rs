@@ -3,7 +3,9 @@
 #[cfg(unix)]
 mod c_programs;
 mod circuits;
+mod conversions;
 mod exports;
 mod language;
 mod slugs;
+mod slugs_names;
 mod traces;

@@ -1,6 +1,7 @@
 //! Seeded random problems, checked against the explicit-state oracle.
 
 mod arithmetic;
+mod conversions;
 mod hardening;
 mod inclusion;
 mod labels;
