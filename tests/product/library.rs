@@ -281,7 +281,7 @@ fn exports_are_those_of_the_command() {
     let lab = Lab::new();
     lab.write("original.spectra", project_text("specs/minepump.spectra"));
     lab.write("hardened.spectra", &hardened.text);
-    let spec = parse(&hardened.text);
+    let spec = Spec::parse("hardened.spectra", &hardened.text).unwrap();
     let mut options = ExportOptions::default();
     options.original = Some(minepump());
     options.prefer = vec!["guarantee2".into()];

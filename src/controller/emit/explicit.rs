@@ -8,7 +8,6 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::integer_range;
 use crate::base::{Error, limits};
 use crate::bdd::{Set, Var, next, now};
 use crate::controller::phase::Phase;
@@ -16,7 +15,7 @@ use crate::controller::starts::winning_starts;
 use crate::controller::strategy::{ControllerState, SymbolicController};
 use crate::controller::synthesis::Synthesis;
 use crate::spec::circuit::Bit;
-use crate::spec::{Domain, Variable};
+
 use crate::symbolic::Layout;
 
 /// One state's count of moves is capped at this, far over the limit, so that no sum overflows.
@@ -27,26 +26,13 @@ struct NamedBit {
     bit: Bit,
 }
 
-/// The name that slugs gives a bit. The first bit of an integer or an enum carries the range.
-fn bit_name(variable: &Variable, digit: usize) -> String {
-    let name = variable.name.replace('[', ".").replace(']', "");
-    if variable.domain == Domain::Boolean {
-        return name;
-    }
-    if digit > 0 {
-        return format!("{name}@{digit}");
-    }
-    let (low, high) = integer_range(&variable.domain).into_inner();
-    format!("{name}@0.{low}.{high}")
-}
-
 /// The bits of the declared variables, inputs first.
 fn named_bits(layout: &Layout) -> Vec<NamedBit> {
     let variables = layout.variables.iter();
     let mut named = Vec::new();
     for encoded in variables.sorted_by_key(|encoded| !encoded.variable.is_input) {
         for (digit, &bit) in encoded.bits.iter().enumerate() {
-            let name = bit_name(&encoded.variable, digit);
+            let name = encoded.variable.slugs_bit_name(digit);
             named.push(NamedBit { name, bit });
         }
     }
