@@ -2,6 +2,7 @@
 //!
 //! Each implements [`Syntax`]. A file's language is recognised by its content, and not by its name.
 
+mod foreign;
 mod slugs;
 mod spectra;
 
@@ -28,7 +29,8 @@ impl Spec {
         text: &str,
         mut import: impl FnMut(&str) -> Result<Option<String>, Error>,
     ) -> Result<Self, Error> {
-        let spec = recognise(text).read(name, text, &mut import)?;
+        let outcome = recognise(text).read(name, text, &mut import);
+        let spec = outcome.map_err(|error| foreign::refusal(name, text).unwrap_or(error))?;
         check_names_are_inert(&spec)?;
         Ok(spec)
     }
