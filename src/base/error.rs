@@ -24,6 +24,8 @@ struct Details {
     line: Option<usize>,
     excerpt: Option<SourceLine>,
     help: Option<String>,
+    /// Lines of a file that the help offers.
+    sample: Vec<String>,
 }
 
 /// The line of source on which an error starts, made safe to display.
@@ -112,6 +114,18 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_sample(mut self, lines: Vec<String>) -> Self {
+        self.0.sample = lines;
+        self
+    }
+
+    /// The same error, at a `place` in a file that has no lines.
+    #[cfg(feature = "cli")]
+    pub(crate) fn within(mut self, place: &str) -> Self {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
+    }
+
     /// Asks whether `name` was meant, if there is one. That replaces any earlier help.
     pub(crate) fn suggesting(self, name: Option<&str>) -> Self {
         match name {
@@ -157,6 +171,9 @@ impl fmt::Display for Error {
         }
         if let Some(help) = &details.help {
             write!(f, "\nhelp: {}", inert(help))?;
+        }
+        for line in &details.sample {
+            write!(f, "\n    {}", inert(line))?;
         }
         Ok(())
     }

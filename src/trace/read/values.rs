@@ -68,7 +68,7 @@ pub fn parse_cell(domain: &Domain, text: &str) -> Option<Cell> {
     known
 }
 
-fn is_unknown_word(text: &str) -> bool {
+pub fn is_unknown_word(text: &str) -> bool {
     UNKNOWN_WORDS
         .iter()
         .any(|word| word.eq_ignore_ascii_case(text))

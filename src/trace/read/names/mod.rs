@@ -3,6 +3,7 @@
 //! A name is *resolved* once, when it first appears, and keeps its meaning for the rest of the log.
 
 mod resolve;
+mod sources;
 mod spelling;
 
 use std::collections::BTreeSet;
@@ -12,9 +13,12 @@ use std::{fmt, mem};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub use self::spelling::is_time_name;
-use self::spelling::{Element, Spellings, path_endings};
-use super::time::ClockKind;
+use self::spelling::{Element, Spellings, path_endings, without_remark};
+pub use self::spelling::{is_date_name, is_step_count_name, is_time_name};
+use super::ReadOptions;
+use super::signals::{NumberReader, Source};
+use super::time::{ClockKind, Ticks};
+use super::values::parse_cell;
 use crate::base::{Error, closest_spelling, listed, quoted};
 use crate::spec::{Domain, Variable, VariableId};
 
@@ -25,11 +29,38 @@ const MAX_NAMES_IN_HELP: usize = 5;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Column {
     Variable(VariableId),
+    /// A signal from which variables are worked out, by its position in [`Names::sources`].
+    Source(usize),
     Bit(IntegerBit),
     Clock(ClockColumn),
+    /// The day that goes with a time of day.
+    Date,
     /// Marks the first step of a lasso's loop.
     Loop,
     Ignored,
+}
+
+impl Column {
+    pub fn gives_values(self) -> bool {
+        matches!(self, Self::Variable(_) | Self::Source(_) | Self::Bit(_))
+    }
+}
+
+/// A kind of note that is given only the first time that it applies.
+#[derive(Clone, Copy, PartialEq)]
+pub enum NoteKind {
+    SkippedLine,
+    ForeignRecord,
+    LostRecords,
+    JoinedHalves,
+    EmptyRow,
+    SettingsRow,
+    BlankValue,
+    UncheckedTime,
+    UnevenLogger,
+    UnusedPeriod,
+    AmbiguousDate,
+    ChosenScope,
 }
 
 /// One bit of an integer, as slugs logs it.
@@ -46,6 +77,28 @@ pub struct ClockColumn {
     pub kind: ClockKind,
     /// Its position among the log's clocks.
     pub index: usize,
+    /// That of a bare number, if the log says.
+    pub unit: Option<Ticks>,
+}
+
+impl ClockColumn {
+    /// The time that a logger puts before each line.
+    pub const LOGGER: Self = Self {
+        kind: ClockKind::Logger,
+        index: 0,
+        unit: None,
+    };
+    /// The clocks that have a name come after this many.
+    const NAMELESS: usize = 2;
+
+    /// The time that a layout has in a place of its own, and under no name.
+    pub fn built_in(unit: Ticks) -> Self {
+        Self {
+            kind: ClockKind::Time,
+            index: 1,
+            unit: Some(unit),
+        }
+    }
 }
 
 /// The variables that a name could mean.
@@ -68,6 +121,15 @@ pub struct Names {
     /// Stands for the log in messages.
     pub file: String,
     spellings: Rc<Spellings>,
+    pub sources: Rc<[Source]>,
+    /// The positions of those that the log has.
+    present_sources: BTreeSet<usize>,
+    pub numbers: NumberReader,
+    /// The file in which the user could give sources.
+    settings_file: Option<String>,
+    /// Whether some name that is ignored has had a number for a value.
+    pub has_unread_measurements: bool,
+
     resolved: FxHashMap<String, Column>,
     /// The arrays whose elements the log counts from 1.
     one_based_arrays: BTreeSet<String>,
@@ -81,15 +143,11 @@ pub struct Names {
     /// All notes about the log are kept here, so that when a table goes back to an earlier copy of
     /// its names, the notes about the header that it gives up are undone too.
     notes: Vec<String>,
+    given_notes: Vec<NoteKind>,
 }
 
 impl Names {
-    /// `user_columns` pairs names in the log with variables, as `--column` does.
-    pub fn new(
-        variables: &[Variable],
-        file: &str,
-        user_columns: &[(String, String)],
-    ) -> Result<Self, Error> {
+    pub fn new(variables: &[Variable], file: &str, options: &ReadOptions) -> Result<Self, Error> {
         let variables: Rc<[Variable]> = variables.into();
         let mut names = Self {
             spellings: Rc::new(Spellings::new(Rc::clone(&variables))),
@@ -98,17 +156,32 @@ impl Names {
             file: file.to_owned(),
             resolved: FxHashMap::default(),
             one_based_arrays: BTreeSet::new(),
-            clock_count: 0,
+            clock_count: ClockColumn::NAMELESS,
+            sources: Rc::default(),
+            present_sources: BTreeSet::new(),
+            numbers: NumberReader::default(),
+            settings_file: options.settings_file.clone(),
+            has_unread_measurements: false,
+            given_notes: Vec::new(),
             ignored: Vec::new(),
             reported_ignored: 0,
             has_reported_missing: false,
             notes: Vec::new(),
         };
-        for (name, variable) in user_columns {
+        for (name, variable) in &options.columns {
             let column = names.user_column(variable)?;
             names.resolved.insert(name.clone(), column);
         }
+        names.sources = names.sources_of(&options.signals)?.into();
         Ok(names)
+    }
+
+    /// Line 0 stands for none, in a log that has no lines.
+    pub fn error_on_line(&self, line: usize, message: impl Into<String>) -> Error {
+        match line {
+            0 => Error::in_file(&self.file, message),
+            _ => Error::on_line(&self.file, line, message),
+        }
     }
 
     /// What `target` means in `--column NAME=target`.
@@ -135,6 +208,11 @@ impl Names {
         if let Column::Variable(variable) | Column::Bit(IntegerBit { variable, .. }) = column {
             self.is_named[variable] = true;
         }
+        if let Column::Source(source) = column {
+            for signal in &self.sources[source].signals {
+                self.is_named[signal.variable] = true;
+            }
+        }
         Some(column)
     }
 
@@ -143,8 +221,41 @@ impl Names {
         self.is_named[variable]
     }
 
-    pub fn clock_count(&self) -> usize {
-        self.clock_count
+    /// Whether `name` means a single variable or a bit, or would if it were resolved.
+    pub fn gives_values(&self, name: &str) -> bool {
+        match self.column(name) {
+            Some(column) => column.gives_values(),
+            None => self.is_known(name),
+        }
+    }
+
+    pub fn give_all_inputs<'a>(&self, names: impl Iterator<Item = &'a str>) -> bool {
+        let given = names
+            .flat_map(|name| self.possible_variables(name))
+            .collect_vec();
+        let mut ids = (0..self.variables.len()).map(VariableId::new);
+        !given.is_empty() && ids.all(|id| !self.variables[id].is_input || given.contains(&id))
+    }
+
+    /// Whether `text` can be read in `column`, which gives values.
+    pub fn is_value_in(&self, column: Column, text: &str) -> bool {
+        match column {
+            Column::Variable(id) => parse_cell(&self.variables[id].domain, text).is_some(),
+            Column::Source(source) => self.sources[source].signals.iter().all(|signal| {
+                let variable = &self.variables[signal.variable];
+                signal.convert(variable, text, &self.numbers).is_ok()
+            }),
+            _ => parse_cell(&Domain::Boolean, text).is_some(),
+        }
+    }
+
+    /// Whether `text` is a value of what `name` could mean.
+    pub fn is_value_of(&self, name: &str, text: &str) -> bool {
+        if let Some(source) = self.source_named(name) {
+            return self.is_value_in(Column::Source(source), text);
+        }
+        let mut variables = self.possible_variables(name).into_iter();
+        variables.any(|id| self.is_value_in(Column::Variable(id), text))
     }
 
     /// Whether `name` could mean a variable, an array, an element of one or a bit of an integer.
@@ -160,9 +271,14 @@ impl Names {
         !self.possible_variables(name).is_empty()
     }
 
-    fn possible_variables(&self, name: &str) -> Vec<VariableId> {
-        match self.column(name) {
+    pub fn possible_variables(&self, name: &str) -> Vec<VariableId> {
+        let source = || self.source_named(name).map(Column::Source);
+        match self.column(name).or_else(source) {
             Some(Column::Variable(variable)) => vec![variable],
+            Some(Column::Source(source)) => {
+                let signals = self.sources[source].signals.iter();
+                signals.map(|signal| signal.variable).collect()
+            }
             Some(_) => Vec::new(),
             None => self.candidates(name).variables,
         }
@@ -170,7 +286,8 @@ impl Names {
 
     /// The variables that match the longest ending of the path `name` that matches any.
     fn candidates(&self, name: &str) -> Candidates {
-        for (position, ending) in path_endings(name).enumerate() {
+        let bare_endings = without_remark(name).into_iter().flat_map(path_endings);
+        for (position, ending) in path_endings(name).chain(bare_endings).enumerate() {
             let variables = self.variables_spelled(ending);
             if !variables.is_empty() {
                 return Candidates {
@@ -251,7 +368,32 @@ impl Names {
                 "the specification has {}; `--column NAME=VARIABLE` says which name is which",
                 listed(self.missing_names().take(MAX_NAMES_IN_HELP))
             );
-            return Err(Error::in_file(&self.file, message).with_help(help));
+            let error = Error::in_file(&self.file, message);
+            if self.ignored.is_empty() || !self.sources.is_empty() {
+                self.check_sources_are_present()?;
+                return Err(error.with_help(help));
+            }
+            let help = format!(
+                "{help}. If it has measurements, {}",
+                self.advice_on_settings()
+            );
+            return Err(self.with_first_settings(error.with_help(help), &self.ignored_names()));
+        }
+        Ok(())
+    }
+
+    pub fn lacks_all_inputs(&self) -> bool {
+        let is_input = |variable: &&Variable| variable.is_input;
+        let input_count = self.variables.iter().filter(is_input).count();
+        input_count > 0 && self.missing_variables().filter(is_input).count() == input_count
+    }
+
+    /// As [`Self::check`], once values have been read. It also fails if the log has measurements in
+    /// place of the inputs.
+    pub fn check_with_values(&self) -> Result<(), Error> {
+        self.check()?;
+        if self.has_unread_measurements && self.sources.is_empty() && self.lacks_all_inputs() {
+            return Err(self.unread_measurements_error(&self.ignored_names()));
         }
         Ok(())
     }
@@ -299,6 +441,15 @@ impl Names {
         if !missing.is_empty() {
             let names = short_list(&missing);
             self.note(format!("no values for {names}: taken as unknown"));
+            let lacks_an_input = self.missing_variables().any(|variable| variable.is_input);
+            if let Some(file) = &self.settings_file
+                && self.has_unread_measurements
+                && lacks_an_input
+            {
+                self.note(format!(
+                    "{file} can say how to work a variable out from a measurement"
+                ));
+            }
         }
     }
 
@@ -313,7 +464,20 @@ impl Names {
 
     /// Tells the user of something that is skipped or guessed.
     pub fn note(&mut self, sentence: impl fmt::Display) {
-        self.notes.push(format!("{}: {sentence}", self.file));
+        self.add_note(format!("{}: {sentence}", self.file));
+    }
+
+    /// `note` names its file already.
+    pub fn add_note(&mut self, note: String) {
+        self.notes.push(note);
+    }
+
+    /// Gives a note, unless there has been one of this kind.
+    pub fn note_once(&mut self, kind: NoteKind, sentence: impl FnOnce() -> String) {
+        if !self.given_notes.contains(&kind) {
+            self.given_notes.push(kind);
+            self.note(sentence());
+        }
     }
 
     pub fn take_notes(&mut self) -> Vec<String> {

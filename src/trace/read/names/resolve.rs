@@ -8,11 +8,11 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::spelling::{is_loop_name, is_step_count_name, is_time_name};
+use super::spelling::{TimeHeading, is_date_name, is_loop_name, is_step_count_name};
 use super::{ClockColumn, Column, IgnoredName, Names};
 use crate::base::{Error, limits, listed, quoted};
 use crate::spec::VariableId;
-use crate::trace::read::time::ClockKind;
+use crate::trace::read::time::{ClockKind, SECOND, Ticks};
 
 /// The names that could stand for one variable.
 #[derive(Default)]
@@ -31,6 +31,15 @@ impl Names {
     /// Resolves those of `names` that are new, and records that the log uses all of them. They are
     /// the names of one header or step, on `line`.
     pub fn resolve(&mut self, names: &[&str], line: usize) -> Result<(), Error> {
+        for name in names {
+            if self.column(name).is_none()
+                && let Some(source) = self.source_named(name)
+            {
+                self.resolved
+                    .insert((*name).to_owned(), Column::Source(source));
+                self.present_sources.insert(source);
+            }
+        }
         self.detect_one_based_arrays(names, line)?;
         let new_names = names
             .iter()
@@ -58,7 +67,7 @@ impl Names {
                 "a trace may have {} other names at most",
                 limits::FOREIGN_NAMES
             );
-            return Err(Error::on_line(&self.file, line, message));
+            return Err(self.error_on_line(line, message));
         }
         for name in names {
             self.record_use(name);
@@ -85,7 +94,8 @@ impl Names {
                     "{} is past the end of its array, which counts from 0",
                     quoted(name)
                 );
-                return Err(Error::on_line(&self.file, line, message)
+                return Err(self
+                    .error_on_line(line, message)
                     .with_help("say which element each name is, with `--column NAME=VARIABLE`"));
             }
             self.note(format!(
@@ -154,7 +164,7 @@ impl Names {
         let mut variables = FxHashMap::default();
         for (variable, claims) in all_claims {
             // A new name beside the one in use must be something else.
-            if claims.is_earlier_name_present {
+            if claims.is_earlier_name_present || self.has_present_source(variable) {
                 continue;
             }
             // A path counts only if the variable has no better name.
@@ -178,7 +188,7 @@ impl Names {
     }
 
     fn ambiguity_error(&self, line: usize, message: String) -> Error {
-        Error::on_line(&self.file, line, message)
+        self.error_on_line(line, message)
             .with_help("say which is meant, with `--column NAME=VARIABLE`")
     }
 
@@ -187,9 +197,11 @@ impl Names {
         if let Some(bit) = self.integer_bit(name) {
             Column::Bit(bit)
         } else if is_step_count_name(name) {
-            self.add_clock(ClockKind::StepCount)
-        } else if is_time_name(name) {
-            self.add_clock(ClockKind::Time)
+            self.add_clock(ClockKind::StepCount, Some(SECOND))
+        } else if let Some(heading) = TimeHeading::parse(name) {
+            self.add_clock(ClockKind::Time, heading.unit)
+        } else if is_date_name(name) {
+            Column::Date
         } else if is_loop_name(name) {
             Column::Loop
         } else {
@@ -197,9 +209,9 @@ impl Names {
         }
     }
 
-    fn add_clock(&mut self, kind: ClockKind) -> Column {
+    fn add_clock(&mut self, kind: ClockKind, unit: Option<Ticks>) -> Column {
         let index = self.clock_count;
         self.clock_count += 1;
-        Column::Clock(ClockColumn { kind, index })
+        Column::Clock(ClockColumn { kind, index, unit })
     }
 }

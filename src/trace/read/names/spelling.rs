@@ -6,8 +6,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::spec::{Variable, VariableId};
+use crate::trace::read::time::{Ticks, unit_named};
 
-const STEP_COUNT_NAMES: [&str; 5] = ["step", "steps", "tick", "cycle", "index"];
+const STEP_COUNT_NAMES: [&str; 6] = ["step", "steps", "tick", "cycle", "index", "sample"];
 const TIME_NAMES: [&str; 9] = [
     "t",
     "time",
@@ -19,9 +20,8 @@ const TIME_NAMES: [&str; 9] = [
     "time_stamp",
     "elapsed",
 ];
-const TIME_UNITS: [&str; 9] = [
-    "s", "sec", "secs", "seconds", "ms", "us", "ns", "utc", "iso",
-];
+/// What may follow the name of a time, besides a unit.
+const TIME_SUFFIXES: [&str; 2] = ["utc", "iso"];
 /// The fields in which a message that has only one value keeps it.
 const PAYLOAD_SUFFIXES: [&str; 3] = [".data", "/data", ".value"];
 
@@ -110,6 +110,33 @@ pub fn path_endings(name: &str) -> impl Iterator<Item = &str> {
         .flat_map(|path| iter::successors(Some(path), |path| without_first_part(path)))
 }
 
+/// `name` without the unit or the address that follows it in brackets, as in `level [cm]` or
+/// `high[%I0.0]`. `None` if it has none. An index is part of a name.
+pub fn without_remark(name: &str) -> Option<&str> {
+    let (stem, remark) = name.strip_suffix([']', ')'])?.rsplit_once(['[', '('])?;
+    let is_index = remark
+        .chars()
+        .all(|c| c.is_ascii_digit() || ",: -".contains(c));
+    if is_index {
+        None
+    } else {
+        Some(stem.trim_end())
+    }
+}
+
+/// What all spellings of one signal of a recording have in common: `/tank/level.data`,
+/// `/tank/level/data` and `tank.level` give the same.
+pub fn source_key(name: &str) -> String {
+    let mut without_payload = PAYLOAD_SUFFIXES
+        .iter()
+        .filter_map(|end| name.strip_suffix(end));
+    path_key(without_payload.next().unwrap_or(name))
+}
+
+pub fn path_key(name: &str) -> String {
+    normalised(&name.trim_start_matches('/').replace('/', "."))
+}
+
 fn without_first_part(path: &str) -> Option<&str> {
     let (_, rest) = path.split_once(['.', '/', '\\', ':'])?;
     Some(rest)
@@ -128,16 +155,42 @@ pub fn is_loop_name(name: &str) -> bool {
     bare_heading(name) == "loop"
 }
 
-/// Whether `name` is one for time stamps, such as `%time`, `Time [s]` or `header.stamp_ms`.
-pub fn is_time_name(name: &str) -> bool {
-    let last_part = path_endings(name)
-        .last()
-        .unwrap_or(name)
-        .trim_start_matches(['%', '#', '_', ' ']);
-    let before_bracket = last_part.split(['[', '(']).next().unwrap_or_default();
-    let word = normalised(before_bracket.trim());
-    match word.rsplit_once('_') {
-        Some((stem, unit)) if TIME_UNITS.contains(&unit) => TIME_NAMES.contains(&stem),
-        _ => TIME_NAMES.contains(&word.as_str()),
+pub fn is_date_name(name: &str) -> bool {
+    bare_heading(name) == "date"
+}
+
+/// The heading of a column of time stamps.
+pub struct TimeHeading {
+    /// That of a bare number, if the heading gives it.
+    pub unit: Option<Ticks>,
+}
+
+impl TimeHeading {
+    /// Reads names such as `%time`, `Time [s]`, `header.stamp_ms` and `X(ms) [1 May]`.
+    pub fn parse(name: &str) -> Option<Self> {
+        let (path, remarks) = name.split_once(['[', '(']).unwrap_or((name, ""));
+        let in_brackets = remarks.split([']', ')']).next().unwrap_or_default();
+        let unit = unit_named(in_brackets.trim());
+        let last_part = path_endings(path).last().unwrap_or(path);
+        let word = normalised(last_part.trim_start_matches(['%', '#', '_', ' ']).trim());
+        if TIME_NAMES.contains(&word.as_str()) || (word == "x" && unit.is_some()) {
+            return Some(Self { unit });
+        }
+        if word == "millis" || word == "micros" {
+            let unit = unit_named(&word);
+            return Some(Self { unit });
+        }
+        let (stem, suffix) = word.rsplit_once('_')?;
+        let unit = unit_named(suffix);
+        // `t_min` and `t_h` are more often temperatures.
+        let is_unit = unit.is_some() && !(stem == "t" && ["min", "h"].contains(&suffix));
+        if TIME_NAMES.contains(&stem) && (is_unit || TIME_SUFFIXES.contains(&suffix)) {
+            return Some(Self { unit });
+        }
+        None
     }
+}
+
+pub fn is_time_name(name: &str) -> bool {
+    TimeHeading::parse(name).is_some()
 }
