@@ -1,9 +1,11 @@
 //! How programs make traces: from values, or from a log with options.
 
+use std::time::Duration;
+
 use super::value::{Value, encode_step};
 use crate::base::Error;
 use crate::spec::Spec;
-use crate::trace::{self, Pace, Reader, Trace};
+use crate::trace::{self, Pace, Period, Reader, Trace};
 
 /// What a program can say about a log where guessing cannot work. Start from
 /// `ReadOptions::default()` and change the fields. They are the command line's flags for logs.
@@ -20,6 +22,8 @@ pub struct ReadOptions {
     pub clock: Option<String>,
     /// The scope of a value change dump that has the variables.
     pub scope: Option<String>,
+    /// The time between steps, for a log whose signals come at their own times.
+    pub period: Option<Duration>,
 }
 
 /// What was read from a log.
@@ -89,6 +93,8 @@ impl Trace {
             is_untimed: options.untimed,
             clock: options.clock.clone(),
             scope: options.scope.clone(),
+            period: options.period.map(period_of).transpose()?,
+            ..trace::ReadOptions::default()
         };
         let mut reader = Reader::new(spec.variables(), name, options, Pace::Whole)?;
         reader.feed(text)?;
@@ -98,4 +104,8 @@ impl Trace {
             traces: reader.into_traces(),
         })
     }
+}
+
+fn period_of(duration: Duration) -> Result<Period, Error> {
+    Period::of(duration).ok_or_else(|| Error::new("a period must be above zero"))
 }

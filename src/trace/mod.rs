@@ -1,14 +1,17 @@
 //! Observed runs, and the file formats that they come in.
 
+mod provenance;
 mod read;
 mod write;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-pub use self::read::{Pace, ReadOptions, Reader};
+pub use self::provenance::Provenance;
+pub use self::read::{Conversion, Pace, Period, ReadOptions, Reader, SignalSetting};
 use crate::base::Error;
 use crate::spec::circuit::Bit;
-use crate::spec::{ConstraintId, Spec, Variable};
+use crate::spec::{ConstraintId, Spec, Variable, VariableId};
 
 /// A value's number in its variable's domain, or [`UNKNOWN`].
 pub type Cell = u32;
@@ -25,6 +28,8 @@ pub struct Trace {
     /// In a lasso, the step that follows the last one.
     pub(crate) loop_start: Option<usize>,
     pub(crate) excerpt: Option<Excerpt>,
+    /// If it was read from a recording. This is not saved.
+    pub(crate) provenance: Option<Arc<Provenance>>,
 }
 
 /// Marks a trace as a stretch from the middle of a run.
@@ -69,6 +74,7 @@ impl Trace {
             cells: Vec::new(),
             loop_start: None,
             excerpt: None,
+            provenance: None,
         }
     }
 
@@ -80,6 +86,7 @@ impl Trace {
             cells: steps.concat(),
             loop_start,
             excerpt: None,
+            provenance: None,
         }
     }
 
@@ -116,6 +123,17 @@ impl Trace {
             Some(excerpt) => excerpt.first_step + time,
             None => time,
         }
+    }
+
+    /// When step `time` was, as the recording has it.
+    pub(crate) fn clock_time(&self, time: usize) -> Option<&str> {
+        self.provenance.as_ref()?.time(self.step_number(time))
+    }
+
+    /// What the recording has, from which the value of `variable` in step `time` was worked out.
+    pub(crate) fn measurement(&self, time: usize, variable: VariableId) -> Option<&str> {
+        let provenance = self.provenance.as_ref()?;
+        provenance.measurement(self.step_number(time), variable)
     }
 
     /// Whether this is a well-formed run over `variables`. A saved file may claim anything.

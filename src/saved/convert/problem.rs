@@ -42,6 +42,7 @@ impl From<&Trace> for stored::Trace {
 impl From<stored::Trace> for Trace {
     fn from(trace: stored::Trace) -> Self {
         Self {
+            provenance: None,
             name: trace.name,
             width: trace.width,
             cells: trace.cells,

@@ -1,28 +1,31 @@
-//! Builds steps and traces from the names and values that a layout finds.
+//! Turns the names and values that a layout finds into records, and hands those to the sampler.
 //!
-//! A log often ends in the middle of a step, because the logger crashed or is still running. So a
-//! step that is broken off is not an error at once. Its error is *deferred*: it is raised if a
-//! whole step follows, and becomes a note if the log ends first.
+//! A log often ends in the middle of a record, because the logger crashed or is still running. So one
+//! that is broken off is not an error at once. Its error is *deferred*: it is raised if a whole record
+//! follows, and becomes a note if the log ends first.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::mem;
-use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::names::{ClockColumn, Column, IntegerBit, Names};
-use super::time::{Clock, Stamp};
+use super::names::{ClockColumn, Column, IntegerBit, Names, NoteKind};
+use super::record::{ABSENT, Omitted, Record};
+use super::sampler::Sampler;
+use super::signals::{is_measurement, not_a_value};
+use super::time::{SECOND, Stamp, StampKind};
 use super::values::{is_blank_or_comment, parse_bool, parse_cell};
 use super::{Pace, ReadOptions};
-use crate::base::{Error, limits, quoted};
+use crate::base::{Error, quoted};
 use crate::spec::{Domain, VariableId};
-use crate::trace::{Cell, Trace, UNKNOWN};
+use crate::trace::{Cell, UNKNOWN};
 
-/// A value that the step has not given, as against one that it calls unknown.
-const ABSENT: Cell = UNKNOWN - 1;
+/// Values under other names are looked at in this many records, to see whether they are measurements.
+const RECORDS_SEARCHED_FOR_MEASUREMENTS: usize = 100;
 
 /// A name and its value, as the log spells them.
+#[derive(Clone)]
 pub struct Field<'a> {
     pub name: Cow<'a, str>,
     pub value: Cow<'a, str>,
@@ -35,75 +38,46 @@ impl<'a> Field<'a> {
             value: value.into(),
         }
     }
+
+    pub fn into_owned(self) -> Field<'static> {
+        Field::new(self.name.into_owned(), self.value.into_owned())
+    }
 }
 
-/// What a layout means by leaving a variable out of a step.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Omitted {
-    /// Its value is unknown, unless the user has passed `--hold`.
-    Unknown,
-    Unchanged,
-}
-
-/// A kind of note that is given only the first time that it applies.
-#[derive(Clone, Copy, PartialEq)]
-pub enum NoteKind {
-    SkippedLine,
-    EmptyRow,
-    BlankValue,
-    UncheckedTime,
-    AmbiguousDate,
-    ChosenScope,
-}
-
-pub struct TraceBuilder {
+pub struct RecordBuilder {
     pub names: Names,
     pub options: ReadOptions,
     pub pace: Pace,
-    /// The number of the line being read, from 1.
+    /// The number of the line being read, from 1. It is 0 in a log that has no lines.
     pub line: usize,
     /// Whether the input has ended. A line read then has no line end, and so may be cut short.
     pub is_at_end_of_input: bool,
-    /// The trace being read.
-    pub trace: Trace,
-    /// The number of steps in all traces so far.
-    pub step_count: usize,
-    finished_traces: Vec<Trace>,
-    /// The values that the step being read has given so far, and otherwise [`ABSENT`].
-    step: Vec<Cell>,
+    /// How many records have gone to the sampler.
+    pub record_count: usize,
+    pub sampler: Sampler,
+    /// The record being read.
+    record: Record,
     /// The single bits of integers that it has given so far.
     bits: BTreeMap<IntegerBit, Cell>,
-    /// The last whole step, from which an unchanged value is taken.
-    previous_step: Vec<Cell>,
-    clocks: Vec<Clock>,
     deferred_error: Option<Error>,
-    given_notes: Vec<NoteKind>,
+    has_skipped_record: bool,
 }
 
-impl TraceBuilder {
+impl RecordBuilder {
     pub fn new(names: Names, options: ReadOptions, pace: Pace) -> Self {
-        let width = names.variables.len();
         Self {
-            trace: Trace::new(&names.file, width),
+            sampler: Sampler::new(&names, &options, pace),
+            record: Record::new(names.variables.len()),
             names,
             options,
             pace,
             line: 1,
             is_at_end_of_input: false,
-            step_count: 0,
-            finished_traces: Vec::new(),
-            step: vec![ABSENT; width],
+            record_count: 0,
             bits: BTreeMap::new(),
-            previous_step: vec![UNKNOWN; width],
-            clocks: Vec::new(),
             deferred_error: None,
-            given_notes: Vec::new(),
+            has_skipped_record: false,
         }
-    }
-
-    /// Values that the first step leaves unchanged are taken from `step`.
-    pub fn set_previous_step(&mut self, step: &[Cell]) {
-        self.previous_step = step.to_vec();
     }
 
     /// An error on the line being read.
@@ -112,7 +86,7 @@ impl TraceBuilder {
     }
 
     pub fn error_on_line(&self, line: usize, message: impl Into<String>) -> Error {
-        Error::on_line(&self.names.file, line, message)
+        self.names.error_on_line(line, message)
     }
 
     pub fn empty_trace_error(&self) -> Error {
@@ -121,13 +95,10 @@ impl TraceBuilder {
 
     /// Gives a note, unless there has been one of this kind. `sentence` is given the line's number.
     pub fn note_once(&mut self, kind: NoteKind, sentence: impl FnOnce(usize) -> String) {
-        if !self.given_notes.contains(&kind) {
-            self.given_notes.push(kind);
-            self.names.note(sentence(self.line));
-        }
+        self.names.note_once(kind, || sentence(self.line));
     }
 
-    /// Passes over a line that holds no step.
+    /// Passes over a line that holds no record.
     pub fn skip_line(&mut self, text: &str) {
         if is_blank_or_comment(text) || self.deferred_error.is_some() {
             return;
@@ -141,21 +112,38 @@ impl TraceBuilder {
         }
     }
 
-    /// Discards the step being read, and defers `error` unless an earlier one is deferred already.
+    /// The log itself says that records are missing here.
+    pub fn report_lost_records(&mut self) -> Result<(), Error> {
+        let is_fatal = self.record_count > 0
+            && self.pace != Pace::Lockstep
+            && !self.options.is_untimed
+            && !self.sampler.is_periodic();
+        if is_fatal {
+            let help = "cut the log there, or join the two sides with `--untimed`";
+            let error = self.error("a gap in time: the log says that messages were lost");
+            return Err(error.with_help(help));
+        }
+        self.note_once(NoteKind::LostRecords, |line| {
+            format!("line {line} says that messages were lost")
+        });
+        Ok(())
+    }
+
+    /// Discards the record being read, and defers `error` unless an earlier one is deferred already.
     pub fn defer_error(&mut self, error: Error) {
-        self.discard_step();
+        self.discard_record();
         self.deferred_error.get_or_insert(error);
     }
 
-    /// Discards the step being read, and raises the deferred error if there is one. That error is
-    /// then no longer deferred, so `reset_step().err()` also serves to set it aside.
-    pub fn reset_step(&mut self) -> Result<(), Error> {
-        self.discard_step();
+    /// Discards the record being read, and raises the deferred error if there is one. That error is
+    /// then no longer deferred, so `reset_record().err()` also serves to set it aside.
+    pub fn reset_record(&mut self) -> Result<(), Error> {
+        self.discard_record();
         self.raise_deferred_error()
     }
 
-    fn discard_step(&mut self) {
-        self.step.fill(ABSENT);
+    fn discard_record(&mut self) {
+        self.record.clear();
         self.bits.clear();
     }
 
@@ -179,7 +167,7 @@ impl TraceBuilder {
             .report(|variable| variable.is_input || needs_outputs);
     }
 
-    /// Adds names and values to the step being read.
+    /// Adds names and values to the record being read.
     pub fn read_fields(&mut self, fields: &[Field]) -> Result<(), Error> {
         for field in fields {
             let is_new_name = self.names.record_use(&field.name).is_none();
@@ -196,52 +184,122 @@ impl TraceBuilder {
         Ok(())
     }
 
-    /// Reads a whole step that began on the earlier `line`, in a layout where only the start of the
-    /// next step shows that one has ended. A deferred error concerns a later line, and is kept.
-    pub fn read_earlier_step(
+    /// As [`Self::end_whole_record`], in a layout that may give inputs and outputs apart.
+    pub fn end_named_record(&mut self, fields: &[Field]) -> Result<(), Error> {
+        self.record.may_be_half = true;
+        self.end_whole_record(fields)
+    }
+
+    /// Ends a record whose `fields` have been read, in a layout where each record has its own names.
+    /// It is skipped if those are all foreign.
+    pub fn end_whole_record(&mut self, fields: &[Field]) -> Result<(), Error> {
+        let names_a_variable = fields.iter().any(|field| {
+            let column = self.names.column(&field.name);
+            column.is_some_and(Column::gives_values)
+        });
+        if self.pace == Pace::Lockstep && self.lacks_inputs(names_a_variable) {
+            self.discard_record();
+            return Err(self.error("this line gives no input"));
+        }
+        if self.record.has_foreign_value && !names_a_variable {
+            self.discard_record();
+            self.has_skipped_record = true;
+            self.note_once(NoteKind::ForeignRecord, |line| {
+                format!("skipped line {line}, and any later record that names no variable")
+            });
+            return Ok(());
+        }
+        self.end_record(Omitted::Unknown)
+    }
+
+    /// Whether the record says something, but nothing of the inputs that a controller needs. Under a
+    /// period, time passes whatever a record says.
+    fn lacks_inputs(&self, names_a_variable: bool) -> bool {
+        let variables = &self.names.variables;
+        (names_a_variable || self.record.has_foreign_value)
+            && !self.sampler.may_sample()
+            && self.bits.is_empty()
+            && variables.iter().any(|variable| variable.is_input)
+            && !self.record.given().any(|given| variables[given].is_input)
+    }
+
+    /// Runs `read` for a record that began on the earlier `line`, in a layout where only the start of
+    /// the next record shows that one has ended. A deferred error concerns a later line, and is kept.
+    pub fn on_earlier_line(
         &mut self,
         line: usize,
-        fields: &[Field],
-        omitted: Omitted,
+        read: impl FnOnce(&mut Self) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let current_line = mem::replace(&mut self.line, line);
         let later_error = self.deferred_error.take();
-        let outcome = self
-            .read_fields(fields)
-            .and_then(|()| self.end_step(omitted));
+        let outcome = read(self);
         self.line = current_line;
         self.deferred_error = later_error;
         outcome
     }
 
-    /// Adds one value to the step being read. An empty one counts as left out.
+    /// Whether a controller can answer `fields` at once, whatever else their record may have.
+    pub fn can_answer(&self, fields: &[Field]) -> bool {
+        let names = fields.iter().map(|field| &*field.name);
+        self.pace == Pace::Lockstep
+            && !self.sampler.may_sample()
+            && self.names.give_all_inputs(names)
+    }
+
+    /// Adds one value to the record being read. An empty one counts as left out.
     pub fn read_value(&mut self, column: Column, text: &str) -> Result<(), Error> {
         if text.is_empty() {
             return Ok(());
         }
         match column {
-            Column::Variable(variable) => self.set_variable(variable, text),
-            Column::Bit(bit) => self.set_bit(bit, text),
-            Column::Clock(clock) if !self.options.is_untimed => self.advance_clock(clock, text),
-            Column::Loop if parse_bool(text) != Some(false) => self.start_loop(),
-            Column::Clock(_) | Column::Loop | Column::Ignored => Ok(()),
+            Column::Variable(variable) => self.read_variable(variable, text)?,
+            Column::Source(source) => self.read_source(source, text)?,
+            Column::Bit(bit) => self.read_bit(bit, text)?,
+            Column::Clock(clock) => self.record.add_stamp(clock, text),
+            Column::Date => text.clone_into(&mut self.record.date),
+            Column::Loop if parse_bool(text) != Some(false) => self.start_loop()?,
+            Column::Loop => {}
+            Column::Ignored => {
+                self.record.has_foreign_value = true;
+                if self.record_count < RECORDS_SEARCHED_FOR_MEASUREMENTS && is_measurement(text) {
+                    self.names.has_unread_measurements = true;
+                }
+            }
         }
+        Ok(())
     }
 
-    fn set_variable(&mut self, id: VariableId, text: &str) -> Result<(), Error> {
+    fn read_variable(&mut self, id: VariableId, text: &str) -> Result<(), Error> {
         let variable = &self.names.variables[id];
-        let Some(new) = parse_cell(&variable.domain, text) else {
-            return Err(self.error(format!(
-                "{} is not a value of `{}`, which is {}",
-                quoted(text),
-                variable.name,
-                variable.domain
-            )));
+        let Some(cell) = parse_cell(&variable.domain, text) else {
+            let error = self.error(not_a_value(text, variable));
+            if is_measurement(text) {
+                return Err(self.names.with_settings_for(error, id));
+            }
+            return Err(error);
         };
-        let old = self.step[id];
-        if old == ABSENT || old == UNKNOWN {
-            self.step[id] = new;
+        self.set_variable(id, cell)
+    }
+
+    fn read_source(&mut self, source: usize, text: &str) -> Result<(), Error> {
+        for signal in &self.names.sources.clone()[source].signals {
+            let variable = &self.names.variables[signal.variable];
+            let converted = signal.convert(variable, text, &self.names.numbers);
+            let cell = converted.map_err(|message| self.error(message))?;
+            self.set_variable(signal.variable, cell)?;
+            if signal.is_measured() {
+                text.clone_into(&mut self.record.measurements[signal.variable.index()]);
+            }
+        }
+        Ok(())
+    }
+
+    fn set_variable(&mut self, id: VariableId, new: Cell) -> Result<(), Error> {
+        let old = self.record.cells[id];
+        if old == ABSENT || old == UNKNOWN || self.sampler.may_sample() {
+            self.record.cells[id] = new;
         } else if new != old && new != UNKNOWN {
+            let variable = &self.names.variables[id];
             return Err(self.error(format!(
                 "contradiction: `{}` is both {} and {} in one step",
                 variable.name,
@@ -252,7 +310,7 @@ impl TraceBuilder {
         Ok(())
     }
 
-    fn set_bit(&mut self, bit: IntegerBit, text: &str) -> Result<(), Error> {
+    fn read_bit(&mut self, bit: IntegerBit, text: &str) -> Result<(), Error> {
         let Some(value) = parse_cell(&Domain::Boolean, text) else {
             return Err(self.error(format!("{} is not a bit", quoted(text))));
         };
@@ -260,111 +318,78 @@ impl TraceBuilder {
         Ok(())
     }
 
-    /// Whether `text` is a stamp that can be the next in its column.
-    pub fn is_next_stamp(&self, column: ClockColumn, text: &str) -> bool {
-        let Some(now) = Stamp::parse(text) else {
-            return false;
-        };
-        self.clocks
-            .get(column.index)
-            .is_none_or(|clock| clock.check_next(column.kind, now, text).is_ok())
-    }
-
-    fn advance_clock(&mut self, column: ClockColumn, text: &str) -> Result<(), Error> {
-        self.clocks
-            .resize(self.names.clock_count(), Clock::default());
-        let now = match Stamp::parse(text) {
-            Some(now) if self.pace != Pace::Lockstep => now,
-            _ => {
-                self.note_once(NoteKind::UncheckedTime, |line| {
-                    format!("time is not checked from {} on line {line}", quoted(text))
-                });
-                return Ok(());
-            }
-        };
-        if let Err(reason) = self.clocks[column.index].check_next(column.kind, now, text) {
-            // A broken step just before this one is the real cause of the gap.
-            self.raise_deferred_error()?;
-            return Err(self.error(reason).with_help(
-                "the rows must stand oldest first; \
-                 `--untimed` takes each as one step, whatever its time",
-            ));
-        }
-        if matches!(now, Stamp::OfDay(_)) && text.contains('/') {
-            self.note_once(NoteKind::AmbiguousDate, |_| {
-                "day and month could stand in either order, so only the time of day is checked"
-                    .to_owned()
-            });
-        }
-        self.clocks[column.index].advance(now, text);
-        Ok(())
-    }
-
-    /// Makes the step being read the first of the trace's loop.
+    /// Makes the record being read the first of the trace's loop.
     pub fn start_loop(&mut self) -> Result<(), Error> {
-        self.start_loop_at(self.trace.len())
+        self.sampler.flush(&mut self.names)?;
+        self.start_loop_at(self.sampler.steps.trace.len())
     }
 
     pub fn start_loop_at(&mut self, time: usize) -> Result<(), Error> {
         if self.pace != Pace::Whole {
             return Err(self.error("a live stream cannot have a loop"));
         }
-        if self.trace.loop_start.is_some() {
+        if self.sampler.is_periodic() {
+            return Err(self.error("a log that is sampled with a period cannot have a loop"));
+        }
+        if self.sampler.steps.trace.loop_start.is_some() {
             return Err(self.error("a trace can have only one loop marker"));
         }
-        self.trace.loop_start = Some(time);
+        self.sampler.steps.trace.loop_start = Some(time);
         Ok(())
     }
 
-    /// Adds the step being read to the trace.
-    pub fn end_step(&mut self, mut omitted: Omitted) -> Result<(), Error> {
-        if self.options.holds_values {
-            omitted = Omitted::Unchanged;
-        }
+    /// Hands the record being read to the sampler.
+    pub fn end_record(&mut self, omitted: Omitted) -> Result<(), Error> {
         self.raise_deferred_error()?;
         self.join_bits(omitted)?;
-        match self.pace {
-            Pace::Whole => self.check_size()?,
-            // A stream may never end, so its names are judged as they come.
-            Pace::Live => {
-                if self.step_count == 0 {
-                    self.names.check()?;
-                }
-                self.report_names();
+        self.take_date_as_time();
+        self.record.line = self.line;
+        self.record.omitted = omitted;
+        let steps_before = self.sampler.steps.count;
+        let outcome = self.sampler.take(&self.record, &mut self.names);
+        self.record.clear();
+        outcome?;
+        self.record_count += 1;
+        self.judge_names_of_stream(steps_before)
+    }
+
+    /// A stream may never end, so its names are judged as its steps come. In lockstep a misspelt name
+    /// needs no check: it leaves an input missing, which fails that step.
+    fn judge_names_of_stream(&mut self, steps_before: usize) -> Result<(), Error> {
+        if self.pace == Pace::Whole || self.sampler.steps.count == steps_before {
+            return Ok(());
+        }
+        if self.pace == Pace::Live && steps_before == 0 {
+            let verdict = self.names.check_with_values();
+            if verdict.is_err() {
+                self.sampler.steps.trace.cells.clear();
             }
-            // A misspelt name needs no check: it leaves an input missing, which fails that line.
-            Pace::Lockstep => self.report_names(),
+            verdict?;
         }
-        self.trace
-            .cells
-            .try_reserve(self.step.len())
-            .map_err(|_| self.error("the trace does not fit in memory"))?;
-        self.complete_step(omitted);
-        self.trace.push(&self.previous_step);
-        self.step_count += 1;
+        self.report_names();
         Ok(())
     }
 
-    fn check_size(&self) -> Result<(), Error> {
-        let cell_count = self.step_count * self.step.len();
-        if self.step_count >= limits::TRACE_STEPS || cell_count >= limits::TRACE_CELLS {
-            return Err(self.error(format!(
-                "a trace may have {} steps and {} values at most",
-                limits::TRACE_STEPS,
-                limits::TRACE_CELLS
-            )));
+    /// A column of dates may have the time of day too.
+    fn take_date_as_time(&mut self) {
+        if self.record.date.contains(':') {
+            let date = mem::take(&mut self.record.date);
+            let is_stamp =
+                Stamp::parse(&date, SECOND).is_some_and(|stamp| stamp.kind != StampKind::Number);
+            if is_stamp && self.record.stamps().next().is_none() {
+                self.record.add_stamp(ClockColumn::built_in(SECOND), &date);
+            }
         }
-        Ok(())
     }
 
-    /// Sets each integer that the step has given bit by bit.
+    /// Sets each integer that the record has given bit by bit.
     fn join_bits(&mut self, omitted: Omitted) -> Result<(), Error> {
         let bits = mem::take(&mut self.bits);
         for variable in bits.keys().map(|bit| bit.variable).dedup() {
             if let Some(code) = self.code_from_bits(variable, &bits, omitted) {
                 // By way of text, so that a code outside the range is refused like any bad value.
                 let text = self.names.variables[variable].domain.show(code);
-                self.set_variable(variable, &text)?;
+                self.read_variable(variable, &text)?;
             }
         }
         Ok(())
@@ -377,13 +402,13 @@ impl TraceBuilder {
         bits: &BTreeMap<IntegerBit, Cell>,
         omitted: Omitted,
     ) -> Option<Cell> {
-        let previous = self.previous_step[variable];
-        let keeps_previous = omitted == Omitted::Unchanged && previous != UNKNOWN;
+        let previous = self.sampler.steps.previous[variable];
+        let is_held = omitted == Omitted::Unchanged || self.options.holds_values;
         let mut code = 0;
         for place in 0..self.names.variables[variable].domain.width() {
             let bit = match bits.get(&IntegerBit { variable, place }) {
                 Some(&bit) if bit != UNKNOWN => bit,
-                None if keeps_previous => (previous >> place) & 1,
+                None if is_held && previous != UNKNOWN => (previous >> place) & 1,
                 _ => return None,
             };
             code |= bit << place;
@@ -391,57 +416,39 @@ impl TraceBuilder {
         Some(code)
     }
 
-    /// Moves the step being read into `previous_step`, and fills in the values that it left out.
-    fn complete_step(&mut self, omitted: Omitted) {
-        let mut first_blank = None;
-        let cells = self.step.iter_mut().zip(&mut self.previous_step);
-        for (position, (given, completed)) in cells.enumerate() {
-            let value = mem::replace(given, ABSENT);
-            if value != ABSENT {
-                *completed = value;
-            } else if omitted == Omitted::Unknown {
-                *completed = UNKNOWN;
-                let variable = VariableId::new(position);
-                if first_blank.is_none() && self.names.is_named(variable) {
-                    first_blank = Some(variable);
-                }
-            }
+    /// Passes on a step that has been waiting to see whether its outputs follow.
+    pub fn stop_waiting(&mut self) -> Result<(), Error> {
+        let steps_before = self.sampler.steps.count;
+        if !self.sampler.expects_outputs() {
+            self.sampler.flush(&mut self.names)?;
         }
-        if let Some(variable) = first_blank
-            && self.pace != Pace::Lockstep
-        {
-            let variables = Rc::clone(&self.names.variables);
-            self.note_once(NoteKind::BlankValue, |line| {
-                format!(
-                    "blank values, first that of {} at line {line}, are taken as unknown; \
-                     with `--hold` they mean \"unchanged\"",
-                    variables[variable].name
-                )
-            });
-        }
+        self.judge_names_of_stream(steps_before)
     }
 
-    /// Starts another run, under `name`. In a stream, its steps go on in the same trace.
-    pub fn start_trace(&mut self, name: &str) {
-        self.clocks.clear();
-        self.previous_step.fill(UNKNOWN);
-        if self.pace == Pace::Whole {
-            let finished = mem::replace(&mut self.trace, Trace::new(name, self.step.len()));
-            if finished.len() > 0 {
-                self.finished_traces.push(finished);
-            }
-        }
+    /// Starts another run, under `name`.
+    pub fn start_trace(&mut self, name: &str) -> Result<(), Error> {
+        self.end_run()?;
+        self.sampler.steps.start_trace(name);
+        Ok(())
     }
 
     /// Starts another run, named for the file and the line at which it begins.
-    pub fn start_trace_on_line(&mut self, line: usize) {
-        self.start_trace(&format!("{}:{line}", self.names.file));
+    pub fn start_trace_on_line(&mut self, line: usize) -> Result<(), Error> {
+        self.start_trace(&format!("{}:{line}", self.names.file))
+    }
+
+    fn end_run(&mut self) -> Result<(), Error> {
+        let steps_before = self.sampler.steps.count;
+        self.sampler.end_run(&mut self.names)?;
+        self.judge_names_of_stream(steps_before)
     }
 
     /// Makes the checks that need the whole log.
     pub fn finish(&mut self) -> Result<(), Error> {
+        self.end_run()?;
+        let has_steps = self.sampler.steps.count > 0;
         if let Some(error) = self.deferred_error.take() {
-            if self.step_count == 0 {
+            if !has_steps {
                 self.names.check()?;
                 return Err(error);
             }
@@ -451,29 +458,22 @@ impl TraceBuilder {
                 error.message()
             ));
         }
+        if !has_steps && (self.has_skipped_record || self.record_count > 0) {
+            self.names.check()?;
+        }
         if self.pace != Pace::Whole {
             return Ok(());
         }
-        if self.step_count == 0 {
+        if !has_steps {
             return Err(self.empty_trace_error());
         }
-        self.names.check()?;
+        self.names.check_with_values()?;
+        self.names.check_sources_are_present()?;
         self.report_names();
-        for trace in self.finished_traces.iter().chain([&self.trace]) {
-            if trace.loop_start.is_some_and(|start| start >= trace.len()) {
-                let error = Error::in_file(&self.names.file, "no step follows the loop marker");
-                return Err(error.with_help("put the marker before the first step that repeats"));
-            }
+        if self.sampler.steps.has_empty_loop() {
+            let error = Error::in_file(&self.names.file, "no step follows the loop marker");
+            return Err(error.with_help("put the marker before the first step that repeats"));
         }
         Ok(())
-    }
-
-    /// The traces that have any steps.
-    pub fn into_traces(self) -> Vec<Trace> {
-        let mut traces = self.finished_traces;
-        if self.trace.len() > 0 {
-            traces.push(self.trace);
-        }
-        traces
     }
 }

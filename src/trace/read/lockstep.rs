@@ -1,7 +1,8 @@
 //! Reading for a controller, whose caller waits for the answer to each line.
 //!
 //! A line gives its steps or one error, and leaves nothing pending for the next. Only a blank, a
-//! comment, a rule such as `---` and a table's header give neither.
+//! comment, a rule such as `---` and a table's header give neither. The exceptions are a layout whose
+//! records span lines, and sampling with a period: there a line may be only part of a step.
 
 use std::mem;
 
@@ -14,7 +15,7 @@ use crate::trace::Cell;
 impl Reader {
     /// The stream goes on from `last_step`, which an earlier process has read.
     pub fn carry_on_from(&mut self, last_step: &[Cell]) {
-        self.builder.set_previous_step(last_step);
+        self.builder.sampler.steps.previous = last_step.to_vec();
     }
 
     pub(super) fn extend_partial_line_in_lockstep(&mut self, text: &str) {
@@ -40,7 +41,7 @@ impl Reader {
         }
         let outcome = self.read_steps_of(text);
         // Until there has been a step, what looked like a header may have been noise.
-        if outcome.is_err() && self.builder.step_count == 0 {
+        if outcome.is_err() && self.builder.record_count == 0 {
             let earlier_layout = self.layout.take();
             if self.read_first_line(text).is_ok() && self.layout.is_some() {
                 return Ok(());
@@ -58,7 +59,7 @@ impl Reader {
             _ => return Err(self.no_step_error(text)),
         }
         let outcome = self.read_steps_of(text);
-        if outcome.is_err() && self.builder.step_count == 0 {
+        if outcome.is_err() && self.builder.record_count == 0 {
             self.layout = None;
         }
         outcome
@@ -68,21 +69,22 @@ impl Reader {
         let Some(layout) = &mut self.layout else {
             return Ok(());
         };
-        let steps_before = self.builder.step_count;
+        let steps_before = self.builder.record_count;
         // All three run even if one fails, so that the next line starts clean.
         let read = layout.read_line(&mut self.builder, text);
-        let finished = layout.finish(&mut self.builder);
-        let reset = self.builder.reset_step();
+        let finished = layout.end_line(&mut self.builder);
+        let reset = self.builder.reset_record();
         let outcome = read.and(finished).and(reset);
 
-        if self.builder.step_count > steps_before {
+        if self.builder.record_count > steps_before {
             return outcome;
         }
-        if is_filler(text) {
+        if is_filler(text) && !layout.spans_lines() {
             return Ok(());
         }
         outcome?;
-        if is_header(&self.builder.names, trim(text)) {
+        let is_part_of_a_step = layout.spans_lines() || self.builder.sampler.is_periodic();
+        if is_part_of_a_step || is_header(&self.builder.names, trim(text)) {
             Ok(())
         } else {
             Err(self.no_step_error(text))
@@ -90,7 +92,7 @@ impl Reader {
     }
 
     fn no_step_error(&self, text: &str) -> Error {
-        let expected = match self.builder.step_count {
+        let expected = match self.builder.record_count {
             0 => "a JSON object of inputs",
             _ => "the inputs of a step",
         };

@@ -1,17 +1,22 @@
 //! One streaming reader of logs, for files and for standard input.
 //!
 //! ```text
-//! text -> Reader -> lines -> a LogLayout -> names and values -> TraceBuilder -> steps
+//! text -> Reader -> lines -> a LogLayout -> names and values -> RecordBuilder -> records
+//!      -> Sampler -> steps
 //! ```
 //!
 //! The [`Reader`] cuts the text into lines, and recognises the layout by the first line that shows
-//! one. A layout knows only its own syntax. What a name, a value or a time stamp means is decided
-//! for all layouts alike, in `names`, `values` and `time`.
+//! one. A layout knows only its own syntax, and where a record ends. What a name, a value or a time
+//! stamp means is decided for all layouts alike, in `names`, `values`, `signals` and `time`. What a
+//! step is, is decided in `sampler`.
 
 mod builder;
 mod layouts;
 mod lockstep;
 mod names;
+mod record;
+mod sampler;
+mod signals;
 mod time;
 mod values;
 
@@ -19,11 +24,13 @@ use std::mem;
 
 use itertools::Itertools;
 
-use self::builder::TraceBuilder;
-use self::layouts::{LogLayout, recognise};
+use self::builder::RecordBuilder;
+use self::layouts::{LogLayout, recognise, without_colours};
 use self::names::Names;
+pub use self::signals::{Conversion, SignalSetting};
+pub use self::time::Period;
 use self::values::{is_blank_or_comment, is_comment, trim};
-use super::{Cell, Trace};
+use super::{Cell, Provenance, Trace};
 use crate::base::{Error, limits};
 use crate::spec::Variable;
 
@@ -31,6 +38,9 @@ use crate::spec::Variable;
 const MAX_PREAMBLE_LINES: usize = 200;
 /// A longer line is passed on in fragments, if the layout can take them.
 const LONG_LINE_BYTES: usize = 1 << 16;
+
+/// How many earlier steps of a stream keep their times and measurements.
+const STEPS_WITH_PROVENANCE: usize = 1_000;
 
 /// What a user can say about a log where guessing cannot work.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -45,6 +55,11 @@ pub struct ReadOptions {
     pub clock: Option<String>,
     /// The scope of a value change dump that has the variables.
     pub scope: Option<String>,
+    /// The time between steps, for a log whose readings come at their own times.
+    pub period: Option<Period>,
+    pub signals: Vec<SignalSetting>,
+    /// The file in which the user could give `signals`.
+    pub settings_file: Option<String>,
 }
 
 /// How soon the steps of a log are needed.
@@ -60,7 +75,7 @@ pub enum Pace {
 
 /// Reads one log, from text that arrives in pieces.
 pub struct Reader {
-    builder: TraceBuilder,
+    builder: RecordBuilder,
     /// `None` until a line shows the layout.
     layout: Option<Box<dyn LogLayout>>,
     /// The lines before the first that shows the layout.
@@ -81,9 +96,9 @@ impl Reader {
         options: ReadOptions,
         pace: Pace,
     ) -> Result<Self, Error> {
-        let names = Names::new(variables, file, &options.columns)?;
+        let names = Names::new(variables, file, &options)?;
         Ok(Self {
-            builder: TraceBuilder::new(names, options, pace),
+            builder: RecordBuilder::new(names, options, pace),
             layout: None,
             preamble: Vec::new(),
             partial_line: String::new(),
@@ -93,7 +108,17 @@ impl Reader {
     }
 
     /// Reads the next piece of the text, which may end anywhere.
-    pub fn feed(&mut self, mut text: &str) -> Result<(), Error> {
+    pub fn feed(&mut self, text: &str) -> Result<(), Error> {
+        let outcome = self.read_lines(text);
+        self.first_error(outcome)
+    }
+
+    /// A refusal that the sampler has held back comes before any later error.
+    fn first_error(&mut self, outcome: Result<(), Error>) -> Result<(), Error> {
+        outcome.map_err(|error| self.builder.sampler.take_refusal().unwrap_or(error))
+    }
+
+    fn read_lines(&mut self, mut text: &str) -> Result<(), Error> {
         while !text.is_empty() {
             if self.is_after_carriage_return {
                 text = text.strip_prefix('\n').unwrap_or(text);
@@ -119,6 +144,16 @@ impl Reader {
 
     /// Reads what is left when the input has ended, and checks the log as a whole.
     pub fn finish(&mut self) -> Result<(), Error> {
+        let outcome = self.read_end();
+        self.first_error(outcome)
+    }
+
+    /// Says that no more text has come for a while, so that no step is held back needlessly.
+    pub fn pause(&mut self) -> Result<(), Error> {
+        self.builder.stop_waiting()
+    }
+
+    fn read_end(&mut self) -> Result<(), Error> {
         let last_line = mem::take(&mut self.partial_line);
         self.builder.is_at_end_of_input = true;
         if !last_line.is_empty() {
@@ -137,7 +172,16 @@ impl Reader {
 
     /// The cells of the steps that have been read since this was last called.
     pub fn take_steps(&mut self) -> Vec<Cell> {
-        mem::take(&mut self.builder.trace.cells)
+        let steps = &mut self.builder.sampler.steps;
+        if let Some(provenance) = &mut steps.provenance {
+            provenance.keep_last(STEPS_WITH_PROVENANCE + steps.trace.len());
+        }
+        mem::take(&mut steps.trace.cells)
+    }
+
+    /// That of the steps which were last taken, and of some before them.
+    pub fn provenance(&self) -> Option<&Provenance> {
+        self.builder.sampler.steps.provenance.as_ref()
     }
 
     /// What has been skipped or guessed since this was last called, in sentences for the user.
@@ -156,7 +200,7 @@ impl Reader {
     }
 
     pub fn into_traces(self) -> Vec<Trace> {
-        self.builder.into_traces()
+        self.builder.sampler.steps.into_traces()
     }
 
     fn extend_partial_line(&mut self, text: &str) -> Result<(), Error> {
@@ -198,6 +242,7 @@ impl Reader {
     }
 
     fn read_line(&mut self, text: &str) -> Result<(), Error> {
+        let text = &*without_colours(text);
         if self.builder.pace == Pace::Lockstep {
             return self.read_line_in_lockstep(text);
         }
