@@ -15,7 +15,8 @@ use rustc_hash::FxHashMap;
 
 use super::LogLayout;
 use crate::base::{Error, limits, quoted};
-use crate::trace::read::builder::{Field, Omitted, TraceBuilder};
+use crate::trace::read::builder::{Field, RecordBuilder};
+use crate::trace::read::record::Omitted;
 use crate::trace::read::values::{is_comment, trim};
 
 pub fn is_fact(line: &str) -> bool {
@@ -71,7 +72,7 @@ pub struct Facts {
 }
 
 impl LogLayout for Facts {
-    fn read_line(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_line(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
         let text = trim(text);
         if is_comment(text) {
             return Ok(());
@@ -83,7 +84,7 @@ impl LogLayout for Facts {
             }
             match self.read_fact(builder, fact) {
                 // A whole fact shows that the log did not break off at an earlier, broken one.
-                Ok(()) => builder.reset_step()?,
+                Ok(()) => builder.reset_record()?,
                 Err(_) if self.facts.is_empty() && !fact.contains('(') => builder.skip_line(fact),
                 Err(error) if !fact.ends_with(')') => builder.defer_error(error),
                 Err(error) => return Err(error),
@@ -92,9 +93,13 @@ impl LogLayout for Facts {
         Ok(())
     }
 
-    fn finish(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn spans_lines(&self) -> bool {
+        true
+    }
+
+    fn finish(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         // A broken last fact does not concern the steps, so its error is set aside meanwhile.
-        let deferred_error = builder.reset_step().err();
+        let deferred_error = builder.reset_record().err();
         let mut facts = mem::take(&mut self.facts);
         facts.sort_unstable();
 
@@ -108,7 +113,7 @@ impl LogLayout for Facts {
             if self.traces.words.len() > 1 {
                 name = format!("{name}:{trace_name}");
             }
-            builder.start_trace(&name);
+            builder.start_trace(&name)?;
             let steps = trace_facts.chunk_by(|a, b| a.time == b.time);
             for (time, step_facts) in (0..).zip(steps) {
                 self.build_step(builder, time, step_facts)?;
@@ -123,7 +128,7 @@ impl LogLayout for Facts {
 
 impl Facts {
     /// Stores one fact, which is given without its full stop.
-    fn read_fact(&mut self, builder: &TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_fact(&mut self, builder: &RecordBuilder, text: &str) -> Result<(), Error> {
         let call = text.strip_suffix(')').and_then(|open| open.split_once('('));
         let Some((predicate, arguments)) = call else {
             return Err(malformed(builder, text));
@@ -160,7 +165,7 @@ impl Facts {
     }
 
     /// Makes room for a fact about `time`, if the limits allow it.
-    fn reserve_fact(&mut self, builder: &TraceBuilder, time: usize) -> Result<(), Error> {
+    fn reserve_fact(&mut self, builder: &RecordBuilder, time: usize) -> Result<(), Error> {
         let word_count = self.names.words.len().max(self.traces.words.len());
         if time >= limits::TRACE_STEPS || word_count > limits::FOREIGN_NAMES {
             return Err(builder.error(format!(
@@ -177,7 +182,7 @@ impl Facts {
     /// Builds step `time` from the facts about the next time that has any.
     fn build_step(
         &self,
-        builder: &mut TraceBuilder,
+        builder: &mut RecordBuilder,
         time: u32,
         facts: &[Fact],
     ) -> Result<(), Error> {
@@ -197,11 +202,11 @@ impl Facts {
                 }
             }
         }
-        builder.end_step(Omitted::Unknown)
+        builder.end_record(Omitted::Unknown)
     }
 }
 
-fn malformed(builder: &TraceBuilder, text: &str) -> Error {
+fn malformed(builder: &RecordBuilder, text: &str) -> Error {
     builder.error(format!(
         "expected `holds_at(variable, time, trace).`, found {}",
         quoted(text)

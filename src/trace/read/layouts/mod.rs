@@ -3,8 +3,10 @@
 //! A new layout is a module that implements [`LogLayout`], and a branch in [`recognise`].
 
 mod facts;
+mod gather;
 mod json;
 mod pairs;
+mod prefix;
 mod smv;
 mod table;
 mod vcd;
@@ -13,12 +15,14 @@ mod yaml;
 use self::facts::Facts;
 use self::json::Json;
 use self::pairs::Pairs;
+pub use self::prefix::without_colours;
 use self::smv::Smv;
-use self::table::Table;
 pub use self::table::is_header;
+use self::table::{Table, UnlabelledLongTable};
 use self::vcd::Vcd;
 use self::yaml::Yaml;
-use super::builder::TraceBuilder;
+use super::Pace;
+use super::builder::RecordBuilder;
 use super::values::is_comment;
 use crate::base::Error;
 
@@ -33,25 +37,34 @@ const UNSUPPORTED: [(&str, &str); 7] = [
     ("/\\ ", "a TLC error trace"),
 ];
 
-/// Finds the names, values and ends of steps in one layout, and passes them to the builder.
+/// Finds the names, values and ends of records in one layout, and passes them to the builder.
 pub trait LogLayout {
     /// Reads a line without its line end, or the rest of one whose start came in fragments.
-    fn read_line(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error>;
+    fn read_line(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error>;
 
     /// Is offered the start of a long line, and says whether it has consumed it.
-    fn read_fragment(&mut self, _builder: &mut TraceBuilder, _text: &str) -> Result<bool, Error> {
+    fn read_fragment(&mut self, _builder: &mut RecordBuilder, _text: &str) -> Result<bool, Error> {
         Ok(false)
     }
 
-    /// Passes on whatever is pending. Called at the end of the input, and in lockstep also after
-    /// each line.
-    fn finish(&mut self, _builder: &mut TraceBuilder) -> Result<(), Error> {
+    /// Whether a line may be only part of a record.
+    fn spans_lines(&self) -> bool {
+        false
+    }
+
+    /// Called after each line in lockstep, where a line that is cut short must fail at once.
+    fn end_line(&mut self, _builder: &mut RecordBuilder) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Passes on whatever is pending at the end of the input.
+    fn finish(&mut self, _builder: &mut RecordBuilder) -> Result<(), Error> {
         Ok(())
     }
 }
 
 /// The layout that a trimmed line shows, if any. Fails if it shows one that is not supported.
-pub fn recognise(builder: &TraceBuilder, text: &str) -> Result<Option<Box<dyn LogLayout>>, Error> {
+pub fn recognise(builder: &RecordBuilder, text: &str) -> Result<Option<Box<dyn LogLayout>>, Error> {
     for (start, layout) in UNSUPPORTED {
         if text.starts_with(start) {
             let message = format!("this is {layout}, a layout that Relent does not read");
@@ -72,10 +85,17 @@ pub fn recognise(builder: &TraceBuilder, text: &str) -> Result<Option<Box<dyn Lo
         && let Some(pairs) = Pairs::recognise(names, text)
     {
         Box::new(pairs)
-    } else if json::opens_json(text) {
+    } else if json::opens_json(text) || json::prefixed_object(names, text).is_some() {
         Box::new(Json::default())
     } else if !is_comment(text) && yaml::is_variable_entry(names, text) {
         Box::new(Yaml::default())
+    } else if builder.pace == Pace::Lockstep && yaml::opens_block(text) {
+        // A controller cannot keep the lines before the first variable for later.
+        Box::new(Yaml::default())
+    } else if !is_comment(text) && Pairs::has_bare_colons(names, text) {
+        Box::new(Pairs::Colons)
+    } else if let Some(table) = UnlabelledLongTable::recognise(names, text) {
+        Box::new(table)
     } else if is_header(names, text) {
         Box::new(Table::default())
     } else {

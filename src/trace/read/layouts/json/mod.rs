@@ -8,21 +8,26 @@
 //! ```
 //!
 //! This file only counts brackets to cut the text into steps, so that no more than one is ever held
-//! in memory. `parse` reads each of them.
+//! in memory. `objects` reads each of them. An object on a line may follow a logger's own words.
 
+mod lenient;
+mod objects;
 mod parse;
 
 use std::mem;
 
-pub use self::parse::read_step;
-use self::parse::{MAX_DEPTH, STEP_LIST_KEYS, read_wrapper};
+use self::objects::read_object;
+use self::parse::read_wrapper;
+pub use self::parse::{MAX_DEPTH, STEP_LIST_KEYS};
 use super::LogLayout;
+use super::gather::Gatherer;
+
 use super::pairs::Pairs;
 use crate::base::{Error, limits};
 use crate::trace::read::Pace;
-use crate::trace::read::builder::TraceBuilder;
+use crate::trace::read::builder::RecordBuilder;
 use crate::trace::read::names::Names;
-use crate::trace::read::values::{is_loop_marker, is_padding, trim};
+use crate::trace::read::values::{is_comment, is_loop_marker, is_padding, trim};
 
 /// Whether a trimmed line starts as JSON does, and not as a logger's `[INFO]` or `[12:00]`.
 pub fn opens_json(text: &str) -> bool {
@@ -32,8 +37,33 @@ pub fn opens_json(text: &str) -> bool {
     }
 }
 
+/// A line that ends in an object.
+pub struct PrefixedObject<'a> {
+    prefix: &'a str,
+    object: &'a str,
+}
+
+/// `None` unless the object has a key or a string that could be a variable.
+pub fn prefixed_object<'a>(names: &Names, text: &'a str) -> Option<PrefixedObject<'a>> {
+    let (prefix, object) = text.split_at(text.find('{')?);
+    let mut strings = object.split(['"', '\'']).skip(1).step_by(2);
+    if is_comment(text) || !object.ends_with('}') || !strings.any(|own| names.is_known(own)) {
+        return None;
+    }
+    Some(PrefixedObject { prefix, object })
+}
+
+/// Reads an object that stands among the lines of another layout.
+pub fn read_lone_object(builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
+    let mut topics = Gatherer::default();
+    read_object(builder, &mut topics, text, "")?;
+    topics.end_record(builder)
+}
+
 #[derive(Default)]
 pub struct Json {
+    /// For objects that each have the value of one topic.
+    topics: Gatherer,
     position: Position,
     /// The text so far of the step or wrapper being read. Empty between two of them.
     value: String,
@@ -69,15 +99,15 @@ enum Quoting {
 }
 
 impl LogLayout for Json {
-    fn read_line(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_line(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
         let is_whole_line = !mem::take(&mut self.is_mid_line);
         if is_whole_line {
             let is_at_top_level = self.value.is_empty() && !self.is_in_list();
-            if is_at_top_level && !trim(text).starts_with(['{', '[', '"']) {
-                return read_other_line(builder, text);
+            if is_at_top_level && !opens_json(trim(text)) && !trim(text).starts_with('"') {
+                return self.read_other_line(builder, trim(text));
             }
             if self.is_cut_short_before(text) {
-                self.finish(builder)?;
+                self.end_line(builder)?;
             }
         }
         self.read_text(builder, text)?;
@@ -88,37 +118,53 @@ impl LogLayout for Json {
         Ok(())
     }
 
-    fn read_fragment(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<bool, Error> {
+    fn read_fragment(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<bool, Error> {
         self.read_text(builder, text)?;
         self.is_mid_line = true;
         Ok(true)
     }
 
-    fn finish(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn spans_lines(&self) -> bool {
+        self.topics.is_gathering()
+    }
+
+    fn finish(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
+        self.end_line(builder)?;
+        self.topics.end_record(builder)
+    }
+
+    fn end_line(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         let message = "invalid JSON: this value is cut short";
         if !self.value.is_empty() {
             builder.defer_error(builder.error_on_line(self.first_line, message));
         } else if self.is_in_list() {
             builder.defer_error(builder.error(message));
         }
-        *self = Self::default();
+        *self = Self {
+            topics: mem::take(&mut self.topics),
+            ..Self::default()
+        };
         Ok(())
     }
 }
 
-/// Reads a line that stands between JSON values, and is not JSON itself.
-fn read_other_line(builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
-    if is_loop_marker(text) {
-        return builder.start_loop();
-    }
-    if let Some(mut pairs) = Pairs::recognise(&builder.names, text) {
-        return pairs.read_line(builder, text);
-    }
-    builder.skip_line(text);
-    Ok(())
-}
-
 impl Json {
+    /// Reads a line that stands between JSON values, and is not JSON itself.
+    fn read_other_line(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
+        if is_loop_marker(text) {
+            self.topics.end_record(builder)?;
+            return builder.start_loop();
+        }
+        if let Some(mut pairs) = Pairs::recognise(&builder.names, text) {
+            return pairs.read_line(builder, text);
+        }
+        if let Some(PrefixedObject { prefix, object }) = prefixed_object(&builder.names, text) {
+            return read_object(builder, &mut self.topics, object, prefix);
+        }
+        builder.skip_line(text);
+        Ok(())
+    }
+
     fn is_in_list(&self) -> bool {
         matches!(
             self.position,
@@ -134,32 +180,31 @@ impl Json {
         self.quoting != Quoting::Outside || starts_next_step
     }
 
-    fn read_text(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_text(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
         for c in text.chars() {
             self.read_char(builder, c)?;
         }
         Ok(())
     }
 
-    fn read_char(&mut self, builder: &mut TraceBuilder, c: char) -> Result<(), Error> {
+    fn read_char(&mut self, builder: &mut RecordBuilder, c: char) -> Result<(), Error> {
         if self.value.is_empty() {
             return self.read_char_between_values(builder, c);
         }
         if c == '[' && self.quoting == Quoting::Outside && self.expects_steps(&builder.names) {
             let wrapper_start = mem::take(&mut self.value) + "[]";
-            self.open_list(builder, Position::InWrappedList { wrapper_start });
-            return Ok(());
+            return self.open_list(builder, Position::InWrappedList { wrapper_start });
         }
         self.extend_value(builder, c)
     }
 
     fn read_char_between_values(
         &mut self,
-        builder: &mut TraceBuilder,
+        builder: &mut RecordBuilder,
         c: char,
     ) -> Result<(), Error> {
         match c {
-            '[' if !self.is_in_list() => self.open_list(builder, Position::InList),
+            '[' if !self.is_in_list() => self.open_list(builder, Position::InList)?,
             ']' if self.is_in_list() => self.close_list(),
             '{' | '[' | '"' => {
                 self.first_line = builder.line;
@@ -183,12 +228,14 @@ impl Json {
     }
 
     /// Each list of steps is a trace of its own.
-    fn open_list(&mut self, builder: &mut TraceBuilder, position: Position) {
+    fn open_list(&mut self, builder: &mut RecordBuilder, position: Position) -> Result<(), Error> {
         self.position = position;
         self.depth = 0;
-        if builder.step_count > 0 {
-            builder.start_trace_on_line(builder.line);
+        self.topics.end_record(builder)?;
+        if builder.record_count > 0 {
+            builder.start_trace_on_line(builder.line)?;
         }
+        Ok(())
     }
 
     fn close_list(&mut self) {
@@ -200,7 +247,7 @@ impl Json {
         }
     }
 
-    fn extend_value(&mut self, builder: &mut TraceBuilder, c: char) -> Result<(), Error> {
+    fn extend_value(&mut self, builder: &mut RecordBuilder, c: char) -> Result<(), Error> {
         match (self.quoting, c) {
             (Quoting::Outside, '{' | '[') => self.depth += 1,
             (Quoting::Outside, '}' | ']') => self.depth -= 1,
@@ -221,7 +268,7 @@ impl Json {
         Ok(())
     }
 
-    fn end_value(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn end_value(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         let text = mem::take(&mut self.value);
         // Errors and notes count from the line on which the value began.
         let current_line = mem::replace(&mut builder.line, self.first_line);
@@ -229,7 +276,7 @@ impl Json {
             self.position = Position::TopLevel;
             read_wrapper(builder, &text)
         } else {
-            read_step(builder, &text)
+            read_object(builder, &mut self.topics, &text, "")
         };
         builder.line = current_line;
         outcome

@@ -17,9 +17,9 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::base::{Error, quoted};
-use crate::trace::read::builder::{Field, Omitted, TraceBuilder};
-use crate::trace::read::names::Column;
-use crate::trace::read::values::{is_loop_marker, trim};
+use crate::trace::read::builder::{Field, RecordBuilder};
+
+use crate::trace::read::values::trim;
 
 /// How deep brackets may nest in one step, which is parsed by recursion.
 pub const MAX_DEPTH: usize = 64;
@@ -29,39 +29,29 @@ const LOOP_KEYS: [&str; 4] = ["loop", "loop_start", "loopStart", "loop_index"];
 /// Keys of an ITF wrapper that say nothing about the run.
 const METADATA_KEYS: [&str; 3] = ["#meta", "vars", "params"];
 /// What `null` is read as.
-const UNKNOWN_TEXT: &str = "?";
+pub const UNKNOWN_TEXT: &str = "?";
 
-/// Reads a step's object, or a loop marker: `"loop"` or `{"loop": true}`.
-pub fn read_step(builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
-    if is_loop_marker(text) {
-        return builder.start_loop();
-    }
+/// Fails unless `text` starts as an object does, and says what stands in its place.
+pub fn check_is_object(builder: &RecordBuilder, text: &str) -> Result<(), Error> {
     if !text.starts_with('{') {
-        // This fails, and says what stands here in place of an object.
         parse::<Entries>(builder, text)?;
-        return Ok(());
     }
+    Ok(())
+}
+
+/// The scalars inside the object `text`.
+pub fn fields_of<'a>(builder: &RecordBuilder, text: &'a str) -> Result<Vec<Field<'a>>, Error> {
     let mut flattener = Flattener {
         builder,
         fields: Vec::new(),
         depth: 1,
     };
     flattener.add_object(String::new(), text)?;
-    let mut fields = flattener.fields;
-
-    // A null under some other name is as good as absent, and needs no note.
-    fields.retain(|field| field.value != UNKNOWN_TEXT || builder.names.is_known(&field.name));
-    builder.read_fields(&fields)?;
-    if let [only] = &fields[..]
-        && builder.names.column(&only.name) == Some(Column::Loop)
-    {
-        return Ok(());
-    }
-    builder.end_step(Omitted::Unknown)
+    Ok(flattener.fields)
 }
 
 /// Reads what a wrapper has beside its steps.
-pub fn read_wrapper(builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+pub fn read_wrapper(builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
     let Entries(entries) = parse(builder, text)?;
     for (key, value) in entries {
         let key = key.as_str();
@@ -81,7 +71,7 @@ pub fn read_wrapper(builder: &mut TraceBuilder, text: &str) -> Result<(), Error>
 
 /// Collects the scalars inside a JSON value, each named by its path.
 struct Flattener<'b, 'a> {
-    builder: &'b TraceBuilder,
+    builder: &'b RecordBuilder,
     fields: Vec<Field<'a>>,
     /// How many objects and arrays are being read, one inside another.
     depth: usize,
@@ -154,7 +144,7 @@ impl<'a> Flattener<'_, 'a> {
 }
 
 /// Parses `text`, which starts on the builder's line.
-fn parse<'a, T: Deserialize<'a>>(builder: &TraceBuilder, text: &'a str) -> Result<T, Error> {
+fn parse<'a, T: Deserialize<'a>>(builder: &RecordBuilder, text: &'a str) -> Result<T, Error> {
     serde_json::from_str(text).map_err(|error| {
         // The position in the message counts from the start of `text`, and not of the file.
         let message = error.to_string();

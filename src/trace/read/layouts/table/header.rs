@@ -5,12 +5,13 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 use super::cells::split_row;
-use super::long::{LongColumns, LongTable};
+use super::long::{LongColumns, LongTable, is_value_heading};
 use crate::base::Error;
 use crate::spec::Domain;
-use crate::trace::read::builder::{Omitted, TraceBuilder};
+use crate::trace::read::builder::RecordBuilder;
 use crate::trace::read::names::{Column, Names};
-use crate::trace::read::values::{is_comment, is_cut_short, parse_cell, trim};
+use crate::trace::read::record::Omitted;
+use crate::trace::read::values::{is_comment, is_cut_short, trim};
 
 /// A header may be commented out, as in `# time,pump`.
 const COMMENT_PREFIX: [char; 2] = ['#', ' '];
@@ -71,14 +72,34 @@ pub fn is_header(names: &Names, text: &str) -> bool {
 
 /// A cell that is not empty, in the column of a variable or of one of its bits.
 pub struct ValueCell<'a> {
-    domain: &'a Domain,
+    column: Column,
     pub text: &'a str,
 }
 
 impl ValueCell<'_> {
-    fn is_valid(&self) -> bool {
-        parse_cell(self.domain, self.text).is_some()
+    fn is_valid(&self, names: &Names) -> bool {
+        names.is_value_in(self.column, self.text)
     }
+
+    fn is_cut_short(&self, names: &Names) -> bool {
+        match self.column {
+            Column::Variable(variable) => {
+                is_cut_short(&names.variables[variable].domain, self.text)
+            }
+            Column::Bit(_) => is_cut_short(&Domain::Boolean, self.text),
+            _ => false,
+        }
+    }
+}
+
+/// Whether `headings` are those of a table of *channels*, as TwinCAT Scope exports it. Each has a
+/// column of milliseconds under the word `Name`, and then one of values under its own name.
+fn are_channels(headings: &[Cow<str>]) -> bool {
+    let mut channels = headings.chunks_exact(2);
+    let has_one = channels.len() > 0 && !is_value_heading(&headings[1]);
+    has_one
+        && channels.all(|channel| channel[0] == "Name")
+        && (headings.len() > 3 || headings.len() == 2)
 }
 
 pub struct Header {
@@ -90,15 +111,23 @@ pub struct Header {
     /// How many cells a row must have. Last columns with no heading may be left out.
     pub required_cells: usize,
     long: Option<LongTable>,
+    has_channels: bool,
 }
 
 impl Header {
     /// Takes the line being read as a header, and resolves its names.
-    pub fn read(builder: &mut TraceBuilder, text: &str) -> Result<Self, Error> {
+    pub fn read(builder: &mut RecordBuilder, text: &str) -> Result<Self, Error> {
         let Candidate { delimiter, score } = Candidate::best(&builder.names, text);
         // Trimming would drop the empty first heading of a table with tabs.
         let text = if delimiter == '\t' { text } else { trim(text) };
-        let headings = split_row(text.trim_start_matches(COMMENT_PREFIX), delimiter).cells;
+        let mut headings = split_row(text.trim_start_matches(COMMENT_PREFIX), delimiter).cells;
+        let has_channels = delimiter != ' ' && are_channels(&headings);
+        if has_channels {
+            for heading in headings.iter_mut().step_by(2) {
+                *heading = Cow::Borrowed("");
+            }
+            headings[0] = Cow::Borrowed("time [ms]");
+        }
 
         let long = long_table(&builder.names, &headings, score);
         if long.is_none() {
@@ -120,6 +149,7 @@ impl Header {
             columns,
             required_cells: last_heading.map_or(0, |position| position + 1),
             long,
+            has_channels,
         })
     }
 
@@ -127,23 +157,19 @@ impl Header {
         self.long.is_some()
     }
 
-    pub fn value_cells<'a>(
-        &'a self,
-        names: &'a Names,
-        cells: &'a [Cow<str>],
-    ) -> impl Iterator<Item = ValueCell<'a>> {
+    pub fn is_row_of_settings(&self, cells: &[Cow<str>]) -> bool {
+        let starts_with_word = cells
+            .first()
+            .is_some_and(|cell| cell.starts_with(char::is_alphabetic));
+        self.has_channels && starts_with_word
+    }
+
+    pub fn value_cells<'a>(&'a self, cells: &'a [Cow<str>]) -> impl Iterator<Item = ValueCell<'a>> {
         cells
             .iter()
             .zip(&self.columns)
-            .filter(|(text, _)| !text.is_empty())
-            .filter_map(|(text, column)| {
-                let domain = match *column {
-                    Column::Variable(variable) => &names.variables[variable].domain,
-                    Column::Bit(_) => &Domain::Boolean,
-                    _ => return None,
-                };
-                Some(ValueCell { domain, text })
-            })
+            .filter(|(text, column)| !text.is_empty() && column.gives_values())
+            .map(|(text, &column)| ValueCell { column, text })
     }
 
     /// Whether a row has the right number of cells. Any further ones must be empty.
@@ -155,15 +181,15 @@ impl Header {
     /// Whether a row is clearly data. One valid value is enough, even if others are bad.
     pub fn is_data(&self, names: &Names, cells: &[Cow<str>]) -> bool {
         self.has_right_width(cells)
-            && (self.is_long() || self.value_cells(names, cells).any(|cell| cell.is_valid()))
+            && (self.is_long() || self.value_cells(cells).any(|cell| cell.is_valid(names)))
     }
 
     /// Whether the clocks in a row go on from the last step. Not if the table has no clock.
-    pub fn continues_time(&self, builder: &TraceBuilder, cells: &[Cow<str>]) -> bool {
+    pub fn continues_time(&self, builder: &RecordBuilder, cells: &[Cow<str>]) -> bool {
         let mut has_clock = false;
         for (text, column) in cells.iter().zip(&self.columns) {
             if let Column::Clock(clock) = *column {
-                if !builder.is_next_stamp(clock, text) {
+                if !builder.sampler.is_next_stamp(clock, text) {
                     return false;
                 }
                 has_clock = true;
@@ -174,7 +200,7 @@ impl Header {
 
     pub fn read_row(
         &mut self,
-        builder: &mut TraceBuilder,
+        builder: &mut RecordBuilder,
         cells: &[Cow<str>],
     ) -> Result<(), Error> {
         if !self.has_right_width(cells) {
@@ -188,6 +214,12 @@ impl Header {
         if let Some(long) = &mut self.long {
             return long.read_row(builder, cells);
         }
+        let mut channel_times = cells.chunks_exact(2).map(|channel| &channel[0]);
+        if self.has_channels && !channel_times.all_equal() {
+            let message = "the channels of this TwinCAT export have different times";
+            let help = "export them with one sample time, or with interpolation";
+            return Err(builder.error(message).with_help(help));
+        }
         for (text, &column) in cells.iter().zip(&self.columns) {
             if let Err(error) = builder.read_value(column, text) {
                 if !self.could_be_end_of_log(builder, cells) {
@@ -197,17 +229,17 @@ impl Header {
                 return Ok(());
             }
         }
-        builder.end_step(Omitted::Unknown)
+        builder.end_record(Omitted::Unknown)
     }
 
     /// Whether a bad row looks like the place where the log broke off: its last value is cut short,
     /// or it is a crash message that happens to have as many cells as a step.
-    fn could_be_end_of_log(&self, builder: &TraceBuilder, cells: &[Cow<str>]) -> bool {
+    fn could_be_end_of_log(&self, builder: &RecordBuilder, cells: &[Cow<str>]) -> bool {
         let names = &builder.names;
         if builder.is_at_end_of_input
-            && let Some(last) = self.value_cells(names, cells).last()
-            && !last.is_valid()
-            && is_cut_short(last.domain, last.text)
+            && let Some(last) = self.value_cells(cells).last()
+            && !last.is_valid(names)
+            && last.is_cut_short(names)
         {
             return true;
         }
@@ -215,9 +247,9 @@ impl Header {
     }
 
     /// Passes on the step that a long table is still gathering.
-    pub fn end_pending_step(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    pub fn end_pending_step(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         match &mut self.long {
-            Some(long) => long.end_step(builder),
+            Some(long) => long.end_record(builder),
             None => Ok(()),
         }
     }

@@ -17,6 +17,7 @@
 mod cells;
 mod header;
 mod long;
+mod unlabelled;
 
 use std::borrow::Cow;
 
@@ -26,11 +27,14 @@ use self::cells::split_row;
 pub use self::header::is_header;
 use self::header::{Candidate, Header};
 use self::long::LongColumns;
+pub use self::long::{is_name_heading, is_value_heading};
+pub use self::unlabelled::UnlabelledLongTable;
 use super::LogLayout;
 use crate::base::{Error, counted, limits};
 use crate::trace::read::Pace;
-use crate::trace::read::builder::{NoteKind, TraceBuilder};
+use crate::trace::read::builder::RecordBuilder;
 use crate::trace::read::names::Names;
+use crate::trace::read::names::NoteKind;
 use crate::trace::read::values::{is_blank_or_comment, is_comment, is_loop_marker, trim};
 
 /// How many rows of types or units may stand under the header.
@@ -67,13 +71,15 @@ enum RowKind {
     Header,
     /// Types or units, between the header and the data.
     Subheading,
+    /// In a table of channels, a row that has no time.
+    Settings,
     /// Only delimiters, in the midst of the data.
     EmptyCells,
     BlankOrComment,
 }
 
 impl LogLayout for Table {
-    fn read_line(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_line(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
         if let Some(open_row) = self.open_row.take() {
             return self.continue_row(builder, open_row, text);
         }
@@ -88,7 +94,16 @@ impl LogLayout for Table {
         self.read_row(builder, text, &row.cells)
     }
 
-    fn finish(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn spans_lines(&self) -> bool {
+        self.header.as_ref().is_some_and(Header::is_long)
+    }
+
+    fn finish(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
+        self.end_line(builder)?;
+        self.end_pending_step(builder)
+    }
+
+    fn end_line(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         if let Some(open_row) = self.open_row.take() {
             let error = unclosed_quote(builder, open_row.first_line);
             // Only in the very last line can the cause be that the log broke off.
@@ -102,7 +117,7 @@ impl LogLayout for Table {
                 builder.defer_error(error);
             }
         }
-        self.end_pending_step(builder)
+        Ok(())
     }
 }
 
@@ -122,7 +137,7 @@ impl Table {
     /// Adds `line` to a row with an open quote, and reads the row if that completes it.
     fn continue_row(
         &mut self,
-        builder: &mut TraceBuilder,
+        builder: &mut RecordBuilder,
         mut open_row: OpenRow,
         line: &str,
     ) -> Result<(), Error> {
@@ -155,7 +170,7 @@ impl Table {
 
     fn read_row(
         &mut self,
-        builder: &mut TraceBuilder,
+        builder: &mut RecordBuilder,
         text: &str,
         cells: &[Cow<str>],
     ) -> Result<(), Error> {
@@ -180,6 +195,9 @@ impl Table {
                      write `?` for unknown values, or pass `--hold`"
                 )
             }),
+            RowKind::Settings => builder.note_once(NoteKind::SettingsRow, |line| {
+                format!("skipped line {line}, and any later row of settings")
+            }),
             RowKind::BlankOrComment => {}
         }
         Ok(())
@@ -188,11 +206,20 @@ impl Table {
     fn classify(
         &self,
         header: &Header,
-        builder: &TraceBuilder,
+        builder: &RecordBuilder,
         text: &str,
         cells: &[Cow<str>],
     ) -> RowKind {
         let names = &builder.names;
+        if header.is_row_of_settings(cells) {
+            return if self.replaces_header(header, names, text) && !self.has_data {
+                RowKind::Header
+            } else if !self.has_data || cells.len() == 1 {
+                RowKind::Settings
+            } else {
+                RowKind::Data
+            };
+        }
         let repeats_long_header = header.is_long() && LongColumns::find(cells).is_some();
         if header.is_data(names, cells) && !repeats_long_header {
             return RowKind::Data;
@@ -214,9 +241,9 @@ impl Table {
         }
 
         // A number where a value belongs suggests a step with a bad value, and words suggest prose.
-        let has_values = header.value_cells(names, cells).next().is_some();
+        let has_values = header.value_cells(cells).next().is_some();
         let has_numerals = header
-            .value_cells(names, cells)
+            .value_cells(cells)
             .any(|cell| cell.text.parse::<f64>().is_ok());
         let has_only_words = has_values && !has_numerals;
         let is_shaped_like_step = cells.len() == header.columns.len() && cells.len() > 1;
@@ -241,7 +268,7 @@ impl Table {
         }
     }
 
-    fn read_header(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_header(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
         if self.has_data {
             self.repeated_header_line = Some(builder.line);
         } else {
@@ -262,7 +289,7 @@ impl Table {
     }
 
     /// Undoes the effects of any earlier line that was taken for the header, and was only a title.
-    fn forget_provisional_header(&mut self, builder: &mut TraceBuilder) {
+    fn forget_provisional_header(&mut self, builder: &mut RecordBuilder) {
         if let Some(title) = &self.header {
             self.has_title |= title.score.is_uncommented;
         }
@@ -274,18 +301,18 @@ impl Table {
     }
 
     /// Tries the row as a step, to keep the error that it would give.
-    fn read_subheading(&mut self, builder: &mut TraceBuilder, cells: &[Cow<str>]) {
+    fn read_subheading(&mut self, builder: &mut RecordBuilder, cells: &[Cow<str>]) {
         let Some(header) = &mut self.header else {
             return;
         };
         let read = header.read_row(builder, cells);
-        let reset = builder.reset_step();
+        let reset = builder.reset_record();
         if let Err(error) = read.and(reset) {
             self.subheading_errors.push(error);
         }
     }
 
-    fn read_data(&mut self, builder: &mut TraceBuilder, cells: &[Cow<str>]) -> Result<(), Error> {
+    fn read_data(&mut self, builder: &mut RecordBuilder, cells: &[Cow<str>]) -> Result<(), Error> {
         let Some(header) = &mut self.header else {
             return Ok(());
         };
@@ -307,13 +334,13 @@ impl Table {
             if header.continues_time(builder, cells) {
                 note_repeated_header(builder, line, "time counts on, so the run does too");
             } else {
-                start_new_run(builder, line);
+                start_new_run(builder, line)?;
             }
         }
         header.read_row(builder, cells)
     }
 
-    fn end_pending_step(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn end_pending_step(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         match &mut self.header {
             Some(header) => header.end_pending_step(builder),
             None => Ok(()),
@@ -330,7 +357,7 @@ fn is_loop_marker_row(cells: &[Cow<str>]) -> bool {
         .is_ok_and(|cell| is_loop_marker(cell))
 }
 
-fn note_subheadings(builder: &mut TraceBuilder, errors: &[Error]) {
+fn note_subheadings(builder: &mut RecordBuilder, errors: &[Error]) {
     if let Some(line) = errors.first().and_then(Error::line) {
         builder.names.note(format!(
             "skipped {} with no value under the header, from line {line}",
@@ -339,21 +366,21 @@ fn note_subheadings(builder: &mut TraceBuilder, errors: &[Error]) {
     }
 }
 
-fn start_new_run(builder: &mut TraceBuilder, header_line: usize) {
+fn start_new_run(builder: &mut RecordBuilder, header_line: usize) -> Result<(), Error> {
     let consequence = if builder.pace == Pace::Whole {
         "what follows is read as a new run"
     } else {
         "a new run may begin there, but a live stream is read as one"
     };
     note_repeated_header(builder, header_line, consequence);
-    builder.start_trace_on_line(header_line);
+    builder.start_trace_on_line(header_line)
 }
 
-fn note_repeated_header(builder: &mut TraceBuilder, line: usize, consequence: &str) {
+fn note_repeated_header(builder: &mut RecordBuilder, line: usize, consequence: &str) {
     let sentence = format!("the header repeats at line {line}; {consequence}");
     builder.names.note(sentence);
 }
 
-fn unclosed_quote(builder: &TraceBuilder, line: usize) -> Error {
+fn unclosed_quote(builder: &RecordBuilder, line: usize) -> Error {
     builder.error_on_line(line, "a quote opens on this line, and is never closed")
 }

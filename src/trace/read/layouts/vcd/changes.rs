@@ -1,16 +1,18 @@
-//! Samples the changes of a value change dump into steps.
+//! Makes records of the changes of a value change dump.
 //!
 //! With a clock, each rising edge is a step, with the values that stood just before it, as a
-//! flip-flop would take them. Without one, each time stamp is a step, with the values after its
-//! changes.
+//! flip-flop would take them. Without one, each time stamp is a record, with its time and the values
+//! after its changes.
 
 use rustc_hash::FxHashMap;
 
 use super::signals::Probe;
 use crate::base::{Error, quoted};
 use crate::spec::{Domain, Variable};
-use crate::trace::read::builder::{Omitted, TraceBuilder};
-use crate::trace::read::names::Column;
+use crate::trace::read::builder::RecordBuilder;
+use crate::trace::read::names::{ClockColumn, Column};
+use crate::trace::read::record::Omitted;
+use crate::trace::read::time::Ticks;
 
 /// The levels that one bit can have, in Verilog or in VHDL.
 const LEVELS: &[u8] = b"01xzuwlh-";
@@ -32,7 +34,7 @@ enum StampEnd {
 }
 
 #[derive(Default)]
-pub struct Sampler {
+pub struct Changes {
     clock_code: Option<String>,
     probes: Vec<Probe>,
     /// For each signal's code, the positions of its probes.
@@ -44,6 +46,9 @@ pub struct Sampler {
     /// A word such as `b101`, until the next word gives the code of its signal.
     pending_value: Option<String>,
     time: Option<f64>,
+    /// As the dump writes it.
+    time_text: String,
+    timescale: Ticks,
     /// Whether any signal has changed at the current time stamp.
     has_changes: bool,
     /// `None` at the start and after a pause, when a high clock has not just risen.
@@ -54,8 +59,8 @@ pub struct Sampler {
     paused_on_line: Option<usize>,
 }
 
-impl Sampler {
-    pub fn new(clock_code: Option<String>, probes: Vec<Probe>) -> Self {
+impl Changes {
+    pub fn new(clock_code: Option<String>, probes: Vec<Probe>, timescale: Ticks) -> Self {
         let mut probes_by_code = FxHashMap::<String, Vec<usize>>::default();
         for (position, probe) in probes.iter().enumerate() {
             let positions = probes_by_code.entry(probe.code.clone()).or_default();
@@ -63,6 +68,7 @@ impl Sampler {
         }
         Self {
             clock_code,
+            timescale,
             probes_by_code,
             earlier_values: vec![String::new(); probes.len()],
             values: vec![String::new(); probes.len()],
@@ -77,7 +83,7 @@ impl Sampler {
     }
 
     /// `word` must not be empty.
-    pub fn read_word(&mut self, builder: &mut TraceBuilder, word: &str) -> Result<(), Error> {
+    pub fn read_word(&mut self, builder: &mut RecordBuilder, word: &str) -> Result<(), Error> {
         if let Some(pending) = self.pending_value.take() {
             let value = match pending.split_at(1) {
                 ("b" | "B", bits) => Value::Bits(bits),
@@ -89,7 +95,10 @@ impl Sampler {
         let first = word.as_bytes()[0].to_ascii_lowercase();
         let rest = word.get(1..).unwrap_or_default();
         match first {
-            b'#' if let Ok(time) = rest.parse() => self.advance_time(builder, time)?,
+            b'#' if let Ok(time) = rest.parse() => {
+                self.advance_time(builder, time)?;
+                rest.clone_into(&mut self.time_text);
+            }
             b'$' if rest == "dumpoff" => self.paused_on_line = Some(builder.line),
             b'$' if rest == "dumpon" => self.resume(builder)?,
             // `$dumpvars` and its like only bracket ordinary changes.
@@ -108,8 +117,8 @@ impl Sampler {
         Ok(())
     }
 
-    pub fn finish(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
-        let mut deferred_error = builder.reset_step().err();
+    pub fn finish(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
+        let mut deferred_error = builder.reset_record().err();
         if deferred_error.is_none() && self.expects_code() {
             deferred_error = Some(builder.error("the last change names no signal"));
         }
@@ -144,7 +153,7 @@ impl Sampler {
         }
     }
 
-    fn advance_time(&mut self, builder: &mut TraceBuilder, time: f64) -> Result<(), Error> {
+    fn advance_time(&mut self, builder: &mut RecordBuilder, time: f64) -> Result<(), Error> {
         let Some(last_time) = self.time.replace(time) else {
             return Ok(());
         };
@@ -160,13 +169,13 @@ impl Sampler {
         Ok(())
     }
 
-    fn resume(&mut self, builder: &TraceBuilder) -> Result<(), Error> {
+    fn resume(&mut self, builder: &RecordBuilder) -> Result<(), Error> {
         let Some(line) = self.paused_on_line.take() else {
             return Ok(());
         };
         self.is_clock_high = None;
         self.has_clock_risen = false;
-        if builder.step_count > 0 && !builder.options.is_untimed {
+        if builder.record_count > 0 && !builder.options.is_untimed {
             return Err(builder
                 .error_on_line(line, "a gap in time: `$dumpoff` leaves steps out")
                 .with_help("cut the dump there, or join the two sides with `--untimed`"));
@@ -174,12 +183,12 @@ impl Sampler {
         Ok(())
     }
 
-    fn end_stamp(&mut self, builder: &mut TraceBuilder, end: StampEnd) -> Result<(), Error> {
+    fn end_stamp(&mut self, builder: &mut RecordBuilder, end: StampEnd) -> Result<(), Error> {
         let is_step = if self.clock_code.is_some() {
             self.has_clock_risen
         } else {
-            // A last stamp with no changes only says when the dump ends.
-            self.has_changes || end == StampEnd::NextStamp
+            // A last stamp with no changes only says how long the last values last.
+            self.has_changes || end == StampEnd::NextStamp || builder.sampler.is_periodic()
         };
         if is_step && self.paused_on_line.is_none() {
             self.sample(builder)?;
@@ -194,20 +203,24 @@ impl Sampler {
         Ok(())
     }
 
-    fn sample(&self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn sample(&self, builder: &mut RecordBuilder) -> Result<(), Error> {
         let values = if self.clock_code.is_some() {
             &self.earlier_values
         } else {
             &self.values
         };
+        if self.clock_code.is_none() {
+            let clock = Column::Clock(ClockColumn::built_in(self.timescale));
+            builder.read_value(clock, &self.time_text)?;
+        }
         for (probe, text) in self.probes.iter().zip(values) {
             // A loop signal may stay high through the loop.
-            if probe.column == Column::Loop && builder.trace.loop_start.is_some() {
+            if probe.column == Column::Loop && builder.sampler.steps.trace.loop_start.is_some() {
                 continue;
             }
             builder.read_value(probe.column, text)?;
         }
-        builder.end_step(Omitted::Unchanged)
+        builder.end_record(Omitted::Unchanged)
     }
 }
 

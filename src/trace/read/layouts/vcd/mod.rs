@@ -14,7 +14,7 @@
 //! ```
 //!
 //! This file reads the declarations. `signals` matches them with the variables, and `changes`
-//! samples the rest into steps. The crates for this format either refuse what GHDL and
+//! makes records of the rest. The crates for this format either refuse what GHDL and
 //! SystemVerilog simulators write, or need the whole file.
 
 mod changes;
@@ -22,11 +22,12 @@ mod signals;
 
 use std::mem;
 
-use self::changes::Sampler;
+use self::changes::Changes;
 use self::signals::{Signal, choose_probes, find_clock};
 use super::LogLayout;
 use crate::base::{Error, limits, quoted};
-use crate::trace::read::builder::TraceBuilder;
+use crate::trace::read::builder::RecordBuilder;
+use crate::trace::read::time::{SECOND, Ticks, parse_duration};
 use crate::trace::read::values::trim;
 
 const DECLARATION_KEYWORDS: [&str; 7] = [
@@ -55,8 +56,10 @@ pub struct Vcd {
     /// The names of the open scopes, outermost first.
     scopes: Vec<String>,
     signals: Vec<Signal>,
+    /// The unit of the time stamps.
+    timescale: Option<Ticks>,
     /// `None` until the declarations have ended.
-    sampler: Option<Sampler>,
+    changes: Option<Changes>,
     /// The end of the last fragment, which may be only part of a word.
     partial_word: String,
 }
@@ -67,7 +70,7 @@ struct Command {
 }
 
 impl LogLayout for Vcd {
-    fn read_line(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<(), Error> {
+    fn read_line(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<(), Error> {
         let text = mem::take(&mut self.partial_word) + text;
         for word in trim(&text).split_whitespace() {
             self.read_word(builder, word)?;
@@ -75,7 +78,7 @@ impl LogLayout for Vcd {
         Ok(())
     }
 
-    fn read_fragment(&mut self, builder: &mut TraceBuilder, text: &str) -> Result<bool, Error> {
+    fn read_fragment(&mut self, builder: &mut RecordBuilder, text: &str) -> Result<bool, Error> {
         let Some((whole_words, rest)) = text.rsplit_once([' ', '\t']) else {
             return Ok(false);
         };
@@ -84,15 +87,19 @@ impl LogLayout for Vcd {
         Ok(true)
     }
 
-    fn finish(&mut self, builder: &mut TraceBuilder) -> Result<(), Error> {
+    fn spans_lines(&self) -> bool {
+        true
+    }
+
+    fn finish(&mut self, builder: &mut RecordBuilder) -> Result<(), Error> {
         // This reads any partial word.
         self.read_line(builder, "")?;
-        let Some(sampler) = &mut self.sampler else {
+        let Some(changes) = &mut self.changes else {
             return Err(builder.error("invalid VCD: it ends before `$enddefinitions`"));
         };
-        sampler.finish(builder)?;
+        changes.finish(builder)?;
         if let Some(clock) = &builder.options.clock
-            && builder.step_count == 0
+            && builder.record_count == 0
         {
             return Err(builder
                 .error(format!("the clock {} never rises", quoted(clock)))
@@ -103,7 +110,7 @@ impl LogLayout for Vcd {
 }
 
 impl Vcd {
-    fn read_word(&mut self, builder: &mut TraceBuilder, word: &str) -> Result<(), Error> {
+    fn read_word(&mut self, builder: &mut RecordBuilder, word: &str) -> Result<(), Error> {
         if let Some(mut command) = self.command.take() {
             if word == "$end" {
                 return self.run_command(builder, &command);
@@ -115,10 +122,10 @@ impl Vcd {
             return Ok(());
         }
         // Among the changes, only a comment is a command whose words must be passed over.
-        if let Some(sampler) = &mut self.sampler
-            && (word != "$comment" || sampler.expects_code())
+        if let Some(changes) = &mut self.changes
+            && (word != "$comment" || changes.expects_code())
         {
-            return sampler.read_word(builder, word);
+            return changes.read_word(builder, word);
         }
         if word.starts_with('$') {
             self.command = Some(Command {
@@ -131,18 +138,26 @@ impl Vcd {
         Ok(())
     }
 
-    fn run_command(&mut self, builder: &mut TraceBuilder, command: &Command) -> Result<(), Error> {
+    fn run_command(&mut self, builder: &mut RecordBuilder, command: &Command) -> Result<(), Error> {
         match command.keyword.as_str() {
             "$scope" => self.open_scope(builder, &command.words)?,
             "$upscope" => {
                 self.scopes.pop();
+            }
+            "$timescale" => {
+                let timescale = parse_duration(&command.words.concat());
+                self.timescale = timescale.filter(|unit| (1..=100 * SECOND).contains(unit));
             }
             "$var" => self.declare_signal(builder, &command.words)?,
             "$enddefinitions" => {
                 let clock_code = find_clock(builder, &self.signals)?;
                 let probes = choose_probes(builder, &self.signals, clock_code.as_deref())?;
                 builder.names.check()?;
-                self.sampler = Some(Sampler::new(clock_code, probes));
+                self.changes = Some(Changes::new(
+                    clock_code,
+                    probes,
+                    self.timescale.unwrap_or(SECOND),
+                ));
             }
             _ => {}
         }
@@ -150,7 +165,7 @@ impl Vcd {
     }
 
     /// `words` are the kind of the scope and its name.
-    fn open_scope(&mut self, builder: &TraceBuilder, words: &[String]) -> Result<(), Error> {
+    fn open_scope(&mut self, builder: &RecordBuilder, words: &[String]) -> Result<(), Error> {
         if self.scopes.len() >= MAX_SCOPE_DEPTH {
             return Err(builder.error(format!("scopes nest more than {MAX_SCOPE_DEPTH} deep")));
         }
@@ -158,7 +173,7 @@ impl Vcd {
         Ok(())
     }
 
-    fn declare_signal(&mut self, builder: &TraceBuilder, words: &[String]) -> Result<(), Error> {
+    fn declare_signal(&mut self, builder: &RecordBuilder, words: &[String]) -> Result<(), Error> {
         if self.signals.len() > limits::FOREIGN_NAMES {
             let message = format!("a dump may have {} signals at most", limits::FOREIGN_NAMES);
             return Err(builder.error(message));

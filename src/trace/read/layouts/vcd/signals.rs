@@ -6,8 +6,9 @@ use itertools::Itertools;
 
 use crate::base::{Error, closest_spelling, limits, listed, quoted};
 use crate::spec::VariableId;
-use crate::trace::read::builder::{NoteKind, TraceBuilder};
+use crate::trace::read::builder::RecordBuilder;
 use crate::trace::read::names::Column;
+use crate::trace::read::names::NoteKind;
 
 const MAX_SCOPES_IN_HELP: usize = 8;
 const MAX_PATHS_IN_MESSAGE: usize = 4;
@@ -116,14 +117,14 @@ impl Signal {
     }
 
     /// The signal itself, or if it has the name of an array, its bits as the elements.
-    fn sources(&self, builder: &TraceBuilder) -> Result<Vec<Source<'_>>, Error> {
+    fn sources(&self, builder: &RecordBuilder) -> Result<Vec<Source<'_>>, Error> {
         let path = self.path();
         let is_path_given = builder
             .options
             .columns
             .iter()
             .any(|(name, _)| *name == path);
-        let name = if is_path_given {
+        let name = if is_path_given || builder.names.source_named(&path).is_some() {
             path
         } else {
             self.name.clone()
@@ -164,9 +165,9 @@ impl Signal {
 }
 
 /// The code of the signal that `--clock` names. Without that flag, the dump must have no clock.
-pub fn find_clock(builder: &TraceBuilder, signals: &[Signal]) -> Result<Option<String>, Error> {
+pub fn find_clock(builder: &RecordBuilder, signals: &[Signal]) -> Result<Option<String>, Error> {
     let Some(name) = &builder.options.clock else {
-        if !builder.options.is_untimed {
+        if !builder.options.is_untimed && builder.options.period.is_none() {
             check_has_no_clock(builder, signals)?;
         }
         return Ok(None);
@@ -182,7 +183,7 @@ pub fn find_clock(builder: &TraceBuilder, signals: &[Signal]) -> Result<Option<S
 }
 
 /// In a clocked dump each edge has a time stamp, so taking those as steps would repeat every step.
-fn check_has_no_clock(builder: &TraceBuilder, signals: &[Signal]) -> Result<(), Error> {
+fn check_has_no_clock(builder: &RecordBuilder, signals: &[Signal]) -> Result<(), Error> {
     let likeliest = signals
         .iter()
         .filter(|signal| signal.looks_like_clock() && !builder.names.is_known(&signal.name))
@@ -201,7 +202,7 @@ fn check_has_no_clock(builder: &TraceBuilder, signals: &[Signal]) -> Result<(), 
 /// Resolves the signals' names, and chooses a probe for each variable that the dump has and for the
 /// loop marker.
 pub fn choose_probes(
-    builder: &mut TraceBuilder,
+    builder: &mut RecordBuilder,
     signals: &[Signal],
     clock_code: Option<&str>,
 ) -> Result<Vec<Probe>, Error> {
@@ -213,11 +214,17 @@ pub fn choose_probes(
 
     let mut by_variable = SourcesByVariable::new();
     let mut loop_signals = Vec::new();
+    let mut probes = Vec::new();
     for source in &sources {
         match builder.names.column(&source.name) {
             Some(Column::Variable(variable)) => {
                 by_variable.entry(variable).or_default().push(source)
             }
+            Some(column @ Column::Source(_)) => probes.push(Probe {
+                code: source.signal.code.clone(),
+                column,
+                bit: source.bit,
+            }),
             Some(Column::Loop) => loop_signals.push(source.signal),
             _ => {}
         }
@@ -227,7 +234,6 @@ pub fn choose_probes(
         Some(scope) => Some(scope.clone()),
         None => scope_with_most_variables(&by_variable),
     };
-    let mut probes = Vec::new();
     for (&variable, candidates) in &by_variable {
         let source = choose_source(builder, variable, candidates, preferred_scope.as_deref())?;
         probes.push(Probe {
@@ -246,7 +252,7 @@ pub fn choose_probes(
 
 /// The signals other than the clock, within the scope that `--scope` names.
 fn eligible_signals<'a>(
-    builder: &TraceBuilder,
+    builder: &RecordBuilder,
     signals: &'a [Signal],
     clock_code: Option<&str>,
 ) -> Result<Vec<&'a Signal>, Error> {
@@ -286,7 +292,7 @@ fn scope_with_most_variables(by_variable: &SourcesByVariable) -> Option<String> 
 /// Chooses among the sources that could be `variable`. If they differ, exactly one of them must be
 /// in the preferred scope.
 fn choose_source<'a>(
-    builder: &mut TraceBuilder,
+    builder: &mut RecordBuilder,
     variable: VariableId,
     candidates: &[&'a Source<'a>],
     preferred_scope: Option<&str>,
@@ -322,7 +328,7 @@ fn choose_source<'a>(
 /// Decides whether a signal called `loop` marks a lasso, and notes the decision. It may well be a
 /// counter in a test bench.
 fn choose_loop_probe(
-    builder: &mut TraceBuilder,
+    builder: &mut RecordBuilder,
     signal: &Signal,
     by_variable: &SourcesByVariable,
 ) -> Option<Probe> {
