@@ -1,27 +1,50 @@
 //! `relent explore`, and `relent` with no command: both open the explorer.
 
-use super::args::ExploreArgs;
+use std::path::Path;
+
+use super::args::{Command, ExploreArgs};
+use super::settings::for_exploring;
 use super::{Exit, Outcome};
 use crate::base::{Error, limits};
 use crate::record::Exploration;
 use crate::saved::{from_saved, is_saved};
-use crate::tui::{Settings, Start};
+use crate::spec::Spec;
+use crate::tui::{Settings, SpecOptions, Start};
 use crate::weaken::{Form, Options, Problem, Profile};
 use crate::{files, tui};
 
 pub fn run_start_screen(is_ascii: bool) -> Outcome {
     let settings = Settings {
         is_ascii,
+        options_for: options_for_picked_spec,
         ..Settings::default()
     };
     tui::run(Start::Home, settings)?;
     Ok(Exit::Yes)
 }
 
-pub fn run(args: ExploreArgs, is_ascii: bool) -> Outcome {
-    let start = read_start(&args)?;
+/// `flags` are those that the user has typed in the explorer.
+fn options_for_picked_spec(spec: &Spec, flags: &str) -> Result<SpecOptions, Error> {
+    let invocation = for_exploring(Path::new(&spec.source().name), flags)?;
+    let Some(Command::Explore(args)) = invocation.cli.command else {
+        return Err(Error::new("these are no flags for reading a log"));
+    };
+    Ok(SpecOptions {
+        search: new_options(&args),
+        reading: args.inputs.sampling.options(spec),
+        from_every_start: args.inputs.spec.starts.every_start,
+        note: invocation.note,
+    })
+}
+
+pub fn run(args: ExploreArgs, is_ascii: bool, note_on_settings: Option<String>) -> Outcome {
+    let mut start = read_start(&args)?;
+    if let Start::New { notes, .. } = &mut start {
+        notes.extend(note_on_settings);
+    }
     let settings = Settings {
         is_ascii,
+        options_for: options_for_picked_spec,
         apply_limits: Box::new(move |budget| args.limits.apply_to(budget)),
         ..Settings::default()
     };
@@ -65,7 +88,7 @@ fn start_new(args: &ExploreArgs, spec_text: &str) -> Result<Start, Error> {
     let inputs = &args.inputs;
     let spec = files::parse_spec(&inputs.spec.path, spec_text)?;
     let spec = spec.with_every_start_if(inputs.spec.starts.every_start)?;
-    let reading = files::read_traces(&spec, &inputs.traces, &inputs.sampling.options())?;
+    let reading = files::read_traces(&spec, &inputs.traces, &inputs.sampling.options(&spec))?;
     let mut notes = spec.warnings();
     notes.extend(reading.notes);
 

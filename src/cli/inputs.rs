@@ -25,7 +25,7 @@ pub fn read_problem(
     sampling: &Sampling,
     options: Options,
 ) -> Result<Problem, Error> {
-    let reading = files::read_traces(&spec, trace_paths, &sampling.options())?;
+    let reading = files::read_traces(&spec, trace_paths, &sampling.options(&spec))?;
     print_reading_notes(&reading.notes);
     Problem::new(spec, reading.traces, options)
 }

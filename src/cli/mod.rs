@@ -16,6 +16,7 @@ mod inputs;
 mod manual;
 mod progress;
 mod run;
+mod settings;
 mod signals;
 mod simulate;
 mod solution_files;
@@ -27,11 +28,12 @@ mod watch;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 use serde_json::json;
 
 use self::args::{Cli, Command};
 use self::console::{note, print, print_json_line};
+use self::settings::{Invocation, with_settings};
 use crate::base::{Error, Stop, stoppable};
 use crate::present::json;
 use crate::record::SearchView;
@@ -68,9 +70,18 @@ enum OutputFormat {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = Cli::command().get_matches();
     signals::survive_file_size_limit();
-    let format = output_format(&cli);
+    let invocation = match with_settings(std::env::args_os().collect(), &matches) {
+        Ok(invocation) => invocation,
+        Err(error) => {
+            let cli = Cli::from_arg_matches(&matches);
+            let format = cli.map_or(OutputFormat::Text, |cli| output_format(&cli));
+            return ExitCode::from(report_error(&error, format) as u8);
+        }
+    };
+    let cli = &invocation.cli;
+    let format = output_format(cli);
 
     // The explorer handles signals itself, and writing the examples is over in a moment.
     let leaves_signals_alone = matches!(
@@ -83,7 +94,8 @@ pub fn main() -> ExitCode {
         });
     }
 
-    let outcome = stoppable(|| dispatch(cli)).unwrap_or_else(|stop| report_stop(stop, format));
+    let outcome =
+        stoppable(|| dispatch(invocation)).unwrap_or_else(|stop| report_stop(stop, format));
     let exit = outcome.unwrap_or_else(|error| report_error(&error, format));
     ExitCode::from(exit as u8)
 }
@@ -107,12 +119,19 @@ fn output_format(cli: &Cli) -> OutputFormat {
     }
 }
 
-fn dispatch(cli: Cli) -> Outcome {
+fn dispatch(invocation: Invocation) -> Outcome {
+    let cli = invocation.cli;
     let Some(command) = cli.command else {
         return explore::run_start_screen(cli.ascii);
     };
+    // The explorer would cover the note, and shows it itself.
+    if let Some(sentence) = &invocation.note
+        && !matches!(command, Command::Explore(_))
+    {
+        note(&format!("note: {sentence}"));
+    }
     match command {
-        Command::Explore(args) => explore::run(args, cli.ascii),
+        Command::Explore(args) => explore::run(args, cli.ascii, invocation.note),
         Command::Adapt(args) => adapt::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Compare(args) => compare::run(&args),

@@ -14,6 +14,14 @@ pub const STREAM_NAME: &str = "standard input";
 /// How long a signal may go unnoticed while no text arrives.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
+pub enum Arrival {
+    Text(String),
+    /// Nothing has come for a while.
+    Pause,
+    /// The input has ended, or a signal has come.
+    End,
+}
+
 pub struct Stream {
     source: Source,
     decoder: Decoder,
@@ -29,16 +37,20 @@ impl Stream {
         })
     }
 
-    /// Waits for more text, which may end anywhere in a line. `None` at the end of the input, or
-    /// once `signal_budget` is cancelled.
-    pub fn read(&mut self, signal_budget: &Budget) -> Result<Option<String>, Error> {
-        match self.read_piece(signal_budget)? {
-            Some(bytes) => self.decoder.feed(STREAM_NAME, &bytes).map(Some),
-            None => Ok(None),
+    /// Waits a moment for more text, which may end anywhere in a line.
+    pub fn read(&mut self, signal_budget: &Budget) -> Result<Arrival, Error> {
+        if self.has_ended || signal_budget.reason_to_stop().is_some() {
+            return Ok(Arrival::End);
         }
+        let Some(bytes) = self.source.poll()? else {
+            return Ok(Arrival::Pause);
+        };
+        self.has_ended = bytes.is_empty();
+        self.decoder.feed(STREAM_NAME, &bytes).map(Arrival::Text)
     }
 
-    /// As [`Self::read`], but a zero byte is no error.
+    /// Waits for more text, in which a zero byte is no error. `None` at the end of the input, or once
+    /// `signal_budget` is cancelled.
     pub fn read_with_zero_bytes(
         &mut self,
         signal_budget: &Budget,

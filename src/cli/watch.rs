@@ -2,6 +2,7 @@
 //! whenever a step breaks the assumptions in force. Each event is printed as a line of JSON.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
@@ -11,7 +12,7 @@ use super::inputs::print_reading_notes;
 use super::progress::Progress;
 use super::signals::begin_work;
 use super::solution_files::{next_numbered_path, write_adopted_solution};
-use super::stream::{STREAM_NAME, Stream};
+use super::stream::{Arrival, STREAM_NAME, Stream};
 use super::{Exit, Outcome};
 use crate::base::{Budget, Error};
 use crate::files::{self, IfExists};
@@ -21,7 +22,7 @@ use crate::record::{Completion, Exploration, SearchView};
 use crate::saved::to_saved;
 use crate::spec::Spec;
 use crate::spec::ast::Side;
-use crate::trace::{Cell, Pace, Reader};
+use crate::trace::{Cell, Pace, Provenance, Reader};
 use crate::weaken::{Options, Problem};
 
 /// One run of the command.
@@ -61,16 +62,17 @@ pub fn run(args: &WatchArgs) -> Outcome {
 impl WatchLoop<'_> {
     fn follow_input(&mut self) -> Outcome {
         let variables = self.spec.variables();
-        let options = self.args.sampling.options();
+        let options = self.args.sampling.options(self.spec);
         let mut reader = Reader::new(variables, STREAM_NAME, options, Pace::Live)?;
         let mut stream = Stream::open()?;
         let mut has_checked_columns = false;
         loop {
-            let text = stream.read(&self.signal_budget)?;
-            let read_outcome = match &text {
-                Some(text) => reader.feed(text),
-                None if self.is_signalled() => Ok(()),
-                None => reader.finish(),
+            let arrival = stream.read(&self.signal_budget)?;
+            let read_outcome = match &arrival {
+                Arrival::Text(text) => reader.feed(text),
+                Arrival::Pause => reader.pause(),
+                Arrival::End if self.is_signalled() => Ok(()),
+                Arrival::End => reader.finish(),
             };
             print_reading_notes(&reader.take_notes());
             if !has_checked_columns && let Some(in_log) = reader.named_variables() {
@@ -79,12 +81,13 @@ impl WatchLoop<'_> {
                     note(&format!("warning: {sentence}"));
                 }
             }
-            if let ControlFlow::Break(exit) = self.observe_steps(&reader.take_steps())? {
+            let steps = reader.take_steps();
+            if let ControlFlow::Break(exit) = self.observe_steps(&steps, reader.provenance())? {
                 return Ok(exit);
             }
             // A bad line ends the command only after the steps before it have been watched.
             read_outcome?;
-            if text.is_none() {
+            if matches!(arrival, Arrival::End) {
                 break;
             }
         }
@@ -101,7 +104,11 @@ impl WatchLoop<'_> {
     }
 
     /// `cells` has whole steps, one after another.
-    fn observe_steps(&mut self, cells: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
+    fn observe_steps(
+        &mut self,
+        cells: &[Cell],
+        provenance: Option<&Provenance>,
+    ) -> Result<ControlFlow<Exit>, Error> {
         for step in cells.chunks(self.spec.variables().len()) {
             if self.is_signalled() {
                 break;
@@ -110,7 +117,7 @@ impl WatchLoop<'_> {
             if is_admitted {
                 continue;
             }
-            let flow = self.adapt()?;
+            let flow = self.adapt(provenance)?;
             if flow.is_break() {
                 return Ok(flow);
             }
@@ -119,8 +126,13 @@ impl WatchLoop<'_> {
     }
 
     /// Searches for adaptations to the log so far, and goes on under the best if there is one.
-    fn adapt(&mut self) -> Result<ControlFlow<Exit>, Error> {
-        let mut search = self.watch.search(self.watch.log.traces())?;
+    fn adapt(&mut self, provenance: Option<&Provenance>) -> Result<ControlFlow<Exit>, Error> {
+        let provenance = provenance.cloned().map(Arc::new);
+        let mut traces = self.watch.log.traces();
+        for trace in &mut traces {
+            trace.provenance.clone_from(&provenance);
+        }
+        let mut search = self.watch.search(traces)?;
         let budget = self.args.limits.apply_to(self.signal_budget.clone());
         search.set_budget(budget.clone());
         Progress::during(&budget, "adapting", || search.run());

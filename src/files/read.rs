@@ -109,6 +109,8 @@ pub fn read_traces(
     paths: &[PathBuf],
     options: &ReadOptions,
 ) -> Result<Reading, Error> {
+    // A bad setting is refused even if there is no log yet.
+    Reader::new(spec.variables(), "", options.clone(), Pace::Whole)?;
     let mut all = Reading::default();
     for path in paths {
         let mut reader = read_log(spec, path, options)?;

@@ -1,9 +1,13 @@
 //! The flags that say how to read a log, on the command line and in the explorer.
 
+use std::path::Path;
+
 use clap::{Args, Command, FromArgMatches};
 
+use super::settings::settings_beside;
 use crate::base::Error;
-use crate::trace::ReadOptions;
+use crate::spec::Spec;
+use crate::trace::{Period, ReadOptions, SignalSetting};
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading logs")]
@@ -14,6 +18,9 @@ pub struct Sampling {
     /// Take a value that is blank or left out as unchanged, and not as unknown
     #[arg(long)]
     hold: bool,
+    /// Sample a log whose signals come at their own times: a step for each 250ms, 1s or 5min
+    #[arg(long, value_name = "TIME", conflicts_with = "untimed")]
+    period: Option<Period>,
     /// Take each row as one step, whatever its time
     #[arg(long)]
     untimed: bool,
@@ -23,6 +30,9 @@ pub struct Sampling {
     /// Take the signals of a VCD trace from this scope
     #[arg(long, value_name = "SCOPE")]
     scope: Option<String>,
+    /// From the settings file.
+    #[arg(skip)]
+    pub signals: Vec<SignalSetting>,
 }
 
 impl Sampling {
@@ -36,8 +46,13 @@ impl Sampling {
         Self::from_arg_matches(&matches).map_err(usage_error)
     }
 
-    pub fn options(&self) -> ReadOptions {
+    /// How to read the logs of `spec`.
+    pub fn options(&self, spec: &Spec) -> ReadOptions {
+        let settings_file = settings_beside(Path::new(&spec.source().name));
         ReadOptions {
+            period: self.period,
+            signals: self.signals.clone(),
+            settings_file: Some(settings_file.to_string_lossy().into_owned()),
             columns: self.column.clone(),
             holds_values: self.hold,
             is_untimed: self.untimed,
@@ -48,7 +63,7 @@ impl Sampling {
 }
 
 /// The first line of what clap would print.
-fn usage_error(error: clap::Error) -> Error {
+pub fn usage_error(error: clap::Error) -> Error {
     let text = error.to_string();
     let first_line = text.lines().next().unwrap_or_default();
     Error::new(first_line.trim_start_matches("error: "))

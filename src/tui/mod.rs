@@ -47,8 +47,12 @@ use std::path::PathBuf;
 
 pub use self::signals::ending_signals;
 pub use self::terminal::run;
-use crate::base::Budget;
+use crate::base::{Budget, Error};
+use crate::files::Sampling;
 use crate::record::Exploration;
+use crate::spec::Spec;
+use crate::trace::ReadOptions;
+use crate::weaken::Options;
 
 /// The memory limit of a job, in bytes, where the command line sets none.
 const DEFAULT_MEMORY_LIMIT: usize = 4 << 30;
@@ -73,6 +77,28 @@ pub struct Settings {
     pub state_folder: PathBuf,
     /// Puts the command line's limits on the budget of one job.
     pub apply_limits: Box<dyn Fn(Budget) -> Budget>,
+    pub options_for: OptionsFor,
+}
+
+/// Gives the options of a specification that is picked on the start screen, from the flags that the
+/// user has typed there. The command line's own also reads the settings file.
+pub type OptionsFor = fn(&Spec, &str) -> Result<SpecOptions, Error>;
+
+pub struct SpecOptions {
+    pub search: Options,
+    pub reading: ReadOptions,
+    pub from_every_start: bool,
+    /// It says which settings file they come from.
+    pub note: Option<String>,
+}
+
+fn options_from_flags_alone(spec: &Spec, flags: &str) -> Result<SpecOptions, Error> {
+    Ok(SpecOptions {
+        search: menu::plain_options(),
+        reading: Sampling::parse(flags)?.options(spec),
+        from_every_start: false,
+        note: None,
+    })
 }
 
 impl Default for Settings {
@@ -80,6 +106,7 @@ impl Default for Settings {
         Self {
             is_ascii: false,
             state_folder: crate::files::state_folder(),
+            options_for: options_from_flags_alone,
             apply_limits: Box::new(|budget| budget.with_memory_limit(DEFAULT_MEMORY_LIMIT)),
         }
     }

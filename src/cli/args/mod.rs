@@ -17,7 +17,7 @@ pub use self::commands::{
 };
 pub use self::harden::HardenArgs;
 pub use self::shared::{Inputs, Limits, SpecFile, StartSemantics};
-use crate::files::IfExists;
+use crate::files::{IfExists, Sampling};
 
 /// Adapt a GR(1) specification to the trace that broke its assumptions.
 ///
@@ -32,6 +32,18 @@ use crate::files::IfExists;
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
+    /// Take the usual flags, and how to read recordings, from this file [default: NAME.relent.toml
+    /// beside the specification]
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Settings")]
+    pub settings: Option<PathBuf>,
+    /// Read no settings file
+    #[arg(
+        long,
+        global = true,
+        conflicts_with = "settings",
+        help_heading = "Settings"
+    )]
+    pub no_settings: bool,
     /// Draw the explorer with ASCII characters only
     #[arg(long, global = true, help_heading = "Display")]
     pub ascii: bool,
@@ -114,6 +126,22 @@ pub enum Command {
     /// Print the manual page
     #[command(after_help = "Example:\n  relent man | man -l -")]
     Man,
+}
+
+impl Command {
+    /// `None` if it reads no log.
+    pub fn sampling_mut(&mut self) -> Option<&mut Sampling> {
+        match self {
+            Self::Explore(args) => Some(&mut args.inputs.sampling),
+            Self::Adapt(args) => Some(&mut args.inputs.sampling),
+            Self::Check(args) => Some(&mut args.inputs.sampling),
+            Self::Verify(args) => Some(&mut args.sampling),
+            Self::Watch(args) => Some(&mut args.sampling),
+            Self::Run(args) => Some(&mut args.sampling),
+            Self::Evaluate(args) => Some(&mut args.sampling),
+            _ => None,
+        }
+    }
 }
 
 /// What `--force` means.

@@ -64,10 +64,12 @@ pub struct ControlLoop<'a> {
     pub answerer: Box<dyn Answerer>,
     pub signal_budget: Budget,
     pub log: Option<LogFile>,
+    pub has_bad_line: bool,
 }
 
 impl ControlLoop<'_> {
     pub fn answer_input(mut self) -> Outcome {
+        let first_step = self.answerer.step_count();
         let mut stream = Stream::open()?;
         while let Some(text) = stream.read_with_zero_bytes(&self.signal_budget)? {
             if let ControlFlow::Break(exit) = self.answer_text(&text)? {
@@ -81,7 +83,14 @@ impl ControlLoop<'_> {
         if self.is_signalled() {
             return Ok(Exit::Yes);
         }
+        if let ControlFlow::Break(exit) = self.answer_reading(Reader::finish)? {
+            return Ok(exit);
+        }
         match self.answerer.finish() {
+            Ok(()) if self.has_bad_line && self.answerer.step_count() == first_step => {
+                note("error: no line of the input was a step");
+                Ok(Exit::BadInput)
+            }
             Ok(()) => Ok(Exit::Yes),
             Err(failure) => {
                 note(&format!("The run could not go on: {}.", failure.sentence()));
@@ -100,10 +109,7 @@ impl ControlLoop<'_> {
             if self.is_signalled() {
                 break;
             }
-            let flow = match self.read_steps(line) {
-                Ok(cells) => self.answer_steps(&cells)?,
-                Err(error) => self.report_bad_line(&error)?,
-            };
+            let flow = self.answer_reading(|reader| reader.feed(line))?;
             if flow.is_break() {
                 return Ok(flow);
             }
@@ -111,24 +117,29 @@ impl ControlLoop<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// The cells of the steps that `line` completes, each of which has a value for every input.
-    fn read_steps(&mut self, line: &str) -> Result<Vec<Cell>, Error> {
-        let reader = &mut self.reader;
-        let read_outcome = reader.feed(line);
-        print_reading_notes(&reader.take_notes());
-        // The steps are taken even from a bad line, so that they are not answered with the next.
-        let cells = reader.take_steps();
-        read_outcome?;
-        for step in cells.chunks(self.variables.len()) {
-            if let Some(message) = missing_input(self.variables, step) {
-                return Err(Error::on_line(STREAM_NAME, reader.last_line(), message));
-            }
+    /// Answers the steps that `read` completes, and then reports its error if it has one.
+    fn answer_reading(
+        &mut self,
+        read: impl FnOnce(&mut Reader) -> Result<(), Error>,
+    ) -> Result<ControlFlow<Exit>, Error> {
+        let outcome = read(&mut self.reader);
+        print_reading_notes(&self.reader.take_notes());
+        let cells = self.reader.take_steps();
+        let flow = self.answer_steps(&cells)?;
+        match outcome {
+            Err(error) if flow.is_continue() => self.report_bad_line(&error),
+            _ => Ok(flow),
         }
-        Ok(cells)
+    }
+
+    fn report_bad_step(&mut self, message: String) -> Result<ControlFlow<Exit>, Error> {
+        let line = self.reader.last_line();
+        self.report_bad_line(&Error::on_line(STREAM_NAME, line, message))
     }
 
     /// A bad line is no step, and the run goes on.
-    fn report_bad_line(&self, error: &Error) -> Result<ControlFlow<Exit>, Error> {
+    fn report_bad_line(&mut self, error: &Error) -> Result<ControlFlow<Exit>, Error> {
+        self.has_bad_line = true;
         let mut line = json::error(error);
         line["step"] = json!(self.answerer.step_count());
         print_and_go_on(&line)
@@ -136,26 +147,35 @@ impl ControlLoop<'_> {
 
     fn answer_steps(&mut self, cells: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
         for step in cells.chunks(self.variables.len()) {
-            let number = self.answerer.step_count();
-            let inputs = without_outputs(self.variables, step);
-            let is_start_given = self.takes_first_outputs && number == 0;
-            let given = if is_start_given { step } else { &inputs };
-            let flow = match self.answerer.answer(given) {
-                Ok(mut answer) => {
-                    warn_if_start_is_replaced(given, &mut answer);
-                    self.report_answer(number, answer)?
-                }
-                Err(failure @ StepFailure::NoSuchStart) => {
-                    let line = self.reader.last_line();
-                    self.report_bad_line(&Error::on_line(STREAM_NAME, line, failure.sentence()))?
-                }
-                Err(failure) => ControlFlow::Break(self.report_failure(number, &inputs, &failure)?),
-            };
+            if self.is_signalled() {
+                break;
+            }
+            let flow = self.answer_step(step)?;
             if flow.is_break() {
                 return Ok(flow);
             }
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    fn answer_step(&mut self, step: &[Cell]) -> Result<ControlFlow<Exit>, Error> {
+        if let Some(message) = missing_input(self.variables, step) {
+            return self.report_bad_step(message);
+        }
+        let number = self.answerer.step_count();
+        let inputs = without_outputs(self.variables, step);
+        let is_start_given = self.takes_first_outputs && number == 0;
+        let given = if is_start_given { step } else { &inputs };
+        match self.answerer.answer(given) {
+            Ok(mut answer) => {
+                warn_if_start_is_replaced(given, &mut answer);
+                self.report_answer(number, answer)
+            }
+            Err(failure @ StepFailure::NoSuchStart) => self.report_bad_step(failure.sentence()),
+            Err(failure) => Ok(ControlFlow::Break(
+                self.report_failure(number, &inputs, &failure)?,
+            )),
+        }
     }
 
     /// The step is logged before it is answered, so a resumed run knows of every output that has

@@ -43,7 +43,7 @@ pub fn run(args: &RunArgs) -> Outcome {
     let (problem, original) = problem_with_original(spec.clone(), original, options)?;
     check_arguments(args, &problem, original.as_ref())?;
     let variables = spec.variables();
-    let read_options = args.sampling.options();
+    let read_options = args.sampling.options(&spec);
     let mut reader = Reader::new(variables, STREAM_NAME, read_options, Pace::Lockstep)?;
     let logged_run = match &args.log {
         Some(path) if args.resume => LoggedRun::find(path, variables)?,
@@ -89,6 +89,7 @@ pub fn run(args: &RunArgs) -> Outcome {
         answerer,
         signal_budget,
         log,
+        has_bad_line: false,
     };
     control_loop.answer_input()
 }

@@ -14,9 +14,11 @@ use crate::tui::popups::{draw_window, input_line};
 use crate::tui::theme::{FAINT, PLAIN};
 use crate::tui::widgets::line;
 
-const READING_FLAGS_HELP: [&str; 5] = [
+const READING_FLAGS_HELP: [&str; 7] = [
     "--column NAME=VARIABLE   which variable a name is; NAME=- ignores it",
     "--hold                   a blank means unchanged",
+    "--period TIME            sample signals with their own times: 250ms, 1s",
+    "--settings FILE          thresholds and bands, and the usual flags",
     "--untimed                each row is one step, whatever its time",
     "--clock SIGNAL           sample a VCD at this signal's rising edges",
     "--scope SCOPE            take a VCD's signals from this scope",

@@ -35,8 +35,7 @@ impl App {
 
     /// With a `problem`, the start screen asks for a log to add to it.
     fn open_home(&mut self, problem: Option<Problem>) {
-        let state_folder = self.settings.state_folder.clone();
-        let home = Home::new(self.folder.clone(), state_folder, problem);
+        let home = Home::new(self.folder.clone(), &self.settings, problem);
         self.open_menu(Menu::Home(Box::new(home)));
     }
 

@@ -13,8 +13,9 @@ use crate::syntax::EXTENSIONS;
 use crate::tui::theme::{FAINT, PLAIN, STRONG, span};
 use crate::tui::widgets::fit;
 
-const LOG_EXTENSIONS: [&str; 12] = [
+const LOG_EXTENSIONS: [&str; 13] = [
     "csv", "tsv", "json", "jsonl", "ndjson", "vcd", "log", "txt", "lp", "yaml", "yml", "trace",
+    "mcap",
 ];
 /// A saved exploration has its checksum within this many bytes of its start.
 const SAVED_HEADER_BYTES: u64 = 200;

@@ -9,13 +9,14 @@ use ratatui::text::Line;
 
 use super::entries::{Entry, entries_of};
 use crate::base::{Error, limits};
-use crate::files::{self, EXAMPLES, Sampling};
+use crate::files::{self, EXAMPLES};
 use crate::record::Exploration;
 use crate::saved::from_saved;
 use crate::tui::Start;
 use crate::tui::canvas::{BORDER_ROWS, Canvas, Pane, text_width};
 use crate::tui::theme::{BAD, FAINT, PLAIN};
 use crate::tui::widgets::{line, wrap};
+use crate::tui::{OptionsFor, Settings};
 use crate::weaken::{Form, Options, Problem};
 
 const WELCOME: &str = "A controller owes nothing once an assumption about its world breaks. \
@@ -33,6 +34,9 @@ pub struct Home {
     problem: Option<Problem>,
     /// The flags that logs are read with, as they would be given on the command line.
     pub reading_flags: String,
+    options_for: OptionsFor,
+    /// Whether `problem` was picked here, and so has no options of its own yet.
+    is_problem_new: bool,
     /// Why the last pick could not be opened.
     error: Option<Error>,
 }
@@ -47,11 +51,13 @@ pub enum PickOutcome {
 
 impl Home {
     /// With a `problem`, the screen starts by asking for a log to add to it.
-    pub fn new(folder: PathBuf, state_folder: PathBuf, problem: Option<Problem>) -> Self {
+    pub fn new(folder: PathBuf, settings: &Settings, problem: Option<Problem>) -> Self {
         let mut home = Self {
             first_folder: folder.clone(),
             folder,
-            state_folder,
+            state_folder: settings.state_folder.clone(),
+            options_for: settings.options_for,
+            is_problem_new: false,
             entries: Vec::new(),
             problem,
             reading_flags: String::new(),
@@ -137,9 +143,9 @@ impl Home {
             }
             (log @ (Entry::Log(_) | Entry::NoLog), None) => return self.open_with_only_spec(log),
             (Entry::Log(path) | Entry::Other(path), Some(problem)) => {
-                self.start_with_log(problem, path)?
+                self.start_with_logs(problem, &[path])?
             }
-            (Entry::NoLog, Some(problem)) => start_new(problem.clone(), Vec::new())?,
+            (Entry::NoLog, Some(problem)) => self.start_with_logs(problem, &[])?,
             (Entry::Example(position), _) => start_example(position)?,
             (Entry::Saved(path) | Entry::Recent(path), _) => start_saved(path)?,
         };
@@ -149,6 +155,7 @@ impl Home {
     fn read_spec(&mut self, path: &Path) -> Result<(), Error> {
         let spec = files::read_spec(path)?;
         self.problem = Some(Problem::new(spec, Vec::new(), plain_options())?);
+        self.is_problem_new = true;
         Ok(())
     }
 
@@ -171,9 +178,20 @@ impl Home {
         outcome
     }
 
-    fn start_with_log(&self, problem: &Problem, log: PathBuf) -> Result<Start, Error> {
-        let options = Sampling::parse(&self.reading_flags)?.options();
-        let reading = files::read_traces(&problem.spec, &[log], &options)?;
+    fn start_with_logs(&self, problem: &Problem, logs: &[PathBuf]) -> Result<Start, Error> {
+        let options = (self.options_for)(&problem.spec, &self.reading_flags)?;
+        let mut reading = files::read_traces(&problem.spec, logs, &options.reading)?;
+        reading.notes.extend(options.note);
+        if self.is_problem_new {
+            let spec = problem
+                .spec
+                .clone()
+                .with_every_start_if(options.from_every_start)?;
+            return start_new(
+                Problem::new(spec, reading.traces, options.search)?,
+                reading.notes,
+            );
+        }
         let mut problem = problem.clone();
         problem.traces.extend(reading.traces);
         start_new(problem, reading.notes)
@@ -243,7 +261,7 @@ fn which_log(problem: &Problem) -> String {
     }
 }
 
-fn plain_options() -> Options {
+pub fn plain_options() -> Options {
     Options {
         form: Form::Plain,
         ..Options::default()

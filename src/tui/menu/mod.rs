@@ -6,7 +6,7 @@ mod stress_table;
 
 use ratatui::layout::Rect;
 
-pub use self::home::{Home, PickOutcome};
+pub use self::home::{Home, PickOutcome, plain_options};
 pub use self::stress_table::StressTable;
 use super::canvas::Canvas;
 use super::keys::Scope;
