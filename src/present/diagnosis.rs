@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::base::{counted, listed};
+use crate::base::{counted, inert, listed};
 use crate::record::Exploration;
 use crate::spec::Spec;
 use crate::spec::ast::{Expr, Side};
@@ -85,6 +85,9 @@ fn violation_sentence(problem: &Problem, violations: &[&Violation]) -> String {
     if let Some(waited) = first.waited {
         return format!("{sentence}: it has waited for {}.", counted(waited, "step"));
     }
+    if let Some(time) = trace.clock_time(step) {
+        sentence += &format!(", {}", inert(time));
+    }
     let values = values_read(problem, first);
     if !values.is_empty() {
         sentence += &format!(": {values}");
@@ -122,7 +125,13 @@ fn values_read(problem: &Problem, violation: &Violation) -> String {
         let values = trace.step(time);
         let mut words = cells
             .iter()
-            .map(|cell| variables[cell.variable].assignment(values[cell.variable]))
+            .map(|cell| {
+                let assignment = variables[cell.variable].assignment(values[cell.variable]);
+                match trace.measurement(time, cell.variable) {
+                    Some(measurement) => format!("{assignment} ({})", inert(measurement)),
+                    None => assignment,
+                }
+            })
             .join(", ");
         if violation.step != Some(time) {
             words += &format!(" at step {}", trace.step_number(time));

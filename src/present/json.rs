@@ -108,22 +108,31 @@ fn violation(problem: &Problem, violation: &Violation) -> Value {
     let mut values = Vec::new();
     for &CellPosition { step, variable: id } in &violation.cells {
         let variable = &problem.spec.variables()[id];
-        values.push(json!({
+        let mut entry = json!({
             "step": trace.step_number(step),
             "variable": variable.name,
             "value": value(variable, trace.step(step)[id]),
-        }));
+        });
+        if let Some(measurement) = trace.measurement(step, id) {
+            entry["measurement"] = json!(measurement);
+        }
+        values.push(entry);
     }
-    json!({
+    let mut object = json!({
         "name": constraint.name,
         "line": constraint.line,
         "trace": trace.name,
         "step": violation.step.map(|time| trace.step_number(time)),
+
         "values": values,
         "repeats": violation.repeats,
         "last_step": violation.last_step.map(|time| trace.step_number(time)),
         "waited": violation.waited,
-    })
+    });
+    if let Some(time) = violation.step.and_then(|step| trace.clock_time(step)) {
+        object["time"] = json!(time);
+    }
+    object
 }
 
 fn long_wait(problem: &Problem, wait: &LongWait) -> Value {

@@ -4,12 +4,13 @@ use ratatui::layout::Rect;
 
 use super::{TRACE, assumption_violations};
 use crate::spec::VariableId;
+use crate::trace::Trace;
 use crate::tui::canvas::{BORDER_ROWS, Canvas, Cursors};
 use crate::tui::session::Session;
 use crate::tui::theme::FAINT;
 use crate::tui::widgets::line;
 use crate::tui::widgets::waveform::Waveform;
-use crate::weaken::{CellPosition, Violation};
+use crate::weaken::{CellPosition, Problem, Violation};
 
 #[derive(Default)]
 pub struct TracePane {
@@ -55,12 +56,14 @@ impl TracePane {
             shown.sort_by_key(|&id| !marked.iter().any(|cell| cell.variable == id));
         }
 
+        let time = canvas.cursors.get_mut(TRACE).clamp_column(run.len() - 1);
+        let title = title + &provenance_of(problem, run, time);
         let waveform = Waveform {
             variables: problem.spec.variables(),
             run,
             shown: Some(&shown),
             marked: &marked,
-            time: Some(canvas.cursors.get_mut(TRACE).clamp_column(run.len() - 1)),
+            time: Some(time),
         };
         waveform.draw(canvas, TRACE, area, &title);
     }
@@ -69,4 +72,22 @@ impl TracePane {
     fn violations<'a>(&self, session: &'a Session) -> impl Iterator<Item = &'a Violation> {
         assumption_violations(session).filter(|violation| violation.trace == self.position)
     }
+}
+
+/// When the step was and what was measured in it, if `run` comes from a recording.
+fn provenance_of(problem: &Problem, run: &Trace, time: usize) -> String {
+    let mut parts = Vec::new();
+    parts.extend(run.clock_time(time).map(str::to_owned));
+    for id in problem.spec.variable_ids() {
+        if let Some(measurement) = run.measurement(time, id) {
+            parts.push(format!(
+                "{} {measurement}",
+                problem.spec.variables()[id].name
+            ));
+        }
+    }
+    if parts.is_empty() {
+        return String::new();
+    }
+    format!(", step {time}: {}", parts.join(", "))
 }
