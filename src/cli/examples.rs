@@ -13,6 +13,9 @@ pub fn run(folder: &Path, if_exists: IfExists) -> Outcome {
         let stem = folder.join(example.name);
         outputs.push((stem.with_extension(example.extension), example.spec));
         outputs.push((stem.with_extension("csv"), example.trace));
+        if let Some(settings) = example.settings {
+            outputs.push((stem.with_extension("relent.toml"), settings));
+        }
     }
     // If one name is taken, nothing is written.
     for (path, _) in &outputs {

@@ -1,8 +1,9 @@
 //! The examples of `specs/`, embedded so that an installed binary needs no other file.
 
+use super::settings::{FlagValue, Settings};
 use crate::base::Error;
 use crate::spec::Spec;
-use crate::trace::Trace;
+use crate::trace::{Pace, ReadOptions, Reader, Trace};
 
 pub struct Example {
     pub name: &'static str,
@@ -11,6 +12,8 @@ pub struct Example {
     pub extension: &'static str,
     pub spec: &'static str,
     pub trace: &'static str,
+    /// For a trace that is a recording, the settings that make steps of it.
+    pub settings: Option<&'static str>,
 }
 
 macro_rules! example {
@@ -22,12 +25,13 @@ macro_rules! example {
             extension: $extension,
             spec: include_str!(concat!("../../specs/", $name, ".", $extension)),
             trace: include_str!(concat!("../../specs/", $name, ".csv")),
+            settings: None,
         }
     };
 }
 
 /// The first [`PAPER_CASES`] are the paper's case studies.
-pub const EXAMPLES: [Example; 8] = [
+pub const EXAMPLES: [Example; 9] = [
     example!(
         "minepump",
         "spectra",
@@ -76,6 +80,15 @@ pub const EXAMPLES: [Example; 8] = [
         "Courier (slugs)",
         "A door shuts in the face of a delivery robot."
     ),
+    Example {
+        settings: Some(include_str!("../../specs/greenhouse.relent.toml")),
+        ..example!(
+            "greenhouse",
+            "spectra",
+            "Greenhouse",
+            "A recording of measurements shows heat in a gale."
+        )
+    },
 ];
 
 pub const PAPER_CASES: usize = 5;
@@ -83,7 +96,30 @@ pub const PAPER_CASES: usize = 5;
 impl Example {
     pub fn load(&self) -> Result<(Spec, Vec<Trace>), Error> {
         let spec = Spec::parse(&format!("{}.{}", self.name, self.extension), self.spec)?;
-        let traces = Trace::parse(&spec, &format!("{}.csv", self.name), self.trace)?;
-        Ok((spec, traces))
+        let log_name = format!("{}.csv", self.name);
+        let mut reader = Reader::new(
+            spec.variables(),
+            &log_name,
+            self.read_options()?,
+            Pace::Whole,
+        )?;
+        reader.feed(self.trace)?;
+        reader.finish()?;
+        Ok((spec, reader.into_traces()))
+    }
+
+    fn read_options(&self) -> Result<ReadOptions, Error> {
+        let name = format!("{}.relent.toml", self.name);
+        let settings = Settings::parse(&name, self.settings.unwrap_or_default())?;
+        let mut options = ReadOptions {
+            signals: settings.signals,
+            ..ReadOptions::default()
+        };
+        for flag in &settings.flags {
+            if let ("period", FlagValue::Texts(texts)) = (&*flag.name, &flag.value) {
+                options.period = Some(texts.concat().parse().map_err(|why| flag.error(why))?);
+            }
+        }
+        Ok(options)
     }
 }
