@@ -61,7 +61,7 @@ fn minepump_names_its_choice_and_the_flag_makes_the_other() {
 fn every_flag_that_is_offered_keeps_its_guarantee() {
     let lab = Lab::new();
     let mut offered = 0;
-    for spec in lab.names("").iter().filter(|name| !name.ends_with(".csv")) {
+    for spec in &lab.example_specs() {
         for choice in items(&lab.json(&format!("harden {spec}"))["choices"]) {
             let flag = choice["flag"].as_str().unwrap();
             let other = lab.json(&format!("harden {spec} {flag}"));

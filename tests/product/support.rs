@@ -99,6 +99,13 @@ impl Lab {
         names
     }
 
+    /// The files of the examples' specifications.
+    pub fn example_specs(&self) -> Vec<String> {
+        let mut names = self.names("");
+        names.retain(|name| name.ends_with(".spectra") || name.ends_with("slugs"));
+        names
+    }
+
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
         command

@@ -80,7 +80,7 @@ fn a_program_in_c_can_go_on_using_the_plain_names() {
 #[ignore = "needs gcc-arm-none-eabi"]
 fn the_examples_link_for_a_cortex_m0_with_no_library() {
     let lab = Lab::new();
-    for spec in lab.names("").iter().filter(|name| !name.ends_with(".csv")) {
+    for spec in &lab.example_specs() {
         let target = "-mcpu=cortex-m0 -mthumb -Os -ffreestanding -nostdlib -Wl,--entry=0";
         let build = format!("arm-none-eabi-gcc -std=c99 {WARNINGS} {target} c.c");
         lab.shell(&format!("relent export {spec} --format c > c.c && {build}"))

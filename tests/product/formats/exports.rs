@@ -271,7 +271,7 @@ fn abc_proves_the_examples_plain_and_hardened_and_refutes_a_sabotaged_circuit() 
         lab.write("c.aig", circuit);
         lab.shell(&format!("berkeley-abc -c 'read c.aig; {steps}'"))
     };
-    for spec in lab.names("").iter().filter(|name| !name.ends_with(".csv")) {
+    for spec in &lab.example_specs() {
         lab.run(&format!("harden {spec} --out hardened --force"))
             .says(0, "Written");
         let doing_its_best = format!("hardened --original {spec}");

@@ -6,6 +6,8 @@ mod circuits;
 mod conversions;
 mod exports;
 mod language;
+mod records;
+mod settings;
 mod slugs;
 mod slugs_names;
 mod traces;

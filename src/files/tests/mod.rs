@@ -1,5 +1,7 @@
 //! One random run in every layout, read from arbitrary pieces.
 
+mod recordings;
+
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -135,10 +137,11 @@ fn json_object(step: &[Entry]) -> String {
 fn read_in_pieces(
     spec: &Spec,
     mut bytes: &[u8],
+    options: &ReadOptions,
     pace: Pace,
     random: &mut Rng,
 ) -> Result<Vec<Cell>, Error> {
-    let mut reader = Reader::new(spec.variables(), "t", ReadOptions::default(), pace)?;
+    let mut reader = Reader::new(spec.variables(), "t", options.clone(), pace)?;
     let mut decoder = Decoder::default();
     let mut cells = Vec::new();
     loop {
@@ -178,7 +181,8 @@ fn every_layout_reads_back_the_same_from_any_pieces() {
                 .collect_vec();
             for bytes in [text.as_bytes(), &utf16] {
                 for pace in [Pace::Whole, Pace::Live] {
-                    let cells = read_in_pieces(&spec, bytes, pace, &mut random);
+                    let cells =
+                        read_in_pieces(&spec, bytes, &ReadOptions::default(), pace, &mut random);
                     assert_eq!(cells.as_ref(), Ok(&run.cells), "{text}");
                 }
             }
@@ -220,7 +224,9 @@ fn a_mutated_log_gives_values_of_the_right_types_or_an_error() {
                 mutate(&mut bytes, &mut random);
             }
             let pace = [Pace::Whole, Pace::Live, Pace::Lockstep][random.usize(..3)];
-            let Ok(cells) = read_in_pieces(&spec, &bytes, pace, &mut random) else {
+            let Ok(cells) =
+                read_in_pieces(&spec, &bytes, &ReadOptions::default(), pace, &mut random)
+            else {
                 refused += 1;
                 continue;
             };
