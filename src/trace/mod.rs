@@ -1,6 +1,8 @@
 //! Observed runs, and the file formats that they come in.
 
 mod provenance;
+#[cfg(feature = "cli")]
+mod bag;
 mod read;
 mod write;
 
@@ -9,6 +11,8 @@ use std::sync::Arc;
 
 pub use self::provenance::Provenance;
 pub use self::read::{Conversion, Pace, Period, ReadOptions, Reader, SignalSetting};
+#[cfg(feature = "cli")]
+pub use self::bag::{BagField, BagReader, BagSink, BagSummary, BagTopic, listed_bag_files};
 use crate::base::Error;
 use crate::spec::circuit::Bit;
 use crate::spec::{ConstraintId, Spec, Variable, VariableId};
