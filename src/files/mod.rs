@@ -1,5 +1,6 @@
 //! All reading and writing of files, for the commands and the explorer. The engine does neither.
 
+mod bag;
 mod decode;
 mod examples;
 mod outputs;
@@ -12,6 +13,7 @@ mod state;
 mod tests;
 mod write;
 
+pub use self::bag::{is_bag, read_bag};
 pub use self::decode::Decoder;
 pub use self::examples::{EXAMPLES, PAPER_CASES};
 pub use self::outputs::{
