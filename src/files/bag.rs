@@ -221,3 +221,6 @@ fn is_metadata(head: &[u8]) -> bool {
     let mut lines = text.split(|&byte| byte == b'\n');
     lines.any(|line| line.starts_with(METADATA_KEY))
 }
+
+#[cfg(test)]
+mod tests;
