@@ -19,6 +19,8 @@ mod record_fields;
 mod records;
 mod selection;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
