@@ -2,12 +2,14 @@
 //!
 //! With no folder it times a built-in set, and with folders every specification under them.
 //!
+//! - `--bag` times the reading of a large ROS 2 bag, and nothing else.
 //! - By default it compares verdicts with a `slugs` on the PATH, if there is one.
 //! - With `RELENT_BASELINE` set to another build, it compares with that: verdicts, or with
 //!   `--adapt` searches.
 //! - `--controller` times the controllers of the folders' specifications, `--hand-overs` their
 //!   hand-overs, `--harden` their hardening, and `--exports` their circuits and C.
 
+mod bags;
 mod baseline;
 mod client;
 mod controller;
@@ -109,6 +111,9 @@ fn report_built_in(scratch: &Path) -> io::Result<()> {
 
 fn main() -> io::Result<()> {
     let scratch = tempfile::tempdir()?;
+    if has_flag("--bag") {
+        return bags::report(scratch.path());
+    }
     let folders: Vec<String> = env::args()
         .skip(1)
         .filter(|argument| !argument.starts_with("--"))
