@@ -13,7 +13,7 @@ mod state;
 mod tests;
 mod write;
 
-pub use self::bag::{is_bag, read_bag};
+pub use self::bag::is_bag;
 pub use self::decode::Decoder;
 pub use self::examples::{EXAMPLES, PAPER_CASES};
 pub use self::outputs::{

@@ -4,11 +4,12 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::bag::{is_bag, read_bag};
 use super::decode::{Decoder, decode};
 use super::paths::{error_at, import_path, io_error};
 use crate::base::{Error, limits};
 use crate::spec::Spec;
-use crate::trace::{Pace, ReadOptions, Reader, Trace};
+use crate::trace::{BagFeeder, Pace, ReadOptions, Reader, Trace};
 
 /// The path that stands for standard input.
 const STDIN: &str = "-";
@@ -124,8 +125,13 @@ pub fn read_traces(
 /// log is never in memory.
 fn read_log(spec: &Spec, path: &Path, options: &ReadOptions) -> Result<Reader, Error> {
     let name = name_of(path);
-    let mut source = open_within(path, limits::TRACE_BYTES)?;
     let mut reader = Reader::new(spec.variables(), &name, options.clone(), Pace::Whole)?;
+    if path != Path::new(STDIN) && is_bag(path) {
+        let mut feeder = BagFeeder::new(reader);
+        let summary = read_bag(path, &mut feeder)?;
+        return feeder.finish(summary);
+    }
+    let mut source = open_within(path, limits::TRACE_BYTES)?;
     let mut decoder = Decoder::default();
     let mut length = 0;
     loop {

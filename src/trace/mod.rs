@@ -1,18 +1,20 @@
 //! Observed runs, and the file formats that they come in.
 
-mod provenance;
 #[cfg(feature = "cli")]
 mod bag;
+mod provenance;
 mod read;
 mod write;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use self::provenance::Provenance;
-pub use self::read::{Conversion, Pace, Period, ReadOptions, Reader, SignalSetting};
 #[cfg(feature = "cli")]
-pub use self::bag::{BagField, BagReader, BagSink, BagSummary, BagTopic, listed_bag_files};
+pub use self::bag::{BagField, BagReader, BagSink, BagSummary, listed_bag_files};
+pub use self::provenance::Provenance;
+#[cfg(feature = "cli")]
+pub use self::read::BagFeeder;
+pub use self::read::{Conversion, Pace, Period, ReadOptions, Reader, SignalSetting};
 use crate::base::Error;
 use crate::spec::circuit::Bit;
 use crate::spec::{ConstraintId, Spec, Variable, VariableId};

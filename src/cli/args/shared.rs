@@ -34,7 +34,7 @@ pub struct StartSemantics {
 pub struct Inputs {
     #[command(flatten)]
     pub spec: SpecFile,
-    /// Traces: tables, JSON, VCD, controller logs and more, known by their content; `-` is standard
+    /// Traces: tables, JSON, VCD, ROS 2 bags, controller logs and more, known by their content; `-` is standard
     /// input
     #[arg(value_name = "TRACE")]
     pub traces: Vec<PathBuf>,

@@ -10,6 +10,8 @@
 //! stamp means is decided for all layouts alike, in `names`, `values`, `signals` and `time`. What a
 //! step is, is decided in `sampler`.
 
+#[cfg(feature = "cli")]
+mod bags;
 mod builder;
 mod layouts;
 mod lockstep;
@@ -24,6 +26,8 @@ use std::mem;
 
 use itertools::Itertools;
 
+#[cfg(feature = "cli")]
+pub use self::bags::BagFeeder;
 use self::builder::RecordBuilder;
 use self::layouts::{LogLayout, recognise, without_colours};
 use self::names::Names;

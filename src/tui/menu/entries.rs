@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use ratatui::text::Line;
 
 use crate::base::counted;
-use crate::files::{AUTOSAVE, EXAMPLES};
+use crate::files::{self, AUTOSAVE, EXAMPLES};
 use crate::syntax::EXTENSIONS;
 use crate::tui::theme::{FAINT, PLAIN, STRONG, span};
 use crate::tui::widgets::fit;
@@ -68,6 +68,10 @@ fn parent_of(folder: &Path) -> PathBuf {
 }
 
 fn classify(path: PathBuf) -> Option<Entry> {
+    let is_bag_folder = path.join("metadata.yaml").is_file() && files::is_bag(&path);
+    if is_bag_folder {
+        return Some(Entry::Log(path));
+    }
     if path.is_dir() {
         return Some(Entry::Folder(path));
     }

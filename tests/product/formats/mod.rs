@@ -1,5 +1,6 @@
 //! The languages and layouts that are read and written.
 
+mod bags;
 #[cfg(unix)]
 mod c_programs;
 mod circuits;

@@ -79,15 +79,13 @@ impl Names {
         sources.position(|source| keys.contains(&source_key(&source.from)))
     }
 
-    /// Whether some source is an element of the array `path`, or lies within one.
+    /// Whether some source is a part of the topic or the array `path`.
     #[cfg(feature = "cli")]
     pub fn has_source_under(&self, path: &str) -> bool {
-        use super::spelling::path_key;
-        let key = path_key(path) + "_";
+        let path = path.trim_start_matches('/');
         self.sources.iter().any(|source| {
-            let own = path_key(&source.from);
-            let index = own.strip_prefix(&key);
-            index.is_some_and(|index| index.starts_with(|c: char| c.is_ascii_digit()))
+            let rest = source.from.trim_start_matches('/').strip_prefix(path);
+            rest.is_some_and(|rest| rest.starts_with(['.', '[']))
         })
     }
 

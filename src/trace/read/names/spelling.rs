@@ -130,11 +130,8 @@ pub fn source_key(name: &str) -> String {
     let mut without_payload = PAYLOAD_SUFFIXES
         .iter()
         .filter_map(|end| name.strip_suffix(end));
-    path_key(without_payload.next().unwrap_or(name))
-}
-
-pub fn path_key(name: &str) -> String {
-    normalised(&name.trim_start_matches('/').replace('/', "."))
+    let path = without_payload.next().unwrap_or(name);
+    normalised(&path.trim_start_matches('/').replace('/', "."))
 }
 
 fn without_first_part(path: &str) -> Option<&str> {
