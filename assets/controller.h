@@ -10,10 +10,10 @@ $ALIAS_MACRO
 extern "C" {
 #endif
 $CONSTANTS
-typedef struct {
+$EXTENSIONtypedef struct {
 $INPUTS} $NAME_inputs;
 
-typedef struct {
+$EXTENSIONtypedef struct {
 $OUTPUTS} $NAME_outputs;
 
 typedef struct {

@@ -145,7 +145,8 @@ fn write_c_files(export: &Export, program: &CProgram, folder: &Path) -> Result<(
     files::check_outputs(&[&header, &source], &export.sources, if_exists)?;
     files::write(&header, &program.header, if_exists)?;
     files::write(&source, &program.source_file(), if_exists)?;
-    let [header, source] = [header, source].map(|path| tables::path(&path));
+    let header = tables::path(&header);
+    let source = tables::path(&source);
     print(&format!("Written to {header} and {source}.\n"))?;
     Ok(())
 }

@@ -92,7 +92,6 @@ impl CircuitBuilder {
         builder
     }
 
-    /// The names of latches have a colon, so that they differ from those of variables.
     fn with_inputs_and_latches(layout: &Layout, control: &ControlBits) -> Self {
         let mut gates = GateBuilder::default();
         let GateBuilder { aig, signals, .. } = &mut gates;

@@ -1,9 +1,10 @@
 //! Bounds the work that only makes a circuit smaller, so that an export always finishes.
 
+use crate::base::stoppable;
 use crate::bdd::Manager;
 
 /// In BDD steps, for one export.
-const TOTAL_EFFORT: u64 = 2_000_000_000;
+const TOTAL_EFFORT: u64 = 500_000_000;
 
 pub struct Effort {
     steps_left: u64,
@@ -37,6 +38,20 @@ impl Effort {
         // The user's limits end the export, and do not alter it.
         manager.check_limits();
         Some(outcome?.result)
+    }
+
+    /// As [`Self::attempt`], for long work that the variable order must follow.
+    pub fn attempt_with_reordering<T>(
+        &mut self,
+        manager: &Manager,
+        most_steps: u64,
+        work: impl FnOnce() -> T,
+    ) -> Option<T> {
+        manager.limit_work(Some(most_steps));
+        let outcome = self.charge(manager, || stoppable(work));
+        manager.limit_work(None);
+        manager.check_limits();
+        outcome.ok()
     }
 
     /// Fits the order to the sets in use, if any effort is left. Sifting has a bound of its own.

@@ -72,7 +72,7 @@ impl Extraction<'_> {
             NetlistOutputs::RepliesAndFaultFlag => {
                 let signal = self.add_fault_flag();
                 netlist.outputs.push(NamedSignal {
-                    name: netlist.unused_name("assumption_broken"),
+                    name: "assumption_broken".to_owned(),
                     signal,
                 });
             }
@@ -100,16 +100,5 @@ impl Extraction<'_> {
             fault_tests,
             given_start,
         }
-    }
-}
-
-impl Netlist {
-    fn unused_name(&self, wanted: &str) -> String {
-        let mut name = wanted.to_owned();
-        let ends = || self.inputs.iter().chain(&self.outputs);
-        while ends().any(|end| end.name == name) {
-            name.push('_');
-        }
-        name
     }
 }

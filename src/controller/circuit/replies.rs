@@ -14,7 +14,7 @@ use crate::controller::strategy::SymbolicController;
 use crate::symbolic::{Relation, fixed_point, sorted_vars};
 
 /// In BDD steps.
-const EFFORT_FOR_REACHABLE_STATES: u64 = 100_000_000;
+const EFFORT_FOR_REACHABLE_STATES: u64 = 20_000_000;
 
 /// What decides between replies that keep all that is promised.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::effort::Effort;
 use super::replies::Mode;
-use crate::bdd::{Manager, Set, Var, next, now};
+use crate::bdd::{Set, Var, next, now};
 use crate::controller::phase::Phase;
 use crate::controller::stage::ReplyKind;
 use crate::controller::strategy::SymbolicController;
@@ -17,7 +17,7 @@ use crate::spec::circuit::Bit;
 use crate::symbolic::{Valuation, sorted_vars};
 
 /// In BDD steps.
-const EFFORT_FOR_REACHABLE_STEPS: u64 = 100_000_000;
+const EFFORT_FOR_REACHABLE_STEPS: u64 = 20_000_000;
 
 pub struct ControlBits {
     /// Whether there has been a step.
@@ -95,8 +95,9 @@ impl Transitions {
                 manager.constant(true)
             };
             let following = (mode.goal + 1) % goals.len();
-            let moves_on = goal_update(&manager, &control, following, true) & &is_over;
-            let stays = goal_update(&manager, &control, mode.goal, false) - &is_over;
+            let ends = manager.cube(&[(control.is_goal_over, true)]);
+            let moves_on = (manager.cube(&control.goal_values(following, next)) & &ends) & &is_over;
+            let stays = (manager.cube(&control.goal_values(mode.goal, next)) - &ends) - &is_over;
             let applies = manager.cube(&control.values_in(&mode));
             steps |= applies & mode.replies & (moves_on | stays);
         }
@@ -134,10 +135,4 @@ impl Transitions {
             reached & &self.steps
         })
     }
-}
-
-fn goal_update(manager: &Manager, control: &ControlBits, goal: usize, is_over: bool) -> Set {
-    let mut values = control.goal_values(goal, next);
-    values.push((control.is_goal_over, is_over));
-    manager.cube(&values)
 }

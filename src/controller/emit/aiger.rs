@@ -4,7 +4,7 @@
 //! The binary form leaves out the literals that follow from the numbering, and writes each gate as two
 //! differences.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::controller::circuit::{Cone, Horizon, NamedSignal, Netlist, Signal};
 
@@ -148,20 +148,31 @@ impl<'a> AigerFile<'a> {
         let latches = self.cone.latches.iter();
         let sections: [(char, Vec<&String>); 5] = [
             ('i', names(&netlist.inputs)),
+            ('o', names(&netlist.outputs)),
             (
                 'l',
                 latches
                     .map(|&latch| &netlist.aig.latches[latch].name)
                     .collect(),
             ),
-            ('o', names(&netlist.outputs)),
             ('j', names(&netlist.justice)),
             ('f', names(&netlist.fairness)),
         ];
+        // The user's own names come first, and any other gives way to them.
+        let mut taken = FxHashSet::default();
+        let mut lines = Vec::new();
         for (kind, names) in sections {
             for (position, name) in names.into_iter().enumerate() {
-                self.write_line(&format!("{kind}{position} {name}"));
+                let mut symbol = name.clone();
+                while !taken.insert(symbol.clone()) {
+                    symbol.push('_');
+                }
+                lines.push((kind, format!("{kind}{position} {symbol}")));
             }
+        }
+        lines.sort_by_key(|&(kind, _)| "ilojf".find(kind));
+        for (_, line) in lines {
+            self.write_line(&line);
         }
     }
 }

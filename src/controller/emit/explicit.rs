@@ -48,7 +48,7 @@ pub struct ExplicitStrategy {
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Node {
     /// The position of the controller that it is a state of.
-    controller: usize,
+    owner: usize,
     state: ControllerState,
 }
 
@@ -108,8 +108,8 @@ impl<'a> Enumeration<'a> {
     }
 
     /// Gives the number of the node, which is the next one if it is new.
-    fn add(&mut self, controller: usize, state: ControllerState) -> usize {
-        let node = Node { controller, state };
+    fn add(&mut self, owner: usize, state: ControllerState) -> usize {
+        let node = Node { owner, state };
         *self.numbers.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
@@ -126,7 +126,7 @@ impl<'a> Enumeration<'a> {
             let cells = layout.decode(&node.state.values);
             known_starts |= game.manager.cube(&layout.encode(&cells, next));
         }
-        for (position, controller) in self.controllers.iter().enumerate() {
+        for (owner, controller) in self.controllers.iter().enumerate() {
             let mut untried = declared_values(&controller.starts(), controller.layout());
             untried -= &known_starts;
             known_starts |= &untried;
@@ -135,7 +135,7 @@ impl<'a> Enumeration<'a> {
                 let values = untried.least(&declared);
                 untried -= game.manager.cube(&values);
                 if let Some(state) = controller.start_at(&layout.decode(&values)) {
-                    self.add(position, state);
+                    self.add(owner, state);
                 }
             }
         }
@@ -145,8 +145,8 @@ impl<'a> Enumeration<'a> {
     fn into_json(mut self) -> Result<Value, Error> {
         let bits = named_bits(&self.controllers[0].game().layout);
         let mut nodes = serde_json::Map::new();
-        while let Some(Node { controller, state }) = self.nodes.get(nodes.len()).cloned() {
-            let successors = self.expand(controller, Some(&state))?;
+        while let Some(Node { owner, state }) = self.nodes.get(nodes.len()).cloned() {
+            let successors = self.expand(owner, Some(&state))?;
             let values = bits
                 .iter()
                 .map(|named| u8::from(state.values.contains(&(now(named.bit), true))))

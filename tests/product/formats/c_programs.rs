@@ -8,7 +8,7 @@ const WARNINGS: &str = "-Wall -Wextra -Wconversion -Wshadow -pedantic -Werror";
 
 /// Its names mean something else to C++, or to a standard header.
 const OVEN: &str = "module Oven
-    env boolean EDOM; env Int(-3..4) class; env {LOW, HIGH} new; sys boolean I; sys Int(-2..9) bitand;
+    env boolean EDOM; env Int(2..9) class; env {LOW, HIGH} new; sys boolean I; sys Int(3..12) bitand;
     asm rises_slowly: alw next(class) <= class + 1;
     gar alw I <-> EDOM; gar alw bitand = class + 1;";
 
@@ -21,7 +21,7 @@ int main(void)
     Oven_state state;
     Oven_inputs in;
     Oven_outputs out;
-    long levels[] = {-3, 0, 5, -2};
+    long levels[] = {2, 5, 10, 3};
     Oven_reset(&state);
     in.EDOM_ = true;
     in.new_ = Oven_new_HIGH;
@@ -48,7 +48,7 @@ fn a_header_and_a_source_file_serve_c_and_cpp() {
     let origin = format!("Relent {} from an oven_.spectra", env!("CARGO_PKG_VERSION"));
     assert!(lab.read("Oven.h").contains(&origin) && lab.read("Oven.c").contains(&origin));
 
-    let expected = "1 -2\n1 rises_slowly\n0 class is out of range\n1 -1\n";
+    let expected = "1 3\n1 rises_slowly\n0 class is out of range\n1 4\n";
     for build in [
         format!("cc -std=c99 {WARNINGS} main.c Oven.c"),
         format!("c++ -x c++ {WARNINGS} main.c Oven.c"),

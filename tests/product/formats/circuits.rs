@@ -183,3 +183,26 @@ fn the_examples_take_few_gates_and_name_their_latches() {
         }
     }
 }
+
+#[test]
+fn an_output_with_one_value_is_not_taken_for_a_given_start() {
+    let lab = Lab::new();
+    let spec = "module M env boolean a; sys boolean x; sys {ONLY} fixed; gar GF x; gar GF !x;";
+    lab.write("s", spec);
+    let circuit = Circuit::parse(&lab.run("export s --format aiger").out);
+    assert_eq!(circuit.step(&mut circuit.start(), &[false]), [true]);
+    assert_eq!(lab.feed("run s", "a=0\n").json()["outputs"]["x"], true);
+}
+
+#[test]
+fn no_two_symbols_are_the_same() {
+    let lab = Lab::new();
+    let spec = "[INPUT]\nx\nprevious:x\nguarantee_broken\n[OUTPUT]\ny\n[SYS_TRANS]\n^ x y'\n";
+    lab.write("s.slugsin", spec);
+    let circuit = Circuit::parse(
+        &lab.run("export s.slugsin --format aiger --monitors safety")
+            .out,
+    );
+    assert_eq!(circuit.output_names, ["guarantee_broken_"]);
+    assert!(circuit.latch_names.contains(&"previous:x_".to_owned()));
+}

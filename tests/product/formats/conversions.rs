@@ -119,7 +119,7 @@ fn a_log_breaks_an_export_where_it_breaks_the_original() {
         assert_eq!(violated(&original), ["cools"]);
         for format in SLUGS_FORMATS {
             let export = lab.run(&format!("export s --format {format}"));
-            export.says(0, "note: the export remembers in");
+            export.says(0, "note: the export keeps its memory in");
             let result = lab.write("e", &export.out).json("check e t");
             assert_eq!(result["verdict"], original["verdict"], "{}", export.out);
             assert_eq!(violated(&result).len(), 1, "{}", export.out);

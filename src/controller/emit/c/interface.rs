@@ -14,11 +14,10 @@ const PLACEHOLDER_FIELD: &str = "    char unused;\n";
 
 /// C99 has unions without a name only as an extension, which this keeps from giving a warning.
 const ALIAS_MACRO: &str = "
-#undef RELENT_ALIASES
 #ifdef __GNUC__
-#define RELENT_ALIASES __extension__ union
+#define RELENT_EXTENSION __extension__
 #else
-#define RELENT_ALIASES union
+#define RELENT_EXTENSION
 #endif
 ";
 
@@ -139,6 +138,11 @@ impl Interface {
         }
     }
 
+    /// What stands before each struct of variables.
+    pub fn struct_prefix(&self) -> &'static str {
+        if self.has_aliases { "RELENT_EXTENSION " } else { "" }
+    }
+
     fn add_enum_constants(&mut self, field: &Field) {
         if let Domain::Enum(values) = &field.elements[0].variable.domain {
             let names = values.iter().map(|value| format!("{}_{value}", field.name));
@@ -160,7 +164,7 @@ impl Interface {
             self.has_aliases = true;
             name = field_names.declare(&field.name);
             declaration = format!(
-                "    RELENT_ALIASES {{\n        {}{condition}\n        {}#endif\n    }};\n",
+                "    union {{\n        {}{condition}\n        {}#endif\n    }};\n",
                 declare(&name),
                 declare(&field.name)
             );

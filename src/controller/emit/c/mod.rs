@@ -7,8 +7,6 @@ mod body;
 mod interface;
 mod names;
 
-use itertools::Itertools;
-
 use self::body::{Body, StoredLatches};
 use self::interface::Interface;
 use self::names::{comment_text, string_literal};
@@ -66,7 +64,79 @@ struct ProgramWriter<'a> {
     faults: Faults,
 }
 
-impl ProgramWriter<'_> {
+/// Each placeholder of the templates, with its text.
+type Substitutions = Vec<(&'static str, String)>;
+
+impl<'a> ProgramWriter<'a> {
+    fn new(circuit: &'a GuardedCircuit, spec: &'a Spec, name: &str) -> Self {
+        let port_bits = circuit.ports.iter().flat_map(|port| port.bits.clone());
+        let fault_signals = circuit.fault_tests.iter().map(|test| test.is_broken);
+        let roots = port_bits.chain(fault_signals);
+        let mut interface = Interface::new(&circuit.ports, name);
+        let faults = Faults {
+            constants: vec![interface.declare_global("no_fault")],
+            words: vec![String::new()],
+        };
+        Self {
+            circuit,
+            spec,
+            interface,
+            latches: StoredLatches(circuit.aig.cone(roots, Horizon::AllSteps).latches),
+            faults,
+        }
+    }
+
+    /// C allows no empty array.
+    fn state_length(&self) -> usize {
+        self.latches.0.len().max(1)
+    }
+
+    fn functions(&mut self) -> Substitutions {
+        let reset = (0..self.state_length()).map(|at| format!("    state->latches[{at}] = 0;\n"));
+        let mut start_declaration = String::new();
+        let mut start_definition = String::new();
+        if let Some(start) = &self.circuit.given_start {
+            start_declaration = self.start_declaration();
+            start_definition = self.start_definition(start);
+        }
+        vec![
+            ("$RESET", reset.collect()),
+            ("$FIND_FAULT", self.interface.declare_global("find_fault")),
+            ("$FAULT_NAME", self.interface.declare_global("fault_name")),
+            ("$FAULT_TESTS", self.fault_tests()),
+            ("$STEP", self.step()),
+            ("$START_DECLARATION", start_declaration),
+            ("$START_DEFINITION\n", start_definition),
+        ]
+    }
+
+    /// This follows [`Self::functions`], which finds the faults.
+    fn declarations(&self) -> Substitutions {
+        let interface = &self.interface;
+        let Faults { constants, words } = &self.faults;
+        let words = words
+            .iter()
+            .map(|own| format!("        {},\n", string_literal(own)));
+        let source_name = self.spec.source().name.rsplit(['/', '\\']).next();
+        vec![
+            ("$NAME", interface.prefix.clone()),
+            ("$VERSION", env!("CARGO_PKG_VERSION").to_owned()),
+            ("$SOURCE", comment_text(source_name.unwrap_or_default())),
+            ("$ALIAS_MACRO", interface.alias_macro()),
+            ("$EXTENSION", interface.struct_prefix().to_owned()),
+            ("$CONSTANTS", interface.enum_constants.clone()),
+            ("$INPUTS", interface.input_fields.clone()),
+            ("$OUTPUTS", interface.output_fields.clone()),
+            ("$LATCH_COUNT", self.state_length().to_string()),
+            (
+                "$FAULT_CODES",
+                format!("    {}\n", constants.join(",\n    ")),
+            ),
+            ("$FAULT_COUNT", constants.len().to_string()),
+            ("$FAULT_WORDS", words.collect()),
+        ]
+    }
+
     fn body(&self) -> Body<'_> {
         Body::new(&self.circuit.aig, &self.latches, &self.interface)
     }
@@ -163,71 +233,9 @@ impl ProgramWriter<'_> {
 /// The program for `circuit`, which is the controller of `spec`. Every global name in it starts with
 /// `name`.
 pub fn to_c(circuit: &GuardedCircuit, spec: &Spec, name: &str) -> CProgram {
-    let port_bits = circuit.ports.iter().flat_map(|port| port.bits.clone());
-    let fault_signals = circuit.fault_tests.iter().map(|test| test.is_broken);
-    let cone = circuit
-        .aig
-        .cone(port_bits.chain(fault_signals), Horizon::AllSteps);
-    let mut interface = Interface::new(&circuit.ports, name);
-    let find_fault = interface.declare_global("find_fault");
-    let fault_name = interface.declare_global("fault_name");
-    let faults = Faults {
-        constants: vec![interface.declare_global("no_fault")],
-        words: vec![String::new()],
-    };
-    let mut writer = ProgramWriter {
-        circuit,
-        spec,
-        interface,
-        latches: StoredLatches(cone.latches),
-        faults,
-    };
-
-    let fault_tests = writer.fault_tests();
-    let mut start_declaration = String::new();
-    let mut start_definition = String::new();
-    if let Some(start) = &circuit.given_start {
-        start_declaration = writer.start_declaration();
-        start_definition = writer.start_definition(start);
-    }
-    // C allows no empty array.
-    let latch_count = writer.latches.0.len().max(1);
-    let reset = (0..latch_count).map(|latch| format!("    state->latches[{latch}] = 0;\n"));
-    let Faults { constants, words } = &writer.faults;
-    let words = words.iter().map(|words| string_literal(words));
-    let interface = &writer.interface;
-    let source_name = spec
-        .source()
-        .name
-        .rsplit(['/', '\\'])
-        .next()
-        .unwrap_or_default();
-    let substitutions = [
-        ("$NAME", interface.prefix.clone()),
-        ("$VERSION", env!("CARGO_PKG_VERSION").to_owned()),
-        ("$SOURCE", comment_text(source_name)),
-        ("$ALIAS_MACRO", interface.alias_macro()),
-        ("$CONSTANTS", interface.enum_constants.clone()),
-        ("$INPUTS", interface.input_fields.clone()),
-        ("$OUTPUTS", interface.output_fields.clone()),
-        ("$LATCH_COUNT", latch_count.to_string()),
-        ("$FIND_FAULT", find_fault),
-        ("$FAULT_NAME", fault_name),
-        (
-            "$FAULT_CODES",
-            format!("    {}\n", constants.join(",\n    ")),
-        ),
-        ("$FAULT_COUNT", constants.len().to_string()),
-        (
-            "$FAULT_WORDS",
-            words.map(|w| format!("        {w},\n")).join(""),
-        ),
-        ("$FAULT_TESTS", fault_tests),
-        ("$RESET", reset.collect()),
-        ("$STEP", writer.step()),
-        ("$START_DECLARATION", start_declaration),
-        ("$START_DEFINITION\n", start_definition),
-    ];
+    let mut writer = ProgramWriter::new(circuit, spec, name);
+    let mut substitutions = writer.functions();
+    substitutions.extend(writer.declarations());
     let fill = |template: &str| {
         let mut text = template.to_owned();
         for (placeholder, replacement) in &substitutions {
@@ -236,7 +244,7 @@ pub fn to_c(circuit: &GuardedCircuit, spec: &Spec, name: &str) -> CProgram {
         text
     };
     CProgram {
-        name: interface.prefix.clone(),
+        name: writer.interface.prefix.clone(),
         header: fill(HEADER_TEMPLATE),
         definitions: fill(SOURCE_TEMPLATE),
     }

@@ -139,7 +139,7 @@ impl<'a> ExportedGenerators<'a> {
             _ => format!("the new outputs {}", listed(names)),
         };
         Some(format!(
-            "the export remembers in {outputs}, which nothing need be wired to"
+            "the export keeps its memory in {outputs}; no device needs to read that"
         ))
     }
 }
