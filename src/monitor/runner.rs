@@ -21,7 +21,7 @@ use crate::search::SearchMachine;
 use crate::spec::Spec;
 use crate::spec::ast::Side;
 use crate::symbolic::FormulaId;
-use crate::trace::Cell;
+use crate::trace::{Cell, UNKNOWN};
 use crate::weaken::{Candidate, Problem};
 
 pub struct Runner {
@@ -205,7 +205,10 @@ impl Runner {
         let inputs = controller.encode_inputs(cells);
         let pending_step = controller.game().layout.decode(&inputs);
         if !self.has_seen_fault && controller.admits(state, &inputs) {
-            if state.is_none() && pending_step != cells {
+            let mut pairs = cells.iter().zip(&pending_step);
+            let is_start_given = state.is_none()
+                && pairs.any(|(&given, &decoded)| given != UNKNOWN && decoded == UNKNOWN);
+            if is_start_given {
                 let start = controller.start_at(cells).ok_or(StepFailure::NoSuchStart)?;
                 return Ok(self.offer(start));
             }
