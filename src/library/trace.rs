@@ -107,5 +107,6 @@ impl Trace {
 }
 
 fn period_of(duration: Duration) -> Result<Period, Error> {
-    Period::of(duration).ok_or_else(|| Error::new("a period must be above zero"))
+    Period::of_nanoseconds(duration.as_nanos())
+        .ok_or_else(|| Error::new("a period must be above zero"))
 }

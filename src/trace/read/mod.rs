@@ -31,6 +31,7 @@ pub use self::bags::BagFeeder;
 use self::builder::RecordBuilder;
 use self::layouts::{LogLayout, recognise, without_colours};
 use self::names::Names;
+use self::signals::is_measurement;
 pub use self::signals::{Conversion, SignalSetting};
 pub use self::time::Period;
 use self::values::{is_blank_or_comment, is_comment, trim};
@@ -300,6 +301,10 @@ impl Reader {
         if let Err(error) = self.builder.resolve_names(&names) {
             return error;
         }
+        let mut cells = self.preamble[position + 1..]
+            .iter()
+            .flat_map(|row| row.split([',', ';', '\t']));
+        self.builder.names.has_unread_measurements = cells.any(|cell| is_measurement(trim(cell)));
         if let Err(error) = self.builder.names.check() {
             return error;
         }

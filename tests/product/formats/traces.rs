@@ -170,7 +170,7 @@ fn faults_are_named_with_their_place() {
         ),
         (
             "time,horn\n0.1,1\n0.3,1\n0.7,1\n",
-            "are 0.2 apart\nhelp: the rows must stand oldest first; `--untimed`",
+            "are 0.2 apart\nhelp: sample the records with `--period 200ms`",
         ),
         (
             "left/horn,right/horn\n1,0\n",

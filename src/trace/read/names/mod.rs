@@ -373,13 +373,18 @@ impl Names {
                 self.check_sources_are_present()?;
                 return Err(error.with_help(help));
             }
-            let help = format!(
-                "{help}. If it has measurements, {}",
-                self.advice_on_settings()
-            );
-            return Err(self.with_first_settings(error.with_help(help), &self.ignored_names()));
+            return Err(self.offering_settings(error, &help));
         }
         Ok(())
+    }
+
+    /// `error` with `help`, and with settings to start from.
+    fn offering_settings(&self, error: Error, help: &str) -> Error {
+        let help = format!(
+            "{help}. If it has measurements, {}",
+            self.advice_on_settings()
+        );
+        self.with_first_settings(error.with_help(help), &self.ignored_names())
     }
 
     pub fn lacks_all_inputs(&self) -> bool {
@@ -413,7 +418,11 @@ impl Names {
             "did you mean `{meant}`? Say so with `--column '{name}={meant}'`, \
              or ignore it with `--column '{name}=-'`"
         );
-        Err(Error::on_line(&self.file, ignored.first_line, message).with_help(help))
+        let error = self.error_on_line(ignored.first_line, message);
+        if self.has_unread_measurements && self.sources.is_empty() {
+            return Err(self.offering_settings(error, &help));
+        }
+        Err(error.with_help(help))
     }
 
     /// Notes the names that have been ignored since this was last called. The first call also notes

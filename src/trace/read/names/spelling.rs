@@ -114,9 +114,10 @@ pub fn path_endings(name: &str) -> impl Iterator<Item = &str> {
 /// `high[%I0.0]`. `None` if it has none. An index is part of a name.
 pub fn without_remark(name: &str) -> Option<&str> {
     let (stem, remark) = name.strip_suffix([']', ')'])?.rsplit_once(['[', '('])?;
-    let is_index = remark
-        .chars()
-        .all(|c| c.is_ascii_digit() || ",: -".contains(c));
+    let is_index = remark != "-"
+        && remark
+            .chars()
+            .all(|c| c.is_ascii_digit() || ",: -".contains(c));
     if is_index {
         None
     } else {

@@ -6,7 +6,6 @@ mod stamp;
 
 use std::fmt;
 use std::str::FromStr;
-use std::time::Duration;
 
 pub use self::clock::{Clock, ClockKind, Irregularity};
 pub use self::stamp::{Stamp, StampKind, parse_date};
@@ -101,9 +100,9 @@ fn decimal(ticks: Ticks, unit: Ticks) -> String {
 pub struct Period(Ticks);
 
 impl Period {
-    /// `None` if `duration` is zero.
-    pub fn of(duration: Duration) -> Option<Self> {
-        let ticks = Ticks::try_from(duration.as_nanos()).ok()? * NANOSECOND;
+    /// `None` for zero.
+    pub fn of_nanoseconds(count: u128) -> Option<Self> {
+        let ticks = Ticks::try_from(count).ok()?.checked_mul(NANOSECOND)?;
         if ticks > 0 { Some(Self(ticks)) } else { None }
     }
 

@@ -11,6 +11,7 @@ use crate::spec::Domain;
 use crate::trace::read::builder::RecordBuilder;
 use crate::trace::read::names::{Column, Names};
 use crate::trace::read::record::Omitted;
+use crate::trace::read::signals::is_measurement;
 use crate::trace::read::values::{is_comment, is_cut_short, trim};
 
 /// A header may be commented out, as in `# time,pump`.
@@ -170,6 +171,11 @@ impl Header {
             .zip(&self.columns)
             .filter(|(text, column)| !text.is_empty() && column.gives_values())
             .map(|(text, &column)| ValueCell { column, text })
+    }
+
+    pub fn has_unread_measurement(&self, cells: &[Cow<str>]) -> bool {
+        let mut columns = cells.iter().zip(&self.columns);
+        columns.any(|(text, &column)| column == Column::Ignored && is_measurement(text))
     }
 
     /// Whether a row has the right number of cells. Any further ones must be empty.

@@ -320,6 +320,7 @@ impl Table {
         if !self.has_data {
             self.has_data = true;
             if !header.is_long() {
+                builder.names.has_unread_measurements |= header.has_unread_measurement(cells);
                 builder.names.check()?;
             }
             if self.has_title {
