@@ -24,6 +24,29 @@ fn report_run(name: &str, mut command: Command, log: &Path) -> io::Result<f64> {
     Ok(measured.seconds)
 }
 
+/// `watch` on a million rows, with and without time stamps, beside another build.
+pub fn report_beside(baseline: &Path, scratch: &Path) -> io::Result<()> {
+    let spec = examples_folder().join("minepump.spectra");
+    let log = scratch.join("stream.csv");
+    let rows = calm_rows(1_000_000);
+    let stamped = rows.lines().enumerate();
+    let stamped: String = stamped
+        .map(|(time, row)| format!("{time}.25,{row}\n"))
+        .collect();
+    for (name, text) in [
+        ("watch", format!("{HEADER}{rows}")),
+        ("watch, with times", format!("time,{HEADER}{stamped}")),
+    ] {
+        fs::write(&log, text)?;
+        let own = relent(&["watch", "--out"], &[scratch, &spec]);
+        let mut other = Command::new(baseline);
+        other.args(own.get_args());
+        let ratio = report_run(name, own, &log)? / report_run("  the other build", other, &log)?;
+        println!("  {ratio:.2} times as long");
+    }
+    Ok(())
+}
+
 pub fn report(scratch: &Path) -> io::Result<()> {
     let spec = examples_folder().join("minepump.spectra");
     let log = scratch.join("stream.csv");

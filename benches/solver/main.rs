@@ -6,6 +6,7 @@
 //! - By default it compares verdicts with a `slugs` on the PATH, if there is one.
 //! - With `RELENT_BASELINE` set to another build, it compares with that: verdicts, or with
 //!   `--adapt` searches.
+//! - `--logs` times only the reading of long logs.
 //! - `--controller` times the controllers of the folders' specifications, `--hand-overs` their
 //!   hand-overs, `--harden` their hardening, and `--exports` their circuits and C.
 
@@ -90,6 +91,12 @@ fn report_folders(folders: &[String], scratch: &Path) -> io::Result<()> {
 }
 
 fn report_built_in(scratch: &Path) -> io::Result<()> {
+    if has_flag("--logs") {
+        return match baseline::binary() {
+            Some(binary) => logs::report_beside(&binary, scratch),
+            None => logs::report(scratch),
+        };
+    }
     for masters in [2, 3, 4, 5] {
         let path = scratch.join(format!("bus-arbiter-{masters}.spectra"));
         fs::write(path, families::bus_arbiter(masters))?;

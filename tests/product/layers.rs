@@ -70,9 +70,11 @@ impl Source {
         !self.path.iter().any(is_outside)
     }
 
+    /// A word that is a whole string, such as the unit `"fs"`, does not count.
     fn mentions(&self, name: &str) -> bool {
         let is_separator = |c: char| !c.is_alphanumeric() && c != '_';
-        self.text.split(is_separator).any(|word| word == name)
+        let code = self.text.replace(&format!("\"{name}\""), "");
+        code.split(is_separator).any(|word| word == name)
     }
 
     fn layers_used(&self) -> BTreeSet<String> {

@@ -190,6 +190,11 @@ fn every_layout_reads_back_the_same_from_any_pieces() {
     }
 }
 
+fn have_right_types(spec: &Spec, cells: &[Cell]) -> bool {
+    let mut typed = cells.iter().zip(spec.variables().iter().cycle());
+    typed.all(|(&cell, variable)| cell == UNKNOWN || cell < variable.domain.size())
+}
+
 /// Inserts, deletes or overwrites a few bytes, and always leaves one.
 fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     let at = random.usize(..bytes.len());
@@ -230,9 +235,7 @@ fn a_mutated_log_gives_values_of_the_right_types_or_an_error() {
                 refused += 1;
                 continue;
             };
-            for (cell, variable) in cells.into_iter().zip(spec.variables().iter().cycle()) {
-                assert!(cell == UNKNOWN || cell < variable.domain.size());
-            }
+            assert!(have_right_types(&spec, &cells));
             read += 1;
         }
     }

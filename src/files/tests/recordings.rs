@@ -3,10 +3,10 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::{mutate, read_in_pieces, seeds};
+use super::{have_right_types, mutate, read_in_pieces, seeds};
 use crate::files::Settings;
 use crate::spec::Spec;
-use crate::trace::{Cell, Pace, ReadOptions, UNKNOWN};
+use crate::trace::{Cell, Pace, ReadOptions};
 
 const SPEC: &str = "env boolean hot; env Int(2..5) fill; env {IDLE, BUSY} mode; sys boolean fan;";
 const SETTINGS: &str = r#"period = "250ms"
@@ -193,9 +193,7 @@ fn mutated_settings_and_recordings_give_values_of_the_right_types_or_an_error() 
                 refused += 1;
                 continue;
             };
-            for (cell, variable) in cells.into_iter().zip(spec.variables().iter().cycle()) {
-                assert!(cell == UNKNOWN || cell < variable.domain.size());
-            }
+            assert!(have_right_types(&spec, &cells));
             read += 1;
         }
     }

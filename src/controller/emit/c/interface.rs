@@ -140,7 +140,11 @@ impl Interface {
 
     /// What stands before each struct of variables.
     pub fn struct_prefix(&self) -> &'static str {
-        if self.has_aliases { "RELENT_EXTENSION " } else { "" }
+        if self.has_aliases {
+            "RELENT_EXTENSION "
+        } else {
+            ""
+        }
     }
 
     fn add_enum_constants(&mut self, field: &Field) {
